@@ -1,0 +1,1 @@
+"""Arrays in, numbers out. This package needs NumPy and SciPy only, and sees no labels."""
