@@ -15,16 +15,19 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
-# A sample this close to the end of the support, relative to its half-width, counts as outside.
-# On rounded data or ranks, rounding error would otherwise turn a density of 0 into 1e-16.
-EDGE = 1e-6
-
+# Both kernels are cut off where they fall to about 1% of their peak. Otherwise a held-out row at
+# the rim of its level's density divides by almost 0, and the estimators have no finite variance.
+# The Epanechnikov kernel loses 0.004% of its mass, which is ignored.
+_EPANECHNIKOV_REACH = 0.995
 _GAUSSIAN_REACH = 3.0
 _GAUSSIAN_MASS = math.erf(_GAUSSIAN_REACH / math.sqrt(2))
 # Repeated with this period, the normal density equals a cosine series of this many harmonics to
 # 1e-11 on its truncated support.
 _PERIOD = 10.0
 _HARMONICS = 11
+# On ranks or rounded data a sample can lie right at the reach. It then counts as outside,
+# whichever way rounding error falls.
+_EDGE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ def density(sample: Floats, points: Floats, bandwidth: float, kernel: Kernel) ->
     >>> density(np.array([0.0, 1.0]), np.array([0.0, 0.5, 2.0]), 1.0, EPANECHNIKOV)
     array([0.375 , 0.5625, 0.    ])
     """
-    radius = kernel.reach * bandwidth * (1 - EDGE)
+    radius = kernel.reach * bandwidth * (1 - _EDGE)
     low = sample.searchsorted(_step(points, -radius), side="left")
     high = sample.searchsorted(_step(points, radius), side="right")
     covered = np.flatnonzero(high > low)
@@ -81,7 +84,7 @@ def density(sample: Floats, points: Floats, bandwidth: float, kernel: Kernel) ->
 def _step(points: Floats, distance: float) -> Floats:
     """Add a distance without rounding past it, which matters where floats are far apart."""
     ends = points + distance
-    too_far = np.abs(ends - points) > abs(distance) * (1 + EDGE / 100)
+    too_far = np.abs(ends - points) > abs(distance) * (1 + _EDGE / 100)
     ends[too_far] = np.nextafter(ends[too_far], points[too_far])
     return ends
 
@@ -98,7 +101,7 @@ def _prefix_sums(terms: NDArray) -> NDArray:
 
 
 def _epanechnikov_sums(sample: Floats, points: Floats, low: Indices, high: Indices) -> Floats:
-    # Squares are taken from the start of blocks as wide as a window, which meets at most two.
+    # Squares are taken from the start of blocks of width 2; a window meets at most two blocks.
     starts = 2 * np.floor(sample / 2)
     offsets = sample - starts
     first, second = _prefix_sums(offsets), _prefix_sums(offsets * offsets)
@@ -128,7 +131,7 @@ def _gaussian_sums(sample: Floats, points: Floats, low: Indices, high: Indices) 
 
 
 def _epanechnikov(distance: Floats) -> Floats:
-    return 0.75 * np.maximum(1 - distance**2, 0)
+    return np.where(distance < _EPANECHNIKOV_REACH, 0.75 * (1 - distance**2), 0.0)
 
 
 def _epanechnikov_convolution(distance: Floats) -> Floats:
@@ -148,7 +151,7 @@ def _gaussian_convolution(distance: Floats) -> Floats:
 
 
 EPANECHNIKOV = Kernel(
-    reach=1.0,
+    reach=_EPANECHNIKOV_REACH,
     rule_factor=2.214,
     sigma2=3 / 5,
     kappa2=167 / 385,
@@ -157,8 +160,8 @@ EPANECHNIKOV = Kernel(
     window_sums=_epanechnikov_sums,
 )
 
-# Truncated, since a held-out row in a tail would divide by a density of almost 0. The constants
-# are those of the whole Gaussian, rescaled for the lost mass; the tails add under 0.1% to them.
+# The constants are those of the whole Gaussian, rescaled for the mass that is cut off; the tails
+# add under 0.1% to them.
 GAUSSIAN = Kernel(
     reach=_GAUSSIAN_REACH,
     rule_factor=1.0,

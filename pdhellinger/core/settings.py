@@ -20,7 +20,7 @@ class SplitKDE:
     Parameters
     ----------
     kernel : {"epanechnikov", "gaussian"}, default "epanechnikov"
-        The Gaussian kernel is truncated, so that no ratio divides by almost zero.
+        Each is cut off at about 1% of its peak, so that no ratio divides by almost zero.
     bandwidth : {"silverman", "scott", "cv"} or float, default "silverman"
         A rule of thumb or least-squares cross-validation, applied to each level's training
         rows, or one positive number for all levels. The number is the half-width of the
@@ -63,7 +63,7 @@ class KFoldKDE:
     folds : int, default 10
         At least 2. Each level is spread evenly over the folds. Time grows with their number.
     kernel : {"epanechnikov", "gaussian"}, default "epanechnikov"
-        The Gaussian kernel is truncated, so that no ratio divides by almost zero.
+        Each is cut off at about 1% of its peak, so that no ratio divides by almost zero.
     bandwidth : {"silverman", "scott", "cv"} or float, default "silverman"
         A rule of thumb or least-squares cross-validation, applied to each level's training
         rows, or one positive number for all levels. The number is the half-width of the
