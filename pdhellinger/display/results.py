@@ -1,0 +1,171 @@
+"""Read a result table, in whatever state filtering, concatenation or a CSV file left it."""
+
+import re
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdhellinger.display.text import MISSING, as_text, as_texts, is_missing
+
+REQUIRED = ("categorical", "continuous", "estimate")
+LEVELS = ("level_a", "level_b")
+NUMBERS = ("estimate", "ci_low", "ci_high", "pvalue", "pvalue_adj", "n", "n_levels")
+KNOWN = (*REQUIRED, *LEVELS, *NUMBERS, "reject", "note")
+_TRUTH = {"true": True, "1": True, "false": False, "0": False, MISSING: False}
+
+
+@dataclass(frozen=True)
+class Results:
+    """A checked copy of a result table, by position."""
+
+    labels: dict[Hashable, list[str]]
+    """The columns that say what a row is about, as text: strata, names, levels."""
+    strata: list[Hashable]
+    numbers: dict[str, np.ndarray]
+    """Every column of NUMBERS, as floats; NaN where the table lacks it."""
+    reject: np.ndarray | None
+    notes: list[str]
+    others: dict[Hashable, list[Any]]
+    """Columns that the user added."""
+    present: frozenset[Hashable]
+
+    def __len__(self) -> int:
+        return len(self.notes)
+
+    def describe(self, row: int, columns: list[Hashable]) -> str:
+        """Name a row by some of its labels: ``year = 2020, region: north vs south``."""
+        label = {name: self.labels[name][row] for name in columns}
+        parts = [
+            f"{heading(name)} = {label[name]}" if heading(name) else label[name]
+            for name in self.strata
+            if label.get(name, MISSING) != MISSING
+        ]
+        pair = " by ".join(label[name] for name in ("continuous", "categorical") if name in label)
+        levels = [label[name] for name in LEVELS if name in label]
+        if set(levels) - {MISSING}:
+            pair = ": ".join(filter(None, [pair, " vs ".join(levels)]))
+        return ", ".join(filter(None, [*parts, pair]))
+
+    def grid(self) -> tuple[list[tuple[int, int]], list[str], np.ndarray]:
+        """Arrange the pairs with a column for each continuous variable, in order of appearance.
+
+        Returns the rows, the column names, and each cell's position in the table, or -1. A row
+        is its first position in the table and a count: a pair that comes again gets a new row.
+        """
+        keys = zip(*(v for name, v in self.labels.items() if name != "continuous"), strict=True)
+        seen: Counter[tuple] = Counter()
+        rows: dict[tuple, tuple[int, int]] = {}
+        columns: dict[str, int] = {}
+        places = []
+        for position, (key, name) in enumerate(zip(keys, self.labels["continuous"], strict=True)):
+            seen[key, name] += 1
+            row, _ = rows.setdefault((key, seen[key, name]), (len(rows), position))
+            places.append((row, columns.setdefault(name, len(columns))))
+        cells = np.full((len(rows), len(columns)), -1)
+        for position, place in enumerate(places):
+            cells[place] = position
+        return [(first, count) for (_, count), (_, first) in rows.items()], list(columns), cells
+
+
+def heading(name: Hashable) -> str:
+    """The name of a column as text; empty for one that came from an index without a name."""
+    return "" if re.fullmatch(r"Unnamed: \d+", text := as_text(name)) else text
+
+
+def read(table: pd.DataFrame) -> Results:
+    """Check `table` and sort its columns into labels, numbers and notes."""
+    if not isinstance(table, pd.DataFrame):
+        raise TypeError(
+            f"Expected a result table, a DataFrame such as df.hdep.matrix() returns, not "
+            f"{type(table).__name__}. To keep one row as a table, use table.iloc[[0]]."
+        )
+    if not table.columns.is_unique:
+        repeated = list(table.columns[table.columns.duplicated()].unique())
+        raise ValueError(
+            f"The table has more than one column named {repeated}. Rename them, or stack "
+            "tables with pd.concat(tables), not side by side."
+        )
+    columns = _columns(table)
+    if lacking := [name for name in REQUIRED if name not in columns]:
+        raise KeyError(
+            f"The table lacks the columns {lacking}. Pass the result of df.hdep.matrix(), "
+            f"measure() or pairwise(), and keep at least {list(REQUIRED)}."
+        )
+    names = list(columns)
+    strata = [name for name in names[: names.index("categorical")] if name not in KNOWN]
+    pair = [name for name in ("categorical", "continuous", *LEVELS) if name in columns]
+    labels = {name: as_texts(columns[name]) for name in [*strata, *pair]}
+    others = {}
+    for name in names:
+        if name in KNOWN or name in strata:
+            continue
+        # pd.concat moves a stratum to the end when the first table lacks it.
+        keys, texts = list(zip(*labels.values(), strict=True)), as_texts(columns[name])
+        splits = len(set(zip(keys, texts, strict=True))) > len(set(keys))
+        if splits and not _is_measurement(columns[name]):
+            strata.append(name)
+            labels[name] = texts
+        else:
+            others[name] = list(columns[name])
+    absent = pd.Series(np.nan, index=range(len(table)))
+    return Results(
+        labels={name: labels[name] for name in [*strata, *pair]},
+        strata=strata,
+        numbers={name: _numbers(columns.get(name, absent), name) for name in NUMBERS},
+        reject=_truths(columns["reject"]) if "reject" in columns else None,
+        notes=["" if is_missing(note) else as_text(note) for note in columns.get("note", absent)],
+        others=others,
+        present=frozenset(names),
+    )
+
+
+def _columns(table: pd.DataFrame) -> dict[Hashable, pd.Series]:
+    """The columns, behind the index levels that carry labels, and without row numbers."""
+    columns: dict[Hashable, pd.Series] = {}
+    for level, name in enumerate(table.index.names):
+        values = pd.Series(table.index.get_level_values(level))
+        counts_rows = level == table.index.nlevels - 1 and _is_whole(values)
+        if name is None and not counts_rows and len(table):
+            columns[f"Unnamed: {level}"] = values  # the keys of pd.concat
+        elif name is not None and name not in table.columns:
+            columns[name] = values
+    for position, name in enumerate(table.columns):
+        values = table.iloc[:, position]
+        # to_csv and reset_index leave the row numbers in a column just before the table's own.
+        numbering = not heading(name) or (name in ("index", "level_1") and values.is_unique)
+        following = table.columns[position + 1 : position + 2]
+        if not (numbering and _is_whole(values) and all(map(heading, following))):
+            columns[name] = values
+    return columns
+
+
+def _is_whole(values: pd.Series) -> bool:
+    return pd.api.types.is_integer_dtype(values)
+
+
+def _is_measurement(values: pd.Series) -> bool:
+    return pd.api.types.is_float_dtype(values) and bool((values.dropna() % 1 != 0).any())
+
+
+def _numbers(values: pd.Series, name: str) -> np.ndarray:
+    try:
+        return pd.to_numeric(values).to_numpy(dtype=float, na_value=np.nan, copy=True)
+    except (TypeError, ValueError) as error:
+        raise TypeError(
+            f"The column {name!r} must hold numbers ({error}). Pass the table before formatting "
+            "it; for a CSV file with decimal commas, use pd.read_csv(..., decimal=',')."
+        ) from None
+
+
+def _truths(values: pd.Series) -> np.ndarray:
+    texts = [as_text(value).lower() or MISSING for value in values]
+    if unknown := sorted(set(texts) - set(_TRUTH)):
+        raise TypeError(
+            f"The column 'reject' must hold True and False, not {unknown[0]!r}. "
+            "Convert it, or drop it to show no marks."
+        )
+    return np.array([_TRUTH[text] for text in texts], dtype=bool)
