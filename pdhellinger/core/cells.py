@@ -1,0 +1,95 @@
+"""Cells: the runs of sorted values in which a column's rows are counted.
+
+Each distinct value is a cell while there are at most `MAX_CELLS`. Beyond that, values are
+pooled on an even grid of their position. Tied values always share a cell.
+"""
+
+import numpy as np
+
+MAX_CELLS = 1024
+CHUNK = 1 << 18  # rows handled at once, which bounds the temporary arrays
+
+
+def centred_ranks(masses: np.ndarray) -> np.ndarray:
+    """2u − 1 for each cell, where u is its mid-rank over n. Reversing the cells flips the sign."""
+    ends = np.cumsum(masses, axis=-1)
+    n = ends[..., -1:]
+    return (2 * ends - masses - n) / n
+
+
+def grid(bins: int) -> np.ndarray:
+    """The inner edges, as centred ranks, of equal bins in t = (2/π)·asin √u.
+
+    That scale gives the tails more room. With an odd number of bins, and edges nudged off any
+    exact rank, a column and its negative are binned alike.
+    """
+    return np.sin(np.pi * (np.arange(1, bins) - bins / 2) / bins) * (1 + 1e-12)
+
+
+_POOLED_EDGES = grid(MAX_CELLS - 1)
+_PROBES = np.linspace(0, 1, 2 * MAX_CELLS)
+
+
+def pooled_ends(masses: np.ndarray) -> np.ndarray:
+    """For runs of values with these masses, the number of runs up to each cell's end."""
+    if len(masses) <= MAX_CELLS:
+        return np.arange(1, len(masses) + 1)
+    return _without_empty(np.searchsorted(centred_ranks(masses), _POOLED_EDGES), len(masses))
+
+
+def cell_ends(values: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """The number of rows up to each cell's end, where ``values[order]`` ascends."""
+    n = len(order)
+    if n <= CHUNK // 16:
+        ends = _run_ends(values, order)
+        return ends if n <= MAX_CELLS else ends[pooled_ends(lengths_from(ends)) - 1]
+    probes = values[order[(_PROBES * (n - 1)).astype(np.intp)]]
+    if np.count_nonzero(probes[1:] != probes[:-1]) < MAX_CELLS:
+        ends = _run_ends(values, order)
+        return ends[pooled_ends(lengths_from(ends)) - 1]
+    return _ends_by_search(values, order)
+
+
+def _run_ends(values: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """Where each run of equal values ends."""
+    ends = []
+    for start in range(0, len(order), CHUNK):
+        part = values[order[start : start + CHUNK + 1]]
+        ends.append((part[1:] != part[:-1]).nonzero()[0] + (start + 1))
+    return np.concatenate([*ends, [len(order)]])
+
+
+def _ends_by_search(values: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """What `pooled_ends` gives, from a look at the run on each edge instead of at every row."""
+    n = len(order)
+    start = np.clip((n * (1 + _POOLED_EDGES) / 2).astype(np.intp), 1, n - 2)
+    stop = start + 1
+    value = values[order[start]]
+    tied = (values[order[start - 1]] == value) | (values[order[stop]] == value)
+    if tied.any():
+        start[tied] = _count_while(np.less, values, order, value[tied])
+        stop[tied] = _count_while(np.less_equal, values, order, value[tied])
+    return _without_empty(np.where((start + stop - n) / n >= _POOLED_EDGES, start, stop), n)
+
+
+def _count_while(
+    compare: np.ufunc, values: np.ndarray, order: np.ndarray, targets: np.ndarray
+) -> np.ndarray:
+    """Bisect ``values[order]``. `np.searchsorted` takes no sorter that leaves out rows."""
+    count = np.zeros(len(targets), np.intp)
+    for bit in reversed(range(len(order).bit_length())):
+        trial = np.minimum(count + (1 << bit), len(order))
+        count = np.where(compare(values[order[trial - 1]], targets), trial, count)
+    return count
+
+
+def _without_empty(inner_ends: np.ndarray, total: int) -> np.ndarray:
+    ends = np.append(inner_ends, total)
+    return ends[lengths_from(ends) > 0]
+
+
+def lengths_from(ends: np.ndarray) -> np.ndarray:
+    """The lengths of consecutive runs that end at `ends`."""
+    lengths = ends.copy()
+    lengths[1:] -= ends[:-1]
+    return lengths

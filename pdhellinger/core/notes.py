@@ -1,0 +1,68 @@
+"""What there is to know about a pair. Levels are held as codes until labels are given."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+NAMED_LEVELS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Note:
+    """A sentence, in which ``{levels}`` stands for the levels `codes`, with `rows` rows each."""
+
+    text: str
+    codes: np.ndarray | None = None
+    rows: np.ndarray | None = None
+
+    def worded(self, labels: Any) -> str:
+        """The sentence, naming the smallest few levels by ``labels[code]``."""
+        if self.codes is None or self.rows is None:
+            return self.text
+        smallest = np.argsort(self.rows, kind="stable")[:NAMED_LEVELS]
+        named = ", ".join(
+            f"{_shown(labels[int(self.codes[i])])} ({_counted(self.rows[i], 'row')})"
+            for i in smallest
+        )
+        if len(self.codes) > NAMED_LEVELS:
+            named += f" and {len(self.codes) - NAMED_LEVELS:,} more"
+        noun = "level" if len(self.codes) == 1 else "levels"
+        return self.text.replace("{levels}", f"{noun} {named}")
+
+
+def worded(notes: Iterable[Note], labels: Any) -> str:
+    """All of a pair's notes as one text."""
+    return "; ".join(note.worded(labels) for note in notes)
+
+
+NO_ROWS = Note("not computed: no row has both a value and a level")
+CONSTANT = Note("the values are constant, so they depend on nothing")
+
+
+def left_out(codes: np.ndarray, rows: np.ndarray, min_group_size: int) -> Note:
+    """Levels were too small to be used."""
+    total = f", {_counted(rows.sum(), 'row')} in all" if len(codes) > NAMED_LEVELS else ""
+    text = f"left out as smaller than min_group_size={min_group_size}: {{levels}}{total}"
+    return Note(text, codes, rows)
+
+
+def too_few_levels(usable: int, present: int, min_group_size: int) -> Note:
+    """Under two levels are left to compare."""
+    if present == 1:
+        return Note("not computed: only one level has values, and two are needed")
+    return Note(
+        f"not computed: {'only one level has' if usable else 'no level has'} {min_group_size} "
+        "or more rows, and two are needed (merge levels, or lower min_group_size)"
+    )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _shown(label: Any) -> str:
+    if isinstance(label, tuple):
+        return f"({', '.join(map(_shown, label))})"
+    return repr(str(label)) if isinstance(label, str) else str(label)
