@@ -144,10 +144,13 @@ def _gaussian(distance: Floats) -> Floats:
 
 
 def _gaussian_convolution(distance: Floats) -> Floats:
-    from scipy.special import erf
-
-    overlap = erf(np.maximum(_GAUSSIAN_REACH - distance / 2, 0))
+    overlap = np.vectorize(math.erf)(np.maximum(_GAUSSIAN_REACH - distance / 2, 0))
     return overlap * np.exp(-0.25 * distance**2) / (2 * math.sqrt(math.pi) * _GAUSSIAN_MASS**2)
+
+
+def _integral_of_square(even_function: Callable[[Floats], Floats], reach: float) -> float:
+    midpoints = (np.arange(200) + 0.5) * reach / 200
+    return 2 * reach * float((even_function(midpoints) ** 2).mean())
 
 
 EPANECHNIKOV = Kernel(
@@ -160,13 +163,12 @@ EPANECHNIKOV = Kernel(
     window_sums=_epanechnikov_sums,
 )
 
-# The constants are those of the whole Gaussian, rescaled for the mass that is cut off; the tails
-# add under 0.1% to them.
+# Cutting the tails puts both constants under 1% above the whole Gaussian's 1/(2√π) and 1/(2√(2π)).
 GAUSSIAN = Kernel(
     reach=_GAUSSIAN_REACH,
     rule_factor=1.0,
-    sigma2=1 / (2 * math.sqrt(math.pi) * _GAUSSIAN_MASS**2),
-    kappa2=1 / (2 * math.sqrt(2 * math.pi) * _GAUSSIAN_MASS**4),
+    sigma2=float(_gaussian_convolution(np.zeros(1))[0]),
+    kappa2=_integral_of_square(_gaussian_convolution, 2 * _GAUSSIAN_REACH),
     profile=_gaussian,
     convolution=_gaussian_convolution,
     window_sums=_gaussian_sums,
