@@ -1,0 +1,124 @@
+"""The measure for two arrays, in the style of scipy.stats."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from .core.options import Options
+from .core.pairs import measure_pairs
+from .core.results import Results
+from .core.settings import KFoldKDE, SplitKDE
+from .frames.columns.content import Content
+from .frames.columns.floats import FloatColumns
+from .frames.columns.storage import as_array
+from .frames.columns.wording import join_notes
+
+
+@dataclass(frozen=True)
+class DependenceResult:
+    """The result of `hellinger_dependence`.
+
+    Attributes
+    ----------
+    estimate : float
+        The measure, from 0 (independent) to 1 (the levels do not overlap). NaN if it could not
+        be computed.
+    pvalue : float
+        The p-value for independence.
+    bhattacharyya : float
+        The mean Bhattacharyya coefficient over pairs of levels. It is not clipped at 1.
+    n, n_levels : int
+        The rows and levels that were used.
+    note : str
+        What else there is to know, or "".
+    """
+
+    estimate: float
+    pvalue: float
+    bhattacharyya: float
+    n: int
+    n_levels: int
+    note: str
+    _results: Results = field(repr=False, compare=False)
+    _confidence: float = field(repr=False, compare=False)
+
+    def confidence_interval(self, confidence: float | None = None) -> tuple[float, float]:
+        """The interval (low, high) for `estimate`, by default at the confidence of the call."""
+        level = self._confidence if confidence is None else confidence
+        low, high = self._results.confidence_interval(level)
+        return low.item(), high.item()
+
+    def bhattacharyya_interval(self, confidence: float | None = None) -> tuple[float, float]:
+        """The interval (low, high) for `bhattacharyya`, by default at that of the call."""
+        level = self._confidence if confidence is None else confidence
+        low, high = self._results.bhattacharyya_interval(level)
+        return low.item(), high.item()
+
+
+def hellinger_dependence(
+    values: Any,
+    groups: Any,
+    *,
+    method: str | SplitKDE | KFoldKDE = "loo",
+    test: str = "smooth",
+    n_resamples: int = 9999,
+    confidence: float = 0.95,
+    min_group_size: int = 5,
+    rng: Any = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> DependenceResult:
+    """Measure how strongly `values` depend on `groups`.
+
+    Parameters
+    ----------
+    values : array_like, one-dimensional
+        Numbers or times.
+    groups : array_like, one-dimensional
+        A label for each value, matched by position. Rows where either is missing or masked are
+        left out.
+    method, test, n_resamples, confidence, min_group_size, rng, n_jobs, progress
+        As in ``df.hdep.measure``.
+
+    Returns
+    -------
+    DependenceResult
+        With ``estimate``, ``pvalue``, ``bhattacharyya``, ``n``, ``n_levels`` and ``note``, and
+        the methods ``confidence_interval`` and ``bhattacharyya_interval``.
+
+    Examples
+    --------
+    Two groups with the same mean and different spreads; the true value is 0.47.
+
+    >>> import numpy as np
+    >>> from pdhellinger import hellinger_dependence
+    >>> rng = np.random.default_rng(0)
+    >>> groups = np.repeat(["narrow", "wide"], 10_000)
+    >>> values = rng.normal(0, np.where(groups == "wide", 3, 1))
+    >>> result = hellinger_dependence(values, groups)
+    >>> round(result.estimate, 1), result.pvalue < 0.001
+    (0.5, True)
+    >>> low, high = result.confidence_interval(0.9)
+    >>> low < result.estimate < high
+    True
+    """
+    options = Options.checked(
+        method, test, n_resamples, confidence, min_group_size, rng, n_jobs, progress
+    )
+    values, groups = as_array(values, "values"), as_array(groups, "groups")
+    if len(values) != len(groups):
+        raise ValueError(
+            f"values and groups must have the same length, but have {len(values):,} and "
+            f"{len(groups):,}. Pass all values in one array, and a label for each in the other."
+        )
+    column, levels = Content(values, "values").values(), Content(groups, "groups").levels()
+    results = measure_pairs([levels.grouping], FloatColumns([column.array]), options)
+    return DependenceResult(
+        estimate=results.estimate.item(),
+        pvalue=results.pvalue.item(),
+        bhattacharyya=results.bhattacharyya.item(),
+        n=results.n.item(),
+        n_levels=results.n_levels.item(),
+        note=join_notes(results.describe([levels.labels]).item(), levels.note, column.note),
+        _results=results,
+        _confidence=options.confidence,
+    )

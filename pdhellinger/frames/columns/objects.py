@@ -1,0 +1,102 @@
+"""The distinct values of a text or object column, read as numbers or times where they are such."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .dates import read_dates, read_durations
+from .floats import exact_floats, to_floats
+from .numerals import read_numbers
+from .reading import MISSING_MARKERS, Reading
+from .wording import show_some
+
+_SAMPLE = 500
+_PADDING = " \t\r\n\xa0\u2009\u202f\u3000\u200b\ufeff"
+_MOMENTS = (dt.date, np.datetime64)
+_SPANS = (dt.timedelta, np.timedelta64, dt.time)
+
+
+def read_objects(labels: np.ndarray) -> tuple[Reading | None, np.ndarray]:
+    """Return the reading that fits most labels, if any fits, and which labels mean "missing".
+
+    The reading covers the other labels only.
+    """
+    markers = np.zeros(len(labels), dtype=bool)
+    if len(labels) > 4 * _SAMPLE:  # spare a long list of names or identifiers a full reading
+        trial, _ = read_objects(labels[:: len(labels) // _SAMPLE])
+        if trial is None or trial.readable.mean() < 0.1:
+            return None, markers
+    cells = [_stripped(label) for label in labels.tolist()]
+    markers[:] = [isinstance(cell, str) and cell.lower() in MISSING_MARKERS for cell in cells]
+    if markers.any():
+        cells = [cell for cell, marker in zip(cells, markers, strict=True) if not marker]
+    types = set(map(type, cells))
+    if not any(issubclass(kind, str) for kind in types):
+        return _read_typed(cells, types), markers
+    if len(types) == 1 and not any(char.isdigit() for cell in cells for char in cell):
+        return None, markers
+    return _read_text(cells), markers
+
+
+def _stripped(label: Any) -> Any:
+    if isinstance(label, bytes):
+        label = label.decode("latin-1")
+    return label.strip(_PADDING) if isinstance(label, str) else label
+
+
+def _is_number(kind: type) -> bool:
+    return issubclass(kind, Real | Decimal) and not issubclass(kind, bool | np.timedelta64)
+
+
+def _read_text(cells: list[Any]) -> Reading | None:
+    """Read text, among which a spreadsheet may have left real numbers or dates."""
+    kept = {kind for kind in set(map(type, cells)) if _is_number(kind)}
+    cells = [cell if type(cell) in kept else str(cell) for cell in cells]
+    best = read_numbers(cells)
+    for reader in (read_dates, read_durations):
+        if best.readable.mean() > 0.5:
+            break
+        other = reader([str(cell) for cell in cells])
+        best = other if other.readable.sum() > best.readable.sum() else best
+    return best if best.readable.any() else None
+
+
+def _read_typed(cells: list[Any], types: set[type]) -> Reading | None:
+    if not cells:
+        return None
+    everything = np.ones(len(cells), dtype=bool)
+    if all(map(_is_number, types)):
+        return Reading("numbers", everything, exact_floats(cells))
+    if all(issubclass(kind, _MOMENTS) for kind in types):
+        return _read_moments(cells, Reading("dates", everything))
+    if all(issubclass(kind, _SPANS) for kind in types):
+        spans = [pd.Timedelta(_since_midnight(c) if isinstance(c, dt.time) else c) for c in cells]
+        return Reading("times", everything, pd.TimedeltaIndex(spans).to_numpy())
+    if types == {pd.Period} and len({cell.freqstr for cell in cells}) == 1:
+        return Reading("periods", everything, to_floats(pd.array(cells)))
+    return _read_text(cells) if any(map(_is_number, types)) else None
+
+
+def _since_midnight(time: dt.time) -> dt.timedelta:
+    local = dt.datetime.combine(dt.date.min, time, tzinfo=None) - dt.datetime.min
+    return local - (time.utcoffset() or dt.timedelta())
+
+
+def _read_moments(cells: Sequence[Any], reading: Reading) -> Reading:
+    zoned = {getattr(cell, "tzinfo", None) is not None: cell for cell in cells}
+    if len(zoned) > 1:
+        problem = (
+            f"holds times with and without a time zone ({show_some(zoned.values())}). Convert "
+            "them with pd.to_datetime(..., utc=True) if those without are in UTC"
+        )
+        return replace(reading, problem=problem)
+    try:
+        return replace(reading, values=pd.to_datetime(cells, utc=True).tz_convert(None).to_numpy())
+    except pd.errors.OutOfBoundsDatetime:  # such as 9999-12-31 for "no end yet"
+        return read_dates([str(cell) for cell in cells])

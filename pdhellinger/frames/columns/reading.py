@@ -1,0 +1,24 @@
+"""The outcome of reading a column's distinct values as numbers or times."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+#: Text that stands for a missing value among numbers or dates, once stripped and in lower case.
+MISSING_MARKERS = frozenset(
+    {"", "-", "--", "---", "–", "—", "−", ".", "..", "...", "?", "\\n"}
+    | {"n/a", "n.a.", "na", "nan", "-nan", "nat", "<na>", "null", "(null)", "none", "missing"}
+    | {"#n/a", "#na", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How far a list of distinct values reads as one type."""
+
+    what: str  # "numbers", "dates", ...
+    readable: np.ndarray  # for each value, whether it has that form
+    values: np.ndarray | None = None  # floats or times, if all are readable and in one way only
+    detail: str = ""  # a convention that was applied, for the note
+    problem: str = ""  # why values that have the form cannot be trusted, and the fix
+    weak: bool = False  # labels have this form too, as with "007" or "5 mg"

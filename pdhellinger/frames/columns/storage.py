@@ -1,0 +1,92 @@
+"""The many ways to store a column, reduced to a few."""
+
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from pandas.api.extensions import ExtensionArray
+
+Array: TypeAlias = np.ndarray | ExtensionArray
+Storage: TypeAlias = Literal["number", "time", "bool", "category", "complex", "object"]
+
+_KINDS: dict[str, Storage] = {
+    "i": "number",
+    "u": "number",
+    "f": "number",
+    "m": "time",
+    "M": "time",
+    "b": "bool",
+    "c": "complex",
+}
+
+
+def storage_of(dtype: Any) -> Storage:
+    """What a dtype says of its values. With "object", only the values themselves can tell."""
+    if dtype.kind in _KINDS:
+        return _KINDS[dtype.kind]
+    if isinstance(dtype, pd.CategoricalDtype):
+        return "category"
+    return "time" if isinstance(dtype, pd.PeriodDtype) else "object"
+
+
+def as_array(data: Any, name: str) -> Array:
+    """Take any one-dimensional collection, without a copy if it is an array already."""
+    if isinstance(data, pd.MultiIndex):
+        return data.to_numpy()
+    if isinstance(data, pd.Series | pd.Index):
+        return unwrap(data.array)
+    if isinstance(data, ExtensionArray):
+        return unwrap(data)
+    if isinstance(data, list | tuple | range):
+        # np.asarray would turn [1, "a", nan] into text, and large integers beside None into floats.
+        return np.fromiter(data, dtype=object, count=len(data))
+    array = np.asanyarray(data)
+    if array.ndim == 0:
+        raise TypeError(f"{name} must be an array, a list or a Series; got {type(data).__name__}.")
+    if array.ndim > 1:
+        raise ValueError(
+            f"{name} must be one-dimensional, but has the shape {array.shape}. Pass one column, "
+            "or use df.hdep.matrix for several."
+        )
+    if isinstance(array, np.ma.MaskedArray):
+        present = np.where(np.ma.getmaskarray(array), -1, np.arange(len(array)))
+        source = unwrap(array.data)
+        source = pd.array(source) if source.dtype.kind in "iub" else source
+        return pd.api.extensions.take(source, present, allow_fill=True)
+    return unwrap(array)
+
+
+def unwrap(array: Array) -> Array:
+    """Replace storage that pandas supports only in part by its ordinary equivalent."""
+    if isinstance(array, np.ndarray):
+        if array.dtype.kind in "SUTV":
+            return array.astype(object)
+        return array if array.dtype.isnative else array.astype(array.dtype.newbyteorder("="))
+    if type(array) is pd.arrays.NumpyExtensionArray:
+        return unwrap(np.asarray(array))
+    if isinstance(array.dtype, pd.ArrowDtype):
+        return _from_arrow(array)
+    if isinstance(array.dtype, pd.SparseDtype) and array.dtype.kind not in "iuf":
+        return np.asarray(array.astype(object) if array.dtype.kind == "b" else array)
+    return array
+
+
+def _from_arrow(array: Any) -> Array:
+    import pyarrow as pa
+
+    kind = array.dtype.pyarrow_dtype
+    native = (
+        pa.types.is_integer,
+        pa.types.is_boolean,
+        pa.types.is_string,
+        pa.types.is_large_string,
+    )
+    if any(test(kind) for test in native):
+        return array
+    chunks = array.__arrow_array__()
+    if pa.types.is_floating(kind) or pa.types.is_temporal(kind) or pa.types.is_dictionary(kind):
+        try:
+            return unwrap(chunks.to_pandas(date_as_object=False).array)
+        except (ValueError, NotImplementedError):  # such as a null among a dictionary's labels
+            pass
+    return np.fromiter(chunks.to_pylist(), dtype=object, count=len(chunks))

@@ -1,0 +1,93 @@
+"""Every selected pair of columns, over all rows or in each stratum."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from ..core.options import Options
+from ..core.pairs import Grouping, measure_pairs, measure_samples
+from .columns.floats import FloatColumns, to_floats
+from .selection import Selection
+from .strata import LazySequence, Strata, restrict
+from .table import Fields, Settings, add_notes, name_column, result_fields, tidy
+
+# A stratum with this many pairs, or rows, is worth a call of its own, which sorts each column
+# once. Smaller ones are batched together.
+_MANY_PAIRS = 64
+_MANY_ROWS = 50_000
+
+
+def matrix_table(selection: Selection, settings: Settings) -> pd.DataFrame:
+    """A row for each stratum, categorical and continuous column, nested in that order."""
+    categoricals, continuous = selection.categoricals, selection.continuous
+    wanted = selection.pairs()
+    strata = Strata(selection.within) if selection.within else None
+    if strata is None:
+        fields = _all_rows(selection, settings.options)
+    else:
+        fields = _each_stratum(selection, strata, settings.options)
+        fields["note"] = add_notes(fields["note"], strata.note)
+        wanted = np.broadcast_to(wanted, fields["note"].shape)
+    notes = np.array([column.levels.note for column in categoricals], dtype=object)
+    fields["note"] = add_notes(fields["note"], notes[:, np.newaxis])
+    fields["note"] = add_notes(fields["note"], [column.note for column in continuous])
+
+    where = np.nonzero(wanted)
+    keys = {} if strata is None else strata.keys(where[0])
+    keys["categorical"] = name_column([column.name for column in categoricals], where[-2])
+    keys["continuous"] = name_column([column.name for column in continuous], where[-1])
+    return tidy(keys, {name: values[where] for name, values in fields.items()}, settings)
+
+
+def _all_rows(selection: Selection, options: Options) -> Fields:
+    levels = [column.levels for column in selection.categoricals]
+    columns = FloatColumns([column.array for column in selection.continuous])
+    results = measure_pairs([each.grouping for each in levels], columns, options)
+    notes = results.describe([each.labels for each in levels])
+    return result_fields(results, notes, options.confidence)
+
+
+def _one_stratum(selection: Selection, rows: np.ndarray, options: Options) -> Fields:
+    groupings, labels = [], []
+    for column in selection.categoricals:
+        codes, used = restrict(column.levels, rows)
+        groupings.append(Grouping(codes, len(used)))
+        labels.append(column.levels.labels[used])
+    columns = FloatColumns([column.array for column in selection.continuous], rows)
+    results = measure_pairs(groupings, columns, options)
+    return result_fields(results, results.describe(labels), options.confidence)
+
+
+def _each_stratum(selection: Selection, strata: Strata, options: Options) -> Fields:
+    """Fields of shape (strata, categoricals, continuous)."""
+    categoricals, continuous = selection.categoricals, selection.continuous
+    n_strata, n_rows = len(strata.rows), sum(map(len, strata.rows))
+    many_pairs = len(categoricals) * len(continuous) >= _MANY_PAIRS
+    if n_strata and (many_pairs or (len(categoricals) > 1 and n_rows >= _MANY_ROWS * n_strata)):
+        parts = [_one_stratum(selection, rows, options) for rows in strata.rows]
+        return {name: np.stack([part[name] for part in parts]) for name in parts[0]}
+
+    def locate(index: int) -> tuple[int, np.ndarray, int]:
+        column, rest = divmod(index, n_strata * len(categoricals))
+        stratum, categorical = divmod(rest, len(categoricals))
+        return column, strata.rows[stratum], categorical
+
+    @lru_cache(maxsize=2)
+    def floats(column: int) -> np.ndarray:
+        return to_floats(continuous[column].array)
+
+    def sample(index: int) -> tuple[np.ndarray, Grouping]:
+        column, rows, categorical = locate(index)
+        codes, used = restrict(categoricals[categorical].levels, rows)
+        return floats(column)[rows], Grouping(codes, len(used))
+
+    def labels_of(index: int) -> object:
+        _, rows, categorical = locate(index)
+        levels = categoricals[categorical].levels
+        return levels.labels[restrict(levels, rows)[1]]
+
+    shape = (len(continuous), n_strata, len(categoricals))
+    results = measure_samples(LazySequence(int(np.prod(shape)), sample), options)
+    fields = result_fields(results, results.describe_each(labels_of), options.confidence)
+    return {name: np.moveaxis(values.reshape(shape), 0, -1) for name, values in fields.items()}

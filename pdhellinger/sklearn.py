@@ -1,0 +1,144 @@
+"""A score function for scikit-learn's feature selection."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .core.options import Options
+from .core.pairs import measure_pairs
+from .core.settings import KFoldKDE, SplitKDE
+from .frames.columns.content import Content
+from .frames.columns.floats import FloatColumns
+from .frames.columns.levels import Levels
+from .frames.columns.lookup import Lookup
+from .frames.columns.storage import as_array
+from .frames.columns.wording import show, show_some
+
+__all__ = ["hellinger_classif"]
+
+
+def hellinger_classif(
+    X: Any,
+    y: Any,
+    *,
+    method: str | SplitKDE | KFoldKDE = "loo",
+    test: str = "smooth",
+    n_resamples: int = 9999,
+    min_group_size: int = 5,
+    rng: Any = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Score each feature by its Hellinger dependence on the class.
+
+    Unlike the F-test, it finds features whose classes differ in spread or shape alone.
+
+    Parameters
+    ----------
+    X : array_like, sparse matrix or DataFrame of shape (n_samples, n_features)
+        The features. The implicit entries of a sparse matrix are zeros. NaN is left out feature
+        by feature.
+    y : array_like of shape (n_samples,)
+        The class of each sample, of any type, matched by position.
+    method, test, n_resamples, min_group_size, rng, n_jobs, progress
+        As in ``df.hdep.measure``. Set them with ``functools.partial``.
+
+    Returns
+    -------
+    scores, pvalues : ndarray of shape (n_features,)
+        The estimates and their uncorrected p-values. Both are NaN for a feature that cannot be
+        computed, which the selectors rank last.
+
+    Warns
+    -----
+    UserWarning
+        If a feature cannot be computed, or a class is too small to be used.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn.feature_selection import SelectKBest
+    >>> from pdhellinger.sklearn import hellinger_classif
+    >>> y = np.repeat(["healthy", "ill"], 200)
+    >>> X = np.random.default_rng(0).normal(size=(400, 5))
+    >>> X[y == "ill", 3] *= 3
+    >>> SelectKBest(hellinger_classif, k=1).fit(X, y).get_support(indices=True)
+    array([3])
+    """
+    options = Options.checked(
+        method=method,
+        test=test,
+        n_resamples=n_resamples,
+        min_group_size=min_group_size,
+        rng=rng,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
+    classes = _classes(y)
+    columns, n_samples = _features(X)
+    if n_samples != len(classes.codes):
+        raise ValueError(
+            f"X has {n_samples:,} rows and y has {len(classes.codes):,}. Pass one class a row."
+        )
+    results = measure_pairs([classes.grouping], columns, options)
+    scores = results.estimate[0]
+    failed = np.flatnonzero(np.isnan(scores))
+    small = np.flatnonzero(classes.counts() < options.min_group_size)
+    if len(failed):
+        cause = results.describe([classes.labels])[0, failed[0]]
+        message = f"No score for features {show_some(failed)}. For the first: {cause}."
+        warnings.warn(message, UserWarning, stacklevel=2)
+    elif len(small):
+        message = (
+            f"Classes with fewer than min_group_size={options.min_group_size} samples were left "
+            f"out of the scores: {show_some(classes.labels[small])}."
+        )
+        warnings.warn(message, UserWarning, stacklevel=2)
+    return scores, results.pvalue[0]
+
+
+class _SparseColumns:
+    """The columns of a sparse matrix, made dense a few at a time."""
+
+    def __init__(self, matrix: Any) -> None:
+        self._features = sparse.csr_array(matrix.T)
+
+    def __len__(self) -> int:
+        return self._features.shape[0]
+
+    def __getitem__(self, columns: slice) -> np.ndarray:
+        return FloatColumns(self._features[columns].toarray())[:]
+
+
+def _classes(y: Any) -> Levels:
+    if y is None:
+        raise TypeError("hellinger_classif needs the classes: call fit(X, y).")
+    if getattr(y, "ndim", 1) == 2 and y.shape[1] == 1:
+        y = y.iloc[:, 0] if isinstance(y, pd.DataFrame) else np.asarray(y)[:, 0]
+    return Content(as_array(y, "y"), "y").levels()
+
+
+def _features(X: Any) -> tuple[Any, int]:
+    """The columns of X, and its number of rows."""
+    if not (sparse.issparse(X) or isinstance(X, pd.DataFrame)):
+        X = np.asanyarray(X)
+    if X.ndim != 2:
+        raise ValueError(
+            f"X must have the shape (n_samples, n_features), not {X.shape}. For one feature, "
+            "use X.reshape(-1, 1)."
+        )
+    if sparse.issparse(X):
+        if X.dtype.kind == "c":
+            raise TypeError("X holds complex numbers, which have no order. Take abs(X) or X.real.")
+        return _SparseColumns(X), X.shape[0]
+    if isinstance(X, pd.DataFrame):
+        named = [(column.name, column.array) for column in Lookup(X).columns()]
+    elif type(X) is np.ndarray and X.dtype.kind in "fiub":
+        return FloatColumns(X.T), len(X)
+    else:
+        named = [(i, as_array(column, "X")) for i, column in enumerate(X.T)]
+    arrays = [Content(array, f"Feature {show(name)}").values().array for name, array in named]
+    return FloatColumns(arrays), len(X)
