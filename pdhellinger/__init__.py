@@ -2,6 +2,8 @@
 
 from .arrays import DependenceResult, hellinger_dependence
 from .core.settings import KFoldKDE, SplitKDE
+from .display.plots import forest, heatmap
+from .display.report import report
 from .frames.accessor import HellingerAccessor
 
 __version__ = "0.1.0"
@@ -11,5 +13,8 @@ __all__ = [
     "HellingerAccessor",
     "KFoldKDE",
     "SplitKDE",
+    "forest",
+    "heatmap",
     "hellinger_dependence",
+    "report",
 ]

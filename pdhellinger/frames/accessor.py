@@ -1,5 +1,6 @@
 """The ``df.hdep`` accessor."""
 
+import inspect
 import warnings
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 from ..core.settings import KFoldKDE, SplitKDE
 from .matrix import matrix_table
 from .pairwise import pairwise_table
+from .plot import plot_pair
 from .selection import omissions, role_table, select_matrix, select_measure
 from .table import Settings
 
@@ -242,6 +244,41 @@ class HellingerAccessor:
             progress=progress,
         )
         return pairwise_table(select_measure(self._frame, continuous, by, within), settings)
+
+    def plot(self, continuous: Any, by: Any, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
+        """Draw each level's distribution, with the estimate and its interval in the title.
+
+        Parameters
+        ----------
+        continuous, by
+            As in `measure`, with one continuous column.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, a new figure sized for the levels.
+        **options
+            Those of `measure`, except `within`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import matplotlib.pyplot as plt
+        >>> import pdhellinger
+        >>> from statsmodels.datasets import anes96
+        >>> ax = anes96.load_pandas().data.hdep.plot("age", by="educ")
+        >>> ax.get_xlabel()
+        'age'
+        >>> plt.close(ax.figure)
+        """
+        known = inspect.signature(self.measure).parameters.keys() - {"continuous", "by", "within"}
+        if unknown := sorted(options.keys() - known):
+            raise TypeError(
+                f"plot has no option {unknown[0]!r}. It takes ax, {', '.join(sorted(known))}. "
+                "Style the Axes that it returns, and filter the frame to draw one stratum."
+            )
+        settings = Settings.checked(**options)
+        return plot_pair(select_measure(self._frame, continuous, by, None), settings, ax)
 
     def roles(self) -> pd.DataFrame:
         """Show the role that `matrix` gives each column when none is named.

@@ -40,17 +40,12 @@ def pairwise_table(selection: Selection, settings: Settings) -> pd.DataFrame:
     def floats(column: int) -> np.ndarray:
         return to_floats(continuous[column].array)
 
-    in_row_order = settings.options.needs_rows or settings.options.test == "permutation"
-
     def sample(index: int) -> tuple[np.ndarray, Grouping]:
         column, pair = divmod(index, len(first))
         a, b = rows[first[pair]], rows[second[pair]]
         both = np.concatenate([a, b])
         codes = np.zeros(len(both), dtype=np.int8)
         codes[len(a) :] = 1
-        if in_row_order:  # random draws then fall on the same rows as in `measure`
-            order = both.argsort(kind="stable")
-            both, codes = both[order], codes[order]
         return floats(column)[both], Grouping(codes, 2)
 
     labels = as_index(by.levels.labels)

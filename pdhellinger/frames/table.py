@@ -95,7 +95,7 @@ def tidy(keys: Mapping[Hashable, Any], fields: Fields, settings: Settings) -> pd
         data["pvalue"], settings.correction, settings.alpha
     )
     data["note"] = _text(data["note"])
-    table = pd.DataFrame({**keys, **{name: data[name] for name in COLUMNS[2:]}}, copy=False)
+    table = pd.DataFrame(dict(keys) | {name: data[name] for name in COLUMNS[2:]}, copy=False)
     table.attrs["hdep"] = settings.attrs
     return table
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -163,7 +164,7 @@ def _order_problem(cells: Sequence[str], days: np.ndarray, fitting: np.ndarray) 
         return ""
     orders = [list(_ORDERS)[i] for i in fitting]
     return (
-        f"is ambiguous: {show_some(cells[i] for i in np.flatnonzero(doubtful))} could be dates "
+        f"is ambiguous: {show_some(compress(cells, doubtful))} could be dates "
         f"with the {' or the '.join(orders)}. Convert the column with pd.to_datetime and a "
         f"format such as {' or '.join(repr(_ORDERS[order]) for order in orders)}"
     )

@@ -110,7 +110,7 @@ class FloatColumns:
             arrays = [array[self._rows] for array in arrays]
         if len(arrays) == 1:
             return np.ascontiguousarray(to_floats(arrays[0]))[np.newaxis]
-        block = np.empty((len(arrays), len(arrays[0]) if arrays else 0))
+        block = np.empty((len(arrays), len(arrays[0]) if len(arrays) else 0))
         integers = []
         for i, array in enumerate(arrays):
             dtype = array.dtype
