@@ -9,12 +9,12 @@ from pdhellinger.core.bandwidth import select_bandwidth, spread
 from pdhellinger.core.kernels import KERNELS, Floats, Indices, Kernel, density
 from pdhellinger.core.settings import KFoldKDE, SplitKDE
 
-# Work is counted in evaluations of one density at one row; the limit is about half a minute.
+# Work is counted in evaluations of one density at one row; the limit is about a minute.
 _MAX_WORK = 5e8
 _WORK_PER_DENSITY = 4000
 # A note is added beyond these shares of rows.
 _HEAVY_TIE_SHARE, _HEAVY_TIE_ROWS = 0.1, 5
-_UNCOVERED_SHARE = 0.1
+_UNCOVERED_SHARE = 0.03
 
 
 @dataclass(frozen=True)
@@ -203,5 +203,6 @@ def _coverage_note(uncovered: float) -> str:
         return ""
     return (
         f"{uncovered:.0%} of a level's held-out rows, on average, lie outside its own kernel "
-        'density, which inflates the estimate: use a wider bandwidth or method="loo"'
+        'density, which inflates the estimate: use method="loo", transform="rank" or a wider '
+        "bandwidth"
     )

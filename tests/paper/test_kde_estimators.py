@@ -168,3 +168,9 @@ def test_any_finite_input_gives_finite_numbers(samples, settings):
     result = estimate((values, levels), settings)
     assert 0 <= result.bhattacharyya < math.inf
     assert 0 <= result.variance < math.inf
+
+
+def test_heavy_tails_get_a_note_and_ranks_mend_them():
+    data = in_order(*np.random.default_rng(0).standard_cauchy((4, 100)))
+    assert "inflates the estimate" in estimate(data, KFoldKDE()).note
+    assert estimate(data, KFoldKDE(transform="rank")).note == ""
