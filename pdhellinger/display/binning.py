@@ -42,7 +42,7 @@ def point_masses(groups: list[np.ndarray]) -> np.ndarray:
     shares: dict[float, float] = {}
     for group in groups:
         own, repeats = np.unique(group[np.isfinite(group)], return_counts=True)
-        for at in np.flatnonzero((repeats >= 4) & (repeats >= 0.05 * len(group))):
+        for at in np.flatnonzero((repeats >= 4) & (repeats >= 0.05 * len(group))).tolist():
             # In counts or rounded data every value repeats, and its neighbours about as often.
             around = np.delete(repeats[max(at - 1, 0) : at + 2], min(at, 1))
             if repeats[at] >= 4 * around.max(initial=0):
@@ -57,16 +57,18 @@ def choose_scale(finite: np.ndarray) -> Scale:
         outer_low, low, high, outer_high = quantiles(positions, [0.01, 0.25, 0.75, 0.99])
         return (outer_high - outer_low) / (high - low)
 
-    distinct = np.unique(finite)
+    distinct, counts = np.unique(finite, return_counts=True)
     if len(distinct) <= _DISCRETE:
         return Scale()
+    sample = np.repeat(distinct, np.minimum(counts, len(finite) // 20 + 1))  # tames point masses
     scale = Scale("log")
     if distinct[0] <= 0:
-        small = quantiles(np.abs(distinct[distinct != 0]), [0.15])[0]
-        scale = Scale("asinh", 10.0 ** np.floor(np.log10(small)))
+        # With both signs, a narrow linear part would split one peak at zero into two.
+        share = 0.75 if distinct[0] < 0 < distinct[-1] else 0.04
+        scale = Scale("asinh", quantiles(np.abs(sample[sample != 0]), [share])[0])
     with np.errstate(all="ignore"):
-        linear = squeeze(distinct)
-        better = linear > 9 and squeeze(scale.forward(distinct)) < 0.6 * linear
+        linear = squeeze(sample)
+        better = linear > 9 and squeeze(scale.forward(sample)) < 0.6 * linear
     return scale if better else Scale()
 
 
@@ -91,7 +93,8 @@ def bin_edges(values: np.ndarray, low: float, high: float, count: int, scale: Sc
     On rounded data, edges fall between the possible values. Otherwise some bins would hold more
     of those than others, and the histogram would look like a comb.
     """
-    edges = scale.inverse(np.linspace(*scale.forward(np.array([low, high])), count + 1))
+    first, last = scale.forward(np.array([low, high]))
+    edges = scale.inverse(np.linspace(first, last, count + 1))
     edges[[0, -1]] = low, high
     gaps = np.diff(np.unique(values))
     if len(gaps) and len(gaps) < 0.8 * len(values):

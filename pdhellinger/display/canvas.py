@@ -35,9 +35,41 @@ def axes(ax: "Axes | None", width: float, height: float) -> "Axes":
     return ax
 
 
-def inches(ax: "Axes") -> tuple[float, float]:
-    """The width and height of the Axes."""
-    return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
+def room(ax: "Axes", beside: float, around: float) -> tuple[float, float]:
+    """The width and height in inches that will be left for the data in a user's Axes.
+
+    A layout engine will fill the Axes' share of the figure, less the labels `beside` it and
+    those above and below (`around`). So will `finish`. Any other Axes stays as it is.
+    """
+    figure, place = ax.figure, ax.get_subplotspec()
+    if place is None or not (figure.figure.get_layout_engine() or _is_plain(ax)):
+        return ax.bbox.width / figure.dpi, ax.bbox.height / figure.dpi
+    rows, columns = place.get_gridspec().get_geometry()
+    width = figure.bbox.width / figure.dpi * len(place.colspan) / columns
+    height = figure.bbox.height / figure.dpi * len(place.rowspan) / rows
+    return max(width - beside, width / 4), max(height - around, height / 4)
+
+
+def finish(ax: "Axes") -> "Axes":
+    """Make room for the labels in a plain ``plt.subplots()``, whose margins would cut them off."""
+    if _is_plain(ax):
+        ax.figure.figure.tight_layout(pad=0.5)
+    return ax
+
+
+def _is_plain(ax: "Axes") -> bool:
+    """Whether the Axes is alone in its figure, where nobody has arranged anything."""
+    from matplotlib import rcParams
+
+    figure = ax.figure.figure
+    defaults: Any = rcParams
+    sides = [defaults[f"figure.subplot.{side}"] for side in ("left", "bottom", "right", "top")]
+    return (
+        figure is ax.figure
+        and figure.axes == [ax]
+        and figure.get_layout_engine() is None
+        and all(map(math.isclose, ax.get_position().extents, sides))
+    )
 
 
 def extent(labels: Sequence[str]) -> tuple[float, int]:
@@ -49,25 +81,26 @@ def extent(labels: Sequence[str]) -> tuple[float, int]:
 
 def name_ticks(
     ax: "Axes", axis: Literal["x", "y"], labels: Sequence[str], room: float, **style: Any
-) -> None:
+) -> list[str]:
     """Label positions 0, 1, ... in type that fits `room` inches a label.
 
     Where even small type would overlap, lines are joined, and then only some labels drawn.
+    Returns the sentence that says so, if any.
     """
     lines = extent(labels)[1]
     if lines > 1 and room * 72 / (1.25 * lines) < SMALLEST_FONT + 1:
         labels, lines = wrap_all([label.replace("\n", " ") for label in labels], 40, 1), 1
     size = min(FONT, room * 72 / (1.25 * lines))
-    step = math.ceil(SMALLEST_FONT / size)
+    step = 1 if size >= SMALLEST_FONT else math.ceil((SMALLEST_FONT + 1.5) / size)
     getattr(ax, f"set_{axis}ticks")(
         range(0, len(labels), step),
         labels[::step],
         fontsize=min(size * step, FONT),
-        linespacing=1.0,
         **AS_TYPED,
         **style,
     )
     ax.tick_params(axis=axis, which="both", length=0)
+    return [f"One {'row' if axis == 'y' else 'column'} in {step} is named."] if step > 1 else []
 
 
 def title(ax: "Axes", lines: Sequence[str], width: float) -> None:
@@ -95,7 +128,9 @@ def footnote(ax: "Axes", sentences: Sequence[str], width: float) -> None:
 def fill(lines: Sequence[str], width: float, size: float = FONT) -> str:
     """Wrap lines of text to `width` inches."""
     characters = max(int(width * 72 / (0.56 * size)), 24)
-    return "\n".join(textwrap.fill(line, characters) for line in lines if line)
+    return "\n".join(
+        textwrap.fill(line, characters, break_on_hyphens=False) for line in lines if line
+    )
 
 
 def say_empty(ax: "Axes", message: str) -> "Axes":

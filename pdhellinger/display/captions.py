@@ -54,7 +54,7 @@ def known_settings(
             isinstance(value, Real) and 0 < float(value) < 1
         ):
             raise ValueError(f"{name} must be a number between 0 and 1, not {value!r}.")
-        if name != "alpha" and settings.get(name, value) != value:
+        if name != "alpha" and str(settings.get(name, value)) != str(value):
             raise ValueError(
                 f"The table was computed with {name}={settings[name]!r}, not {value!r}, and "
                 f"here {name} only describes it. Compute it again with {name}={value!r}, or, "
@@ -87,14 +87,15 @@ def percent(confidence: float | None) -> str:
     return "" if confidence is None else f"{100 * confidence:.10g}% "
 
 
-def measure(settings: Mapping[str, Any]) -> str:
-    """The name of the measure, with its estimator and test."""
+def measure(settings: Mapping[str, Any], subject: str = "") -> str:
+    """The name of the measure and of what is measured, with its estimator and test."""
     details = []
     if method := settings.get("method"):
         details.append(_METHODS.get(str(method), str(method)))
     if test := settings.get("test"):
         details.append(f"{test} test")
-    return f"{MEASURE} ({', '.join(details)})" if details else MEASURE
+    name = f"{MEASURE} of {subject}" if subject else MEASURE
+    return f"{name} ({', '.join(details)})" if details else name
 
 
 def significant(settings: Mapping[str, Any]) -> str:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _MAX_HISTOGRAMS = 30
 _MAX_NAMED = 250
-_HEIGHT = 0.72  # of a histogram, in rows
+_HEIGHT = 0.68  # of a histogram, in rows
 _BASE = 0.3  # a histogram stands this far below its label
 
 
@@ -71,8 +71,7 @@ def plot_levels(
     own = ax is None
     ax = canvas.axes(ax, width + left + 0.3, max(height, 1) + 1.7)
     if not own:
-        width, height = canvas.inches(ax)
-        width = max(width - left, width / 2)
+        width, height = canvas.room(ax, left + 0.2, 1.4)
     canvas.title(ax, _title(row, confidence), width)
     note = "" if is_missing(row.get("note")) else as_text(row["note"])
     remarks = [f"Note: {note.removesuffix('.')}."] if note else []
@@ -87,6 +86,9 @@ def plot_levels(
         scale = binning.choose_scale(pooled[np.isfinite(pooled)])
     masses = binning.point_masses(groups) if detailed else np.empty(0)
     low, high = binning.view(groups, masses, scale)
+    if not detailed:  # only the middle 90% of each level is drawn
+        groups = [np.clip(group, *binning.quantiles(group, [0.05, 0.95])) for group in groups]
+        low, high = np.clip([min(map(np.min, groups)), max(map(np.max, groups))], low, high)
     limits = _set_axis(ax, scale, low, high)
     if detailed:
         legend = _histograms(ax, groups, masses, low, high, scale)
@@ -102,12 +104,12 @@ def plot_levels(
     legend += _outside(ax, groups, low, high, detailed)
 
     canvas.open_frame(ax)
-    canvas.name_ticks(ax, "y", names, height / len(groups))
+    legend += canvas.name_ticks(ax, "y", names, height / len(groups))
     kind = {"linear": "", "log": " (log scale)", "asinh": " (log scale, linear near 0)"}[scale.name]
     label = canvas.fill([as_text(row["continuous"]) + kind], width)
     ax.set_xlabel(label, fontsize=canvas.FONT, **canvas.AS_TYPED)
     canvas.footnote(ax, legend + remarks, width)
-    return ax
+    return canvas.finish(ax)
 
 
 def _split(values: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
@@ -155,9 +157,9 @@ def _set_axis(ax: "Axes", scale: binning.Scale, low: float, high: float) -> np.n
         ax.set_xscale("log")
     elif scale.name == "asinh":
         ax.set_xscale("asinh", linear_width=scale.width)
-        # Ticks at the width itself would crowd the zero.
-        powers = scale.width * 10.0 ** np.arange(1, np.log10(max(-low, high) / scale.width) + 1)
-        powers = powers[:: len(powers) // 5 + 1] if len(powers) > 1 else [scale.width, *powers]
+        first = np.ceil(np.log10(0.7 * scale.width))  # a smaller power would crowd the zero
+        powers = 10.0 ** np.arange(first, max(first, np.log10(max(-low, high))) + 1)
+        powers = powers[:: len(powers) // (5 if low < 0 < high else 9) + 1]
         ax.set_xticks([*(-power for power in powers), 0, *powers])
         ax.xaxis.set_minor_locator(ticker.NullLocator())
     ends = scale.forward(np.array([low, high]))
@@ -195,7 +197,7 @@ def _histograms(
         tops = rows + _BASE - _HEIGHT * shares[rows, columns] / shares.max()
         ax.vlines(masses[columns], rows + _BASE, tops, color=canvas.ORANGE, linewidth=3)
         if len(masses) <= 3 or (len(masses) <= 10 and not len(pooled)):
-            for at, column, top in zip(rows, columns, tops, strict=True):
+            for at, column, top in zip(rows.tolist(), columns, tops, strict=True):
                 place = (masses[column], min(top, at + _BASE - 0.2))
                 _write(ax, _percent(shares[at, column]), place, (4, 0), va="top")
         legend.append("Stems: the share of a level at exactly one value.")
@@ -243,6 +245,8 @@ def _outside(
             _write(ax, share, (side, at), (0, 4), xycoords=place, ha=align)
     if not total:
         return []
+    if not detailed:
+        return ["Arrows: the range goes beyond the axis."]
     infinite = sum(np.isinf(group).sum() for group in groups)
     text = f"Arrows: {total:,} {'values' if total > 1 else 'value'} beyond the axis"
     return [text + (f", {infinite:,} infinite." if infinite else ".")]

@@ -18,7 +18,7 @@ def forest(
     table: pd.DataFrame,
     *,
     ax: "Axes | None" = None,
-    top: int | None = 40,
+    top: int | None = 30,
     **settings: Unpack[captions.Settings],
 ) -> "Axes":
     """Draw the estimates and their intervals, strongest first.
@@ -32,7 +32,7 @@ def forest(
         A result of ``df.hdep.matrix``, ``measure`` or ``pairwise``.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, a new figure sized for the table.
-    top : int or None, default 40
+    top : int or None, default 30
         Draw at most this many pairs; the title says if there are more. None draws all.
     **settings
         ``method``, ``test``, ``confidence``, ``correction`` and ``alpha``, as in `report`.
@@ -67,14 +67,17 @@ def forest(
     order = np.argsort(-results.numbers["estimate"], kind="stable")[:top]  # NaN sorts last
     value, low, high = (results.numbers[name][order] for name in ("estimate", "ci_low", "ci_high"))
     heading, names = _names(results)
-    labels = wrap_all([names[at] for at in order], 48, 3)
+    characters = 64
+    if ax is not None:  # names may take up to two fifths of its width
+        ax = canvas.axes(ax, 0, 0)
+        characters = int(np.clip(0.4 * canvas.room(ax, 0, 0)[0] / canvas.CHARACTER, 20, 64))
+    labels = _wrapped([names[at] for at in order], characters)
     left, lines = canvas.extent(labels)
     width, height = 3.8, max(0.25, 0.15 * lines + 0.05) * len(order) + 0.2
     own = ax is None
     ax = canvas.axes(ax, width + left + 1.6, height + 1.3)
     if not own:
-        width, height = canvas.inches(ax)
-        width = max(width - left - 1.2, width / 2)
+        width, height = canvas.room(ax, left + 1.5, 1.0)
     room = min(height, canvas.MAX_INCHES - 1.3) / len(order)
 
     rows = np.arange(len(order))
@@ -85,7 +88,8 @@ def forest(
     ]:
         ax.hlines(rows[chosen], low[chosen], high[chosen], color=colour, linewidth=1.4)
         size = min(5.5, max(50 * room, 1.5))
-        ax.plot(value[chosen], rows[chosen], "o", color=colour, mfc=face, ms=size, clip_on=False)
+        (dots,) = ax.plot(value[chosen], rows[chosen], "o", color=colour, mfc=face, ms=size)
+        dots.set(clip_on=False, in_layout=False)  # a dot at 0 stays whole
     if room * 72 >= 1.2 * canvas.SMALLEST_FONT:
         for row in range(len(order)):
             estimate = Estimate.of(value[row], low[row], high[row])
@@ -103,7 +107,7 @@ def forest(
     ax.set(xlim=(np.nanmin([0, *low]), min(1.05 * reach, max(reach, 1))))
     ax.set(ylim=(len(order) - 0.4, -0.6))
     canvas.open_frame(ax)
-    canvas.name_ticks(ax, "y", labels, room)
+    legend = canvas.name_ticks(ax, "y", labels, room)
     ax.tick_params(axis="y", pad=8)
 
     cut = f"The {len(order):,} strongest of {len(results):,} pairs" * (len(order) < len(results))
@@ -113,8 +117,19 @@ def forest(
     label = canvas.fill([captions.MEASURE + interval], width + 1)
     ax.set_xlabel(label, fontsize=canvas.FONT, **canvas.AS_TYPED)
     if results.reject is not None:
-        canvas.footnote(ax, [f"Filled: {captions.significant(known)}."], width + 1.5)
-    return ax
+        legend.insert(0, f"Filled: {captions.significant(known)}.")
+    canvas.footnote(ax, legend, width + 1.5)
+    return canvas.finish(ax)
+
+
+def _wrapped(names: list[str], width: int) -> list[str]:
+    """Set names on a few lines, broken between the two variables if each fits on one."""
+    labels = wrap_all(names, width, 2 if width > 50 else 3)
+    for at, name in enumerate(names):
+        halves = name.split(" by ")
+        if len(name) > width and len(halves) == 2 and max(map(len, halves)) <= width:
+            labels[at] = "\nby ".join(halves)
+    return labels
 
 
 def _names(results: Results) -> tuple[str, list[str]]:

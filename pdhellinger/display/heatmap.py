@@ -27,8 +27,9 @@ def heatmap(
     """Draw the estimates with categoricals down and continuous columns across.
 
     Pairs that are not significant are faded and in grey italics, pairs that could not be computed
-    are hatched, and pairs that are not in the table are blank. Strata, pairs of levels and
-    repeated pairs get rows of their own. The numbers are left out where they cannot fit.
+    are hatched, and pairs that are not in the table are blank. Strata and repeated pairs get rows
+    of their own, and one ``pairwise`` result has levels down and across. The numbers are left out
+    where they cannot fit.
 
     Parameters
     ----------
@@ -69,37 +70,39 @@ def heatmap(
         return canvas.say_empty(canvas.axes(ax, 4, 2), "The table has no rows.")
 
     rows, names, cells = results.grid()
-    keys = [name for name in results.labels if name != "continuous"]
-    down = [results.describe(at, keys) + f" ({count})" * (count > 1) for at, count in rows]
+    down = [results.describe(at, results.down) + f" ({count})" * (count > 1) for at, count in rows]
     small = len(names) <= 6
     down = wrap_all(down, 32, 3 if len(down) <= 12 else 2)
-    across = wrap_all(names, 14, 5) if small else wrap_all(names, 32, 2)
+    across = wrap_all(names, 16, 5) if small else wrap_all(names, 32, 2)
     (left, down_lines), (longest, across_lines) = canvas.extent(down), canvas.extent(across)
     cell_width = max(0.8, longest + 0.15) if small else 0.6 if len(names) <= 12 else 0.38
-    cell_height = max(0.5 if len(down) <= 12 else 0.26, 0.16 * down_lines)
+    cell_height = max(0.5 if len(down) <= 8 else 0.3, 0.16 * down_lines)
     below = 0.15 * across_lines if small else longest * 0.75
     width, height = max(cell_width * len(names), 2.6), max(cell_height * len(down), 1.0)
     left = left if small else max(left, below - cell_width / 2)
     own = ax is None
     ax = canvas.axes(ax, width + left + 1.1, height + below + 1.2)
-    given = canvas.inches(ax)
-    if not own:  # leave room for the labels, which a layout engine takes from the Axes
-        width, height = max(given[0] - left, given[0] / 2), max(given[1] - below, given[1] / 2)
+    if not own:
+        width, height = canvas.room(ax, left + 1.0, below + 0.8)
     width = min(width, canvas.MAX_INCHES - left - 1.1)
     height = min(height, canvas.MAX_INCHES - below - 1.2)
 
     _draw_cells(ax, results, cells, vmax, width)
-    canvas.name_ticks(ax, "y", down, height / len(down))
+    legend = _legend(results, cells, known)
+    legend += canvas.name_ticks(ax, "y", down, height / len(down))
     if small and longest < width / len(names):
         canvas.name_ticks(ax, "x", across, np.inf)
     else:
-        slant = {"rotation": 50, "ha": "right", "va": "center", "rotation_mode": "anchor"}
-        across = wrap_all(names, 32, 2)
-        canvas.name_ticks(ax, "x", across, 0.77 * width / len(names), **slant)
+        pitch = width / len(names)
+        angle = 50 if pitch > 0.18 else 90  # upright names need the least room
+        slant = {"rotation": angle, "ha": "right", "va": "center", "rotation_mode": "anchor"}
+        room = pitch * np.sin(np.radians(angle))
+        legend += canvas.name_ticks(ax, "x", wrap_all(names, 32, 2), room, **slant)
         ax.tick_params(axis="x", pad=6)
-    canvas.title(ax, [captions.MEASURE], width)
-    canvas.footnote(ax, _legend(results, cells, known), width + 0.6)
-    return ax
+    pair = results.describe(0, ["categorical", "continuous"]) if results.across == "level_b" else ""
+    canvas.title(ax, [captions.measure({}, pair)], width + 0.6)
+    canvas.footnote(ax, legend, width + 0.6)
+    return canvas.finish(ax)
 
 
 def _draw_cells(ax: "Axes", results: Results, cells: np.ndarray, vmax: float, width: float) -> None:
@@ -126,10 +129,11 @@ def _draw_cells(ax: "Axes", results: Results, cells: np.ndarray, vmax: float, wi
     )
     failed = (cells >= 0) & np.isnan(values)
     corners = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
-    for where, style in [
+    covers: list[tuple[np.ndarray, dict[str, Any]]] = [
         (muted & ~np.isnan(values), {"facecolor": "white", "alpha": 1 - _MUTED}),
         (failed, {"facecolor": "white", "edgecolor": "#b5b5b5", "hatch": "/////"}),
-    ]:
+    ]
+    for where, style in covers:
         squares = np.argwhere(where)[:, None, ::-1] + corners
         ax.add_collection(PolyCollection(list(squares), linewidth=0, **style))
     ax.set(xlim=(-0.5, cells.shape[1] - 0.5), ylim=(cells.shape[0] - 0.5, -0.5))
@@ -169,6 +173,6 @@ def _legend(results: Results, cells: np.ndarray, known: dict[str, Any]) -> list[
         sentences.append(f"All estimates are {captions.significant(known)}.")
     if failed.any():
         sentences.append("Hatched: not computed.")
-    if (cells < 0).any():
+    if (cells < 0).any() and results.across != "level_b":
         sentences.append("Blank: not in the table.")
     return sentences

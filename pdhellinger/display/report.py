@@ -44,7 +44,8 @@ def report(
         A result of ``df.hdep.matrix``, ``measure`` or ``pairwise``. It may have been filtered,
         sorted, concatenated or read back from a file.
     layout : {"long", "wide"}, default "long"
-        A row for each pair, or categoricals down and continuous columns across.
+        A row for each pair, or categoricals down and continuous columns across. The wide
+        layout of one ``pairwise`` result has levels down and across.
     digits : int, default 2
         Decimals of the estimates and their intervals.
     intervals : bool, default True
@@ -94,12 +95,16 @@ def report(
         headings = {**_HEADINGS, "estimate": f"Estimate [{level}CI]" if intervals else "Estimate"}
         styler = Report(frame).hide(axis="index")
         styler.format_index(lambda name: headings.get(name, heading(name)), axis="columns")
+        if "n" in frame:
+            styler.format("{:,}", subset=["n"], na_rep="")
         styler.notes = "note" if "note" in frame else None
     else:
         frame, notes = _wide(results, estimates)
         styler = Report(frame)
         styler.notes = notes
-    return styler.shade().set_caption(_caption(results, known, intervals))
+    by_levels = layout == "wide" and results.across == "level_b"
+    subject = results.describe(0, ["categorical", "continuous"]) if by_levels else ""
+    return styler.shade().set_caption(_caption(results, known, intervals, subject))
 
 
 def _estimates(results: Results, digits: int, intervals: bool) -> list[Estimate]:
@@ -127,6 +132,8 @@ def _long(results: Results, estimates: list[Estimate], known: Mapping[str, Any])
     for name in ("n", "n_levels"):
         if name in results.present:
             columns[name] = [int(count) if np.isfinite(count) else None for count in numbers[name]]
+    if "level_a" in columns and set(columns.get("n_levels", [])) <= {0, 1, 2}:
+        columns.pop("n_levels", None)  # two levels are being compared, as the row says
     columns.update(results.others)
     if any(results.notes):
         columns["note"] = results.notes
@@ -145,11 +152,7 @@ def _wide(results: Results, estimates: list[Estimate]) -> tuple[pd.DataFrame, st
     if any(notes):
         names = numbered([*names, "Note"])
         body = [[*row, note] for row, note in zip(body, notes, strict=True)]
-    levels = {
-        name: [labels[first] for first, _ in rows]
-        for name, labels in results.labels.items()
-        if name != "continuous"
-    }
+    levels = {name: [results.labels[name][at] for at, _ in rows] for name in results.down}
     headings = [_HEADINGS.get(name, heading(name)) for name in levels]
     arrays = list(levels.values())
     if any(count > 1 for _, count in rows):
@@ -158,7 +161,7 @@ def _wide(results: Results, estimates: list[Estimate]) -> tuple[pd.DataFrame, st
     index = pd.MultiIndex.from_arrays(arrays, names=[h or None for h in numbered(headings)])
     frame = pd.DataFrame(
         body,
-        index=index if index.nlevels > 1 else index.get_level_values(0),
+        index=index if index.nlevels > 1 else pd.Index(arrays[0], dtype=object),
         columns=pd.Index(names, dtype=object),
         dtype=object,
     )
@@ -171,15 +174,15 @@ def _row_notes(results: Results, cells: np.ndarray) -> str:
     about: dict[str, list[str]] = {}
     for at in filled:
         if results.notes[at]:
-            about.setdefault(results.notes[at], []).append(results.labels["continuous"][at])
+            about.setdefault(results.notes[at], []).append(results.labels[results.across][at])
     return "\n".join(
         note if len(names) == len(filled) else f"{', '.join(names)}: {note}"
         for note, names in about.items()
     )
 
 
-def _caption(results: Results, known: Mapping[str, Any], intervals: bool) -> str:
-    text = captions.measure(known)
+def _caption(results: Results, known: Mapping[str, Any], intervals: bool, subject: str) -> str:
+    text = captions.measure(known, subject and f"{subject}, for each pair of levels")
     if intervals:
         text += f" with {captions.percent(known.get('confidence'))}confidence intervals"
     text += ", from 0 (independent) to 1."

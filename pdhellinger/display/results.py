@@ -50,18 +50,32 @@ class Results:
             pair = ": ".join(filter(None, [pair, " vs ".join(levels)]))
         return ", ".join(filter(None, [*parts, pair]))
 
+    @property
+    def across(self) -> str:
+        """What the columns of a grid are: continuous variables, or levels for one `pairwise`."""
+        one_pair = len(set(self.labels["continuous"])) == len(set(self.labels["categorical"])) == 1
+        has_levels = all(name in self.labels for name in LEVELS)
+        return "level_b" if one_pair and has_levels else "continuous"
+
+    @property
+    def down(self) -> list[Hashable]:
+        """The labels of a grid's rows. Levels leave their one pair to a title."""
+        if self.across == "level_b":
+            return [*self.strata, "level_a"]
+        return [name for name in self.labels if name != "continuous"]
+
     def grid(self) -> tuple[list[tuple[int, int]], list[str], np.ndarray]:
-        """Arrange the pairs with a column for each continuous variable, in order of appearance.
+        """Arrange the pairs by `down` and `across`, in order of appearance.
 
         Returns the rows, the column names, and each cell's position in the table, or -1. A row
         is its first position in the table and a count: a pair that comes again gets a new row.
         """
-        keys = zip(*(v for name, v in self.labels.items() if name != "continuous"), strict=True)
+        keys = zip(*(self.labels[name] for name in self.down), strict=True)
         seen: Counter[tuple] = Counter()
         rows: dict[tuple, tuple[int, int]] = {}
         columns: dict[str, int] = {}
         places = []
-        for position, (key, name) in enumerate(zip(keys, self.labels["continuous"], strict=True)):
+        for position, (key, name) in enumerate(zip(keys, self.labels[self.across], strict=True)):
             seen[key, name] += 1
             row, _ = rows.setdefault((key, seen[key, name]), (len(rows), position))
             places.append((row, columns.setdefault(name, len(columns))))

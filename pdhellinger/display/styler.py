@@ -8,6 +8,7 @@ escapes what the formatters return.
 import html
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, Self
 
@@ -30,6 +31,7 @@ _CSS = {
     "white-space: pre-wrap",
     "th, td": "padding: 0.3em 0.7em; text-align: left; vertical-align: top; "
     "white-space: pre-wrap; overflow-wrap: break-word; max-width: 24em",
+    "tbody th": "max-width: 34em",
     "thead": f"border-bottom: 1px {_RULE}",
     "thead th": "vertical-align: bottom",
     "tbody tr + tr": "border-top: 1px solid rgba(128, 128, 128, 0.2)",
@@ -61,7 +63,8 @@ class Report(Styler):
         if kwargs.get("precision") is None and (
             formatter is None or isinstance(formatter, Mapping)
         ):
-            formatter = {name: (formatter or {}).get(name, _plain) for name in self.columns}
+            plain = partial(_plain, thousands=kwargs.get("thousands") is not None)
+            formatter = {name: (formatter or {}).get(name, plain) for name in self.columns}
         return super().format(formatter, subset, **kwargs)
 
     def format_index(self, *args: Any, **kwargs: Any) -> Self:
@@ -110,10 +113,14 @@ class Report(Styler):
         for position, (name, column) in enumerate(self.data.items()):
             if any(isinstance(value, Estimate) for value in column):
                 css[f"td.col{position}"] = "white-space: nowrap"
+                is_wide = not all(self.hide_index_)
+                css[f"th.col{position}"] = "max-width: 11em" if is_wide else "white-space: nowrap"
             elif _is_numeric(column):
                 css[f".col{position}"] = "white-space: nowrap; text-align: right"
             elif name == self.notes:
-                css[f"td.col{position}"] = "min-width: 16em; max-width: 40em; font-size: 90%"
+                # A table too wide for the window would squeeze the notes into tall rows.
+                width = min(column.map(len).max() // 2, 20 if len(self.columns) < 16 else 60)
+                css[f"td.col{position}"] = f"min-width: {width}em; max-width: 60em; font-size: 90%"
         return css
 
     def _sheet(self) -> Sheet:
@@ -143,14 +150,14 @@ class Report(Styler):
         return copy
 
 
-def _plain(value: Any) -> str:
+def _plain(value: Any, thousands: bool = False) -> str:
     """The report's own way to write a cell."""
     if isinstance(value, Estimate | PValue):
         return str(value)
     if is_missing(value):
         return ""
     if isinstance(value, Integral) and not isinstance(value, bool):
-        return f"{value:,}" if abs(int(value)) >= 10_000 else str(value)
+        return f"{value:,}" if thousands else str(value)
     return f"{value:g}" if isinstance(value, float) else as_text(value)
 
 

@@ -67,7 +67,7 @@ def wrap(label: str, width: int, lines: int) -> str:
         label = f"{label[:half]}…{label[-half:]}"
     words = [
         piece
-        for word in re.split(r"(?<=[ _/-])", label)
+        for word in re.split(r"(?<=[ _])", label)
         for piece in textwrap.wrap(word, width, drop_whitespace=False)
     ]
     while True:  # widen until the words fit, as breaks waste some of each line

@@ -1,0 +1,167 @@
+"""What a report says."""
+
+import io
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pdhellinger.display.report import report
+
+pytest.importorskip("jinja2")
+
+
+def rows(styler):
+    return [line.split("|") for line in styler.to_string(delimiter="|").splitlines()]
+
+
+def test_long_layout(table):
+    shown = rows(report(table))
+    assert shown[0][2:] == ["Estimate [90% CI]", "p", "Adj. p", "n", "Levels", "Note"]
+    assert shown[1] == ["region", "income", "0.10 [0.07, 0.14]", "0.200", "0.400", "1,200", "3", ""]
+    assert shown[2][2:5] == ["0.20 [0.17, 0.24]*", "<0.001", "<0.001"]
+    assert shown[5] == ["sex", "age", "n/a", "", "", "1,200", "3", "only one level"]
+
+
+def test_wide_layout_tells_absent_from_not_computed(table):
+    shown = rows(report(table.drop(index=5), layout="wide", intervals=False, digits=1))
+    assert shown == [
+        ["", "income", "age", "hours", "Note"],
+        ["region", "0.1", "0.2*", "0.3*", ""],
+        ["sex", "0.4*", "n/a", "", "age: only one level"],
+        ["job", "0.7*", "0.8*", "0.9*", ""],
+    ]
+
+
+def test_wide_pairwise_has_levels_on_both_sides(pairwise):
+    styler = report(pairwise, layout="wide", intervals=False)
+    assert rows(styler) == [
+        ["", "south", "west"],
+        ["north", "0.10", "0.50*"],
+        ["south", "", "0.90*"],
+    ]
+    assert "income by region" in styler.caption
+
+
+@pytest.mark.parametrize("layout", ["long", "wide"])
+def test_every_estimate_reaches_every_format(variant, layout):
+    styler = report(variant, layout=layout, intervals=False, digits=4)
+    book = io.BytesIO()
+    styler.to_excel(book)
+    expected = sorted(f"{value:.4f}" for value in variant["estimate"].dropna())
+    for text in (styler._repr_html_(), styler.to_latex(), pd.read_excel(book, dtype=str).to_csv()):
+        assert sorted(re.findall(r"\b0\.\d{4}\b", text)) == expected
+
+
+@pytest.mark.parametrize("layout", ["long", "wide"])
+def test_csv_and_row_numbers_change_nothing(table, layout):
+    expected = report(table, layout=layout)
+    for other in (pd.read_csv(io.StringIO(table.to_csv())), table.reset_index()):
+        styler = report(other, layout=layout, **table.attrs["hdep"])
+        assert (rows(styler), styler.caption) == (rows(expected), expected.caption)
+
+
+def test_concatenated_tables_are_told_apart(table):
+    def index(combined):
+        return list(report(combined, layout="wide").index[[0, 3]])
+
+    assert index(pd.concat([table, table])) == [("region", "1"), ("region", "2")]
+    assert index(pd.concat({"a": table, "b": table})) == [("a", "region"), ("b", "region")]
+    assert index(pd.concat([table, table.assign(year=2020)])) == [
+        ("–", "region"),
+        ("2020", "region"),
+    ]
+
+
+def test_added_columns_are_shown(table):
+    shown = rows(report(table.assign(unit="EUR")))
+    assert (shown[0][-2], shown[1][-2]) == ("unit", "EUR")
+
+
+def test_shading_does_not_depend_on_other_rows(table):
+    def colours(part):
+        return re.findall(r"cellcolor\[HTML\]\{(\w+)", report(part).to_latex())
+
+    whole = colours(table)
+    assert colours(table.iloc[1:3]) == whole[1:3]
+    assert len(whole) == 8
+    assert (np.diff([sum(bytes.fromhex(colour)) for colour in whole]) < 0).all()
+
+
+def test_caption_states_the_settings(table):
+    caption = report(table).caption
+    for part in ("leave-one-out", "smooth test", "90% confidence", "at 0.05 after Holm correction"):
+        assert part in caption
+    table.attrs["hdep"]["correction"] = None
+    assert "without correction" in report(table).caption
+    assert "pvalue_adj" not in report(table).columns
+
+
+def test_caption_claims_nothing_unknown(table):
+    other = table.copy()
+    other.attrs = {"hdep": {**table.attrs["hdep"], "confidence": 0.99}}
+    styler = report(pd.concat([table, other]))
+    assert not re.search("%|0.05|correction|estimator|test", styler.caption)
+    assert rows(styler)[0][2] == "Estimate [CI]"
+
+
+def test_caption_forgets_alpha_once_reject_is_redefined(table):
+    table["reject"] = table["estimate"] > 0.65
+    assert not re.search("0.05|Holm", report(table).caption)
+
+
+def test_format_keeps_intervals_marks_and_bounds(table):
+    precise = rows(report(table).format(precision=4))
+    assert precise[2][2:4] == ["0.2000 [0.1700, 0.2400]*", "<0.0001"]
+    partly = rows(report(table).format({"pvalue": "{:.0e}"}, na_rep="?"))
+    assert partly[2][2:5] == ["0.20 [0.17, 0.24]*", "1e-08", "<0.001"]
+    assert partly[5][2] == "?"
+
+
+def test_rows_are_hidden_by_the_labels_of_the_table(table):
+    table = table.sort_values("estimate", ascending=False)
+    styler = report(table).hide(table.index[~table.reject])
+    assert [row[2][-1] for row in rows(styler)[1:]] == ["*"] * 7
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda t: report(t, layout="tall"), ValueError, "'long' or 'wide'"),
+        (lambda t: report(t, digits=0), ValueError, "digits"),
+        (lambda t: report(t, confidence=95), ValueError, "between 0 and 1"),
+        (lambda t: report(t, confidence=0.99), ValueError, "computed with confidence=0.9,"),
+        (lambda t: report(t, alpha=0.5), ValueError, "does not agree"),
+        (lambda t: report(t, confidense=0.9), TypeError, "Unknown option 'confidense'"),
+        (lambda t: report(t.iloc[0]), TypeError, "iloc"),
+        (lambda t: report(t.drop(columns="estimate")), KeyError, "lacks.*estimate"),
+        (lambda t: report(t.assign(estimate="0,3")), TypeError, "must hold numbers"),
+        (lambda t: report(t.assign(reject="no")), TypeError, "True and False"),
+        (lambda t: report(pd.concat([t, t], axis=1)), ValueError, "more than one column"),
+        (lambda t: report(t).format(hyperlinks="html"), ValueError, "Markup"),
+    ],
+)
+def test_mistakes(table, call, error, message):
+    with pytest.raises(error, match=message):
+        call(table)
+
+
+def test_a_missing_extra_gives_the_install_command():
+    script = """
+import sys
+sys.modules.update(matplotlib=None, jinja2=None, markupsafe=None, openpyxl=None)
+import pandas as pd
+from pdhellinger.display import distributions, plots, report
+table = pd.DataFrame({"categorical": ["a"], "continuous": ["x"], "estimate": [0.5]})
+levels = lambda t: distributions.plot_levels([1.0], [0], ["a"], t.iloc[0], confidence=None)
+for show in (report.report, plots.heatmap, plots.forest, levels):
+    try:
+        show(table)
+    except ImportError as error:
+        print(error)
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert re.findall(r"`pip install (\w+)`", run.stdout) == ["jinja2", *["matplotlib"] * 3]
