@@ -42,7 +42,7 @@ def point_masses(groups: list[np.ndarray]) -> np.ndarray:
     shares: dict[float, float] = {}
     for group in groups:
         own, repeats = np.unique(group[np.isfinite(group)], return_counts=True)
-        for at in np.flatnonzero((repeats >= 4) & (repeats >= 0.05 * len(group))).tolist():
+        for at in np.flatnonzero((repeats >= 4) & (repeats >= 0.08 * len(group))).tolist():
             # In counts or rounded data every value repeats, and its neighbours about as often.
             around = np.delete(repeats[max(at - 1, 0) : at + 2], min(at, 1))
             if repeats[at] >= 4 * around.max(initial=0):

@@ -97,10 +97,14 @@ def _with_xlsxwriter(styled: Any, writer: Any, widths: list[int], options: dict[
 def _cells(sheet: Sheet) -> tuple[list[list[Any]], list[list[str]]]:
     """The value and the CSS of every cell."""
     values, css = [], []
+    right = [
+        numeric and not any(isinstance(row[at].value, Estimate) for row in sheet.rows)
+        for at, numeric in enumerate(sheet.numeric)
+    ]
     for row in [sheet.header] * sheet.show_header + sheet.rows:
         base = "font-weight: bold; border-bottom: 1px solid black; " if row is sheet.header else ""
         values.append([_value(cell) for cell in row])
-        css.append([base + _css(cell, sheet, at) for at, cell in enumerate(row)])
+        css.append([base + _css(cell, right[at]) for at, cell in enumerate(row)])
     return values, css
 
 
@@ -112,9 +116,9 @@ def _value(cell: Cell) -> Any:
     return str(cell.text)
 
 
-def _css(cell: Cell, sheet: Sheet, column: int) -> str:
+def _css(cell: Cell, right: bool) -> str:
     rules = ["vertical-align: top"]
-    if sheet.numeric[column] and not isinstance(sheet.rows[0][column].value, Estimate | str):
+    if right:
         rules.append("text-align: right")
     if isinstance(cell.value, PValue):
         rules.append(f"number-format: {_P_FORMAT}")

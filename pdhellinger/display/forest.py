@@ -48,12 +48,12 @@ def forest(
     Examples
     --------
     >>> import pandas as pd
-    >>> from pdhellinger.display.plots import forest
+    >>> import pdhellinger
     >>> table = pd.DataFrame(
     ...     {"categorical": "region", "continuous": ["age", "income"], "estimate": [0.02, 0.34],
     ...      "ci_low": [0.0, 0.31], "ci_high": [0.08, 0.37], "reject": [False, True]}
     ... )
-    >>> ax = forest(table)
+    >>> ax = pdhellinger.forest(table)
     >>> ax.get_title(), [label.get_text() for label in ax.get_yticklabels()]
     ('Dependence on region', ['income', 'age'])
     """

@@ -53,12 +53,12 @@ def heatmap(
     Examples
     --------
     >>> import pandas as pd
-    >>> from pdhellinger.display.plots import heatmap
+    >>> import pdhellinger
     >>> table = pd.DataFrame(
     ...     {"categorical": "region", "continuous": ["income", "age"],
     ...      "estimate": [0.34, 0.02], "reject": [True, False]}
     ... )
-    >>> ax = heatmap(table)
+    >>> ax = pdhellinger.heatmap(table)
     >>> [label.get_text() for label in ax.get_xticklabels()]
     ['income', 'age']
     """

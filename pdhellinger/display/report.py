@@ -67,12 +67,12 @@ def report(
     Examples
     --------
     >>> import pandas as pd
-    >>> from pdhellinger.display.report import report
+    >>> import pdhellinger
     >>> table = pd.DataFrame(
     ...     {"categorical": ["region"], "continuous": ["income"], "estimate": [0.341],
     ...      "ci_low": [0.312], "ci_high": [0.368], "pvalue": [1e-9], "reject": [True]}
     ... )
-    >>> print(report(table, confidence=0.95).to_string(delimiter=" | "))
+    >>> print(pdhellinger.report(table, confidence=0.95).to_string(delimiter=" | "))
     Categorical | Continuous | Estimate [95% CI] | p
     region | income | 0.34 [0.31, 0.37]* | <0.001
     """

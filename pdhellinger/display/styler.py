@@ -57,13 +57,16 @@ class Report(Styler):
         return self.map(_shade)
 
     def format(self, formatter: Any = None, subset: Any = None, *args: Any, **kwargs: Any) -> Self:
-        """As `Styler.format`; columns given no formatter or precision keep the report's look."""
+        """As `Styler.format`; columns given no formatter keep the report's look."""
         options = ("na_rep", "precision", "decimal", "thousands", "escape", "hyperlinks")
         kwargs = _without_escape({**dict(zip(options, args, strict=False)), **kwargs})
-        if kwargs.get("precision") is None and (
-            formatter is None or isinstance(formatter, Mapping)
-        ):
-            plain = partial(_plain, thousands=kwargs.get("thousands") is not None)
+        if formatter is None or isinstance(formatter, Mapping):
+            plain = partial(
+                _plain,
+                precision=kwargs.get("precision"),
+                thousands=kwargs.get("thousands") is not None,
+                decimal=kwargs.get("decimal", "."),
+            )
             formatter = {name: (formatter or {}).get(name, plain) for name in self.columns}
         return super().format(formatter, subset, **kwargs)
 
@@ -150,15 +153,21 @@ class Report(Styler):
         return copy
 
 
-def _plain(value: Any, thousands: bool = False) -> str:
-    """The report's own way to write a cell."""
+def _plain(
+    value: Any, precision: int | None = None, thousands: bool = False, decimal: str = "."
+) -> str:
+    """The report's own way to write a cell. pandas swaps in other separators afterwards."""
+    spec = "" if precision is None else f".{precision}f"
     if isinstance(value, Estimate | PValue):
-        return str(value)
+        text = format(value, spec)
+        return text if decimal == "." else text.replace(", ", "; ")
     if is_missing(value):
         return ""
     if isinstance(value, Integral) and not isinstance(value, bool):
         return f"{value:,}" if thousands else str(value)
-    return f"{value:g}" if isinstance(value, float) else as_text(value)
+    if isinstance(value, float):
+        return format(value, "," * thousands + (spec or ".10g"))
+    return as_text(value)
 
 
 def _shade(value: Any) -> str:

@@ -119,12 +119,17 @@ def test_format_keeps_intervals_marks_and_bounds(table):
     partly = rows(report(table).format({"pvalue": "{:.0e}"}, na_rep="?"))
     assert partly[2][2:5] == ["0.20 [0.17, 0.24]*", "1e-08", "<0.001"]
     assert partly[5][2] == "?"
+    german = rows(report(table).format(decimal=",", thousands="."))
+    assert german[2][2:6] == ["0,20 [0,17; 0,24]*", "<0,001", "<0,001", "1.200"]
 
 
 def test_rows_are_hidden_by_the_labels_of_the_table(table):
     table = table.sort_values("estimate", ascending=False)
     styler = report(table).hide(table.index[~table.reject])
     assert [row[2][-1] for row in rows(styler)[1:]] == ["*"] * 7
+    book = io.BytesIO()
+    report(table).hide(table.index).to_excel(book)
+    assert pd.read_excel(book)["Continuous"].isna().all()
 
 
 @pytest.mark.parametrize(
