@@ -1,6 +1,6 @@
 """Each pair of levels, measured on its own rows."""
 
-from collections.abc import Hashable
+import warnings
 from functools import lru_cache
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..core.pairs import Grouping, measure_samples
 from .columns.floats import to_floats
-from .columns.levels import Levels, as_index, check_level_count, cross
+from .columns.levels import as_index, check_level_count, cross
 from .columns.wording import join_notes, show
 from .selection import Selection
 from .strata import LazySequence, Strata, rows_by_level
@@ -33,8 +33,10 @@ def pairwise_table(selection: Selection, settings: Settings) -> pd.DataFrame:
     level = by.levels.codes[first_rows]
     stratum = np.zeros(len(rows), np.intp) if strata is None else strata.codes[first_rows]
     first, second = _pairs_of_groups(stratum)
-    if strata is None and len(first) == 0:
-        raise ValueError(_too_few(by.name, by.levels))
+    if len(first) == 0:
+        where = " in any stratum" if strata else ""
+        message = f"The table is empty: {show(by.name)} does not have two levels{where}."
+        warnings.warn(message, UserWarning, stacklevel=3)
 
     @lru_cache(maxsize=2)
     def floats(column: int) -> np.ndarray:
@@ -81,8 +83,3 @@ def _pairs_of_groups(stratum: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     first = np.repeat(groups, later)
     starts = np.repeat(np.cumsum(later) - later, later)
     return first, first + 1 + np.arange(len(first)) - starts
-
-
-def _too_few(name: Hashable, levels: Levels) -> str:
-    found = f"only {show(levels.labels[0])}" if len(levels) else "none"
-    return f"pairwise needs two levels or more, and {show(name)} has {found}. Group by another."

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .columns.content import Content
-from .columns.layout import diagnose
+from .columns.layout import diagnose, has_odd_names
 from .columns.levels import Levels, check_level_count, cross
 from .columns.lookup import Column, Lookup
 from .columns.roles import infer_role
@@ -95,15 +95,18 @@ def select_matrix(
 
 def omissions(frame: pd.DataFrame, selection: Selection) -> str:
     """The text of the one warning that a matrix gives, or ""."""
-    lines = []
-    if not selection.pairs().any():
-        lacking = "categorical" if not selection.categoricals else "other continuous"
+    empty = not selection.pairs().any()
+    doubtful = any(column.levels.note for column in selection.categoricals)
+    suspect = empty or selection.left_out or doubtful or has_odd_names(frame)
+    lines = [diagnose(frame)] if suspect else []
+    if empty and len(frame) == 0:
+        lines.append("The table is empty: there is no row to tell the columns' roles from.")
+    elif empty:
+        lacking = "continuous column to pair" if selection.categoricals else "categorical column"
         lines.append(
-            f"The table is empty: there is no {lacking} column. Name the columns, as in "
-            "matrix(categoricals=[...], continuous=[...])."
+            f"The table is empty: there is no {lacking}. To override the roles, name the "
+            "columns, as in matrix(categoricals=[...], continuous=[...])."
         )
-    if lines or selection.left_out or any(c.levels.note for c in selection.categoricals):
-        lines.append(diagnose(frame))
     lines += selection.left_out[:_MOST_NAMED_IN_WARNING]
     if (more := len(selection.left_out) - _MOST_NAMED_IN_WARNING) > 0:
         lines.append(f"Left out {more:,} more columns.")
@@ -135,6 +138,8 @@ def _add_inferred(selection: Selection, lookup: Lookup, open_roles: set[str]) ->
             selection.continuous.append(_continuous(column))
             continue
         content = Content(column.array, show(column.name))
+        if "categorical" not in open_roles and content.storage in ("bool", "category"):
+            continue
         role = infer_role(content, codes_are_levels=codes_are_levels)
         if role.wanted_as in open_roles:
             selection.left_out.append(f"Left out {content.name}: it {role.reason}.")

@@ -84,7 +84,7 @@ def name_column(names: Sequence[Hashable], positions: np.ndarray) -> Any:
     """The names at `positions`, each with the type it had."""
     array = np.fromiter(names, dtype=object, count=len(names))
     if set(map(type, names)) <= {str}:
-        return _text(array)[positions]
+        return _text(array[positions]) if len(positions) < 100 else _text(array)[positions]
     return pd.Index(array, tupleize_cols=False).infer_objects().array[positions]
 
 

@@ -106,7 +106,7 @@ class Content:
         if self.reading is not None and self.reading.problem:
             return self.reading.problem
         odd, share = self.unreadable()
-        if self.reading is not None and share <= 0.5:
+        if self.reading is not None and (share <= 0.5 or self.reading.readable.mean() > 0.5):
             what = self.reading.what
             convert = {"numbers": "to_numeric", "dates": "to_datetime"}.get(what, "to_timedelta")
             return (

@@ -40,6 +40,7 @@ _ONE_WAY = [
     )
 ]
 _THREE_NUMBERS = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
+_FULL_YEAR = re.compile(r"\d{4}")
 _ORDERS = {"day first": "%d/%m/%Y", "month first": "%m/%d/%Y", "year first": "%y-%m-%d"}
 _NO_DATE = (0, 0, 0)
 _NANOSECOND_RANGE = 9 * 10**9  # seconds either side of 1970
@@ -75,7 +76,7 @@ def read_dates(cells: Sequence[str]) -> Reading:
     if np.abs(seconds.view(np.int64)).max() > _NANOSECOND_RANGE:
         fractions = fractions.astype("m8[us]")
     detail = "" if len(fitting) == len(_ORDERS) else f", {list(_ORDERS)[fitting[0]]}"
-    if (fields[:, fitting[0], 0] < 100).any():
+    if not all(map(_FULL_YEAR.search, day_codes)):
         detail += ", two-digit years as 1969 to 2068"
     return Reading("dates", readable, seconds + fractions, detail)
 
@@ -131,21 +132,30 @@ def _fields(text: str) -> list[tuple[int, int, int]]:
         first, second, last = int(match[1]), int(match[3]), int(match[4])
         if match[2] == "." and len(match[4]) == 2 and len(text) < 8:  # a version, like 1.2.10
             return [_NO_DATE] * len(_ORDERS)
-        year_first = (first, second, last) if match[2] == "-" and len(text) == 8 else _NO_DATE
-        return [(last, second, first), (last, first, second), year_first]
+        could_lead = match[2] == "-" and len(match[1]) == len(match[4]) == 2
+        year, year_first = _year(match[4]), (_year(match[1]), second, last)
+        return [
+            (year, second, first),
+            (year, first, second),
+            year_first if could_lead else _NO_DATE,
+        ]
     for pattern in _ONE_WAY:
         if match := pattern.fullmatch(text):
             found = match.groupdict()
             month = found.get("m") or str(3 * int(found["q"]) - 2)
             number = int(month) if month.isdigit() else _MONTHS.get(month, 0)
-            return [(int(found["y"]), number, int(found.get("d") or 1))] * len(_ORDERS)
+            return [(_year(found["y"]), number, int(found.get("d") or 1))] * len(_ORDERS)
     return [_NO_DATE] * len(_ORDERS)
+
+
+def _year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) == 4 else year + (2000 if year < 69 else 1900)
 
 
 def _to_days(fields: np.ndarray) -> np.ndarray:
     """Dates from (year, month, day) on the last axis; NaT for one that does not exist."""
     year, month, day = np.moveaxis(fields, -1, 0)
-    year = np.where(year < 69, year + 2000, np.where(year < 100, year + 1900, year))
     months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
     days = months.astype("M8[D]") + (day - 1).astype("m8[D]")
     exists = (month >= 1) & (month <= 12) & (days.astype("M8[M]") == months)

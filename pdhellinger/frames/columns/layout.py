@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_string_dtype
 
 from .objects import read_objects
 from .storage import storage_of
@@ -13,6 +14,7 @@ _ROWS = 200
 _COLUMNS = 50
 _HEADER_ROWS = 10
 _UNNAMED = re.compile(r"Unnamed: \d+")
+_NUMBER = re.compile(r"[-+]?[.\d]+(?:[eE][-+]?\d+)?")
 
 
 def diagnose(frame: pd.DataFrame) -> str:
@@ -21,7 +23,34 @@ def diagnose(frame: pd.DataFrame) -> str:
     names = [name for name in head.columns if isinstance(name, str)]
     if any(name.startswith(("ÿþ", "þÿ")) or "\0" in name for name in names):
         return "The file seems to be in UTF-16: read it with encoding='utf-16'."
-    return _separator(head, names) or _header(head, names) or _no_header(head, names)
+    return (
+        _separator(head, names)
+        or _repeated_header(frame)
+        or _header(head, names)
+        or _no_header(head, names)
+    )
+
+
+def has_odd_names(frame: pd.DataFrame) -> bool:
+    """A quick test for names that were made up by the reader, or are data."""
+    names = [name for name in frame.columns[1:_COLUMNS].tolist() if isinstance(name, str)]
+    return any(_UNNAMED.fullmatch(name) or _NUMBER.fullmatch(name) for name in names)
+
+
+def _repeated_header(frame: pd.DataFrame) -> str:
+    rows = np.ones(len(frame), dtype=bool)
+    for position, name in enumerate(frame.columns[:_COLUMNS]):
+        column = frame.iloc[:, position]
+        if not isinstance(name, str) or not is_string_dtype(column.dtype) or not rows.any():
+            return ""
+        if position or not _UNNAMED.fullmatch(name):  # a saved index has no name
+            rows &= column.isin([name]).to_numpy(dtype=bool)
+    if frame.shape[1] < 2 or not rows.any():
+        return ""
+    return (
+        f"The header is repeated as data at row position {rows.argmax()}, as when files are "
+        "joined: drop such rows, or read each file on its own."
+    )
 
 
 def _separator(head: pd.DataFrame, names: list[str]) -> str:
@@ -57,28 +86,23 @@ def _header(head: pd.DataFrame, names: list[str]) -> str:
     words = [rows for column in columns if (rows := _rows_with_words(column)) is not None]
     if not words:
         return ""
-    for row in sorted(set.intersection(*words), reverse=True):
+    titles = [name for name in names if not _UNNAMED.fullmatch(name)]
+    untitled = len(titles) == 1 or 2 * len(titles) <= len(names)
+    for row in sorted(set.intersection(*words) & set(range(_HEADER_ROWS))):
         cells = [np.asarray(column, dtype=object)[row] for column in columns]
         texts = [cell for cell in cells if isinstance(cell, str)]
-        if len(texts) < max(2, len(cells) - 1) or len(set(texts)) < len(texts):
-            continue
-        if sum(text in names for text in texts) > len(texts) / 2:
+        complete = len(set(texts)) >= max(2, len(cells) - 1)
+        if complete and (untitled or not names):
+            title = f", and a title or an empty line as the header ({show_some(names, 2)})"
+            fix = f"header={row + 1}, or skip the lines above it with skiprows="
             return (
-                f"The header is repeated as data at row position {row}, as when files are joined: "
-                "drop such rows, or read each file on its own."
+                f"The header ({show_some(texts)}) seems to have been read as data"
+                f"{title if names else ''}: read the file with {fix if names else f'header={row}'}."
             )
-        if row < _HEADER_ROWS:
-            titles = [name for name in names if not _UNNAMED.fullmatch(name)]
-            if len(titles) == 1 or len(titles) < len(names):
-                cause = f", and a title or an empty line as the header ({show_some(names, 2)})"
-                fix = f"header={row + 1}, or skip the lines above the header with skiprows="
-            elif titles:
-                cause, fix = "", f"skiprows=[{row + 1}] if it is a second header line, or header="
-            else:
-                cause, fix = "", f"header={row}"
+        if row == 0 and (complete or len(words) > 1):
             return (
-                f"The header ({show_some(texts)}) seems to have been read as data{cause}: read "
-                f"the file with {fix}."
+                f"The first row ({show_some(texts)}) seems to be a header that was read as data: "
+                "read the file with skiprows=[1] to drop it, or header=1 to take the names from it."
             )
     return ""
 
@@ -105,7 +129,7 @@ def _no_header(head: pd.DataFrame, names: list[str]) -> str:
         isinstance(name, str) and any(isinstance(cell, str) and cell == name for cell in column)
         for name, column in head.items()
     )
-    if labels_recur and numeric and all(re.fullmatch(r"[-+.\deE]+", name) for name in numeric):
+    if labels_recur and numeric and all(map(_NUMBER.fullmatch, numeric)):
         return (
             f"The column names ({show_some(names)}) look like a row of data: if the file has no "
             "header, read it with header=None and names=[...]."

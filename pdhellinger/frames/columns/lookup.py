@@ -33,6 +33,7 @@ class Lookup:
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self.frame = frame
+        self._outside: list[Any] = []  # keys that are known by their id, and so must stay alive
 
     @cached_property
     def names(self) -> list[Hashable]:
@@ -73,6 +74,8 @@ class Lookup:
             # Far more keys than columns are data of the wrong length, and get that error.
             return len(keys) > 2 * len(self.names) + 10 and not self._positions(keys[0])
         if len(keys) > 2 * len(self.names) + 10:
+            return True
+        if not isinstance(keys, list) and pd.Index(keys, dtype=object).has_duplicates:
             return True
         return len(keys) > 1 and not any(self._positions(key) for key in keys)
 
@@ -161,7 +164,11 @@ class Lookup:
                 f"An array given as a column has {len(array):,} values, but the frame has "
                 f"{len(self.frame):,} rows. Pass one value a row, or the name of a column."
             )
-        return Column(name, array, ("object", id(key)))
+        return Column(name, array, self._identity(key))
+
+    def _identity(self, key: Any) -> Hashable:
+        self._outside.append(key)
+        return "object", id(key)
 
     def _from_series(self, series: pd.Series) -> Column:
         index, name = self.frame.index, "unnamed" if series.name is None else series.name
@@ -182,7 +189,7 @@ class Lookup:
             array = pd.array(array)
         note = f"{show(name)}: {absent:,} rows of the frame are not in its index" if absent else ""
         aligned = pd.api.extensions.take(array, rows, allow_fill=True)
-        return Column(name, aligned, ("object", id(series)), note)
+        return Column(name, aligned, self._identity(series), note)
 
     def _from_grouper(self, grouper: pd.Grouper) -> Column:
         index = self.frame.index

@@ -25,7 +25,10 @@ _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?"
 _INFINITY = re.compile(r"([-+]?)(?:inf|infinity|∞)", re.IGNORECASE)
 _ZERO_PADDED = re.compile(r"0[0-9]+")
 _SYMBOL = re.compile(rf"{_CURRENCY}|[%‰]")
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'"} | dict.fromkeys("\xa0\u202f\u2009", " "))
+_TYPOGRAPHY = str.maketrans(
+    "−–’\xa0\u202f\u2009０１２３４５６７８９．，－＋％￥", "--'   0123456789.,-+%¥"
+)
+_LONGEST = 100  # characters; beyond them, matching could take long and it is prose anyway
 _SIGNS = {"": "", "+": "", "-": "-", "()": "-"}
 
 
@@ -44,6 +47,7 @@ _CONVENTIONS = {
 
 def read_numbers(cells: Sequence[Any]) -> Reading:
     """Read stripped text under both decimal marks. Cells that are numbers already stay so."""
+    cells = [cell.translate(_TYPOGRAPHY) if _is_typeset(cell) else cell for cell in cells]
     texts = [cell for cell in cells if isinstance(cell, str)]
     if _only_plain(texts):
         padded = all(map(str.isdigit, texts)) and any(map(_ZERO_PADDED.fullmatch, texts))
@@ -76,6 +80,10 @@ def read_numbers(cells: Sequence[Any]) -> Reading:
     return Reading("numbers", readable, _to_floats(literals), detail, weak=bool(words))
 
 
+def _is_typeset(cell: Any) -> bool:
+    return isinstance(cell, str) and not cell.isascii()
+
+
 def _only_plain(texts: list[str]) -> bool:
     """Whether Python reads all the text as it stands, and no "." could separate thousands."""
     if not all(map(_PLAIN.fullmatch, texts)):
@@ -88,10 +96,9 @@ def _split(cell: Any) -> Any:
     """Text as (sign, digits, exponent, unit), or None if it is no number. Numbers pass through."""
     if not isinstance(cell, str):
         return cell
-    text = cell if cell.isascii() else cell.translate(_TYPOGRAPHY)
-    match = _PARTS.fullmatch(text) if len(text) <= 400 else None
+    match = _PARTS.fullmatch(cell) if len(cell) <= _LONGEST else None
     if match is None:
-        infinite = _INFINITY.fullmatch(text)
+        infinite = _INFINITY.fullmatch(cell)
         return float(infinite[1] + "inf") if infinite else None
     before, currency, between, digits, exponent, after, unit, end = match.groups("")
     sign = _SIGNS.get("".join((before + between + after + end).split()))

@@ -76,11 +76,23 @@ def _read_typed(cells: list[Any], types: set[type]) -> Reading | None:
     if all(issubclass(kind, _MOMENTS) for kind in types):
         return _read_moments(cells, Reading("dates", everything))
     if all(issubclass(kind, _SPANS) for kind in types):
-        spans = [pd.Timedelta(_since_midnight(c) if isinstance(c, dt.time) else c) for c in cells]
-        return Reading("times", everything, pd.TimedeltaIndex(spans).to_numpy())
+        return Reading("times", everything, _spans(cells))
     if types == {pd.Period} and len({cell.freqstr for cell in cells}) == 1:
-        return Reading("periods", everything, to_floats(pd.array(cells)))
+        periods = pd.array(cells)
+        try:
+            return Reading("periods", everything, periods.to_timestamp().to_numpy())
+        except (pd.errors.OutOfBoundsDatetime, OverflowError):
+            return Reading("periods", everything, to_floats(periods))
     return _read_text(cells) if any(map(_is_number, types)) else None
+
+
+def _spans(cells: Sequence[Any]) -> np.ndarray:
+    spans = [_since_midnight(cell) if isinstance(cell, dt.time) else cell for cell in cells]
+    try:
+        return pd.TimedeltaIndex([pd.Timedelta(span) for span in spans]).to_numpy()
+    except (pd.errors.OutOfBoundsTimedelta, OverflowError):  # centuries, in nanoseconds
+        plain = [s.astype("m8[us]").item() if isinstance(s, np.generic) else s for s in spans]
+        return exact_floats([span // dt.timedelta(microseconds=1) for span in plain])
 
 
 def _since_midnight(time: dt.time) -> dt.timedelta:

@@ -52,10 +52,13 @@ def infer_role(content: Content, *, codes_are_levels: bool = True) -> Role:
             return Role("categorical", f"{reason}: {_CODES.reason}", note=note)
         return Role("continuous", reason)
     odd, share = content.unreadable()
-    if reading.problem or (share <= 0.5 and reading.readable.sum() > MAX_CODES):
+    nearly_all = share <= 0.1 or reading.readable.mean() > 0.75
+    doubt = f"{reading.what} taken as labels because of {show_some(odd)}" if nearly_all else ""
+    role = _as_labels(content, "labels", doubt)
+    too_varied = role.role == "skipped" or reading.readable.sum() > MAX_CODES
+    if reading.problem or (reading.readable.mean() > 0.5 and too_varied):
         return Role("skipped", content.problem, wanted_as="continuous")
-    doubt = f"{reading.what} taken as labels because of {show_some(odd)}" if share <= 0.1 else ""
-    return _as_labels(content, "labels", doubt)
+    return role
 
 
 def _as_labels(content: Content, reason: str, doubt: str = "") -> Role:

@@ -81,7 +81,7 @@ def _from_arrow(array: Any) -> Array:
         pa.types.is_string,
         pa.types.is_large_string,
     )
-    if any(test(kind) for test in native):
+    if any(test(kind) for test in native) or kind in (pa.float32(), pa.float64()):
         return array
     chunks = array.__arrow_array__()
     if pa.types.is_floating(kind) or pa.types.is_temporal(kind) or pa.types.is_dictionary(kind):

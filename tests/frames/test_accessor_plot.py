@@ -1,0 +1,54 @@
+"""What `df.hdep.plot` hands to the drawing code."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+pytest.importorskip("matplotlib")
+
+from matplotlib import dates
+from matplotlib.figure import Figure
+
+
+@pytest.fixture
+def ax():
+    return Figure().subplots()
+
+
+def test_the_plot_shows_the_estimate_and_the_levels_it_used(df, ax):
+    df.loc[:6, "region"] = "south"
+    assert df.hdep.plot("income", by="region", ax=ax, min_group_size=8, confidence=0.8) is ax
+    row = df.hdep.measure("income", by="region", min_group_size=8, confidence=0.8).iloc[0]
+    title = " ".join(ax.get_title(side) for side in ("left", "center"))
+    assert f"{row['estimate']:.2f} [{row['ci_low']:.2f}, {row['ci_high']:.2f}]" in title
+    names = [label.get_text().split()[0] for label in ax.get_yticklabels()]
+    assert names == ["east", "north", "west"]
+
+
+@pytest.mark.parametrize(
+    "store",
+    [
+        lambda days: days,
+        lambda days: days.dt.tz_localize("Asia/Tokyo"),
+        lambda days: days.dt.to_period("D"),
+        lambda days: days.dt.to_period("D").astype(object),
+        lambda days: days.dt.strftime("%d/%m/%Y"),
+    ],
+)
+def test_dates_are_drawn_as_dates(df, ax, store):
+    days = (pd.Timestamp("2024-01-01") + pd.to_timedelta(df["age"], unit="D")).mask(df.index < 3)
+    df.assign(day=store(days)).hdep.plot("day", by="sex", ax=ax)
+    np.testing.assert_allclose(ax.get_xlim(), dates.date2num([days.min(), days.max()]), atol=10)
+
+
+def test_durations_get_a_unit(df, ax):
+    df.assign(wait=pd.to_timedelta(df["age"], unit="min")).hdep.plot("wait", by="sex", ax=ax)
+    assert ax.get_xlabel() == "wait (minutes)"
+    np.testing.assert_allclose(ax.get_xlim(), [df["age"].min(), df["age"].max()], atol=10)
+
+
+def test_one_pair_only(df, ax):
+    with pytest.raises(ValueError, match="one continuous column"):
+        df.hdep.plot(["age", "income"], by="sex", ax=ax)
+    with pytest.raises(TypeError, match=r"no option 'within'.*confidence"):
+        df.hdep.plot("age", by="sex", within="region", ax=ax)
