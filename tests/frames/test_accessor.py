@@ -143,6 +143,14 @@ def test_the_accessor_sees_later_changes_to_the_frame(df):
     assert df.hdep.measure("age", by="sex")["n"].item() == 200
 
 
+def test_the_fast_way_to_a_column_is_not_relied_on(df, same, monkeypatch):
+    fast = df.hdep.matrix()
+    with monkeypatch.context() as patch:
+        patch.delattr(pd.DataFrame, "_get_column_array")
+        public = df.hdep.matrix()
+    same(public, fast)
+
+
 def test_importing_loads_no_slow_or_optional_package():
     code = "import sys, pdhellinger; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout

@@ -103,6 +103,13 @@ def test_a_line_of_units_under_the_header(df, same):
     same(read(text, skiprows=[1]).hdep.matrix(), df.hdep.matrix())
 
 
+def test_one_bad_cell_in_the_first_row_is_not_blamed_on_the_header(df):
+    frame = df[["sex"]].assign(dose=df["income"].astype(str).mask(df.index == 0, "<LOD"))
+    with pytest.raises(TypeError, match="<LOD") as caught:
+        frame.hdep.measure("dose", by="sex")
+    assert "header" not in str(caught.value)
+
+
 def test_data_read_as_the_header(df):
     frame = read(df.to_csv(index=False, header=False))
     with pytest.raises(KeyError, match="header=None"):

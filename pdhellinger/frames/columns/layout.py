@@ -89,8 +89,9 @@ def _header(head: pd.DataFrame, names: list[str]) -> str:
     titles = [name for name in names if not _UNNAMED.fullmatch(name)]
     untitled = len(titles) == 1 or 2 * len(titles) <= len(names)
     for row in sorted(set.intersection(*words) & set(range(_HEADER_ROWS))):
-        cells = [np.asarray(column, dtype=object)[row] for column in columns]
-        texts = [cell for cell in cells if isinstance(cell, str)]
+        cells = [column.tolist() for column in columns]
+        # A label or a remark such as "<5" tends to recur in its column, and a name does not.
+        texts = [c[row] for c in cells if isinstance(c[row], str) and _occurs_once(c[row], c)]
         complete = len(set(texts)) >= max(2, len(cells) - 1)
         if complete and (untitled or not names):
             title = f", and a title or an empty line as the header ({show_some(names, 2)})"
@@ -99,12 +100,16 @@ def _header(head: pd.DataFrame, names: list[str]) -> str:
                 f"The header ({show_some(texts)}) seems to have been read as data"
                 f"{title if names else ''}: read the file with {fix if names else f'header={row}'}."
             )
-        if row == 0 and (complete or len(words) > 1):
+        if row == 0 and (complete or len(texts) >= len(words) > 1):
             return (
                 f"The first row ({show_some(texts)}) seems to be a header that was read as data: "
                 "read the file with skiprows=[1] to drop it, or header=1 to take the names from it."
             )
     return ""
+
+
+def _occurs_once(text: str, cells: list[object]) -> bool:
+    return sum(isinstance(cell, str) and cell == text for cell in cells) == 1
 
 
 def _rows_with_words(column: pd.Series | pd.Index) -> set[int] | None:
