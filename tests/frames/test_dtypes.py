@@ -96,6 +96,7 @@ CATEGORICAL = {name: cast(name) for name in NUMBERS} | {
     "huge codes": lambda codes: codes + 2**62,
     "mixed types": each([7, "seven", (7, 7)].__getitem__),
     "mixed with dates": each([2.5, dt.date(2020, 1, 1), True].__getitem__),
+    "mixed periods": each([pd.Period(text) for text in ("2020", "2020-01", "2020Q2")].__getitem__),
     "pd.cut": lambda codes: pd.cut(codes, [-1, 0, 1, 2, 3]),
     "intervals": lambda codes: pd.Series(pd.arrays.IntervalArray.from_arrays(codes / 2, codes + 1)),
     "enum": each(list(Colour).__getitem__),

@@ -74,6 +74,8 @@ def test_long_numerals_stay_distinct():
             ["2024-03-04", "2024-03-05", "2024-03-06"],
         ),
         (["Sept 2024", "2024Q2", "Q1 2024"], ["2024-09-01", "2024-04-01", "2024-01-01"]),
+        (["2020-W01", "2020W53"], ["2019-12-30", "2020-12-28"]),
+        (["2024-03-04 10:00:00 EST"], ["2024-03-04T10:00"]),
         (["Mon, 04 Mar 2024 10:00:00 GMT"], ["2024-03-04T10:00"]),
         (
             ["2024-03-04T01:00+02:00", "2024-03-04 01:00-0530"],
@@ -110,6 +112,7 @@ def test_clock_times_and_durations_are_read():
         (["13/04/2024", "04/13/2024"], "mixes dates"),
         (["2024-03-04 10:00Z", "2024-03-04 10:00"], "time zone"),
         ([dt.datetime(2024, 1, 1), dt.datetime(2024, 1, 1, tzinfo=dt.UTC)], "time zone"),
+        (["2024-03-04 10:00 EST", "2024-03-04 10:00 CST"], "abbreviated.*CST"),
         (["59:30", "1:02:10"], "ambiguous.*'59:30'"),
     ],
 )
@@ -209,6 +212,7 @@ def test_labels_with_digits_stay_labels(df, labels):
     ("labels", "note"),
     [
         ([f"{90 * i:05}" for i in range(20)], "leading zeros"),
+        ([f"{day}. März 2024" for day in range(1, 21)], "resemble numbers or dates"),
         (["1.5", "2.5", "3.5"] * 3 + ["4.5", "5.5", "broken"], "because of 'broken'"),
     ],
 )

@@ -17,7 +17,12 @@ from .wording import join_notes, show_some
 MAX_CODES = 12
 ROWS_PER_CODE = 5
 
-_NEARLY_A_NUMBER = re.compile(r"\W{0,3}\d[\d.,]*\s*\D{0,8}")
+_NEARLY_A_NUMBER = re.compile(
+    r"""\W{0,3} \d[\d.,]* \s* \D{0,8}          # 1.2k, <5
+    | \d\d? \W+ [^\W\d]\D* \d{4} (?:\s.*)?  # 4. März 2024
+    | \d{4} [年년] .*""",
+    re.VERBOSE,
+)
 
 
 @dataclass(frozen=True)
@@ -122,7 +127,7 @@ class Content:
 
     @property
     def resembles_numbers(self) -> bool:
-        """Whether many labels are like "1.2k" or "<5": numbers that no rule can read."""
+        """Whether many labels are like "1.2k" or "<5": numbers or dates that no rule can read."""
         if self.distinct is None or self.storage != "object" or len(self.distinct) <= MAX_CODES:
             return False
         labels = self.distinct.labels[:: len(self.distinct) // 1000 + 1]

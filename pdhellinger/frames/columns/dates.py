@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
 from itertools import compress
 
 import numpy as np
@@ -19,7 +21,7 @@ _MONTHS = {"sept": 9} | {
 }
 _CLOCK = re.compile(
     r"""(?:^|(?<=[\st])) (\d{1,2}) : ([0-5]\d) (?: :([0-5]\d) (?:[.,](\d{1,9}))? )?
-    \s* (?:([ap])\.?m\.?)? \s* (z|utc|gmt|[-+]\d\d(?::?\d\d)?)? $""",
+    \s* (?:([ap])\.?m\.?)? \s* (z|[a-z]{3,4}|[-+]\d\d(?::?\d\d)?)? $""",
     re.VERBOSE | re.ASCII,
 )
 _DURATION = re.compile(r"(?:(-?\d{1,5}) days?,? \+?)?(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
@@ -40,6 +42,7 @@ _ONE_WAY = [
     )
 ]
 _THREE_NUMBERS = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
+_WEEK = re.compile(r"(\d{4})-?w(\d\d?)", re.ASCII)
 _FULL_YEAR = re.compile(r"\d{4}")
 _ORDERS = {"day first": "%d/%m/%Y", "month first": "%m/%d/%Y", "year first": "%y-%m-%d"}
 _NO_DATE = (0, 0, 0)
@@ -61,12 +64,12 @@ def read_dates(cells: Sequence[str]) -> Reading:
 
     fitting = np.flatnonzero(valid.all(axis=0))
     problem = _order_problem(cells, days, fitting)
-    zoned = [clock[3] for clock in clocks]
-    if not problem and any(zoned) and not all(zoned):
+    zones = {clock[3]: cell for clock, cell in zip(clocks, cells, strict=True)}
+    if not problem and len(zones) > 1:
         problem = (
-            f"holds times with a time zone ({show(cells[zoned.index(True)])}) and without "
-            f"({show(cells[zoned.index(False)])}). Convert them with pd.to_datetime(..., "
-            "format='mixed', utc=True) if those without are in UTC"
+            f"holds times whose time zone is missing or only abbreviated in some rows "
+            f"({show_some(zones.values())}). Give each an offset such as +01:00, and convert "
+            "them with pd.to_datetime(..., utc=True)"
         )
     if problem:
         return Reading("dates", readable, problem=problem)
@@ -102,19 +105,19 @@ def _seconds(text: str) -> float:
     if match := _DURATION.fullmatch(text):
         days, hours, minutes, seconds = map(float, match.groups("0"))
         return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
-    rest, whole, nanoseconds, zoned = _split_clock(text)
-    return np.nan if rest or zoned else whole + nanoseconds / 1e9
+    rest, whole, nanoseconds, zone = _split_clock(text)
+    return np.nan if rest or zone else whole + nanoseconds / 1e9
 
 
-def _split_clock(text: str) -> tuple[str, int, int, bool]:
-    """The text before the clock time, that time in UTC as (s, ns), and whether it had a zone."""
+def _split_clock(text: str) -> tuple[str, int, int, str]:
+    """The text before the clock time, that time as (s, ns), and the zone it is now in."""
     match = _CLOCK.search(text)
     if match is None:
-        return text, 0, 0, False
+        return text, 0, 0, ""
     hours, minutes, seconds, fraction, half, zone = match.groups("")
     hour = int(hours)
     if hour > (12 if half else 24):
-        return text, 0, 0, False
+        return text, 0, 0, ""
     if half:
         hour = hour % 12 + 12 * (half == "p")
     total = hour * 3600 + int(minutes) * 60 + int(seconds or 0)
@@ -122,7 +125,9 @@ def _split_clock(text: str) -> tuple[str, int, int, bool]:
         offset = int(zone[1:3]) * 3600 + int(zone[3:].lstrip(":") or 0) * 60
         total += offset if zone[0] == "-" else -offset
     day = text[: max(match.start() - 1, 0)].rstrip(", ")
-    return day, total, int(fraction.ljust(9, "0")), bool(zone)
+    # Abbreviations such as CST are not unique, so they are not converted.
+    zone = "utc" if zone in ("z", "gmt") or zone.startswith(("+", "-")) else zone
+    return day, total, int(fraction.ljust(9, "0")), zone
 
 
 def _fields(text: str) -> list[tuple[int, int, int]]:
@@ -139,6 +144,10 @@ def _fields(text: str) -> list[tuple[int, int, int]]:
             (year, first, second),
             year_first if could_lead else _NO_DATE,
         ]
+    if match := _WEEK.fullmatch(text):
+        with suppress(ValueError):
+            monday = date.fromisocalendar(int(match[1]), int(match[2]), 1)
+            return [(monday.year, monday.month, monday.day)] * len(_ORDERS)
     for pattern in _ONE_WAY:
         if match := pattern.fullmatch(text):
             found = match.groupdict()

@@ -4,10 +4,9 @@ import re
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_string_dtype
 
 from .objects import read_objects
-from .storage import storage_of
+from .storage import storage_of, unwrap
 from .wording import show, show_some
 
 _ROWS = 200
@@ -40,11 +39,11 @@ def has_odd_names(frame: pd.DataFrame) -> bool:
 def _repeated_header(frame: pd.DataFrame) -> str:
     rows = np.ones(len(frame), dtype=bool)
     for position, name in enumerate(frame.columns[:_COLUMNS]):
-        column = frame.iloc[:, position]
-        if not isinstance(name, str) or not is_string_dtype(column.dtype) or not rows.any():
+        column = unwrap(frame.iloc[:, position].array)
+        if not isinstance(name, str) or storage_of(column.dtype) != "object" or not rows.any():
             return ""
         if position or not _UNNAMED.fullmatch(name):  # a saved index has no name
-            rows &= column.isin([name]).to_numpy(dtype=bool)
+            rows &= pd.Series(column, dtype=column.dtype).isin([name]).to_numpy(dtype=bool)
     if frame.shape[1] < 2 or not rows.any():
         return ""
     return (
@@ -114,9 +113,10 @@ def _occurs_once(text: str, cells: list[object]) -> bool:
 
 def _rows_with_words(column: pd.Series | pd.Index) -> set[int] | None:
     """The few rows that spoil a column of numbers or dates, or None for any other column."""
-    if storage_of(column.dtype) != "object":
+    array = unwrap(column.array)
+    if storage_of(array.dtype) != "object":
         return None
-    cells = np.asarray(column, dtype=object)
+    cells = np.asarray(array, dtype=object)
     rows = np.flatnonzero([isinstance(cell, str | int | float) and cell == cell for cell in cells])
     reading, markers = read_objects(cells[rows])
     if reading is None or not 0.5 < reading.readable.mean() < 1:

@@ -77,7 +77,7 @@ def in_order(levels: Levels) -> Levels:
     labels = levels.labels
     try:
         order = labels.argsort()
-    except TypeError:
+    except (TypeError, ValueError):
         keys = [(type(label).__name__, str(label)) for label in labels]
         order = np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.intp)
     return levels if (order[1:] > order[:-1]).all() else keep(levels, order)

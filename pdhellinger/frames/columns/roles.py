@@ -70,7 +70,7 @@ def _as_labels(content: Content, reason: str, doubt: str = "") -> Role:
     if rows < _ROWS_PER_LABEL * len(levels):
         reason = f"looks like an identifier: {len(levels):,} distinct values in {rows:,} rows"
         if numeric:
-            fix = f". If {examples} are numbers, bring them to one form and use pd.to_numeric"
+            fix = f". If {examples} are numbers or dates, convert them to that type"
             return Role("skipped", reason + fix, wanted_as="continuous")
         few = len(levels) <= MAX_CODES and len(levels) < rows
         return Role("skipped", reason, wanted_as="categorical" if few else None)
@@ -78,7 +78,7 @@ def _as_labels(content: Content, reason: str, doubt: str = "") -> Role:
         reason = f"has {len(levels):,} levels, and the limit is {MAX_LEVELS:,}. Merge some"
         return Role("skipped", reason, wanted_as="categorical")
     if numeric:
-        doubt = f"taken as labels, though they resemble numbers ({examples})"
+        doubt = f"taken as labels, though they resemble numbers or dates ({examples})"
     plural = "" if len(levels) == 1 else "s"
     reason = f"{reason}: {len(levels):,} level{plural}"
     return Role("categorical", reason, note=doubt and f"{content.name}: {doubt}")
