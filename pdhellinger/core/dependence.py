@@ -4,14 +4,15 @@ from collections import defaultdict
 
 import numpy as np
 
-from . import loo, notes, windows
+from . import fragile, loo, notes, windows
 from .independence import smooth_test
 from .normal import normal_test
 from .options import Options
 from .permutation import permutation_test
 from .results import Results
 from .samples import Sample, Selection
-from .splitting import kde_estimate
+from .settings import SplitKDE
+from .splitting import kde_estimate, work_refusal
 from .tables import DENSE_LEVELS, Stack, Table
 
 _STACK_SIZE = 1 << 16  # levels × bins in a stack, so that its arrays stay in the cache
@@ -74,9 +75,10 @@ class Evaluator:
         results, options = self._results, self._options
         positions, stack = list(tables), Stack.of(list(tables.values()))
         if options.method == "loo":
-            fit, found = loo.estimate(stack)
+            fit, noisy = loo.estimate(stack), fragile.noisy_levels(stack.sizes)
+            fragile.bound_by_large_levels(stack, noisy, fit)
             results.fit.reshape(-1)[positions] = fit
-            for i, note in found:
+            for i, note in fragile.warnings(stack, noisy, fit):
                 results.add_note(positions[i], note)
         if options.test == "smooth":
             results.pvalue.flat[positions] = smooth_test(stack)
@@ -95,9 +97,15 @@ class Evaluator:
             found = kde_estimate(*rows, settings, options.generator())
             results.bhattacharyya.flat[position] = found.bhattacharyya
             results.fit["variance"].flat[position] = found.variance
+            # A half split averages over half of the rows, which doubles the variance.
+            slope = (1 / np.bincount(rows[1])).sum() / (2 * rows[2] * (rows[2] - 1))
+            results.fit["slope"].flat[position] = slope * (1 + isinstance(settings, SplitKDE))
             if found.note:
                 results.add_note(position, notes.Note(found.note))
             if np.isnan(found.bhattacharyya):
                 return
         if options.test == "normal":
-            results.pvalue.flat[position] = normal_test(*rows, settings, options.generator())
+            pvalue = normal_test(*rows, settings, options.generator())
+            results.pvalue.flat[position] = pvalue
+            if np.isnan(pvalue):
+                results.add_note(position, notes.Note(work_refusal(len(rows[0]), rows[2])))

@@ -1,16 +1,34 @@
-"""Confidence intervals, from an estimate of B and the terms of its error."""
+"""Confidence intervals, from an estimate of B and the terms of its error. D is 1 − B."""
 
 from statistics import NormalDist
 
 import numpy as np
 
-FIT = np.dtype([("bhattacharyya", float), ("slope", float), ("variance", float)])
+FIT = np.dtype(
+    [
+        ("bhattacharyya", float),
+        ("slope", float),  # c in the first-order variance c·D(2 − D)
+        ("variance", float),  # the paper's methods: that variance at the estimate
+        ("below", float),  # the default: the rest of the squared error, for D's lower limit
+        ("above", float),  # and for its upper limit
+        # D is at least `share` times the D of the large levels, whose own terms follow.
+        ("share", float),
+        ("large_bhattacharyya", float),
+        ("large_slope", float),
+        ("large_below", float),
+    ]
+)
 
 Interval = tuple[np.ndarray, np.ndarray]
 
 
 def _z(confidence: float) -> float:
     return -NormalDist().inv_cdf((1 - confidence) / 2)
+
+
+def distance(bhattacharyya: np.ndarray) -> np.ndarray:
+    """D, clipped to [0, 1]."""
+    return np.minimum(np.maximum(1 - bhattacharyya, 0), 1)
 
 
 def wald(fit: np.ndarray, confidence: float) -> Interval:
@@ -21,17 +39,26 @@ def wald(fit: np.ndarray, confidence: float) -> Interval:
 
 def delta(fit: np.ndarray, confidence: float) -> Interval:
     """The paper's delta-method interval for V."""
-    estimate = np.sqrt(np.clip(1 - fit["bhattacharyya"], 0, 1))
-    margin = _z(confidence) * np.sqrt(fit["variance"]) / np.maximum(2 * estimate, 1e-300)
-    return np.clip(estimate - margin, 0, 1), np.clip(estimate + margin, 0, 1)
+    d = distance(fit["bhattacharyya"])
+    # The variance of V is that of B over 4D, which tends to c/2 at D = 0.
+    variance = np.divide(fit["variance"], 4 * d, out=fit["slope"] / 2, where=d > 0)
+    margin = _z(confidence) * np.sqrt(variance)
+    return np.clip(np.sqrt(d) - margin, 0, 1), np.clip(np.sqrt(d) + margin, 0, 1)
 
 
-def score(fit: np.ndarray, pvalue: np.ndarray, confidence: float) -> Interval:
-    """The default interval for B."""
-    z2 = _z(confidence) ** 2
-    d = np.clip(1 - fit["bhattacharyya"], 0, 1)
-    k = z2 * fit["slope"]
-    half = np.sqrt(k * (k + d * (2 - d)) + (1 + k) * z2 * fit["variance"])
-    low, high = (d + k - half) / (1 + k), (d + k + half) / (1 + k)
-    low = np.where(pvalue >= 1 - confidence, 0 * low, np.clip(low, 0, d))
-    return 1 - np.clip(high, d, 1), 1 - low
+def score(fit: np.ndarray, pvalue: np.ndarray | float, confidence: float) -> Interval:
+    """The default interval for B. It reaches 1 unless the test rejects at this confidence."""
+    z = _z(confidence)
+    b = 1 - distance(fit["bhattacharyya"])
+    low = _limit(fit["bhattacharyya"], fit["slope"], fit["below"], -z)
+    large = _limit(fit["large_bhattacharyya"], fit["large_slope"], fit["large_below"], -z)
+    low = np.maximum(low, fit["share"] * large) * np.less(pvalue, 1 - confidence)
+    high = _limit(fit["bhattacharyya"], fit["slope"], fit["above"], z)
+    return np.minimum(1 - high, b), np.maximum(1 - low, b)
+
+
+def _limit(bhattacharyya: np.ndarray, slope: np.ndarray, rest: np.ndarray, z: float) -> np.ndarray:
+    """The root in D, on the side of z, of (D̂ − D)² = z²(c·D(2 − D) + rest)."""
+    d, k = distance(bhattacharyya), z * z * slope
+    half = np.sqrt(k * (k + d * (2 - d)) + (1 + k) * z * z * rest)
+    return np.minimum(np.maximum((d + k + np.copysign(half, z)) / (1 + k), 0), 1)

@@ -21,7 +21,7 @@ class Note:
         """The sentence, naming the smallest few levels by ``labels[code]``."""
         if self.codes is None or self.rows is None:
             return self.text
-        smallest = np.argsort(self.rows, kind="stable")[:NAMED_LEVELS]
+        smallest = np.lexsort((self.codes, self.rows))[:NAMED_LEVELS]
         named = ", ".join(
             f"{_shown(labels[int(self.codes[i])])} ({_counted(self.rows[i], 'row')})"
             for i in smallest
@@ -58,6 +58,17 @@ def too_few_levels(usable: int, present: int, min_group_size: int) -> Note:
     )
 
 
+def wide(codes: np.ndarray, rows: np.ndarray) -> Note:
+    """A few small levels bring most of the error."""
+    text = "the interval is wide because of {levels}: merge small levels, or raise min_group_size"
+    return Note(text, codes, rows)
+
+
+def few_rows(codes: np.ndarray, rows: np.ndarray) -> Note:
+    """The levels are smaller than those for which the coverage is known to hold."""
+    return Note("the interval may cover less than stated: too few rows in {levels}", codes, rows)
+
+
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -65,4 +76,6 @@ def _counted(count: int, noun: str) -> str:
 def _shown(label: Any) -> str:
     if isinstance(label, tuple):
         return f"({', '.join(map(_shown, label))})"
+    if isinstance(label, float | np.floating) and abs(label) < 1e15 and label.is_integer():
+        return str(int(label))
     return repr(str(label)) if isinstance(label, str) else str(label)

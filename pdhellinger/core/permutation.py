@@ -48,7 +48,7 @@ def _shuffled(
             np.broadcast_to(sizes, (size, n_levels)),
             np.broadcast_to(masses, (size, width)),
             codes=np.zeros((size, n_levels), np.intp),
-            separated=np.zeros(size, bool),
+            blocs={},
         )
 
 

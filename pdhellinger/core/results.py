@@ -57,7 +57,7 @@ class Results:
     @property
     def estimate(self) -> np.ndarray:
         """The measure V."""
-        return np.sqrt(np.clip(1 - self.bhattacharyya, 0, 1))
+        return np.sqrt(intervals.distance(self.bhattacharyya))
 
     def confidence_interval(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
         """The interval for V."""
@@ -65,7 +65,7 @@ class Results:
         if self.interval == "delta":
             return intervals.delta(self.fit, confidence)
         low, high = self.bhattacharyya_interval(confidence)
-        return np.sqrt(np.clip(1 - high, 0, 1)), np.sqrt(np.clip(1 - low, 0, 1))
+        return np.sqrt(intervals.distance(high)), np.sqrt(intervals.distance(low))
 
     def bhattacharyya_interval(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
         """The interval for the mean Bhattacharyya coefficient."""

@@ -52,6 +52,7 @@ class Selection(NamedTuple):
 
     codes: np.ndarray
     n: int
+    smallest: int
     notes: list[notes.Note]
 
 
@@ -66,7 +67,8 @@ def select_levels(sizes: np.ndarray, min_group_size: int) -> Selection:
     if present > len(codes):
         small = ((sizes > 0) & (sizes < min_group_size)).nonzero()[0]
         found.append(notes.left_out(small, sizes[small], min_group_size))
-    return Selection(codes, int(sizes[codes].sum()), found)
+    used = sizes[codes]
+    return Selection(codes, int(used.sum()), int(used.min()) if len(used) else 0, found)
 
 
 class Sample(NamedTuple):
@@ -86,16 +88,24 @@ class Sample(NamedTuple):
         cells, n_cells = self.column.cells()
         codes = self.selection.codes
         counts = tables.count(self.levels, len(codes), cells, tables.padded(n_cells))
-        return tables.Table(counts, self.selection.n, codes, self._separated())
+        return tables.Table(counts, self.selection.n, codes, self._blocs())
 
-    def _separated(self) -> bool:
-        """Whether each level is one run of the sorted rows, and shares no value with the next."""
-        changes = self.levels[1:] != self.levels[:-1]
-        if np.count_nonzero(changes) >= len(self.selection.codes):
-            return False
-        last = changes.nonzero()[0]
+    def _blocs(self) -> np.ndarray | None:
+        levels, n = self.levels, len(self.levels)
+        # Each side of a gap holds a whole level. So there is no gap if some level is found
+        # both among the lowest and among the highest rows, as many as the smallest level has.
+        reach = min(self.selection.smallest, 64)
+        if not set(levels[:reach].tolist()).isdisjoint(levels[-reach:].tolist()):
+            return None
+        n_levels = len(self.selection.codes)
+        first, last = np.full(n_levels, n), np.zeros(n_levels, np.intp)
+        for start in range(0, n, CHUNK):
+            rows = np.arange(start, min(start + CHUNK, n))
+            chunk = levels[start : start + CHUNK].astype(np.intp)
+            np.minimum.at(first, chunk, rows)
+            np.maximum.at(last, chunk, rows)
         values, order = self.column.values, self.column.order
-        return bool((values[order[last]] < values[order[last + 1]]).all())
+        return tables.blocs(values[order[first]], values[order[last]])
 
     def canonical_rows(self) -> tuple[np.ndarray, np.ndarray]:
         """Sorted values and their levels, in a form that neither row order nor coding affects.

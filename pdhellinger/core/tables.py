@@ -22,7 +22,21 @@ class Table(NamedTuple):
     counts: Any  # (J, G): an array, or a SciPy CSR array beyond DENSE_LEVELS
     n: int
     codes: np.ndarray  # (J,): the caller's code for each level
-    separated: bool  # no two levels' ranges of values meet
+    blocs: np.ndarray | None  # (J,): what `blocs` gives for the levels' ranges
+
+
+def blocs(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray | None:
+    """Number the sets of levels that lie apart, given each level's range; None if there is one.
+
+    Two sets lie apart when a gap between values, which no level spans, divides them.
+    """
+    order = np.argsort(lowest)
+    gaps = lowest[order[1:]] > np.maximum.accumulate(highest[order])[:-1]
+    if not gaps.any():
+        return None
+    numbers = np.zeros(len(order), np.intp)
+    numbers[order[1:]] = np.cumsum(gaps)
+    return numbers
 
 
 def padded(cells: int) -> int:
@@ -54,31 +68,60 @@ class Stack:
     sizes: np.ndarray  # (B, J)
     masses: np.ndarray  # (B, G)
     codes: np.ndarray  # (B, J)
-    separated: np.ndarray  # (B,)
+    blocs: dict[int, np.ndarray]  # for the tables that have several
 
     @classmethod
     def of(cls, tables: Sequence[Table]) -> Self:
         """Stack dense tables of one shape, or take a single sparse one."""
-        codes = np.array([table.codes for table in tables])
-        separated = np.array([table.separated for table in tables])
         mixer = _MIXER[: tables[0].counts.shape[1]]
         if isinstance(tables[0].counts, np.ndarray):
             counts = np.array([table.counts for table in tables])
-            order = np.arange(len(tables))[:, None], np.argsort(counts @ mixer, axis=-1)
-            counts = counts[order]
-            return cls(counts, counts.sum(-1), counts.sum(-2), codes[order], separated)
-        (table,) = tables
-        rows = np.argsort(table.counts @ mixer)
-        sparse = table.counts[rows]
-        sizes, masses = (np.asarray(sparse.sum(axis), np.int64).reshape(1, -1) for axis in (1, 0))
-        return cls(sparse, sizes, masses, codes[:, rows], separated)
+            order = np.argsort(counts @ mixer, axis=-1)
+            counts = counts[np.arange(len(tables))[:, None], order]
+        else:
+            (table,) = tables
+            order = np.argsort(table.counts @ mixer)[None]
+            counts = table.counts[order[0]]
+        codes = np.array([table.codes for table in tables])[np.arange(len(tables))[:, None], order]
+        apart = {i: t.blocs[order[i]] for i, t in enumerate(tables) if t.blocs is not None}
+        return cls._with_margins(counts, codes, apart)
+
+    @classmethod
+    def _with_margins(cls, counts: Any, codes: np.ndarray, apart: dict[int, np.ndarray]) -> Self:
+        sizes, masses = (
+            np.asarray(counts.sum(axis), np.int64).reshape(len(codes), -1) for axis in (-1, -2)
+        )
+        return cls(counts, sizes, masses, codes, apart)
+
+    def subset(self, tables: list[int], levels: np.ndarray) -> Self:
+        """Some tables, each cut down to the same number of levels by its row of a mask."""
+        codes = self.codes[tables][levels].reshape(len(tables), -1)
+        if self.dense:
+            counts = self.counts[tables][levels].reshape(*codes.shape, -1)
+        else:
+            counts = self.counts[levels[0].nonzero()[0]]
+        apart = {at: self.blocs[i][levels[at]] for at, i in enumerate(tables) if i in self.blocs}
+        return self._with_margins(counts, codes, apart)
 
     def __len__(self) -> int:
         return len(self.sizes)
 
+    @property
+    def dense(self) -> bool:
+        """Whether `counts` is a NumPy array, which `blocks` yields whole."""
+        return isinstance(self.counts, np.ndarray)
+
+    @property
+    def separated(self) -> np.ndarray:
+        """For each table, whether no two levels' ranges meet."""
+        separated = np.zeros(len(self), bool)
+        for i, numbers in self.blocs.items():
+            separated[i] = np.bincount(numbers).max() == 1
+        return separated
+
     def blocks(self) -> Iterator[tuple[slice, np.ndarray]]:
         """Yield slices of the levels, each with its dense (B, j, G) counts."""
-        if isinstance(self.counts, np.ndarray):
+        if self.dense:
             yield slice(None), self.counts
             return
         for start in range(0, self.counts.shape[0], DENSE_LEVELS):

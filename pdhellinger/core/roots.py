@@ -1,0 +1,55 @@
+"""The stand-in for the square root of a count, and its mean under independence."""
+
+from functools import cache
+
+import numpy as np
+
+# A window with one row of a level suggests windows nearby that hold none by chance alone. As in
+# Good–Turing estimation, the single rows are counted extra to make up for those.
+SINGLE_BONUS = 1 / 3
+
+_EXACT_BELOW = 256
+_TABULATED = 1 << 15
+
+
+def root(counts: np.ndarray) -> np.ndarray:
+    """g(k) = Γ(k + 1)/Γ(k + ½), with g(0) = 0 and the bonus on g(1).
+
+    For a Poisson count, Γ(k + 1)/Γ(k + ½) is all but unbiased for the root of its mean, where
+    √k is too small.
+    """
+    roots = _table().take(counts.astype(np.intp), mode="clip")
+    if counts.max() >= _TABULATED:
+        large = counts >= _TABULATED
+        roots[large] = _series(counts[large])
+    return roots
+
+
+def _series(k: np.ndarray) -> np.ndarray:
+    return np.sqrt(k + 0.25 + 1 / (32 * k + 8))
+
+
+@cache
+def _table() -> np.ndarray:
+    table = _series(np.arange(_TABULATED))
+    k = np.arange(1, _EXACT_BELOW)
+    table[k] = np.cumprod(k / (k - 0.5)) / np.sqrt(np.pi)
+    table[0], table[1] = 0, table[1] * (1 + SINGLE_BONUS)
+    return table
+
+
+def null_ratio(sizes: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """E g(N) / (g(n) √p) for N binomial with n = `sizes` and p = `shares`, which broadcast."""
+    from scipy.special import erf
+
+    log_miss = np.log1p(-np.minimum(shares, 1 - 1e-12))
+    expected = (0.25 - sizes) * log_miss
+    ratio = np.ones(expected.shape)
+    few = (expected < 25) & (shares > 0)  # elsewhere the ratio is 1 to ten digits, or unused
+    if few.any():
+        n, p, log_miss = (np.broadcast_to(x, few.shape)[few] for x in (sizes, shares, log_miss))
+        single = n * np.sqrt(p) * np.exp((n - 1) * log_miss) * 2 / np.sqrt(np.pi) / root(n)
+        # Without the bonus the ratio is close to the beta distribution function I_p(½, n), and
+        # the error function is close to that.
+        ratio[few] = erf(np.sqrt(expected[few])) + SINGLE_BONUS * single
+    return ratio
