@@ -15,7 +15,6 @@ from .tables import DENSE_LEVELS, Stack
 
 _RUNG_REACH = 4  # rungs this far from the centre get no weight
 _SLOPE_MARGIN = 1.05  # the first-order variance runs a little low with few rows in the tails
-_CELL_STEP = 0.1  # the step to the rung of cells is ten times as long as the others
 
 
 class _Pooled(NamedTuple):
@@ -60,8 +59,6 @@ def estimate(stack: Stack) -> np.ndarray:
     j = stack.sizes.shape[1]
     by_rung = np.cumsum(overlaps, axis=1)[:, -1] / null
     steps = by_rung[:, :-1] - by_rung[:, 1:]
-    if used == pooled.ladder.rungs and pooled.ladder.by_cell:
-        steps[:, -1] *= _CELL_STEP
     return _fit(
         stack.sizes,
         bhattacharyya=np.where(stack.separated, 0, averaged(by_rung)),
