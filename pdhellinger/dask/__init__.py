@@ -1,0 +1,15 @@
+"""Importing this registers ``.hdep`` on Dask DataFrames.
+
+Each pass summarises every partition and merges the summaries in a ``tree``. The first pass makes
+``tallies`` of distinct values, from which ``selection`` takes the roles and ``columns`` a reading
+that all partitions share. The other ``passes`` agree on each pair's cells, by way of
+``sketches``, and add up the counts.
+"""
+
+from .._extras import require
+
+require("dask.dataframe", extra="dask", packages='"dask[dataframe]"')
+
+from .accessor import DaskAccessor  # noqa: E402
+
+__all__ = ["DaskAccessor"]

@@ -1,0 +1,127 @@
+"""The distinct values of columns with their rows, mergeable and of bounded size."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import union_categoricals
+
+from ..core.pairs import MAX_LEVELS
+from ..frames.columns.content import Content
+from ..frames.columns.levels import Levels, cross
+from ..frames.columns.storage import Array, storage_of, unwrap
+
+INDEX = -1  # in place of a column's position
+
+Positions = tuple[int, ...]
+
+_EXAMPLES = 500  # rows kept of a column with too many distinct values
+_HEAD = np.s_[:200, :50]
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The distinct rows of a few columns, in order of appearance, without missing values.
+
+    If there are more than `limit`, or they cannot be hashed, `counts` is None and `arrays` holds
+    examples. Either way, the arrays have the types that the partitions would have if joined.
+    """
+
+    arrays: tuple[Array, ...]
+    counts: np.ndarray | None
+    limit: int
+
+    @classmethod
+    def of(cls, arrays: Sequence[Array], limit: int, weights: np.ndarray | None = None) -> Self:
+        """Tally rows, each of which stands for `weights` rows."""
+        # Most columns of numbers are ruled out by their first values.
+        glance = 2 * limit + 64 if limit < len(arrays[0]) // 100 else None
+        levels = _distinct_rows([array[:glance] for array in arrays])
+        if glance and levels is not None and len(levels) <= limit:
+            levels = _distinct_rows(arrays)
+        if levels is None:
+            rows = np.flatnonzero(~np.asarray(pd.isna(arrays[0])))[:_EXAMPLES]
+            return cls(tuple(array.take(rows) for array in arrays), None, limit)
+        rows = np.flatnonzero(levels.codes >= 0)
+        codes = levels.codes[rows]
+        first = np.full(len(levels), len(levels.codes))
+        np.minimum.at(first, codes, rows)
+        order = first.argsort()
+        if len(levels) > limit:
+            examples = first[order[: min(_EXAMPLES, limit + 1)]]
+            return cls(tuple(array.take(examples) for array in arrays), None, limit)
+        counts = np.bincount(codes, None if weights is None else weights[rows], len(levels))
+        distinct = tuple(array.take(first[order]) for array in arrays)
+        return cls(distinct, counts[order].astype(np.int64), limit)
+
+    @classmethod
+    def merged(cls, parts: Sequence[Self]) -> Self:
+        """Tally all these rows together."""
+        arrays = [joined(each) for each in zip(*(part.arrays for part in parts), strict=True)]
+        limit = max(part.limit for part in parts if len(part.arrays[0]) or not len(arrays[0]))
+        counts = [part.counts for part in parts if part.counts is not None]
+        if len(counts) < len(parts):
+            return cls(tuple(array[:_EXAMPLES].copy() for array in arrays), None, limit)
+        return cls.of(arrays, limit, np.concatenate(counts))
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What the first pass finds: tallies, the number of rows, and the first few of them."""
+
+    tallies: dict[Positions, Tally]
+    rows: int
+    head: pd.DataFrame
+
+    @classmethod
+    def of(cls, partition: pd.DataFrame, limits: Mapping[Positions, int]) -> Self:
+        """Tally a partition's columns, those of numbers and times only up to their `limits`."""
+        tallies = {}
+        for positions, limit in limits.items():
+            arrays = [column_of(partition, position) for position in positions]
+            plain = storage_of(arrays[0].dtype) in ("number", "time")
+            tallies[positions] = Tally.of(arrays, limit if plain else MAX_LEVELS)
+        head = partition.iloc[_HEAD]
+        return cls(tallies, len(partition), head.take(np.arange(len(head))).copy())
+
+    @classmethod
+    def merged(cls, parts: Sequence[Self]) -> Self:
+        """Survey all these rows together."""
+        tallies = {
+            key: Tally.merged([part.tallies[key] for part in parts]) for key in parts[0].tallies
+        }
+        head = max((part.head for part in parts), key=len)
+        return cls(tallies, sum(part.rows for part in parts), head)
+
+
+def column_of(partition: pd.DataFrame, position: int) -> Array:
+    """The data of a column, or of the index."""
+    return unwrap((partition.index if position == INDEX else partition.iloc[:, position]).array)
+
+
+def joined(arrays: Sequence[Array]) -> Array:
+    """Concatenate as computing the frame would. An array without values has no say in the type."""
+    filled = [array for array in arrays if len(array)] or arrays[:1]
+    if all(isinstance(array, pd.Categorical) for array in filled):
+        categoricals = [array for array in arrays if len(getattr(array, "categories", ()))]
+        try:
+            return union_categoricals(categoricals or filled)
+        except TypeError as error:
+            raise TypeError(
+                f"The categories of a column do not fit together across partitions: {error}. "
+                "Give all partitions the same, with .astype(pd.CategoricalDtype(...))."
+            ) from None
+    series = [pd.Series(array, dtype=array.dtype, copy=False) for array in filled]
+    return unwrap(pd.concat(series, ignore_index=True).array)
+
+
+def _distinct_rows(arrays: Sequence[Array]) -> Levels | None:
+    parts = []
+    for array in arrays:
+        levels = Content(array, "").distinct
+        if levels is None:
+            return None
+        parts.append(Levels(levels.codes, np.arange(len(levels))))
+    return cross(parts)
