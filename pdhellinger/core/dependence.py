@@ -15,7 +15,7 @@ from .settings import SplitKDE
 from .splitting import kde_estimate, work_refusal
 from .tables import DENSE_LEVELS, Stack, Table
 
-_STACK_SIZE = 1 << 16  # levels × bins in a stack, so that its arrays stay in the cache
+_STACK_SIZE = 1 << 17  # levels × bins in a stack, so that its arrays stay in the cache
 
 
 def empty_results(shape: tuple[int, int], options: Options) -> Results:

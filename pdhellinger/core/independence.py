@@ -1,11 +1,16 @@
 """The default test: a rank test of Neyman's smooth family, on stacks of tables."""
 
+from typing import Any
+
 import numpy as np
 
 from .scores import ORDERS, scores_for
 from .tables import Stack
 
 SMALLEST_PVALUE = float(np.finfo(float).tiny)
+
+# Products this small stay on one thread in OpenBLAS, which would otherwise compete with ours.
+_LEVELS_AT_ONCE = 8
 
 
 def smooth_test(stack: Stack) -> np.ndarray:
@@ -14,16 +19,18 @@ def smooth_test(stack: Stack) -> np.ndarray:
 
     profiles, which = stack.profiles
     scores = scores_for(profiles)
-    available = np.array([each.count for each in scores])[which, None]
+    available = np.array([each.available for each in scores])[which, None]
     n = stack.sizes.sum(-1, keepdims=True)
 
-    energy = np.zeros((len(stack), scores[0].values.shape[1]))  # Σ_j Z_jk² / n_j
-    members = [slice(None)] if len(scores) == 1 else _members(which)
+    energy = np.zeros((len(stack), len(scores[0].values)))  # Σ_j Z_jk² / n_j
+    members: list[Any] = [slice(None)] if len(scores) == 1 else _members(which)
     for levels, counts in stack.blocks():
         z = np.empty((*counts.shape[:2], energy.shape[1]))
         counts = counts.astype(float)
         for tables, each in zip(members, scores, strict=True):
-            z[tables] = counts[tables] @ each.values
+            for start in range(0, counts.shape[1], _LEVELS_AT_ONCE):
+                some = tables, slice(start, start + _LEVELS_AT_ONCE)
+                z[some] = counts[some] @ each.values.T
         energy += (z**2 / stack.sizes[:, levels, None]).sum(1)
     statistic = (n - 1) / n * np.cumsum(energy, -1)[:, np.minimum(ORDERS, energy.shape[1]) - 1]
 

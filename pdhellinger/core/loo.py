@@ -47,7 +47,7 @@ def estimate(stack: Stack) -> np.ndarray:
     weights = _rung_weights(stack, pooled, dimensions)
 
     # Most bins are in the narrow rungs, and those often have no weight in any table.
-    used = int(weights.any(0).nonzero()[0][-1]) + 1
+    used = int(np.flatnonzero(weights.any(0))[-1]) + 1
     overlaps, singles = _overlaps(stack, pooled.first(used))
     null = _null_overlap(stack, pooled.first(used))
 

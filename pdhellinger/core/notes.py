@@ -76,6 +76,6 @@ def _counted(count: int, noun: str) -> str:
 def _shown(label: Any) -> str:
     if isinstance(label, tuple):
         return f"({', '.join(map(_shown, label))})"
-    if isinstance(label, float | np.floating) and abs(label) < 1e15 and label.is_integer():
+    if isinstance(label, float | np.floating) and label.is_integer() and -1e15 < label < 1e15:
         return str(int(label))
     return repr(str(label)) if isinstance(label, str) else str(label)

@@ -18,6 +18,8 @@ MAX_LEVELS = 100_000
 
 _BLOCK_ROWS = 1 << 19  # values read at once
 _BLOCK_PAIRS = 512
+_THREADED_FROM = 5000  # rows; with fewer, threads mostly wait for the interpreter lock
+_LONG = 1 << 21  # rows
 
 
 class Columns(Protocol):
@@ -80,7 +82,12 @@ def _run(
     options: Options,
 ) -> None:
     """Cut the items into blocks, large enough to stack well and small enough to show progress."""
-    threads = workers.cores() if options.n_jobs in (None, -1) else options.n_jobs or 1
+    threads = options.n_jobs or (-1 if rows >= _THREADED_FROM else 1)
+    if threads == -1:
+        threads = workers.cores()
+    if options.n_jobs is None and rows >= _LONG:
+        # A thread holds about two columns' worth of memory, which should not outgrow the frame.
+        threads = min(threads, max(2, items // 3))
     size = min(_BLOCK_ROWS // max(rows, 1), _BLOCK_PAIRS // pairs_per_item, 4096 // max(levels, 1))
     if options.needs_rows or options.test == "permutation":
         size = 1

@@ -1,13 +1,12 @@
 """From a column and a grouping to the rows that a pair uses, and their table of counts."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from . import notes, tables
-from .cells import CHUNK, cell_ends, lengths_from
+from .cells import CHUNK, row_cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,11 +15,14 @@ class Grouping:
 
     codes: np.ndarray
     n_levels: int
+    _selections: dict[int, "Selection"] = field(default_factory=dict, init=False, repr=False)
 
-    @cached_property
-    def sizes(self) -> np.ndarray:
-        """The rows of each level."""
-        return level_sizes(self.codes, self.n_levels)
+    def selection(self, min_group_size: int) -> "Selection":
+        """The usable levels, which all columns without missing values share."""
+        if min_group_size not in self._selections:
+            sizes = level_sizes(self.codes, self.n_levels)
+            self._selections[min_group_size] = select_levels(sizes, min_group_size)
+        return self._selections[min_group_size]
 
 
 def level_sizes(codes: np.ndarray, n_levels: int) -> np.ndarray:
@@ -42,8 +44,7 @@ class Column:
     def cells(self) -> tuple[np.ndarray, int]:
         """The cell of each sorted row, and the number of cells."""
         if self._cells is None:
-            masses = lengths_from(cell_ends(self.values, self.order))
-            self._cells = np.arange(len(masses), dtype=np.int16).repeat(masses), len(masses)
+            self._cells = row_cells(self.values, self.order)
         return self._cells
 
 
@@ -123,9 +124,10 @@ class Sample(NamedTuple):
 def sample(column: Column, grouping: Grouping, min_group_size: int) -> Sample:
     """Keep the rows with a value and a usable level. The column is not sorted again."""
     levels = grouping.codes.take(column.order)
-    complete = len(levels) == len(grouping.codes)
-    sizes = grouping.sizes if complete else level_sizes(levels, grouping.n_levels)
-    selection = select_levels(sizes, min_group_size)
+    if len(levels) == len(grouping.codes):
+        selection = grouping.selection(min_group_size)
+    else:
+        selection = select_levels(level_sizes(levels, grouping.n_levels), min_group_size)
     if len(selection.codes) < 2:
         return Sample(column, levels, selection)
     if len(selection.codes) < grouping.n_levels:

@@ -2,6 +2,7 @@
 
 import threading
 from collections import OrderedDict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,16 +12,17 @@ from .cells import centred_ranks
 ORDERS = np.array([1, 2, 4, 8, 16, 32])  # the numbers of scores that the test tries
 
 _VANISHING = 1e-6  # a score is dropped when less than this share of it is new
-_CACHE_SIZE = 128
-_cache: OrderedDict[bytes, "Scores"] = OrderedDict()
+_CELLS_AT_ONCE = 2048  # keeps the scores being worked on in the cache
+_REMEMBERED = 128
+_memory: OrderedDict[bytes, "Scores"] = OrderedDict()
 _lock = threading.Lock()
 
 
 class Scores(NamedTuple):
-    """Orthonormal scores on G cells. Those beyond the first `count` are zero."""
+    """Orthonormal scores on G cells. Those beyond the first `available` are zero."""
 
-    values: np.ndarray  # (G, K)
-    count: int
+    values: np.ndarray  # (K, G)
+    available: int
     moments: np.ndarray  # (4, len(ORDERS)): ex, r23, r13 and the excess of E(d − K)³
 
 
@@ -28,39 +30,65 @@ def scores_for(masses: np.ndarray) -> list[Scores]:
     """The scores for each row of `masses`, remembering the latest few."""
     keys = [row.tobytes() for row in masses]
     with _lock:
-        known = {key: _cache[key] for key in keys if key in _cache}
+        known = {key: _memory[key] for key in keys if key in _memory}
     new = [i for i, key in enumerate(keys) if key not in known]
-    if new:
-        weights = masses[new] / masses[new].sum(-1, keepdims=True)
-        values, counts = _orthonormal(_raw_scores(masses[new]), weights)
-        moments = _moments(values, counts, weights)
-        for at, i in enumerate(new):
-            known[keys[i]] = Scores(values[at].T.copy(), int(counts[at]), moments[at])
+    known.update(zip((keys[i] for i in new), _computed(masses[new]), strict=True))
     with _lock:
         for key, scores in known.items():
-            _cache[key] = scores
-            _cache.move_to_end(key)
-        while len(_cache) > _CACHE_SIZE:
-            _cache.popitem(last=False)
+            _memory[key] = scores
+            _memory.move_to_end(key)
+        while len(_memory) > _REMEMBERED:
+            _memory.popitem(last=False)
     return [known[key] for key in keys]
 
 
-def _raw_scores(masses: np.ndarray) -> np.ndarray:
-    """Legendre polynomials of degree 1 and 2 in u, then cos(πku): shape (U, 32, G)."""
+def _computed(masses: np.ndarray) -> Iterator[Scores]:
+    step = max(1, _CELLS_AT_ONCE // masses.shape[1])
+    for start in range(0, len(masses), step):
+        part = masses[start : start + step]
+        weights = part[:, None] / part.sum(-1)[:, None, None]
+        values, available = _orthonormal(_raw_scores(part, weights), weights)
+        moments = _moments(values, available, weights)
+        for i in range(len(part)):
+            yield Scores(values[i].copy(), int(available[i]), moments[i])
+
+
+def _raw_scores(masses: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Legendre polynomials of degree 1 and 2 in u, then cos(πku), centred: shape (U, 32, G)."""
     x = centred_ranks(masses)
-    raw = np.cos(np.arange(1, ORDERS[-1] + 1)[:, None] * (np.pi / 2 * (x + 1))[:, None])
+    raw = np.empty((len(x), ORDERS[-1], x.shape[1]))
+    raw[:, 0] = -np.sin(np.pi / 2 * x)
+    for k in ORDERS[:-1]:  # cos(k + m)θ = 2 cos kθ cos mθ − cos(k − m)θ, for m = 1…k
+        raw[:, k : 2 * k] = 2 * raw[:, k - 1, None] * raw[:, :k]
+        raw[:, k : 2 * k - 1] -= raw[:, : k - 1][:, ::-1]
+        raw[:, 2 * k - 1] -= 1
     raw[:, 0], raw[:, 1] = x, 1.5 * x**2 - 0.5
+    raw -= raw @ weights.swapaxes(1, 2)
     return raw
 
 
 def _orthonormal(raw: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Gram–Schmidt against the constant and each other, closing up where a score vanishes."""
+    """Orthonormal scores, and their number. With many light cells, one Cholesky factor does."""
+    profiles, k, width = raw.shape
+    values = np.zeros((profiles, min(k, width), width))
+    available = np.full(profiles, k)
+    easy = np.zeros(profiles, bool)
+    if width > k:
+        gram = (raw * weights) @ raw.swapaxes(1, 2)
+        easy = np.linalg.eigvalsh(gram)[:, 0] > 1e-4
+        values[easy] = np.linalg.inv(np.linalg.cholesky(gram[easy])) @ raw[easy]
+    if not easy.all():
+        values[~easy], available[~easy] = _gram_schmidt(raw[~easy], weights[~easy])
+    return values, available
+
+
+def _gram_schmidt(raw: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Take the scores in turn, closing up where one vanishes."""
     profiles, _, width = raw.shape
-    most = np.count_nonzero(weights, axis=-1) - 1
+    most = np.count_nonzero(weights[:, 0], axis=-1) - 1
     basis = np.zeros((profiles, min(ORDERS[-1], width) + 1, width))
     basis[:, 0] = 1
-    counts = np.zeros(profiles, np.intp)
-    weights = weights[:, None]
+    found = np.zeros(profiles, np.intp)
 
     def without(score: np.ndarray, span: np.ndarray) -> np.ndarray:
         return score - ((score * weights) @ span.swapaxes(1, 2)) @ span
@@ -68,34 +96,34 @@ def _orthonormal(raw: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.n
     def norm(score: np.ndarray) -> np.ndarray:
         return np.sqrt((score**2 * weights).sum(-1))
 
-    raw = raw - (raw * weights).sum(-1, keepdims=True)
     least = np.maximum(_VANISHING * norm(raw), 1e-12)
     for k in range(raw.shape[1]):
         # The second projection removes what rounding left of the first.
         score = without(without(raw[:, k, None], basis[:, : k + 1]), basis[:, : k + 1])
         length = norm(score)
-        kept = ((length[:, 0] > least[:, k]) & (counts < most)).nonzero()[0]
-        counts[kept] += 1
-        basis[kept, counts[kept]] = score[kept, 0] / length[kept]
-        if (counts == most).all():
+        kept = ((length[:, 0] > least[:, k]) & (found < most)).nonzero()[0]
+        found[kept] += 1
+        basis[kept, found[kept]] = score[kept, 0] / length[kept]
+        if (found == most).all():
             break
-    return basis[:, 1:], counts
+    return basis[:, 1:], found
 
 
-def _moments(values: np.ndarray, counts: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def _moments(values: np.ndarray, available: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The moments in the cumulants of Q_K, with d = Σ f_k² and E the mean over rows."""
-    last = np.minimum(ORDERS, values.shape[1]) - 1
-    k = np.minimum(ORDERS, counts[:, None])
-    weighted = (values * weights[:, None]).swapaxes(1, 2)
-    d = np.cumsum(values**2, axis=1)[:, last]
-    ex = (d**2 * weights[:, None]).sum(-1) - k * (k + 2)
-    r13 = np.cumsum((d @ weighted) ** 2, axis=-1)[:, np.arange(len(ORDERS)), last]
+    within = (np.arange(values.shape[1]) < ORDERS[:, None]).astype(float)
+    k = np.minimum(ORDERS, available[:, None])
+    weighted = (values * weights).swapaxes(1, 2)
+    d = within @ values**2
+    ex = (d**2 * weights).sum(-1) - k * (k + 2)
+    r13 = ((d @ weighted) ** 2 * within).sum(-1)
     # r23 = Σ_abc (E f_a f_b f_c)², gathered by the largest index a of the three.
     shells = np.zeros(values.shape[:2])
-    for a in range(counts.max()):
+    for a in range(available.max()):
         third = ((values[:, : a + 1] * values[:, a, None]) @ weighted[..., : a + 1]) ** 2
-        shells[:, a] = 3 * (third.sum(-1).sum(-1) - third[:, a].sum(-1)) + third[:, a, a]
-    r23 = np.cumsum(shells, axis=-1)[:, last]
+        rows = third.sum(-1)
+        shells[:, a] = 3 * (rows.sum(-1) - rows[:, a]) + third[:, a, a]
+    r23 = (shells[:, None] * within).sum(-1)
     centred = d - k[..., None]
-    skew = (centred**2 * centred * weights[:, None]).sum(-1) - 8 * k - 12 * ex - 4 * r23 - 6 * r13
+    skew = (centred**2 * centred * weights).sum(-1) - 8 * k - 12 * ex - 4 * r23 - 6 * r13
     return np.stack([ex, r23, r13, np.maximum(skew, 0)], axis=1)

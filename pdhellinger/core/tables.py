@@ -41,7 +41,7 @@ def blocs(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray | None:
 
 def padded(cells: int) -> int:
     """The width of a table with this many cells. Few widths mean that more tables stack."""
-    return max(8, 1 << (cells - 1).bit_length())
+    return max(8, 1 << (cells - 1).bit_length()) if cells <= 128 else -(-cells // 128) * 128
 
 
 def count(levels: np.ndarray, n_levels: int, cells: np.ndarray, width: int) -> Any:

@@ -6,7 +6,7 @@ All rungs lie end to end along one axis, so that one array operation serves them
 
 from bisect import bisect_right
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -72,6 +72,7 @@ class Ladder:
         return np.add.reduceat(terms, _bounds(self.rungs, self.by_cell), axis=-1)[..., ::2]
 
 
+@lru_cache(maxsize=1024)
 def ladder(n: int) -> Ladder:
     """The rungs for n rows: down to windows of a few rows, or to single cells."""
     most_bins = min(2.3 * n, max(n, 227))
