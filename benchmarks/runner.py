@@ -22,3 +22,24 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     print(f"\n### {title}\n")
     for row in (header, ["---"] * len(header), *rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+class Verdicts:
+    """Measured figures against their targets."""
+
+    def __init__(self) -> None:
+        self._rows: list[tuple[str, str, str, str]] = []
+
+    def at_most(self, name: str, value: float, limit: float) -> None:
+        self._add(name, value, f"≤ {limit:g}", value <= limit)
+
+    def at_least(self, name: str, value: float, limit: float) -> None:
+        self._add(name, value, f"≥ {limit:g}", value >= limit)
+
+    def _add(self, name: str, value: float, target: str, met: bool) -> None:
+        self._rows.append((name, f"{value:.3g}", target, "met" if met else "MISSED"))
+
+    def report(self) -> int:
+        """Print the verdicts, and return the exit status: 1 if any target was missed."""
+        print_table("Targets", ["", "measured", "target", ""], self._rows)
+        return int(any(row[-1] != "met" for row in self._rows))

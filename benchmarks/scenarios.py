@@ -142,7 +142,14 @@ HELD_OUT = {
     "lognormal J12": Scenario([stats.lognorm(0.5 + j % 3 / 4, 0, 1 + j / 6) for j in range(12)]),
 }
 
-# Each with its number of rows.
+# The following come with their numbers of rows.
+_STEPS = np.linspace(-1, 1, 100)
+HELD_OUT_SMALL_LEVELS = {
+    "100 × 5, exponential rates": (Scenario([stats.expon(scale=4**x) for x in _STEPS]), 500),
+    "100 × 10, Laplace scales": (Scenario([stats.laplace(0, 3**x) for x in _STEPS]), 1000),
+    "100 × 10, Poisson means": (Scenario([stats.poisson(4 + 3 * x) for x in _STEPS]), 1000),
+}
+
 NULL_DESIGNS = {
     "300/200": (Scenario([N()] * 2, (3, 2)), 500),
     "15/15": (Scenario([N()] * 2), 30),

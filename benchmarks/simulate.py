@@ -24,6 +24,13 @@ def screen(labels: np.ndarray, values: np.ndarray, **options: Any) -> pd.DataFra
     return frame.hdep.matrix("label", n_jobs=1, progress=False, **options)
 
 
+def screen_each(
+    labels: np.ndarray, values: np.ndarray, rng: np.random.Generator, **options: Any
+) -> pd.DataFrame:
+    """The same for the random methods: a call for each sample, so that each has its own split."""
+    return pd.concat([screen(labels, sample[None], rng=rng, **options) for sample in values])
+
+
 def replicate(
     scenario: Scenario, n: int, reps: int, rng: np.random.Generator, **options: Any
 ) -> pd.DataFrame:
