@@ -3,7 +3,7 @@
 Each pass summarises every partition and merges the summaries in a ``tree``. The first pass makes
 ``tallies`` of distinct values, from which ``selection`` takes the roles and ``columns`` a reading
 that all partitions share. The other ``passes`` agree on each pair's cells, by way of
-``sketches``, and add up the counts.
+``sketches``, and add up the counts; ``jobs`` has what the workers do in them.
 """
 
 from .._extras import require

@@ -58,7 +58,7 @@ class DaskAccessor:
         Returns
         -------
         pandas.DataFrame
-            The table that pandas gives, after at most four passes over the partitions.
+            The table that pandas gives, after at most five passes over the partitions.
 
         Raises
         ------
@@ -126,7 +126,7 @@ class DaskAccessor:
         Returns
         -------
         pandas.DataFrame
-            The table that pandas gives, after at most four passes, however many pairs it has.
+            The table that pandas gives, after at most five passes, however many pairs it has.
 
         Warns
         -----

@@ -4,10 +4,13 @@ A sketch holds each distinct value with its count until there are too many. Then
 neighbours on the scale t of the cells, only much finer. The rank error of one pooling is
 proportional to √(u(1 − u)), which is concave, so that pooling the parts errs no more than
 pooling the whole would, however the rows are spread over the parts.
+
+From that error follow the stretches of values in which no cell can start. A further sketch takes
+each of them as one lump, and so sees the edges of the cells about ten times more sharply.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple, Self
 
@@ -20,15 +23,22 @@ _grid = cache(grid)
 
 
 class Lumps(NamedTuple):
-    """Stretches of values, from each start up to the next, of which some lie within one cell."""
+    """Stretches of values, from each start up to the next. A settled one lies within one cell."""
 
     starts: np.ndarray
     settled: np.ndarray
 
+    def lengths(self, values: np.ndarray) -> np.ndarray:
+        """How many of these ascending values each stretch holds."""
+        return np.diff(values.searchsorted(self.starts[1:]), prepend=0, append=len(values))
+
+    def covers(self, values: np.ndarray) -> np.ndarray:
+        """Whether each of these ascending values lies in a settled stretch."""
+        return self.settled.repeat(self.lengths(values))
+
     def applied(self, values: np.ndarray) -> np.ndarray:
         """Ascending values, with those of each settled stretch rounded down to its start."""
-        lengths = np.diff(values.searchsorted(self.starts[1:]), prepend=0, append=len(values))
-        return np.where(self.settled.repeat(lengths), self.starts.repeat(lengths), values)
+        return np.where(self.covers(values), self.starts.repeat(self.lengths(values)), values)
 
 
 @dataclass(frozen=True)
@@ -37,61 +47,90 @@ class Sketch:
 
     values: np.ndarray
     masses: np.ndarray
-    size: int  # the most values that it holds
-    poolings: int  # the most that any row went through; 0 if the sketch is exact
+    size: int  # it is pooled when it has more values
+    lumps: Lumps | None = None
+    poolings: int = 0  # the most that any row went through; 0 if the sketch is exact
+    moved: int = 0  # a bound on the rows that pooling took across any one value
 
     @classmethod
-    def of(cls, values: np.ndarray, size: int) -> Self:
+    def of(cls, values: np.ndarray, size: int, lumps: Lumps | None = None) -> "Sketch":
         """Summarise ascending values."""
+        values = values if lumps is None else lumps.applied(values)
         starts = _run_starts(values)
-        return cls._within(values[starts], np.diff(starts, append=len(values)), size, 0)
+        return cls(values[starts], np.diff(starts, append=len(values)), size, lumps)._bounded()
 
     @classmethod
-    def merged(cls, parts: Sequence[Self]) -> Self:
+    def merged(cls, parts: Sequence[Self]) -> "Sketch":
         """Summarise all these rows together."""
         values = np.concatenate([part.values for part in parts])
         masses = np.concatenate([part.masses for part in parts], dtype=np.int64)
         order = values.argsort(kind="stable")  # which makes use of the sorted runs
         starts = _run_starts(values[order])
-        masses = np.add.reduceat(masses[order], starts)
-        poolings = max(part.poolings for part in parts)
-        return cls._within(values[order[starts]], masses, parts[0].size, poolings)
-
-    @classmethod
-    def _within(cls, values: np.ndarray, masses: np.ndarray, size: int, poolings: int) -> Self:
-        if len(values) > size:
-            starts = np.append(0, _pool_starts(masses, size))
-            values, masses, poolings = values[starts], np.add.reduceat(masses, starts), poolings + 1
-        return cls(values, narrow(masses), size, poolings)
+        return replace(
+            parts[0],
+            values=values[order[starts]],
+            masses=np.add.reduceat(masses[order], starts),
+            poolings=max(part.poolings for part in parts),
+            moved=sum(part.moved for part in parts),
+        )._bounded()
 
     @property
     def n(self) -> int:
         """The number of rows."""
         return int(self.masses.sum())
 
-    def cuts(self, lumped: bool = False) -> np.ndarray:
-        """The lowest value of each cell but the first. `lumped` says that `Lumps` were applied."""
-        if len(self.values) <= MAX_CELLS and not (lumped or self.poolings):
+    def cuts(self) -> np.ndarray:
+        """The lowest value of each cell but the first."""
+        if len(self.values) <= MAX_CELLS and not self.poolings and self.lumps is None:
             return self.values[1:]
-        return self.values[_pool_starts(self.masses.astype(np.int64), MAX_CELLS - 1)]
+        return self.values[_bin_starts(self.masses.astype(np.int64), _grid(MAX_CELLS - 1))[1:]]
 
-    def lumps(self, surplus: int) -> Lumps:
-        """The stretches in which no cell can start, if `surplus` of the rows are not to be used.
-
-        With each taken as one value, a second sketch has room for the rows that matter.
-        """
+    def narrowed(self, surplus: int = 0) -> Lumps:
+        """The stretches in which no cell can start, if `surplus` of the rows are not to be used."""
         edges = _grid(MAX_CELLS - 1)
         ranks = self.n * (1 + edges) / 2
-        pool = self.n * np.pi / 2 * np.sqrt(1 - edges**2) / self.size  # its rows, at these ranks
+        error = np.full(len(edges), self.moved)
+        if self.lumps is None:
+            pool = self.n * np.pi / 2 * np.sqrt(1 - edges**2) / self.size  # its rows at these ranks
+            error = np.minimum(error, self.poolings * (pool + 1))
         ends = np.cumsum(self.masses, dtype=np.int64)
         # Pooling only rounds values down, so the true edges lie at or above these ranks.
         first = ends.searchsorted(ranks - surplus - 1)
-        last = ends.searchsorted(ranks + surplus + 1 + self.poolings * (pool + 1))
+        last = ends.searchsorted(ranks + surplus + 1 + error)
         opened = np.bincount(first, minlength=len(ends) + 2)
         closed = np.bincount(last + 1, minlength=len(ends) + 2)
         settled = np.cumsum(opened - closed)[: len(ends)] == 0
+        if self.lumps is not None:
+            settled |= self.lumps.covers(self.values)
         starts = _run_starts(settled)
         return Lumps(self.values[starts], settled[starts])
+
+    def _bounded(self) -> "Sketch":
+        if len(self.values) <= self.size:
+            return replace(self, masses=narrow(self.masses))
+        if self.lumps is None:
+            starts = _bin_starts(self.masses, _grid(self.size))
+        else:
+            starts = self._starts_between(self.lumps)
+        masses = np.add.reduceat(self.masses, starts)
+        return replace(
+            self,
+            values=self.values[starts],
+            masses=narrow(masses),
+            poolings=self.poolings + 1,
+            moved=self.moved + int((masses - self.masses[starts]).max()),
+        )
+
+    def _starts_between(self, lumps: Lumps) -> np.ndarray:
+        """Even pools of the rows outside the lumps, none of which reaches into another stretch."""
+        weights = np.where(lumps.covers(self.values), 0.0, self.masses)
+        # The weight of three pools is enough to give a heavy tie its own; more would waste them.
+        # Each round takes off nine tenths of the excess.
+        for _ in range(8):
+            weights = np.minimum(weights, 3 * weights.sum() / self.size)
+        pools = _bin_starts(weights, np.linspace(-1, 1, self.size, endpoint=False))
+        stretches = self.values.searchsorted(lumps.starts)
+        return np.union1d(pools, stretches[stretches < len(self.values)])
 
 
 def _run_starts(values: np.ndarray) -> np.ndarray:
@@ -100,8 +139,8 @@ def _run_starts(values: np.ndarray) -> np.ndarray:
     return first.nonzero()[0]
 
 
-def _pool_starts(masses: np.ndarray, bins: int) -> np.ndarray:
-    """The first run of each bin that has any, but for the first such bin."""
-    starts = centred_ranks(masses).searchsorted(_grid(bins))
+def _bin_starts(masses: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """The first run of each bin that has any, where runs are binned by their centred rank."""
+    starts = np.append(0, centred_ranks(masses).searchsorted(edges))
     starts = starts[_run_starts(starts)]
-    return starts[(starts > 0) & (starts < len(masses))]
+    return starts[starts < len(masses)]

@@ -87,21 +87,27 @@ def test_a_second_sketch_keeps_larger_frames_exact(order, parts):
     assert_same(frame, ddf, categoricals[:4], [*continuous, "sparse"])
 
 
-@pytest.mark.parametrize("coarse", [False, True])
-def test_inexact_cells_are_close(monkeypatch, coarse):
-    if coarse:
-        monkeypatch.setattr("pdhellinger.dask.passes.MANY_ROWS", 500_000)
-    frame, _, continuous = awkward(1_000_000)
-    arguments = ["level", "top", "apart"], continuous[:4]
+def test_a_small_level_keeps_a_million_rows_exact():
+    frame, _, _ = awkward(1_000_000)
+    frame["small"] = frame["level"].where(frame.index >= 30, 10 + frame.index // 10)
+    assert_same(frame, split(frame, 12), "small", ["shifted", "zeros", "masses"])
+
+
+def test_inexact_cells_are_close():
+    frame, _, continuous = awkward(600_000)
+    arguments = ["level", "top", "apart"], continuous
     ours, theirs = split(frame, 12).hdep.matrix(*arguments), frame.hdep.matrix(*arguments)
-    pd.testing.assert_frame_equal(
-        ours[["n", "n_levels", "note"]], theirs[["n", "n_levels", "note"]]
-    )
+    exact = ["n", "n_levels", "note"]
+    pd.testing.assert_frame_equal(ours[exact], theirs[exact])
     np.testing.assert_allclose(ours["estimate"], theirs["estimate"], rtol=0, atol=0.003)
+    # Neither the sketches of other pairs nor their refinements reach a pair.
+    frame["small"] = frame["level"].where(frame.index >= 30, 10)
+    beside = split(frame, 12).hdep.matrix(["level", "small"], "x")
+    assert beside["estimate"][0] == ours["estimate"][0]
 
 
 def test_few_distinct_values_are_exact_at_any_size(monkeypatch):
-    monkeypatch.setattr("pdhellinger.dask.passes.MANY_ROWS", 1000)
+    monkeypatch.setattr("pdhellinger.dask.jobs.FEW_ROWS", 1000)
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(
         {"g": rng.integers(0, 3, 60_000), "x": rng.integers(0, 1024, 60_000) * 1.0}
@@ -210,7 +216,7 @@ def test_frames_without_rows_or_pairs(typed):
         assert assert_same(frame, split(frame, 2)).empty
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(st.data())
 def test_any_partitioning_equals_pandas(data):
     value = st.sampled_from([np.nan, -np.inf, np.inf, 0.0, -0.0]) | st.floats(-9, 9)

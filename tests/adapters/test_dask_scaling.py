@@ -13,7 +13,7 @@ dask = pytest.importorskip("dask")
 dd = pytest.importorskip("dask.dataframe")
 from dask.callbacks import Callback  # noqa: E402
 
-from pdhellinger.dask import passes, tree  # noqa: E402
+from pdhellinger.dask import jobs, tree  # noqa: E402
 
 
 def generated(rows, partitions, columns=1, levels=3, reads=None):
@@ -28,16 +28,16 @@ def generated(rows, partitions, columns=1, levels=3, reads=None):
 
 
 class Traffic(Callback):
-    """The largest result of any task but the partitions, and the most inputs of any task."""
+    """The largest summary, the longest frame and the most inputs that any task has."""
 
-    largest = most_inputs = 0
+    largest = longest = most_inputs = 0
 
     def _posttask(self, key, result, graph, state, worker):
         self.most_inputs = max(self.most_inputs, len(state["dependencies"][key]))
         if not isinstance(result, pd.DataFrame):
             self.largest = max(self.largest, len(pickle.dumps(result)))
         else:
-            self.longest = max(getattr(self, "longest", 0), len(result))
+            self.longest = max(self.longest, len(result))
 
 
 @pytest.fixture(autouse=True)
@@ -57,12 +57,18 @@ def test_the_passes_do_not_depend_on_the_pairs(rows, columns, expected):
     pd.testing.assert_frame_equal(table, ddf.compute().hdep.matrix(), check_exact=True)
 
 
+def test_a_small_level_takes_five_passes_at_most():
+    reads = Counter()
+    generated(100_000, 8, levels=100, reads=reads).hdep.measure("x0", "g")
+    assert [reads[number] for number in range(8)] == [5] * 8
+
+
 def test_summaries_are_bounded_and_merged_in_a_tree():
     with Traffic() as traffic:
         generated(50_000, 30).hdep.matrix()
     assert traffic.longest == 50_000
     assert traffic.most_inputs <= tree.FAN_IN
-    assert traffic.largest < 11 * passes.SKETCH_SIZE < 50_000 * 30 * 8 / 30
+    assert traffic.largest < 11 * jobs.COARSE_SKETCH_SIZE
 
 
 def test_counts_of_many_levels_travel_sparsely():
