@@ -9,12 +9,13 @@ from .tables import Stack
 
 RELIABLE_ROWS = 10  # the harmonic mean of level sizes from which intervals hold
 _WIDE = 0.1  # of a 95% interval for V
+_AMPLE_ROWS = 200  # with this many, a wide interval has other causes
 
 
 def noisy_levels(sizes: np.ndarray) -> np.ndarray:
     """Mark the levels under a quarter of the mean size, if they bring most of the variance."""
     small = 4 * sizes.shape[1] * sizes <= sizes.sum(-1, keepdims=True)
-    return small & (3 * (small / sizes).sum(-1) >= 2 * (1 / sizes).sum(-1))[:, None]
+    return small & (2 * (small / sizes).sum(-1) >= (1 / sizes).sum(-1))[:, None]
 
 
 def bound_by_large_levels(stack: Stack, noisy: np.ndarray, fit: np.ndarray) -> None:
@@ -42,11 +43,13 @@ def bound_by_large_levels(stack: Stack, noisy: np.ndarray, fit: np.ndarray) -> N
 def warnings(stack: Stack, noisy: np.ndarray, fit: np.ndarray) -> list[tuple[int, notes.Note]]:
     """Notes on fragile results, each with its table's place in the stack."""
     sizes, found = stack.sizes, []
+    noisy = noisy & (sizes < _AMPLE_ROWS)
     if noisy.any():
         low, high = intervals.score(fit, 0, 0.95)
         wide = noisy.any(-1) & (np.sqrt(1 - low) - np.sqrt(1 - high) >= _WIDE)
         for i in wide.nonzero()[0]:
-            found.append((i, notes.wide(stack.codes[i, noisy[i]], sizes[i, noisy[i]])))
+            note = notes.wide(stack.codes[i, noisy[i]], sizes[i, noisy[i]], sizes.shape[1])
+            found.append((i, note))
     for i in (RELIABLE_ROWS * (1 / sizes).sum(-1) > sizes.shape[1] * (1 + 1e-9)).nonzero()[0]:
         few = sizes[i] < RELIABLE_ROWS
         found.append((i, notes.few_rows(stack.codes[i, few], sizes[i, few])))

@@ -58,10 +58,12 @@ def too_few_levels(usable: int, present: int, min_group_size: int) -> Note:
     )
 
 
-def wide(codes: np.ndarray, rows: np.ndarray) -> Note:
+def wide(codes: np.ndarray, rows: np.ndarray, n_levels: int) -> Note:
     """A few small levels bring most of the error."""
-    text = "the interval is wide because of {levels}: merge small levels, or raise min_group_size"
-    return Note(text, codes, rows)
+    fix = "merge small levels, or raise min_group_size"
+    if n_levels == 2:
+        fix = "only more rows in it would help"
+    return Note(f"the interval is wide because of {{levels}}: {fix}", codes, rows)
 
 
 def few_rows(codes: np.ndarray, rows: np.ndarray) -> Note:

@@ -11,7 +11,7 @@ from .cells import centred_ranks
 
 ORDERS = np.array([1, 2, 4, 8, 16, 32])  # the numbers of scores that the test tries
 
-_VANISHING = 1e-6  # a score is dropped when less than this share of it is new
+_VANISHING = 1e-7  # a score whose new part is smaller, for coefficients of length 1, is dropped
 _CELLS_AT_ONCE = 2048  # keeps the scores being worked on in the cache
 _REMEMBERED = 128
 _memory: OrderedDict[bytes, "Scores"] = OrderedDict()
@@ -83,30 +83,32 @@ def _orthonormal(raw: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.n
 
 
 def _gram_schmidt(raw: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Take the scores in turn, closing up where one vanishes."""
-    profiles, _, width = raw.shape
+    """Take the scores in turn, closing up where one vanishes.
+
+    What is new in a score is a combination of raw scores, and its rounding error grows with
+    their coefficients. So each score carries them, in extra cells of no weight.
+    """
+    profiles, scores, width = raw.shape
     most = np.count_nonzero(weights[:, 0], axis=-1) - 1
-    basis = np.zeros((profiles, min(ORDERS[-1], width) + 1, width))
-    basis[:, 0] = 1
+    raw = np.concatenate([raw, np.broadcast_to(np.eye(scores), (profiles, scores, scores))], -1)
+    basis = np.zeros((profiles, min(scores, width) + 1, width + scores))
+    basis[:, 0, :width] = 1
     found = np.zeros(profiles, np.intp)
-
-    def without(score: np.ndarray, span: np.ndarray) -> np.ndarray:
-        return score - ((score * weights) @ span.swapaxes(1, 2)) @ span
-
-    def norm(score: np.ndarray) -> np.ndarray:
-        return np.sqrt((score**2 * weights).sum(-1))
-
-    least = np.maximum(_VANISHING * norm(raw), 1e-12)
-    for k in range(raw.shape[1]):
-        # The second projection removes what rounding left of the first.
-        score = without(without(raw[:, k, None], basis[:, : k + 1]), basis[:, : k + 1])
-        length = norm(score)
-        kept = ((length[:, 0] > least[:, k]) & (found < most)).nonzero()[0]
+    for k in range(scores):
+        score, span = raw[:, k, None], basis[:, : k + 1]
+        for _ in range(2):  # the second projection removes what rounding left of the first
+            score = (
+                score - ((score[..., :width] * weights) @ span[..., :width].swapaxes(1, 2)) @ span
+            )
+        squares = score[:, 0] ** 2
+        length = np.sqrt((squares[:, :width] * weights[:, 0]).sum(-1))
+        distinct = length > _VANISHING * np.sqrt(squares[:, width:].sum(-1))
+        kept = (distinct & (found < most)).nonzero()[0]
         found[kept] += 1
-        basis[kept, found[kept]] = score[kept, 0] / length[kept]
+        basis[kept, found[kept]] = score[kept, 0] / length[kept, None]
         if (found == most).all():
             break
-    return basis[:, 1:], found
+    return basis[:, 1:, :width], found
 
 
 def _moments(values: np.ndarray, available: np.ndarray, weights: np.ndarray) -> np.ndarray:
