@@ -1,38 +1,46 @@
 """The calibration benchmark's part on p-values: level, power and false discoveries."""
 
 import warnings
+from collections.abc import Collection
 
 import numpy as np
 from scipy import stats
 
 from .runner import Verdicts, parallel_map, print_table
-from .scenarios import ALTERNATIVES, MAIN, NULL_DESIGNS
+from .scenarios import ALTERNATIVES, HELD_OUT_NULL_DESIGNS, MAIN, NULL_DESIGNS
 from .simulate import generator, mean_and_error, replicate, screen, screen_each
 
 ALPHAS = (0.05, 1e-3, 1e-4)
-NULL_PARTS, NULL_PART_REPS = 10, 20_000
+NULL_PART_REPS = 20_000
 POWER_REPS = 4000
 RIVALS = ("the paper's test", "Kruskal–Wallis", "Anderson–Darling")
 LABELS = {"three equal levels": (167, 167, 166), "475/25": (475, 25)}
 
 
 def _null_rejections(task: tuple[str, int]) -> list[int]:
-    pvalues = replicate(*NULL_DESIGNS[task[0]], NULL_PART_REPS, generator("level", *task)).pvalue
+    design = (NULL_DESIGNS | HELD_OUT_NULL_DESIGNS)[task[0]]
+    pvalues = replicate(*design, NULL_PART_REPS, generator("level", *task)).pvalue
     return [int((pvalues <= alpha).sum()) for alpha in ALPHAS]
 
 
-def level(verdicts: Verdicts) -> None:
-    tasks = [(name, part) for name in NULL_DESIGNS for part in range(NULL_PARTS)]
-    found = np.reshape(parallel_map(_null_rejections, tasks), (-1, NULL_PARTS, len(ALPHAS))).sum(1)
-    reps = NULL_PARTS * NULL_PART_REPS
+def _rejection_ratios(title: str, designs: Collection[str], parts: int) -> np.ndarray:
+    tasks = [(name, part) for name in designs for part in range(parts)]
+    found = np.reshape(parallel_map(_null_rejections, tasks), (-1, parts, len(ALPHAS))).sum(1)
+    reps = parts * NULL_PART_REPS
     expected = reps * np.array(ALPHAS)
     ratios, errors = found / expected, np.sqrt(found * (1 - found / reps)) / expected
     rows = [
         (name, *(f"{r:.2f} ± {e:.2f}" for r, e in zip(ratios[i], errors[i], strict=True)))
-        for i, name in enumerate(NULL_DESIGNS)
+        for i, name in enumerate(designs)
     ]
-    title = f"Rejections under independence, as a multiple of nominal ({reps:,} samples each)"
+    title += f": rejections as a multiple of nominal ({reps:,} samples each)"
     print_table(title, ["design", *(f"{alpha:g}" for alpha in ALPHAS)], rows)
+    return ratios
+
+
+def level(verdicts: Verdicts) -> None:
+    ratios = _rejection_ratios("Null designs", NULL_DESIGNS, parts=10)
+    _rejection_ratios("Held-out null designs", HELD_OUT_NULL_DESIGNS, parts=5)
     for alpha, worst, limit in zip(ALPHAS, ratios.max(0), (1.3, 1.5, 1.5), strict=True):
         verdicts.at_most(f"worst rejections / nominal at {alpha:g}", worst, limit)
 

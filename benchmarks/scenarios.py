@@ -114,7 +114,7 @@ SMALL_LEVELS = [
     (levels, rows, spread)
     for levels, rows in ((200, 5), (200, 10), (40, 10))
     for spread in (0, 0.5, 1)
-]
+] + [(200, 5, 10), (200, 10, 10)]
 
 # Other families, for checking only. Never tune a constant of the estimator on these.
 HELD_OUT = {
@@ -161,6 +161,15 @@ NULL_DESIGNS = {
     "475/25, 95% zeros": (Scenario([_zeros(0.95, stats.lognorm(1))] * 2, (95, 5)), 500),
     "950/50, 99% zeros": (Scenario([_zeros(0.99, stats.lognorm(1))] * 2, (95, 5)), 1000),
     "60/30/10, three values": (Scenario([discrete(1, 1, 1)] * 3, (60, 30, 10)), 100),
+}
+
+HELD_OUT_NULL_DESIGNS = {
+    "5/5": (Scenario([N()] * 2), 10),
+    "795/5": (Scenario([N()] * 2, (795, 5)), 800),
+    "12 levels of 200 down to 5": (Scenario([N()] * 12, 0.715 ** np.arange(12)), 690),
+    "20 × 10, binary with 3% ones": (Scenario([discrete(97, 3)] * 20), 200),
+    "570/20/10, Poisson(0.1)": (Scenario([stats.poisson(0.1)] * 3, (57, 2, 1)), 600),
+    "792/8, binary with 1% ones": (Scenario([discrete(99, 1)] * 2, (99, 1)), 800),
 }
 
 ALTERNATIVES = {

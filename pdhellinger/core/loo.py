@@ -57,7 +57,12 @@ def estimate(stack: Stack) -> np.ndarray:
         return np.cumsum(by_rung * shaped, axis=-1)[..., -1]
 
     j = stack.sizes.shape[1]
-    by_rung = np.cumsum(overlaps, axis=1)[:, -1] / null
+    total = np.cumsum(overlaps, axis=1)[:, -1]
+    # Levels that each keep to a narrow range have fuller windows than independence would give
+    # them. No more is taken to be lost to empty windows than the share that single rows bring.
+    lost = np.divide(singles, 2 * total, out=np.ones_like(total), where=total > 0)
+    null = np.maximum(null, j * (j - 1) * (1 - lost))
+    by_rung = total / null
     steps = by_rung[:, :-1] - by_rung[:, 1:]
     return _fit(
         stack.sizes,

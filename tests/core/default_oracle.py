@@ -66,6 +66,8 @@ def rung(near, values, levels):
             terms = roots[a, rows] / around[a, rows] * roots[b, rows] / g(sizes[a]) / g(sizes[b])
             overlap[a, b] = terms.sum()
             single += terms[around[a, rows] == 1].sum() + terms[around[b, rows] == 1].sum()
+    if overlap.any():
+        null = max(null, j * (j - 1) * (1 - single / (2 * overlap.sum())))
     dimension = (1 / pooled).sum()
     loss = -np.log((own - 1 + sizes[levels] / n) / pooled).sum() + (j - 1) * dimension / 2
     return (overlap + overlap.T) / 2 * j * (j - 1) / null, single / null, dimension, loss

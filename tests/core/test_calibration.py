@@ -50,7 +50,7 @@ def test_a_narrower_interval_is_caught(name, monkeypatch):
     assert not interval_holds(name)
 
 
-@pytest.mark.parametrize("spread", [0, 0.5, 1])
+@pytest.mark.parametrize("spread", [0, 0.5, 1, 10])
 def test_coverage_with_many_small_levels(spread):
     scenario = normal_means(200, spread)
     table = replicate(scenario, 1000, 100, generator("quick", spread))
