@@ -1,0 +1,50 @@
+# Every target sets up what it needs, in a virtual environment of its own making.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test test-oldest lint notebooks calibration bench bench-scale bench-cluster clean
+.SECONDARY:
+
+demo: $(VENV)/has-required
+	$(BIN)/python -m pdhellinger
+
+test: $(VENV)/has-test
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+test-oldest:
+	$(MAKE) test VENV=.venv-oldest PINS="-c .ci/oldest.txt"
+
+lint: $(VENV)/has-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+notebooks: $(VENV)/has-notebooks
+	$(BIN)/python notebooks/run.py
+
+calibration: $(VENV)/has-plot
+	$(BIN)/python -m benchmarks.calibration
+
+bench: $(VENV)/has-bench
+	$(BIN)/python -m benchmarks.speed
+
+bench-scale: $(VENV)/has-required
+	$(BIN)/python -m benchmarks.scale
+
+bench-cluster: $(VENV)/has-bench
+	$(BIN)/python -m benchmarks.cluster
+
+clean:
+	rm -rf $(VENV) .venv-oldest
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-required: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	@touch $@
+
+$(VENV)/has-%: pyproject.toml .ci/oldest.txt | $(BIN)/python
+	$(BIN)/python -m pip install -q $(PINS) -e ".[$*]"
+	@touch $@
