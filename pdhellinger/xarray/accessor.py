@@ -9,7 +9,7 @@ from ..core.settings import KFoldKDE, SplitKDE
 from ..frames.columns.wording import show_some
 from ..frames.table import Settings
 from .maps import result_dataset
-from .variables import as_list, find_all, infer, name_of, sample_dims
+from .variables import as_list, find_all, infer, is_variable_of, sample_dims
 
 
 @xr.register_dataarray_accessor("hdep")
@@ -250,7 +250,9 @@ class DatasetAccessor:
 
         open_roles = {"categorical"} if categoricals is None else set()
         open_roles |= {"continuous"} if continuous is None else set()
-        taken = {name_of(array) for arrays in (columns, *groupings) for array in arrays}
+        taken = {
+            a.name for arrays in (columns, *groupings) for a in arrays if is_variable_of(dataset, a)
+        }
         inferred = infer(dataset, dims, taken, open_roles)
         groupings += [[array] for array in inferred.categoricals]
         columns += inferred.continuous

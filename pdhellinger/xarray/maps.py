@@ -13,7 +13,7 @@ from ..correction import correct
 from ..frames.columns.wording import show
 from ..frames.table import COLUMNS, Settings
 from .blocks import FIELDS, Reader, crossed_name, measure_block
-from .variables import Dims, check_pair, name_of, pandas_array
+from .variables import Dims, check_pair, is_variable_of, name_of, pandas_array
 
 Maps = dict[str, xr.Variable]
 
@@ -37,7 +37,7 @@ def result_dataset(
 
     pairs = [
         _no_maps()
-        if any(_same_variable(values, array, source) for array in group)
+        if is_variable_of(source, values) and any(by.variable is values.variable for by in group)
         else _pair_maps(values, group, dims, settings.options)
         for group in groupings
         for values in continuous
@@ -86,14 +86,6 @@ def _kept_coords(
             f"coordinate of that name. Rename it, as in .rename({clashes[0]}='{clashes[0]}_')."
         )
     return kept.coords
-
-
-def _same_variable(
-    values: xr.DataArray, labels: xr.DataArray, source: xr.DataArray | xr.Dataset
-) -> bool:
-    """Whether both are one variable of a Dataset. A mask such as ``x > 0`` shares only its name."""
-    own = source.variables.get(values.name) if isinstance(source, xr.Dataset) else None
-    return own is values.variable and own is labels.variable
 
 
 def _no_maps() -> Maps:

@@ -1,6 +1,6 @@
 """Which variables and dimensions a call names, and which have a role when it names none."""
 
-from collections.abc import Hashable, Iterator, KeysView, Sequence
+from collections.abc import Hashable, Iterator, KeysView, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,7 +39,13 @@ def pandas_array(array: xr.DataArray) -> Array | None:
 
 def as_list(keys: Any) -> list[Any]:
     """One key or several, as a list."""
-    return list(keys) if isinstance(keys, list | KeysView | Iterator | pd.Index) else [keys]
+    several = isinstance(keys, list | KeysView | Mapping | Iterator | pd.Index)
+    return list(keys) if several else [keys]
+
+
+def is_variable_of(source: Labelled, array: xr.DataArray) -> bool:
+    """Whether a Dataset holds this very variable. A mask such as ``x > 0`` shares only its name."""
+    return isinstance(source, xr.Dataset) and source.variables.get(array.name) is array.variable
 
 
 def find_all(source: Labelled, keys: Any) -> list[xr.DataArray]:
@@ -128,7 +134,7 @@ def check_pair(values: xr.DataArray, by: Sequence[xr.DataArray], dims: Dims) -> 
             Content(np.zeros(0, array.dtype), show(name_of(array))).levels()
 
 
-def infer(dataset: xr.Dataset, dims: Dims, taken: set[str], open_roles: set[str]) -> Inferred:
+def infer(dataset: xr.Dataset, dims: Dims, taken: set[Hashable], open_roles: set[str]) -> Inferred:
     """Give the other variables their roles, as pandas would give them to columns.
 
     A coordinate without an index may be categorical, but is never taken for a measurement.
@@ -166,11 +172,11 @@ def infer(dataset: xr.Dataset, dims: Dims, taken: set[str], open_roles: set[str]
     return found
 
 
-def _candidates(dataset: xr.Dataset, dims: Dims, taken: set[str]) -> Iterator[xr.DataArray]:
+def _candidates(dataset: xr.Dataset, dims: Dims, taken: set[Hashable]) -> Iterator[xr.DataArray]:
     """The variables that vary along `dims`, but for indexes and the bounds of coordinates."""
     bounds = {(each.encoding | each.attrs).get("bounds") for each in dataset.coords.values()}
     for name, variable in dataset.variables.items():
-        spare = name in dataset.xindexes or name in bounds or str(name) in taken
+        spare = name in dataset.xindexes or name in bounds or name in taken
         if not spare and set(dims) & set(variable.dims):
             yield dataset[name]
 

@@ -248,3 +248,11 @@ def test_dataset_pairs_that_cannot_be_measured(sst, windy):
         dataset.hdep.matrix([sst > 0, sst > 1], "index", dim="time")
     with pytest.raises(TypeError, match="Name the grouping"):
         dataset.hdep.measure("sst")
+
+
+def test_an_index_made_from_a_variable_does_not_displace_it(sst):
+    dataset = sst.to_dataset()
+    warm = dataset["sst"].mean(["lat", "lon"]) > 1
+    for continuous in (None, dataset.data_vars):
+        result = dataset.hdep.measure(continuous, warm)
+        xr.testing.assert_identical(result.isel(continuous=0), sst.hdep.measure(warm))
