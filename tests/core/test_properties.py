@@ -161,8 +161,12 @@ def test_the_papers_examples(name, method):
 
 @pytest.mark.parametrize(
     ("name", "b"),
-    [("shift 1", np.exp(-1 / 8)), ("scale 3", np.sqrt(0.6)), ("half overlap", 0.5)]
-    + [("zeros", np.sqrt(0.18) + np.sqrt(0.28))],
+    [
+        ("shift 1", np.exp(-1 / 8)),
+        ("scale 3", np.sqrt(0.6)),
+        ("half overlap", 0.5),
+        ("zeros", np.sqrt(0.18) + np.sqrt(0.28)),
+    ],
 )
 def test_quadrature_matches_closed_forms(name, b):
     assert MAIN[name].truth == pytest.approx(np.sqrt(1 - b), abs=1e-4)
