@@ -116,8 +116,12 @@ def report_bytes(summarisers: list[Any], folder: Path, rows: int) -> None:
     for number, summarise in enumerate(summarisers, start=1):
         summaries = [summarise(pd.read_parquet(file)) for file in files]
         one, merged = (len(pickle.dumps(each)) for each in (summaries[0], tree.merge(summaries)))
-        print(f"pass {number}: {one:,} bytes a partition, {merged:,} for {len(files)} merged")
-        total += leaves * one + leaves / (tree.FAN_IN - 1) * merged
+        plan = len(pickle.dumps(summarise))
+        print(
+            f"pass {number}: {plan:,} bytes of plan to each partition and {one:,} from it, "
+            f"{merged:,} for {len(files)} merged"
+        )
+        total += leaves * (plan + one) + leaves / (tree.FAN_IN - 1) * merged
     data = pd.read_parquet(files[0]).memory_usage(deep=True).sum() * leaves
     print(
         f"a billion rows ({data / 1000 / MB:.0f} GB in {leaves:,} partitions): "

@@ -8,6 +8,7 @@ import numpy as np
 
 from .results import checked_confidence
 from .settings import KFoldKDE, SplitKDE
+from .workers import cores
 
 TESTS = ("smooth", "normal", "permutation")
 
@@ -103,7 +104,7 @@ def _checked_jobs(n_jobs: Any) -> int | None:
         raise TypeError(message)
     if int(n_jobs) < 1 and n_jobs != -1:
         raise ValueError(message)
-    return int(n_jobs)
+    return cores() if n_jobs == -1 else int(n_jobs)
 
 
 def _seed(rng: Any, needed: bool) -> int:

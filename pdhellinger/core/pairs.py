@@ -82,9 +82,7 @@ def _run(
     options: Options,
 ) -> None:
     """Cut the items into blocks, large enough to stack well and small enough to show progress."""
-    threads = options.n_jobs or (-1 if rows >= _THREADED_FROM else 1)
-    if threads == -1:
-        threads = workers.cores()
+    threads = options.n_jobs or (workers.cores() if rows >= _THREADED_FROM else 1)
     if options.n_jobs is None and rows >= _LONG:
         # A thread holds about two columns' worth of memory, which should not outgrow the frame.
         threads = min(threads, max(2, items // 3))

@@ -104,5 +104,4 @@ def _evaluate(
 
     size = 1 if options.test == "permutation" else _BLOCK_PAIRS
     blocks = [range(at, min(at + size, len(pairs))) for at in range(0, len(pairs), size)]
-    threads = workers.cores() if options.n_jobs in (None, -1) else options.n_jobs or 1
-    workers.run(work, blocks, threads, options.progress)
+    workers.run(work, blocks, options.n_jobs or 1, options.progress)

@@ -1,6 +1,6 @@
 """Which columns a call pairs up, decided as for pandas from one pass over the partitions."""
 
-from collections.abc import Hashable, Iterator, KeysView, Sequence
+from collections.abc import Hashable, Iterator, KeysView
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -34,7 +34,7 @@ class Grouping(NamedTuple):
 class Pairs:
     """The names, labels and notes of a table, and how to read its columns from `partitions`."""
 
-    partitions: Sequence[Any]
+    partitions: dd.DataFrame
     rows: int
     selection: Selection = field(default_factory=Selection)
     groupings: list[Grouping] = field(default_factory=list)
@@ -73,7 +73,7 @@ def select_matrix(frame: dd.DataFrame, categoricals: Any, continuous: Any) -> Pa
 def role_table(frame: dd.DataFrame) -> pd.DataFrame:
     """The role that each column gets when none is named."""
     positions = range(len(frame.columns))
-    survey = _survey(frame.to_delayed(), {(i,): MAX_CODES for i in positions})
+    survey = _survey(frame, {(i,): MAX_CODES for i in positions})
     tallies = [survey.tallies[i,] for i in positions]
     roles = [
         _role(TalliedContent(tally, show(name)), tally.counts is None, codes_are_levels=True)
@@ -113,7 +113,7 @@ class _Selector:
                 "Rename them, or name the columns to pair."
             )
         # Projecting lets Dask read only these columns from a file.
-        partitions = frame[frame.columns[used].tolist()].to_delayed()
+        partitions = frame[frame.columns[used].tolist()]
         wanted = {**limits, **dict.fromkeys(groups, MAX_LEVELS)}
         survey = _survey(partitions, {self._placed(key): most for key, most in wanted.items()})
         self._tallies = {key: survey.tallies[self._placed(key)] for key in wanted}
@@ -180,7 +180,7 @@ class _Selector:
         self.pairs.groupings.append(Grouping(reader, sizes.astype(np.int64)))
 
 
-def _survey(partitions: Sequence[Any], limits: dict[Positions, int]) -> Survey:
+def _survey(partitions: dd.DataFrame, limits: dict[Positions, int]) -> Survey:
     return tree.reduce(partitions, partial(_survey_partition, limits))["survey"]
 
 

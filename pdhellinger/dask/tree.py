@@ -4,6 +4,7 @@ import uuid
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 from dask import delayed
@@ -19,22 +20,22 @@ Summaries = dict[Any, Any]
 
 
 def reduce(
-    partitions: Sequence[Any],
+    frame: dd.DataFrame,
     summarise: Callable[[pd.DataFrame], Summaries],
     blocks: Sequence[Sequence[Hashable]] | None = None,
     finish: Callable[[Any, Any], Any] | None = None,
 ) -> Summaries:
-    """Merge what `summarise` gives for each delayed partition, keeping their order.
+    """Merge what `summarise` gives for each partition, keeping their order.
 
     Each of the `blocks` of keys has a tree of its own, so that no task holds the merged summaries
     of all columns. ``finish(key, summary)`` runs on the worker at its root.
     """
-    # As tasks of their own, the functions and their look-up tables go to each worker only once.
-    job, last_job = (
-        delayed(_Boxed(function), name=f"hdep-plan-{uuid.uuid4().hex}", traverse=False)
-        for function in (summarise, finish)
-    )
-    leaves = [delayed(_summarise, pure=False)(job, partition) for partition in partitions]
+    # Dask fuses this step with the reading of a file. As a task of its own it could be given to
+    # another worker, and the whole partition would then cross the network.
+    leaves = frame.map_partitions(
+        _summarise, _Boxed(summarise), meta=(None, object), enforce_metadata=False
+    ).to_delayed()
+    last_job = delayed(_Boxed(finish), name=f"hdep-plan-{uuid.uuid4().hex}", traverse=False)
     roots = []
     for block in blocks or [()]:
         nodes = leaves
@@ -70,9 +71,13 @@ class _Boxed:
 
     def __init__(self, function: Any) -> None:
         self.function = function
+        self._token = uuid.uuid4().hex
+
+    def __dask_tokenize__(self) -> str:
+        return self._token
 
 
-def _summarise(job: _Boxed, partition: pd.DataFrame) -> Summaries:
+def _summarise(partition: pd.DataFrame, job: _Boxed) -> Summaries:
     return job.function(partition)
 
 

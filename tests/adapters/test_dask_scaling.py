@@ -66,7 +66,7 @@ def test_a_small_level_takes_five_passes_at_most():
 def test_summaries_are_bounded_and_merged_in_a_tree():
     with Traffic() as traffic:
         generated(50_000, 30).hdep.matrix()
-    assert traffic.longest == 50_000
+    assert traffic.longest == 0  # no task hands on rows, so none can cross the network
     assert traffic.most_inputs <= tree.FAN_IN
     assert traffic.largest < 11 * jobs.COARSE_SKETCH_SIZE
 
