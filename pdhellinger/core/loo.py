@@ -66,6 +66,7 @@ def estimate(stack: Stack) -> np.ndarray:
     steps = by_rung[:, :-1] - by_rung[:, 1:]
     return _fit(
         stack.sizes,
+        stack.separated,
         bhattacharyya=np.where(stack.separated, 0, averaged(by_rung)),
         by_level=averaged(overlaps * (j * (j - 1) / null)[:, None]),
         dimension=averaged(dimensions[:, :used]),
@@ -157,6 +158,7 @@ def _null_overlap(stack: Stack, pooled: _Pooled) -> np.ndarray:
 
 def _fit(
     sizes: np.ndarray,
+    separated: np.ndarray,
     bhattacharyya: np.ndarray,
     by_level: np.ndarray,
     dimension: np.ndarray,
@@ -184,7 +186,8 @@ def _fit(
     fit = np.zeros(len(sizes), intervals.FIT)
     fit["bhattacharyya"], fit["slope"] = bhattacharyya, _SLOPE_MARGIN * slope
     # Each side allows for the bias that points its way: empty windows make D too large, and
-    # smoothing makes it too small.
-    fit["below"] = noise + (single * d) ** 2 / 3
+    # smoothing makes it too small. Small levels also lie apart by chance, with no single rows
+    # left to show it.
+    fit["below"] = noise + (single * d) ** 2 / 3 + separated * (8 * null_slope) ** 2
     fit["above"] = noise + 2 * np.maximum(step, 0) ** 2
     return fit

@@ -101,7 +101,9 @@ def estimate(values, levels):
         slope = (variance + null_slope * 2 * noise**0.5) / (d * (2 - d) + 2 * noise**0.5)
     single = 0.75 * weights @ singles
     noise += null_slope * single
-    return mean, 1.05 * slope, noise + (single * d) ** 2 / 3, noise + 2 * max(step, 0) ** 2
+    separated = all(lie_apart(values, levels, *ab) for ab in itertools.combinations(range(j), 2))
+    below = noise + (single * d) ** 2 / 3 + separated * (8 * null_slope) ** 2
+    return mean, 1.05 * slope, below, noise + 2 * max(step, 0) ** 2
 
 
 def interval(values, levels, confidence):

@@ -37,6 +37,10 @@ def test_coverage(name, n):
     assert interval_holds(name, n)
 
 
+def test_coverage_where_levels_often_lie_apart_by_chance():
+    assert interval_holds("shift 3", 40)
+
+
 @pytest.mark.parametrize("name", ["shift 1", "rare", "rounded"])
 def test_a_narrower_interval_is_caught(name, monkeypatch):
     score = intervals.score
