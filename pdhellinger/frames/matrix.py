@@ -1,10 +1,13 @@
 """Every selected pair of columns, over all rows or in each stratum."""
 
+from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..core import workers
 from ..core.options import Options
 from ..core.pairs import Grouping, measure_pairs, measure_samples
 from .columns.floats import FloatColumns, to_floats
@@ -16,6 +19,7 @@ from .table import Fields, Settings, add_notes, name_column, result_fields, tidy
 # once. Smaller ones are batched together.
 _MANY_PAIRS = 64
 _MANY_ROWS = 50_000
+_STEP_VALUES = 1 << 23  # rows × pairs between two updates of the progress bar
 
 
 def matrix_table(selection: Selection, settings: Settings) -> pd.DataFrame:
@@ -48,25 +52,49 @@ def _all_rows(selection: Selection, options: Options) -> Fields:
     return result_fields(results, notes, options.confidence)
 
 
-def _one_stratum(selection: Selection, rows: np.ndarray, options: Options) -> Fields:
-    groupings, labels = [], []
-    for column in selection.categoricals:
-        codes, used = restrict(column.levels, rows)
-        groupings.append(Grouping(codes, len(used)))
-        labels.append(column.levels.labels[used])
-    columns = FloatColumns([column.array for column in selection.continuous], rows)
-    results = measure_pairs(groupings, columns, options)
-    return result_fields(results, results.describe(labels), options.confidence)
+def _stratum_by_stratum(selection: Selection, strata: Strata, options: Options) -> Fields:
+    """Sort each column once a stratum, in steps that advance one progress bar."""
+    levels = [column.levels for column in selection.categoricals]
+    arrays = [column.array for column in selection.continuous]
+    quiet = replace(options, progress=False)
+    parts: list[list[Fields]] = [[] for _ in strata.rows]
+
+    @lru_cache(maxsize=1)
+    def grouped(stratum: int) -> tuple[list[Grouping], list[Any]]:
+        groupings, labels = [], []
+        for each in levels:
+            codes, used = restrict(each, strata.rows[stratum])
+            groupings.append(Grouping(codes, len(used)))
+            labels.append(each.labels[used])
+        return groupings, labels
+
+    def work(step: range) -> None:
+        stratum, start = divmod(step.start, len(arrays))
+        groupings, labels = grouped(stratum)
+        columns = FloatColumns(arrays[start : start + len(step)], strata.rows[stratum])
+        results = measure_pairs(groupings, columns, quiet)
+        parts[stratum].append(result_fields(results, results.describe(labels), options.confidence))
+
+    steps = []
+    for stratum, rows in enumerate(strata.rows):
+        items = range(stratum * len(arrays), (stratum + 1) * len(arrays))
+        size = max(4 * workers.cores(), _STEP_VALUES // (len(levels) * max(len(rows), 2000)))
+        steps += [items[start : start + size] for start in range(0, len(items), size)]
+    workers.run(work, steps, 1, options.progress, len(levels))
+    return {
+        name: np.stack([np.hstack([part[name] for part in stratum]) for stratum in parts])
+        for name in parts[0][0]
+    }
 
 
 def _each_stratum(selection: Selection, strata: Strata, options: Options) -> Fields:
     """Fields of shape (strata, categoricals, continuous)."""
     categoricals, continuous = selection.categoricals, selection.continuous
     n_strata, n_rows = len(strata.rows), sum(map(len, strata.rows))
-    many_pairs = len(categoricals) * len(continuous) >= _MANY_PAIRS
-    if n_strata and (many_pairs or (len(categoricals) > 1 and n_rows >= _MANY_ROWS * n_strata)):
-        parts = [_one_stratum(selection, rows, options) for rows in strata.rows]
-        return {name: np.stack([part[name] for part in parts]) for name in parts[0]}
+    n_pairs = len(categoricals) * len(continuous)
+    many_rows = len(categoricals) > 1 and n_rows >= _MANY_ROWS * n_strata
+    if n_strata and n_pairs and (n_pairs >= _MANY_PAIRS or many_rows):
+        return _stratum_by_stratum(selection, strata, options)
 
     def locate(index: int) -> tuple[int, np.ndarray, int]:
         column, rest = divmod(index, n_strata * len(categoricals))

@@ -1,5 +1,6 @@
 """`pairwise` and `within` against `measure` on the same rows."""
 
+import re
 from itertools import combinations
 
 import numpy as np
@@ -92,6 +93,19 @@ def test_within_names_the_right_levels_among_many(same, n_columns):
     same(table, pd.concat(towns))
     assert list(table["note"]) == list(pd.concat(towns)["note"])
     assert "'shop 29'" in table["note"].iloc[-1]
+
+
+def test_within_shows_one_bar_over_all_strata(same, capsys, monkeypatch):
+    monkeypatch.setattr("pdhellinger.frames.matrix._STEP_VALUES", 1)
+    monkeypatch.setattr("pdhellinger.core.workers.cores", lambda: 2)
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(120, 35)))
+    frame = frame.assign(a=frame.index % 2, b=frame.index % 3, town=frame.index // 40)
+    table = frame.hdep.matrix(["a", "b"], within="town", progress=True)
+    counts = re.findall(r"(\d+)/(\d+) \[", capsys.readouterr().err)
+    assert {total for _, total in counts} == {"210"}
+    assert counts[-1] == ("210", "210")
+    towns = [rows.hdep.matrix(["a", "b"], list(range(35))) for _, rows in frame.groupby("town")]
+    same(table, pd.concat(towns))
 
 
 def test_within_several_columns(df, same):
