@@ -40,7 +40,8 @@ def hellinger_classif(
     ----------
     X : array_like, sparse matrix or DataFrame of shape (n_samples, n_features)
         The features. The implicit entries of a sparse matrix are zeros. NaN is left out feature
-        by feature.
+        by feature, but ``SelectKBest`` and the other selectors reject NaN before they call this
+        function: impute first, or call it directly.
     y : array_like of shape (n_samples,)
         The class of each sample, of any type, matched by position.
     method, test, n_resamples, min_group_size, rng, n_jobs, progress
