@@ -36,6 +36,8 @@ def european(number):
         (["1.200,50 €", "3 €"], [1200.5, 3]),
         (["USD 12", "USD 7.5"], [12, 7.5]),
         (["12%", "7.5 %", "(1%)", "0"], [12, 7.5, -1, 0]),
+        (["12%", 0, np.inf], [12, 0, np.inf]),
+        (["$12", 7.5], [12, 7.5]),
         (["(40)", "40-", "−40", "+40"], [-40, -40, -40, 40]),
         (["  3 ", "\t.5", "4.\xa0"], [3, 0.5, 4]),
         (["1e3", "2.5E-1", "-inf", "Infinity"], [1000, 0.25, -np.inf, np.inf]),
@@ -83,6 +85,13 @@ def test_long_numerals_stay_distinct():
         ),
         (["2024-03-04T01:00:00.000000001Z"], ["2024-03-04T01:00:00.000000001"]),
         (["9999-12-31", "1500-01-01", "n/a"], ["9999-12-31", "1500-01-01", "NaT"]),
+        (["04/Mar/2024:10:00:01 +0100"], ["2024-03-04T09:00:01"]),
+        (
+            ["2024-03-04 10:00", "9999-12-31T23:59:59.25"],
+            ["2024-03-04T10", "9999-12-31T23:59:59.25"],
+        ),
+        (["2024-03-04T10:00:01.5Z"], ["2024-03-04T10:00:01.5"]),
+        (["2024-03-04 24:00"], ["2024-03-05"]),
         (["0001-01-01", "2024-01-01"], ["0001-01-01", "2024-01-01"]),
         (["13/04/2024", dt.datetime(2024, 5, 6)], ["2024-04-13", "2024-05-06"]),
     ],
@@ -91,6 +100,34 @@ def test_dates_are_read_to_their_value(cells, expected):
     values = read(cells)
     np.testing.assert_array_equal(values.array, np.array(expected, dtype="M8"))
     assert "read as dates" in values.note
+
+
+def test_real_dates_late_in_the_month_show_that_none_were_swapped():
+    days = [4, 5, 6, 7, 8, 20]
+    values = read(["13/04/2024", *(dt.datetime(2024, 3, day) for day in days)])
+    assert list(pd.DatetimeIndex(values.array).day) == [13, *days]
+
+
+@pytest.mark.parametrize("style", ["%Y-%m-%d %H:%M:%S", "%d/%m/%Y %H:%M"])
+def test_a_long_column_of_timestamps_is_read_to_the_last_cell(style):
+    times = pd.date_range("2024-01-01", periods=3000, freq="37min")
+    cells = list(times.strftime(style))
+    np.testing.assert_array_equal(read(cells).array, times.to_numpy())
+    cells[1] = "2023-02-30 10:00"
+    with pytest.raises(TypeError, match="dates as text, but also '2023-02-30 10:00'"):
+        read(cells)
+
+
+@pytest.mark.parametrize("style", ["%b %d %H:%M:%S", "%a %b %d %H:%M:%S %z %Y"])
+def test_timestamps_that_cannot_be_read_are_not_skipped_in_silence(df, style):
+    df["at"] = pd.date_range("2024-01-01", periods=240, freq="37min", tz="UTC").strftime(style)
+    with pytest.warns(UserWarning, match="'at'.*are numbers or dates, convert them"):
+        assert "at" not in set(df.hdep.matrix()["continuous"])
+
+
+def test_the_reason_for_codes_is_shown_in_full(df):
+    roles = df.assign(stars=df.index % 5).hdep.roles()
+    assert "at most 12 whole numbers, repeated" in repr(roles)
 
 
 def test_clock_times_and_durations_are_read():
@@ -107,6 +144,8 @@ def test_clock_times_and_durations_are_read():
         (["1.5", "2,5"], "'1.5'.*'2,5'"),
         (["$5", "€7"], "different units.*'€7'"),
         (["12%", "0.5"], "different units.*'12%', '0.5'"),
+        (["12%", 0.5], "different units.*'12%', 0.5"),
+        (["13/04/2024", *(dt.datetime(2024, m, 4) for m in range(1, 6))], "swapped day and month"),
         (["03/04/2024", "05/06/2024"], "ambiguous.*'03/04/2024'.*%d/%m/%Y.*%m/%d/%Y"),
         (["15-03-24", "16-03-23"], "day first or the year first"),
         (["13/04/2024", "04/13/2024"], "mixes dates"),

@@ -20,6 +20,7 @@ ROWS_PER_CODE = 5
 _NEARLY_A_NUMBER = re.compile(
     r"""\W{0,3} \d[\d.,]* \s* \D{0,8}          # 1.2k, <5
     | \d\d? \W+ [^\W\d]\D* \d{4} (?:\s.*)?  # 4. März 2024
+    | .{0,20} \d:\d\d:\d\d .{0,12}          # Mar  4 10:00:00
     | \d{4} [年년] .*""",
     re.VERBOSE,
 )

@@ -20,7 +20,8 @@ _MONTHS = {"sept": 9} | {
     for spelling in (name, name[:3])
 }
 _CLOCK = re.compile(
-    r"""(?:^|(?<=[\st])) (\d{1,2}) : ([0-5]\d) (?: :([0-5]\d) (?:[.,](\d{1,9}))? )?
+    r"""(?:^|(?<=[\st])|(?<=/\d{4}:))  # a colon after the year, in web servers' logs
+    (\d{1,2}) : ([0-5]\d) (?: :([0-5]\d) (?:[.,](\d{1,9}))? )?
     \s* (?:([ap])\.?m\.?)? \s* (z|[a-z]{3,4}|[-+]\d\d(?::?\d\d)?)? $""",
     re.VERBOSE | re.ASCII,
 )
@@ -42,6 +43,7 @@ _ONE_WAY = [
     )
 ]
 _THREE_NUMBERS = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
+_ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?", re.ASCII)
 _WEEK = re.compile(r"(\d{4})-?w(\d\d?)", re.ASCII)
 _FULL_YEAR = re.compile(r"\d{4}")
 _ORDERS = {"day first": "%d/%m/%Y", "month first": "%m/%d/%Y", "year first": "%y-%m-%d"}
@@ -51,6 +53,8 @@ _NANOSECOND_RANGE = 9 * 10**9  # seconds either side of 1970
 
 def read_dates(cells: Sequence[str]) -> Reading:
     """Read stripped text as dates, with the day, the month or the year first."""
+    if (times := _iso_times(cells)) is not None:
+        return Reading("dates", np.ones(len(cells), dtype=bool), times)
     clocks = [_split_clock(cell.lower()) for cell in cells]
     # Timestamps share few days, so each day is read once.
     day_codes: dict[str, int] = {}
@@ -99,6 +103,20 @@ def read_durations(cells: Sequence[str]) -> Reading:
         )
         return Reading("times", readable, problem=problem)
     return Reading("times", readable, np.rint(seconds * 1e6).astype("m8[us]"))
+
+
+def _iso_times(cells: Sequence[str]) -> np.ndarray | None:
+    """Timestamps in the form that pandas and databases write, which NumPy reads much faster."""
+    if all(cell.endswith("Z") for cell in cells):
+        cells = [cell[:-1] for cell in cells]
+    if not all(map(_ISO_TIME.fullmatch, cells)):
+        return None
+    try:
+        times = np.array(cells, dtype="M8[us]")
+    except ValueError:  # such as 30 February, or 24:00
+        return None
+    near = np.abs(times.view(np.int64)).max() < _NANOSECOND_RANGE * 10**6
+    return times.astype("M8[ns]") if near else times
 
 
 def _seconds(text: str) -> float:

@@ -56,14 +56,15 @@ def read_numbers(cells: Sequence[Any]) -> Reading:
     parts = [_split(cell) for cell in cells]
     point, comma = ([_literal(part, mark) for part in parts] for mark in ".,")
     readable = np.array([a is not None or b is not None for a, b in zip(point, comma, strict=True)])
-    units = {part[3]: cell for part, cell in zip(parts, cells, strict=True) if _bears_unit(part)}
+    units = {_unit(part): cell for part, cell in zip(parts, cells, strict=True)}
+    units.pop(None, None)
     words = [unit for unit in units if unit and not _SYMBOL.fullmatch(unit)]
     if words and (len(units) > 1 or not readable.all()):
         readable &= [not (isinstance(part, tuple) and part[3] in words) for part in parts]
     if not readable.all():
         return Reading("numbers", readable)
 
-    symbols = set(units) - {""}
+    symbols = {unit for unit in units if unit}
     if len(symbols) > 1 or (len(units) > 1 and symbols & {"%", "‰"}):
         problem = (
             f"holds numbers in different units ({show_some(units.values())}). Bring them to one "
@@ -107,9 +108,11 @@ def _split(cell: Any) -> Any:
     return sign, digits, exponent, currency or unit
 
 
-def _bears_unit(part: Any) -> bool:
-    """A bare zero is the same in any unit."""
-    return isinstance(part, tuple) and bool(part[3] or part[1].strip("0.,"))
+def _unit(part: Any) -> str | None:
+    """A number's unit, or "" if it is bare. None for zero and infinity, which fit any unit."""
+    if isinstance(part, tuple):
+        return part[3] if part[3] or part[1].strip("0.,") else None
+    return None if part is None or part == 0 or abs(part) == np.inf else ""
 
 
 def _literal(part: Any, decimal_mark: str) -> Any:

@@ -17,6 +17,8 @@ from .reading import MISSING_MARKERS, Reading
 from .wording import show_some
 
 _SAMPLE = 500
+_SWAPPED_FROM = 5  # distinct dates; fewer could all fall early in the month by chance
+_READERS = {"numbers": read_numbers, "dates": read_dates, "times": read_durations}
 _PADDING = " \t\r\n\xa0\u2009\u202f\u3000\u200b\ufeff"
 _MOMENTS = (dt.date, np.datetime64)
 _SPANS = (dt.timedelta, np.timedelta64, dt.time)
@@ -28,10 +30,12 @@ def read_objects(labels: np.ndarray) -> tuple[Reading | None, np.ndarray]:
     The reading covers the other labels only.
     """
     markers = np.zeros(len(labels), dtype=bool)
+    likely = "numbers"
     if len(labels) > 4 * _SAMPLE:  # spare a long list of names or identifiers a full reading
         trial, _ = read_objects(labels[:: len(labels) // _SAMPLE])
         if trial is None or trial.readable.mean() < 0.1:
             return None, markers
+        likely = trial.what if trial.readable.all() else likely
     cells = [_stripped(label) for label in labels.tolist()]
     markers[:] = [isinstance(cell, str) and cell.lower() in MISSING_MARKERS for cell in cells]
     if markers.any():
@@ -41,7 +45,7 @@ def read_objects(labels: np.ndarray) -> tuple[Reading | None, np.ndarray]:
         return _read_typed(cells, types), markers
     if len(types) == 1 and not any(char.isdigit() for cell in cells for char in cell):
         return None, markers
-    return _read_text(cells), markers
+    return _read_text(cells, likely), markers
 
 
 def _stripped(label: Any) -> Any:
@@ -54,17 +58,38 @@ def _is_number(kind: type) -> bool:
     return issubclass(kind, Real | Decimal) and not issubclass(kind, bool | np.timedelta64)
 
 
-def _read_text(cells: list[Any]) -> Reading | None:
+def _read_text(cells: list[Any], likely: str = "numbers") -> Reading | None:
     """Read text, among which a spreadsheet may have left real numbers or dates."""
     kept = {kind for kind in set(map(type, cells)) if _is_number(kind)}
-    cells = [cell if type(cell) in kept else str(cell) for cell in cells]
-    best = read_numbers(cells)
-    for reader in (read_dates, read_durations):
+    texts = [str(cell) for cell in cells]
+    mixed = [cell if type(cell) in kept else text for cell, text in zip(cells, texts, strict=True)]
+    best = Reading(likely, np.zeros(len(cells), dtype=bool))
+    for what in sorted(_READERS, key=lambda what: what != likely):
+        other = _READERS[what](mixed if what == "numbers" else texts)
+        best = other if other.readable.sum() > best.readable.sum() else best
         if best.readable.mean() > 0.5:
             break
-        other = reader([str(cell) for cell in cells])
-        best = other if other.readable.sum() > best.readable.sum() else best
+    if best.what == "dates" and (problem := _swapped_dates(cells, best)):
+        return Reading("dates", best.readable, problem=problem)
     return best if best.readable.any() else None
+
+
+def _swapped_dates(cells: list[Any], reading: Reading) -> str:
+    """A spreadsheet that expects the other order swaps days up to 12, and leaves the rest text."""
+    if reading.values is None or "first" not in reading.detail:
+        return ""
+    typed = np.array([isinstance(cell, dt.date) for cell in cells])
+    if typed.sum() < _SWAPPED_FROM:
+        return ""
+    days = (reading.values.astype("M8[D]") - reading.values.astype("M8[M]")).astype(int) + 1
+    if not np.array_equal(typed, days <= 12):
+        return ""
+    examples = show_some([cells[typed.argmin()], str(cells[typed.argmax()])])
+    return (
+        f"holds dates as text only where the day is over 12 ({examples}), so a spreadsheet has "
+        "probably swapped day and month in the others. Import the source again with that column "
+        "as text, or swap them back, and convert the column with pd.to_datetime"
+    )
 
 
 def _read_typed(cells: list[Any], types: set[type]) -> Reading | None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...core.pairs import MAX_LEVELS
-from .content import MAX_CODES, ROWS_PER_CODE, Content
+from .content import MAX_CODES, Content
 from .wording import show_some
 
 _ROWS_PER_LABEL = 2
@@ -21,10 +21,7 @@ class Role:
 
 
 _NUMBERS = Role("continuous", "numbers")
-_CODES = Role(
-    "categorical",
-    f"at most {MAX_CODES} whole numbers, with {ROWS_PER_CODE} or more rows each on average",
-)
+_CODES = Role("categorical", f"at most {MAX_CODES} whole numbers, repeated")
 
 
 def infer_role(content: Content, *, codes_are_levels: bool = True) -> Role:
