@@ -125,6 +125,13 @@ def test_timestamps_that_cannot_be_read_are_not_skipped_in_silence(df, style):
         assert "at" not in set(df.hdep.matrix()["continuous"])
 
 
+def test_spellings_that_become_one_level_are_named(df):
+    df["room"] = ["1E1", "10", "20", "n/a"] * 60
+    row = df.hdep.measure("income", by="room").iloc[0]
+    assert (row["n"], row["n_levels"]) == (180, 2)
+    assert "'n/a' as missing, with one level for ('10', '1E1')" in row["note"]
+
+
 def test_the_reason_for_codes_is_shown_in_full(df):
     roles = df.assign(stars=df.index % 5).hdep.roles()
     assert "at most 12 whole numbers, repeated" in repr(roles)

@@ -197,7 +197,12 @@ class Content:
         if len(levels) == len(spellings):
             return Levels(levels.codes, spellings.labels[spelling])
         labels = np.array([int(label) for label in levels.labels], dtype=object)
-        return Levels(levels.codes, labels, numbers.note)
+        level_of = np.full(len(spellings), -1)
+        level_of[spellings.codes[rows]] = levels.codes[rows]
+        shared = np.flatnonzero(np.bincount(level_of[level_of >= 0]) > 1)
+        merged = [tuple(sorted(spellings.labels[level_of == level], key=str)) for level in shared]
+        note = f", with one level for {show_some(merged)}" if merged else ""
+        return Levels(levels.codes, labels, numbers.note + note)
 
 
 def _few_whole_numbers(array: Array) -> bool:

@@ -26,5 +26,7 @@ def show_some(values: Iterable[Any], limit: int = 3) -> str:
 
 
 def join_notes(*notes: str) -> str:
-    """Join the notes that are not empty."""
-    return "; ".join(note for note in notes if note)
+    """Join the notes that are not empty, and that no other note continues."""
+    return "; ".join(
+        note for note in notes if note and not any(other.startswith(f"{note}, ") for other in notes)
+    )
