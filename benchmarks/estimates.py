@@ -110,7 +110,7 @@ def small_levels(verdicts: Verdicts) -> None:
 def extreme_sizes(_: Verdicts) -> None:
     """Sizes outside those that the targets speak of."""
     runs = {}
-    for n, reps in ((20, 2000), (40, 2000), (100_000, 400)):
+    for n, reps in ((20, 2000), (40, 2000), (100_000, 200)):
         cases = {name: case for name, case in MAIN.items() if case.sizes(n).min() >= 5}
         runs[f"n = {n:,} ({len(cases)} scenarios)"] = _run(cases, n, reps)
     _summarise("Other sizes", runs)

@@ -40,7 +40,7 @@ def _rejection_ratios(title: str, designs: Collection[str], parts: int) -> np.nd
 
 def level(verdicts: Verdicts) -> None:
     ratios = _rejection_ratios("Null designs", NULL_DESIGNS, parts=10)
-    _rejection_ratios("Held-out null designs", HELD_OUT_NULL_DESIGNS, parts=5)
+    _rejection_ratios("Held-out null designs", HELD_OUT_NULL_DESIGNS, parts=3)
     for alpha, worst, limit in zip(ALPHAS, ratios.max(0), (1.3, 1.5, 1.5), strict=True):
         verdicts.at_most(f"worst rejections / nominal at {alpha:g}", worst, limit)
 

@@ -1,4 +1,4 @@
-"""How time and memory grow with rows and levels: ``python benchmarks/scale.py``.
+"""How time and memory grow with rows and levels: ``python -m benchmarks.scale``.
 
 Each case runs in a fresh process, through ``df.hdep.matrix()`` on one thread. The exit status is 1
 if a limit is missed. Needs Linux or macOS.

@@ -18,7 +18,7 @@ MAX_LEVELS = 100_000
 
 _BLOCK_ROWS = 1 << 19  # values read at once
 _BLOCK_PAIRS = 512
-_THREADED_FROM = 5000  # rows; with fewer, threads mostly wait for the interpreter lock
+_THREADED_FROM = 10_000  # rows; with fewer, threads mostly wait for the interpreter lock
 _LONG = 1 << 21  # rows
 
 
