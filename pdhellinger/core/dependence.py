@@ -86,8 +86,11 @@ class Evaluator:
             pvalues = permutation_test(stack, options.n_resamples, options.generator)
             results.pvalue.flat[positions] = pvalues
         # A pair with no estimate has no p-value either, and so no part in the correction.
-        failed = np.isnan(results.bhattacharyya.flat[positions])
-        results.pvalue.flat[np.compress(failed, positions)] = np.nan
+        bhattacharyya = results.bhattacharyya.flat[positions]
+        results.pvalue.flat[np.compress(np.isnan(bhattacharyya), positions)] = np.nan
+        significant = results.pvalue.flat[positions] < 1 - options.confidence
+        for position in np.compress(significant & (bhattacharyya >= 1), positions).tolist():
+            results.add_note(position, notes.UNRESOLVED)
 
     def _apply_paper(self, position: int, sample: Sample) -> None:
         results, options = self._results, self._options

@@ -39,6 +39,7 @@ def worded(notes: Iterable[Note], labels: Any) -> str:
 
 NO_ROWS = Note("not computed: no row has both a value and a level")
 CONSTANT = Note("the values are constant, so they depend on nothing")
+UNRESOLVED = Note("the test finds a dependence that the estimate of 0 does not resolve")
 
 
 def left_out(codes: np.ndarray, rows: np.ndarray, min_group_size: int) -> Note:

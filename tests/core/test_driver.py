@@ -101,6 +101,16 @@ def test_notes_on_fragile_results(sizes, note):
     assert note in found if note else found == ""
 
 
+@pytest.mark.parametrize(("method", "columns"), [("loo", 500), ("kfold", 100)])
+def test_an_estimate_of_0_beside_a_small_pvalue_gets_a_note(method, columns):
+    label = np.arange(200) % 5
+    frame = pd.DataFrame(np.random.default_rng(0).normal(0.1 * label, size=(columns, 200)).T)
+    table = frame.assign(label=label).hdep.matrix("label", method=method, confidence=0.75, rng=0)
+    unresolved = (table.estimate == 0) & (table.pvalue < 0.25)
+    assert unresolved.any()
+    assert table.note.str.contains("does not resolve").equals(unresolved)
+
+
 def test_the_delta_interval_keeps_a_width_at_0():
     values, groups = np.linspace(0, 1, 200).repeat(2), np.arange(400) % 2
     result = hellinger_dependence(values, groups, method=KFoldKDE(interval="delta"), rng=0)
