@@ -151,4 +151,5 @@ def pvalue(values, levels):
         variance = 2 * df + e
         nu = 8 * variance**3 / third**2
         pvalues.append(min(stats.chi2.sf((q - df) * 4 * variance / third + nu, nu), 0.99))
-    return stats.cauchy.sf(np.mean(stats.cauchy.isf(pvalues)))
+    # Older releases of SciPy lose the far tail of the Cauchy distribution.
+    return math.atan2(1, np.mean([1 / math.tan(math.pi * each) for each in pvalues])) / math.pi

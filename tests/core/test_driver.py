@@ -2,6 +2,7 @@
 
 import _thread
 import itertools
+import signal
 import threading
 
 import numpy as np
@@ -145,7 +146,15 @@ def test_the_default_leaves_a_generator_untouched():
     assert rng.random() == np.random.default_rng(0).random()
 
 
-def test_ctrl_c_stops_running_and_waiting_blocks():
+@pytest.fixture
+def interruptible():
+    """A shell's background jobs start out ignoring Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_stops_running_and_waiting_blocks(interruptible):
     started, stopped = [], threading.Event()
 
     def work(block):
