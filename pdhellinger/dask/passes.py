@@ -5,12 +5,10 @@
 3. Count each pair's rows by level and cell.
 """
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..core import workers
@@ -18,7 +16,8 @@ from ..core.dependence import Evaluator, empty_results
 from ..core.merged import Counts, add_counts
 from ..core.options import Options
 from ..core.results import Results
-from ..frames.table import Settings, add_notes, name_column, result_fields, tidy
+from ..frames.matrix import wanted_rows
+from ..frames.table import Settings, result_fields
 from . import tree
 from .jobs import Job, Plan, Plans, check_rows, further_plans
 from .selection import Pairs
@@ -29,7 +28,6 @@ _BLOCK_PAIRS = 16  # pairs that a thread evaluates at once
 
 def pair_table(pairs: Pairs, settings: Settings) -> pd.DataFrame:
     """A row for each categorical and continuous column, nested in that order."""
-    categoricals, continuous = pairs.selection.categoricals, pairs.selection.continuous
     wanted, options = pairs.selection.pairs(), settings.options
     results = empty_results(wanted.shape, options)
     if wanted.any():
@@ -37,17 +35,8 @@ def pair_table(pairs: Pairs, settings: Settings) -> pd.DataFrame:
         plans = _plan(job, pairs)
         _evaluate(plans, _count(job, pairs, plans), results, options)
 
-    notes = results.describe([column.levels.labels for column in categoricals])
-    level_notes = np.array([column.levels.note for column in categoricals], dtype=object)
-    notes = add_notes(notes, level_notes[:, np.newaxis])
-    notes = add_notes(notes, [column.note for column in continuous])
-    fields = result_fields(results, notes, options.confidence)
-    where = np.nonzero(wanted)
-    keys: dict[Hashable, Any] = {
-        "categorical": name_column([column.name for column in categoricals], where[0]),
-        "continuous": name_column([column.name for column in continuous], where[1]),
-    }
-    return tidy(keys, {name: values[where] for name, values in fields.items()}, settings)
+    notes = results.describe([column.levels.labels for column in pairs.selection.categoricals])
+    return wanted_rows(pairs.selection, result_fields(results, notes, options.confidence), settings)
 
 
 def _plan(job: Job, pairs: Pairs) -> Plans:

@@ -24,20 +24,24 @@ _STEP_VALUES = 1 << 23  # rows × pairs between two updates of the progress bar
 
 def matrix_table(selection: Selection, settings: Settings) -> pd.DataFrame:
     """A row for each stratum, categorical and continuous column, nested in that order."""
+    if not selection.within:
+        return wanted_rows(selection, _all_rows(selection, settings.options), settings)
+    strata = Strata(selection.within)
+    fields = _each_stratum(selection, strata, settings.options)
+    fields["note"] = add_notes(fields["note"], strata.note)
+    return wanted_rows(selection, fields, settings, strata)
+
+
+def wanted_rows(
+    selection: Selection, fields: Fields, settings: Settings, strata: Strata | None = None
+) -> pd.DataFrame:
+    """The table of the selected pairs among `fields`, with their columns' names and notes."""
     categoricals, continuous = selection.categoricals, selection.continuous
-    wanted = selection.pairs()
-    strata = Strata(selection.within) if selection.within else None
-    if strata is None:
-        fields = _all_rows(selection, settings.options)
-    else:
-        fields = _each_stratum(selection, strata, settings.options)
-        fields["note"] = add_notes(fields["note"], strata.note)
-        wanted = np.broadcast_to(wanted, fields["note"].shape)
     notes = np.array([column.levels.note for column in categoricals], dtype=object)
     fields["note"] = add_notes(fields["note"], notes[:, np.newaxis])
     fields["note"] = add_notes(fields["note"], [column.note for column in continuous])
 
-    where = np.nonzero(wanted)
+    where = np.nonzero(np.broadcast_to(selection.pairs(), fields["note"].shape))
     keys = {} if strata is None else strata.keys(where[0])
     keys["categorical"] = name_column([column.name for column in categoricals], where[-2])
     keys["continuous"] = name_column([column.name for column in continuous], where[-1])
