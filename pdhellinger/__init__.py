@@ -1,10 +1,11 @@
 """How strongly does a number depend on a category? Importing this registers ``df.hdep``."""
 
 from .arrays import DependenceResult, hellinger_dependence
-from .core.settings import KFoldKDE, SplitKDE
-from .display.plots import forest, heatmap
-from .display.report import report
+from .display.plots.forest import forest
+from .display.plots.heatmap import heatmap
+from .display.report.table import report
 from .frames.accessor import HellingerAccessor
+from .stats.paper.settings import KFoldKDE, SplitKDE
 
 __version__ = "0.1.0"
 

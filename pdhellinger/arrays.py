@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from .core.options import Options
-from .core.pairs import measure_pairs
-from .core.results import Results
-from .core.settings import KFoldKDE, SplitKDE
-from .frames.columns.content import Content
-from .frames.columns.floats import FloatColumns
-from .frames.columns.storage import as_array
-from .frames.columns.wording import join_notes
+from .engine.loop import measure_pairs
+from .engine.outcome import Results
+from .inputs.content import Content
+from .inputs.storage import as_array
+from .inputs.values import FloatColumns
+from .options import Options
+from .output.wording import join_notes
+from .stats.paper.settings import KFoldKDE, SplitKDE
 
 
 @dataclass(frozen=True)

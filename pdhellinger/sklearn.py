@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .core.options import Options
-from .core.pairs import measure_pairs
-from .core.settings import KFoldKDE, SplitKDE
-from .frames.columns.content import Content
-from .frames.columns.floats import FloatColumns
-from .frames.columns.levels import Levels
-from .frames.columns.lookup import Lookup
-from .frames.columns.storage import as_array
-from .frames.columns.wording import show, show_some
+from .engine.loop import measure_pairs
+from .frames.source import Lookup
+from .inputs.content import Content
+from .inputs.levels import Levels
+from .inputs.storage import as_array
+from .inputs.values import FloatColumns
+from .options import Options
+from .output.wording import show, show_some
+from .stats.paper.settings import KFoldKDE, SplitKDE
 
 __all__ = ["hellinger_classif"]
 

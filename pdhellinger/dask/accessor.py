@@ -7,8 +7,8 @@ import dask.dataframe as dd
 import pandas as pd
 from dask.dataframe.extensions import register_dataframe_accessor
 
-from ..core.settings import KFoldKDE, SplitKDE
-from ..frames.table import Settings
+from ..output.table import Settings
+from ..stats.paper.settings import KFoldKDE, SplitKDE
 from .passes import pair_table
 from .selection import role_table, select_matrix, select_measure
 

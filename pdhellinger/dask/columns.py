@@ -7,10 +7,10 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from ..frames.columns.content import MAX_CODES, ROWS_PER_CODE, Content
-from ..frames.columns.floats import to_floats
-from ..frames.columns.levels import Levels, factorize
-from ..frames.columns.storage import Array, unwrap
+from ..inputs.content import MAX_CODES, ROWS_PER_CODE, Content
+from ..inputs.levels import Levels, factorize
+from ..inputs.storage import Array, unwrap
+from ..inputs.values import to_floats
 from .tallies import Tally, column_of, joined
 
 _ENOUGH_ROWS = MAX_CODES * ROWS_PER_CODE  # for any column of few whole numbers to be codes

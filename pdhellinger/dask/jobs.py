@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.merged import Counts, narrow
-from ..core.samples import Selection, level_sizes, select_levels
+from ..stats.rows import Selection, level_sizes, select_levels
 from .columns import ValueReader, changed
+from .counts import Counts, narrow
 from .selection import Grouping
 from .sketches import Lumps, Sketch
 from .tree import Summaries

@@ -11,14 +11,14 @@ from functools import partial
 
 import pandas as pd
 
-from ..core import workers
-from ..core.dependence import Evaluator, empty_results
-from ..core.merged import Counts, add_counts
-from ..core.options import Options
-from ..core.results import Results
+from ..engine import workers
+from ..engine.evaluator import Evaluator, empty_results
+from ..engine.outcome import Results
 from ..frames.matrix import wanted_rows
-from ..frames.table import Settings, result_fields
+from ..options import Options
+from ..output.table import Settings, result_fields
 from . import tree
+from .counts import Counts, add_counts
 from .jobs import Job, Plan, Plans, check_rows, further_plans
 from .selection import Pairs
 

@@ -9,13 +9,13 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 
-from ..core.pairs import MAX_LEVELS
-from ..frames.columns.content import MAX_CODES
-from ..frames.columns.levels import Levels, cross
-from ..frames.columns.lookup import Lookup
-from ..frames.columns.roles import Role, infer_role
-from ..frames.columns.wording import join_notes, show
-from ..frames.selection import Categorical, Continuous, Selection, omissions
+from ..engine.loop import MAX_LEVELS
+from ..frames.source import Lookup
+from ..inputs.content import MAX_CODES
+from ..inputs.levels import Levels, cross
+from ..inputs.roles import Role, infer_role
+from ..inputs.selector import Categorical, Continuous, Selection, omissions
+from ..output.wording import join_notes, show
 from . import tree
 from .columns import LevelReader, TalliedContent, ValueReader, level_dictionary, value_reader
 from .tallies import INDEX, Positions, Survey

@@ -16,8 +16,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..core.cells import MAX_CELLS, centred_ranks, grid
-from ..core.merged import narrow
+from ..stats.cells import MAX_CELLS, centred_ranks, grid
+from .counts import narrow
 
 _grid = cache(grid)
 

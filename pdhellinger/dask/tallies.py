@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from ..core.pairs import MAX_LEVELS
-from ..frames.columns.content import Content
-from ..frames.columns.levels import Levels, cross
-from ..frames.columns.storage import Array, storage_of, unwrap
+from ..engine.loop import MAX_LEVELS
+from ..inputs.content import Content
+from ..inputs.levels import Levels, cross
+from ..inputs.storage import Array, storage_of, unwrap
 
 INDEX = -1  # in place of a column's position
 

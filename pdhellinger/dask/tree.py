@@ -10,7 +10,7 @@ import pandas as pd
 from dask import delayed
 from dask.sizeof import sizeof
 
-from ..core.merged import Counts, narrow
+from .counts import Counts, narrow
 from .sketches import Sketch
 from .tallies import Survey, Tally
 

@@ -7,7 +7,7 @@ from typing import Any, TypedDict
 import numpy as np
 import pandas as pd
 
-from pdhellinger.display.results import Results
+from .results import Results
 
 MEASURE = "Hellinger dependence"
 _METHODS = {

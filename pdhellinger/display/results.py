@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pdhellinger.display.text import MISSING, as_text, as_texts, is_missing
+from .text import MISSING, as_text, as_texts, is_missing
 
 REQUIRED = ("categorical", "continuous", "estimate")
 LEVELS = ("level_a", "level_b")

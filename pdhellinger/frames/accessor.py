@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..core.settings import KFoldKDE, SplitKDE
+from ..display.plots.pair import plot_pair
+from ..inputs.selector import omissions, role_table, select_matrix, select_measure
+from ..output.table import Settings
+from ..stats.paper.settings import KFoldKDE, SplitKDE
 from .matrix import matrix_table
 from .pairwise import pairwise_table
-from .plot import plot_pair
-from .selection import omissions, role_table, select_matrix, select_measure
-from .table import Settings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core import workers
-from ..core.options import Options
-from ..core.pairs import Grouping, measure_pairs, measure_samples
-from .columns.floats import FloatColumns, to_floats
-from .selection import Selection
+from ..engine import workers
+from ..engine.loop import Grouping, measure_pairs, measure_samples
+from ..inputs.selector import Selection
+from ..inputs.values import FloatColumns, to_floats
+from ..options import Options
+from ..output.table import Fields, Settings, add_notes, name_column, result_fields, tidy
 from .strata import LazySequence, Strata, restrict
-from .table import Fields, Settings, add_notes, name_column, result_fields, tidy
 
 # A stratum with this many pairs, or rows, is worth a call of its own, which sorts each column
 # once. Smaller ones are batched together.

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.pairs import Grouping, measure_samples
-from .columns.floats import to_floats
-from .columns.levels import as_index, check_level_count, cross
-from .columns.wording import join_notes, show
-from .selection import Selection
+from ..engine.loop import Grouping, measure_samples
+from ..inputs.levels import as_index, check_level_count, cross
+from ..inputs.selector import Selection
+from ..inputs.values import to_floats
+from ..output.table import Settings, add_notes, name_column, result_fields, tidy
+from ..output.wording import join_notes, show
 from .strata import LazySequence, Strata, rows_by_level
-from .table import Settings, add_notes, name_column, result_fields, tidy
 
 MAX_PAIRWISE_LEVELS = 1_000
 

@@ -5,10 +5,10 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from .columns.levels import Levels, as_index, cross
-from .columns.wording import join_notes, show
-from .selection import Categorical
-from .table import COLUMNS
+from ..inputs.levels import Levels, as_index, cross
+from ..inputs.selector import Categorical
+from ..output.table import COLUMNS
+from ..output.wording import join_notes, show
 
 T = TypeVar("T")
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import xarray as xr
 
-from ..core.settings import KFoldKDE, SplitKDE
-from ..frames.columns.wording import show_some
-from ..frames.table import Settings
+from ..output.table import Settings
+from ..output.wording import show_some
+from ..stats.paper.settings import KFoldKDE, SplitKDE
 from .maps import result_dataset
 from .variables import as_list, find_all, infer, is_variable_of, sample_dims
 

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.options import Options
-from ..core.pairs import Grouping, measure_pairs, measure_samples
-from ..frames.columns.content import Content
-from ..frames.columns.floats import FloatColumns, to_floats
-from ..frames.columns.levels import Levels, check_level_count, cross
-from ..frames.columns.storage import Array, storage_of
-from ..frames.columns.wording import show
+from ..engine.loop import Grouping, measure_pairs, measure_samples
 from ..frames.strata import LazySequence
-from ..frames.table import add_notes, result_fields
+from ..inputs.content import Content
+from ..inputs.levels import Levels, check_level_count, cross
+from ..inputs.storage import Array, storage_of
+from ..inputs.values import FloatColumns, to_floats
+from ..options import Options
+from ..output.table import add_notes, result_fields
+from ..output.wording import show
 
 #: What `measure_block` returns, in this order.
 FIELDS = {

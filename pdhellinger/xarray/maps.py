@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core.options import Options
-from ..correction import correct
-from ..frames.columns.wording import show
-from ..frames.table import COLUMNS, Settings
+from ..options import Options
+from ..output.correction import correct
+from ..output.table import COLUMNS, Settings
+from ..output.wording import show
 from .blocks import FIELDS, Reader, crossed_name, measure_block
 from .variables import Dims, check_pair, is_variable_of, name_of, pandas_array
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..frames.columns.content import Content
-from ..frames.columns.roles import infer_role
-from ..frames.columns.storage import Array, storage_of
-from ..frames.columns.wording import show, show_some
+from ..inputs.content import Content
+from ..inputs.roles import infer_role
+from ..inputs.storage import Array, storage_of
+from ..output.wording import show, show_some
 
 Labelled = xr.DataArray | xr.Dataset
 Dims = tuple[Hashable, ...]

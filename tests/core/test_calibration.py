@@ -6,7 +6,8 @@ from scipy import stats
 
 from benchmarks.scenarios import MAIN, NULL_DESIGNS, normal_means
 from benchmarks.simulate import generator, replicate, screen
-from pdhellinger.core import independence, intervals
+from pdhellinger.stats import intervals
+from pdhellinger.stats.smooth import statistic as independence
 
 RISK = 1e-4  # that one check fails although its target is met
 

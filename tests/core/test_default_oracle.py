@@ -6,7 +6,9 @@ import pytest
 from scipy import stats
 
 from pdhellinger import hellinger_dependence
-from pdhellinger.core import cells, roots, sorting, tables
+from pdhellinger.stats import cells, sorting
+from pdhellinger.stats import counts as tables
+from pdhellinger.stats.loo import roots
 
 SHAPES = {
     "independent": lambda z, x: z,

@@ -11,7 +11,9 @@ import pytest
 from scipy import stats
 
 from pdhellinger import KFoldKDE, hellinger_dependence
-from pdhellinger.core import pairs, permutation, workers
+from pdhellinger.engine import loop as pairs
+from pdhellinger.engine import workers
+from pdhellinger.stats.smooth import permutation
 
 
 def mixed_frame(n):

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from pdhellinger.display import binning
-from pdhellinger.display.distributions import plot_levels
+from pdhellinger.display.plots import binning
+from pdhellinger.display.plots.distributions import plot_levels
 
 N = 2000
 CODES = np.arange(N) % 2

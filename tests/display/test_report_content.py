@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pdhellinger.display.report import report
+from pdhellinger.display.report.table import report
 
 pytest.importorskip("jinja2")
 
@@ -159,10 +159,11 @@ def test_a_missing_extra_gives_the_install_command():
 import sys
 sys.modules.update(matplotlib=None, jinja2=None, markupsafe=None, openpyxl=None)
 import pandas as pd
-from pdhellinger.display import distributions, plots, report
+from pdhellinger.display.plots import distributions
+from pdhellinger import forest, heatmap, report
 table = pd.DataFrame({"categorical": ["a"], "continuous": ["x"], "estimate": [0.5]})
 levels = lambda t: distributions.plot_levels([1.0], [0], ["a"], t.iloc[0], confidence=None)
-for show in (report.report, plots.heatmap, plots.forest, levels):
+for show in (report, heatmap, forest, levels):
     try:
         show(table)
     except ImportError as error:

@@ -11,13 +11,13 @@ import subprocess
 import pandas as pd
 import pytest
 
-from pdhellinger.display.report import report
+from pdhellinger.display.report.table import report
 
 pytest.importorskip("jinja2")
 openpyxl = pytest.importorskip("openpyxl")
 from markupsafe import Markup  # noqa: E402
 
-from pdhellinger.display.latex_text import escape  # noqa: E402
+from pdhellinger.display.report.latex_text import escape  # noqa: E402
 
 CAPTION = "=<h1>R&D</h1> 100%"
 CHAINS = [

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pdhellinger.display.plots import forest, heatmap
+from pdhellinger import forest, heatmap
 from pdhellinger.display.text import wrap_all
 
 pytestmark = pytest.mark.usefixtures("pyplot")

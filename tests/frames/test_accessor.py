@@ -11,7 +11,7 @@ from statsmodels.stats.multitest import multipletests
 
 from pdhellinger import __main__ as demo
 from pdhellinger import hellinger_dependence
-from pdhellinger.correction import correct
+from pdhellinger.output.correction import correct
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

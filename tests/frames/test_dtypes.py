@@ -11,8 +11,8 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from pdhellinger.frames.columns.content import Content
-from pdhellinger.frames.columns.floats import FloatColumns, to_floats
+from pdhellinger.inputs.content import Content
+from pdhellinger.inputs.values import FloatColumns, to_floats
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pdhellinger.frames.columns.content import Content
+from pdhellinger.inputs.content import Content
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -5,7 +5,7 @@ from itertools import combinations, permutations
 import numpy as np
 from scipy import stats
 
-from pdhellinger.core.splitting import stratified_folds
+from pdhellinger.stats.paper.splitting import stratified_folds
 
 CONSTANTS = {  # σ_K² and κ_K²
     "epanechnikov": (3 / 5, 167 / 385),

@@ -3,9 +3,9 @@ import paper_oracle as oracle
 import pytest
 from numpy.testing import assert_allclose
 
-from pdhellinger.core.bandwidth import CV_LADDER, cv_scores, select_bandwidth, spread
-from pdhellinger.core.kernels import KERNELS
-from pdhellinger.core.settings import SplitKDE
+from pdhellinger.stats.paper.bandwidth import CV_LADDER, cv_scores, select_bandwidth, spread
+from pdhellinger.stats.paper.kernels import KERNELS
+from pdhellinger.stats.paper.settings import SplitKDE
 
 SAMPLES = {
     "uniform": lambda rng: rng.random(101),

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from paper_oracle import in_order
 
-from pdhellinger.core.settings import KFoldKDE, SplitKDE
-from pdhellinger.core.splitting import kde_estimate, stratified_folds
+from pdhellinger.stats.paper.settings import KFoldKDE, SplitKDE
+from pdhellinger.stats.paper.splitting import kde_estimate, stratified_folds
 
 SETTINGS = [
     SplitKDE(),

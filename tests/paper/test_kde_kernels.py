@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from pdhellinger.core.kernels import KERNELS, density
+from pdhellinger.stats.paper.kernels import KERNELS, density
 
 pytestmark = pytest.mark.parametrize("name", KERNELS)
 

@@ -3,7 +3,7 @@ import dataclasses
 import numpy as np
 import pytest
 
-from pdhellinger.core.settings import KFoldKDE, SplitKDE
+from pdhellinger.stats.paper.settings import KFoldKDE, SplitKDE
 
 
 @pytest.mark.parametrize("settings", [SplitKDE, KFoldKDE])

@@ -6,8 +6,8 @@ import pytest
 from paper_oracle import in_order
 from scipy import stats
 
-from pdhellinger.core.normal import normal_test
-from pdhellinger.core.settings import KFoldKDE, SplitKDE
+from pdhellinger.stats.paper.normal import normal_test
+from pdhellinger.stats.paper.settings import KFoldKDE, SplitKDE
 
 
 def pvalue(data, settings=None, seed=0):

@@ -1,0 +1,149 @@
+"""What the plots share: colours, a figure of the right size, and labels drawn as typed."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+from ..._extras import require
+from ..text import wrap_all
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# One hue, told apart by lightness; orange is the usual colour-blind safe partner of blue.
+BLUE, LIGHT_BLUE, ORANGE = "#0b5394", "#8fbfe0", "#d55e00"
+INK, GREY, FAINT = "#1a1a1a", "#6b6b6b", "#e4e4e4"
+AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
+FONT, SMALLEST_FONT = 9.0, 5.0
+CHARACTER = 0.6 * FONT / 72  # inches, on average
+MAX_INCHES = 40.0
+
+
+def axes(ax: "Axes | None", width: float, height: float) -> "Axes":
+    """Return `ax`, or the Axes of a new figure with that size in inches."""
+    base = require("matplotlib.axes", "plot", "matplotlib").Axes
+    if ax is None:
+        size = (min(width, MAX_INCHES), min(height, MAX_INCHES))
+        pyplot = require("matplotlib.pyplot", "plot", "matplotlib")
+        return pyplot.subplots(figsize=size, layout="constrained")[1]
+    if not isinstance(ax, base):
+        raise TypeError(
+            f"ax must be one matplotlib Axes, not {type(ax).__name__}. "
+            "Pass one from plt.subplots(), or leave it out for a new figure."
+        )
+    return ax
+
+
+def room(ax: "Axes", beside: float, around: float) -> tuple[float, float]:
+    """The width and height in inches that will be left for the data in a user's Axes.
+
+    A layout engine will fill the Axes' share of the figure, less the labels `beside` it and
+    those above and below (`around`). So will `finish`. Any other Axes stays as it is.
+    """
+    figure, place = ax.figure, ax.get_subplotspec()
+    if place is None or not (figure.figure.get_layout_engine() or _is_plain(ax)):
+        return ax.bbox.width / figure.dpi, ax.bbox.height / figure.dpi
+    rows, columns = place.get_gridspec().get_geometry()
+    width = figure.bbox.width / figure.dpi * len(place.colspan) / columns
+    height = figure.bbox.height / figure.dpi * len(place.rowspan) / rows
+    return max(width - beside, width / 4), max(height - around, height / 4)
+
+
+def finish(ax: "Axes") -> "Axes":
+    """Make room for the labels in a plain ``plt.subplots()``, whose margins would cut them off."""
+    if _is_plain(ax):
+        ax.figure.figure.tight_layout(pad=0.5)
+    return ax
+
+
+def _is_plain(ax: "Axes") -> bool:
+    """Whether the Axes is alone in its figure, where nobody has arranged anything."""
+    from matplotlib import rcParams
+
+    figure = ax.figure.figure
+    defaults: Any = rcParams
+    sides = [defaults[f"figure.subplot.{side}"] for side in ("left", "bottom", "right", "top")]
+    return (
+        figure is ax.figure
+        and figure.axes == [ax]
+        and figure.get_layout_engine() is None
+        and all(map(math.isclose, ax.get_position().extents, sides))
+    )
+
+
+def extent(labels: Sequence[str]) -> tuple[float, int]:
+    """The width in inches of the widest label, and the most lines that any has."""
+    lines = [label.split("\n") for label in labels]
+    longest = max((len(line) for label in lines for line in label), default=0)
+    return longest * CHARACTER, max(map(len, lines), default=1)
+
+
+def name_ticks(
+    ax: "Axes", axis: Literal["x", "y"], labels: Sequence[str], room: float, **style: Any
+) -> list[str]:
+    """Label positions 0, 1, ... in type that fits `room` inches a label.
+
+    Where even small type would overlap, lines are joined, and then only some labels drawn.
+    Returns the sentence that says so, if any.
+    """
+    lines = extent(labels)[1]
+    if lines > 1 and room * 72 / (1.25 * lines) < SMALLEST_FONT + 1:
+        labels, lines = wrap_all([label.replace("\n", " ") for label in labels], 40, 1), 1
+    size = min(FONT, room * 72 / (1.25 * lines))
+    step = 1 if size >= SMALLEST_FONT else math.ceil((SMALLEST_FONT + 1.5) / size)
+    getattr(ax, f"set_{axis}ticks")(
+        range(0, len(labels), step),
+        labels[::step],
+        fontsize=min(size * step, FONT),
+        **AS_TYPED,
+        **style,
+    )
+    ax.tick_params(axis=axis, which="both", length=0)
+    return [f"One {'row' if axis == 'y' else 'column'} in {step} is named."] if step > 1 else []
+
+
+def title(ax: "Axes", lines: Sequence[str], width: float) -> None:
+    """Set a title that is no wider than `width` inches."""
+    ax.set_title(fill(lines, width, FONT + 1.5), fontsize=FONT + 1.5, **AS_TYPED)
+
+
+def footnote(ax: "Axes", sentences: Sequence[str], width: float) -> None:
+    """Explain the marks in small type, below the x axis and its label."""
+    if sentences:
+        ax.annotate(
+            fill([" ".join(sentences)], width, FONT - 1),
+            xy=(0.5, 0),
+            xycoords=("axes fraction", ax.xaxis.label),
+            xytext=(0, -5),
+            textcoords="offset points",
+            ha="center",
+            va="top",
+            fontsize=FONT - 1,
+            color=GREY,
+            **AS_TYPED,
+        )
+
+
+def fill(lines: Sequence[str], width: float, size: float = FONT) -> str:
+    """Wrap lines of text to `width` inches."""
+    characters = max(int(width * 72 / (0.56 * size)), 24)
+    return "\n".join(
+        textwrap.fill(line, characters, break_on_hyphens=False) for line in lines if line
+    )
+
+
+def say_empty(ax: "Axes", message: str) -> "Axes":
+    """Write `message` in place of a plot."""
+    ax.text(0.5, 0.5, message, ha="center", va="center", color=GREY, transform=ax.transAxes)
+    ax.set(xticks=[], yticks=[])
+    return ax
+
+
+def open_frame(ax: "Axes") -> None:
+    """Keep the bottom of the frame only, with a faint vertical grid."""
+    ax.spines[["top", "right", "left"]].set_visible(False)
+    ax.grid(False)
+    ax.grid(True, axis="x", color=FAINT, linewidth=0.6)
+    ax.set_axisbelow(True)
+    ax.tick_params(axis="x", labelsize=FONT)

@@ -1,0 +1,149 @@
+"""A result table as sorted estimates with their intervals."""
+
+from numbers import Integral
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+import pandas as pd
+
+from .. import captions
+from ..results import LEVELS, Results, read
+from ..text import Estimate, numbered, wrap_all
+from . import canvas
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def forest(
+    table: pd.DataFrame,
+    *,
+    ax: "Axes | None" = None,
+    top: int | None = 30,
+    **settings: Unpack[captions.Settings],
+) -> "Axes":
+    """Draw the estimates and their intervals, strongest first.
+
+    Significant pairs have filled dots and the others hollow ones. Pairs that could not be
+    computed come last. What all rows have in common stands in the title.
+
+    Parameters
+    ----------
+    table : DataFrame
+        A result of ``df.hdep.matrix``, ``measure`` or ``pairwise``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure sized for the table.
+    top : int or None, default 30
+        Draw at most this many pairs; the title says if there are more. None draws all.
+    **settings
+        ``method``, ``test``, ``confidence``, ``correction`` and ``alpha``, as in `report`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    See Also
+    --------
+    heatmap, report
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import pdhellinger
+    >>> table = pd.DataFrame(
+    ...     {"categorical": "region", "continuous": ["age", "income"], "estimate": [0.02, 0.34],
+    ...      "ci_low": [0.0, 0.31], "ci_high": [0.08, 0.37], "reject": [False, True]}
+    ... )
+    >>> ax = pdhellinger.forest(table)
+    >>> ax.get_title(), [label.get_text() for label in ax.get_yticklabels()]
+    ('Dependence on region', ['income', 'age'])
+    """
+    if top is not None and (isinstance(top, bool) or not isinstance(top, Integral) or top < 1):
+        raise ValueError(f"top must be a whole number, 1 or more, or None for all, not {top!r}.")
+    results = read(table)
+    known = captions.known_settings(table, results, settings)
+    if not len(results):
+        return canvas.say_empty(canvas.axes(ax, 4, 2), "The table has no rows.")
+
+    order = np.argsort(-results.numbers["estimate"], kind="stable")[:top]  # NaN sorts last
+    value, low, high = (results.numbers[name][order] for name in ("estimate", "ci_low", "ci_high"))
+    heading, names = _names(results)
+    characters = 64
+    if ax is not None:  # names may take up to two fifths of its width
+        ax = canvas.axes(ax, 0, 0)
+        characters = int(np.clip(0.4 * canvas.room(ax, 0, 0)[0] / canvas.CHARACTER, 20, 64))
+    labels = _wrapped([names[at] for at in order], characters)
+    left, lines = canvas.extent(labels)
+    width, height = 3.8, max(0.25, 0.15 * lines + 0.05) * len(order) + 0.2
+    own = ax is None
+    ax = canvas.axes(ax, width + left + 1.6, height + 1.3)
+    if not own:
+        width, height = canvas.room(ax, left + 1.5, 1.0)
+    room = min(height, canvas.MAX_INCHES - 1.3) / len(order)
+
+    rows = np.arange(len(order))
+    strong = np.ones(len(order), bool) if results.reject is None else results.reject[order]
+    for chosen, colour, face in [
+        (strong, canvas.BLUE, canvas.BLUE),
+        (~strong, canvas.GREY, "white"),
+    ]:
+        ax.hlines(rows[chosen], low[chosen], high[chosen], color=colour, linewidth=1.4)
+        size = min(5.5, max(50 * room, 1.5))
+        (dots,) = ax.plot(value[chosen], rows[chosen], "o", color=colour, mfc=face, ms=size)
+        dots.set(clip_on=False, in_layout=False)  # a dot at 0 stays whole
+    if room * 72 >= 1.2 * canvas.SMALLEST_FONT:
+        for row in range(len(order)):
+            estimate = Estimate.of(value[row], low[row], high[row])
+            ax.annotate(
+                "not computed" if np.isnan(estimate) else str(estimate),
+                xy=(1, row),
+                xycoords=ax.get_yaxis_transform(),
+                xytext=(8, 0),
+                textcoords="offset points",
+                va="center",
+                fontsize=min(canvas.FONT - 0.5, room * 60),
+                color=canvas.INK if strong[row] else canvas.GREY,
+            )
+    reach = np.nanmax([0.1, *value, *high])
+    ax.set(xlim=(np.nanmin([0, *low]), min(1.05 * reach, max(reach, 1))))
+    ax.set(ylim=(len(order) - 0.4, -0.6))
+    canvas.open_frame(ax)
+    legend = canvas.name_ticks(ax, "y", labels, room)
+    ax.tick_params(axis="y", pad=8)
+
+    cut = f"The {len(order):,} strongest of {len(results):,} pairs" * (len(order) < len(results))
+    canvas.title(ax, [heading, cut], width + 1.5)
+    level = captions.percent(known.get("confidence"))
+    interval = "" if np.isnan(high).all() else f" with {level}confidence interval"
+    label = canvas.fill([captions.MEASURE + interval], width + 1)
+    ax.set_xlabel(label, fontsize=canvas.FONT, **canvas.AS_TYPED)
+    if results.reject is not None:
+        legend.insert(0, f"Filled: {captions.significant(known)}.")
+    canvas.footnote(ax, legend, width + 1.5)
+    return canvas.finish(ax)
+
+
+def _wrapped(names: list[str], width: int) -> list[str]:
+    """Set names on a few lines, broken between the two variables if each fits on one."""
+    labels = wrap_all(names, width, 2 if width > 50 else 3)
+    for at, name in enumerate(names):
+        halves = name.split(" by ")
+        if len(name) > width and len(halves) == 2 and max(map(len, halves)) <= width:
+            labels[at] = "\nby ".join(halves)
+    return labels
+
+
+def _names(results: Results) -> tuple[str, list[str]]:
+    """A title from the labels that all rows share, and row names from the rest."""
+    varying = [name for name, labels in results.labels.items() if len(set(labels)) > 1]
+    if set(varying) & set(LEVELS):
+        varying += [name for name in LEVELS if name in results.labels and name not in varying]
+    varying = varying or ["continuous"]
+    shared = [name for name in results.labels if name not in varying]
+    heading = results.describe(0, shared)
+    if ("categorical" in shared) != ("continuous" in shared):
+        rest = [name for name in shared if name not in results.strata]
+        lead = "Dependence on " if "categorical" in shared else "Dependence of "
+        strata = results.describe(0, [name for name in shared if name in results.strata])
+        heading = ", ".join(filter(None, [lead + results.describe(0, rest), strata]))
+    return heading, numbered(results.describe(at, varying) or "all" for at in range(len(results)))

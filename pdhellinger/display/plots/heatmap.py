@@ -1,0 +1,179 @@
+"""A result table as a grid of shaded, annotated cells."""
+
+from numbers import Real
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from .. import captions
+from ..results import Results, read
+from ..text import NOT_COMPUTED, wrap_all
+from . import canvas
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MAX_ANNOTATED = 5000
+_MUTED = 0.25  # the opacity of a pair that is not significant
+
+
+def heatmap(
+    table: pd.DataFrame,
+    *,
+    ax: "Axes | None" = None,
+    vmax: float = 1.0,
+    **settings: Unpack[captions.Settings],
+) -> "Axes":
+    """Draw the estimates with categoricals down and continuous columns across.
+
+    Pairs that are not significant are faded and in grey italics, pairs that could not be computed
+    are hatched, and pairs that are not in the table are blank. Strata and repeated pairs get rows
+    of their own, and one ``pairwise`` result has levels down and across. The numbers are left out
+    where they cannot fit.
+
+    Parameters
+    ----------
+    table : DataFrame
+        A result of ``df.hdep.matrix``, ``measure`` or ``pairwise``. Its order is kept.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure sized for the table.
+    vmax : float, default 1
+        The estimate that gets the darkest colour. Lower it to tell weak dependences apart.
+    **settings
+        ``method``, ``test``, ``confidence``, ``correction`` and ``alpha``, as in `report`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    See Also
+    --------
+    forest, report
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import pdhellinger
+    >>> table = pd.DataFrame(
+    ...     {"categorical": "region", "continuous": ["income", "age"],
+    ...      "estimate": [0.34, 0.02], "reject": [True, False]}
+    ... )
+    >>> ax = pdhellinger.heatmap(table)
+    >>> [label.get_text() for label in ax.get_xticklabels()]
+    ['income', 'age']
+    """
+    if not (isinstance(vmax, Real) and 0 < vmax <= 1):
+        raise ValueError(f"vmax must be above 0 and at most 1, not {vmax!r}.")
+    results = read(table)
+    known = captions.known_settings(table, results, settings)
+    if not len(results):
+        return canvas.say_empty(canvas.axes(ax, 4, 2), "The table has no rows.")
+
+    rows, names, cells = results.grid()
+    down = [results.describe(at, results.down) + f" ({count})" * (count > 1) for at, count in rows]
+    small = len(names) <= 6
+    down = wrap_all(down, 32, 3 if len(down) <= 12 else 2)
+    across = wrap_all(names, 16, 5) if small else wrap_all(names, 32, 2)
+    (left, down_lines), (longest, across_lines) = canvas.extent(down), canvas.extent(across)
+    cell_width = max(0.8, longest + 0.15) if small else 0.6 if len(names) <= 12 else 0.38
+    cell_height = max(0.5 if len(down) <= 8 else 0.3, 0.16 * down_lines)
+    below = 0.15 * across_lines if small else longest * 0.75
+    width, height = max(cell_width * len(names), 2.6), max(cell_height * len(down), 1.0)
+    left = left if small else max(left, below - cell_width / 2)
+    own = ax is None
+    ax = canvas.axes(ax, width + left + 1.1, height + below + 1.2)
+    if not own:
+        width, height = canvas.room(ax, left + 1.0, below + 0.8)
+    width = min(width, canvas.MAX_INCHES - left - 1.1)
+    height = min(height, canvas.MAX_INCHES - below - 1.2)
+
+    _draw_cells(ax, results, cells, vmax, width)
+    legend = _legend(results, cells, known)
+    legend += canvas.name_ticks(ax, "y", down, height / len(down))
+    if small and longest < width / len(names):
+        canvas.name_ticks(ax, "x", across, np.inf)
+    else:
+        pitch = width / len(names)
+        angle = 50 if pitch > 0.18 else 90  # upright names need the least room
+        slant = {"rotation": angle, "ha": "right", "va": "center", "rotation_mode": "anchor"}
+        room = pitch * np.sin(np.radians(angle))
+        legend += canvas.name_ticks(ax, "x", wrap_all(names, 32, 2), room, **slant)
+        ax.tick_params(axis="x", pad=6)
+    pair = results.describe(0, ["categorical", "continuous"]) if results.across == "level_b" else ""
+    canvas.title(ax, [captions.measure({}, pair)], width + 0.6)
+    canvas.footnote(ax, legend, width + 0.6)
+    return canvas.finish(ax)
+
+
+def _draw_cells(ax: "Axes", results: Results, cells: np.ndarray, vmax: float, width: float) -> None:
+    from matplotlib import colormaps
+    from matplotlib.collections import PolyCollection
+    from matplotlib.colors import ListedColormap, Normalize
+
+    from .fitting import CellTextFitter
+
+    values = np.where(cells >= 0, results.numbers["estimate"][cells], np.nan)
+    muted = np.zeros(cells.shape, bool) if results.reject is None else ~results.reject[cells]
+    colours = ListedColormap(colormaps["Blues"](np.linspace(0.1, 1, 256)))
+    scale = Normalize(0, vmax)
+    ax.grid(False)
+    ax.set_facecolor("white")
+    mesh = ax.pcolormesh(
+        np.arange(cells.shape[1] + 1) - 0.5,
+        np.arange(cells.shape[0] + 1) - 0.5,
+        np.ma.masked_invalid(values),
+        cmap=colours,
+        norm=scale,
+        edgecolors="white",
+        linewidth=0.8 if max(cells.shape) <= 100 else 0,
+    )
+    failed = (cells >= 0) & np.isnan(values)
+    corners = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
+    covers: list[tuple[np.ndarray, dict[str, Any]]] = [
+        (muted & ~np.isnan(values), {"facecolor": "white", "alpha": 1 - _MUTED}),
+        (failed, {"facecolor": "white", "edgecolor": "#b5b5b5", "hatch": "/////"}),
+    ]
+    for where, style in covers:
+        squares = np.argwhere(where)[:, None, ::-1] + corners
+        ax.add_collection(PolyCollection(list(squares), linewidth=0, **style))
+    ax.set(xlim=(-0.5, cells.shape[1] - 0.5), ylim=(cells.shape[0] - 0.5, -0.5))
+    ax.spines[:].set_visible(False)
+
+    bar = ax.figure.colorbar(
+        mesh,
+        cax=ax.inset_axes((1 + 0.12 / width, 0, 0.14 / width, 1)),
+        extend="max" if (values > vmax).any() else "neither",
+    )
+    bar.ax.spines[:].set_visible(False)
+    bar.ax.tick_params(labelsize=canvas.FONT - 1, length=2)
+
+    if (cells >= 0).sum() > _MAX_ANNOTATED:
+        return
+    texts = []
+    for row, column in np.argwhere(cells >= 0):
+        value = values[row, column]
+        look: dict[str, Any] = {"color": "white" if value > 0.6 * vmax else canvas.INK}
+        if failed[row, column]:
+            look["bbox"] = {"facecolor": "white", "linewidth": 0, "pad": 1}
+        elif muted[row, column]:
+            look = {"color": canvas.GREY, "style": "italic"}
+        label = NOT_COMPUTED if failed[row, column] else f"{value:.2f}"
+        text = ax.text(column, row, label, ha="center", va="center_baseline", clip_on=True, **look)
+        text.set_in_layout(False)
+        texts.append(text)
+    ax.add_artist(CellTextFitter(texts))
+
+
+def _legend(results: Results, cells: np.ndarray, known: dict[str, Any]) -> list[str]:
+    failed = np.isnan(results.numbers["estimate"])
+    sentences = []
+    if results.reject is not None and (~results.reject & ~failed).any():
+        sentences.append(f"Faded: not {captions.significant(known)}.")
+    elif results.reject is not None and not failed.all():
+        sentences.append(f"All estimates are {captions.significant(known)}.")
+    if failed.any():
+        sentences.append("Hatched: not computed.")
+    if (cells < 0).any() and results.across != "level_b":
+        sentences.append("Blank: not in the table.")
+    return sentences

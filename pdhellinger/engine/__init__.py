@@ -1,0 +1,1 @@
+"""From a request to its outcome: comparisons, and the one loop over them."""

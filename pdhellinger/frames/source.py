@@ -1,0 +1,234 @@
+"""Finding the columns that a call names, as groupby would."""
+
+import copy
+import difflib
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, KeysView, Mapping, Set
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from pandas.api.extensions import ExtensionArray
+
+from ..inputs.storage import Array, as_array, unwrap
+from ..inputs.text.layout import diagnose
+from ..output.wording import show, show_some
+
+_COLLECTIONS = (list, range, np.ndarray, pd.Index, ExtensionArray)
+
+
+class Column(NamedTuple):
+    """One value for each row of the frame."""
+
+    name: Hashable
+    array: Array
+    source: Hashable  # the position of the frame's column behind it, or another identity
+    note: str = ""
+    derived: bool = False  # made from its source, as months are from dates
+
+
+class Lookup:
+    """The columns and index levels of one frame."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self.frame = frame
+        self._outside: list[Any] = []  # keys that are known by their id, and so must stay alive
+
+    @cached_property
+    def names(self) -> list[Hashable]:
+        """The name of each column."""
+        return self.frame.columns.tolist()
+
+    def array(self, position: int) -> Array:
+        """A column's data, without a copy."""
+        # The public way builds a Series, which costs more than measuring a short column.
+        if hasattr(pd.DataFrame, "_get_column_array"):
+            return unwrap(self.frame._get_column_array(position))
+        return unwrap(self.frame.iloc[:, position].array)
+
+    def columns(self) -> Iterator[Column]:
+        """Every column. Those that share a name say so."""
+        repeated = self.frame.columns.duplicated(keep=False).tolist()
+        for position, name in enumerate(self.names):
+            note = f"{show(name)}: the column at position {position}" if repeated[position] else ""
+            yield Column(name, self.array(position), position, note)
+
+    def split(self, keys: Any) -> list[Any]:
+        """One key or several, as a list. A label for each row counts as one key."""
+        if isinstance(keys, KeysView | Iterator):
+            return list(keys)
+        if isinstance(keys, Set) and not isinstance(keys, Hashable):
+            return sorted(keys, key=str)
+        if isinstance(keys, _COLLECTIONS) and not self.is_data(keys):
+            return list(keys)
+        return [keys]
+
+    def is_data(self, keys: Any) -> bool:
+        """Whether a collection holds a value for each row, not names of columns."""
+        if getattr(keys, "ndim", 1) != 1:
+            return True
+        if isinstance(keys, list) and not all(map(pd.api.types.is_scalar, keys)):
+            return False
+        if len(keys) != len(self.frame):
+            # Far more keys than columns are data of the wrong length, and get that error.
+            return len(keys) > 2 * len(self.names) + 10 and not self._positions(keys[0])
+        if len(keys) > 2 * len(self.names) + 10:
+            return True
+        if not isinstance(keys, list) and pd.Index(keys, dtype=object).has_duplicates:
+            return True
+        return len(keys) > 1 and not any(self._positions(key) for key in keys)
+
+    def find(self, key: Any, *, grouping: bool) -> Column:
+        """Resolve a name, a Series, an array, a pd.Grouper, or a function of the index."""
+        if isinstance(key, str):
+            return self._named(key, grouping)
+        if isinstance(key, pd.Grouper):
+            return self._from_grouper(key)
+        if isinstance(key, pd.Series):
+            return self._from_series(key)
+        if isinstance(key, pd.DataFrame):
+            raise TypeError("Pass the names of columns, such as list(df.columns), not a DataFrame.")
+        if isinstance(key, Mapping) or (callable(key) and not self._positions(key)):
+            return self._from_array(self.frame.index.map(key), key)
+        if isinstance(key, _COLLECTIONS) or not isinstance(key, Hashable):
+            return self._from_array(key, key)
+        return self._named(key, grouping)
+
+    @cached_property
+    def _nested_names(self) -> dict[Hashable, list[int]]:
+        """The positions under each full or partial name of MultiIndex columns."""
+        found = defaultdict(list)
+        for position, name in enumerate(self.frame.columns):
+            for key in (name[0], *(name[: depth + 1] for depth in range(len(name)))):
+                found[key].append(position)
+        return dict(found)
+
+    def _positions(self, name: Any) -> list[int]:
+        columns = self.frame.columns
+        try:
+            if isinstance(columns, pd.MultiIndex):
+                return self._nested_names.get(name, [])
+            where = columns.get_loc(name)
+        except (KeyError, TypeError, pd.errors.InvalidIndexError):
+            return []
+        if isinstance(where, int | np.integer):
+            return [int(where)]
+        return np.arange(len(columns))[where].tolist()
+
+    def _named(self, name: Hashable, grouping: bool) -> Column:
+        positions = self._positions(name)
+        if len(positions) > 1:
+            raise ValueError(
+                f"The name {show(name)} is ambiguous: it matches {len(positions)} columns "
+                f"({show_some(self.names[i] for i in positions)}). Give the full name or rename "
+                "them, or pass one as a Series, such as df.iloc[:, position]."
+            )
+        if positions and not grouping:
+            return Column(name, self.array(positions[0]), positions[0])
+        levels = [i for i, level in enumerate(self.frame.index.names) if level == name]
+        if name is None or not (positions or levels):
+            raise KeyError(self._not_found(name))
+        if len(positions) + len(levels) > 1:
+            both = "both a column and an index level" if positions else "several index levels"
+            raise ValueError(
+                f"The name {show(name)} is ambiguous: it is {both}. Rename one, or drop the index "
+                "with df.reset_index(drop=True)."
+            )
+        if positions:
+            return Column(name, self.array(positions[0]), positions[0])
+        return self._index_level(levels[0])
+
+    def _index_level(self, level: int) -> Column:
+        values = self.frame.index.get_level_values(level)
+        name = f"level_{level}" if values.name is None else values.name
+        return Column(name, as_array(values, "The index"), ("index", level))
+
+    def _not_found(self, name: Hashable) -> str:
+        known = [*self.names, *(level for level in self.frame.index.names if level is not None)]
+        if isinstance(name, tuple) and name and all(part in known for part in name):
+            return f"No column is named {show(name)}. For several columns, use a list."
+        spelt = {_plain(other): other for other in reversed(known)}
+        close = difflib.get_close_matches(_plain(name), spelt, n=1)
+        hint = f"Did you mean {show(spelt[close[0]])}?" if close else ""
+        listed = f"The columns are {show_some(self.names, 10)}." if known else "There are none."
+        parts = (f"No column is named {show(name)}.", hint or listed, diagnose(self.frame))
+        return " ".join(filter(None, parts))
+
+    def _from_array(self, data: Any, key: Any) -> Column:
+        name = getattr(data, "name", None)
+        name = "unnamed" if name is None else name
+        array = as_array(data, "An array given as a column")
+        if len(array) != len(self.frame):
+            raise ValueError(
+                f"An array given as a column has {len(array):,} values, but the frame has "
+                f"{len(self.frame):,} rows. Pass one value a row, or the name of a column."
+            )
+        return Column(name, array, self._identity(key))
+
+    def _identity(self, key: Any) -> Hashable:
+        self._outside.append(key)
+        return "object", id(key)
+
+    def _from_series(self, series: pd.Series) -> Column:
+        index, name = self.frame.index, "unnamed" if series.name is None else series.name
+        if series.index.equals(index):
+            for position in self._positions(series.name):
+                if series.equals(self.frame.iloc[:, position]):
+                    return Column(name, self.array(position), position)
+            return self._from_array(series, series)
+        if not series.index.is_unique:
+            raise ValueError(
+                f"The Series {show(name)} cannot be aligned with the frame: its index differs and "
+                "has duplicates. To match rows by position, pass series.to_numpy()."
+            )
+        rows = series.index.get_indexer(index)
+        absent = int((rows < 0).sum())
+        array = as_array(series, "A Series")
+        if absent and isinstance(array, np.ndarray) and array.dtype.kind in "iub":
+            array = pd.array(array)
+        note = f"{show(name)}: {absent:,} rows of the frame are not in its index" if absent else ""
+        aligned = pd.api.extensions.take(array, rows, allow_fill=True)
+        return Column(name, aligned, self._identity(series), note)
+
+    def _from_grouper(self, grouper: pd.Grouper) -> Column:
+        index = self.frame.index
+        if grouper.key is not None:
+            column = self._named(grouper.key, grouping=False)
+        elif grouper.level is None and index.nlevels > 1:
+            raise ValueError("The index has several levels: give pd.Grouper a key= or a level=.")
+        elif grouper.level is not None and grouper.level in index.names:
+            column = self._index_level(index.names.index(grouper.level))
+        elif (
+            isinstance(level := grouper.level or 0, int) and -index.nlevels <= level < index.nlevels
+        ):
+            column = self._index_level(level % index.nlevels)
+        else:
+            raise KeyError(f"The index has no level {show(level)}, only {list(index.names)}.")
+        if grouper.freq is None:
+            return column
+        return column._replace(array=_time_bins(column, grouper), derived=True)
+
+
+def _plain(name: Hashable) -> str:
+    """A name without the case, padding and byte-order mark that hide a match."""
+    return str(name).removeprefix("ï»¿").strip('\ufeff \t\xa0"').casefold()
+
+
+def _time_bins(column: Column, grouper: pd.Grouper) -> Array:
+    """The label of each row's bin, under the Grouper's frequency, origin and closed side."""
+    times = pd.Index(column.array)
+    if not isinstance(times, pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex):
+        raise TypeError(
+            f"pd.Grouper with a frequency needs dates or times, but {show(column.name)} holds "
+            f"{times.dtype}. Convert it with pd.to_datetime."
+        )
+    rows = pd.Series(np.arange(len(times)), index=times)[times.notna()].sort_index()
+    if rows.empty:
+        return column.array
+    grouper = copy.copy(grouper)  # grouping stores state on it
+    grouper.key = grouper.level = None
+    sizes = rows.groupby(grouper).size()
+    bins = np.full(len(times), -1)
+    bins[rows.to_numpy()] = np.repeat(np.arange(len(sizes)), sizes.to_numpy())
+    return sizes.index.array.take(bins, allow_fill=True)

@@ -1,0 +1,1 @@
+"""From the columns people have to the codes and floats that the statistics need."""

@@ -1,0 +1,223 @@
+"""What a column holds, and its conversion for either role."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..output.wording import join_notes, show_some
+from .levels import Levels, check_level_count, factorize, in_order, keep, label_doubts
+from .storage import Array, storage_of, unwrap
+from .text.objects import read_objects
+from .text.reading import Reading
+
+#: Whole numbers are codes if they have at most this many values, with this many rows on average.
+MAX_CODES = 12
+ROWS_PER_CODE = 5
+
+_NEARLY_A_NUMBER = re.compile(
+    r"""\W{0,3} \d[\d.,]* \s* \D{0,8}          # 1.2k, <5
+    | \d\d? \W+ [^\W\d]\D* \d{4} (?:\s.*)?  # 4. März 2024
+    | .{0,20} \d:\d\d:\d\d .{0,12}          # Mar  4 10:00:00
+    | \d{4} [年년] .*""",
+    re.VERBOSE,
+)
+
+
+@dataclass(frozen=True)
+class Values:
+    """A continuous column: numbers or times that `to_floats` accepts, and a note on them."""
+
+    array: Array
+    note: str = ""
+
+
+class Content:
+    """One column, examined only as far as the questions put to it require."""
+
+    def __init__(self, array: Array, name: str) -> None:
+        self.array = unwrap(array)
+        self.name = name  # as it should appear in messages
+        self.storage = storage_of(self.array.dtype)
+
+    @cached_property
+    def distinct(self) -> Levels | None:
+        """The cells as they stand, or None if they cannot be labels."""
+        if self.storage == "complex":
+            return None
+        try:
+            levels = factorize(self.array)
+        except (TypeError, NotImplementedError):
+            return None
+        if self.array.dtype == object:
+            kinds = set(map(type, levels.labels))
+            if any(issubclass(kind, complex | np.complexfloating) for kind in kinds):
+                return None
+        return levels
+
+    @property
+    def unusable(self) -> str:
+        """What a column holds whose cells can be neither labels nor values."""
+        cells = (cell for cell in self.array if not (np.isscalar(cell) and pd.isna(cell)))
+        odd = (cell for cell in cells if not isinstance(cell, str | int | float | None))
+        first = next(odd, None)
+        if self.storage == "complex" or isinstance(first, complex | np.complexfloating):
+            return "holds complex numbers, which have no order. Take np.abs, np.real or np.imag"
+        return (
+            f"holds lists, dicts or the like ({show_some([first])}), not one value a cell. "
+            "Use .explode() or .str[key], or .astype(str) for labels"
+        )
+
+    @cached_property
+    def _read(self) -> tuple[Reading | None, np.ndarray]:
+        if self.distinct is None:
+            return None, np.zeros(0, dtype=bool)
+        return read_objects(np.asarray(self.distinct.labels, dtype=object))
+
+    @property
+    def reading(self) -> Reading | None:
+        """How text or objects read as numbers or times, apart from markers of missing values."""
+        return self._read[0]
+
+    @cached_property
+    def converted(self) -> Values | None:
+        """Text or objects as numbers or times, if they read in one way only."""
+        reading, markers = self._read
+        if self.distinct is None or reading is None or reading.values is None:
+            return None
+        levels = keep(self.distinct, np.flatnonzero(~markers)) if markers.any() else self.distinct
+        note = ""
+        if any(isinstance(label, str | bytes) for label in self.distinct.labels):
+            note = f"{self.name}: text read as {reading.what}{reading.detail}"
+        if markers.any():
+            note += f", {show_some(sorted(self.distinct.labels[markers], key=str), 6)} as missing"
+        return Values(levels.spread(reading.values), note)
+
+    def unreadable(self) -> tuple[list[object], float]:
+        """The labels that do not fit the reading, and their share of the rows."""
+        reading, markers = self._read
+        if self.distinct is None or reading is None:
+            return [], 1.0
+        counts = self.distinct.counts()[~markers]
+        odd = self.distinct.labels[~markers][~reading.readable]
+        return list(odd), counts[~reading.readable].sum() / counts.sum()
+
+    @property
+    def problem(self) -> str:
+        """Why text or objects do not convert, with sample values and the fix."""
+        if self.distinct is None:
+            return self.unusable
+        if self.reading is not None and self.reading.problem:
+            return self.reading.problem
+        odd, share = self.unreadable()
+        if self.reading is not None and (share <= 0.5 or self.reading.readable.mean() > 0.5):
+            what = self.reading.what
+            convert = {"numbers": "to_numeric", "dates": "to_datetime"}.get(what, "to_timedelta")
+            return (
+                f"holds {what} as text, but also {show_some(odd)}. Correct those cells, or make "
+                f"them missing with na_values=[...] on reading or pd.{convert}(..., "
+                "errors='coerce')"
+            )
+        return (
+            f"holds labels ({show_some(odd or self.distinct.labels)}), not numbers or dates. Use "
+            "it as the categorical column, convert it with pd.to_numeric, or give it an order "
+            "with pd.Categorical(..., ordered=True)"
+        )
+
+    @property
+    def resembles_numbers(self) -> bool:
+        """Whether many labels are like "1.2k" or "<5": numbers or dates that no rule can read."""
+        if self.distinct is None or self.storage != "object" or len(self.distinct) <= MAX_CODES:
+            return False
+        labels = self.distinct.labels[:: len(self.distinct) // 1000 + 1]
+        alike = sum(bool(_NEARLY_A_NUMBER.fullmatch(str(label).strip())) for label in labels)
+        return alike > 0.8 * len(labels)
+
+    @cached_property
+    def holds_codes(self) -> bool:
+        """Whether the column is a few whole numbers, each on several rows."""
+        if self.storage == "number":
+            return _few_whole_numbers(self.array)
+        if self.storage != "object" or self.reading is None or self.reading.weak:
+            return False
+        numbers = self.converted if self.reading.what == "numbers" else None
+        return numbers is not None and _few_whole_numbers(numbers.array)
+
+    def values(self) -> Values:
+        """The column as a continuous one. Raises if it cannot be that."""
+        if self.storage in ("number", "time", "bool"):
+            return Values(self.array)
+        if isinstance(self.array, pd.Categorical):
+            return self._category_values(self.array)
+        if self.converted is not None:
+            return self.converted
+        if self.distinct is not None and self.reading is None:
+            labels, markers = self.distinct.labels, self._read[1]
+            if markers.all():
+                note = f"{self.name}: {show_some(labels)} read as missing" if len(labels) else ""
+                return Values(np.full(len(self.array), np.nan), note)
+            if pd.api.types.infer_dtype(labels) == "boolean":
+                return Values(self.distinct.spread(labels.astype(np.float64)))
+        ambiguous = self.reading is not None and self.reading.problem
+        error = ValueError if ambiguous else TypeError
+        raise error(f"{self.name} cannot be continuous: it {self.problem}.")
+
+    def _category_values(self, array: pd.Categorical) -> Values:
+        categories = array.categories
+        in_own_order = storage_of(categories.dtype) != "object" and (
+            categories.is_monotonic_increasing
+        )
+        if array.ordered and not in_own_order:
+            ranks = np.where(array.codes < 0, np.nan, array.codes)
+            return Values(ranks, f"{self.name}: ranked in the order of its categories")
+        source = categories.astype(object) if categories.dtype.kind in "iub" else categories
+        return Content(source.array.take(array.codes, allow_fill=True), self.name).values()
+
+    def levels(self) -> Levels:
+        """The column as a categorical one, with sorted labels. Raises if it cannot be that."""
+        levels = self.distinct
+        if levels is None:
+            raise TypeError(f"{self.name} cannot be categorical: it {self.unusable}.")
+        check_level_count(len(levels), self.name)
+        if self.storage == "object" and self.holds_codes and self.converted is not None:
+            return self._code_levels(levels, self.converted)
+        levels = in_order(levels)
+        doubts = label_doubts(levels.labels)
+        return replace(levels, note=join_notes(doubts and f"{self.name}: {doubts}"))
+
+    @staticmethod
+    def _code_levels(spellings: Levels, numbers: Values) -> Levels:
+        """Group by number, so that "1" and " 1" are one level and "n/a" is none."""
+        levels = in_order(factorize(numbers.array))
+        rows = np.flatnonzero(levels.codes >= 0)
+        spelling = np.empty(len(levels), dtype=np.intp)
+        spelling[levels.codes[rows]] = spellings.codes[rows]
+        if len(levels) == len(spellings):
+            return Levels(levels.codes, spellings.labels[spelling])
+        labels = np.array([int(label) for label in levels.labels], dtype=object)
+        level_of = np.full(len(spellings), -1)
+        level_of[spellings.codes[rows]] = levels.codes[rows]
+        shared = np.flatnonzero(np.bincount(level_of[level_of >= 0]) > 1)
+        merged = [tuple(sorted(spellings.labels[level_of == level], key=str)) for level in shared]
+        note = f", with one level for {show_some(merged)}" if merged else ""
+        return Levels(levels.codes, labels, numbers.note + note)
+
+
+def _few_whole_numbers(array: Array) -> bool:
+    """Look at ever longer stretches: most columns are ruled out by their first values."""
+    seen: set[float] = set()
+    present, start, size = 0, 0, 32
+    while start < len(array):
+        part = array[start : start + size]
+        if not isinstance(part, np.ndarray):
+            part = np.asarray(part[~np.asarray(part.isna())])
+        if part.dtype.kind == "f":
+            part = part[part == part]
+        present += len(part)
+        seen.update((part if size == 32 else np.unique(part)).tolist())
+        if len(seen) > MAX_CODES or not all(np.isfinite(float(x)) and x == int(x) for x in seen):
+            return False
+        start, size = start + size, min(size * 32, 2**18)
+    return present >= ROWS_PER_CODE * len(seen) > 0

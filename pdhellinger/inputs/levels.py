@@ -1,0 +1,160 @@
+"""Labels as narrow integer codes."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..engine.loop import MAX_LEVELS, Grouping
+from ..output.wording import join_notes, show, show_some
+from .storage import Array
+
+_CHUNK = 2**18
+_LIKELY_MISSING = frozenset({"n/a", "#n/a", "nan", "nat", "<na>", "null", "?"})
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Row i has the label ``labels[codes[i]]``, or none if its code is -1. Every label is used."""
+
+    codes: np.ndarray
+    labels: Any  # an array, or a MultiIndex for crossed columns
+    note: str = ""
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    @property
+    def grouping(self) -> Grouping:
+        """The same levels without their labels."""
+        return Grouping(self.codes, len(self))
+
+    def counts(self) -> np.ndarray:
+        """The number of rows in each level."""
+        return _count(self.codes, len(self))
+
+    def spread(self, per_level: np.ndarray) -> np.ndarray:
+        """Give each row the float or time of its level, or NaN or NaT."""
+        missing = np.array(["NaT" if per_level.dtype.kind in "mM" else "nan"], per_level.dtype)
+        return np.concatenate([per_level, missing])[self.codes]
+
+
+def factorize(array: Array) -> Levels:
+    """Find the distinct values, in any order. Unhashable cells raise a TypeError."""
+    if isinstance(array, pd.Categorical):
+        used = np.flatnonzero(_count(array.codes, len(array.categories)))
+        labels = pd.Categorical.from_codes(used, dtype=array.dtype, validate=False)
+        if len(used) == len(array.categories):
+            return Levels(array.codes, labels)
+        return Levels(_recode(array.codes, used, len(array.categories)), labels)
+    if isinstance(array.dtype, pd.SparseDtype):
+        array = np.asarray(array)
+    if array.dtype.kind == "f" and isinstance(array, np.ndarray) and array.dtype.itemsize > 8:
+        array = array.astype(object)  # pandas has no hash table for long doubles
+    codes, labels = pd.factorize(array) if isinstance(array, np.ndarray) else array.factorize()
+    if labels.dtype.kind in "mM":
+        labels = pd.array(labels) if isinstance(labels, np.ndarray) else labels
+    elif labels.dtype.kind == "f" and not isinstance(labels, np.ndarray):
+        labels = labels.to_numpy(dtype=np.float64, na_value=np.nan)
+    elif labels.dtype.kind == "O" and not isinstance(labels.dtype, pd.PeriodDtype):
+        labels = np.asarray(labels, dtype=object)
+    levels = Levels(codes.astype(_code_type(len(labels))), labels)
+    missing = np.asarray(pd.isna(labels))  # such as Decimal("NaN"), which gets a code of its own
+    return keep(levels, np.flatnonzero(~missing)) if missing.any() else levels
+
+
+def keep(levels: Levels, kept: np.ndarray) -> Levels:
+    """Keep the levels with these codes, in this order. Other rows become missing."""
+    return Levels(_recode(levels.codes, kept, len(levels)), levels.labels[kept], levels.note)
+
+
+def in_order(levels: Levels) -> Levels:
+    """Sort the levels as groupby does; labels of mixed types go by type first."""
+    labels = levels.labels
+    try:
+        order = labels.argsort()
+    except (TypeError, ValueError):
+        keys = [(type(label).__name__, str(label)) for label in labels]
+        order = np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.intp)
+    return levels if (order[1:] > order[:-1]).all() else keep(levels, order)
+
+
+def cross(parts: Sequence[Levels]) -> Levels:
+    """The combinations that occur, in sorted order. A row that lacks any part is missing."""
+    if len(parts) == 1:
+        return parts[0]
+    codes = parts[0].codes
+    members = [np.arange(len(parts[0]))]  # the code that each combination has in each part
+    for part in parts[1:]:
+        joint = codes.astype(np.int64) * len(part) + part.codes
+        joint[(codes < 0) | (part.codes < 0)] = -1
+        seen = factorize(joint)
+        order = seen.labels.argsort()
+        seen = keep(seen, order[seen.labels[order] >= 0])
+        earlier, last = np.divmod(seen.labels, max(len(part), 1))
+        codes, members = seen.codes, [*(member[earlier] for member in members), last]
+    labels = pd.MultiIndex(
+        levels=[as_index(part.labels) for part in parts], codes=members, verify_integrity=False
+    )
+    return Levels(codes, labels, join_notes(*(part.note for part in parts)))
+
+
+def as_index(labels: Any) -> pd.Index:
+    """Labels as a flat Index, with their types unchanged."""
+    if isinstance(labels, pd.MultiIndex):
+        return labels.to_flat_index()
+    if labels.dtype == np.float16:
+        labels = labels.astype(np.float32)
+    mixed = labels.dtype == object and pd.api.types.infer_dtype(labels) != "string"
+    return pd.Index(labels, dtype=object if mixed else None, tupleize_cols=False)
+
+
+def check_level_count(count: int, name: str, limit: int = MAX_LEVELS) -> None:
+    """Refuse more levels than can be handled."""
+    if count > limit:
+        raise ValueError(
+            f"{name} has {count:,} levels, and the limit is {limit:,}. Merge or filter the "
+            "levels, or bin numbers with pd.qcut. If it is an identifier, leave it out."
+        )
+
+
+def label_doubts(labels: Any) -> str:
+    """Name the labels that are probably one level spelt in two ways, or no level at all."""
+    if labels.dtype.kind != "O":
+        return ""
+    spellings = defaultdict(list)
+    for label in np.asarray(labels, dtype=object).tolist():
+        if isinstance(label, str | int | float):
+            folded = unicodedata.normalize("NFKC", str(label)).casefold()
+            spellings[" ".join(folded.split())].append(label)
+    blank = spellings.pop("", [])
+    alike = [show_some(group, 4) for group in spellings.values() if len(group) > 1]
+    markers = [label for key in sorted(_LIKELY_MISSING) for label in spellings.get(key, ())]
+    more = f" and {len(alike) - 5:,} more" if len(alike) > 5 else ""
+    return join_notes(
+        f"labels that look alike kept apart: ({'), ('.join(alike[:5])}){more}" if alike else "",
+        f"blank label kept as a level: {show_some(blank)}" if blank else "",
+        f"{', '.join(map(show, markers))} kept as a level, not as missing" if markers else "",
+    )
+
+
+def _code_type(n_levels: int) -> np.dtype:
+    return np.min_scalar_type(-n_levels - 1)
+
+
+def _recode(codes: np.ndarray, kept: np.ndarray, n_levels: int) -> np.ndarray:
+    new = np.full(n_levels + 1, -1, dtype=_code_type(len(kept)))
+    new[kept] = np.arange(len(kept))
+    return new[codes]
+
+
+def _count(codes: np.ndarray, n_levels: int) -> np.ndarray:
+    counts = np.zeros(n_levels + 1, dtype=np.intp)
+    step = max(_CHUNK, n_levels)  # bincount widens its input, so give it a part at a time
+    for start in range(0, len(codes), step):
+        counts += np.bincount(codes[start : start + step].astype(np.intp) + 1, None, n_levels + 1)
+    return counts[1:]

@@ -1,0 +1,81 @@
+"""The role of a column that the user did not name."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ..engine.loop import MAX_LEVELS
+from ..output.wording import show_some
+from .content import MAX_CODES, Content
+
+_ROWS_PER_LABEL = 2
+
+
+@dataclass(frozen=True)
+class Role:
+    """A role, and the reason for it."""
+
+    role: Literal["categorical", "continuous", "skipped"]
+    reason: str
+    wanted_as: Literal["categorical", "continuous", None] = None  # if skipping it may surprise
+    note: str = ""  # for the result table, if the role may surprise
+
+
+_NUMBERS = Role("continuous", "numbers")
+_CODES = Role("categorical", f"at most {MAX_CODES} whole numbers, repeated")
+
+
+def infer_role(content: Content, *, codes_are_levels: bool = True) -> Role:
+    """Decide on a role. Without `codes_are_levels`, all numbers are continuous."""
+    if content.storage == "number":
+        return _CODES if codes_are_levels and content.holds_codes else _NUMBERS
+    if content.storage == "time":
+        return Role("continuous", "dates or times, by their order")
+    if content.distinct is None:
+        return Role("skipped", content.unusable)
+    if content.storage != "object":
+        return _as_labels(content, "booleans" if content.storage == "bool" else "categories")
+
+    reading = content.reading
+    many = len(content.distinct) > MAX_CODES
+    if reading is None or (reading.weak and not many):
+        return _as_labels(content, "labels")
+    if reading.weak and not reading.detail and not reading.problem:
+        doubt = "digits with leading zeros taken as labels; name it as continuous for numbers"
+        return _as_labels(content, "codes with leading zeros", doubt)
+    if content.converted is not None:
+        note = content.converted.note
+        reason = note.removeprefix(f"{content.name}: ") or reading.what
+        if codes_are_levels and content.holds_codes:
+            return Role("categorical", f"{reason}: {_CODES.reason}", note=note)
+        return Role("continuous", reason)
+    odd, share = content.unreadable()
+    nearly_all = share <= 0.1 or reading.readable.mean() > 0.75
+    doubt = f"{reading.what} taken as labels because of {show_some(odd)}" if nearly_all else ""
+    role = _as_labels(content, "labels", doubt)
+    too_varied = role.role == "skipped" or reading.readable.sum() > MAX_CODES
+    if reading.problem or (reading.readable.mean() > 0.5 and too_varied):
+        return Role("skipped", content.problem, wanted_as="continuous")
+    return role
+
+
+def _as_labels(content: Content, reason: str, doubt: str = "") -> Role:
+    levels = content.distinct
+    assert levels is not None
+    rows = int(levels.counts().sum())
+    numeric = not doubt and content.resembles_numbers
+    examples = show_some(levels.labels) if numeric else ""
+    if rows < _ROWS_PER_LABEL * len(levels):
+        reason = f"looks like an identifier: {len(levels):,} distinct values in {rows:,} rows"
+        if numeric:
+            fix = f". If {examples} are numbers or dates, convert them to that type"
+            return Role("skipped", reason + fix, wanted_as="continuous")
+        few = len(levels) <= MAX_CODES and len(levels) < rows
+        return Role("skipped", reason, wanted_as="categorical" if few else None)
+    if len(levels) > MAX_LEVELS:
+        reason = f"has {len(levels):,} levels, and the limit is {MAX_LEVELS:,}. Merge some"
+        return Role("skipped", reason, wanted_as="categorical")
+    if numeric:
+        doubt = f"taken as labels, though they resemble numbers or dates ({examples})"
+    plural = "" if len(levels) == 1 else "s"
+    reason = f"{reason}: {len(levels):,} level{plural}"
+    return Role("categorical", reason, note=doubt and f"{content.name}: {doubt}")

@@ -1,0 +1,1 @@
+"""The result's fields, the wording of notes, the correction and the tidy table."""

@@ -1,0 +1,142 @@
+"""Tables of counts, levels by cells, and stacks of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from ..engine.workers import checkpoint
+from .cells import CHUNK, MAX_CELLS
+
+DENSE_LEVELS = 64  # with more levels, counts are held sparsely and read this many at a time
+
+# Any fixed irregular weights would do: they give a row of counts a fingerprint.
+_MIXER = (np.arange(1, MAX_CELLS + 1, dtype=np.int64) ** 5 * 7919) % 2_147_483_647
+
+
+class Table(NamedTuple):
+    """One pair's counts. Empty cells at the end pad it to `padded` width."""
+
+    counts: Any  # (J, G): an array, or a SciPy CSR array beyond DENSE_LEVELS
+    n: int
+    codes: np.ndarray  # (J,): the caller's code for each level
+    blocs: np.ndarray | None  # (J,): what `blocs` gives for the levels' ranges
+
+
+def blocs(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray | None:
+    """Number the sets of levels that lie apart, given each level's range; None if there is one.
+
+    Two sets lie apart when a gap between values, which no level spans, divides them.
+    """
+    order = np.argsort(lowest)
+    gaps = lowest[order[1:]] > np.maximum.accumulate(highest[order])[:-1]
+    if not gaps.any():
+        return None
+    numbers = np.zeros(len(order), np.intp)
+    numbers[order[1:]] = np.cumsum(gaps)
+    return numbers
+
+
+def padded(cells: int) -> int:
+    """The width of a table with this many cells. Few widths mean that more tables stack."""
+    return max(8, 1 << (cells - 1).bit_length()) if cells <= 128 else -(-cells // 128) * 128
+
+
+def count(levels: np.ndarray, n_levels: int, cells: np.ndarray, width: int) -> Any:
+    """Count the rows of each level in each cell."""
+    if n_levels > DENSE_LEVELS:
+        from scipy.sparse import csr_array
+
+        ones = np.ones(len(levels), np.int32 if len(levels) < 2**31 else np.int64)
+        return csr_array((ones, (levels, cells)), shape=(n_levels, width))
+    counts = None
+    for start in range(0, len(levels), CHUNK):
+        keys = np.multiply(levels[start : start + CHUNK], width, dtype=np.intp)
+        keys += cells[start : start + CHUNK]
+        part = np.bincount(keys, minlength=n_levels * width).reshape(n_levels, width)
+        counts = part if counts is None else counts + part
+    return counts
+
+
+@dataclass(frozen=True)
+class Stack:
+    """B tables of one shape. Levels stand in an order that their codes have no part in."""
+
+    counts: Any  # (B, J, G), or one sparse (J, G)
+    sizes: np.ndarray  # (B, J)
+    masses: np.ndarray  # (B, G)
+    codes: np.ndarray  # (B, J)
+    blocs: dict[int, np.ndarray]  # for the tables that have several
+
+    @classmethod
+    def of(cls, tables: Sequence[Table]) -> Self:
+        """Stack dense tables of one shape, or take a single sparse one."""
+        mixer = _MIXER[: tables[0].counts.shape[1]]
+        if isinstance(tables[0].counts, np.ndarray):
+            counts = np.array([table.counts for table in tables])
+            order = np.argsort(counts @ mixer, axis=-1)
+            counts = counts[np.arange(len(tables))[:, None], order]
+        else:
+            (table,) = tables
+            order = np.argsort(table.counts @ mixer)[None]
+            counts = table.counts[order[0]]
+        codes = np.array([table.codes for table in tables])[np.arange(len(tables))[:, None], order]
+        apart = {i: t.blocs[order[i]] for i, t in enumerate(tables) if t.blocs is not None}
+        return cls._with_margins(counts, codes, apart)
+
+    @classmethod
+    def _with_margins(cls, counts: Any, codes: np.ndarray, apart: dict[int, np.ndarray]) -> Self:
+        sizes, masses = (
+            np.asarray(counts.sum(axis), np.int64).reshape(len(codes), -1) for axis in (-1, -2)
+        )
+        return cls(counts, sizes, masses, codes, apart)
+
+    def subset(self, tables: list[int], levels: np.ndarray) -> Self:
+        """Some tables, each cut down to the same number of levels by its row of a mask."""
+        codes = self.codes[tables][levels].reshape(len(tables), -1)
+        if self.dense:
+            counts = self.counts[tables][levels].reshape(*codes.shape, -1)
+        else:
+            counts = self.counts[levels[0].nonzero()[0]]
+        apart = {at: self.blocs[i][levels[at]] for at, i in enumerate(tables) if i in self.blocs}
+        return self._with_margins(counts, codes, apart)
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    @property
+    def dense(self) -> bool:
+        """Whether `counts` is a NumPy array, which `blocks` yields whole."""
+        return isinstance(self.counts, np.ndarray)
+
+    @property
+    def separated(self) -> np.ndarray:
+        """For each table, whether no two levels' ranges meet."""
+        separated = np.zeros(len(self), bool)
+        for i, numbers in self.blocs.items():
+            separated[i] = np.bincount(numbers).max() == 1
+        return separated
+
+    def blocks(self) -> Iterator[tuple[slice, np.ndarray]]:
+        """Yield slices of the levels, each with its dense (B, j, G) counts."""
+        if self.dense:
+            yield slice(None), self.counts
+            return
+        for start in range(0, self.counts.shape[0], DENSE_LEVELS):
+            checkpoint()
+            levels = slice(start, start + DENSE_LEVELS)
+            yield levels, self.counts[levels].toarray().astype(np.int64)[None]
+
+    @cached_property
+    def profiles(self) -> tuple[np.ndarray, np.ndarray]:
+        """The distinct rows of `masses`, and which of them each table has.
+
+        Windows and scores depend on the masses alone, so tables with the same ones share them.
+        """
+        if (self.masses == self.masses[0]).all():
+            return self.masses[:1], np.zeros(len(self), np.intp)
+        seen: dict[bytes, int] = {}
+        which = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in self.masses])
+        return self.masses[np.unique(which, return_index=True)[1]], which

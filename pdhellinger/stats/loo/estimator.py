@@ -1,0 +1,194 @@
+"""The default estimator: leave one out, on ranks, averaged over a ladder of box windows.
+
+docs/method.md gives the formulas. The constants here were set on the benchmark's main scenarios
+and checked on its held-out ones; run `make calibration` after changing any.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import intervals
+from ..counts import DENSE_LEVELS, Stack
+from . import windows
+from .roots import SINGLE_BONUS, null_ratio, root
+
+_RUNG_REACH = 4  # rungs this far from the centre get no weight
+_SLOPE_MARGIN = 1.05  # the first-order variance runs a little low with few rows in the tails
+
+
+class _Pooled(NamedTuple):
+    """What depends on the cell masses alone. It has one row for all tables, or one each."""
+
+    ladder: windows.Ladder
+    cuts: np.ndarray
+    inside: np.ndarray
+    around: np.ndarray
+
+    @classmethod
+    def of(cls, stack: Stack) -> "_Pooled":
+        ladder = windows.ladder(int(stack.sizes[0].sum()))
+        profiles, which = stack.profiles
+        cuts = ladder.cuts(profiles)
+        inside, around = ladder.sums(profiles[:, None], cuts)
+        rows = which if len(profiles) > 1 else slice(None)
+        return cls(ladder, cuts[rows], inside[rows, 0], around[rows, 0])
+
+    def first(self, rungs: int) -> "_Pooled":
+        ladder = self.ladder.first(rungs)
+        bins = np.s_[:, : None if ladder.by_cell else ladder.length]
+        return _Pooled(ladder, self.cuts, self.inside[bins], self.around[bins])
+
+
+def estimate(stack: Stack) -> np.ndarray:
+    """Each table's `intervals.FIT`. The tables must share a ladder."""
+    pooled = _Pooled.of(stack)
+    dimensions = pooled.ladder.totals(pooled.inside / np.maximum(pooled.around, 1))  # K
+    weights = _rung_weights(stack, pooled, dimensions)
+
+    # Most bins are in the narrow rungs, and those often have no weight in any table.
+    used = int(np.flatnonzero(weights.any(0))[-1]) + 1
+    overlaps, singles = _overlaps(stack, pooled.first(used))
+    null = _null_overlap(stack, pooled.first(used))
+
+    def averaged(by_rung: np.ndarray) -> np.ndarray:
+        # A running sum adds in a fixed order, so the unused rungs cannot change its rounding.
+        shaped = weights[:, :used] if by_rung.ndim == 2 else weights[:, None, :used]
+        return np.cumsum(by_rung * shaped, axis=-1)[..., -1]
+
+    j = stack.sizes.shape[1]
+    total = np.cumsum(overlaps, axis=1)[:, -1]
+    # Levels that each keep to a narrow range have fuller windows than independence would give
+    # them. No more is taken to be lost to empty windows than the share that single rows bring.
+    lost = np.divide(singles, 2 * total, out=np.ones_like(total), where=total > 0)
+    null = np.maximum(null, j * (j - 1) * (1 - lost))
+    by_rung = total / null
+    steps = by_rung[:, :-1] - by_rung[:, 1:]
+    return _fit(
+        stack.sizes,
+        stack.separated,
+        bhattacharyya=np.where(stack.separated, 0, averaged(by_rung)),
+        by_level=averaged(overlaps * (j * (j - 1) / null)[:, None]),
+        dimension=averaged(dimensions[:, :used]),
+        single=averaged(singles / null),
+        step=averaged(np.hstack([steps[:, :1], steps])),
+    )
+
+
+def _rung_weights(stack: Stack, pooled: _Pooled, dimensions: np.ndarray) -> np.ndarray:
+    """Weights around the rung that best predicts a row's level from its neighbours, or narrower."""
+    ladder, freedom = pooled.ladder, stack.sizes.shape[1] - 1
+    shares = stack.sizes / stack.sizes.sum(-1, keepdims=True)
+    loss = ladder.totals(pooled.inside * np.log(np.maximum(pooled.around, 1)))
+    for levels, counts in stack.blocks():
+        inside, terms = ladder.sums(counts, pooled.cuts)
+        terms += shares[:, levels, None] - 1
+        np.log(np.abs(terms, out=terms), out=terms)  # negative only where `inside` is 0
+        terms *= inside
+        loss = loss - np.cumsum(ladder.totals(terms), axis=1)[:, -1]
+    loss = loss + freedom * dimensions / 2
+
+    rungs, least = np.arange(ladder.rungs), loss.min(-1, keepdims=True)
+    support = np.exp(np.maximum(least - loss, -100))
+    best = (support * rungs).sum(-1) / support.sum(-1)
+    # Smoothing biases B upwards. The stronger the evidence of dependence, the less of the
+    # error comes from narrow windows, so the further they can be narrowed.
+    evidence = np.maximum(-(stack.sizes * np.log(shares)).sum(-1) - least[:, 0], 0) / freedom
+    centre = np.minimum(best + 0.5 + 0.25 * np.log1p(evidence / 2), rungs[-1])
+    weights = np.maximum(1 - ((rungs - centre[:, None]) / _RUNG_REACH) ** 2, 0) ** 2
+    return weights / weights.sum(-1, keepdims=True)
+
+
+def _overlaps(stack: Stack, pooled: _Pooled) -> tuple[np.ndarray, np.ndarray]:
+    """Σ_b B_ab for each level a and rung, and twice the part of their sum due to single rows."""
+
+    def terms() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        for levels, counts in stack.blocks():
+            inside, around = pooled.ladder.sums(counts, pooled.cuts)
+            roots = root(around)
+            roots /= root(stack.sizes[:, levels, None])
+            single = around == 1
+            inside *= roots
+            inside /= np.maximum(around, 1, out=around)
+            yield inside, roots, single
+
+    # Every level is set against the total of the others, which avoids a J × J array.
+    kept = list(terms()) if stack.dense else None
+    all_own = all_roots = np.zeros(1)
+    for own, roots, _ in kept or terms():
+        all_own, all_roots = all_own + own.sum(1)[:, None], all_roots + roots.sum(1)[:, None]
+    overlaps, singles = [], np.zeros(1)
+    for own, roots, single in kept or terms():
+        other_own, other_roots = all_own - own, all_roots - roots
+        for i, bloc in stack.blocs.items() if stack.dense else ():
+            peers = (bloc[:, None] == bloc) - np.eye(len(bloc))
+            other_own[i] = np.einsum("ab,bc->ac", peers, own[i])
+            other_roots[i] = np.einsum("ab,bc->ac", peers, roots[i])
+        other_roots *= own
+        other_own *= roots
+        both = np.add(other_roots, other_own, out=other_own)
+        overlaps.append(pooled.ladder.totals(both) / 2)
+        both *= single
+        singles = singles + np.cumsum(pooled.ladder.totals(both), axis=1)[:, -1]
+    return np.concatenate(overlaps, axis=1), singles
+
+
+def _null_overlap(stack: Stack, pooled: _Pooled) -> np.ndarray:
+    """The mean of Σ_a Σ_b B_ab under independence, on each rung.
+
+    With large counts it is J(J − 1). Dividing by it removes the bias of small ones.
+    """
+    if stack.dense:
+        sizes = np.sort(stack.sizes)
+        repeats = np.ones(sizes.shape[1], np.intp)
+    else:
+        distinct, repeats = np.unique(stack.sizes, return_counts=True)
+        sizes = distinct[None]
+    if (sizes == sizes[0]).all():
+        sizes = sizes[:1]
+    n = (sizes * repeats).sum(-1, keepdims=True)
+    total = squares = np.zeros(1)
+    for start in range(0, len(repeats), DENSE_LEVELS):
+        levels = slice(start, start + DENSE_LEVELS)
+        ratio = null_ratio(sizes[:, levels, None], (pooled.around / n)[:, None])
+        repeated = ratio * repeats[levels, None]
+        total, squares = total + repeated.sum(1), squares + (repeated * ratio).sum(1)
+    return pooled.ladder.totals(pooled.inside / n * (total**2 - squares))
+
+
+def _fit(
+    sizes: np.ndarray,
+    separated: np.ndarray,
+    bhattacharyya: np.ndarray,
+    by_level: np.ndarray,
+    dimension: np.ndarray,
+    single: np.ndarray,
+    step: np.ndarray,
+) -> np.ndarray:
+    """The terms of the error, from the averages over the rungs."""
+    j = sizes.shape[1]
+    pairs = j * (j - 1.0)
+    s1, s2 = (1 / sizes).sum(-1), np.square(1 / sizes).sum(-1)
+    d = np.clip(1 - bhattacharyya, 0, 1)
+    # The second-order variance, which is all that remains under independence.
+    noise = np.maximum(dimension - 1, 1) * (s1**2 + j * (j - 2) * s2) / (6 * pairs**2)
+    slope = null_slope = s1 / (2 * pairs)
+    if j > 2:
+        # Theorem 3.1 of the paper, over D(2 − D). Near independence that ratio is all noise,
+        # so it is drawn towards its value there.
+        spread = j - 1 + by_level.sum(-1, keepdims=True) - 2 * by_level - by_level**2
+        variance = (np.maximum(spread, 0) / sizes).sum(-1) / pairs**2
+        pull = 2 * np.sqrt(noise)
+        slope = (variance + null_slope * pull) / (d * (2 - d) + pull)
+    single = np.maximum(single, 0) / (1 + SINGLE_BONUS)
+    noise = noise + null_slope * single
+
+    fit = np.zeros(len(sizes), intervals.FIT)
+    fit["bhattacharyya"], fit["slope"] = bhattacharyya, _SLOPE_MARGIN * slope
+    # Each side allows for the bias that points its way: empty windows make D too large, and
+    # smoothing makes it too small. Small levels also lie apart by chance, with no single rows
+    # left to show it.
+    fit["below"] = noise + (single * d) ** 2 / 3 + separated * (8 * null_slope) ** 2
+    fit["above"] = noise + 2 * np.maximum(step, 0) ** 2
+    return fit

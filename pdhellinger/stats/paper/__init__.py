@@ -1,0 +1,1 @@
+"""The estimators and the test of Yang & Jones."""

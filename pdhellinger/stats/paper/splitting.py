@@ -1,0 +1,208 @@
+"""The half-split and M-fold estimators of Yang & Jones, and their variance."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .bandwidth import select_bandwidth, spread
+from .kernels import KERNELS, Floats, Indices, Kernel, density
+from .settings import KFoldKDE, SplitKDE
+
+# Work is counted in evaluations of one density at one row; the limit is about a minute.
+_MAX_WORK = 5e8
+_WORK_PER_DENSITY = 4000
+# A note is added beyond these shares of rows.
+_HEAVY_TIE_SHARE, _HEAVY_TIE_ROWS = 0.1, 5
+_UNCOVERED_SHARE = 0.03
+
+
+@dataclass(frozen=True)
+class KdeEstimate:
+    """The mean Bhattacharyya coefficient over pairs of levels (unclipped) and its variance.
+
+    Both are NaN if they cannot be computed; `note` then gives the cause and the fix.
+    """
+
+    bhattacharyya: float
+    variance: float
+    note: str = ""
+
+
+def kde_estimate(
+    values: Floats,
+    levels: Indices,
+    n_levels: int,
+    settings: SplitKDE | KFoldKDE,
+    rng: np.random.Generator,
+) -> KdeEstimate:
+    """Estimate the mean Bhattacharyya coefficient by data splitting.
+
+    Parameters
+    ----------
+    values : ndarray of float
+        Sorted, without NaN, and not constant.
+    levels : ndarray of int
+        The level of each value, from 0 to ``n_levels - 1``; each has at least 2 rows.
+    n_levels : int
+    settings : SplitKDE or KFoldKDE
+    rng : numpy.random.Generator
+        Draws the folds, and orders tied values for the rank transform.
+
+    Examples
+    --------
+    >>> values = np.r_[np.linspace(0, 1, 50), np.linspace(5, 6, 50)]
+    >>> kde_estimate(values, np.repeat([0, 1], 50), 2, KFoldKDE(), np.random.default_rng(0))
+    KdeEstimate(bhattacharyya=0.0, variance=0.01, note='')
+    """
+    sizes = np.bincount(levels, minlength=n_levels)
+    if isinstance(settings, KFoldKDE):
+        n_folds = n_held_out = min(settings.folds, int(sizes.max()))
+    else:
+        n_folds, n_held_out = 2, 1
+    if note := work_refusal(len(values), n_levels, n_held_out):
+        return KdeEstimate(math.nan, math.nan, note)
+
+    rule = settings.bandwidth
+    if settings.transform == "rank":
+        values, levels = rank_transform(values, levels, rng)
+    elif np.isinf(values[[0, -1]]).any():
+        note = 'infinite values have no kernel density: use transform="rank" or method="loo"'
+        return KdeEstimate(math.nan, math.nan, note)
+    else:
+        values, rule = _rescale(values, rule)
+
+    kernel = KERNELS[settings.kernel]
+    folds = stratified_folds(levels, n_folds, rng)
+    samples, sample_folds = by_level(levels, values), by_level(levels, folds)
+    fallback = spread(values)
+    # A level with fewer rows than folds is averaged over the folds that it has rows in.
+    appearances = np.minimum(sizes, n_held_out)
+    totals, uncovered = np.zeros(n_levels), 0.0
+    for fold in range(n_held_out):
+        training = [sample[of != fold] for sample, of in zip(samples, sample_folds, strict=True)]
+        bandwidths = [select_bandwidth(sample, rule, kernel, fallback) for sample in training]
+        held = np.flatnonzero(folds == fold)
+        held_levels = levels[held]
+        weights = 1 / (np.bincount(held_levels)[held_levels] * appearances[held_levels])
+        sums, lost = held_out_sums(training, bandwidths, kernel, values[held], held_levels, weights)
+        totals += sums
+        uncovered += lost / n_levels
+
+    # Cross-fitting averages over all rows instead of half (the paper's Proposition 2.1).
+    variance = _variance(totals, sizes if isinstance(settings, KFoldKDE) else sizes / 2)
+    note = "; ".join(filter(None, [_tie_note(samples), _coverage_note(uncovered)]))
+    return KdeEstimate(float(totals.mean()) / (n_levels - 1), variance, note)
+
+
+def held_out_sums(
+    training: list[Floats],
+    bandwidths: list[float],
+    kernel: Kernel,
+    points: Floats,
+    levels: Indices,
+    weights: Floats,
+) -> tuple[Floats, float]:
+    """Return Σ_{l≠j} B̂_jl for each level j, and the weight of the terms that were dropped.
+
+    B̂_jl is half the weighted sum of √(f̂_l/f̂_j) over the held-out `points` of level j, plus the
+    same with j and l exchanged. A term whose own density f̂_j is 0 is dropped: it counts as 0.
+    """
+    n_levels = len(training)
+    own = np.zeros(len(points))
+    for level, rows in enumerate(by_level(levels, np.arange(len(points)))):
+        own[rows] = density(training[level], points[rows], bandwidths[level], kernel)
+    kept = own > 0
+    dropped = float(weights[~kept].sum())
+    points, levels, weights = points[kept], levels[kept], weights[kept] / np.sqrt(own[kept])
+
+    sums, by_row = np.zeros(n_levels), np.zeros(len(points))
+    for level, (sample, bandwidth) in enumerate(zip(training, bandwidths, strict=True)):
+        rows = np.flatnonzero(levels != level)
+        terms = weights[rows] * np.sqrt(density(sample, points[rows], bandwidth, kernel))
+        sums[level] = terms.sum()
+        by_row[rows] += terms
+    return (sums + np.bincount(levels, by_row, minlength=n_levels)) / 2, dropped
+
+
+def stratified_folds(levels: Indices, n_folds: int, rng: np.random.Generator) -> Indices:
+    """Deal each level's rows, in random order, to folds 0, 1, ... in turn."""
+    shuffled = rng.permutation(len(levels))
+    folds = np.empty(len(levels), dtype=np.intp)
+    for rows in by_level(levels[shuffled], shuffled):
+        folds[rows] = np.arange(len(rows)) % n_folds
+    return folds
+
+
+def rank_transform(
+    values: Floats, levels: Indices, rng: np.random.Generator
+) -> tuple[Floats, Indices]:
+    """Return the ranks over n of sorted values, with ties in random order, and their levels.
+
+    This spreads each tied value over an interval on which every level's density is flat, so the
+    Bhattacharyya coefficients stay as they are and the pooled distribution is exactly uniform.
+    """
+    n = len(values)
+    is_new = np.r_[True, values[1:] != values[:-1]]
+    if not is_new.all():
+        levels = levels[np.argsort(is_new.cumsum() * n + rng.permutation(n))]
+    return np.arange(1, n + 1, dtype=np.float64) / n, levels
+
+
+def by_level(levels: Indices, column: np.ndarray) -> list[np.ndarray]:
+    """Split a column into one array for each level up to the highest, keeping the row order."""
+    ends = np.bincount(levels).cumsum().tolist()
+    narrow = levels.astype(np.min_scalar_type(len(ends)))  # NumPy radix-sorts small integers
+    grouped = column[narrow.argsort(kind="stable")]
+    return [grouped[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+
+
+def work_refusal(n: int, n_levels: int, n_folds: int = 1) -> str:
+    """Say why kernel densities would take too long, or return "" if they would not."""
+    if (n_levels + n_folds) * n + _WORK_PER_DENSITY * n_levels * n_folds <= _MAX_WORK:
+        return ""
+    folds, fewer = (f" in {n_folds:,} folds", "levels or folds") if n_folds > 1 else ("", "levels")
+    return (
+        f"kernel densities for {n_levels:,} levels and {n:,} rows{folds} would take too long: "
+        f'use method="loo" with test="smooth", or fewer {fewer}'
+    )
+
+
+def _rescale(values: Floats, rule: str | float) -> tuple[Floats, str | float]:
+    """Change units by a power of two, which is exact, to keep clear of overflow and underflow."""
+    shift = 400 - math.frexp(max(-values[0], values[-1]))[1]
+    with np.errstate(over="ignore", under="ignore"):
+        if not isinstance(rule, str):
+            rule = float(np.clip(np.ldexp(rule, shift), 1e-290, 1e290))
+        return np.ldexp(values, shift), rule
+
+
+def _variance(totals: Floats, sizes: np.ndarray) -> float:
+    """Apply the paper's Theorem 3.1 to the totals Σ_{l≠j} B_jl, with `sizes` rows held out."""
+    others = len(totals) - 1
+    totals = np.clip(totals, 0, others)
+    # 2·Σ_{k<l; k,l≠j} B_kl is the sum of all totals less twice that of j. Each level's term is a
+    # variance, which only noise can make negative.
+    terms = np.maximum(others + totals.sum() - 2 * totals - totals**2, 0)
+    return float((terms / sizes).sum()) / (others * len(totals)) ** 2
+
+
+def _tie_note(samples: list[Floats]) -> str:
+    for sample in samples:
+        run = max(math.ceil(_HEAVY_TIE_SHARE * len(sample)), _HEAVY_TIE_ROWS)
+        if len(sample) >= run and (sample[run - 1 :] == sample[: len(sample) - run + 1]).any():
+            return (
+                f"one value fills {_HEAVY_TIE_SHARE:.0%} or more of a level, which a kernel "
+                'density fits poorly: use transform="rank" or method="loo"'
+            )
+    return ""
+
+
+def _coverage_note(uncovered: float) -> str:
+    if uncovered <= _UNCOVERED_SHARE:
+        return ""
+    return (
+        f"{uncovered:.0%} of a level's held-out rows, on average, lie outside its own kernel "
+        'density, which inflates the estimate: use method="loo", transform="rank" or a wider '
+        "bandwidth"
+    )
