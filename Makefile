@@ -23,7 +23,7 @@ lint: $(VENV)/has-lint
 notebooks: $(VENV)/has-notebooks
 	$(BIN)/python notebooks/run.py
 
-calibration: $(VENV)/has-plot
+calibration: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks.calibration
 
 bench: $(VENV)/has-bench
