@@ -1,15 +1,17 @@
 """The measure for two arrays, in the style of scipy.stats."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
-from .engine.loop import measure_pairs
-from .engine.outcome import Results
+from .engine.comparisons import of_all_levels
+from .engine.loop import measure_request
+from .engine.outcome import Outcome
+from .engine.request import Grouping, Request
 from .inputs.content import Content
+from .inputs.selector import read_named
+from .inputs.source import Column
 from .inputs.storage import as_array
-from .inputs.values import FloatColumns
 from .options import Options
-from .output.wording import join_notes
 from .stats.paper.settings import KFoldKDE, SplitKDE
 
 
@@ -38,7 +40,7 @@ class DependenceResult:
     n: int
     n_levels: int
     note: str
-    _results: Results = field(repr=False, compare=False)
+    _results: Outcome = field(repr=False, compare=False)
     _confidence: float = field(repr=False, compare=False)
 
     def confidence_interval(self, confidence: float | None = None) -> tuple[float, float]:
@@ -101,24 +103,17 @@ def hellinger_dependence(
     >>> low < result.estimate < high
     True
     """
-    options = Options.checked(
-        method, test, n_resamples, confidence, min_group_size, rng, n_jobs, progress
-    )
+    options = Options.of(locals())
     values, groups = as_array(values, "values"), as_array(groups, "groups")
     if len(values) != len(groups):
         raise ValueError(
             f"values and groups must have the same length, but have {len(values):,} and "
             f"{len(groups):,}. Pass all values in one array, and a label for each in the other."
         )
-    column, levels = Content(values, "values").values(), Content(groups, "groups").levels()
-    results = measure_pairs([levels.grouping], FloatColumns([column.array]), options)
-    return DependenceResult(
-        estimate=results.estimate.item(),
-        pvalue=results.pvalue.item(),
-        bhattacharyya=results.bhattacharyya.item(),
-        n=results.n.item(),
-        n_levels=results.n_levels.item(),
-        note=join_notes(results.describe([levels.labels]).item(), levels.note, column.note),
-        _results=results,
-        _confidence=options.confidence,
-    )
+    by = Grouping([Column("groups", Content(groups, "groups"), "groups")])
+    request = Request([by], [Column("values", Content(values, "values"), "values")])
+    read_named(request)
+    outcome = measure_request(request, of_all_levels(request), options)
+    public = (each.name for each in fields(DependenceResult) if not each.name.startswith("_"))
+    found = {name: getattr(outcome, name).item() for name in public}
+    return DependenceResult(**found, _results=outcome, _confidence=options.confidence)

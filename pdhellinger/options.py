@@ -1,88 +1,73 @@
 """The options that mean the same everywhere, checked once before any work."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 
-from .engine.outcome import checked_confidence
 from .engine.workers import cores
-from .stats.paper.settings import KFoldKDE, SplitKDE
+from .output.correction import check_correction
+from .stats import methods
+from .stats.intervals import checked_confidence
 
-TESTS = ("smooth", "normal", "permutation")
 
-
-@dataclass(frozen=True)
+@dataclass
 class Options:
-    """Valid options. Build them with `Options.checked`."""
+    """The options of one call. A field here is an argument of every entry point."""
 
-    method: str | SplitKDE | KFoldKDE
-    test: str
-    n_resamples: int
-    confidence: float
-    min_group_size: int
-    seed: int
-    n_jobs: int | None
-    progress: bool | None
+    method: Any = "loo"
+    test: str = "smooth"
+    n_resamples: int = 9999
+    confidence: float = 0.95
+    correction: str | None = "fdr_bh"
+    alpha: float = 0.05
+    min_group_size: int = 5
+    rng: Any = None  # once checked, the seed that every pair starts from
+    n_jobs: int | None = None
+    progress: bool | None = None
 
     @classmethod
-    def checked(
-        cls,
-        method: Any = "loo",
-        test: Any = "smooth",
-        n_resamples: Any = 9999,
-        confidence: Any = 0.95,
-        min_group_size: Any = 5,
-        rng: Any = None,
-        n_jobs: Any = None,
-        progress: Any = None,
-    ) -> Self:
-        """Check what the user passed, and fix the seed that every pair starts from."""
-        method = _checked_method(method)
-        if not (isinstance(test, str) and test in TESTS):
-            raise ValueError(f"Unknown test {test!r}. Choose 'smooth', 'normal' or 'permutation'.")
-        if not (progress is None or isinstance(progress, bool | np.bool_)):
-            raise TypeError(f"progress must be True, False or None (automatic), not {progress!r}.")
-        return cls(
-            method=method,
-            test=test,
-            n_resamples=_whole_number("n_resamples", n_resamples, least=1),
-            confidence=checked_confidence(confidence),
-            min_group_size=_whole_number("min_group_size", min_group_size, least=2),
-            seed=_seed(rng, needed=method != "loo" or test != "smooth"),
-            n_jobs=_checked_jobs(n_jobs),
-            progress=None if progress is None else bool(progress),
-        )
+    def of(cls, arguments: Mapping[str, Any]) -> Self:
+        """Check the options among a call's `arguments`, which are its ``locals()``."""
+        self = cls(**{name: arguments[name] for name in OPTIONS if name in arguments})
+        check_correction(self.correction, self.alpha)
+        self.alpha = float(self.alpha)
+        self.method = methods.checked_method(self.method)
+        _check_choice("test", self.test, methods.TESTS)
+        if not (self.progress is None or isinstance(self.progress, bool | np.bool_)):
+            raise TypeError(
+                f"progress must be True, False or None (automatic), not {self.progress!r}."
+            )
+        self.n_resamples = _whole_number("n_resamples", self.n_resamples, least=1)
+        self.confidence = checked_confidence(self.confidence)
+        self.min_group_size = _whole_number("min_group_size", self.min_group_size, least=2)
+        self.rng = _seed(self.rng, needed=any(step.random for step in self.steps))
+        self.n_jobs = _checked_jobs(self.n_jobs)
+        return self
 
     @property
-    def method_name(self) -> str:
-        """The method as the user would type it."""
-        names = {"loo": "loo", SplitKDE(): "split", KFoldKDE(): "kfold"}
-        return names.get(self.method, repr(self.method))
+    def steps(self) -> tuple[methods.Estimator, methods.Test]:
+        """The estimator and the test."""
+        return methods.chosen(self.method, self.test, self.n_resamples, self.rng)
 
     @property
-    def needs_rows(self) -> bool:
-        """Whether a table of counts is too little: the paper's methods work on the rows."""
-        return self.method != "loo" or self.test == "normal"
+    def attrs(self) -> dict[str, Any]:
+        """What a caption needs, as plain values."""
+        plain = {
+            name: getattr(self, name) for name in ("test", "confidence", "correction", "alpha")
+        }
+        return {"method": self.steps[0].name} | plain
 
-    def generator(self) -> np.random.Generator:
-        """A new stream, the same for every pair, so that no pair depends on the others."""
-        return np.random.default_rng(self.seed)
+
+OPTIONS = tuple(field.name for field in fields(Options))
 
 
-def _checked_method(method: Any) -> str | SplitKDE | KFoldKDE:
-    if isinstance(method, SplitKDE | KFoldKDE):
-        return method
-    named: dict[str, str | SplitKDE | KFoldKDE]
-    named = {"loo": "loo", "split": SplitKDE(), "kfold": KFoldKDE()}
-    if isinstance(method, str) and method in named:
-        return named[method]
-    error = ValueError if isinstance(method, str) else TypeError
-    raise error(
-        f"Unknown method {method!r}. Choose 'loo', 'split' or 'kfold', or pass settings such as "
-        "pdhellinger.SplitKDE() or pdhellinger.KFoldKDE(folds=5)."
-    )
+def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
+    if not (isinstance(value, str) and value in choices):
+        listed = f"{', '.join(map(repr, choices[:-1]))} or {choices[-1]!r}"
+        raise ValueError(f"Unknown {name} {value!r}. Choose {listed}.")
 
 
 def _whole_number(name: str, value: Any, least: int) -> int:

@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .engine.loop import measure_pairs
-from .frames.source import Lookup
+from .engine.comparisons import Comparison
+from .engine.loop import measure
+from .engine.strata import Stratum
+from .frames.source import FrameSource
 from .inputs.content import Content
+from .inputs.foreign import library_of
 from .inputs.levels import Levels
-from .inputs.storage import as_array
+from .inputs.storage import Array, as_array
 from .inputs.values import FloatColumns
 from .options import Options
 from .output.wording import show, show_some
@@ -69,27 +72,20 @@ def hellinger_classif(
     >>> SelectKBest(hellinger_classif, k=1).fit(X, y).get_support(indices=True)
     array([3])
     """
-    options = Options.checked(
-        method=method,
-        test=test,
-        n_resamples=n_resamples,
-        min_group_size=min_group_size,
-        rng=rng,
-        n_jobs=n_jobs,
-        progress=progress,
-    )
+    options = Options.of(locals())
     classes = _classes(y)
     columns, n_samples = _features(X)
     if n_samples != len(classes.codes):
         raise ValueError(
             f"X has {n_samples:,} rows and y has {len(classes.codes):,}. Pass one class a row."
         )
-    results = measure_pairs([classes.grouping], columns, options)
-    scores = results.estimate[0]
+    stratum = Stratum(columns, [classes])
+    outcome = measure(lambda _: stratum, [Comparison(0, 0)], len(columns), n_samples, options)
+    scores = outcome.estimate[0]
     failed = np.flatnonzero(np.isnan(scores))
     small = np.flatnonzero(classes.counts() < options.min_group_size)
     if len(failed):
-        cause = results.describe([classes.labels])[0, failed[0]]
+        cause = outcome.note[0, failed[0]]
         message = f"No score for features {show_some(failed)}. For the first: {cause}."
         warnings.warn(message, UserWarning, stacklevel=2)
     elif len(small):
@@ -98,7 +94,7 @@ def hellinger_classif(
             f"out of the scores: {show_some(classes.labels[small])}."
         )
         warnings.warn(message, UserWarning, stacklevel=2)
-    return scores, results.pvalue[0]
+    return scores, outcome.pvalue[0]
 
 
 class _SparseColumns:
@@ -111,22 +107,21 @@ class _SparseColumns:
         return self._features.shape[0]
 
     def __getitem__(self, columns: slice) -> np.ndarray:
-        return FloatColumns(self._features[columns].toarray())[:]
+        return self._features[columns].toarray()
 
 
 def _classes(y: Any) -> Levels:
     if y is None:
         raise TypeError("hellinger_classif needs the classes: call fit(X, y).")
-    if getattr(y, "ndim", 1) == 2 and y.shape[1] == 1:
-        y = y.iloc[:, 0] if isinstance(y, pd.DataFrame) else np.asarray(y)[:, 0]
+    if getattr(y, "shape", ())[1:] == (1,):
+        ((_, y),) = _columns(y)
     return Content(as_array(y, "y"), "y").levels()
 
 
-def _features(X: Any) -> tuple[Any, int]:
+def _features(X: Any) -> tuple[FloatColumns, int]:
     """The columns of X, and its number of rows."""
-    if not (sparse.issparse(X) or isinstance(X, pd.DataFrame)):
-        X = np.asanyarray(X)
-    if X.ndim != 2:
+    X = X if hasattr(X, "shape") else np.asarray(X)
+    if len(X.shape) != 2:
         raise ValueError(
             f"X must have the shape (n_samples, n_features), not {X.shape}. For one feature, "
             "use X.reshape(-1, 1)."
@@ -134,12 +129,18 @@ def _features(X: Any) -> tuple[Any, int]:
     if sparse.issparse(X):
         if X.dtype.kind == "c":
             raise TypeError("X holds complex numbers, which have no order. Take abs(X) or X.real.")
-        return _SparseColumns(X), X.shape[0]
-    if isinstance(X, pd.DataFrame):
-        named = [(column.name, column.array) for column in Lookup(X).columns()]
-    elif type(X) is np.ndarray and X.dtype.kind in "fiub":
+        return FloatColumns(_SparseColumns(X)), X.shape[0]
+    if type(X) is np.ndarray and X.dtype.kind in "fiub":
         return FloatColumns(X.T), len(X)
-    else:
-        named = [(i, as_array(column, "X")) for i, column in enumerate(X.T)]
-    arrays = [Content(array, f"Feature {show(name)}").values().array for name, array in named]
-    return FloatColumns(arrays), len(X)
+    contents = (Content(array, f"Feature {show(name)}") for name, array in _columns(X))
+    return FloatColumns([content.values().array for content in contents]), len(X)
+
+
+def _columns(X: Any) -> list[tuple[Any, Array]]:
+    """The name and the cells of each column of a frame or a two-dimensional array."""
+    if isinstance(X, pd.DataFrame):
+        return [(name, FrameSource(X).array(i)) for i, name in enumerate(X.columns)]
+    if library_of(X) == "polars":
+        return [(series.name, as_array(series, "X")) for series in X.get_columns()]
+    X = X if np.ma.isMaskedArray(X) else np.asarray(X)
+    return [(i, as_array(column, "X")) for i, column in enumerate(X.T)]

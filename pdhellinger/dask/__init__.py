@@ -1,8 +1,8 @@
 """Importing this registers ``.hdep`` on Dask DataFrames.
 
 Each pass summarises every partition and merges the summaries in a ``tree``. The first pass makes
-``tallies`` of distinct values, from which ``selection`` takes the roles and ``columns`` a reading
-that all partitions share. The other ``passes`` agree on each pair's cells, by way of
+``tallies`` of distinct values, which give the ``source`` its roles and ``readers`` a reading that
+all partitions share. The other ``passes`` agree on each pair's cells, by way of
 ``sketches``, and add up the counts; ``jobs`` has what the workers do in them.
 """
 

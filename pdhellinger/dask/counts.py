@@ -6,9 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..engine.evaluator import Evaluator
-from ..stats import counts as tables
-from ..stats.rows import Selection
+from ..stats.counts import CountTable, count, islands, padded
+from ..stats.rows import UsableLevels
 
 
 def narrow(counts: np.ndarray) -> np.ndarray:
@@ -20,7 +19,7 @@ def narrow(counts: np.ndarray) -> np.ndarray:
 class Counts:
     """Some of a pair's rows: their counts by level and cell, and each level's range."""
 
-    counts: Any  # as in `Table`, but narrow
+    counts: Any  # as in `CountTable`, but narrow
     lowest: np.ndarray
     highest: np.ndarray
 
@@ -30,7 +29,7 @@ class Counts:
         masses = np.diff(values.searchsorted(cuts), prepend=0, append=len(values))
         cells = np.arange(len(masses), dtype=np.int16).repeat(masses)
         levels = levels.astype(np.intp)
-        counts = tables.count(levels, n_levels, cells, tables.padded(len(masses)))
+        counts = count(levels, n_levels, cells, padded(len(masses)))
         # A level without rows here gets the opposite extremes, which any of its rows outdoes.
         lowest = np.full(n_levels, _extremes(values.dtype)[1], values.dtype)
         highest = np.full(n_levels, _extremes(values.dtype)[0], values.dtype)
@@ -52,19 +51,10 @@ class Counts:
         """The number of rows."""
         return int(self.counts.sum())
 
-
-def add_counts(
-    evaluator: Evaluator, position: int, selection: Selection, whole: Counts | None
-) -> None:
-    """Give `evaluator` a pair from the counts of all its rows, or None if it has too few levels."""
-    if not evaluator.admit(position, selection) or whole is None:
-        return
-    if whole.lowest.min() == whole.highest.max():
-        evaluator.add_constant(position)
-        return
-    blocs = tables.blocs(whole.lowest, whole.highest)
-    counts = whole.counts.astype(np.int64)
-    evaluator.add_table(position, tables.Table(counts, selection.n, selection.codes, blocs))
+    def table(self, usable: UsableLevels) -> CountTable:
+        """The table, once these are all the rows."""
+        counts = self.counts.astype(np.int64, casting="same_kind")
+        return CountTable(counts, usable.n, usable.codes, islands(self.lowest, self.highest))
 
 
 def _narrow_table(counts: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Mergeable summaries of ranks, from which the cells of `core.cells` follow.
+"""Mergeable summaries of ranks, from which the cells of `stats.cells` follow.
 
 A sketch holds each distinct value with its count until there are too many. Then it pools
 neighbours on the scale t of the cells, only much finer. The rank error of one pooling is

@@ -1,6 +1,6 @@
 """The distinct values of columns with their rows, mergeable and of bounded size."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from ..engine.loop import MAX_LEVELS
 from ..inputs.content import Content
-from ..inputs.levels import Levels, cross
+from ..inputs.levels import MAX_LEVELS, Levels, cross
 from ..inputs.storage import Array, storage_of, unwrap
+from ..output.wording import show
 
-INDEX = -1  # in place of a column's position
+INDEX = "\0index"  # in place of a column's name
 
-Positions = tuple[int, ...]
+Names = tuple[Hashable, ...]
 
 _EXAMPLES = 500  # rows kept of a column with too many distinct values
 _HEAD = np.s_[:200, :50]
@@ -71,18 +71,18 @@ class Tally:
 class Survey:
     """What the first pass finds: tallies, the number of rows, and the first few of them."""
 
-    tallies: dict[Positions, Tally]
+    tallies: dict[Names, Tally]
     rows: int
     head: pd.DataFrame
 
     @classmethod
-    def of(cls, partition: pd.DataFrame, limits: Mapping[Positions, int]) -> Self:
+    def of(cls, partition: pd.DataFrame, limits: Mapping[Names, int]) -> Self:
         """Tally a partition's columns, those of numbers and times only up to their `limits`."""
         tallies = {}
-        for positions, limit in limits.items():
-            arrays = [column_of(partition, position) for position in positions]
+        for names, limit in limits.items():
+            arrays = [column_of(partition, name) for name in names]
             plain = storage_of(arrays[0].dtype) in ("number", "time")
-            tallies[positions] = Tally.of(arrays, limit if plain else MAX_LEVELS)
+            tallies[names] = Tally.of(arrays, limit if plain else MAX_LEVELS)
         head = partition.iloc[_HEAD]
         return cls(tallies, len(partition), head.take(np.arange(len(head))).copy())
 
@@ -96,9 +96,11 @@ class Survey:
         return cls(tallies, sum(part.rows for part in parts), head)
 
 
-def column_of(partition: pd.DataFrame, position: int) -> Array:
-    """The data of a column, or of the index."""
-    return unwrap((partition.index if position == INDEX else partition.iloc[:, position]).array)
+def column_of(partition: pd.DataFrame, name: Hashable) -> Array:
+    """The data of a column, or of the index. Files may hold their columns in any order."""
+    if name != INDEX and name not in partition.columns:
+        raise KeyError(f"A partition has no column {show(name)}. Give all files the same columns.")
+    return unwrap((partition.index if name == INDEX else partition[name]).array)
 
 
 def joined(arrays: Sequence[Array]) -> Array:
@@ -108,11 +110,10 @@ def joined(arrays: Sequence[Array]) -> Array:
         categoricals = [array for array in arrays if len(getattr(array, "categories", ()))]
         try:
             return union_categoricals(categoricals or filled)
-        except TypeError as error:
-            raise TypeError(
-                f"The categories of a column do not fit together across partitions: {error}. "
-                "Give all partitions the same, with .astype(pd.CategoricalDtype(...))."
-            ) from None
+        except TypeError:  # their types or orders differ, so only the labels can be kept
+            cells = np.concatenate([np.asarray(array, dtype=object) for array in filled])
+            labels = pd.Index(pd.unique(cells[pd.notna(cells)]), dtype=object)
+            return pd.Categorical(cells, labels.infer_objects())
     series = [pd.Series(array, dtype=array.dtype, copy=False) for array in filled]
     return unwrap(pd.concat(series, ignore_index=True).array)
 

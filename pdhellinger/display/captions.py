@@ -43,7 +43,7 @@ def known_settings(
     table: pd.DataFrame, results: Results, given: Mapping[str, Any]
 ) -> dict[str, Any]:
     """Join the settings in ``table.attrs`` with those `given`, which must not contradict it."""
-    settings = dict(table.attrs.get("hdep") or {})
+    settings = dict(getattr(table, "attrs", {}).get("hdep") or {})
     for name, value in given.items():
         if name not in Settings.__annotations__:
             raise TypeError(

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..inputs.foreign import from_polars, library_of
 from .text import MISSING, as_text, as_texts, is_missing
 
 REQUIRED = ("categorical", "continuous", "estimate")
@@ -92,6 +93,9 @@ def heading(name: Hashable) -> str:
 
 def read(table: pd.DataFrame) -> Results:
     """Check `table` and sort its columns into labels, numbers and notes."""
+    if library_of(table) == "polars":
+        collected = table.lazy().collect().get_columns()
+        table = pd.DataFrame({series.name: from_polars(series) for series in collected})
     if not isinstance(table, pd.DataFrame):
         raise TypeError(
             f"Expected a result table, a DataFrame such as df.hdep.matrix() returns, not "

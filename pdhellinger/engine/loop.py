@@ -1,20 +1,17 @@
-"""The driver: columns and groupings in, `Results` out."""
+"""The one loop: every column against every comparison, in blocks that threads can share."""
 
-from collections.abc import Callable, Sequence
-from typing import Protocol
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from ..options import Options
-from ..stats.rows import Column, Grouping, sample
-from ..stats.sorting import sorted_rows
+from ..output.wording import join_notes
 from . import workers
-from .evaluator import Evaluator, empty_results
-from .outcome import Results
-
-__all__ = ["MAX_LEVELS", "Columns", "Grouping", "measure_pairs", "measure_samples"]
-
-MAX_LEVELS = 100_000
+from .comparisons import Comparison
+from .evaluator import Evaluator
+from .outcome import Outcome
+from .request import Request
+from .strata import Stratum, strata_of
 
 _BLOCK_ROWS = 1 << 19  # values read at once
 _BLOCK_PAIRS = 512
@@ -22,73 +19,64 @@ _THREADED_FROM = 10_000  # rows; with fewer, threads mostly wait for the interpr
 _LONG = 1 << 21  # rows
 
 
-class Columns(Protocol):
-    """Continuous columns, read a few at a time. A 2-D array with a row a column qualifies."""
-
-    def __len__(self) -> int: ...
-
-    def __getitem__(self, columns: slice, /) -> np.ndarray:
-        """A float64 array of shape (columns, rows), with NaN where a value is missing."""
-
-
-def measure_pairs(groupings: Sequence[Grouping], columns: Columns, options: Options) -> Results:
-    """Measure every column against every grouping, sorting each column once."""
-    results = empty_results((len(groupings), len(columns)), options)
-    if not results.n.size:
-        return results
-
-    def work(block: range) -> None:
-        evaluator = Evaluator(results, options)
-        for j, values in zip(block, columns[block.start : block.stop], strict=True):
-            values = np.ascontiguousarray(values)
-            column = Column(values, sorted_rows(values))
-            for i, grouping in enumerate(groupings):
-                workers.checkpoint()
-                pair = sample(column, grouping, options.min_group_size)
-                evaluator.add_sample(i * len(columns) + j, pair)
-        evaluator.flush()
-
-    most_levels = max(grouping.n_levels for grouping in groupings)
-    _run(work, len(columns), len(groupings), len(groupings[0].codes), most_levels, options)
-    return results
+def measure_request(
+    request: Request, comparisons: Sequence[Comparison], options: Options
+) -> Outcome:
+    """Measure a request whose columns are in memory."""
+    stratum, rows = strata_of(request, renumber=not any(c.levels for c in comparisons[:1]))
+    outcome = measure(stratum, comparisons, len(request.continuous), rows, options)
+    return with_column_notes(outcome, request, comparisons)
 
 
-def measure_samples(samples: Sequence[tuple[np.ndarray, Grouping]], options: Options) -> Results:
-    """Measure many separate data sets, each a column with its grouping, as one row of results."""
-    results = empty_results((1, len(samples)), options)
-    if not len(samples):
-        return results
-
-    def work(block: range) -> None:
-        evaluator = Evaluator(results, options)
-        for j in block:
-            workers.checkpoint()
-            values, grouping = samples[j]
-            column = Column(values, sorted_rows(values))
-            evaluator.add_sample(j, sample(column, grouping, options.min_group_size))
-        evaluator.flush()
-
-    first = samples[0][1]
-    _run(work, len(samples), 1, len(first.codes), first.n_levels, options)
-    return results
+def with_column_notes(
+    outcome: Outcome, request: Request, comparisons: Sequence[Comparison]
+) -> Outcome:
+    """Add what there is to know about how each column was read."""
+    notes = np.array([grouping.levels.note for grouping in request.groupings], object)
+    outcome.add_notes(request.within.levels.note if request.within else "")
+    outcome.add_notes(notes[[comparison.grouping for comparison in comparisons], None])
+    outcome.add_notes([join_notes(c.note, c.values().note) for c in request.continuous])
+    return outcome
 
 
-def _run(
-    work: Callable[[range], None],
-    items: int,
-    pairs_per_item: int,
+def measure(
+    stratum: Callable[[int], Stratum],
+    comparisons: Sequence[Comparison],
+    n_columns: int,
     rows: int,
-    levels: int,
     options: Options,
-) -> None:
-    """Cut the items into blocks, large enough to stack well and small enough to show progress."""
+) -> Outcome:
+    """Measure each column in each comparison, sorting it once a stratum.
+
+    The comparisons stand in the order of their strata, the largest of which has `rows` rows.
+    """
+    outcome = Outcome.empty((len(comparisons), n_columns), options.steps[0].interval)
+    if not outcome.n.size:
+        return outcome
+    strata = [comparison.stratum for comparison in comparisons]
+    starts = [0, *(i for i in range(1, len(strata)) if strata[i] != strata[i - 1]), len(strata)]
+
+    def work(block: range) -> Iterator[None]:
+        """An item of a block is one column in one stratum."""
+        evaluator = Evaluator(outcome, options)
+        for k in range(block.start // n_columns, (block.stop - 1) // n_columns + 1):
+            here, own = stratum(strata[starts[k]]), comparisons[starts[k] : starts[k + 1]]
+            first = max(block.start - k * n_columns, 0)
+            for j, values in enumerate(here.columns[first : block.stop - k * n_columns], first):
+                pairs = here.pairs(np.ascontiguousarray(values), own, options.min_group_size)
+                for i, (pair, usable, labels) in enumerate(pairs, starts[k]):
+                    if evaluator.admit(i * n_columns + j, usable, labels):
+                        evaluator.add_rows(i * n_columns + j, pair, usable)
+                    yield
+        evaluator.flush()
+
+    items = (len(starts) - 1) * n_columns
     threads = options.n_jobs or (workers.cores() if rows >= _THREADED_FROM else 1)
     if options.n_jobs is None and rows >= _LONG:
         # A thread holds about two columns' worth of memory, which should not outgrow the frame.
         threads = min(threads, max(2, items // 3))
-    size = min(_BLOCK_ROWS // max(rows, 1), _BLOCK_PAIRS // pairs_per_item, 4096 // max(levels, 1))
-    if options.needs_rows or options.test == "permutation":
-        size = 1
-    size = max(1, min(size, -(-items // threads)))
-    blocks = [range(start, min(start + size, items)) for start in range(0, items, size)]
-    workers.run(work, blocks, threads, options.progress, pairs_per_item)
+    # Blocks are large enough to stack well, and small enough to share out evenly.
+    size = min(_BLOCK_ROWS // max(rows, 1), _BLOCK_PAIRS // starts[1], -(-items // threads))
+    size = 1 if any(step.slow for step in options.steps) else max(size, 1)
+    workers.run(work, items, size, threads, options.progress, outcome.n.size)
+    return outcome

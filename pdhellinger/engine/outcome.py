@@ -1,53 +1,43 @@
 """The numbers for a grid of pairs, as arrays."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from numbers import Real
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from ..output.notes import Note, worded
 from ..stats import intervals
 
 
-def checked_confidence(confidence: Any) -> float:
-    """Return a confidence level as a float, or raise."""
-    message = f"confidence must be a number between 0 and 1, such as 0.95, not {confidence!r}."
-    if isinstance(confidence, bool) or not isinstance(confidence, Real):
-        raise TypeError(message)
-    if not 0 < float(confidence) < 1:
-        raise ValueError(message)
-    return float(confidence)
-
-
 @dataclass(frozen=True)
-class Results:
-    """Arrays of shape (groupings, columns). A pair that was not computed holds NaN.
+class Outcome:
+    """Arrays of shape (comparisons, columns). A pair that was not computed holds NaN.
 
     `fit` has the fields of `intervals.FIT`, from which an interval of any confidence follows.
-    `notes` is keyed by a pair's position in the flattened grid. `interval` is ``"score"`` for
-    the default estimator, and else the paper's ``"transform"`` or ``"delta"``.
+    `interval` is ``"score"`` for the default estimator, and else the paper's ``"transform"`` or
+    ``"delta"``.
     """
 
     fit: np.ndarray
     pvalue: np.ndarray
     n: np.ndarray
     n_levels: np.ndarray
+    note: np.ndarray
     interval: str
-    notes: dict[int, list[Note]] = field(default_factory=dict)
 
     @classmethod
     def empty(cls, shape: tuple[int, int], interval: str) -> Self:
-        """Results in which nothing is computed yet."""
+        """An outcome in which nothing is computed yet."""
         fit = np.zeros(shape, intervals.FIT)
         fit["bhattacharyya"] = np.nan
         n, n_levels = np.zeros((2, *shape), np.int64)
-        return cls(fit, np.full(shape, np.nan), n, n_levels, interval)
+        return cls(fit, np.full(shape, np.nan), n, n_levels, np.full(shape, "", object), interval)
 
-    def add_note(self, position: int, note: Note) -> None:
-        """Attach a note to one pair."""
-        self.notes.setdefault(position, []).append(note)
+    def add_notes(self, notes: object) -> None:
+        """Append texts, which are broadcast against the grid."""
+        extra = np.asarray(notes, dtype=object)
+        if any(extra.flat):
+            separator = np.where((self.note != "") & (extra != ""), "; ", "").astype(object)
+            self.note[...] += separator + extra
 
     @property
     def bhattacharyya(self) -> np.ndarray:
@@ -59,28 +49,16 @@ class Results:
         """The measure V."""
         return np.sqrt(intervals.distance(self.bhattacharyya))
 
-    def confidence_interval(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
+    def confidence_interval(self, confidence: float) -> intervals.Interval:
         """The interval for V."""
-        confidence = checked_confidence(confidence)
         if self.interval == "delta":
-            return intervals.delta(self.fit, confidence)
+            return intervals.delta(self.fit, intervals.checked_confidence(confidence))
         low, high = self.bhattacharyya_interval(confidence)
         return np.sqrt(intervals.distance(high)), np.sqrt(intervals.distance(low))
 
-    def bhattacharyya_interval(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
+    def bhattacharyya_interval(self, confidence: float) -> intervals.Interval:
         """The interval for the mean Bhattacharyya coefficient."""
-        confidence = checked_confidence(confidence)
+        confidence = intervals.checked_confidence(confidence)
         if self.interval == "score":
             return intervals.score(self.fit, self.pvalue, confidence)
         return intervals.wald(self.fit, confidence)
-
-    def describe(self, labels: Sequence[Any]) -> np.ndarray:
-        """Each pair's note, where ``labels[i][code]`` names a level of grouping i."""
-        return self.describe_each(lambda position: labels[position // self.n.shape[1]])
-
-    def describe_each(self, labels_of: Callable[[int], Any]) -> np.ndarray:
-        """Each pair's note, where ``labels_of(position)[code]`` names a level of that pair."""
-        texts = np.full(self.n.shape, "", dtype=object)
-        for position, notes in self.notes.items():
-            texts.flat[position] = worded(notes, labels_of(position))
-        return texts

@@ -1,96 +1,112 @@
 """Threads over blocks of work, with a progress bar and a prompt stop on Ctrl-C."""
 
+import math
 import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any
+
+from ..stats import stopping
 
 BAR_DELAY = 2.0  # seconds of work before an automatic bar appears
 
-_local = threading.local()
+Work = Callable[[range], Iterator[None]]  # it yields after each pair
 
 
 def cores() -> int:
     """The number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(allowed or 1, cpu_quota()))
 
 
-def checkpoint() -> None:
-    """Leave a long loop in a worker thread once its caller has stopped."""
-    stop = getattr(_local, "stop", None)
-    if stop is not None and stop.is_set():
-        raise CancelledError
+@cache
+def cpu_quota(root: Path = Path("/")) -> float:
+    """The least quota, in cores, that Linux's control groups set for this process."""
+    groups, least = {Path()}, math.inf
+    with suppress(OSError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            group = Path(line.split(":", 2)[-1].lstrip("/"))
+            groups |= {group, *group.parents}
+    for folder, files in (("", ["cpu.max"]), ("cpu", ["cpu.cfs_quota_us", "cpu.cfs_period_us"])):
+        for group in groups:
+            with suppress(OSError, ValueError):  # no such group, or a quota of "max"
+                texts = [(root / "sys/fs/cgroup" / folder / group / f).read_text() for f in files]
+                quota, period = map(int, " ".join(texts).split())
+                least = min(least, quota / period if quota > 0 else math.inf)
+    return least
 
 
-def run(
-    work: Callable[[range], None],
-    blocks: Sequence[range],
-    threads: int,
-    progress: bool | None,
-    pairs_per_item: int = 1,
-) -> None:
-    """Call `work` on every block."""
-    bar = _Bar(pairs_per_item * sum(map(len, blocks)), progress)
+def run(work: Work, items: int, size: int, threads: int, progress: bool | None, pairs: int) -> None:
+    """Call `work` on the items, in blocks of `size`. They hold this many `pairs` in all."""
+    blocks = [range(start, min(start + size, items)) for start in range(0, items, size)]
+    bar = _Bar(pairs, progress)
     try:
-        if min(threads, len(blocks)) <= 1:
-            for block in blocks:
-                work(block)
-                bar.advance(pairs_per_item * len(block))
-        else:
-            _run_threads(work, blocks, threads, lambda items: bar.advance(pairs_per_item * items))
+        if min(threads, len(blocks)) <= 1 or not _run_threads(work, blocks, threads, bar):
+            for done, _ in enumerate((None for block in blocks for _ in work(block)), 1):
+                bar.show(done)
     finally:
         bar.close()
 
 
-def _run_threads(
-    work: Callable[[range], None],
-    blocks: Sequence[range],
-    threads: int,
-    advance: Callable[[int], None],
-) -> None:
-    stop = threading.Event()
-    pool = ThreadPoolExecutor(threads, initializer=setattr, initargs=(_local, "stop", stop))
+def _run_threads(work: Work, blocks: list[range], threads: int, bar: "_Bar") -> bool:
+    """Return False if no thread can start, as when the interpreter is shutting down."""
+    stop, waiting, done = threading.Event(), iter(blocks), [0] * min(threads, len(blocks))
+    errors: list[BaseException] = []
+    running: list[threading.Thread] = []
+
+    def serve(number: int) -> None:
+        stopping.worker.stop = stop
+        try:
+            for block in waiting:
+                for _ in work(block):
+                    done[number] += 1
+                    stopping.checkpoint()
+        except BaseException as error:
+            errors.append(error)
+            stop.set()
+
     try:
-        pending = {pool.submit(work, block): len(block) for block in blocks}
-        while pending:
-            done, _ = wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION)
-            for future in done:
-                future.result()
-            advance(sum(pending.pop(future) for future in done))
+        with suppress(RuntimeError):
+            for number in range(len(done)):
+                (thread := threading.Thread(target=serve, args=(number,))).start()
+                running.append(thread)
+        for thread in running:
+            while thread.is_alive():
+                thread.join(0.1)
+                bar.show(sum(done))
     finally:
         stop.set()
-        pool.shutdown(wait=False, cancel_futures=True)
+    if errors:
+        raise errors[0]
+    bar.show(sum(done))
+    return bool(running)
 
 
 class _Bar:
     """A tqdm bar that costs nothing, not even its import, until it is shown."""
 
     def __init__(self, total: int, progress: bool | None) -> None:
-        self._total, self._done = total, 0
-        self._automatic = progress is None
-        self._due = time.monotonic() + {None: BAR_DELAY, True: 0, False: float("inf")}[progress]
+        self._total, self._automatic = total, progress is None
+        self._due = time.monotonic() + {None: BAR_DELAY, True: 0, False: math.inf}[progress]
         self._bar: Any = None
-        self.advance(0)
+        self.show(0)
 
-    def advance(self, pairs: int) -> None:
-        self._done += pairs
+    def show(self, done: int) -> None:
         if self._bar is not None:
-            self._bar.update(pairs)
-        elif time.monotonic() >= self._due and (not self._automatic or self._worth_showing()):
-            from tqdm import tqdm
+            self._bar.update(done - self._bar.n)
+        elif time.monotonic() >= self._due and done < self._total:
+            self._due = math.inf
+            terminal = getattr(sys.stderr, "isatty", bool)()
+            if terminal or "ipykernel" in sys.modules or not self._automatic:
+                from tqdm import tqdm
 
-            self._bar = tqdm(
-                total=self._total, initial=self._done, unit="pair", leave=not self._automatic
-            )
-
-    def _worth_showing(self) -> bool:
-        terminal = getattr(sys.stderr, "isatty", bool)()
-        return self._done < self._total and (terminal or "ipykernel" in sys.modules)
+                leave = not self._automatic
+                self._bar = tqdm(total=self._total, initial=done, unit="pair", leave=leave)
 
     def close(self) -> None:
         if self._bar is not None:

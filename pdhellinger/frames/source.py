@@ -1,34 +1,24 @@
-"""Finding the columns that a call names, as groupby would."""
+"""A pandas DataFrame as a source: it finds the columns that a call names, as groupby would."""
 
 import copy
 import difflib
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, KeysView, Mapping, Set
+from collections.abc import Hashable, Mapping, Set
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.extensions import ExtensionArray
 
+from ..engine.request import Request
+from ..inputs.content import Content
+from ..inputs.source import COLLECTIONS, Column, as_keys
 from ..inputs.storage import Array, as_array, unwrap
 from ..inputs.text.layout import diagnose
 from ..output.wording import show, show_some
 
-_COLLECTIONS = (list, range, np.ndarray, pd.Index, ExtensionArray)
 
-
-class Column(NamedTuple):
-    """One value for each row of the frame."""
-
-    name: Hashable
-    array: Array
-    source: Hashable  # the position of the frame's column behind it, or another identity
-    note: str = ""
-    derived: bool = False  # made from its source, as months are from dates
-
-
-class Lookup:
+class FrameSource:
     """The columns and index levels of one frame."""
 
     def __init__(self, frame: pd.DataFrame) -> None:
@@ -47,22 +37,20 @@ class Lookup:
             return unwrap(self.frame._get_column_array(position))
         return unwrap(self.frame.iloc[:, position].array)
 
-    def columns(self) -> Iterator[Column]:
-        """Every column. Those that share a name say so."""
-        repeated = self.frame.columns.duplicated(keep=False).tolist()
-        for position, name in enumerate(self.names):
-            note = f"{show(name)}: the column at position {position}" if repeated[position] else ""
-            yield Column(name, self.array(position), position, note)
+    def survey(self, request: Request, roles: Set[str]) -> list[Column]:
+        """The columns that are not named. Those that share a name say so."""
+        if not roles:
+            return []
+        named, repeated = request.named, self.frame.columns.duplicated(keep=False)
+        columns = [_column(n, self.array(i), i) for i, n in enumerate(self.names) if i not in named]
+        for column in columns if repeated.any() else ():
+            if repeated[column.origin]:
+                column.note = f"{column.content.name}: the column at position {column.origin}"
+        return columns
 
     def split(self, keys: Any) -> list[Any]:
         """One key or several, as a list. A label for each row counts as one key."""
-        if isinstance(keys, KeysView | Iterator):
-            return list(keys)
-        if isinstance(keys, Set) and not isinstance(keys, Hashable):
-            return sorted(keys, key=str)
-        if isinstance(keys, _COLLECTIONS) and not self.is_data(keys):
-            return list(keys)
-        return [keys]
+        return [keys] if isinstance(keys, COLLECTIONS) and self.is_data(keys) else as_keys(keys)
 
     def is_data(self, keys: Any) -> bool:
         """Whether a collection holds a value for each row, not names of columns."""
@@ -91,7 +79,8 @@ class Lookup:
             raise TypeError("Pass the names of columns, such as list(df.columns), not a DataFrame.")
         if isinstance(key, Mapping) or (callable(key) and not self._positions(key)):
             return self._from_array(self.frame.index.map(key), key)
-        if isinstance(key, _COLLECTIONS) or not isinstance(key, Hashable):
+        arrow_like = hasattr(key, "null_count")
+        if isinstance(key, COLLECTIONS) or arrow_like or not isinstance(key, Hashable):
             return self._from_array(key, key)
         return self._named(key, grouping)
 
@@ -125,7 +114,7 @@ class Lookup:
                 "them, or pass one as a Series, such as df.iloc[:, position]."
             )
         if positions and not grouping:
-            return Column(name, self.array(positions[0]), positions[0])
+            return _column(name, self.array(positions[0]), positions[0])
         levels = [i for i, level in enumerate(self.frame.index.names) if level == name]
         if name is None or not (positions or levels):
             raise KeyError(self._not_found(name))
@@ -136,13 +125,13 @@ class Lookup:
                 "with df.reset_index(drop=True)."
             )
         if positions:
-            return Column(name, self.array(positions[0]), positions[0])
+            return _column(name, self.array(positions[0]), positions[0])
         return self._index_level(levels[0])
 
     def _index_level(self, level: int) -> Column:
         values = self.frame.index.get_level_values(level)
         name = f"level_{level}" if values.name is None else values.name
-        return Column(name, as_array(values, "The index"), ("index", level))
+        return _column(name, as_array(values, "The index"), ("index", level))
 
     def _not_found(self, name: Hashable) -> str:
         known = [*self.names, *(level for level in self.frame.index.names if level is not None)]
@@ -157,14 +146,14 @@ class Lookup:
 
     def _from_array(self, data: Any, key: Any) -> Column:
         name = getattr(data, "name", None)
-        name = "unnamed" if name is None else name
+        name = "unnamed" if name is None or (isinstance(name, str) and not name) else name
         array = as_array(data, "An array given as a column")
         if len(array) != len(self.frame):
             raise ValueError(
                 f"An array given as a column has {len(array):,} values, but the frame has "
                 f"{len(self.frame):,} rows. Pass one value a row, or the name of a column."
             )
-        return Column(name, array, self._identity(key))
+        return _column(name, array, self._identity(key))
 
     def _identity(self, key: Any) -> Hashable:
         self._outside.append(key)
@@ -175,7 +164,7 @@ class Lookup:
         if series.index.equals(index):
             for position in self._positions(series.name):
                 if series.equals(self.frame.iloc[:, position]):
-                    return Column(name, self.array(position), position)
+                    return _column(name, self.array(position), position)
             return self._from_array(series, series)
         if not series.index.is_unique:
             raise ValueError(
@@ -189,7 +178,7 @@ class Lookup:
             array = pd.array(array)
         note = f"{show(name)}: {absent:,} rows of the frame are not in its index" if absent else ""
         aligned = pd.api.extensions.take(array, rows, allow_fill=True)
-        return Column(name, aligned, self._identity(series), note)
+        return _column(name, aligned, self._identity(series), note)
 
     def _from_grouper(self, grouper: pd.Grouper) -> Column:
         index = self.frame.index
@@ -205,9 +194,16 @@ class Lookup:
             column = self._index_level(level % index.nlevels)
         else:
             raise KeyError(f"The index has no level {show(level)}, only {list(index.names)}.")
-        if grouper.freq is None:
-            return column
-        return column._replace(array=_time_bins(column, grouper), derived=True)
+        if grouper.freq is not None:
+            column.content = Content(_time_bins(column, grouper), column.content.name)
+        # As in groupby, a missing time falls in no bin, whatever `dropna` is.
+        column.missing_is_level = grouper.freq is None and not grouper.dropna
+        column.derived = grouper.freq is not None or column.missing_is_level
+        return column
+
+
+def _column(name: Hashable, array: Array, origin: Hashable, note: str = "") -> Column:
+    return Column(name, Content(array, show(name)), origin, note)
 
 
 def _plain(name: Hashable) -> str:
@@ -217,7 +213,7 @@ def _plain(name: Hashable) -> str:
 
 def _time_bins(column: Column, grouper: pd.Grouper) -> Array:
     """The label of each row's bin, under the Grouper's frequency, origin and closed side."""
-    times = pd.Index(column.array)
+    times = pd.Index(column.content.array)
     if not isinstance(times, pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex):
         raise TypeError(
             f"pd.Grouper with a frequency needs dates or times, but {show(column.name)} holds "
@@ -225,7 +221,7 @@ def _time_bins(column: Column, grouper: pd.Grouper) -> Array:
         )
     rows = pd.Series(np.arange(len(times)), index=times)[times.notna()].sort_index()
     if rows.empty:
-        return column.array
+        return column.content.array
     grouper = copy.copy(grouper)  # grouping stores state on it
     grouper.key = grouper.level = None
     sizes = rows.groupby(grouper).size()

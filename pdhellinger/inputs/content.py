@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..output.wording import join_notes, show_some
-from .levels import Levels, check_level_count, factorize, in_order, keep, label_doubts
+from .levels import Levels, MissingCode, check_level_count, factorize, in_order, keep, label_doubts
 from .storage import Array, storage_of, unwrap
 from .text.objects import read_objects
 from .text.reading import Reading
@@ -35,12 +35,35 @@ class Values:
 
 
 class Content:
-    """One column, examined only as far as the questions put to it require."""
+    """One column, examined only as far as the questions put to it require.
 
-    def __init__(self, array: Array, name: str) -> None:
+    It may be a summary: each cell then stands for `repeats` rows or, if the column is too varied
+    for that to be `complete`, the cells are mere examples.
+    """
+
+    def __init__(
+        self, array: Array, name: str, repeats: np.ndarray | None = None, complete: bool = True
+    ) -> None:
         self.array = unwrap(array)
         self.name = name  # as it should appear in messages
         self.storage = storage_of(self.array.dtype)
+        self.repeats, self.complete = repeats, complete
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """The rows of each distinct cell."""
+        assert self.distinct is not None
+        return self.distinct.counts(self.repeats)
+
+    @cached_property
+    def labelled_numbers(self) -> "Content | None":
+        """A category of numbers among which some have names, as Stata and SPSS give, as objects."""
+        if self.storage != "category" or self.distinct is None:
+            return None
+        labels = np.asarray(self.distinct.labels, dtype=object)
+        if pd.api.types.infer_dtype(labels) not in ("mixed", "mixed-integer"):
+            return None
+        return Content(np.asarray(self.array, dtype=object), self.name, self.repeats)
 
     @cached_property
     def distinct(self) -> Levels | None:
@@ -88,11 +111,12 @@ class Content:
         if self.distinct is None or reading is None or reading.values is None:
             return None
         levels = keep(self.distinct, np.flatnonzero(~markers)) if markers.any() else self.distinct
-        note = ""
-        if any(isinstance(label, str | bytes) for label in self.distinct.labels):
+        missing = markers.any() and show_some(sorted(self.distinct.labels[markers], key=str), 6)
+        note = f"{self.name}: {missing} read as missing" if missing else ""
+        texts = (label for label in self.distinct.labels if isinstance(label, str | bytes))
+        if not all(isinstance(label, MissingCode) for label in texts):
             note = f"{self.name}: text read as {reading.what}{reading.detail}"
-        if markers.any():
-            note += f", {show_some(sorted(self.distinct.labels[markers], key=str), 6)} as missing"
+            note += f", {missing} as missing" if missing else ""
         return Values(levels.spread(reading.values), note)
 
     def unreadable(self) -> tuple[list[object], float]:
@@ -100,7 +124,7 @@ class Content:
         reading, markers = self._read
         if self.distinct is None or reading is None:
             return [], 1.0
-        counts = self.distinct.counts()[~markers]
+        counts = self.sizes[~markers]
         odd = self.distinct.labels[~markers][~reading.readable]
         return list(odd), counts[~reading.readable].sum() / counts.sum()
 
@@ -138,12 +162,16 @@ class Content:
     @cached_property
     def holds_codes(self) -> bool:
         """Whether the column is a few whole numbers, each on several rows."""
-        if self.storage == "number":
-            return _few_whole_numbers(self.array)
-        if self.storage != "object" or self.reading is None or self.reading.weak:
+        numbers = self.array if self.storage == "number" else None
+        reading = self.reading if self.storage == "object" else None
+        if reading and reading.what == "numbers" and not reading.weak and self.converted:
+            numbers = self.converted.array
+        if numbers is None or not self.complete or not (codes := _few_whole_numbers(numbers)):
             return False
-        numbers = self.converted if self.reading.what == "numbers" else None
-        return numbers is not None and _few_whole_numbers(numbers.array)
+        present = ~np.asarray(pd.isna(numbers))
+        return (
+            present if self.repeats is None else self.repeats[present]
+        ).sum() >= ROWS_PER_CODE * codes
 
     def values(self) -> Values:
         """The column as a continuous one. Raises if it cannot be that."""
@@ -169,9 +197,12 @@ class Content:
         in_own_order = storage_of(categories.dtype) != "object" and (
             categories.is_monotonic_increasing
         )
-        if array.ordered and not in_own_order:
-            ranks = np.where(array.codes < 0, np.nan, array.codes)
-            return Values(ranks, f"{self.name}: ranked in the order of its categories")
+        mixed = self.labelled_numbers
+        if array.ordered and not in_own_order and not (mixed and mixed.converted):
+            note = f"{self.name}: ranked in the order of its categories"
+            if mixed and mixed.reading:
+                note += f", with {show_some(mixed.unreadable()[0])} among its numbers"
+            return Values(np.where(array.codes < 0, np.nan, array.codes), note)
         source = categories.astype(object) if categories.dtype.kind in "iub" else categories
         return Content(source.array.take(array.codes, allow_fill=True), self.name).values()
 
@@ -183,9 +214,17 @@ class Content:
         check_level_count(len(levels), self.name)
         if self.storage == "object" and self.holds_codes and self.converted is not None:
             return self._code_levels(levels, self.converted)
-        levels = in_order(levels)
-        doubts = label_doubts(levels.labels)
-        return replace(levels, note=join_notes(doubts and f"{self.name}: {doubts}"))
+        gone = (
+            [isinstance(c, MissingCode) for c in levels.labels]
+            if self.array.dtype == object
+            else []
+        )
+        missing = (
+            f"{show_some(sorted(levels.labels[gone]), 6)} read as missing" if any(gone) else ""
+        )
+        levels = in_order(keep(levels, np.flatnonzero(np.logical_not(gone))) if missing else levels)
+        doubts = join_notes(missing, label_doubts(levels.labels))
+        return replace(levels, note=doubts and f"{self.name}: {doubts}")
 
     @staticmethod
     def _code_levels(spellings: Levels, numbers: Values) -> Levels:
@@ -205,19 +244,18 @@ class Content:
         return Levels(levels.codes, labels, numbers.note + note)
 
 
-def _few_whole_numbers(array: Array) -> bool:
-    """Look at ever longer stretches: most columns are ruled out by their first values."""
+def _few_whole_numbers(array: Array) -> int:
+    """How many there are, or 0. Most columns are ruled out by their first values."""
     seen: set[float] = set()
-    present, start, size = 0, 0, 32
+    start, size = 0, 32
     while start < len(array):
         part = array[start : start + size]
         if not isinstance(part, np.ndarray):
             part = np.asarray(part[~np.asarray(part.isna())])
         if part.dtype.kind == "f":
             part = part[part == part]
-        present += len(part)
         seen.update((part if size == 32 else np.unique(part)).tolist())
         if len(seen) > MAX_CODES or not all(np.isfinite(float(x)) and x == int(x) for x in seen):
-            return False
+            return 0
         start, size = start + size, min(size * 32, 2**18)
-    return present >= ROWS_PER_CODE * len(seen) > 0
+    return len(seen)

@@ -8,12 +8,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.io.stata import StataMissingValue
 
-from ..engine.loop import MAX_LEVELS, Grouping
 from ..output.wording import join_notes, show, show_some
+from ..stats.rows import level_sizes
+from .foreign import objects
 from .storage import Array
 
-_CHUNK = 2**18
+MAX_LEVELS = 100_000
+
 _LIKELY_MISSING = frozenset({"n/a", "#n/a", "nan", "nat", "<na>", "null", "?"})
 
 
@@ -28,14 +31,9 @@ class Levels:
     def __len__(self) -> int:
         return len(self.labels)
 
-    @property
-    def grouping(self) -> Grouping:
-        """The same levels without their labels."""
-        return Grouping(self.codes, len(self))
-
-    def counts(self) -> np.ndarray:
-        """The number of rows in each level."""
-        return _count(self.codes, len(self))
+    def counts(self, repeats: np.ndarray | None = None) -> np.ndarray:
+        """The number of rows in each level, where each may stand for `repeats` rows."""
+        return level_sizes(self.codes, len(self), repeats)
 
     def spread(self, per_level: np.ndarray) -> np.ndarray:
         """Give each row the float or time of its level, or NaN or NaT."""
@@ -43,10 +41,14 @@ class Levels:
         return np.concatenate([per_level, missing])[self.codes]
 
 
+class MissingCode(str):
+    """One of Stata's missing values, such as .a, in a form that can be hashed."""
+
+
 def factorize(array: Array) -> Levels:
     """Find the distinct values, in any order. Unhashable cells raise a TypeError."""
     if isinstance(array, pd.Categorical):
-        used = np.flatnonzero(_count(array.codes, len(array.categories)))
+        used = np.flatnonzero(level_sizes(array.codes, len(array.categories)))
         labels = pd.Categorical.from_codes(used, dtype=array.dtype, validate=False)
         if len(used) == len(array.categories):
             return Levels(array.codes, labels)
@@ -55,7 +57,11 @@ def factorize(array: Array) -> Levels:
         array = np.asarray(array)
     if array.dtype.kind == "f" and isinstance(array, np.ndarray) and array.dtype.itemsize > 8:
         array = array.astype(object)  # pandas has no hash table for long doubles
-    codes, labels = pd.factorize(array) if isinstance(array, np.ndarray) else array.factorize()
+    try:
+        codes, labels = pd.factorize(array) if isinstance(array, np.ndarray) else array.factorize()
+    except TypeError:
+        cells = [MissingCode(c) if isinstance(c, StataMissingValue) else c for c in array]
+        codes, labels = pd.factorize(objects(cells))
     if labels.dtype.kind in "mM":
         labels = pd.array(labels) if isinstance(labels, np.ndarray) else labels
     elif labels.dtype.kind == "f" and not isinstance(labels, np.ndarray):
@@ -70,6 +76,16 @@ def factorize(array: Array) -> Levels:
 def keep(levels: Levels, kept: np.ndarray) -> Levels:
     """Keep the levels with these codes, in this order. Other rows become missing."""
     return Levels(_recode(levels.codes, kept, len(levels)), levels.labels[kept], levels.note)
+
+
+def with_missing_level(levels: Levels) -> Levels:
+    """Give the rows without a level one of their own, which comes last."""
+    if levels.codes.min(initial=0) >= 0:
+        return levels
+    labels = as_index(levels.labels)
+    labels = labels.astype(object) if labels.dtype.kind in "iub" else labels
+    codes = np.where(levels.codes < 0, len(levels), levels.codes.astype(np.int32))
+    return Levels(codes, labels.insert(len(levels), np.nan), levels.note)
 
 
 def in_order(levels: Levels) -> Levels:
@@ -150,11 +166,3 @@ def _recode(codes: np.ndarray, kept: np.ndarray, n_levels: int) -> np.ndarray:
     new = np.full(n_levels + 1, -1, dtype=_code_type(len(kept)))
     new[kept] = np.arange(len(kept))
     return new[codes]
-
-
-def _count(codes: np.ndarray, n_levels: int) -> np.ndarray:
-    counts = np.zeros(n_levels + 1, dtype=np.intp)
-    step = max(_CHUNK, n_levels)  # bincount widens its input, so give it a part at a time
-    for start in range(0, len(codes), step):
-        counts += np.bincount(codes[start : start + step].astype(np.intp) + 1, None, n_levels + 1)
-    return counts[1:]

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..engine.loop import MAX_LEVELS
 from ..output.wording import show_some
 from .content import MAX_CODES, Content
+from .levels import MAX_LEVELS
 
+TOO_MANY_LEVELS = f"has more than {MAX_LEVELS:,} levels, which is the limit"
 _ROWS_PER_LABEL = 2
 
 
@@ -26,12 +27,29 @@ _CODES = Role("categorical", f"at most {MAX_CODES} whole numbers, repeated")
 
 def infer_role(content: Content, *, codes_are_levels: bool = True) -> Role:
     """Decide on a role. Without `codes_are_levels`, all numbers are continuous."""
+    role = _role_of_cells(content, codes_are_levels)
+    if content.complete or role.role == "continuous" or content.distinct is None:
+        return role
+    if role.wanted_as == "continuous":
+        return Role("skipped", content.problem, wanted_as="continuous")
+    reason = f"{TOO_MANY_LEVELS}. Merge some, or drop it if it is an identifier"
+    return Role("skipped", reason, wanted_as="categorical")
+
+
+def _role_of_cells(content: Content, codes_are_levels: bool) -> Role:
     if content.storage == "number":
         return _CODES if codes_are_levels and content.holds_codes else _NUMBERS
     if content.storage == "time":
         return Role("continuous", "dates or times, by their order")
     if content.distinct is None:
         return Role("skipped", content.unusable)
+    if (mixed := content.labelled_numbers) and not (codes_are_levels and mixed.holds_codes):
+        return _role_of_cells(mixed, codes_are_levels)
+    ordered = getattr(content.array, "ordered", False) and len(content.distinct) > MAX_CODES
+    if ordered and not codes_are_levels and content.distinct.labels.categories.dtype.kind in "iuf":
+        # Stata's labelled number, in rows where no labelled code occurs.
+        reason = "holds numbers as a category. Name it as continuous, or convert it"
+        return Role("skipped", reason, wanted_as="continuous")
     if content.storage != "object":
         return _as_labels(content, "booleans" if content.storage == "bool" else "categories")
 
@@ -61,7 +79,7 @@ def infer_role(content: Content, *, codes_are_levels: bool = True) -> Role:
 def _as_labels(content: Content, reason: str, doubt: str = "") -> Role:
     levels = content.distinct
     assert levels is not None
-    rows = int(levels.counts().sum())
+    rows = int(content.sizes.sum())
     numeric = not doubt and content.resembles_numbers
     examples = show_some(levels.labels) if numeric else ""
     if rows < _ROWS_PER_LABEL * len(levels):

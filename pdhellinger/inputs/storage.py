@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
+from .foreign import from_arrow, from_polars, library_of, objects
+
 Array: TypeAlias = np.ndarray | ExtensionArray
 Storage: TypeAlias = Literal["number", "time", "bool", "category", "complex", "object"]
 
@@ -38,8 +40,11 @@ def as_array(data: Any, name: str) -> Array:
     if isinstance(data, ExtensionArray):
         return unwrap(data)
     if isinstance(data, list | tuple | range):
-        # np.asarray would turn [1, "a", nan] into text, and large integers beside None into floats.
-        return np.fromiter(data, dtype=object, count=len(data))
+        return objects(data)
+    if library_of(data) == "polars" and hasattr(data, "dtype"):
+        return from_polars(data)
+    if library_of(data) == "pyarrow" and hasattr(data, "null_count"):
+        return unwrap(pd.arrays.ArrowExtensionArray(data))
     array = np.asanyarray(data)
     if array.ndim == 0:
         raise TypeError(f"{name} must be an array, a list or a Series; got {type(data).__name__}.")
@@ -65,28 +70,8 @@ def unwrap(array: Array) -> Array:
     if type(array) is pd.arrays.NumpyExtensionArray:
         return unwrap(np.asarray(array))
     if isinstance(array.dtype, pd.ArrowDtype):
-        return _from_arrow(array)
+        plain = from_arrow(array)
+        return array if plain is array else unwrap(plain)
     if isinstance(array.dtype, pd.SparseDtype) and array.dtype.kind not in "iuf":
         return np.asarray(array.astype(object) if array.dtype.kind == "b" else array)
     return array
-
-
-def _from_arrow(array: Any) -> Array:
-    import pyarrow as pa
-
-    kind = array.dtype.pyarrow_dtype
-    native = (
-        pa.types.is_integer,
-        pa.types.is_boolean,
-        pa.types.is_string,
-        pa.types.is_large_string,
-    )
-    if any(test(kind) for test in native) or kind in (pa.float32(), pa.float64()):
-        return array
-    chunks = array.__arrow_array__()
-    if pa.types.is_floating(kind) or pa.types.is_temporal(kind) or pa.types.is_dictionary(kind):
-        try:
-            return unwrap(chunks.to_pandas(date_as_object=False).array)
-        except (ValueError, NotImplementedError):  # such as a null among a dictionary's labels
-            pass
-    return np.fromiter(chunks.to_pylist(), dtype=object, count=len(chunks))

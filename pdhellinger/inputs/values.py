@@ -93,11 +93,12 @@ def _keep_apart(increasing: np.ndarray) -> Floats:
 
 
 class FloatColumns:
-    """Columns that become floats a slice at a time, so that a frame is never copied whole."""
+    """Columns that become floats a slice at a time, so that a frame is never copied whole.
 
-    def __init__(
-        self, arrays: Sequence[Array] | np.ndarray, rows: NDArray[np.intp] | None = None
-    ) -> None:
+    `arrays` has a length, and gives a sequence of arrays for a slice.
+    """
+
+    def __init__(self, arrays: Any, rows: NDArray[np.intp] | None = None) -> None:
         self._arrays = arrays
         self._rows = rows
 

@@ -1,6 +1,5 @@
 """What there is to know about a pair. Levels are held as codes until labels are given."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,11 +29,6 @@ class Note:
             named += f" and {len(self.codes) - NAMED_LEVELS:,} more"
         noun = "level" if len(self.codes) == 1 else "levels"
         return self.text.replace("{levels}", f"{noun} {named}")
-
-
-def worded(notes: Iterable[Note], labels: Any) -> str:
-    """All of a pair's notes as one text."""
-    return "; ".join(note.worded(labels) for note in notes)
 
 
 NO_ROWS = Note("not computed: no row has both a value and a level")

@@ -1,103 +1,79 @@
-"""From the arrays of `Results` to the tidy table."""
+"""From an outcome to the tidy table."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Self
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..engine.outcome import Results
+from ..engine.comparisons import Comparison
+from ..engine.outcome import Outcome
+from ..engine.request import Request
+from ..inputs.levels import as_index
 from ..options import Options
-from .correction import check_correction, correct
+from .correction import correct
+from .fields import CORRECTED, FIELDS, KEYS, pair_fields
+from .wording import show
 
-Fields = dict[str, np.ndarray]
-
-COLUMNS = (
-    "categorical",
-    "continuous",
-    "estimate",
-    "ci_low",
-    "ci_high",
-    "pvalue",
-    "pvalue_adj",
-    "reject",
-    "n",
-    "n_levels",
-    "note",
-)
 _TEXT = pd.Series([""]).dtype  # object before pandas 3
 
 
-@dataclass(frozen=True)
-class Settings:
-    """The options of one call, with those for the correction."""
-
-    options: Options
-    correction: str | None
-    alpha: float
-
-    @classmethod
-    def checked(
-        cls, correction: str | None = "fdr_bh", alpha: float = 0.05, **options: Any
-    ) -> Self:
-        """Check what the user passed."""
-        check_correction(correction, alpha)
-        return cls(Options.checked(**options), correction, float(alpha))
-
-    @property
-    def attrs(self) -> dict[str, Any]:
-        """What a caption needs, as plain values."""
-        return {
-            "method": self.options.method_name,
-            "test": self.options.test,
-            "confidence": self.options.confidence,
-            "correction": self.correction,
-            "alpha": self.alpha,
-        }
+def check_names(request: Request, level_keys: Sequence[str]) -> None:
+    """Raise if a column of `within` would share its name with another of the table."""
+    names = [column.name for column in request.within.columns] if request.within else []
+    for name in names:
+        if name in (*KEYS, *level_keys, *FIELDS) or names.count(name) > 1:
+            raise ValueError(
+                f"within={show(name)} would give the result two columns of that name. Pass "
+                f"it renamed, as in within=df[{show(name)}].rename('stratum')."
+            )
 
 
-def result_fields(results: Results, notes: np.ndarray, confidence: float) -> Fields:
-    """The result columns that do not depend on the family, in the shape of `results`."""
-    low, high = results.confidence_interval(confidence)
-    return {
-        "estimate": results.estimate,
-        "ci_low": low,
-        "ci_high": high,
-        "pvalue": results.pvalue,
-        "n": results.n,
-        "n_levels": results.n_levels,
-        "note": notes,
-    }
+def tidy(
+    request: Request,
+    comparisons: Sequence[Comparison],
+    level_keys: Sequence[str],
+    outcome: Outcome,
+    options: Options,
+) -> pd.DataFrame:
+    """One table, corrected as one family, nested by stratum, grouping, column and levels.
+
+    `level_keys` name the columns for the levels that each comparison chose.
+    """
+    numbers = np.array([(c.stratum, c.grouping, *c.levels) for c in comparisons], np.intp)
+    numbers = numbers.reshape(len(comparisons), 2 + len(level_keys))
+    row, column = np.nonzero(request.pairs()[numbers[:, 1]])
+    if level_keys:
+        order = np.lexsort((column, numbers[row, 0]))
+        row, column = row[order], column[order]
+    stratum, grouping, *levels = numbers[row].T
+
+    data: dict[Hashable, Any] = {}
+    if request.within:
+        labels = request.within.levels.labels
+        crossed = isinstance(labels, pd.MultiIndex)
+        for k, each in enumerate(request.within.columns):
+            own = labels.levels[k].take(labels.codes[k]) if crossed else as_index(labels)
+            data[each.name] = own.take(stratum)
+    data[KEYS[0]] = _names([each.name for each in request.groupings], grouping)
+    data[KEYS[1]] = _names([each.name for each in request.continuous], column)
+    for key, codes in zip(level_keys, levels, strict=True):
+        data[key] = as_index(request.groupings[0].levels.labels).take(codes)
+
+    fields = {k: v[row, column] for k, v in pair_fields(outcome, options.confidence).items()}
+    corrected = correct(fields["pvalue"], options.correction, options.alpha)
+    fields |= dict(zip(CORRECTED, corrected, strict=True), note=_text(fields["note"]))
+    table = pd.DataFrame(data | {name: fields[name] for name in FIELDS}, copy=False)
+    table.attrs["hdep"] = options.attrs
+    return table
 
 
-def add_notes(notes: np.ndarray, extra: Any) -> np.ndarray:
-    """Append the notes in `extra`, which is broadcast against `notes`."""
-    extra = np.asarray(extra, dtype=object)
-    if not any(extra.flat):
-        return notes
-    separator = np.where((notes != "") & (extra != ""), "; ", "").astype(object)
-    return notes + separator + extra
-
-
-def name_column(names: Sequence[Hashable], positions: np.ndarray) -> Any:
+def _names(names: Sequence[Hashable], positions: np.ndarray) -> Any:
     """The names at `positions`, each with the type it had."""
     array = np.fromiter(names, dtype=object, count=len(names))
     if set(map(type, names)) <= {str}:
         return _text(array[positions]) if len(positions) < 100 else _text(array)[positions]
     return pd.Index(array, tupleize_cols=False).infer_objects().array[positions]
-
-
-def tidy(keys: Mapping[Hashable, Any], fields: Fields, settings: Settings) -> pd.DataFrame:
-    """One table, corrected as one family: the `keys` in front, then the flattened `fields`."""
-    data: dict[Hashable, Any] = {name: values.ravel() for name, values in fields.items()}
-    data["pvalue_adj"], data["reject"] = correct(
-        data["pvalue"], settings.correction, settings.alpha
-    )
-    data["note"] = _text(data["note"])
-    table = pd.DataFrame(dict(keys) | {name: data[name] for name in COLUMNS[2:]}, copy=False)
-    table.attrs["hdep"] = settings.attrs
-    return table
 
 
 def _text(strings: np.ndarray) -> Any:

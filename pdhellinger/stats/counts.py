@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..engine.workers import checkpoint
 from .cells import CHUNK, MAX_CELLS
+from .stopping import checkpoint
 
 DENSE_LEVELS = 64  # with more levels, counts are held sparsely and read this many at a time
 
@@ -16,16 +16,16 @@ DENSE_LEVELS = 64  # with more levels, counts are held sparsely and read this ma
 _MIXER = (np.arange(1, MAX_CELLS + 1, dtype=np.int64) ** 5 * 7919) % 2_147_483_647
 
 
-class Table(NamedTuple):
+class CountTable(NamedTuple):
     """One pair's counts. Empty cells at the end pad it to `padded` width."""
 
-    counts: Any  # (J, G): an array, or a SciPy CSR array beyond DENSE_LEVELS
+    counts: Any  # (J, G) whole numbers of rows: an array, or SciPy's CSR beyond DENSE_LEVELS
     n: int
     codes: np.ndarray  # (J,): the caller's code for each level
-    blocs: np.ndarray | None  # (J,): what `blocs` gives for the levels' ranges
+    islands: np.ndarray | None  # (J,): what `islands` gives for the levels' ranges
 
 
-def blocs(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray | None:
+def islands(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray | None:
     """Number the sets of levels that lie apart, given each level's range; None if there is one.
 
     Two sets lie apart when a gap between values, which no level spans, divides them.
@@ -65,13 +65,13 @@ class Stack:
     """B tables of one shape. Levels stand in an order that their codes have no part in."""
 
     counts: Any  # (B, J, G), or one sparse (J, G)
-    sizes: np.ndarray  # (B, J)
-    masses: np.ndarray  # (B, G)
+    sizes: np.ndarray  # (B, J): n_j, the rows of each level
+    masses: np.ndarray  # (B, G): the rows of each cell
     codes: np.ndarray  # (B, J)
-    blocs: dict[int, np.ndarray]  # for the tables that have several
+    islands: dict[int, np.ndarray]  # for the tables that have several
 
     @classmethod
-    def of(cls, tables: Sequence[Table]) -> Self:
+    def of(cls, tables: Sequence[CountTable]) -> Self:
         """Stack dense tables of one shape, or take a single sparse one."""
         mixer = _MIXER[: tables[0].counts.shape[1]]
         if isinstance(tables[0].counts, np.ndarray):
@@ -83,13 +83,15 @@ class Stack:
             order = np.argsort(table.counts @ mixer)[None]
             counts = table.counts[order[0]]
         codes = np.array([table.codes for table in tables])[np.arange(len(tables))[:, None], order]
-        apart = {i: t.blocs[order[i]] for i, t in enumerate(tables) if t.blocs is not None}
+        apart = {i: t.islands[order[i]] for i, t in enumerate(tables) if t.islands is not None}
         return cls._with_margins(counts, codes, apart)
 
     @classmethod
     def _with_margins(cls, counts: Any, codes: np.ndarray, apart: dict[int, np.ndarray]) -> Self:
+        # A weight that is not whole is refused here: the formulas that follow count rows.
         sizes, masses = (
-            np.asarray(counts.sum(axis), np.int64).reshape(len(codes), -1) for axis in (-1, -2)
+            counts.sum(axis).astype(np.int64, casting="safe").reshape(len(codes), -1)
+            for axis in (-1, -2)
         )
         return cls(counts, sizes, masses, codes, apart)
 
@@ -100,7 +102,9 @@ class Stack:
             counts = self.counts[tables][levels].reshape(*codes.shape, -1)
         else:
             counts = self.counts[levels[0].nonzero()[0]]
-        apart = {at: self.blocs[i][levels[at]] for at, i in enumerate(tables) if i in self.blocs}
+        apart = {
+            at: self.islands[i][levels[at]] for at, i in enumerate(tables) if i in self.islands
+        }
         return self._with_margins(counts, codes, apart)
 
     def __len__(self) -> int:
@@ -115,7 +119,7 @@ class Stack:
     def separated(self) -> np.ndarray:
         """For each table, whether no two levels' ranges meet."""
         separated = np.zeros(len(self), bool)
-        for i, numbers in self.blocs.items():
+        for i, numbers in self.islands.items():
             separated[i] = np.bincount(numbers).max() == 1
         return separated
 

@@ -1,41 +1,61 @@
-"""From a column and a grouping to the rows that a pair uses, and their table of counts."""
+"""The rows that a pair uses, in ascending order of value, and their table of counts."""
 
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from ..output import notes
-from . import counts as tables
 from .cells import CHUNK, row_cells
+from .counts import CountTable, count, islands, padded
 
 
-@dataclass(frozen=True, eq=False)
-class Grouping:
-    """Each row's level as a code from 0 to `n_levels` − 1, or −1 where it is missing."""
-
-    codes: np.ndarray
-    n_levels: int
-    _selections: dict[int, "Selection"] = field(default_factory=dict, init=False, repr=False)
-
-    def selection(self, min_group_size: int) -> "Selection":
-        """The usable levels, which all columns without missing values share."""
-        if min_group_size not in self._selections:
-            sizes = level_sizes(self.codes, self.n_levels)
-            self._selections[min_group_size] = select_levels(sizes, min_group_size)
-        return self._selections[min_group_size]
-
-
-def level_sizes(codes: np.ndarray, n_levels: int) -> np.ndarray:
-    """The rows of each level among `codes`."""
+def level_sizes(codes: np.ndarray, n_levels: int, repeats: np.ndarray | None = None) -> np.ndarray:
+    """The rows of each level among `codes`, each of which may stand for `repeats` rows."""
     sizes = np.zeros(n_levels + 1, np.int64)
-    for start in range(0, len(codes), CHUNK):
-        shifted = np.add(codes[start : start + CHUNK], 1, dtype=np.intp)
-        sizes += np.bincount(shifted, minlength=n_levels + 1)
+    step = max(CHUNK, n_levels)  # bincount widens its input, so give it a part at a time
+    for start in range(0, len(codes), step):
+        shifted = np.add(codes[start : start + step], 1, dtype=np.intp)
+        weights = None if repeats is None else repeats[start : start + step]
+        sizes += np.bincount(shifted, weights, n_levels + 1).astype(np.int64, copy=False)
     return sizes[1:]
 
 
-class Column:
+class UsableLevels(NamedTuple):
+    """The levels that a pair can use, out of those that have rows."""
+
+    codes: np.ndarray
+    n: int
+    smallest: int
+    notes: list[notes.Note]
+
+    @property
+    def computable(self) -> bool:
+        """Whether there are two levels to compare."""
+        return len(self.codes) >= 2
+
+    def renumbered(self, codes: np.ndarray, n_levels: int) -> np.ndarray:
+        """Codes of `n_levels` levels as places among the usable ones, and −1 for the others."""
+        places = np.full(n_levels + 1, -1, np.min_scalar_type(-len(self.codes) - 1))
+        places[self.codes] = np.arange(len(self.codes))
+        return places.take(codes)
+
+
+def usable_levels(sizes: np.ndarray, min_group_size: int) -> UsableLevels:
+    """Leave out the small levels. The notes say so, and why if under two remain."""
+    codes = (sizes >= min_group_size).nonzero()[0]
+    present = np.count_nonzero(sizes)
+    found = []
+    if len(codes) < 2:
+        few = notes.too_few_levels(len(codes), int(present), min_group_size)
+        found.append(few if present else notes.NO_ROWS)
+    if present > len(codes):
+        small = ((sizes > 0) & (sizes < min_group_size)).nonzero()[0]
+        found.append(notes.left_out(small, sizes[small], min_group_size))
+    used = sizes[codes]
+    return UsableLevels(codes, int(used.sum()), int(used.min()) if len(used) else 0, found)
+
+
+class Ranking:
     """Values with the order that sorts them. Rows that are not in `order` are left out."""
 
     def __init__(self, values: np.ndarray, order: np.ndarray) -> None:
@@ -49,93 +69,58 @@ class Column:
         return self._cells
 
 
-class Selection(NamedTuple):
-    """The levels that a pair can use, out of those that have rows."""
+class Rows(NamedTuple):
+    """All that belongs to the rows of one pair. Pairs that use the same rows share a ranking."""
 
-    codes: np.ndarray
-    n: int
-    smallest: int
-    notes: list[notes.Note]
+    ranking: Ranking
+    levels: np.ndarray  # of each sorted row
 
+    def take(self, index: np.ndarray) -> "Rows":
+        """Some of the rows, by a mask or by ascending places. Nothing is sorted again."""
+        ranking = Ranking(self.ranking.values, self.ranking.order[index])
+        return self._replace(ranking=ranking, levels=self.levels[index])
 
-def select_levels(sizes: np.ndarray, min_group_size: int) -> Selection:
-    """Leave out the small levels. The notes say so, and why if under two remain."""
-    codes = (sizes >= min_group_size).nonzero()[0]
-    present = np.count_nonzero(sizes)
-    found = []
-    if len(codes) < 2:
-        few = notes.too_few_levels(len(codes), int(present), min_group_size)
-        found.append(few if present else notes.NO_ROWS)
-    if present > len(codes):
-        small = ((sizes > 0) & (sizes < min_group_size)).nonzero()[0]
-        found.append(notes.left_out(small, sizes[small], min_group_size))
-    used = sizes[codes]
-    return Selection(codes, int(used.sum()), int(used.min()) if len(used) else 0, found)
-
-
-class Sample(NamedTuple):
-    """The rows that one pair uses, in ascending order of value."""
-
-    column: Column
-    levels: np.ndarray  # from 0 to J − 1
-    selection: Selection
+    def within(self, usable: UsableLevels, n_levels: int) -> "Rows":
+        """The rows of the usable levels out of `n_levels`, numbered from 0 to J − 1."""
+        rows = self
+        if len(usable.codes) < n_levels:
+            rows = self._replace(levels=usable.renumbered(self.levels, n_levels))
+        return rows.take(rows.levels >= 0) if usable.n < len(rows.levels) else rows
 
     @property
     def constant(self) -> bool:
         """Whether all values are equal."""
-        return self.column.cells()[1] == 1
+        return self.ranking.cells()[1] == 1
 
-    def table(self) -> tables.Table:
+    def table(self, usable: UsableLevels) -> CountTable:
         """Count the rows."""
-        cells, n_cells = self.column.cells()
-        codes = self.selection.codes
-        counts = tables.count(self.levels, len(codes), cells, tables.padded(n_cells))
-        return tables.Table(counts, self.selection.n, codes, self._blocs())
+        cells, n_cells = self.ranking.cells()
+        counts = count(self.levels, len(usable.codes), cells, padded(n_cells))
+        return CountTable(counts, usable.n, usable.codes, self._islands(usable))
 
-    def _blocs(self) -> np.ndarray | None:
+    def _islands(self, usable: UsableLevels) -> np.ndarray | None:
         levels, n = self.levels, len(self.levels)
         # Each side of a gap holds a whole level. So there is no gap if some level is found
         # both among the lowest and among the highest rows, as many as the smallest level has.
-        reach = min(self.selection.smallest, 64)
+        reach = min(usable.smallest, 64)
         if not set(levels[:reach].tolist()).isdisjoint(levels[-reach:].tolist()):
             return None
-        n_levels = len(self.selection.codes)
-        first, last = np.full(n_levels, n), np.zeros(n_levels, np.intp)
+        first, last = np.full(len(usable.codes), n), np.zeros(len(usable.codes), np.intp)
         for start in range(0, n, CHUNK):
             rows = np.arange(start, min(start + CHUNK, n))
             chunk = levels[start : start + CHUNK].astype(np.intp)
             np.minimum.at(first, chunk, rows)
             np.maximum.at(last, chunk, rows)
-        values, order = self.column.values, self.column.order
-        return tables.blocs(values[order[first]], values[order[last]])
+        values, order = self.ranking.values, self.ranking.order
+        return islands(values[order[first]], values[order[last]])
 
-    def canonical_rows(self) -> tuple[np.ndarray, np.ndarray]:
-        """Sorted values and their levels, in a form that neither row order nor coding affects.
+    def canonical(self) -> tuple[np.ndarray, np.ndarray, int]:
+        """Sorted values, their levels and J, in a form that neither row order nor coding affects.
 
         Random splits of these rows then depend on the seed alone.
         """
-        values = self.column.values[self.column.order]
+        values = self.ranking.values[self.ranking.order]
         ranks = np.concatenate([[0], np.cumsum(values[1:] != values[:-1])])
-        n_levels = len(self.selection.codes)
-        keys = [np.bincount(self.levels, w, n_levels) for w in (np.sqrt(ranks), ranks, None)]
-        levels = np.argsort(np.lexsort(keys))[self.levels]
-        return values, np.sort(ranks * n_levels + levels) % n_levels
-
-
-def sample(column: Column, grouping: Grouping, min_group_size: int) -> Sample:
-    """Keep the rows with a value and a usable level. The column is not sorted again."""
-    levels = grouping.codes.take(column.order)
-    if len(levels) == len(grouping.codes):
-        selection = grouping.selection(min_group_size)
-    else:
-        selection = select_levels(level_sizes(levels, grouping.n_levels), min_group_size)
-    if len(selection.codes) < 2:
-        return Sample(column, levels, selection)
-    if len(selection.codes) < grouping.n_levels:
-        renumbered = np.full(grouping.n_levels + 1, -1, np.min_scalar_type(-len(selection.codes)))
-        renumbered[selection.codes] = np.arange(len(selection.codes))
-        levels = renumbered[levels]
-    if selection.n < len(levels):
-        used = levels >= 0
-        column, levels = Column(column.values, column.order[used]), levels[used]
-    return Sample(column, levels, selection)
+        keys = [np.bincount(self.levels, w) for w in (np.sqrt(ranks), ranks, None)]
+        levels, n_levels = np.argsort(np.lexsort(keys))[self.levels], len(keys[0])
+        return values, np.sort(ranks * n_levels + levels) % n_levels, n_levels

@@ -1,6 +1,6 @@
 """Importing this registers ``.hdep`` on xarray's DataArray and Dataset.
 
-``variables`` finds what a call names, ``blocks`` measures the cells of a NumPy block, and
+``source`` finds what a call names, ``blocks`` measures the cells of a NumPy block, and
 ``maps`` assembles and corrects the result.
 """
 

@@ -1,15 +1,17 @@
 """The ``.hdep`` accessors of DataArray and Dataset."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import xarray as xr
 
-from ..output.table import Settings
-from ..output.wording import show_some
+from ..inputs.selector import select
+from ..options import Options
+from ..output.wording import show, show_some
 from ..stats.paper.settings import KFoldKDE, SplitKDE
 from .maps import result_dataset
-from .variables import as_list, find_all, infer, is_variable_of, sample_dims
+from .source import LabelledSource
 
 
 @xr.register_dataarray_accessor("hdep")
@@ -39,15 +41,13 @@ class DataArrayAccessor:
 
         Parameters
         ----------
-        by : name, DataArray or list of them
+        by : name, DataArray, list of them, or dict of names and Groupers
             A coordinate, a part of a date such as ``"time.season"``, or a DataArray with the same
-            coordinates as the data. It may differ from cell to cell. A list is crossed.
+            coordinates as the data. It may differ from cell to cell. Several are crossed.
         dim : name, list of names or ``...``, optional
             The dimensions that hold the observations. By default, those of `by`.
-        method, test, n_resamples, confidence, correction, alpha
-            As in ``df.hdep.measure``.
-        min_group_size, rng, n_jobs, progress
-            As in ``df.hdep.measure``.
+        **options
+            The keyword-only ones are as in ``df.hdep.measure``.
 
         Returns
         -------
@@ -77,22 +77,7 @@ class DataArrayAccessor:
         sea     True  120
         land   False    0
         """
-        settings = Settings.checked(
-            method=method,
-            test=test,
-            n_resamples=n_resamples,
-            confidence=confidence,
-            correction=correction,
-            alpha=alpha,
-            min_group_size=min_group_size,
-            rng=rng,
-            n_jobs=n_jobs,
-            progress=progress,
-        )
-        groupings = [find_all(self._array, by)]
-        dims = sample_dims(self._array, dim, groupings)
-        result = result_dataset(groupings, [self._array], dims, settings, self._array)
-        return result.isel(categorical=0, continuous=0)
+        return _maps(self._array, self._array, locals()).isel(categorical=0, continuous=0)
 
 
 @xr.register_dataset_accessor("hdep")
@@ -127,10 +112,8 @@ class DatasetAccessor:
             By default, the other data variables of numbers or times that lie along `dim`.
         by, dim
             As for a DataArray; `by` may name a data variable too.
-        method, test, n_resamples, confidence, correction, alpha
-            As in ``df.hdep.measure``.
-        min_group_size, rng, n_jobs, progress
-            As in ``df.hdep.measure``.
+        **options
+            The keyword-only ones are as in ``df.hdep.measure``.
 
         Returns
         -------
@@ -149,24 +132,12 @@ class DatasetAccessor:
         >>> weather.hdep.measure(by="late")["reject"].to_series().to_dict()
         {'heat': True, 'wind': False}
         """
-        settings = Settings.checked(
-            method=method,
-            test=test,
-            n_resamples=n_resamples,
-            confidence=confidence,
-            correction=correction,
-            alpha=alpha,
-            min_group_size=min_group_size,
-            rng=rng,
-            n_jobs=n_jobs,
-            progress=progress,
-        )
         if by is None:
             raise TypeError(
                 "Name the grouping, as in measure(by='time.season'), or use matrix() to have it "
                 "chosen for you."
             )
-        return self._matrix([as_list(by)], continuous, dim, settings).isel(categorical=0)
+        return _maps(self._dataset, continuous, locals()).isel(categorical=0)
 
     def matrix(
         self,
@@ -197,10 +168,8 @@ class DatasetAccessor:
         dim : name, list of names or ``...``, optional
             The dimensions that hold the observations. By default, those that all of
             `categoricals` have, or the Dataset's only one.
-        method, test, n_resamples, confidence, correction, alpha
-            As in ``df.hdep.measure``.
-        min_group_size, rng, n_jobs, progress
-            As in ``df.hdep.measure``.
+        **options
+            The keyword-only ones are as in ``df.hdep.measure``.
 
         Returns
         -------
@@ -225,43 +194,27 @@ class DatasetAccessor:
         vote           2       2
         educ           7       7
         """
-        settings = Settings.checked(
-            method=method,
-            test=test,
-            n_resamples=n_resamples,
-            confidence=confidence,
-            correction=correction,
-            alpha=alpha,
-            min_group_size=min_group_size,
-            rng=rng,
-            n_jobs=n_jobs,
-            progress=progress,
+        return _maps(self._dataset, continuous, locals())
+
+
+def _maps(data: Any, continuous: Any, arguments: Mapping[str, Any]) -> xr.Dataset:
+    """The result of a call with these `arguments`, which are its ``locals()``."""
+    options, source = Options.of(arguments), LabelledSource(data, arguments["dim"])
+    crossed = "by" in arguments
+    categoricals = [source.split(arguments["by"])] if crossed else arguments["categoricals"]
+    request = select(source, categoricals, continuous)
+    dims = source.dims
+    for column in list(request.continuous) if continuous is None else ():
+        if not set(dims) <= set(column.handle.array.dims):
+            request.continuous.remove(column)
+            lacks = f"it lacks some of the dimensions {dims}"
+            request.left_out.append(f"Left out {show(column.name)}: {lacks}.")
+    if request.left_out:
+        warnings.warn("\n".join(request.left_out), UserWarning, stacklevel=3)
+    if not (request.groupings and request.continuous):
+        raise ValueError(
+            f"There is no {'continuous' if request.groupings else 'categorical'} variable along "
+            f"{show_some(dims)} to pair. Name the variables, as in "
+            "matrix(categoricals=[...], continuous=[...])."
         )
-        return self._matrix(categoricals, continuous, dim, settings)
-
-    def _matrix(
-        self, categoricals: Any, continuous: Any, dim: Any, settings: Settings
-    ) -> xr.Dataset:
-        dataset = self._dataset
-        keys = [] if categoricals is None else as_list(categoricals)
-        groupings = [find_all(dataset, key) for key in keys]
-        columns = [] if continuous is None else find_all(dataset, continuous)
-        dims = sample_dims(dataset, dim, groupings)
-
-        open_roles = {"categorical"} if categoricals is None else set()
-        open_roles |= {"continuous"} if continuous is None else set()
-        taken = {
-            a.name for arrays in (columns, *groupings) for a in arrays if is_variable_of(dataset, a)
-        }
-        inferred = infer(dataset, dims, taken, open_roles)
-        groupings += [[array] for array in inferred.categoricals]
-        columns += inferred.continuous
-        if inferred.doubts:
-            warnings.warn("\n".join(inferred.doubts), UserWarning, stacklevel=3)
-        if not (groupings and columns):
-            raise ValueError(
-                f"There is no {'continuous' if groupings else 'categorical'} variable along "
-                f"{show_some(dims)} to pair. Name the variables, as in "
-                "matrix(categoricals=[...], continuous=[...])."
-            )
-        return result_dataset(groupings, columns, dims, settings, dataset)
+    return result_dataset(request, dims, options)

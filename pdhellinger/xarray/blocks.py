@@ -2,47 +2,34 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..engine.loop import Grouping, measure_pairs, measure_samples
-from ..frames.strata import LazySequence
+from ..engine.comparisons import Comparison
+from ..engine.loop import measure
+from ..engine.request import Grouping
+from ..engine.strata import Stratum
 from ..inputs.content import Content
-from ..inputs.levels import Levels, check_level_count, cross
+from ..inputs.source import Column
 from ..inputs.storage import Array, storage_of
-from ..inputs.values import FloatColumns, to_floats
+from ..inputs.values import FloatColumns
 from ..options import Options
-from ..output.table import add_notes, result_fields
-from ..output.wording import show
-
-#: What `measure_block` returns, in this order.
-FIELDS = {
-    "estimate": np.float64,
-    "ci_low": np.float64,
-    "ci_high": np.float64,
-    "pvalue": np.float64,
-    "n": np.int64,
-    "n_levels": np.int64,
-    "note": object,
-}
+from ..output.fields import pair_fields
+from ..output.wording import join_notes, show
 
 
 class Reader(NamedTuple):
     """How to read one variable's series."""
 
     name: str
-    pandas_array: Array | None = None  # if NumPy cannot hold it; the block then has its positions
+    note: str = ""
+    cells: Any = None  # if NumPy cannot hold them; the block then has their positions
 
-    def content(self, series: np.ndarray) -> Content:
-        """The series as a pandas column."""
-        array = series if self.pandas_array is None else self.pandas_array.take(series)
-        return Content(array, show(self.name))
-
-
-def crossed_name(names: Sequence[str]) -> str:
-    """The name of a grouping by these variables."""
-    return " × ".join(names)
+    def column(self, series: np.ndarray) -> Column:
+        """The series as a column."""
+        array = series if self.cells is None else self.cells.take(series, allow_fill=True)
+        return Column(self.name, Content(array, show(self.name)), self.name, self.note)
 
 
 def measure_block(
@@ -52,35 +39,40 @@ def measure_block(
 
     The axes before those are the cells, and broadcast against each other.
     """
-    values, *labels = (_with_one_sample_axis(block, sample_axes) for block in blocks)
-    shape = np.broadcast_shapes(*(block.shape[:-1] for block in (values, *labels)))
-    series, value_notes = _value_series(_each_cell(values, shape), values.dtype, readers[0])
-    label_series = [_each_cell(block, shape) for block in labels]
+    flat = [_with_one_sample_axis(block, sample_axes) for block in blocks]
+    shape = np.broadcast_shapes(*(block.shape[:-1] for block in flat))
+    whole = [np.broadcast_to(block, (*shape, block.shape[-1])) for block in flat]
+    # Each cell's series is a view: reshaping would copy what is broadcast or transposed.
+    cells = list(np.ndindex(shape))
+    series: list[Array] = [whole[0][cell] for cell in cells]
+    value_notes = [""] * len(cells)
+    if readers[0].cells is not None or storage_of(flat[0].dtype) not in ("number", "time", "bool"):
+        read = [readers[0].column(each).values() for each in series]
+        series, value_notes = [each.array for each in read], [each.note for each in read]
 
-    def levels_of(cell: int) -> Levels:
-        pairs = zip(readers[1:], label_series, strict=True)
-        levels = cross([reader.content(each[cell]).levels() for reader, each in pairs])
-        check_level_count(len(levels), show(crossed_name([each.name for each in readers[1:]])))
-        return levels
+    # Cells that share their labels are the columns of one stratum, and others a stratum each.
+    shared = all(math.prod(block.shape[:-1]) == 1 for block in flat[1:])
+    strata, columns = (1, len(cells)) if shared else (len(cells), 1)
+    level_notes = np.full((strata, 1), "", dtype=object)
+    made: dict[int, Stratum] = {}
 
-    level_notes = np.full(len(series), "", dtype=object)
-    if len(series) and all(math.prod(block.shape[:-1]) == 1 for block in labels):
-        shared = levels_of(0)
-        level_notes[:] = shared.note
-        results = measure_pairs([shared.grouping], FloatColumns(series), options)
-        notes = results.describe([shared.labels])
-    else:
+    def stratum(i: int) -> Stratum:
+        if i in made:
+            return made[i]
+        labels = [
+            r.column(block[cells[i]]) for r, block in zip(readers[1:], whole[1:], strict=True)
+        ]
+        levels = Grouping(labels).levels
+        level_notes[i] = levels.note
+        found = Stratum(FloatColumns(series[i * columns : (i + 1) * columns]), [levels])
+        return made.setdefault(i, found) if shared else found
 
-        def sample(cell: int) -> tuple[np.ndarray, Grouping]:
-            levels = levels_of(cell)
-            level_notes[cell] = levels.note
-            return np.ascontiguousarray(to_floats(series[cell])), levels.grouping
-
-        results = measure_samples(LazySequence(len(series), sample), options)
-        notes = results.describe_each(lambda cell: levels_of(cell).labels)
-    notes = add_notes(add_notes(notes, level_notes), value_notes)
-    fields = result_fields(results, notes, options.confidence)
-    return tuple(fields[name].reshape(shape) for name in FIELDS)
+    comparisons = [Comparison(i, 0) for i in range(strata)]
+    outcome = measure(stratum, comparisons, columns, flat[0].shape[-1], options)
+    outcome.add_notes(level_notes)
+    value_notes = [join_notes(readers[0].note, note) for note in value_notes]
+    outcome.add_notes(np.array(value_notes, object).reshape(strata, columns))
+    return tuple(each.reshape(shape) for each in pair_fields(outcome, options.confidence).values())
 
 
 def _with_one_sample_axis(block: np.ndarray, sample_axes: int) -> np.ndarray:
@@ -88,19 +80,3 @@ def _with_one_sample_axis(block: np.ndarray, sample_axes: int) -> np.ndarray:
     if not block.dtype.isnative:  # as netCDF files give
         block = block.astype(block.dtype.newbyteorder("="))
     return block.reshape(*block.shape[:-sample_axes], math.prod(block.shape[-sample_axes:]))
-
-
-def _each_cell(block: np.ndarray, shape: tuple[int, ...]) -> Sequence[np.ndarray]:
-    """Each cell's series as a view: reshaping would copy what is broadcast or transposed."""
-    whole = np.broadcast_to(block, (*shape, block.shape[-1]))
-    return LazySequence(math.prod(shape), lambda cell: whole[np.unravel_index(cell, shape)])
-
-
-def _value_series(
-    series: Sequence[np.ndarray], dtype: np.dtype, reader: Reader
-) -> tuple[Sequence[Array], list[str]]:
-    """Each series as numbers or times, and a note on how it was read."""
-    if reader.pandas_array is None and storage_of(dtype) in ("number", "time", "bool"):
-        return series, [""]
-    read = [reader.content(each).values() for each in series]
-    return [each.array for each in read], [each.note for each in read]

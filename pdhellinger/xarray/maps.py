@@ -8,67 +8,57 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..engine.request import Grouping, Request
+from ..inputs.source import Column
 from ..options import Options
 from ..output.correction import correct
-from ..output.table import COLUMNS, Settings
+from ..output.fields import CORRECTED, FIELDS, KEYS
 from ..output.wording import show
-from .blocks import FIELDS, Reader, crossed_name, measure_block
-from .variables import Dims, check_pair, is_variable_of, name_of, pandas_array
+from .blocks import Reader, measure_block
+from .dimensions import Dims, check_pair
 
 Maps = dict[str, xr.Variable]
 
-_PAIR_DIMS, _VARIABLES = COLUMNS[:2], COLUMNS[2:]
+_OWN = {name: dtype for name, dtype in FIELDS.items() if name not in CORRECTED}
 _ITSELF = {"n": 0, "n_levels": 0, "note": "not computed: a variable is not paired with itself"}
 
 
-def result_dataset(
-    groupings: Sequence[Sequence[xr.DataArray]],
-    continuous: Sequence[xr.DataArray],
-    dims: Dims,
-    settings: Settings,
-    source: xr.DataArray | xr.Dataset,
-) -> xr.Dataset:
+def result_dataset(request: Request, dims: Dims, options: Options) -> xr.Dataset:
     """The results on (categorical, continuous, *kept dimensions), corrected as one family."""
-    arrays = [*continuous, *(array for group in groupings for array in group)]
+    groupings, continuous = request.groupings, request.continuous
+    arrays = [c.handle.array for c in (*continuous, *(c for g in groupings for c in g.columns))]
     sizes = {d: size for array in arrays for d, size in array.sizes.items() if d not in dims}
     coords = _kept_coords(arrays, dims, sizes)
-    for dim, names in zip(_PAIR_DIMS, _pair_names(groupings, continuous), strict=True):
-        coords[dim] = np.array(names, dtype=str)
+    coords[KEYS[0]] = _distinct_names([str(each.name) for each in groupings])
+    coords[KEYS[1]] = _distinct_names([str(each.name) for each in continuous])
 
+    itself = {k: xr.Variable((), np.array(_ITSELF.get(k, np.nan), t)) for k, t in _OWN.items()}
     pairs = [
-        _no_maps()
-        if is_variable_of(source, values) and any(by.variable is values.variable for by in group)
-        else _pair_maps(values, group, dims, settings.options)
-        for group in groupings
-        for values in continuous
+        _pair_maps(continuous[j], groupings[i], dims, options) if wanted else dict(itself)
+        for (i, j), wanted in np.ndenumerate(request.pairs())
     ]
     # Before broadcasting, so that a pair which lacks a dimension counts once.
-    _add_correction(pairs, settings)
+    _add_correction(pairs, options)
     shape = (len(groupings), len(continuous), *sizes.values())
     variables = {}
-    for name in _VARIABLES:
+    for name in FIELDS:
         maps = [pair[name].set_dims(sizes) for pair in pairs]
         if any(each.chunks is not None for each in maps):
-            maps = [each.chunk() for each in maps]
+            maps = [each.chunk() if each.chunks is None else each for each in maps]
         data = np.stack([each.data for each in maps]).reshape(shape)
-        variables[name] = ((*_PAIR_DIMS, *sizes), data)
+        variables[name] = ((*KEYS, *sizes), data)
     # A netCDF attribute cannot be None.
-    attrs = settings.attrs | {"correction": settings.correction or "none"}
+    attrs = options.attrs | {"correction": options.correction or "none"}
     return xr.Dataset(variables, coords, attrs)
 
 
-def _pair_names(
-    groupings: Sequence[Sequence[xr.DataArray]], continuous: Sequence[xr.DataArray]
-) -> tuple[list[str], list[str]]:
-    categoricals = [crossed_name([name_of(array) for array in group]) for group in groupings]
-    sides = categoricals, [name_of(array) for array in continuous]
-    for names in sides:
-        if len(set(names)) < len(names):
-            raise ValueError(
-                f"Several variables are called {show(max(names, key=names.count))}, so their "
-                "results could not be told apart. Give each its own name with .rename(...)."
-            )
-    return sides
+def _distinct_names(names: list[str]) -> np.ndarray:
+    if len(set(names)) < len(names):
+        raise ValueError(
+            f"Several variables are called {show(max(names, key=names.count))}, so their "
+            "results could not be told apart. Give each its own name with .rename(...)."
+        )
+    return np.array(names, dtype=str)
 
 
 def _kept_coords(
@@ -80,7 +70,7 @@ def _kept_coords(
         own = array.coords.to_dataset().drop_dims(dims, errors="ignore")
         if own.coords.keys() - kept.coords.keys():
             kept = kept.merge(own, compat="override", join="exact")
-    if clashes := [name for name in COLUMNS if name in kept.coords or name in sizes]:
+    if clashes := [name for name in (*KEYS, *FIELDS) if name in kept.coords or name in sizes]:
         raise ValueError(
             f"The result has a variable {clashes[0]!r}, and so cannot keep the dimension or "
             f"coordinate of that name. Rename it, as in .rename({clashes[0]}='{clashes[0]}_')."
@@ -88,24 +78,14 @@ def _kept_coords(
     return kept.coords
 
 
-def _no_maps() -> Maps:
-    return {
-        name: xr.Variable((), np.array(_ITSELF.get(name, np.nan), dtype))
-        for name, dtype in FIELDS.items()
-    }
-
-
-def _pair_maps(
-    values: xr.DataArray, by: Sequence[xr.DataArray], dims: Dims, options: Options
-) -> Maps:
+def _pair_maps(values: Column, by: Grouping, dims: Dims, options: Options) -> Maps:
     check_pair(values, by, dims)
+    along = {d: values.handle.array.sizes[d] for d in dims}
     readers, variables = [], []
-    for array in (values, *by):
-        readers.append(Reader(name_of(array), pandas_array(array)))
-        variable = array.variable.to_base_variable()
-        if readers[-1].pandas_array is not None:
-            variable = xr.Variable(array.dims, np.arange(array.size))
-        variables.append(variable.set_dims(dict(array.sizes) | {d: values.sizes[d] for d in dims}))
+    for column in (values, *by.columns):
+        array, cells = column.handle
+        readers.append(Reader(str(column.name), column.note, cells))
+        variables.append(array.variable.to_base_variable().set_dims(dict(array.sizes) | along))
     if not all(variable.size for variable in variables):  # which Dask cannot apply a function to
         variables = [xr.Variable(v.dims, np.zeros(v.shape)) for v in variables]
         readers = [Reader(reader.name) for reader in readers]
@@ -117,13 +97,13 @@ def _pair_maps(
         partial(measure_block, readers=readers, sample_axes=len(dims), options=options),
         *variables,
         input_core_dims=[dims] * len(variables),
-        output_core_dims=[()] * len(FIELDS),
+        output_core_dims=[()] * len(_OWN),
         dask="parallelized",
-        output_dtypes=list(FIELDS.values()),
+        output_dtypes=list(_OWN.values()),
         dask_gufunc_kwargs={"allow_rechunk": True},
         keep_attrs=False,
     )
-    return dict(zip(FIELDS, maps, strict=True))
+    return dict(zip(_OWN, maps, strict=True))
 
 
 def _in_whole_series(variable: xr.Variable, dims: Dims) -> xr.Variable:
@@ -132,14 +112,18 @@ def _in_whole_series(variable: xr.Variable, dims: Dims) -> xr.Variable:
     joins = any(len(variable.chunksizes.get(d, ())) > 1 for d in dims)
     if joins and variable.dtype != object:  # objects have no known size
         chunks |= {d: "auto" for d in variable.dims if d not in dims}
-    return variable.chunk(chunks)
+    if variable.chunks is None:
+        return variable.chunk(chunks)
+    # With cftime installed, xarray's own `chunk` computes a value of an array of objects.
+    by_axis = {variable.get_axis_num(d): size for d, size in chunks.items()}
+    return variable.copy(data=variable.data.rechunk(by_axis))
 
 
-def _add_correction(pairs: Sequence[Maps], settings: Settings) -> None:
+def _add_correction(pairs: Sequence[Maps], options: Options) -> None:
     pvalues = [pair["pvalue"] for pair in pairs]
     family = np.concatenate([_one_chunk(each).data.reshape(each.size) for each in pvalues])
     corrected = xr.apply_ufunc(
-        partial(correct, correction=settings.correction, alpha=settings.alpha),
+        partial(correct, correction=options.correction, alpha=options.alpha),
         _one_chunk(xr.Variable("test", family)),
         input_core_dims=[["test"]],
         output_core_dims=[["test"], ["test"]],
@@ -148,7 +132,7 @@ def _add_correction(pairs: Sequence[Maps], settings: Settings) -> None:
     )
     start = 0
     for pair, pvalue in zip(pairs, pvalues, strict=True):
-        for name, flat in zip(("pvalue_adj", "reject"), corrected, strict=True):
+        for name, flat in zip(CORRECTED, corrected, strict=True):
             data = flat.data[start : start + pvalue.size].reshape(pvalue.shape)
             part = xr.Variable(pvalue.dims, data)
             pair[name] = part if pvalue.chunks is None else part.chunk(pvalue.chunksizes)

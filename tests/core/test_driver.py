@@ -11,8 +11,8 @@ import pytest
 from scipy import stats
 
 from pdhellinger import KFoldKDE, hellinger_dependence
-from pdhellinger.engine import loop as pairs
-from pdhellinger.engine import workers
+from pdhellinger.engine import strata, workers
+from pdhellinger.stats import stopping
 from pdhellinger.stats.smooth import permutation
 
 
@@ -43,8 +43,8 @@ def test_a_pair_is_the_same_to_the_bit_in_any_company(n):
 
 def test_each_column_is_sorted_once(monkeypatch):
     frame, labels, values = mixed_frame(450)
-    sorted_rows, calls = pairs.sorted_rows, []
-    monkeypatch.setattr(pairs, "sorted_rows", lambda v: calls.append(1) or sorted_rows(v))
+    sorted_rows, calls = strata.sorted_rows, []
+    monkeypatch.setattr(strata, "sorted_rows", lambda v: calls.append(1) or sorted_rows(v))
     frame.hdep.matrix(labels, values)
     assert len(calls) == len(values)
 
@@ -163,24 +163,25 @@ def test_ctrl_c_stops_running_and_waiting_blocks(interruptible):
         started.append(block)
         if block.start:
             threading.Event().wait(0.01)
+            yield
             return
         _thread.interrupt_main()
         try:
             for _ in range(3000):
-                workers.checkpoint()
+                stopping.checkpoint()
                 threading.Event().wait(0.01)
-        except workers.CancelledError:
+        except stopping.CancelledError:
             stopped.set()
 
     with pytest.raises(KeyboardInterrupt):
-        workers.run(work, [range(i, i + 1) for i in range(3000)], threads=2, progress=False)
+        workers.run(work, 3000, 1, threads=2, progress=False, pairs=3000)
     assert stopped.wait(60)
     assert len(started) < 3000
 
 
 def test_an_error_in_a_thread_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        workers.run(lambda block: 1 / block.start, [range(0, 1), range(1, 2)], 2, False)
+        workers.run(lambda block: (1 / item for item in block), 2, 1, 2, False, 2)
 
 
 @pytest.mark.parametrize(
@@ -197,5 +198,5 @@ def test_progress_bar(progress, terminal, delay, shown, capsys, monkeypatch):
     monkeypatch.setattr(workers, "BAR_DELAY", delay)
     monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
     monkeypatch.delitem(workers.sys.modules, "ipykernel", raising=False)
-    workers.run(len, [range(0, 2), range(2, 3)], threads=1, progress=progress, pairs_per_item=5)
+    workers.run(iter, 15, 10, threads=1, progress=progress, pairs=15)
     assert ("/15 [" in capsys.readouterr().err) == shown

@@ -95,9 +95,7 @@ def test_within_names_the_right_levels_among_many(same, n_columns):
     assert "'shop 29'" in table["note"].iloc[-1]
 
 
-def test_within_shows_one_bar_over_all_strata(same, capsys, monkeypatch):
-    monkeypatch.setattr("pdhellinger.frames.matrix._STEP_VALUES", 1)
-    monkeypatch.setattr("pdhellinger.engine.workers.cores", lambda: 2)
+def test_within_shows_one_bar_over_all_strata(same, capsys):
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(120, 35)))
     frame = frame.assign(a=frame.index % 2, b=frame.index % 3, town=frame.index // 40)
     table = frame.hdep.matrix(["a", "b"], within="town", progress=True)

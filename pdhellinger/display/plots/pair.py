@@ -5,13 +5,11 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 import pandas as pd
 
-from ...frames.matrix import matrix_table
+from ...engine.request import Request
 from ...inputs.levels import as_index
-from ...inputs.selector import Selection
 from ...inputs.storage import Array
 from ...inputs.values import to_floats
-from ...output.table import Settings
-from ...output.wording import show_some
+from ...options import Options
 from .distributions import plot_levels
 
 if TYPE_CHECKING:
@@ -20,26 +18,22 @@ if TYPE_CHECKING:
 _SECONDS = {"days": 86_400, "hours": 3_600, "minutes": 60, "seconds": 1}
 
 
-def plot_pair(selection: Selection, settings: Settings, ax: "Axes | None") -> "Axes":
-    """Measure the one pair in `selection`, and draw the levels that the estimate used."""
-    if len(selection.continuous) > 1:
-        names = show_some(column.name for column in selection.continuous)
-        raise ValueError(f"plot draws one continuous column, not several ({names}). Pick one.")
-    row = matrix_table(selection, settings).iloc[0].copy()
-    levels = selection.categoricals[0].levels
-    values, axis_kind, unit = _on_axis(selection.continuous[0].array)
+def plot_pair(request: Request, row: pd.Series, options: Options, ax: "Axes | None") -> "Axes":
+    """Draw the levels that the estimate in `row` used, for the one pair of `request`."""
+    row, levels = row.copy(), request.groupings[0].levels
+    values, axis_kind, unit = _on_axis(request.continuous[0].values().array)
     if unit:
         row["continuous"] = f"{row['continuous']} ({unit})"
     codes = levels.codes
     if pd.notna(row["estimate"]):
         sizes = np.bincount(codes[(codes >= 0) & ~np.isnan(values)], minlength=len(levels))
-        codes = np.where(sizes[codes] >= settings.options.min_group_size, codes, -1)
+        codes = np.where(sizes[codes] >= options.min_group_size, codes, -1)
     return plot_levels(
         values,
         codes,
         as_index(levels.labels).tolist(),
         row,
-        confidence=settings.options.confidence,
+        confidence=options.confidence,
         ax=ax,
         axis_kind=axis_kind,
     )

@@ -89,7 +89,7 @@ def report(
     estimates = _estimates(results, digits, intervals)
     if layout == "long":
         frame = _long(results, estimates, known)
-        if table.index.is_unique and table.index.nlevels == 1:
+        if isinstance(table, pd.DataFrame) and table.index.is_unique and table.index.nlevels == 1:
             frame.index = table.index.copy()  # so that rows can be hidden by their labels
         level = captions.percent(known.get("confidence"))
         headings = {**_HEADINGS, "estimate": f"Estimate [{level}CI]" if intervals else "Estimate"}

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...output.wording import show_some
+from ..foreign import library_of
 from ..values import exact_floats, to_floats
 from .dates import read_dates, read_durations
 from .numerals import read_numbers
@@ -102,6 +103,8 @@ def _read_typed(cells: list[Any], types: set[type]) -> Reading | None:
         return _read_moments(cells, Reading("dates", everything))
     if all(issubclass(kind, _SPANS) for kind in types):
         return Reading("times", everything, _spans(cells))
+    if all(library_of(cell) == "cftime" for cell in cells):
+        return _read_model_times(cells, Reading("dates", everything))
     if types == {pd.Period} and len({cell.freqstr for cell in cells}) == 1:
         periods = pd.array(cells)
         try:
@@ -109,6 +112,15 @@ def _read_typed(cells: list[Any], types: set[type]) -> Reading | None:
         except (pd.errors.OutOfBoundsDatetime, OverflowError):
             return Reading("periods", everything, to_floats(periods))
     return _read_text(cells) if any(map(_is_number, types)) else None
+
+
+def _read_model_times(cells: Sequence[Any], reading: Reading) -> Reading:
+    """Dates of a model's calendar, such as one of 360 days, as the time since the first."""
+    if len(calendars := {cell.calendar for cell in cells}) > 1:
+        problem = f"mixes calendars ({show_some(sorted(calendars))}). Convert the dates to one"
+        return replace(reading, problem=problem)
+    first = min(cells)
+    return replace(reading, values=np.array([cell - first for cell in cells], "m8[us]"))
 
 
 def _spans(cells: Sequence[Any]) -> np.ndarray:

@@ -9,6 +9,7 @@ MISSING_MARKERS = frozenset(
     {"", "-", "--", "---", "–", "—", "−", ".", "..", "...", "?", "\\n"}
     | {"n/a", "n.a.", "na", "nan", "-nan", "nat", "<na>", "null", "(null)", "none", "missing"}
     | {"#n/a", "#na", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
+    | {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz_"}  # of Stata and SAS
 )
 
 

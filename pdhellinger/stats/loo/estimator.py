@@ -121,8 +121,8 @@ def _overlaps(stack: Stack, pooled: _Pooled) -> tuple[np.ndarray, np.ndarray]:
     overlaps, singles = [], np.zeros(1)
     for own, roots, single in kept or terms():
         other_own, other_roots = all_own - own, all_roots - roots
-        for i, bloc in stack.blocs.items() if stack.dense else ():
-            peers = (bloc[:, None] == bloc) - np.eye(len(bloc))
+        for i, island in stack.islands.items() if stack.dense else ():
+            peers = (island[:, None] == island) - np.eye(len(island))
             other_own[i] = np.einsum("ab,bc->ac", peers, own[i])
             other_roots[i] = np.einsum("ab,bc->ac", peers, roots[i])
         other_roots *= own

@@ -7,8 +7,7 @@ import numpy as np
 from ...output import notes
 from .. import intervals
 from ..counts import Stack
-from . import estimator as loo
-from . import windows
+from . import estimator, windows
 
 RELIABLE_ROWS = 10  # the harmonic mean of level sizes from which intervals hold
 _WIDE = 0.1  # of a 95% interval for V
@@ -33,7 +32,7 @@ def bound_by_large_levels(stack: Stack, noisy: np.ndarray, fit: np.ndarray) -> N
     for i in ((kept >= 2) & (kept < j)).nonzero()[0]:
         alike[kept[i], windows.ladder(rows[i]).rungs].append(i)
     for (levels, _), tables in alike.items():
-        large = loo.estimate(stack.subset(tables, ~noisy[tables]))
+        large = estimator.estimate(stack.subset(tables, ~noisy[tables]))
         share = (levels - 1) / (j - 1)
         fit["share"][tables] = share
         for name in ("bhattacharyya", "slope", "below"):

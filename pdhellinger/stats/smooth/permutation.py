@@ -1,27 +1,25 @@
 """The permutation test: the smooth test's p-value, ranked among those of shuffled tables."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from ...engine.workers import checkpoint
 from ..counts import DENSE_LEVELS, Stack, count
+from ..stopping import checkpoint
 from .statistic import smooth_test
 
 _BATCH = 1 << 18  # numbers drawn at once
 _ROWS_PER_DRAW = 8  # drawing one count costs about as much as shuffling this many rows
 
 
-def permutation_test(
-    stack: Stack, n_resamples: int, generator: Callable[[], np.random.Generator]
-) -> np.ndarray:
-    """(count + 1)/(n_resamples + 1) for each table. `generator` starts each table's stream."""
+def permutation_test(stack: Stack, n_resamples: int, seed: int) -> np.ndarray:
+    """(count + 1)/(n_resamples + 1) for each table, whose shuffles all start from `seed`."""
     # The margin lets a shuffle that ties with the data count, whatever the rounding.
     observed = smooth_test(stack) * (1 + 1e-9)
     extreme = np.zeros(len(stack))
     for i in range(len(stack)):
-        shuffles = _shuffled(np.sort(stack.sizes[i]), stack.masses[i], n_resamples, generator())
-        for shuffled in shuffles:
+        rng = np.random.default_rng(seed)
+        for shuffled in _shuffled(np.sort(stack.sizes[i]), stack.masses[i], n_resamples, rng):
             checkpoint()
             extreme[i] += np.count_nonzero(smooth_test(shuffled) <= observed[i])
     return (extreme + 1) / (n_resamples + 1)
@@ -48,7 +46,7 @@ def _shuffled(
             np.broadcast_to(sizes, (size, n_levels)),
             np.broadcast_to(masses, (size, width)),
             codes=np.zeros((size, n_levels), np.intp),
-            blocs={},
+            islands={},
         )
 
 

@@ -1,73 +1,30 @@
 """Readings of a column that are fixed from its tally, and so the same in every partition."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, NoReturn
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 import pandas as pd
 
-from ..inputs.content import MAX_CODES, ROWS_PER_CODE, Content
-from ..inputs.levels import Levels, factorize
+from ..inputs.levels import factorize
+from ..inputs.source import Column
 from ..inputs.storage import Array, unwrap
 from ..inputs.values import to_floats
-from .tallies import Tally, column_of, joined
-
-_ENOUGH_ROWS = MAX_CODES * ROWS_PER_CODE  # for any column of few whole numbers to be codes
-
-
-@dataclass(frozen=True)
-class _CountedLevels(Levels):
-    """Levels whose rows are known, though `codes` holds only a few of each."""
-
-    sizes: Any = None
-
-    def counts(self) -> np.ndarray:
-        return self.sizes
-
-
-class TalliedContent(Content):
-    """A column known by its tally. It gets the role, reading and notes of the whole column.
-
-    Its first rows are the distinct values, in the tally's order.
-    """
-
-    def __init__(self, tally: Tally, name: str) -> None:
-        (array,) = tally.arrays
-        self._counts = tally.counts
-        if tally.counts is not None and len(array) < _ENOUGH_ROWS:
-            rows = np.arange(len(array))
-            more = rows.repeat(np.minimum(tally.counts, _ENOUGH_ROWS) - 1)
-            array = array.take(np.concatenate([rows, more]))
-        super().__init__(array, name)
-
-    @cached_property
-    def distinct(self) -> Levels | None:
-        """The distinct values, with the rows that they have in the whole column."""
-        levels = Content(self.array, self.name).distinct
-        if levels is None or self._counts is None:
-            return levels
-        sizes = np.zeros(len(levels), np.int64)
-        sizes[levels.codes[: len(self._counts)]] = self._counts
-        return _CountedLevels(levels.codes, levels.labels, sizes=sizes)
-
-    @cached_property
-    def holds_codes(self) -> bool:
-        """Whether the column is a few whole numbers, each on several rows."""
-        return self._counts is not None and super().holds_codes
+from .tallies import column_of, joined
 
 
 @dataclass(frozen=True)
 class Dictionary:
     """A column's distinct values, and what each stands for."""
 
-    position: int
+    name: Hashable
     keys: Array
     meanings: np.ndarray  # with one more at the end, for a missing value
 
     def read(self, partition: pd.DataFrame) -> np.ndarray:
         """What each row of a partition stands for."""
-        return self.translate(column_of(partition, self.position))
+        return self.translate(column_of(partition, self.name))
 
     def translate(self, array: Array) -> np.ndarray:
         """What each value stands for."""
@@ -103,6 +60,14 @@ class LevelReader:
         return crossed.astype(np.int32)
 
 
+class Split(NamedTuple):
+    """How one comparison divides the rows: how to read its levels, and their rows and labels."""
+
+    reader: LevelReader
+    sizes: np.ndarray
+    labels: Any
+
+
 @dataclass(frozen=True)
 class ValueReader:
     """Gives a partition's values in a type that orders them alike in all partitions.
@@ -110,7 +75,7 @@ class ValueReader:
     Integers and times stay integers: as floats, neighbours beyond 2**53 would merge.
     """
 
-    position: int
+    name: Hashable
     dtype: Any  # that of the whole column
     dictionary: Dictionary | None = None
 
@@ -118,7 +83,7 @@ class ValueReader:
         """The values that are not missing, and their rows."""
         if self.dictionary is not None:
             return _present(self.dictionary.read(partition))
-        array = column_of(partition, self.position)
+        array = column_of(partition, self.name)
         rows = np.flatnonzero(~np.asarray(pd.isna(array)))
         array = array if len(rows) == len(array) else array[rows]
         if not len(rows):
@@ -129,28 +94,19 @@ class ValueReader:
         return values, rows if len(kept) == len(rows) else rows[kept]
 
 
-def level_dictionary(position: int, tally: Tally, levels: Levels) -> Dictionary:
-    """The dictionary of a column, given the levels of its `TalliedContent`."""
-    (keys,) = tally.arrays
-    codes = np.append(levels.codes[: len(keys)], -1).astype(levels.codes.dtype)
-    return Dictionary(position, keys, codes)
-
-
-def value_reader(position: int, tally: Tally, content: TalliedContent) -> tuple[ValueReader, str]:
-    """The reader of a continuous column, and a note. Raises if it cannot be continuous."""
-    reader = ValueReader(position, content.array.dtype)
+def value_reader(column: Column) -> ValueReader:
+    """The reader of a surveyed continuous column."""
+    content = column.content
     if content.storage in ("number", "time"):
-        return reader, ""
-    values = content.values()
-    if tally.counts is None:
+        return ValueReader(column.handle, content.array.dtype)
+    if not content.complete:
         raise ValueError(
             f"{content.name} holds numbers or dates as text or objects, and too many distinct ones "
             "to agree on one reading for all partitions. Convert it first, with .astype(float), "
             "dd.to_numeric or dd.to_datetime."
         )
-    (keys,) = tally.arrays
-    meanings = np.append(to_floats(values.array)[: len(keys)], np.nan)
-    return replace(reader, dictionary=Dictionary(position, keys, meanings)), values.note
+    meanings = np.append(to_floats(column.values().array), np.nan)
+    return ValueReader(column.handle, None, Dictionary(column.handle, content.array, meanings))
 
 
 def changed() -> NoReturn:

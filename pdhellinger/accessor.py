@@ -1,0 +1,326 @@
+"""The ``.hdep`` methods for frames, which pandas, Polars and Dask share."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import pandas as pd
+
+from .display.plots.pair import plot_pair
+from .engine import comparisons
+from .engine.loop import measure_request
+from .engine.outcome import Outcome
+from .engine.request import Request
+from .engine.strata import present_levels
+from .inputs.selector import omissions, role_table, select, select_pair
+from .inputs.source import Source
+from .options import OPTIONS, Options
+from .output.table import check_names, tidy
+from .output.wording import show, show_some
+from .stats.paper.settings import KFoldKDE, SplitKDE
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Table = TypeVar("Table")
+
+_COLUMN_ARGUMENTS = ("categoricals", "continuous", "by", "within")
+
+
+class TableAccessor(Generic[Table]):
+    """A back end gives `_source`, and may replace the steps that stand below it."""
+
+    def __init__(self, frame: Any) -> None:
+        self._frame = frame  # and nothing else: pandas 2 keeps the accessor while a frame changes
+
+    def measure(
+        self,
+        continuous: Any,
+        by: Any,
+        *,
+        within: Any = None,
+        method: str | SplitKDE | KFoldKDE = "loo",
+        test: str = "smooth",
+        n_resamples: int = 9999,
+        confidence: float = 0.95,
+        correction: str | None = "fdr_bh",
+        alpha: float = 0.05,
+        min_group_size: int = 5,
+        rng: Any = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Table:
+        """Measure how strongly columns of numbers depend on one grouping.
+
+        Parameters
+        ----------
+        continuous : name, Series or list of them
+            Columns of numbers or times.
+        by : name, index level, Series, array, pd.Grouper or list of them
+            The grouping. A list stands for its crossed levels, as in ``groupby``.
+        within : as `by`, optional
+            Repeat the measure in each stratum. All rows are corrected as one family.
+        method : {"loo", "split", "kfold"}, SplitKDE or KFoldKDE, default "loo"
+            The estimator. The default works on ranks and uses no random numbers; the others are
+            the paper's.
+        test : {"smooth", "normal", "permutation"}, default "smooth"
+            The test of independence.
+        n_resamples : int, default 9999
+            The number of shuffles in the permutation test.
+        confidence : float, default 0.95
+            The confidence of each interval.
+        correction : str or None, default "fdr_bh"
+            A method of ``statsmodels.stats.multitest.multipletests``, or None for no correction.
+        alpha : float, default 0.05
+            The level for `reject`.
+        min_group_size : int, default 5
+            Levels with fewer rows are left out, and the note says so.
+        rng : int or numpy.random.Generator, optional
+            The seed for the paper's methods and for permutations.
+        n_jobs : int, optional
+            The number of threads. It does not change the result.
+        progress : bool, optional
+            Whether to show a bar. By default, one appears for long work on a terminal or in a
+            notebook.
+
+        Returns
+        -------
+        DataFrame
+            A row for each continuous column: ``categorical``, ``continuous``, ``estimate``,
+            ``ci_low``, ``ci_high``, ``pvalue``, ``pvalue_adj``, ``reject``, ``n``, ``n_levels``
+            and ``note``, after the `within` columns. A pair that cannot be computed has NaN and a
+            note with the cause.
+
+        Raises
+        ------
+        KeyError, TypeError, ValueError
+            For an unknown or unusable column, or a bad option.
+
+        See Also
+        --------
+        matrix : Several groupings, each on its own.
+        pairwise : Which levels differ.
+
+        Examples
+        --------
+        >>> import pandas as pd, pdhellinger
+        >>> df = pd.DataFrame({"region": ["north", "south"] * 50})
+        >>> df["income"] = df.index + 500.0 * (df["region"] == "south")
+        >>> df.hdep.measure("income", by="region")[["continuous", "estimate", "reject", "n"]]
+          continuous  estimate  reject    n
+        0     income       1.0    True  100
+        """
+        return self._native(self._table(*self._request(locals())))
+
+    def matrix(
+        self,
+        categoricals: Any = None,
+        continuous: Any = None,
+        *,
+        within: Any = None,
+        method: str | SplitKDE | KFoldKDE = "loo",
+        test: str = "smooth",
+        n_resamples: int = 9999,
+        confidence: float = 0.95,
+        correction: str | None = "fdr_bh",
+        alpha: float = 0.05,
+        min_group_size: int = 5,
+        rng: Any = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Table:
+        """Measure every pair of a categorical and a continuous column.
+
+        Parameters
+        ----------
+        categoricals : name, index level, Series, array, pd.Grouper or list of them, optional
+            The groupings, each on its own; a list inside the list is crossed. By default, the
+            columns that `roles` calls categorical.
+        continuous : name, Series or list of them, optional
+            By default, the columns that `roles` calls continuous or, if `categoricals` is given,
+            all other columns of numbers or times.
+        within, **options
+            As in `measure`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each pair, categoricals outermost, with the columns of `measure`. The
+            p-values are corrected over all pairs that could be computed.
+
+        Warns
+        -----
+        UserWarning
+            Once, if it leaves out columns that were probably wanted, or finds no pair.
+
+        Examples
+        --------
+        >>> import pdhellinger
+        >>> from statsmodels.datasets import anes96
+        >>> voters = anes96.load_pandas().data
+        >>> table = voters.hdep.matrix(["vote", "educ"], ["selfLR", "income"])
+        >>> table[["categorical", "continuous", "n", "n_levels"]]
+          categorical continuous    n  n_levels
+        0        vote     selfLR  944         2
+        1        vote     income  944         2
+        2        educ     selfLR  944         7
+        3        educ     income  944         7
+
+        Screen all columns against a target:
+
+        >>> voters.hdep.matrix("vote").nlargest(1, "estimate")["continuous"].item()
+        'PID'
+        """
+        source, request, options = self._request(locals())
+        if message := omissions(source.frame, request):
+            warnings.warn(message, UserWarning, stacklevel=2)
+        return self._native(self._table(source, request, options))
+
+    def pairwise(
+        self,
+        continuous: Any,
+        by: Any,
+        *,
+        within: Any = None,
+        method: str | SplitKDE | KFoldKDE = "loo",
+        test: str = "smooth",
+        n_resamples: int = 9999,
+        confidence: float = 0.95,
+        correction: str | None = "fdr_bh",
+        alpha: float = 0.05,
+        min_group_size: int = 5,
+        rng: Any = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Table:
+        """Measure each pair of levels, as `measure` would on the rows of those two.
+
+        The parameters are those of `measure`. `by` may have up to 1,000 levels.
+
+        Returns
+        -------
+        DataFrame
+            A row for each continuous column and pair of levels, in the sorted order of the
+            levels, corrected as one family. ``level_a`` and ``level_b`` follow ``continuous``.
+
+        Examples
+        --------
+        >>> import pandas as pd, pdhellinger
+        >>> df = pd.DataFrame({"dose": ["a", "b", "c"] * 40})
+        >>> df["effect"] = df.index + 500.0 * (df["dose"] == "c")
+        >>> df.hdep.pairwise("effect", by="dose")[["level_a", "level_b", "reject", "n"]]
+          level_a level_b  reject   n
+        0       a       b   False  80
+        1       a       c    True  80
+        2       b       c    True  80
+        """
+        source, request, options = self._request(locals())
+        chosen = comparisons.of_pairs(request, self._present(source, request))
+        if not chosen:
+            name, where = show(request.groupings[0].name), " in any stratum" * bool(request.within)
+            message = f"The table is empty: {name} does not have two levels{where}."
+            warnings.warn(message, UserWarning, stacklevel=2)
+        return self._native(self._table(source, request, options, chosen, ("level_a", "level_b")))
+
+    def plot(self, continuous: Any, by: Any, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
+        """Draw each level's distribution, with the estimate and its interval in the title.
+
+        Parameters
+        ----------
+        continuous, by
+            As in `measure`, with one continuous column.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, a new figure sized for the levels.
+        **options
+            Those of `measure`, except `within`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import matplotlib.pyplot as plt
+        >>> import pdhellinger
+        >>> from statsmodels.datasets import anes96
+        >>> ax = anes96.load_pandas().data.hdep.plot("age", by="educ")
+        >>> ax.get_xlabel()
+        'age'
+        >>> plt.close(ax.figure)
+        """
+        known = set(OPTIONS)
+        if unknown := sorted(options.keys() - known):
+            raise TypeError(
+                f"plot has no option {unknown[0]!r}. It takes ax, {', '.join(sorted(known))}. "
+                "Style the Axes that it returns, and filter the frame to draw one stratum."
+            )
+        source, request, checked = self._request({"continuous": continuous, "by": by, **options})
+        if len(request.continuous) > 1:
+            names = show_some(column.name for column in request.continuous)
+            raise ValueError(f"plot draws one continuous column, not several ({names}). Pick one.")
+        return plot_pair(request, self._table(source, request, checked).iloc[0], checked, ax)
+
+    def roles(self) -> Table:
+        """Show the role that `matrix` gives each column when none is named.
+
+        Returns
+        -------
+        DataFrame
+            A row for each column: ``column``, ``role`` ("categorical", "continuous" or
+            "skipped") and ``reason``.
+
+        Examples
+        --------
+        >>> import pandas as pd, pdhellinger
+        >>> df = pd.DataFrame({"shop": ["a", "b"] * 2, "price": ["1,5", "2,25", "n/a", "4"]})
+        >>> for row in df.hdep.roles().itertuples():
+        ...     print(row.column, row.role, row.reason, sep=" | ")
+        shop | categorical | labels: 2 levels
+        price | continuous | text read as numbers with a decimal comma, 'n/a' as missing
+        """
+        return self._native(role_table(self._source({"continuous": None})))
+
+    def _request(self, arguments: Mapping[str, Any]) -> tuple[Source, Request, Options]:
+        """Check a call's `arguments`, which are its ``locals()``, and find its columns."""
+        options = self._options(arguments)
+        keys = {name: arguments[name] for name in _COLUMN_ARGUMENTS if name in arguments}
+        keys = {name: list(k) if isinstance(k, Iterator) else k for name, k in keys.items()}
+        source = self._source(keys)
+        return source, (select_pair if "by" in keys else select)(source, **keys), options
+
+    def _table(
+        self,
+        source: Source,
+        request: Request,
+        options: Options,
+        chosen: Sequence[comparisons.Comparison] | None = None,
+        level_keys: Sequence[str] = (),
+    ) -> pd.DataFrame:
+        check_names(request, level_keys)
+        chosen = comparisons.of_all_levels(request) if chosen is None else chosen
+        outcome = self._measure(source, request, chosen, options)
+        return tidy(request, chosen, level_keys, outcome, options)
+
+    def _source(self, keys: Mapping[str, Any]) -> Source:
+        """The frame as a source. `keys` are the arguments that name columns."""
+        raise NotImplementedError
+
+    def _options(self, arguments: Mapping[str, Any]) -> Options:
+        return Options.of(arguments)
+
+    def _present(self, source: Any, request: Request) -> list[list[int]]:
+        """For each stratum, the levels of the one grouping that have rows in it."""
+        strata = request.within.levels if request.within else None
+        return present_levels(strata, request.groupings[0].levels)
+
+    def _measure(
+        self,
+        source: Any,
+        request: Request,
+        chosen: Sequence[comparisons.Comparison],
+        options: Options,
+    ) -> Outcome:
+        return measure_request(request, chosen, options)
+
+    def _native(self, table: pd.DataFrame) -> Table:
+        return table

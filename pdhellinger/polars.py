@@ -1,0 +1,114 @@
+"""Importing this registers ``.hdep`` on Polars' DataFrame and LazyFrame."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ._extras import require
+from .accessor import TableAccessor
+from .frames.source import FrameSource
+from .inputs.foreign import from_polars
+from .inputs.source import Column, as_keys
+
+if TYPE_CHECKING:
+    import polars as pl
+else:
+    pl = require("polars", extra="polars", packages="polars")
+
+__all__ = ["PolarsAccessor"]
+
+
+@pl.api.register_lazyframe_namespace("hdep")
+@pl.api.register_dataframe_namespace("hdep")
+class PolarsAccessor(TableAccessor[pl.DataFrame]):
+    """Hellinger dependence between the columns of a Polars frame, as ``df.hdep``.
+
+    The methods are those of the pandas accessor. They also take expressions and selectors as
+    columns, collect a LazyFrame once, and return Polars tables.
+    """
+
+    def _source(self, keys: Mapping[str, Any]) -> FrameSource:
+        return _PolarsSource(self._frame.lazy(), keys)
+
+    def _native(self, table: pd.DataFrame) -> pl.DataFrame:
+        result = pl.DataFrame([_series(str(name), column) for name, column in table.items()])
+        vars(result)["attrs"] = table.attrs  # for captions
+        return result
+
+
+class _PolarsSource(FrameSource):
+    """The columns that `keys` name, or all if a side is to be inferred, as a pandas frame."""
+
+    def __init__(self, lazy: pl.LazyFrame, keys: Mapping[str, Any]) -> None:
+        self._lazy, names = lazy, lazy.collect_schema().names()
+        leaves = self._leaves(list(keys.values()))
+        named = {key.key if isinstance(key, pd.Grouper) else key for key in leaves if _names(key)}
+        for unknown in named.difference(names):
+            FrameSource(pd.DataFrame(columns=names)).find(unknown, grouping=False)  # which raises
+        if not any(keys.get(side, "") is None for side in ("categoricals", "continuous")):
+            names = [name for name in names if name in named]
+        # One query for all, since a second might give the rows in another order.
+        made = {f"\0{id(key)}": key for key in leaves if isinstance(key, pl.Expr)}
+        selected = [pl.nth(lazy.collect_schema().names().index(name)) for name in names]
+        data = lazy.select(*selected, **made).collect()
+        arrays = {series.name: _pandas(series) for series in data.get_columns()}
+        self._made = {id(key): arrays.pop(name) for name, key in made.items()}
+        rows = pd.RangeIndex(len(data) or max((len(k) for k in leaves if _is_data(k)), default=0))
+        super().__init__(pd.DataFrame(arrays, index=rows, copy=False))
+
+    def _leaves(self, keys: Any) -> list[Any]:
+        found = self.split(keys)
+        nested = len(found) != 1 or found[0] is not keys
+        return [leaf for key in found for leaf in self._leaves(key)] if nested else found
+
+    def split(self, keys: Any) -> list[Any]:
+        """One key or several, as a list. A selector stands for the names that it matches."""
+        if isinstance(keys, pl.Expr) and keys.meta.is_column_selection():
+            return self._lazy.select(keys).collect_schema().names()
+        found = [keys] if _is_data(keys) else as_keys(keys)
+        if len(found) == 1 and found[0] is keys:
+            return found
+        return [
+            k for key in found for k in (self.split(key) if isinstance(key, pl.Expr) else [key])
+        ]
+
+    def find(self, key: Any, *, grouping: bool) -> Column:
+        """Resolve a name, an expression, a Series or an array."""
+        if isinstance(key, pl.Expr):
+            name = key.meta.output_name(raise_if_undetermined=False)
+            return self._from_array(self._made[id(key)].rename(name), key)
+        return super().find(key, grouping=grouping)
+
+
+def _names(key: Any) -> bool:
+    return isinstance(key, str | pd.Grouper)
+
+
+def _is_data(key: Any) -> bool:
+    return isinstance(key, pl.Series | np.ndarray)
+
+
+def _pandas(series: pl.Series) -> pd.Series:
+    array = from_polars(series)
+    return pd.Series(array, dtype=array.dtype, copy=False)
+
+
+def _series(name: str, column: pd.Series) -> pl.Series:
+    """A column of a result. NaN becomes null, and labels that Polars has no type for, text."""
+    dtype = column.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind in "iufbmM":
+        array = column.to_numpy().astype(
+            "M8[D]" if dtype == "M8[s]" else dtype
+        )  # as a Date came in
+        return pl.Series(name, array, nan_to_null=True)
+    cells = column.astype(object).where(column.notna(), None).tolist()
+    kinds = set(map(type, cells)) - {type(None)}
+    if len(kinds) == 1 and not kinds & {tuple, pd.Interval, pd.Period}:
+        series = pl.Series(name, cells)
+    else:
+        series = pl.Series(name, [None if c is None else str(c) for c in cells], pl.String)
+    if getattr(dtype, "ordered", False) and series.dtype == pl.String:
+        return series.cast(pl.Enum([str(label) for label in column.cat.categories]))
+    return series

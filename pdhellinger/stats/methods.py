@@ -1,0 +1,138 @@
+"""The estimators and tests, each a small object that says what it needs."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..output.notes import Note
+from . import intervals
+from .counts import Stack
+from .loo import estimator, small_levels
+from .paper.normal import normal_test
+from .paper.settings import KFoldKDE, SplitKDE
+from .paper.splitting import kde_estimate, work_refusal
+from .rows import Rows
+from .smooth.permutation import permutation_test
+from .smooth.statistic import smooth_test
+
+TESTS = ("smooth", "normal", "permutation")
+_KERNEL_METHODS: dict[str, SplitKDE | KFoldKDE] = {"split": SplitKDE(), "kfold": KFoldKDE()}
+
+
+@dataclass
+class Batch:
+    """Pairs whose tables have one shape. A step adds to `notes`, by a pair's place here."""
+
+    stack: Stack
+    rows: list[Rows]  # empty unless a step needs them
+    notes: list[tuple[int, Note]] = field(default_factory=list)
+
+
+class Step:
+    """What an estimator or a test tells the engine."""
+
+    needs_rows = False  # a table of counts is too little, so Dask cannot run it
+    slow = False  # it gains nothing from a batch, so pairs come one at a time
+    random = False
+
+
+class Estimator(Step):
+    """Gives each pair of a batch its `intervals.FIT`."""
+
+    name: str  # as the user would type it
+    interval = "score"
+
+    def fit(self, batch: Batch) -> np.ndarray:
+        raise NotImplementedError
+
+
+class Test(Step):
+    """Gives each pair of a batch its p-value."""
+
+    def pvalues(self, batch: Batch) -> np.ndarray:
+        raise NotImplementedError
+
+
+class LeaveOneOut(Estimator):
+    name = "loo"
+
+    def fit(self, batch: Batch) -> np.ndarray:
+        stack = batch.stack
+        fit, noisy = estimator.estimate(stack), small_levels.noisy_levels(stack.sizes)
+        small_levels.bound_by_large_levels(stack, noisy, fit)
+        batch.notes += small_levels.warnings(stack, noisy, fit)
+        return fit
+
+
+class KernelEstimator(Estimator):
+    needs_rows = slow = random = True
+
+    def __init__(self, settings: SplitKDE | KFoldKDE, seed: int) -> None:
+        self._settings, self._seed, self.interval = settings, seed, settings.interval
+        self.name = next((k for k, v in _KERNEL_METHODS.items() if v == settings), repr(settings))
+
+    def fit(self, batch: Batch) -> np.ndarray:
+        (rows,), fit = batch.rows, np.zeros(1, intervals.FIT)
+        values, levels, j = rows.canonical()
+        found = kde_estimate(values, levels, j, self._settings, np.random.default_rng(self._seed))
+        fit["bhattacharyya"], fit["variance"] = found.bhattacharyya, found.variance
+        # A half split averages over half of the rows, which doubles the variance.
+        slope = (1 / np.bincount(levels)).sum() / (2 * j * (j - 1))
+        fit["slope"] = slope * (1 + isinstance(self._settings, SplitKDE))
+        if found.note:
+            batch.notes.append((0, Note(found.note)))
+        return fit
+
+
+class SmoothTest(Test):
+    def pvalues(self, batch: Batch) -> np.ndarray:
+        return smooth_test(batch.stack)
+
+
+@dataclass
+class PermutationTest(Test):
+    n_resamples: int
+    seed: int
+    slow = random = True
+
+    def pvalues(self, batch: Batch) -> np.ndarray:
+        return permutation_test(batch.stack, self.n_resamples, self.seed)
+
+
+@dataclass
+class NormalTest(Test):
+    settings: SplitKDE | KFoldKDE | None
+    seed: int
+    needs_rows = slow = random = True
+
+    def pvalues(self, batch: Batch) -> np.ndarray:
+        values, levels, j = batch.rows[0].canonical()
+        pvalue = normal_test(values, levels, j, self.settings, np.random.default_rng(self.seed))
+        if np.isnan(pvalue):
+            batch.notes.append((0, Note(work_refusal(len(values), j))))
+        return np.array([pvalue])
+
+
+def chosen(method: Any, test: str, n_resamples: int, seed: int) -> tuple[Estimator, Test]:
+    """The steps for checked options. Each pair starts from `seed`, whatever the others draw."""
+    settings = None if method == "loo" else method
+    tests = {
+        "smooth": SmoothTest(),
+        "normal": NormalTest(settings, seed),
+        "permutation": PermutationTest(n_resamples, seed),
+    }
+    return LeaveOneOut() if settings is None else KernelEstimator(settings, seed), tests[test]
+
+
+def checked_method(method: Any) -> str | SplitKDE | KFoldKDE:
+    """The name "loo", or the settings of one of the paper's estimators."""
+    if isinstance(method, SplitKDE | KFoldKDE):
+        return method
+    if isinstance(method, str) and method in ("loo", *_KERNEL_METHODS):
+        return _KERNEL_METHODS.get(method, method)
+    error = ValueError if isinstance(method, str) else TypeError
+    raise error(
+        f"Unknown method {method!r}. Choose 'loo', 'split' or 'kfold', or pass settings such as "
+        "pdhellinger.SplitKDE() or pdhellinger.KFoldKDE(folds=5)."
+    )

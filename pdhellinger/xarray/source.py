@@ -1,0 +1,149 @@
+"""A DataArray or Dataset as a source: which variables and dimensions a call names."""
+
+import copy
+from collections.abc import Hashable, Mapping, Set
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..engine.request import Request
+from ..inputs.content import Content
+from ..inputs.source import ROLES, Column, as_keys
+from ..output.wording import show, show_some
+from .dimensions import Dims, check_aligned, sample_dims
+
+
+class Variable(NamedTuple):
+    """A column's `handle`. If NumPy cannot hold its `cells`, `array` has positions in them."""
+
+    array: xr.DataArray
+    cells: Any = None
+
+
+class _Grouped(NamedTuple):
+    """An entry of ``{name: Grouper}``."""
+
+    name: Hashable
+    grouper: Any
+
+
+class LabelledSource:
+    """Finds variables. The survey settles `dims`, which hold the observations."""
+
+    frame = pd.DataFrame()
+
+    def __init__(self, data: xr.DataArray | xr.Dataset, dim: Any) -> None:
+        self._data, self._dim = data, dim
+        self._variables = data if isinstance(data, xr.Dataset) else data.coords.to_dataset()
+        self.dims: Dims = ()
+
+    def split(self, keys: Any) -> list[Any]:
+        """One key or several, as a list."""
+        if isinstance(keys, Mapping):
+            return [k if self._holds(k, v) else _Grouped(k, v) for k, v in keys.items()]
+        if isinstance(keys, np.ndarray) and not all(k in self._variables for k in keys.flat):
+            return [keys]
+        return as_keys(keys)
+
+    def find(self, key: Any, *, grouping: bool) -> Column:
+        """Resolve a name, a part of a date, a DataArray, or a name with its Grouper."""
+        if isinstance(key, _Grouped):
+            return self._grouped(*key)
+        if isinstance(key, xr.DataArray):
+            check_aligned(self._data, key)
+            # A mask such as ``x > 0`` shares only its name with the variable.
+            return _column(key, key.name if self._holds(key.name, key) else ("object", id(key)))
+        return _column(self._named(key), key)
+
+    def survey(self, request: Request, roles: Set[str]) -> list[Column]:
+        """The other variables along `dims`, but for indexes and the bounds of coordinates."""
+        spans = [[c.handle.array for c in grouping.columns] for grouping in request.groupings]
+        self.dims = sample_dims(self._data, self._dim, spans)
+        data, others = self._variables, []
+        bounds = {(each.encoding | each.attrs).get("bounds") for each in data.coords.values()}
+        spare = {*data.xindexes, *bounds, *request.named}
+        for name, variable in data.variables.items():
+            # A coordinate may be categorical, but is never taken for a measurement.
+            own = ROLES - {"continuous"} if name in data.coords else ROLES
+            if name in spare or not own & roles or not set(self.dims) & set(variable.dims):
+                continue
+            column = _column(data[name], name)
+            column.roles, content = own, column.content
+            numbers = content.storage == "number" and "categorical" not in roles
+            by_type = numbers or content.storage in ("time", "bool")
+            if not by_type and variable.chunks is not None:
+                if "categorical" in roles:
+                    raise ValueError(
+                        f"The role of {content.name} depends on its values, which are not loaded. "
+                        "Name the groupings, as in matrix(categoricals=[...]), or call .load() "
+                        "first."
+                    )
+                left_out = f"Left out {content.name}: name it if it holds numbers or dates."
+                request.left_out.append(left_out)
+                continue
+            if variable.chunks is None and variable.ndim > 1 and not numbers:
+                column.content = Content(variable.to_numpy().ravel(), content.name)
+            others.append(column)
+        return others
+
+    def _holds(self, name: Hashable, array: Any) -> bool:
+        variable = getattr(array, "variable", array)
+        return name in self._variables.variables and self._variables.variables[name] is variable
+
+    def _named(self, key: Any) -> xr.DataArray:
+        if not isinstance(key, Hashable):
+            raise TypeError(
+                f"Pass a name or a DataArray, not a {type(key).__name__}, which has no named "
+                "dimensions. Wrap it, as in xr.DataArray(labels, dims='time')."
+            )
+        try:
+            array = self._variables[key].rename(key)  # "time.season" comes back as "season"
+        except (KeyError, AttributeError, TypeError):
+            kind = "variable" if isinstance(self._data, xr.Dataset) else "coordinate"
+            known = show_some(self._variables.variables, 10)
+            raise KeyError(
+                f"No {kind} is named {show(key)}. Use one of [{known}], a part of a date such as "
+                "'time.season', a DataArray, or a list of these."
+            ) from None
+        if isinstance(key, str) and key not in self._variables.variables and "." in key:
+            # A missing date has the season "nan", and is not in a leap year.
+            dated = self._variables[key.partition(".")[0]].notnull()
+            if array.dtype.kind in "bUO" and (dated.chunks is not None or not dated.all()):
+                return array.astype(object).where(dated)
+        return array
+
+    def _grouped(self, name: Hashable, grouper: Any) -> Column:
+        if not hasattr(grouper, "factorize") or isinstance(grouper, pd.Series | pd.Index):
+            raise TypeError(
+                f"A dict must give each name a Grouper, as in groupby, but {show(name)} has a "
+                f"{type(grouper).__name__}. Use one of xarray.groupers, or pass a list."
+            )
+        array = self._named(name)
+        flat = array.stack(row=[...], create_index=False) if array.ndim > 1 else array
+        groups = copy.deepcopy(grouper).factorize(flat)  # which stores state on the Grouper
+        if groups.codes.size != array.size:
+            raise ValueError(
+                f"The groups of {show(name)} overlap or skip rows, but each row must have one "
+                "level or none. Choose other groups, or pass the labels as a DataArray."
+            )
+        codes = array.copy(data=groups.codes.fillna(-1).astype(np.intp).data.reshape(array.shape))
+        labels = pd.Categorical(groups.full_index, groups.full_index, ordered=True)
+        handle = Variable(codes, labels)
+        return Column(str(name), Content(labels[:0], show(name)), name, derived=True, handle=handle)
+
+
+def _column(array: xr.DataArray, origin: Hashable) -> Column:
+    """A variable under its name as text, which can be saved. A plain series shows its content."""
+    name = "unnamed" if array.name is None else str(array.name)
+    if array.ndim == 1 and pd.api.types.is_extension_array_dtype(array.dtype):
+        cells = getattr(array.data, "array", array.data)  # older versions of xarray wrap it
+        if isinstance(cells, pd.api.extensions.ExtensionArray):
+            positions = xr.DataArray(np.arange(array.size), array.coords, array.dims)
+            return Column(
+                name, Content(cells, show(name)), origin, handle=Variable(positions, cells)
+            )
+    plain = array.ndim == 1 and array.chunks is None
+    cells = array.to_numpy() if plain else np.zeros(0, array.dtype)
+    return Column(name, Content(cells, show(name)), origin, handle=Variable(array))

@@ -1,0 +1,93 @@
+"""The advice in a message works when it is followed."""
+
+import re
+
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+LAT = np.linspace(-30.1, 30.7, 60)
+DAYS = pd.date_range("2000", periods=60, freq="MS")
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours", "n"),
+    [
+        (LAT.astype("f4"), LAT, 60),
+        (LAT[::-1][5:].astype("f4"), LAT, 55),
+        (LAT, LAT.astype("f4"), 60),
+        (DAYS[3:], DAYS, 57),
+        (DAYS + pd.Timedelta(days=14), DAYS, 60),
+    ],
+    ids=["float32", "float32, reversed and cut", "float64", "cut", "mid-month"],
+)
+def test_aligning_coordinates(theirs, ours, n):
+    data = xr.DataArray(np.arange(60.0), {"x": ours}, "x")
+    by = xr.DataArray(np.arange(len(theirs)) % 2, {"x": theirs}, "x")
+    with pytest.raises(ValueError, match="align it with") as error:
+        data.hdep.measure(by)
+    aligned = eval(str(error.value).partition("align it with ")[2], {"by": by, "data": data})
+    assert data.hdep.measure(aligned)["n"] == n
+
+
+def test_renaming_a_stratum(messy):
+    df = messy.rename(columns={"open": "n"})
+    with pytest.raises(ValueError, match="as in within=") as error:
+        df.hdep.measure("x", "shop", within="n")
+    within = eval(re.search(r"as in within=(.*)\.$", str(error.value))[1], {"df": df})
+    assert df.hdep.measure("x", "shop", within=within)["n"].sum() == len(df)
+
+
+@pytest.mark.parametrize(
+    ("wrong", "advice", "right"),
+    [
+        (
+            lambda df: df.hdep.measure("x", df["shop"].set_axis([0] * len(df))),
+            "series.to_numpy()",
+            lambda df: df.hdep.measure("x", df["shop"].to_numpy()),
+        ),
+        (
+            lambda df: df.hdep.measure("shop", "open"),
+            "pd.Categorical(..., ordered=True)",
+            lambda df: df.assign(shop=pd.Categorical(df["shop"], ordered=True)).hdep.measure(
+                "shop", "open"
+            ),
+        ),
+        (
+            lambda df: df.assign(x=df["x"].astype(str).mask(df.index < 2, "<1")).hdep.measure(
+                "x", "shop"
+            ),
+            "pd.to_numeric(..., errors='coerce')",
+            lambda df: df.assign(
+                x=pd.to_numeric(df["x"].astype(str).mask(df.index < 2, "<1"), errors="coerce")
+            ).hdep.measure("x", "shop"),
+        ),
+        (
+            lambda df: df.set_index("shop", drop=False).hdep.measure("x", "shop"),
+            "df.reset_index(drop=True)",
+            lambda df: (
+                df.set_index("shop", drop=False).reset_index(drop=True).hdep.measure("x", "shop")
+            ),
+        ),
+        (
+            lambda df: dd.from_pandas(df, 2).hdep.measure("x", df["x"] > 0),
+            "ddf.assign(",
+            lambda df: (
+                dd.from_pandas(df, 2).assign(up=lambda d: d["x"] > 0).hdep.measure("x", "up")
+            ),
+        ),
+        (
+            lambda df: df["x"].to_xarray().hdep.measure(df["open"].to_numpy()),
+            "xr.DataArray(labels, dims=",
+            lambda df: (
+                df["x"].to_xarray().hdep.measure(xr.DataArray(df["open"].to_numpy(), dims="index"))
+            ),
+        ),
+    ],
+)
+def test_other_advice(messy, wrong, advice, right):
+    with pytest.raises((TypeError, ValueError), match=re.escape(advice)):
+        wrong(messy)
+    assert np.isfinite(right(messy)["estimate"].item())
