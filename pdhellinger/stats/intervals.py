@@ -11,7 +11,7 @@ FIT = np.dtype(
         ("bhattacharyya", float),
         ("slope", float),  # c in the first-order variance c·D(2 − D)
         ("variance", float),  # the paper's methods: that variance at the estimate
-        ("below", float),  # the default: the rest of the squared error, for D's lower limit
+        ("below", float),  # the default: r, the rest of the squared error, for D's lower limit
         ("above", float),  # and for its upper limit
         # D is at least `share` times the D of the large levels, whose own terms follow.
         ("share", float),
@@ -69,8 +69,8 @@ def score(fit: np.ndarray, pvalue: np.ndarray | float, confidence: float) -> Int
     return np.minimum(1 - high, b), np.maximum(1 - low, b)
 
 
-def _limit(bhattacharyya: np.ndarray, slope: np.ndarray, rest: np.ndarray, z: float) -> np.ndarray:
-    """The root in D, on the side of z, of (D̂ − D)² = z²(c·D(2 − D) + rest)."""
-    d, k = distance(bhattacharyya), z * z * slope
-    half = np.sqrt(k * (k + d * (2 - d)) + (1 + k) * z * z * rest)
+def _limit(bhattacharyya: np.ndarray, c: np.ndarray, r: np.ndarray, z: float) -> np.ndarray:
+    """The root in D, on the side of z, of (D̂ − D)² = z²(c·D(2 − D) + r) (8)."""
+    d, k = distance(bhattacharyya), z * z * c
+    half = np.sqrt(k * (k + d * (2 - d)) + (1 + k) * z * z * r)
     return np.minimum(np.maximum((d + k + np.copysign(half, z)) / (1 + k), 0), 1)

@@ -1,7 +1,7 @@
 """The default estimator: leave one out, on ranks, averaged over a ladder of box windows.
 
-docs/method.md gives the formulas. The constants here were set on the benchmark's main scenarios
-and checked on its held-out ones; run `make calibration` after changing any.
+Numbers in brackets are the equations of docs/method.md. The constants were set on the benchmark's
+main scenarios and checked on its held-out ones; run `make calibration` after changing any.
 """
 
 from collections.abc import Iterator
@@ -23,8 +23,8 @@ class _Pooled(NamedTuple):
 
     ladder: windows.Ladder
     cuts: np.ndarray
-    inside: np.ndarray
-    around: np.ndarray
+    inside: np.ndarray  # m: the rows in each bin
+    around: np.ndarray  # M: the rows in its window
 
     @classmethod
     def of(cls, stack: Stack) -> "_Pooled":
@@ -63,7 +63,7 @@ def estimate(stack: Stack) -> np.ndarray:
     # them. No more is taken to be lost to empty windows than the share that single rows bring.
     lost = np.divide(singles, 2 * total, out=np.ones_like(total), where=total > 0)
     null = np.maximum(null, j * (j - 1) * (1 - lost))
-    by_rung = total / null
+    by_rung = total / null  # B̂ on each rung (3)
     steps = by_rung[:, :-1] - by_rung[:, 1:]
     return _fit(
         stack.sizes,
@@ -71,13 +71,13 @@ def estimate(stack: Stack) -> np.ndarray:
         bhattacharyya=np.where(stack.separated, 0, averaged(by_rung)),
         by_level=averaged(overlaps * (j * (j - 1) / null)[:, None]),
         dimension=averaged(dimensions[:, :used]),
-        single=averaged(singles / null),
-        step=averaged(np.hstack([steps[:, :1], steps])),
+        single=averaged(singles / null),  # T, but for its factor
+        step=averaged(np.hstack([steps[:, :1], steps])),  # Δ
     )
 
 
 def _rung_weights(stack: Stack, pooled: _Pooled, dimensions: np.ndarray) -> np.ndarray:
-    """Weights around the rung that best predicts a row's level from its neighbours, or narrower."""
+    """w_k (6), around the rung that best predicts levels from neighbours, or narrower."""
     ladder, freedom = pooled.ladder, stack.sizes.shape[1] - 1
     shares = stack.sizes / stack.sizes.sum(-1, keepdims=True)
     loss = ladder.totals(pooled.inside * np.log(np.maximum(pooled.around, 1)))
@@ -87,25 +87,25 @@ def _rung_weights(stack: Stack, pooled: _Pooled, dimensions: np.ndarray) -> np.n
         np.log(np.abs(terms, out=terms), out=terms)  # negative only where `inside` is 0
         terms *= inside
         loss = loss - np.cumsum(ladder.totals(terms), axis=1)[:, -1]
-    loss = loss + freedom * dimensions / 2
+    loss = loss + freedom * dimensions / 2  # L_k (5)
 
     rungs, least = np.arange(ladder.rungs), loss.min(-1, keepdims=True)
     support = np.exp(np.maximum(least - loss, -100))
-    best = (support * rungs).sum(-1) / support.sum(-1)
+    best = (support * rungs).sum(-1) / support.sum(-1)  # k̄
     # Smoothing biases B upwards. The stronger the evidence of dependence, the less of the
     # error comes from narrow windows, so the further they can be narrowed.
     evidence = np.maximum(-(stack.sizes * np.log(shares)).sum(-1) - least[:, 0], 0) / freedom
-    centre = np.minimum(best + 0.5 + 0.25 * np.log1p(evidence / 2), rungs[-1])
+    centre = np.minimum(best + 0.5 + 0.25 * np.log1p(evidence / 2), rungs[-1])  # k* (6)
     weights = np.maximum(1 - ((rungs - centre[:, None]) / _RUNG_REACH) ** 2, 0) ** 2
     return weights / weights.sum(-1, keepdims=True)
 
 
 def _overlaps(stack: Stack, pooled: _Pooled) -> tuple[np.ndarray, np.ndarray]:
-    """Σ_b B_ab for each level a and rung, and twice the part of their sum due to single rows."""
+    """Σ_b (A_ab + A_ba)/2 (2) for each level a and rung, and twice their part from single rows."""
 
     def terms() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
         for levels, counts in stack.blocks():
-            inside, around = pooled.ladder.sums(counts, pooled.cuts)
+            inside, around = pooled.ladder.sums(counts, pooled.cuts)  # C_j and N_j
             roots = root(around)
             roots /= root(stack.sizes[:, levels, None])
             single = around == 1
@@ -135,7 +135,7 @@ def _overlaps(stack: Stack, pooled: _Pooled) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _null_overlap(stack: Stack, pooled: _Pooled) -> np.ndarray:
-    """The mean of Σ_a Σ_b B_ab under independence, on each rung.
+    """J(J − 1)·R (3): the mean of Σ_a Σ_b A_ab under independence, on each rung.
 
     With large counts it is J(J − 1). Dividing by it removes the bias of small ones.
     """
@@ -171,22 +171,22 @@ def _fit(
     pairs = j * (j - 1.0)
     s1, s2 = (1 / sizes).sum(-1), np.square(1 / sizes).sum(-1)
     d = np.clip(1 - bhattacharyya, 0, 1)
-    # The second-order variance, which is all that remains under independence.
+    # s² (9): the second-order variance, which is all that remains under independence.
     noise = np.maximum(dimension - 1, 1) * (s1**2 + j * (j - 2) * s2) / (6 * pairs**2)
-    slope = null_slope = s1 / (2 * pairs)
+    slope = null_slope = s1 / (2 * pairs)  # c₀ (11)
     if j > 2:
         # Theorem 3.1 of the paper, over D(2 − D). Near independence that ratio is all noise,
         # so it is drawn towards its value there.
         spread = j - 1 + by_level.sum(-1, keepdims=True) - 2 * by_level - by_level**2
-        variance = (np.maximum(spread, 0) / sizes).sum(-1) / pairs**2
+        variance = (np.maximum(spread, 0) / sizes).sum(-1) / pairs**2  # v (10)
         pull = 2 * np.sqrt(noise)
-        slope = (variance + null_slope * pull) / (d * (2 - d) + pull)
+        slope = (variance + null_slope * pull) / (d * (2 - d) + pull)  # c (12)
     single = np.maximum(single, 0) / (1 + SINGLE_BONUS)
     noise = noise + null_slope * single
 
     fit = np.zeros(len(sizes), intervals.FIT)
     fit["bhattacharyya"], fit["slope"] = bhattacharyya, _SLOPE_MARGIN * slope
-    # Each side allows for the bias that points its way: empty windows make D too large, and
+    # r (13, 14) allows for the bias that points each way: empty windows make D too large, and
     # smoothing makes it too small. Small levels also lie apart by chance, with no single rows
     # left to show it.
     fit["below"] = noise + (single * d) ** 2 / 3 + separated * (8 * null_slope) ** 2

@@ -39,7 +39,7 @@ def _table() -> np.ndarray:
 
 
 def null_ratio(sizes: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """E g(N) / (g(n) √p) for N binomial with n = `sizes` and p = `shares`, which broadcast."""
+    """e_j (4) = E g(N) / (g(n) √p), for N binomial with n = `sizes` and p = `shares`."""
     from scipy.special import erf
 
     log_miss = np.log1p(-np.minimum(shares, 1 - 1e-12))

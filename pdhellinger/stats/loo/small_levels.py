@@ -24,7 +24,7 @@ def bound_by_large_levels(stack: Stack, noisy: np.ndarray, fit: np.ndarray) -> N
     """Keep the noise of small levels from hiding what the large ones show. Updates `fit`.
 
     Each further level is on average at least half as far, in D, from L levels as they are from
-    each other. So D ≥ (L − 1)/(J − 1) times the D of those L, whatever the others hold.
+    each other. So D ≥ (L − 1)/(J − 1) times the D of those L, whatever the others hold (7).
     """
     j = stack.sizes.shape[1]
     kept, rows = j - noisy.sum(-1), (stack.sizes * ~noisy).sum(-1)

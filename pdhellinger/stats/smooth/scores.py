@@ -112,7 +112,7 @@ def _gram_schmidt(raw: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.
 
 
 def _moments(values: np.ndarray, available: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The moments in the cumulants of Q_K, with d = Σ f_k² and E the mean over rows."""
+    """The moments (16) in the cumulants of Q_K, with d = Σ f_k² and E the mean over rows."""
     within = (np.arange(values.shape[1]) < ORDERS[:, None]).astype(float)
     k = np.minimum(ORDERS, available[:, None])
     weighted = (values * weights).swapaxes(1, 2)

@@ -1,4 +1,7 @@
-"""The default test: a rank test of Neyman's smooth family, on stacks of tables."""
+"""The default test: a rank test of Neyman's smooth family, on stacks of tables.
+
+Numbers in brackets are the equations of docs/method.md.
+"""
 
 from typing import Any
 
@@ -32,14 +35,15 @@ def smooth_test(stack: Stack) -> np.ndarray:
                 some = tables, slice(start, start + _LEVELS_AT_ONCE)
                 z[some] = counts[some] @ each.values.T
         energy += (z**2 / stack.sizes[:, levels, None]).sum(1)
+    # Q_K (15)
     statistic = (n - 1) / n * np.cumsum(energy, -1)[:, np.minimum(ORDERS, energy.shape[1]) - 1]
 
     df = np.minimum(ORDERS, available) * (stack.sizes.shape[1] - 1.0)
     moments = np.array([each.moments for each in scores])[which]
-    variance, third = cumulants(df, moments, stack.sizes)
-    # The shifted and scaled χ² with these three cumulants.
-    shape, scale = 8 * variance**3 / third**2, third / (4 * variance)
-    pvalues = chdtrc(shape, np.maximum((statistic - df) / scale + shape, 0))
+    variance, k3 = cumulants(df, moments, stack.sizes)
+    # The shifted and scaled χ² with these three cumulants (19).
+    nu, scale = 8 * variance**3 / k3**2, k3 / (4 * variance)
+    pvalues = chdtrc(nu, np.maximum((statistic - df) / scale + nu, 0))
 
     # An order counts if the smallest level can bear it and it adds a score to the one before.
     bearable = np.maximum(2, stack.sizes.min(-1, keepdims=True) / 2)
@@ -54,14 +58,14 @@ def _members(which: np.ndarray) -> list[np.ndarray]:
 def cumulants(
     df: np.ndarray, moments: np.ndarray, sizes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The variance and third cumulant of each Q_K under independence (see docs/method.md)."""
+    """var (17) and k₃ (18) of each Q_K under independence."""
     ex, r23, r13, skew = moments.swapaxes(0, 1)
     j, n = sizes.shape[1], sizes.sum(-1, keepdims=True)
     s1 = (1 / sizes).sum(-1, keepdims=True)
-    excess = np.maximum(ex * (s1 - (j * j + 2 * j - 2) / n), 0)
-    third = 8 * df + 12 * excess + 4 * r23 * (s1 - (3 * j - 2) / n) + 6 * r13 * (s1 - j * j / n)
-    third += skew * ((1 - sizes / n) ** 3 / np.square(sizes, dtype=float)).sum(-1, keepdims=True)
-    return 2 * df + excess, third
+    e = np.maximum(ex * (s1 - (j * j + 2 * j - 2) / n), 0)
+    k3 = 8 * df + 12 * e + 4 * r23 * (s1 - (3 * j - 2) / n) + 6 * r13 * (s1 - j * j / n)
+    k3 += skew * ((1 - sizes / n) ** 3 / np.square(sizes, dtype=float)).sum(-1, keepdims=True)
+    return 2 * df + e, k3
 
 
 def cauchy_combination(pvalues: np.ndarray, used: np.ndarray) -> np.ndarray:
