@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .results import Results
+from .text import as_text
 
 MEASURE = "Hellinger dependence"
 _METHODS = {
@@ -15,18 +16,30 @@ _METHODS = {
     "split": "split-sample kernel estimator",
     "kfold": "K-fold kernel estimator",
 }
-_CORRECTIONS = {
-    "bonferroni": "Bonferroni",
-    "sidak": "Šidák",
-    "holm-sidak": "Holm-Šidák",
-    "holm": "Holm",
-    "simes-hochberg": "Simes-Hochberg",
-    "hommel": "Hommel",
+_CORRECTIONS = {  # by statsmodels' own name for each
+    "b": "Bonferroni",
+    "s": "Šidák",
+    "hs": "Holm-Šidák",
+    "h": "Holm",
+    "sh": "Simes-Hochberg",
+    "ho": "Hommel",
     "fdr_bh": "Benjamini-Hochberg",
     "fdr_by": "Benjamini-Yekutieli",
     "fdr_tsbh": "two-stage Benjamini-Hochberg",
     "fdr_tsbky": "two-stage Benjamini-Krieger-Yekutieli",
+    "fdr_gbs": "Gavrilov-Benjamini-Sarkar",
+    "lfdr": "local FDR",
 }
+_TWO_STAGE = ("fdr_tsbh", "fdr_tsbky")  # their adjusted p-values depend on alpha
+_DESIGN = {
+    "weights": "weighted by {}",
+    "freq_weights": "rows counted by {}",
+    "cluster": "clustered by {}",
+    "serial": "allowing for serial correlation in {}",
+    "adjust": "adjusted for {}",
+}
+# A table's attrs name these only when they were used.
+_UNUSED: dict[str, Any] = {**dict.fromkeys(_DESIGN), "ties": "auto", "nominal": False}
 
 
 class Settings(TypedDict, total=False):
@@ -37,6 +50,13 @@ class Settings(TypedDict, total=False):
     confidence: float
     correction: str | None
     alpha: float
+    weights: Any
+    freq_weights: Any
+    cluster: Any
+    serial: Any
+    adjust: Any
+    ties: str
+    nominal: bool
 
 
 def known_settings(
@@ -44,6 +64,7 @@ def known_settings(
 ) -> dict[str, Any]:
     """Join the settings in ``table.attrs`` with those `given`, which must not contradict it."""
     settings = dict(getattr(table, "attrs", {}).get("hdep") or {})
+    computed = {**_UNUSED, **settings} if "method" in settings else dict(settings)
     for name, value in given.items():
         if name not in Settings.__annotations__:
             raise TypeError(
@@ -54,24 +75,50 @@ def known_settings(
             isinstance(value, Real) and 0 < float(value) < 1
         ):
             raise ValueError(f"{name} must be a number between 0 and 1, not {value!r}.")
-        if name != "alpha" and str(settings.get(name, value)) != str(value):
+        if name == "ties" and value not in ("auto", "exact"):
+            raise ValueError(f"ties must be 'auto' or 'exact', not {value!r}.")
+        fixed = name != "alpha" or _correction(computed.get("correction")) in _TWO_STAGE
+        if fixed and _written(name, computed.get(name, value)) != _written(name, value):
             raise ValueError(
-                f"The table was computed with {name}={settings[name]!r}, not {value!r}, and "
+                f"The table was computed with {name}={computed[name]!r}, not {value!r}, and "
                 f"here {name} only describes it. Compute it again with {name}={value!r}, or, "
                 "if you changed its numbers yourself, update table.attrs['hdep']."
             )
-        settings[name] = value
+        settings[name] = _written(name, value) if name in _DESIGN else value
     if "alpha" in settings and not _explains_marks(settings["alpha"], results):
         if "alpha" in given:
+            one_stage = _correction(settings.get("correction", _TWO_STAGE[0])) not in _TWO_STAGE
+            shortcut = ", or set table['reject'] = table['pvalue_adj'] <= alpha" * one_stage
             raise ValueError(
                 f"alpha={given['alpha']!r} does not agree with the table's 'reject' column, and "
-                "here alpha only describes it. Compute the table again with that alpha, or set "
-                "table['reject'] = table['pvalue_adj'] <= alpha."
+                f"here alpha only describes it. Compute the table again with that alpha{shortcut}."
             )
         # The user has redefined `reject`, so we no longer know what a mark means.
         del settings["alpha"]
         settings.pop("correction", None)
     return settings
+
+
+def _written(name: str, value: Any) -> str:
+    """A setting as ``attrs`` would hold it, whichever way it was spelt."""
+    if name == "correction":
+        return str(_correction(value))
+    if name not in _DESIGN:
+        return str(value)
+    if value is None or isinstance(value, bool):
+        return "row order" if value else ""
+    if isinstance(value, pd.Series | np.ndarray):
+        raise TypeError(f"Here {name} only describes the table, so pass a name, not the values.")
+    return ", ".join(map(as_text, value if isinstance(value, list | pd.Index) else [value]))
+
+
+def _correction(name: Any) -> Any:
+    """statsmodels' own name for a correction, which has many aliases."""
+    if not isinstance(name, str) or name in _CORRECTIONS:
+        return name
+    from statsmodels.stats.multitest import multitest_alias
+
+    return multitest_alias.get(name.lower(), name)
 
 
 def _explains_marks(alpha: float, results: Results) -> bool:
@@ -94,8 +141,18 @@ def measure(settings: Mapping[str, Any], subject: str = "") -> str:
         details.append(_METHODS.get(str(method), str(method)))
     if test := settings.get("test"):
         details.append(f"{test} test")
-    name = f"{MEASURE} of {subject}" if subject else MEASURE
+    name = f"{MEASURE} {subject}".rstrip()
     return f"{name} ({', '.join(details)})" if details else name
+
+
+def subject(results: Results, grid: bool) -> str:
+    """What is measured, where the rows' own names do not say it."""
+    if grid and results.across == "level_b":
+        pair = results.describe(0, ["categorical", "continuous"])
+        first = set(results.labels["level_a"])
+        levels = f"level against {first.pop()}" if len(first) == 1 else "pair of levels"
+        return f"of {pair}, for each {levels}"
+    return "for each level against the rest" if results.levels == ["level"] else ""
 
 
 def significant(settings: Mapping[str, Any]) -> str:
@@ -104,7 +161,22 @@ def significant(settings: Mapping[str, Any]) -> str:
     if "alpha" in settings:
         text += f" at {settings['alpha']:g}"
     if correction := settings.get("correction"):
-        text += f" after {_CORRECTIONS.get(correction, correction)} correction"
+        text += f" after {_CORRECTIONS.get(_correction(correction), correction)} correction"
     elif "correction" in settings:
         text += " without correction for multiple tests"
     return text
+
+
+def allowed_for(settings: Mapping[str, Any]) -> list[str]:
+    """A sentence on how the rows were taken, if not as independent and equally likely."""
+    parts = [
+        wording.format(as_text(settings[name]))
+        for name, wording in _DESIGN.items()
+        if settings.get(name)
+    ]
+    if settings.get("ties") == "exact":
+        parts.append("tied values taken as exact")
+    if settings.get("nominal"):
+        parts.append("label columns compared without order")
+    text = "; ".join(parts)
+    return [f"{text[0].upper()}{text[1:]}."] if text else []

@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.foreign import from_polars, library_of
+from . import explanations
 from .text import MISSING, as_text, as_texts, is_missing
 
 REQUIRED = ("categorical", "continuous", "estimate")
-LEVELS = ("level_a", "level_b")
-NUMBERS = ("estimate", "ci_low", "ci_high", "pvalue", "pvalue_adj", "n", "n_levels")
-KNOWN = (*REQUIRED, *LEVELS, *NUMBERS, "reject", "note")
+LEVELS = ("level_a", "level_b", "level")
+NUMBERS = ("estimate", "ci_low", "ci_high", "pvalue", "pvalue_adj", "n", "n_levels", "n_eff")
+KNOWN = (*REQUIRED, "level_a", "level_b", *NUMBERS, "reject", "note")
 _TRUTH = {"true": True, "1": True, "false": False, "0": False, MISSING: False}
 
 
@@ -30,12 +31,20 @@ class Results:
     """Every column of NUMBERS, as floats; NaN where the table lacks it."""
     reject: np.ndarray | None
     notes: list[str]
+    explained: dict[str, list[Any]]
+    """The columns of ``explain=True`` that the table has."""
     others: dict[Hashable, list[Any]]
     """Columns that the user added."""
     present: frozenset[Hashable]
 
     def __len__(self) -> int:
         return len(self.notes)
+
+    def difference(self, row: int, brief: bool = False) -> str:
+        """What differs, in words and arrows; `brief` leaves out what the row's name says."""
+        own = [self.labels[name][row] for name in self.levels if name != "level_a"]
+        subject = next((level for level in own if level != MISSING), None)
+        return explanations.difference(self.explained, row, subject, brief)
 
     def describe(self, row: int, columns: list[Hashable]) -> str:
         """Name a row by some of its labels: ``year = 2020, region: north vs south``."""
@@ -46,16 +55,21 @@ class Results:
             if label.get(name, MISSING) != MISSING
         ]
         pair = " by ".join(label[name] for name in ("continuous", "categorical") if name in label)
-        levels = [label[name] for name in LEVELS if name in label]
-        if set(levels) - {MISSING}:
+        if named := [name for name in self.levels if label.get(name, MISSING) != MISSING]:
+            levels = [label[name] for name in named] + ["rest"] * ("level" in named)
             pair = ": ".join(filter(None, [pair, " vs ".join(levels)]))
         return ", ".join(filter(None, [*parts, pair]))
+
+    @property
+    def levels(self) -> list[Hashable]:
+        """The columns that name the levels of `pairwise` or `one_vs_rest`."""
+        return [name for name in LEVELS if name in self.labels and name not in self.strata]
 
     @property
     def across(self) -> str:
         """What the columns of a grid are: continuous variables, or levels for one `pairwise`."""
         one_pair = len(set(self.labels["continuous"])) == len(set(self.labels["categorical"])) == 1
-        has_levels = all(name in self.labels for name in LEVELS)
+        has_levels = {"level_a", "level_b"} <= self.labels.keys()
         return "level_b" if one_pair and has_levels else "continuous"
 
     @property
@@ -96,6 +110,12 @@ def read(table: pd.DataFrame) -> Results:
     if library_of(table) == "polars":
         collected = table.lazy().collect().get_columns()
         table = pd.DataFrame({series.name: from_polars(series) for series in collected})
+    if library_of(table) == "xarray":
+        raise TypeError(
+            "Expected a result table, not an xarray object. Draw a map with "
+            "result['estimate'].where(result['reject']).plot(). For a table of a Dataset's "
+            "hdep.matrix(), pass result.to_dataframe()."
+        )
     if not isinstance(table, pd.DataFrame):
         raise TypeError(
             f"Expected a result table, a DataFrame such as df.hdep.matrix() returns, not "
@@ -115,11 +135,14 @@ def read(table: pd.DataFrame) -> Results:
         )
     names = list(columns)
     strata = [name for name in names[: names.index("categorical")] if name not in KNOWN]
-    pair = [name for name in ("categorical", "continuous", *LEVELS) if name in columns]
+    pair = [name for name in ("categorical", "continuous", *LEVELS[:2]) if name in columns]
+    # A stratum or a column of the user's may be called "level" or "kind" too.
+    pair += ["level"] * ("level" in names[names.index("categorical") : names.index("estimate")])
+    explained = explanations.columns_of({k: v for k, v in columns.items() if k not in strata})
     labels = {name: as_texts(columns[name]) for name in [*strata, *pair]}
     others = {}
     for name in names:
-        if name in KNOWN or name in strata:
+        if name in KNOWN or name in labels or name in explained:
             continue
         # pd.concat moves a stratum to the end when the first table lacks it.
         keys, texts = list(zip(*labels.values(), strict=True)), as_texts(columns[name])
@@ -136,6 +159,7 @@ def read(table: pd.DataFrame) -> Results:
         numbers={name: _numbers(columns.get(name, absent), name) for name in NUMBERS},
         reject=_truths(columns["reject"]) if "reject" in columns else None,
         notes=["" if is_missing(note) else as_text(note) for note in columns.get("note", absent)],
+        explained=explained,
         others=others,
         present=frozenset(names),
     )

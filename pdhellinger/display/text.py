@@ -14,7 +14,10 @@ import pandas as pd
 MARK = "*"
 MISSING = "–"
 NOT_COMPUTED = "n/a"
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
+# Control characters, those that XML forbids, and those that reverse the text after them.
+_CONTROL = re.compile(
+    r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
 
 
 def is_missing(value: Any) -> bool:
@@ -102,14 +105,22 @@ class Estimate(float):
     low = high = math.nan
     marked = False
     digits = 2
+    remark = ""
 
     @classmethod
     def of(
-        cls, value: float, low: float, high: float, marked: bool = False, digits: int = 2
+        cls,
+        value: float,
+        low: float,
+        high: float,
+        marked: bool = False,
+        digits: int = 2,
+        remark: str = "",
     ) -> "Estimate":
         """Bundle the numbers. Without both limits, no interval is written."""
         self = cls(value)
         self.low, self.high, self.marked, self.digits = low, high, marked, digits
+        self.remark = remark
         return self
 
     def __format__(self, spec: str) -> str:
@@ -119,7 +130,7 @@ class Estimate(float):
         text = format(float(self), spec)
         if not (math.isnan(self.low) or math.isnan(self.high)):
             text += f" [{self.low:{spec}}, {self.high:{spec}}]"
-        return text + MARK * self.marked
+        return f"{text}{MARK * self.marked} {self.remark}".rstrip()
 
     def __str__(self) -> str:
         return format(self)
@@ -132,10 +143,24 @@ class PValue(float):
         if math.isnan(self):
             return ""
         spec = spec or ".3f"
-        fixed = re.fullmatch(r",?\.(\d+)f", spec)
-        if fixed and self < (least := 10.0 ** -int(fixed[1])):
-            return f"<{least:{spec}}"
+        if fixed := re.search(r"(?:\.(\d+))?([fF%])$", spec):
+            least = 10.0 ** -(int(fixed[1] or 6) + 2 * (fixed[2] == "%"))
+            if self < least:
+                return "<" + format(least, spec).strip()
         return format(float(self), spec)
 
     def __str__(self) -> str:
         return format(self)
+
+
+class Rounded(float):
+    """A number that keeps its exact value, and is written with so many decimals."""
+
+    spec = ".2f"
+
+    @classmethod
+    def of(cls, value: float, spec: str) -> "Rounded":
+        """Bundle the number with its format."""
+        self = cls(value)
+        self.spec = spec
+        return self

@@ -58,6 +58,37 @@ def pairwise():
     return table.assign(n_levels=2)
 
 
+def explain(table, level=None):
+    """As with explain=True; given a `level` for each row, as from one_vs_rest."""
+    rows = np.arange(len(table))
+    table = table.assign(
+        kind=np.array(["", "shift", "shift", "spread", "shape"])[rows % 5],
+        lowest="south",
+        highest="north",
+        auc=0.712,
+        median_lowest=1234.5678,
+        median_highest=123456.7,
+    )
+    if level is not None:
+        table.insert(2, "level", level)
+        table = table.assign(
+            n_levels=2,
+            lowest=table["level"].where(rows % 2 == 0, "(rest)"),
+            highest=table["level"].where(rows % 2 == 1, "(rest)"),
+        )
+    return table
+
+
+@pytest.fixture
+def explained(table):
+    return explain(table.assign(n_eff=803.6))
+
+
+@pytest.fixture
+def one_vs_rest():
+    return explain(build(["cell"], ["cd4", "cd4", "cd8", "cd8"]), ["B", "T"] * 2)
+
+
 @pytest.fixture
 def awkward_names():
     return [
@@ -100,6 +131,8 @@ VARIANTS = {
     "within": stratified,
     "plain and within": lambda t: pd.concat([t, stratified(t)]),
     "with levels": lambda t: pd.concat([t, t.assign(level_a="a", level_b=1)]),
+    "explained csv": lambda t: from_csv(explain(t.assign(n_eff=80.0))),
+    "against the rest": lambda t: explain(t, [1, 2, 3] * 3),
     "csv": from_csv,
     "empty csv": lambda t: from_csv(t[:0], index=False),
     "nullable": lambda t: t.convert_dtypes(),

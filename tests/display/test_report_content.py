@@ -52,7 +52,8 @@ def test_every_estimate_reaches_every_format(variant, layout):
     book = io.BytesIO()
     styler.to_excel(book)
     expected = sorted(f"{value:.4f}" for value in variant["estimate"].dropna())
-    for text in (styler._repr_html_(), styler.to_latex(), pd.read_excel(book, dtype=str).to_csv()):
+    texts = [styler._repr_html_(), styler.to_latex(), styler.to_typst(), styler.to_markdown()]
+    for text in (*texts, str(styler), pd.read_excel(book, dtype=str).to_csv()):
         assert sorted(re.findall(r"\b0\.\d{4}\b", text)) == expected
 
 
@@ -123,6 +124,133 @@ def test_format_keeps_intervals_marks_and_bounds(table):
     assert german[2][2:6] == ["0,20 [0,17; 0,24]*", "<0,001", "<0,001", "1.200"]
 
 
+@pytest.mark.parametrize(
+    ("options", "cells"),
+    [
+        ({"thousands": "'"}, ["0.20 [0.17, 0.24]*", "1'200"]),
+        ({"thousands": " ", "decimal": ","}, ["0,20 [0,17; 0,24]*", "1 200"]),
+        (
+            {"formatter": {"estimate": "{:.1%}", "n": "{:,}"}, "decimal": ","},
+            ["20,0% [17,0%; 24,0%]*", "1200"],
+        ),
+    ],
+)
+def test_separators_change_numbers_only(table, options, cells):
+    row = rows(report(table.assign(continuous="v1.2,345")).format(**options))[2]
+    assert [row[1], row[2], row[5]] == ["v1.2,345", *cells]
+
+
+@pytest.mark.parametrize(("spec", "text"), [("{:.1%}", "<0.1%"), ("{:6.2f}", "<0.01")])
+def test_no_format_writes_a_p_value_as_zero(table, spec, text):
+    assert rows(report(table).format({"pvalue": spec}))[2][3] == text
+
+
+def test_print_aligns_the_columns(table):
+    styler = report(table.iloc[3:5].assign(continuous=["収入", "age"]))
+    styler.hide(["pvalue_adj", "n_levels"], axis="columns").set_caption("Wave 1")
+    assert str(styler).splitlines() == [
+        "Wave 1",
+        "-" * 64,
+        "Categorical  Continuous  Estimate [90% CI]        p      n  Note",
+        "-" * 64,
+        "sex          収入        0.40 [0.37, 0.44]*  <0.001  1,200",
+        "sex          age         n/a                         1,200  1",
+        "-" * 64,
+        "1: only one level",
+    ]
+    with pd.option_context("display.max_rows", 1):
+        assert "age" not in repr(styler) and "..." in repr(styler)
+
+
+def test_explain_in_words_and_arrows(explained):
+    styler = report(explained)
+    header, *body = (dict(zip(styler.columns, row, strict=True)) for row in rows(styler))
+    kinds = ["", "shift: north ↑", "shift: north ↑", "spread ↔", "shape"]
+    assert [row["kind"] for row in body[:5]] == kinds
+    names = ["n_eff", "lowest", "median_lowest", "highest", "median_highest", "auc"]
+    assert [body[1][name] for name in names] == ["804", "south", "1235", "north", "123457", "0.71"]
+    assert (
+        header["n_eff"] == "Eff. n" and "AUC: " in styler.caption and "↑ values" in styler.caption
+    )
+    assert rows(report(explained, layout="wide", intervals=False))[1][2] == "0.20* north ↑"
+
+
+@pytest.mark.parametrize(
+    ("medians", "texts"),
+    [
+        ([2015.25, 2015.5], ["2015", "2016"]),
+        ([170.01, 170.02], ["170.01", "170.02"]),
+        ([1.23456e-7, np.inf], ["1.23456e-07", "inf"]),
+        ([np.nan, np.nan], ["", ""]),
+        (
+            pd.to_datetime(["2020-01-01 00:00:00.3", "2020-01-02 12:00:00.0"]),
+            ["2020-01-01", "2020-01-02 12:00:00"],
+        ),
+        (pd.to_timedelta(["0.4s", "0.6s"]), ["0 days 00:00:00.400000", "0 days 00:00:00.600000"]),
+    ],
+)
+def test_medians_of_any_type_stay_apart(explained, medians, texts):
+    styler = report(explained.assign(median_lowest=medians[0], median_highest=medians[1]))
+    row = dict(zip(styler.columns, rows(styler)[1], strict=True))
+    assert [row["median_lowest"], row["median_highest"]] == texts
+
+
+def test_one_vs_rest_points_its_arrows_at_the_level(one_vs_rest):
+    long = report(one_vs_rest)
+    assert [row[2] for row in rows(long)] == ["Level", "B", "T", "B", "T"]
+    assert long.data["kind"].tolist() == ["", "shift: T ↑", "shift: B ↓", "spread ↔"]
+    assert "against the rest" in long.caption
+    assert rows(report(one_vs_rest, layout="wide", intervals=False))[-2:] == [
+        ["cell", "B", "0.10", "0.63* ↓"],
+        ["T", "0.37* ↑", "0.90* ↔"],
+    ]
+
+
+def test_columns_of_the_user_may_have_our_names(table):
+    table.insert(0, "level", "basic")
+    styler = report(table.assign(kind="survey", auc=0.123456))
+    assert rows(styler)[0][0] == "level" and "rest" not in styler.caption
+    assert rows(styler)[1][-3:-1] == ["survey", "0.123456"]
+
+
+def test_caption_says_what_was_allowed_for(table):
+    used = {"weights": "w", "serial": "row order", "adjust": "job, age", "ties": "exact"}
+    with pytest.raises(ValueError, match="computed with cluster=None"):
+        report(table, cluster="school")
+    table.attrs["hdep"].update(used)
+    caption = report(table).caption
+    assert "Weighted by w; allowing for serial correlation in row order; adjusted" in caption
+    assert "for job, age; tied values taken as exact." in caption
+    given = {**table.attrs["hdep"], "serial": True, "adjust": ["job", "age"], "nominal": False}
+    assert report(table, **given).caption == caption
+    table.attrs.clear()
+    assert report(table, **given).caption == caption
+    assert "Clustered by school." in report(table, cluster="school").caption
+
+
+def test_every_alias_of_a_correction_gets_its_name(table):
+    from statsmodels.stats.multitest import multitest_alias
+
+    for alias, method in multitest_alias.items():
+        table.attrs["hdep"]["correction"] = alias.upper()
+        name = re.search("after (.*) correction", report(table, correction=method).caption)[1]
+        assert "_" not in name and name not in (alias, alias.upper())
+    table.attrs["hdep"]["correction"] = "b"
+    assert "after Bonferroni" in report(table).caption
+
+
+def test_a_two_stage_correction_takes_no_new_alpha(table):
+    assert "at 0.01" in report(table, alpha=0.01).caption
+    with pytest.raises(ValueError, match="pvalue_adj"):
+        report(table, alpha=0.5)
+    table.attrs["hdep"]["correction"] = "fdr_twostage"
+    with pytest.raises(ValueError, match=r"Compute it again with alpha=0\.01"):
+        report(table, alpha=0.01)
+    table.attrs.clear()
+    with pytest.raises(ValueError, match=r"again with that alpha\.$"):
+        report(table, alpha=0.5, correction="fdr_tsbh")
+
+
 def test_rows_are_hidden_by_the_labels_of_the_table(table):
     table = table.sort_values("estimate", ascending=False)
     styler = report(table).hide(table.index[~table.reject])
@@ -162,7 +290,7 @@ import pandas as pd
 from pdhellinger.display.plots import distributions
 from pdhellinger import forest, heatmap, report
 table = pd.DataFrame({"categorical": ["a"], "continuous": ["x"], "estimate": [0.5]})
-levels = lambda t: distributions.plot_levels([1.0], [0], ["a"], t.iloc[0], confidence=None)
+levels = lambda t: distributions.plot_levels([1.0], [0], ["a"], t.iloc[0], {})
 for show in (report, heatmap, forest, levels):
     try:
         show(table)

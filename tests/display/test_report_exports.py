@@ -1,12 +1,15 @@
-"""Text stays text in HTML, LaTeX and Excel."""
+"""Text stays text in every format, and no option of an export is ignored."""
 
+import copy
 import html
+import inspect
 import io
 import json
 import os
 import re
 import shutil
 import subprocess
+import zipfile
 
 import pandas as pd
 import pytest
@@ -16,6 +19,7 @@ from pdhellinger.display.report.table import report
 pytest.importorskip("jinja2")
 openpyxl = pytest.importorskip("openpyxl")
 from markupsafe import Markup  # noqa: E402
+from pandas.io.formats.style import Styler  # noqa: E402
 
 from pdhellinger.display.report.latex_text import escape  # noqa: E402
 
@@ -88,6 +92,74 @@ def test_html_arguments_and_repeated_exports(table):
     assert ">a &amp; b<" in first
 
 
+def test_every_format_of_pandas_is_covered(table):
+    """When this fails, pandas has a new format. Write it with the text escaped, or refuse it."""
+    formats = {name for name in dir(Styler) if name.startswith(("to_", "_repr_"))}
+    # These show the cells unescaped as plain text, or call to_html and to_latex.
+    assert formats - vars(type(report(table))).keys() == {
+        "to_string",
+        "_repr_html_",
+        "_repr_latex_",
+    }
+
+
+def test_every_option_of_pandas_is_known():
+    """When this fails, pandas has a new option. Apply or refuse it, and list it here."""
+    known = {
+        "to_excel": "excel_writer sheet_name na_rep float_format columns header index index_label "
+        "startrow startcol engine merge_cells encoding inf_rep verbose freeze_panes "
+        "storage_options autofilter",
+        "to_latex": "buf column_format position position_float hrules clines label caption "
+        "sparse_index sparse_columns multirow_align multicol_align siunitx environment encoding "
+        "convert_css",
+        "to_typst": "buf encoding sparse_index sparse_columns max_rows max_columns",
+    }
+    for name in known.keys() & dir(Styler):
+        assert set(inspect.signature(getattr(Styler, name)).parameters) <= {
+            "self",
+            *known[name].split(),
+        }
+
+
+def test_copies_stay_reports(table):
+    styler = report(table.assign(note="<b>"))
+    for duplicate in (copy.copy(styler), copy.deepcopy(styler)):
+        assert duplicate.to_latex() == styler.to_latex()
+    duplicate.hide(["n"], axis="columns")
+    assert "1,200" in str(styler)
+
+
+def test_exports_are_whole_whatever_pandas_would_trim(table):
+    whole = report(table).to_latex()
+    with pd.option_context("styler.render.max_rows", 2, "styler.render.max_elements", 9):
+        assert report(table).to_latex() == whole
+
+
+def test_tooltips_are_text_on_their_own_cells(table):
+    tips = pd.DataFrame({"estimate": ['"><b>', "second"]}, index=[2, 1])
+    page = report(table).hide([0]).set_tooltips(tips, props="color: red").to_html()
+    assert re.findall(r'title="(.*?)">(.{4})', page) == [
+        ("second", "0.20"),
+        ("&quot;&gt;&lt;b&gt;", "0.30"),
+    ]
+    assert re.search(r"\.pd-t:hover::after \{\s+color: red", page)
+
+
+def test_markdown_shows_names_as_typed(awkward, texts, make_table):
+    parser = pytest.importorskip("markdown_it").MarkdownIt().enable(["table", "strikethrough"])
+
+    def shown(styler):
+        parts = [token.children for token in parser.parse(styler.to_markdown()) if token.children]
+        assert {child.type for part in parts for child in part} == {"text"}
+        return {"".join(child.content for child in part) for part in parts}
+
+    for styler in chained(awkward.iloc[::7]):
+        assert texts <= shown(styler)
+    names = ["a|b", "\\|", "*a* _b_", "`c`", "[a](b)", "![a][b]", "~~a~~", "<1@a.org>", "a__b__"]
+    for caption in ("# a", "1. a", "- a", "> a", "[a]: b", "---"):
+        assert {*names, caption} <= shown(report(make_table(["g"], names)).set_caption(caption))
+
+
 def test_markup_passes_through(table):
     styler = report(table).format(lambda name: Markup("<i>{}</i>").format(name), "continuous")
     assert "<i>income</i>" in styler.to_html()
@@ -116,6 +188,86 @@ def test_excel_keeps_numbers_shading_and_the_rest_of_the_sheet(table, tmp_path):
     assert row[2].fill.fill_type == "solid"
     assert row[3].number_format == '[<0.001]"<0.001";0.000'
     assert row[5].data_type == "s"
+
+
+def cells_of(styler, **options):
+    file = io.BytesIO()
+    styler.to_excel(file, **options)
+    return openpyxl.load_workbook(file).active
+
+
+def test_excel_rounds_what_is_shown_and_never_what_is_stored(explained):
+    explained["pvalue"] = 0.004
+    row = cells_of(report(explained, digits=3), float_format="%.2f")[3]
+    assert row[2].value == "0.20 [0.17, 0.24]*"
+    assert (row[3].value, row[3].number_format) == (0.004, '[<0.01]"<0.01";0.00')
+    assert (row[10].value, row[10].number_format) == (1234.5678, "0.00")
+    styler = report(explained).format({"pvalue": "{:.1e}", "pvalue_adj": "{:.1%}", "n": "n={}"})
+    row = cells_of(styler)[3]
+    assert [cell.value for cell in row[3:6]] == [0.004, 2e-8, "n=1200"]
+    assert [cell.number_format.upper() for cell in row[3:5]] == ["0.0E+00", '[<0.001]"<0.1%";0.0%']
+
+
+@pytest.mark.parametrize("engine", ["openpyxl", "xlsxwriter"])
+def test_excel_options(table, engine):
+    pytest.importorskip(engine)
+    styler = report(table.assign(mine=-float("inf")))
+    options = {"columns": ["mine", "pvalue", "continuous"], "header": ["A", "=B", "C"]}
+    page = cells_of(styler, engine=engine, na_rep="?", inf_rep="∞", autofilter=True, **options)
+    assert [[cell.value for cell in page[row]] for row in (1, 6)] == [
+        ["A", "=B", "C"],
+        ["-∞", "?", "age"],
+    ]
+    assert page["B1"].data_type == "s" and page.auto_filter.ref == "A1:C10"
+    page = cells_of(report(table, layout="wide"), index_label="by", freeze_panes=(1, 1))
+    assert (page["A1"].value, page.freeze_panes) == ("by", "B2")
+    page = cells_of(report(table, layout="wide"), engine=engine, index=False, header=False)
+    assert page["A1"].value == "0.10 [0.07, 0.14]"
+
+
+def test_excel_takes_any_character(make_table):
+    styler = report(make_table(["\ufffe\x85"], ["a_x0020_b"])).set_caption("a\x0cb\ud800")
+    file = io.BytesIO()
+    styler.to_excel(file)
+    page = openpyxl.load_workbook(file).active
+    assert [page[at].value for at in ("A2", "B2", "A4")] == [
+        r"\ufffe\x85",
+        "a_x0020_b",
+        r"a\x0cb\ud800",
+    ]
+    with zipfile.ZipFile(file) as book:  # Excel would read it as a space
+        assert not any(b"_x0020_" in book.read(name) for name in book.namelist())
+
+
+@pytest.mark.parametrize(
+    ("export", "options", "message"),
+    [
+        ("to_excel", {"float_format": "%d"}, "float_format"),
+        ("to_excel", {"header": ["one"]}, "1 names"),
+        ("to_excel", {"index_label": "row"}, "index_label"),
+        ("to_excel", {"columns": ["ci_low"]}, "no columns"),
+        ("to_excel", {"encoding": "latin1"}, "no option 'encoding'"),
+        ("to_excel", {"sheet_name": "a/b"}, "cannot name"),
+        ("to_latex", {"siunitx": True}, "siunitx"),
+        ("to_latex", {"clines": "all;data"}, "clines"),
+        ("to_latex", {"convert_css": False}, "convert_css"),
+        ("to_latex", {"environment": "longtable", "position": "t"}, "needs a float"),
+        ("to_typst", {"max_rows": 0}, "max_rows"),
+        ("to_markdown", {"encoding": "latin1"}, "path only"),
+    ],
+)
+def test_an_option_that_cannot_apply_is_refused(table, export, options, message):
+    with pytest.raises((ValueError, TypeError, KeyError), match=message):
+        getattr(report(table), export)(io.BytesIO(), **options)
+
+
+def test_options_of_latex_and_typst(table):
+    styler = report(pd.concat({"before": table, "after": table}), layout="wide", intervals=False)
+    for export in (styler.to_latex, styler.to_typst):
+        assert [export(sparse_index=each).count("before") for each in (True, False)] == [1, 3]
+    assert "after" not in styler.set_caption("").to_typst(max_rows=3)
+    source = styler.to_latex(environment="longtable", position_float="raggedright")
+    assert r"\begin{longtable}[l]" in source
 
 
 def test_excel_refuses_an_engine_it_cannot_keep_from_formulas(table):

@@ -131,7 +131,77 @@ def test_a_given_axes(plot, make_table, pyplot, check_readable):
         plot(table, ax=both)
 
 
+def test_plots_of_one_vs_rest_say_which_way(one_vs_rest):
+    one_vs_rest.attrs["hdep"]["cluster"] = "donor"
+    ax = heatmap(one_vs_rest)
+    assert names(ax.get_yticklabels()) == ["B vs rest", "T vs rest"]
+    assert names(ax.texts)[:4] == ["0.10", "0.63↓", "0.37↑", "0.90↔"]
+    assert "Clustered by donor." in words(ax)
+    ax = forest(one_vs_rest)
+    assert names(ax.get_yticklabels())[1] == "cd8: B vs rest"
+    assert names(ax.texts)[1] == "0.63 [0.60, 0.67] shift: B ↓"
+    assert "Clustered by donor." in words(ax)
+
+
+def test_an_xarray_result_is_told_what_to_do():
+    xr = pytest.importorskip("xarray")
+    import pdhellinger.xarray  # noqa: F401
+
+    values = np.random.default_rng(0).normal(size=(2, 40))
+    data = xr.Dataset({"v": (("x", "t"), values)}, {"g": ("t", np.arange(40) % 2), "x": [5, 6]})
+    result = data.hdep.matrix("g", dim="t")
+    with pytest.raises(TypeError, match=r"\.plot\(\).*to_dataframe"):
+        heatmap(result)
+    assert names(heatmap(result.to_dataframe()).get_yticklabels()) == ["x = 5, g", "x = 6, g"]
+
+
+def dots(ax, named):
+    labels = names(named.get_yticklabels())
+    return {labels[int(y)]: round(x, 2) for line in ax.lines for x, y in line.get_xydata()}
+
+
+def test_forest_in_the_order_of_the_table(make_table):
+    ax = forest(make_table(["g"], ["May", "June", "July"]), sort=False, top=2)
+    assert list(dots(ax, ax).items()) == [("June", 0.5), ("May", 0.1)]  # filled dots come first
+    assert names(ax.get_yticklabels()) == ["May", "June"]
+    assert "The first 2 of 3" in ax.get_title()
+
+
+@pytest.mark.parametrize("top", [2, 3])
+def test_forests_on_shared_axes_keep_names_and_dots_together(make_table, pyplot, top):
+    first = make_table(["g"], ["x", "$y^$", "$z_$"])
+    second = first.assign(estimate=[0.3, 0.2, 0.1], ci_low=0.0, ci_high=0.4)
+    figure, (left, right) = pyplot.subplots(1, 2, sharex=True, sharey=True)
+    forest(first, ax=left, top=top)
+    forest(second, ax=right, top=top)
+    right.tick_params(labelleft=True)
+    figure.draw_without_rendering()
+    assert dots(left, left) == dict([("$z_$", 0.9), ("$y^$", 0.5), ("x", 0.1)][:top])
+    assert dots(right, left) == dict([("$z_$", 0.1), ("$y^$", 0.2), ("x", 0.3)][:top])
+    assert left.get_xlim()[1] > 0.94
+
+
+@pytest.mark.parametrize("plot", [heatmap, forest])
+def test_other_rows_on_a_shared_axis_are_refused(plot, make_table, pyplot):
+    left, right = pyplot.subplots(1, 2, sharey=True)[1]
+    plot(make_table(["a", "$b^$"], ["x"]), ax=left)
+    before = names(left.get_yticklabels())
+    with pytest.raises(ValueError, match="sharey=False"):
+        plot(make_table(["a", "c"], ["x"]), ax=right)
+    left.figure.draw_without_rendering()
+    assert names(left.get_yticklabels()) == before
+    left.clear()
+    plot(make_table(["a", "c"], ["x"]), ax=right)
+
+    left, right = pyplot.subplots(1, 2, sharey=True)[1]
+    left.barh(["a", "c"], [1, 2])
+    with pytest.raises(ValueError, match="sharey=False"):
+        plot(make_table(["a", "c"], ["x"]), ax=right)
+
+
 def test_bad_options(table):
+    with pytest.raises(TypeError, match="sort"):
+        forest(table, sort="name")
     with pytest.raises(ValueError, match="vmax"):
         heatmap(table, vmax=0)
     with pytest.raises(ValueError, match="top"):

@@ -92,15 +92,24 @@ def name_ticks(
         labels, lines = wrap_all([label.replace("\n", " ") for label in labels], 40, 1), 1
     size = min(FONT, room * 72 / (1.25 * lines))
     step = 1 if size >= SMALLEST_FONT else math.ceil((SMALLEST_FONT + 1.5) / size)
-    getattr(ax, f"set_{axis}ticks")(
-        range(0, len(labels), step),
-        labels[::step],
-        fontsize=min(size * step, FONT),
-        **AS_TYPED,
-        **style,
-    )
+    ticks = range(0, len(labels), step)
+    set_ticks(ax, axis, ticks, labels[::step], fontsize=min(size * step, FONT), **style)
     ax.tick_params(axis=axis, which="both", length=0)
     return [f"One {'row' if axis == 'y' else 'column'} in {step} is named."] if step > 1 else []
+
+
+def set_ticks(
+    ax: "Axes", axis: Literal["x", "y"], ticks: Sequence[float], labels: Sequence[str], **style: Any
+) -> None:
+    """Set labels as typed, on every Axes that shares the axis and so will draw them too."""
+    from .sharing import siblings
+
+    for other in siblings(ax, axis):
+        shared = getattr(other, f"{axis}axis")
+        shared.set_ticks(ticks, labels, **AS_TYPED, **style)
+        for tick in shared.get_major_ticks(len(ticks)):  # also those that are hidden for now
+            for label in (tick.label1, tick.label2):
+                label.set(**AS_TYPED)
 
 
 def title(ax: "Axes", lines: Sequence[str], width: float) -> None:

@@ -25,6 +25,8 @@ class CellTextFitter(Artist):
         self.set_in_layout(False)
         self._texts = texts
         self._size = FONT
+        longest = max((len(text.get_text()) for text in texts), default=0)
+        self._ems = 2.9 if longest <= 4 else 3.6  # "0.00" is 2.2 em wide, and an arrow 0.8
         for text in texts:
             text.set_fontsize(FONT)
 
@@ -32,7 +34,7 @@ class CellTextFitter(Artist):
         assert self.axes is not None
         cell = np.ptp(self.axes.transData.transform([(0, 0), (1, 1)]), axis=0)
         width, height = cell / renderer.points_to_pixels(1)
-        size = min(FONT + 1, width / 2.9, height / 1.3)  # "0.00" is 2.2 em wide
+        size = min(FONT + 1, width / self._ems, height / 1.3)
         for text in self._texts:
             if text.get_fontsize() == self._size != max(size, 1):
                 text.set_fontsize(max(size, 1))

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 import pandas as pd
 
-from .. import captions
-from ..results import LEVELS, Results, read
+from .. import captions, explanations
+from ..results import Results, read
 from ..text import Estimate, numbered, wrap_all
 from . import canvas
 
@@ -20,6 +20,7 @@ def forest(
     *,
     ax: "Axes | None" = None,
     top: int | None = 30,
+    sort: bool = True,
     **settings: Unpack[captions.Settings],
 ) -> "Axes":
     """Draw the estimates and their intervals, strongest first.
@@ -30,13 +31,16 @@ def forest(
     Parameters
     ----------
     table : DataFrame
-        A result of ``df.hdep.matrix``, ``measure`` or ``pairwise``.
+        A result of ``df.hdep.matrix``, ``measure``, ``pairwise`` or ``one_vs_rest``.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, a new figure sized for the table.
     top : int or None, default 30
         Draw at most this many pairs; the title says if there are more. None draws all.
+    sort : bool, default True
+        False keeps the table's order, as for strata that follow each other in time. On a y axis
+        that is shared with an earlier forest, the rows are those of that one.
     **settings
-        ``method``, ``test``, ``confidence``, ``correction`` and ``alpha``, as in `report`.
+        For the caption, as in `report`.
 
     Returns
     -------
@@ -60,27 +64,42 @@ def forest(
     """
     if top is not None and (isinstance(top, bool) or not isinstance(top, Integral) or top < 1):
         raise ValueError(f"top must be a whole number, 1 or more, or None for all, not {top!r}.")
+    if not isinstance(sort, bool | np.bool_):
+        raise TypeError(f"sort must be True or False, not {sort!r}.")
     results = read(table)
     known = captions.known_settings(table, results, settings)
     if not len(results):
         return canvas.say_empty(canvas.axes(ax, 4, 2), "The table has no rows.")
 
-    order = np.argsort(-results.numbers["estimate"], kind="stable")[:top]  # NaN sorts last
-    value, low, high = (results.numbers[name][order] for name in ("estimate", "ci_low", "ci_high"))
     heading, names = _names(results)
+    strongest = np.argsort(-results.numbers["estimate"], kind="stable")  # NaN sorts last
+    order = (strongest if sort else np.arange(len(results)))[:top]
+    which = f"The {len(order):,} strongest" if sort else f"The first {len(order):,}"
     characters = 64
     if ax is not None:  # names may take up to two fifths of its width
         ax = canvas.axes(ax, 0, 0)
         characters = int(np.clip(0.4 * canvas.room(ax, 0, 0)[0] / canvas.CHARACTER, 20, 64))
+        if shared := _shared_order(ax, names, len(order)):
+            order, which = np.array(shared), f"{len(shared):,}"
+    value, low, high = (results.numbers[name][order] for name in ("estimate", "ci_low", "ci_high"))
     labels = _wrapped([names[at] for at in order], characters)
     left, lines = canvas.extent(labels)
+    differences = [results.difference(at) for at in order]
+    remarks = wrap_all(differences, 28, 1)
+    right = 1.5 + canvas.extent(remarks)[0]
     width, height = 3.8, max(0.25, 0.15 * lines + 0.05) * len(order) + 0.2
     own = ax is None
-    ax = canvas.axes(ax, width + left + 1.6, height + 1.3)
+    ax = canvas.axes(ax, width + left + right + 0.1, height + 1.3)
     if not own:
-        width, height = canvas.room(ax, left + 1.5, 1.0)
+        width, height = canvas.room(ax, left + right, 1.0)
+    from . import sharing
+
+    sharing.claim(ax, "y", [names[at] for at in order])
     room = min(height, canvas.MAX_INCHES - 1.3) / len(order)
 
+    reach = np.nanmax([0.1, *value, *high])
+    ax.set_xlim(sharing.widened(ax, np.nanmin([0, *low]), min(1.05 * reach, max(reach, 1))))
+    sharing.remember(ax, "x", captions.MEASURE)
     rows = np.arange(len(order))
     strong = np.ones(len(order), bool) if results.reject is None else results.reject[order]
     for chosen, colour, face in [
@@ -93,7 +112,7 @@ def forest(
         dots.set(clip_on=False, in_layout=False)  # a dot at 0 stays whole
     if room * 72 >= 1.2 * canvas.SMALLEST_FONT:
         for row in range(len(order)):
-            estimate = Estimate.of(value[row], low[row], high[row])
+            estimate = Estimate.of(value[row], low[row], high[row], remark=remarks[row])
             ax.annotate(
                 "not computed" if np.isnan(estimate) else str(estimate),
                 xy=(1, row),
@@ -103,15 +122,14 @@ def forest(
                 va="center",
                 fontsize=min(canvas.FONT - 0.5, room * 60),
                 color=canvas.INK if strong[row] else canvas.GREY,
+                **canvas.AS_TYPED,
             )
-    reach = np.nanmax([0.1, *value, *high])
-    ax.set(xlim=(np.nanmin([0, *low]), min(1.05 * reach, max(reach, 1))))
     ax.set(ylim=(len(order) - 0.4, -0.6))
     canvas.open_frame(ax)
     legend = canvas.name_ticks(ax, "y", labels, room)
     ax.tick_params(axis="y", pad=8)
 
-    cut = f"The {len(order):,} strongest of {len(results):,} pairs" * (len(order) < len(results))
+    cut = f"{which} of {len(results):,} pairs" * (len(order) < len(results))
     canvas.title(ax, [heading, cut], width + 1.5)
     level = captions.percent(known.get("confidence"))
     interval = "" if np.isnan(high).all() else f" with {level}confidence interval"
@@ -119,8 +137,18 @@ def forest(
     ax.set_xlabel(label, fontsize=canvas.FONT, **canvas.AS_TYPED)
     if results.reject is not None:
         legend.insert(0, f"Filled: {captions.significant(known)}.")
+    legend += explanations.legend(differences) + captions.allowed_for(known)
     canvas.footnote(ax, legend, width + 1.5)
     return canvas.finish(ax)
+
+
+def _shared_order(ax: "Axes", names: list[str], count: int) -> list[int]:
+    """Where the table has the rows that an earlier plot named on this y axis, if it has them."""
+    from .sharing import earlier
+
+    places = {name: at for at, name in enumerate(names)}
+    rows: list[str] = [*earlier(ax, "y"), []][0]
+    return [places[row] for row in rows] if len(rows) == count and places.keys() >= {*rows} else []
 
 
 def _wrapped(names: list[str], width: int) -> list[str]:
@@ -136,8 +164,8 @@ def _wrapped(names: list[str], width: int) -> list[str]:
 def _names(results: Results) -> tuple[str, list[str]]:
     """A title from the labels that all rows share, and row names from the rest."""
     varying = [name for name, labels in results.labels.items() if len(set(labels)) > 1]
-    if set(varying) & set(LEVELS):
-        varying += [name for name in LEVELS if name in results.labels and name not in varying]
+    if set(varying) & set(results.levels):
+        varying += [name for name in results.levels if name not in varying]
     varying = varying or ["continuous"]
     shared = [name for name in results.labels if name not in varying]
     heading = results.describe(0, shared)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from .. import captions
+from .. import captions, explanations
 from ..results import Results, read
 from ..text import NOT_COMPUTED, wrap_all
 from . import canvas
@@ -35,13 +35,14 @@ def heatmap(
     Parameters
     ----------
     table : DataFrame
-        A result of ``df.hdep.matrix``, ``measure`` or ``pairwise``. Its order is kept.
+        A result of ``df.hdep.matrix``, ``measure``, ``pairwise`` or ``one_vs_rest``. Its order
+        is kept.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, a new figure sized for the table.
     vmax : float, default 1
         The estimate that gets the darkest colour. Lower it to tell weak dependences apart.
     **settings
-        ``method``, ``test``, ``confidence``, ``correction`` and ``alpha``, as in `report`.
+        For the caption, as in `report`.
 
     Returns
     -------
@@ -71,7 +72,11 @@ def heatmap(
         return canvas.say_empty(canvas.axes(ax, 4, 2), "The table has no rows.")
 
     rows, names, cells = results.grid()
-    down = [results.describe(at, results.down) + f" ({count})" * (count > 1) for at, count in rows]
+    named, subject = results.down, captions.subject(results, grid=True)
+    if "categorical" in named and results.levels and len(set(results.labels["categorical"])) == 1:
+        named.remove("categorical")
+        subject = f"on {results.labels['categorical'][0]}"
+    down = [results.describe(at, named) + f" ({count})" * (count > 1) for at, count in rows]
     small = len(names) <= 6
     down = wrap_all(down, 32, 3 if len(down) <= 12 else 2)
     across = wrap_all(names, 16, 5) if small else wrap_all(names, 32, 2)
@@ -88,8 +93,15 @@ def heatmap(
     width = min(width, canvas.MAX_INCHES - left - 1.1)
     height = min(height, canvas.MAX_INCHES - below - 1.2)
 
-    _draw_cells(ax, results, cells, vmax, width)
-    legend = _legend(results, cells, known)
+    from . import sharing
+
+    sharing.claim(ax, "x", names)
+    sharing.claim(ax, "y", down)
+    # A cell has room for a sign, but not for the level that an arrow would be about.
+    signs = [results.difference(at, brief=True) for at in range(len(results))]
+    signs = [sign if results.levels and len(sign) == 1 else "" for sign in signs]
+    _draw_cells(ax, results, cells, signs, vmax, width)
+    legend = _legend(results, cells, known) + explanations.legend(signs)
     legend += canvas.name_ticks(ax, "y", down, height / len(down))
     if small and longest < width / len(names):
         canvas.name_ticks(ax, "x", across, np.inf)
@@ -100,13 +112,14 @@ def heatmap(
         room = pitch * np.sin(np.radians(angle))
         legend += canvas.name_ticks(ax, "x", wrap_all(names, 32, 2), room, **slant)
         ax.tick_params(axis="x", pad=6)
-    pair = results.describe(0, ["categorical", "continuous"]) if results.across == "level_b" else ""
-    canvas.title(ax, [captions.measure({}, pair)], width + 0.6)
-    canvas.footnote(ax, legend, width + 0.6)
+    canvas.title(ax, [captions.measure({}, subject)], width + 0.6)
+    canvas.footnote(ax, legend + captions.allowed_for(known), width + 0.6)
     return canvas.finish(ax)
 
 
-def _draw_cells(ax: "Axes", results: Results, cells: np.ndarray, vmax: float, width: float) -> None:
+def _draw_cells(
+    ax: "Axes", results: Results, cells: np.ndarray, signs: list[str], vmax: float, width: float
+) -> None:
     from matplotlib import colormaps
     from matplotlib.collections import PolyCollection
     from matplotlib.colors import ListedColormap, Normalize
@@ -159,6 +172,7 @@ def _draw_cells(ax: "Axes", results: Results, cells: np.ndarray, vmax: float, wi
         elif muted[row, column]:
             look = {"color": canvas.GREY, "style": "italic"}
         label = NOT_COMPUTED if failed[row, column] else f"{value:.2f}"
+        label += signs[cells[row, column]]
         text = ax.text(column, row, label, ha="center", va="center_baseline", clip_on=True, **look)
         text.set_in_layout(False)
         texts.append(text)

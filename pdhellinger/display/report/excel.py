@@ -1,24 +1,23 @@
 """Write a report to a workbook in which no text is a formula."""
 
-import math
+import re
 from contextlib import ExitStack
-from numbers import Real
 from typing import Any
 
 import pandas as pd
 
 from ..._extras import require
-from ..text import Estimate, PValue
-from .sheet import Cell, Sheet
+from .excel_cells import MAX_WIDTH, content, with_options
+from .sheet import Sheet
 
-_MAX_WIDTH = 50
-# CSS needs the semicolon, so pandas reads § as Excel's separator of sections.
-_P_FORMAT = '[<0.001]"<0.001"§0.000'
+_HEADER = "font-weight: bold; border-bottom: 1px solid black; "
+_LONGEST = 32_767
+# Excel reads _x0020_ as a space, unless it is written in two runs.
+_INSIDE_CODE = re.compile(r"(?<=_)(?=x[0-9A-Fa-f]{4}_)")
 
 
 def write(
     sheet: Sheet,
-    caption: str | None,
     target: Any,
     sheet_name: str,
     *,
@@ -26,42 +25,71 @@ def write(
     storage_options: Any = None,
     startrow: int = 0,
     startcol: int = 0,
+    freeze_panes: tuple[int, int] | None = None,
+    autofilter: bool = False,
     **options: Any,
 ) -> None:
     """Write to a path, a buffer or an open ExcelWriter."""
-    values, css = _cells(sheet)
-    if caption and sheet.header:
-        blank = [""] * len(sheet.header)
-        values += [blank, [str(caption), *blank[1:]]]
-        css += [blank, ["font-style: italic", *blank[1:]]]
-    frame = pd.DataFrame(values, dtype=object)
-    styled = frame.style.apply(lambda _: pd.DataFrame(css), axis=None)
-    widths = [
-        min(max(sheet.width(at), len(cell.text)) + 3, _MAX_WIDTH)
-        for at, cell in enumerate(sheet.header)
-    ]
-
-    engine = target.engine if isinstance(target, pd.ExcelWriter) else engine or "openpyxl"
-    if engine not in ("openpyxl", "xlsxwriter"):
+    sheet = with_options(sheet, **options)
+    if autofilter and not (sheet.show_header and sheet.columns):
+        raise ValueError("autofilter needs a header to put its buttons in.")
+    if not re.fullmatch(r"(?!')[^][\\/?*:\x00-\x1f]{1,31}(?<!')", sheet_name):
         raise ValueError(
-            f"The engine {engine!r} would turn text such as '=1+1' into a formula. "
-            "Write an .xlsx file with engine='openpyxl' or 'xlsxwriter'."
+            f"Excel cannot name a sheet {sheet_name!r}. Use 1 to 31 characters, "
+            "none of []:*?/\\, and no apostrophe at either end."
         )
-    require(engine, "plot", engine)
+    engine = _engine(target, engine, storage_options)
+    styled = _styled(sheet)
+    widths = [min(max(c.width, len(c.header.text)) + 3, MAX_WIDTH) for c in sheet.columns]
     with ExitStack() as stack:
         writer = target
         if not isinstance(target, pd.ExcelWriter):
             writer = pd.ExcelWriter(target, engine=engine, storage_options=storage_options)
             stack.enter_context(writer)
         place = {"sheet_name": sheet_name, "startrow": startrow, "startcol": startcol}
-        options.update(place, header=False, index=False)
-        if engine == "openpyxl":
-            _with_openpyxl(styled, writer, widths, options)
-        else:
-            _with_xlsxwriter(styled, writer, widths, options)
+        options = {**place, "header": False, "index": False, "freeze_panes": freeze_panes}
+        filtered = len(sheet.rows) if autofilter else None  # the caption must not be sorted in
+        fill = _with_openpyxl if engine == "openpyxl" else _with_xlsxwriter
+        fill(styled, writer, widths, filtered, options)
 
 
-def _with_openpyxl(styled: Any, writer: Any, widths: list[int], options: dict[str, Any]) -> None:
+def _engine(target: Any, engine: str | None, storage_options: Any) -> str:
+    if isinstance(target, pd.ExcelWriter):
+        if engine not in (None, target.engine) or storage_options is not None:
+            raise ValueError("Pass engine and storage_options to the ExcelWriter, which is open.")
+        engine = target.engine
+    engine = engine or "openpyxl"
+    if engine not in ("openpyxl", "xlsxwriter"):
+        raise ValueError(
+            f"The engine {engine!r} would turn text such as '=1+1' into a formula. "
+            "Write an .xlsx file with engine='openpyxl' or 'xlsxwriter'."
+        )
+    require(engine, "plot", engine)
+    return engine
+
+
+def _styled(sheet: Sheet) -> Any:
+    """An ordinary Styler with the header, the cells and the caption as its rows."""
+    values, css = {}, {}
+    for at, column in enumerate(sheet.columns):
+        right = column.right
+        cells = [content(cell, right) for cell in [column.header, *column.cells]]
+        cells[:1] = [(cells[0][0], _HEADER + cells[0][1])] * sheet.show_header
+        if sheet.caption:
+            cells += [("", ""), ("", "") if at else (str(sheet.caption), "font-style: italic")]
+        if any(isinstance(value, str) and len(value) > _LONGEST for value, _ in cells):
+            raise ValueError(
+                f"An Excel cell holds at most {_LONGEST:,} characters. Shorten the text."
+            )
+        values[at], css[at] = [value for value, _ in cells], [rules for _, rules in cells]
+    return pd.DataFrame(values, dtype=object).style.apply(lambda _: pd.DataFrame(css), axis=None)
+
+
+def _with_openpyxl(
+    styled: Any, writer: Any, widths: list[int], filtered: int | None, options: dict[str, Any]
+) -> None:
+    from openpyxl.cell.rich_text import CellRichText, TextBlock
+    from openpyxl.cell.text import InlineFont
     from openpyxl.utils import get_column_letter
 
     before = set(writer.sheets)
@@ -79,9 +107,19 @@ def _with_openpyxl(styled: Any, writer: Any, widths: list[int], options: dict[st
                 cell.quotePrefix = True  # it stays text when edited, too
             elif cell.value == "":
                 cell.value = None
+            if cell.data_type == "s" and len(runs := _INSIDE_CODE.split(cell.value or "")) > 1:
+                font = InlineFont(
+                    rFont=cell.font.name, sz=cell.font.sz, b=cell.font.b, i=cell.font.i
+                )
+                cell.value = CellRichText([TextBlock(font, run) for run in runs])
+    if filtered is not None:
+        first, last = get_column_letter(left), get_column_letter(left + len(widths) - 1)
+        page.auto_filter.ref = f"{first}{top}:{last}{top + filtered}"
 
 
-def _with_xlsxwriter(styled: Any, writer: Any, widths: list[int], options: dict[str, Any]) -> None:
+def _with_xlsxwriter(
+    styled: Any, writer: Any, widths: list[int], filtered: int | None, options: dict[str, Any]
+) -> None:
     name = options["sheet_name"]
     page = writer.book.get_worksheet_by_name(name) or writer.book.add_worksheet(name)
     handlers = dict(page.write_handlers)
@@ -92,36 +130,6 @@ def _with_xlsxwriter(styled: Any, writer: Any, widths: list[int], options: dict[
         page.write_handlers = handlers
     for column, width in enumerate(widths, options["startcol"]):
         page.set_column(column, column, width)
-
-
-def _cells(sheet: Sheet) -> tuple[list[list[Any]], list[list[str]]]:
-    """The value and the CSS of every cell."""
-    values, css = [], []
-    right = [
-        numeric and not any(isinstance(row[at].value, Estimate) for row in sheet.rows)
-        for at, numeric in enumerate(sheet.numeric)
-    ]
-    for row in [sheet.header] * sheet.show_header + sheet.rows:
-        base = "font-weight: bold; border-bottom: 1px solid black; " if row is sheet.header else ""
-        values.append([_value(cell) for cell in row])
-        css.append([base + _css(cell, right[at]) for at, cell in enumerate(row)])
-    return values, css
-
-
-def _value(cell: Cell) -> Any:
-    """Counts and p-values stay numbers; an estimate with its interval and mark is text."""
-    value = cell.value
-    if isinstance(value, Real) and not isinstance(value, Estimate) and math.isfinite(value):
-        return value
-    return str(cell.text)
-
-
-def _css(cell: Cell, right: bool) -> str:
-    rules = ["vertical-align: top"]
-    if right:
-        rules.append("text-align: right")
-    if isinstance(cell.value, PValue):
-        rules.append(f"number-format: {_P_FORMAT}")
-    if len(cell.text) > _MAX_WIDTH - 3 or "\n" in cell.text:
-        rules.append("white-space: normal")
-    return "; ".join(rules + [f"{name}: {value}" for name, value in cell.css])
+    if filtered is not None:
+        top, left = options["startrow"], options["startcol"]
+        page.autofilter(top, left, top + filtered, left + len(widths) - 1)

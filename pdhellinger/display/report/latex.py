@@ -1,15 +1,15 @@
 """Write a report as LaTeX that compiles and fits the page."""
 
 import re
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from markupsafe import Markup
 
 from ..text import Estimate
-from .latex_fit import Font, fit, overflows_page
+from .fit import LATEX, Font, fit, overflows_page
 from .latex_text import breakable, escape
+from .rendering import untrimmed
 from .sheet import Cell, Sheet
 
 _PREAMBLE = r"""% Best with \usepackage{booktabs} and, for the shading, \usepackage[table]{xcolor}.
@@ -18,27 +18,31 @@ _PREAMBLE = r"""% Best with \usepackage{booktabs} and, for the shading, \usepack
 \providecommand{\bottomrule}{\hline}\providecommand{\cellcolor}[2][]{}
 """
 _HTML_TAGS = {"table", "caption", "thead", "tbody", "tr", "th", "td"}
+_SIDES = {"centering": "c", "raggedright": "l", "raggedleft": "r"}
+_REFUSED = {
+    "siunitx": "its cells hold intervals and bounds, which an S column cannot read",
+    "clines": "it has no cells that span rows",
+    "multirow_align": "it has no cells that span rows",
+    "multicol_align": "it has no cells that span columns",
+}
 
 
-def write(
-    sheet: Sheet, buf: Any, text_width: float, table_styles: list[Any], **options: Any
-) -> str | None:
-    """Write one table, or several if the columns of a wide layout need more than one."""
-    if not text_width > 0:
-        raise ValueError(f"text_width must be a positive number of points, not {text_width!r}.")
-    encoding = options.pop("encoding", None) or "utf-8"
-    font, blocks = fit(sheet, text_width, split=not options.get("column_format"))
-    notes = _notes(sheet)
-    if not options.get("environment"):
-        long = len(blocks) > 1 or overflows_page(sheet, blocks[0], len(notes))
-        options["environment"] = "longtable" if long and sheet.rows else "table"
-    if (caption := options["caption"]) is not None:
-        is_text = isinstance(caption, str)
-        options["caption"] = escape(caption) if is_text else tuple(map(escape, caption))
-    longtable = options["environment"] == "longtable"
-    if longtable:
-        options.pop("position", None)  # only a float has one
-        options.pop("position_float", None)
+def write(sheet: Sheet, text_width: float, table_styles: list[Any], options: dict[str, Any]) -> str:
+    """Write one table, or several if the columns need more than one."""
+    for name, reason in _REFUSED.items():
+        if options.get(name):
+            raise ValueError(f"{name} cannot apply to a report, as {reason}. Leave it out.")
+    if not options.get("convert_css", True):
+        raise ValueError("A report's shading is CSS, so convert_css=False would not compile.")
+    sheet, notes = sheet.footnoted()
+    font, blocks = fit(sheet, text_width, LATEX, split=not options.get("column_format"))
+    environment = options.get("environment") or pd.get_option("styler.latex.environment")
+    if not environment:
+        long = overflows_page(sheet, blocks, len(notes))
+        environment = "longtable" if long and sheet.rows else "table"
+    options = {**options, "environment": environment, "caption": _caption(options["caption"])}
+    if longtable := environment == "longtable":
+        options["position"] = _side(options.get("position"), options.pop("position_float", None))
     else:
         options.setdefault("position_float", "centering")
     styles = [
@@ -49,34 +53,35 @@ def write(
 
     parts = []
     for block in blocks:
-        part = _table(sheet, block, font, notes, styles, options)
-        parts.append(_finish(part, font, notes if block is blocks[-1] else {}, longtable))
-        options.update(caption="(continued)" if caption else None, label=None)
+        part = _table(sheet, block, font, styles, options)
+        parts.append(_finish(part, font, notes if block is blocks[-1] else [], longtable))
+        options.update(caption="(continued)" if options["caption"] else None, label=None)
     # The parts of one table share its number.
     text = _PREAMBLE + "\\addtocounter{table}{-1}\n".join(parts) + "\\endgroup\n"
     if longtable:
         text = "% Needs \\usepackage{longtable}, and two runs to align its columns.\n" + text
-    if buf is None:
-        return text
-    if hasattr(buf, "write"):
-        buf.write(text)
-    else:
-        Path(buf).expanduser().write_text(text, encoding=encoding)
-    return None
+    return text
 
 
-def _notes(sheet: Sheet) -> dict[str, int]:
-    """Number the distinct notes. They stand below the table, which has no room for them."""
-    notes: dict[str, int] = {}
-    if sheet.notes_column is not None:
-        for row in sheet.rows:
-            for note in _lines(row[sheet.notes_column].text):
-                notes.setdefault(note, len(notes) + 1)
-    return notes
+def _caption(caption: Any) -> str | tuple[str, str] | None:
+    if not caption or isinstance(caption, str):
+        return escape(caption) if caption else None
+    full, short = caption
+    return escape(full), f"{{{escape(short)}}}"  # a bare ] would end the short one
 
 
-def _lines(text: str) -> list[str]:
-    return [line for line in text.split("\n") if line]
+def _side(position: str | None, position_float: str | None) -> str | None:
+    """A longtable's one option. It does not float, so it always stands "here"."""
+    if position in _SIDES.values():
+        return position
+    if position and "h" not in position.lower():
+        raise ValueError(
+            f"position={position!r} needs a float, but this table is a longtable, which stands "
+            "where it is written. Leave position out, or pass environment='table'."
+        )
+    if position_float and position_float not in _SIDES:
+        raise ValueError(f"position_float must be one of {list(_SIDES)}, not {position_float!r}.")
+    return _SIDES.get(position_float or "")
 
 
 def _boxed(cell: Cell, width: int, font: Font, align: str) -> str:
@@ -95,16 +100,10 @@ def _table(
     sheet: Sheet,
     widths: dict[int, int],
     font: Font,
-    notes: dict[str, int],
     styles: list[Any],
     options: dict[str, Any],
 ) -> str:
     block = list(widths)
-
-    def content(cell: Cell, at: int) -> str:
-        if at == sheet.notes_column:
-            return ",".join(str(notes[note]) for note in _lines(cell.text))
-        return _boxed(cell, widths[at], font, "t")
 
     def css(cell: Cell) -> str:
         # Black is there for dark notebooks, and \color would need a package.
@@ -112,31 +111,34 @@ def _table(
         return "; ".join(f"{name}: {value}" for name, value in rules)
 
     def alignment(at: int) -> str:
-        estimates = any(isinstance(row[at].value, Estimate) for row in sheet.rows)
-        return "r" if sheet.numeric[at] and not estimates else "l"
+        return "r" if sheet.columns[at].right else "l"
 
     def frame(rows: list[list[str]]) -> pd.DataFrame:
         return pd.DataFrame(rows, columns=block, dtype=object)
 
-    body = frame([[content(row[at], at) for at in block] for row in sheet.rows])
+    body = frame([[_boxed(row[at], widths[at], font, "t") for at in block] for row in sheet.rows])
     rules = frame([[css(row[at]) for at in block] for row in sheet.rows])
     styler = body.style.format(str).apply(lambda _: rules, axis=None).hide(axis="index")
-    styler.format_index(lambda at: _boxed(sheet.header[at], widths[at], font, "b"), axis="columns")
+    headers = {at: sheet.columns[at].header for at in block}
+    styler.format_index(lambda at: _boxed(headers[at], widths[at], font, "b"), axis="columns")
+    if options["environment"] != "longtable":  # where pandas would write the CSS as it is
+        styler.map_index(lambda at: css(headers[at]), axis="columns")
     if not sheet.show_header:
         styler.hide(axis="columns")
     if not any(style["selector"] == "column_format" for style in styles):
         layout = {"selector": "column_format", "props": ":" + "".join(map(alignment, block))}
         styles = [*styles, layout]
     styler.set_table_styles(styles)
-    table = styler.to_latex(**{"hrules": True, "convert_css": True, **options})
+    with untrimmed():
+        table = styler.to_latex(**{"hrules": True, "convert_css": True, **options})
     return re.sub(r"(\{\\cellcolor\[HTML\]\{\w+\}\}) ", r"\1", table)  # the space would indent
 
 
-def _finish(table: str, font: Font, notes: dict[str, int], longtable: bool) -> str:
+def _finish(table: str, font: Font, notes: list[str], longtable: bool) -> str:
     """Set the size of the type, and add the notes."""
     below = "".join(
         rf"\noindent\textsuperscript{{{number}}}\,{breakable(note, 40)}\par" + "\n"
-        for note, number in notes.items()
+        for number, note in enumerate(notes, 1)
     )
     below = below and f"{{{font.command}\\raggedright\n{below}}}\n"
     size = rf"{font.command}\setlength{{\tabcolsep}}{{{font.padding}pt}}"

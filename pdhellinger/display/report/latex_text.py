@@ -5,6 +5,9 @@ import unicodedata
 
 from markupsafe import Markup
 
+from ..._extras import require
+from ..text import as_text
+
 _SYMBOLS = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -16,23 +19,6 @@ _SYMBOLS = {
     "`": r"\textasciigrave{}",
     '"': r"\texttt{\char34}",
     "\n": " ",
-    **{
-        char: rf"\ensuremath{{{command}}}"
-        for char, command in zip(
-            "≤≥≠≈−∞√",
-            [r"\leq", r"\geq", r"\neq", r"\approx", "-", r"\infty", r"\surd"],
-            strict=True,
-        )
-    },
-    **{chr(0x2080 + digit): rf"\textsubscript{{{digit}}}" for digit in range(10)},
-    **{
-        char: "\\ensuremath{{\\{}}}".format(
-            (str.title if char.isupper() else str.lower)(
-                unicodedata.name(char).split()[-1].replace("LAMDA", "LAMBDA")
-            )
-        )
-        for char in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
-    },
 }
 
 
@@ -40,9 +26,24 @@ def escape(text: str) -> str:
     """Write text so that LaTeX prints it as typed."""
     if isinstance(text, Markup):
         return str(text)
-    text = "".join(_SYMBOLS.get(char, char) for char in text)
+    text = unicodedata.normalize("NFC", as_text(text))
+    text = "".join(_SYMBOLS.get(char) or _beyond_latin(char) for char in text)
     text = re.sub(r"([-',])(?=\1)", r"\1{}", text)  # ligatures
     return "{}" + text if text.lstrip().startswith(("[", "*")) else text  # as arguments of \\
+
+
+def _beyond_latin(char: str) -> str:
+    """Greek letters, signs and odd spaces as commands. LaTeX reads the letters of a font itself."""
+    if char < "\u0370":
+        return char
+    commands = require("pylatexenc.latexencode", "plot", "pylatexenc").get_builtin_uni2latex_dict()
+    command = commands.get(ord(char), r"\," if char.isspace() else char)
+    if char < "\u0400" or "ensuremath" in command or char.isspace():
+        return command if command.endswith("}") else f"{{{command}}}"
+    place = unicodedata.decomposition(char).partition(" ")[0]
+    if place in ("<sub>", "<super>"):  # as in CO₂
+        return rf"\text{place[1:-1]}script{{{escape(unicodedata.normalize('NFKC', char))}}}"
+    return char
 
 
 def breakable(text: str, longest: int) -> str:

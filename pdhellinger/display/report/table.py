@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..._extras import require
-from .. import captions
+from .. import captions, explanations
 from ..results import Results, heading, read
 from ..text import MARK, NOT_COMPUTED, Estimate, PValue, numbered
 
@@ -21,9 +21,11 @@ _HEADINGS: dict[Hashable, str] = {
     "continuous": "Continuous",
     "level_a": "Level A",
     "level_b": "Level B",
+    "level": "Level",
     "pvalue": "p",
     "pvalue_adj": "Adj. p",
     "n_levels": "Levels",
+    "n_eff": "Eff. n",
     "note": "Note",
 }
 
@@ -41,8 +43,8 @@ def report(
     Parameters
     ----------
     table : DataFrame
-        A result of ``df.hdep.matrix``, ``measure`` or ``pairwise``. It may have been filtered,
-        sorted, concatenated or read back from a file.
+        A result of ``df.hdep.matrix``, ``measure``, ``pairwise`` or ``one_vs_rest``. It may have
+        been filtered, sorted, concatenated or read back from a file.
     layout : {"long", "wide"}, default "long"
         A row for each pair, or categoricals down and continuous columns across. The wide
         layout of one ``pairwise`` result has levels down and across.
@@ -51,14 +53,16 @@ def report(
     intervals : bool, default True
         Whether to write each interval behind its estimate.
     **settings
-        ``method``, ``test``, ``confidence``, ``correction`` and ``alpha``, for the caption of a
-        table that has lost its ``attrs``. They describe the table and change no number.
+        For the caption of a table that has lost its ``attrs``: ``method``, ``test``,
+        ``confidence``, ``correction``, ``alpha``, ``weights``, ``freq_weights``, ``cluster``,
+        ``serial``, ``adjust``, ``ties`` and ``nominal``. They describe it and change no number.
 
     Returns
     -------
     pandas.io.formats.style.Styler
-        Its ``to_html``, ``to_latex`` and ``to_excel`` show all text as typed. In the long layout
-        its columns keep the table's names, as in ``.hide(["n_levels"], axis="columns")``.
+        Its ``to_html``, ``to_latex``, ``to_typst``, ``to_markdown`` and ``to_excel`` show all text
+        as typed, and ``print`` shows it as aligned text. In the long layout its columns keep the
+        table's names, as in ``.hide(["n_levels"], axis="columns")``.
 
     See Also
     --------
@@ -72,9 +76,14 @@ def report(
     ...     {"categorical": ["region"], "continuous": ["income"], "estimate": [0.341],
     ...      "ci_low": [0.312], "ci_high": [0.368], "pvalue": [1e-9], "reject": [True]}
     ... )
-    >>> print(pdhellinger.report(table, confidence=0.95).to_string(delimiter=" | "))
-    Categorical | Continuous | Estimate [95% CI] | p
-    region | income | 0.34 [0.31, 0.37]* | <0.001
+    >>> print(pdhellinger.report(table, confidence=0.95))
+    Hellinger dependence with 95% confidence intervals, from 0
+    (independent) to 1. * significant.
+    ---------------------------------------------------
+    Categorical  Continuous  Estimate [95% CI]        p
+    ---------------------------------------------------
+    region       income      0.34 [0.31, 0.37]*  <0.001
+    ---------------------------------------------------
     """
     if layout not in ("long", "wide"):
         raise ValueError(f"layout must be 'long' or 'wide', not {layout!r}.")
@@ -86,28 +95,40 @@ def report(
     from .styler import Report
 
     intervals = intervals and {"ci_low", "ci_high"} <= results.present
-    estimates = _estimates(results, digits, intervals)
+    differences = [results.difference(row, brief=layout == "wide") for row in range(len(results))]
+    estimates = _estimates(results, digits, intervals, differences if layout == "wide" else None)
     if layout == "long":
-        frame = _long(results, estimates, known)
+        frame = _long(results, estimates, differences, known)
         if isinstance(table, pd.DataFrame) and table.index.is_unique and table.index.nlevels == 1:
             frame.index = table.index.copy()  # so that rows can be hidden by their labels
+        own = {*results.strata, *results.others}
         level = captions.percent(known.get("confidence"))
         headings = {**_HEADINGS, "estimate": f"Estimate [{level}CI]" if intervals else "Estimate"}
+        headings |= {name: explanations.HEADINGS[name] for name in results.explained}
+        headings = {name: text for name, text in headings.items() if name not in own}
         styler = Report(frame).hide(axis="index")
         styler.format_index(lambda name: headings.get(name, heading(name)), axis="columns")
-        if "n" in frame:
-            styler.format("{:,}", subset=["n"], na_rep="")
-        styler.notes = "note" if "note" in frame else None
+        counts = [name for name in ("n", "n_eff") if name in frame]
+        styler.format("{:,.0f}", subset=counts, na_rep="")
+        section = dict.fromkeys(list(results.explained)[:1], "section")
+        styler.roles = {**dict.fromkeys(results.labels, "label"), **section, "note": "notes"}
     else:
         frame, notes = _wide(results, estimates)
         styler = Report(frame)
-        styler.notes = notes
-    by_levels = layout == "wide" and results.across == "level_b"
-    subject = results.describe(0, ["categorical", "continuous"]) if by_levels else ""
-    return styler.shade().set_caption(_caption(results, known, intervals, subject))
+        styler.roles = {} if notes is None else {notes: "notes"}
+    sentences = _caption(results, known, intervals, layout) + explanations.legend(differences)
+    if layout == "long" and "n_eff" in frame:
+        sentences.append("Eff. n: the number of independent rows that would be as precise.")
+    if layout == "long" and "auc" in results.explained:
+        sentences.append(
+            "AUC: the chance that a row of the highest level exceeds one of the lowest."
+        )
+    return styler.shade().set_caption(" ".join(sentences))
 
 
-def _estimates(results: Results, digits: int, intervals: bool) -> list[Estimate]:
+def _estimates(
+    results: Results, digits: int, intervals: bool, remarks: list[str] | None
+) -> list[Estimate]:
     value, low, high = (results.numbers[name] for name in ("estimate", "ci_low", "ci_high"))
     return [
         Estimate.of(
@@ -116,12 +137,15 @@ def _estimates(results: Results, digits: int, intervals: bool) -> list[Estimate]
             high[row],
             results.reject is not None and bool(results.reject[row]),
             digits,
+            remarks[row] if remarks else "",
         )
         for row in range(len(results))
     ]
 
 
-def _long(results: Results, estimates: list[Estimate], known: Mapping[str, Any]) -> pd.DataFrame:
+def _long(
+    results: Results, estimates: list[Estimate], differences: list[str], known: Mapping[str, Any]
+) -> pd.DataFrame:
     numbers = results.numbers
     columns: dict[Hashable, list[Any]] = {**results.labels, "estimate": estimates}
     for name in ("pvalue", "pvalue_adj"):
@@ -129,11 +153,15 @@ def _long(results: Results, estimates: list[Estimate], known: Mapping[str, Any])
             columns[name] = [PValue(p) for p in numbers[name]]
     if known.get("correction", "") is None and "pvalue" in columns:
         columns.pop("pvalue_adj", None)  # uncorrected, it repeats the p-value
-    for name in ("n", "n_levels"):
+    for name in ("n", "n_eff", "n_levels"):
         if name in results.present:
-            columns[name] = [int(count) if np.isfinite(count) else None for count in numbers[name]]
-    if "level_a" in columns and set(columns.get("n_levels", [])) <= {0, 1, 2}:
+            columns[name] = [
+                round(count) if np.isfinite(count) else None for count in numbers[name]
+            ]
+    if results.levels and set(columns.get("n_levels", [])) <= {0, 1, 2}:
         columns.pop("n_levels", None)  # two levels are being compared, as the row says
+    for name, cells in explanations.cells(results.explained).items():
+        columns[name] = differences if name == "kind" else cells
     columns.update(results.others)
     if any(results.notes):
         columns["note"] = results.notes
@@ -153,7 +181,7 @@ def _wide(results: Results, estimates: list[Estimate]) -> tuple[pd.DataFrame, st
         names = numbered([*names, "Note"])
         body = [[*row, note] for row, note in zip(body, notes, strict=True)]
     levels = {name: [results.labels[name][at] for at, _ in rows] for name in results.down}
-    headings = [_HEADINGS.get(name, heading(name)) for name in levels]
+    headings = [heading(name) if name in results.strata else _HEADINGS[name] for name in levels]
     arrays = list(levels.values())
     if any(count > 1 for _, count in rows):
         headings.append("Repeat")
@@ -181,15 +209,15 @@ def _row_notes(results: Results, cells: np.ndarray) -> str:
     )
 
 
-def _caption(results: Results, known: Mapping[str, Any], intervals: bool, subject: str) -> str:
-    text = captions.measure(known, subject and f"{subject}, for each pair of levels")
+def _caption(results: Results, known: Mapping[str, Any], intervals: bool, layout: str) -> list[str]:
+    text = captions.measure(known, captions.subject(results, grid=layout == "wide"))
     if intervals:
         text += f" with {captions.percent(known.get('confidence'))}confidence intervals"
-    text += ", from 0 (independent) to 1."
+    sentences = [f"{text}, from 0 (independent) to 1.", *captions.allowed_for(known)]
     if not len(results):
-        return f"{text} The table has no rows."
+        return [*sentences, "The table has no rows."]
     if results.reject is not None:
-        text += f" {MARK} {captions.significant(known)}."
+        sentences.append(f"{MARK} {captions.significant(known)}.")
     if np.isnan(results.numbers["estimate"]).any():
-        text += f" {NOT_COMPUTED}: not computed."
-    return text
+        sentences.append(f"{NOT_COMPUTED}: not computed.")
+    return sentences

@@ -1,0 +1,97 @@
+"""The columns of ``explain=True``, in words and arrows."""
+
+import math
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from .text import Rounded, as_text, is_missing
+
+HEADINGS = {
+    "kind": "Difference",
+    "lowest": "Lowest",
+    "median_lowest": "Its median",
+    "highest": "Highest",
+    "median_highest": "Its median",
+    "auc": "AUC",
+}
+_KINDS = {"", "shift", "spread", "shape"}
+
+
+def columns_of(columns: Mapping[Hashable, pd.Series]) -> dict[str, list[Any]]:
+    """Those of a table's columns that explain its rows, unless they are the user's own."""
+    found = {name: list(columns[name]) for name in HEADINGS if name in columns}
+    kinds = {as_text(kind) for kind in found.get("kind", []) if not is_missing(kind)}
+    ours = kinds <= _KINDS and ("kind" in found or {"lowest", "highest"} <= found.keys())
+    return found if ours else {}
+
+
+def difference(columns: Mapping[str, list[Any]], row: int, subject: str | None, brief: bool) -> str:
+    """Such as "shift: north ↑". The arrow is about `subject`, or else about the highest level."""
+    kind, lowest, highest = (
+        _label(columns[name][row]) if name in columns else ""
+        for name in ("kind", "lowest", "highest")
+    )
+    if kind == "spread":
+        return "↔" if brief else "spread ↔"
+    if kind != "shift":
+        return kind
+    level, arrow = (lowest, "↓") if subject == lowest != highest else (highest, "↑")
+    if not level:
+        return "" if brief else kind
+    if brief:
+        return arrow if level == subject else f"{level} {arrow}"
+    return f"shift: {level} {arrow}"
+
+
+def legend(differences: list[str]) -> list[str]:
+    """The sentence that says what the signs in `differences` mean."""
+    meanings = {
+        "↑": "values are highest in that level",
+        "↓": "values are lowest in that level",
+        "↔": "the spread differs",
+    }
+    used = {text[-1] for text in differences if text}
+    parts = [f"{sign} {meaning}" for sign, meaning in meanings.items() if sign in used]
+    return [f"{'; '.join(parts)} (judged before any correction)."] if parts else []
+
+
+def cells(columns: Mapping[str, list[Any]]) -> dict[str, list[Any]]:
+    """The levels, their medians and the AUC, as a report holds them."""
+    shown = {name: list(values) for name, values in columns.items()}
+    for name in {"lowest", "highest"} & shown.keys():
+        shown[name] = list(map(_label, shown[name]))
+    if "auc" in shown:
+        shown["auc"] = [Rounded(v) if isinstance(v, Real) else v for v in shown["auc"]]
+    medians = [name for name in ("median_lowest", "median_highest") if name in shown]
+    for row, values in enumerate(zip(*(columns[name] for name in medians), strict=True)):
+        for name, value in zip(medians, _medians(list(values)), strict=True):
+            shown[name][row] = value
+    return shown
+
+
+def _label(value: Any) -> str:
+    return "" if is_missing(value) else as_text(value)
+
+
+def _medians(values: list[Any]) -> list[Any]:
+    """Numbers to four digits and times to the second, or to as many as tell them apart."""
+    with suppress(TypeError, ValueError):  # in a file, one date among them makes all text
+        values = [float(value) if isinstance(value, str) else value for value in values]
+    if all(isinstance(value, pd.Timestamp | pd.Timedelta) for value in values):
+        with suppress(ValueError, OverflowError):  # as in the hour when clocks go back
+            rounded = [value.round("s") for value in values]
+            small = any(
+                isinstance(v, pd.Timedelta) and abs(v.total_seconds()) < 100 for v in values
+            )
+            return rounded if len(set(rounded)) == len(set(values)) and not small else values
+    if not all(isinstance(value, float) and math.isfinite(value) for value in values):
+        return values
+    for digits in range(4, 18):
+        specs = [f".{max(digits, min(len(f'{abs(value):.0f}'), 15))}g" for value in values]
+        if len(set(map(format, values, specs))) == len(set(values)):
+            break
+    return list(map(Rounded.of, values, specs))

@@ -1,0 +1,106 @@
+"""Fit a table to the width of a page, by counting characters."""
+
+from dataclasses import dataclass
+
+from ..text import Estimate
+from .sheet import Column, Sheet
+
+_PAGE = 46  # lines that a float can hold
+
+
+@dataclass(frozen=True)
+class Font:
+    """A size of type."""
+
+    command: str
+    character: float
+    """The average width of a character, in points."""
+    padding: int
+    """The space on each side of a cell, in points."""
+
+    def room(self, text_width: float, columns: int) -> float:
+        """How many characters fit in a line of so many cells."""
+        return (text_width - 2 * self.padding * columns) / self.character
+
+
+LATEX = Font(r"\footnotesize", 4.2, 4), Font(r"\scriptsize", 4.05, 3)  # in a 10 pt document
+TYPST = Font("9pt", 4.3, 4), Font("8pt", 3.85, 3)
+
+
+def fit(
+    sheet: Sheet, text_width: float, fonts: tuple[Font, Font], split: bool = True
+) -> tuple[Font, list[dict[int, int]]]:
+    """Choose the type, and for each table to write, its columns with their widths.
+
+    With `split`, the columns go into as many tables as they need.
+    """
+    if not text_width > 0:
+        raise ValueError(f"text_width must be a positive number of points, not {text_width!r}.")
+    small, smaller = fonts
+    wanted = dict(enumerate(map(_wanted, sheet.columns)))
+    if sum(wanted.values()) <= small.room(text_width, len(wanted)):
+        return small, [wanted]
+    if not split or all(column.role != "index" for column in sheet.columns):
+        tight, room = dict(wanted), smaller.room(text_width, len(wanted))
+        if sum(wanted.values()) > room + 6:  # names will wrap, so an interval may take a line too
+            for at, column in enumerate(sheet.columns):
+                if texts := [c.text for c in column.cells if isinstance(c.value, Estimate)]:
+                    tight[at] = max(8, *(len(text.split(" ", 1)[-1]) for text in texts))
+        tight = _narrowed(sheet, tight, room)
+        if not split or sum(tight.values()) <= room + 2:
+            return smaller, [tight]
+        small = smaller
+    blocks = _blocks(sheet, wanted, text_width, small)
+    return small, [_narrowed(sheet, block, small.room(text_width, len(block))) for block in blocks]
+
+
+def overflows_page(sheet: Sheet, blocks: list[dict[int, int]], notes: int) -> bool:
+    """Whether the tables are too long for a float, which cannot break across pages."""
+    lines = sum(
+        max([1, *(-(-len(row[at].text) // width) for at, width in widths.items())])
+        for widths in blocks
+        for row in sheet.rows
+    )
+    return lines + 6 * (len(blocks) - 1) + 2 * notes > _PAGE
+
+
+def _wanted(column: Column) -> int:
+    """The width a column would like. A long heading over numbers is wrapped."""
+    heading = column.header.text
+    if column.numeric:
+        word = min(max(map(len, heading.split()), default=0), 10)
+        return max(column.width, min(len(heading), 10 if column.estimates else max(word, 7)), 1)
+    return max(column.width, len(heading), 1)
+
+
+def _blocks(
+    sheet: Sheet, wanted: dict[int, int], text_width: float, font: Font
+) -> list[dict[int, int]]:
+    """Split the columns into tables that fit, each led by those that name the rows."""
+    roles = [column.role for column in sheet.columns]
+    lead = {at: wanted[at] for at, role in enumerate(roles) if role in ("index", "label")}
+    least = min(sum(lead.values()), max(font.room(text_width, 0) / 5, 11 * len(lead)))
+    blocks, used = [dict(lead)], least
+    for at in (at for at in wanted if at not in lead):
+        width = wanted[at] if sheet.columns[at].numeric else min(wanted[at], 12)
+        full = used + width > font.room(text_width, len(blocks[-1]) + 1)
+        breaks = roles[at] == "section" or (full and roles[at] != "notes")
+        if breaks and blocks[-1] != lead:
+            blocks.append(dict(lead))
+            used = least
+        blocks[-1][at] = wanted[at]
+        used += width
+    return blocks
+
+
+def _narrowed(sheet: Sheet, wanted: dict[int, int], room: float) -> dict[int, int]:
+    """Narrow the widest columns of text until the table fits, keeping short words whole."""
+    widths = dict(wanted)
+    least = {
+        at: min(max([5, column.width, *map(len, column.header.text.split())]), 11)
+        for at, column in enumerate(sheet.columns)
+        if at in widths and not column.numeric
+    }
+    while sum(widths.values()) > room and (free := [at for at in least if widths[at] > least[at]]):
+        widths[max(free, key=widths.__getitem__)] -= 1
+    return widths

@@ -1,0 +1,124 @@
+"""All that a report knows of the inside of pandas' Styler: what it hands to its HTML template.
+
+A template gets each cell's value, text and style after all formatting and hiding. A stand-in for
+the template can therefore read or change them, and needs no private member of the Styler.
+"""
+
+import copy
+import html
+import re
+import sys
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from markupsafe import Markup
+from pandas.io.formats.style import Styler
+
+from .formats import shown
+from .sheet import Cell, Column, Sheet
+
+_BLANK = "&nbsp;"
+
+
+@dataclass(frozen=True)
+class _Template:
+    render: Callable[..., str]
+
+
+def untrimmed() -> AbstractContextManager:
+    """Suspend the options by which pandas puts an ellipsis for the rest of a large table."""
+    limits = (f"styler.render.max_{what}" for what in ("rows", "columns", "elements"))
+    return pd.option_context(*(part for name in limits for part in (name, sys.maxsize)))
+
+
+def sheet(styler: Styler, roles: Mapping[Hashable, str], sparse_index: bool = False) -> Sheet:
+    """The visible cells of a Styler, and of those concatenated to it."""
+    context: dict[str, Any] = {}
+    reader = copy.copy(styler)
+    reader.template_html = _Template(lambda **given: context.update(given) or "")
+    with untrimmed():
+        Styler.to_html(reader, sparse_index=False, sparse_columns=False)
+    css = {
+        selector: rule["props"]
+        for part in ("cellstyle", "cellstyle_index", "cellstyle_columns")
+        for rule in context[part]
+        for selector in rule["selectors"]
+    }
+
+    def cell(element: dict[str, Any]) -> Cell:
+        text = "" if _is_blank(styler, element) else shown(element["display_value"])
+        value = element["value"] if element["type"] == "td" else None
+        return Cell(text, value, css.get(element.get("id"), []))
+
+    body, levels, count = context["body"], styler.index.nlevels, len(styler.columns)
+    labels = next((row for row in context["head"] if _is(styler, row[-1], "col_heading")), None)
+    names = next((row for row in context["head"] if row is not labels), None)
+    columns = []
+    for at in range(levels):
+        if not styler.hide_index_[at]:
+            cells = [cell(row[at]) for row in body]
+            keys = [[each["value"] for each in row[: at + 1]] for row in body]
+            for row in range(1, len(body)) if sparse_index and at < levels - 1 else []:
+                cells[row] = Cell("") if keys[row] == keys[row - 1] else cells[row]
+            header = cell(names[at]) if names else Cell("")
+            columns.append(Column(styler.index.names[at], header, cells, "index"))
+    for at, name in enumerate(styler.columns):
+        if at not in styler.hidden_columns:
+            header = cell(labels[at - count]) if labels else Cell("")
+            cells = [cell(row[levels + at]) for row in body]
+            columns.append(Column(name, header, cells, roles.get(name, "")))
+    return Sheet(columns, labels is not None, shown(_caption(styler.caption)))
+
+
+def to_html(
+    styler: Styler, tips: pd.DataFrame | None, tip_class: str, buf: Any, **options: Any
+) -> str | None:
+    """pandas' HTML, with all text escaped. `tips` has the shape of the Styler's data."""
+
+    def render(**context: Any) -> str:
+        context["caption"] = _escaped(_caption(context["caption"]))
+        for row in context["head"] + context["body"]:
+            for element in row:
+                if not _is_blank(styler, element):
+                    element["display_value"] = _escaped(element["display_value"])
+                if tips is not None and (tip := _tip(styler, element, tips)):
+                    element["class"] += f" {tip_class}"
+                    element["attributes"] += f' title="{_escaped(str(tip))}"'
+        return styler.template_html.render(**context)
+
+    writer = copy.copy(styler)
+    writer.template_html = _Template(render)
+    return Styler.to_html(writer, buf, **options)
+
+
+def _tip(styler: Styler, element: dict[str, Any], tips: pd.DataFrame) -> str:
+    data, row, column = (re.escape(styler.css[name]) for name in ("data", "row", "col"))
+    place = re.match(rf"{data} {row}(\d+) {column}(\d+)", element["class"])
+    return shown(tips.iat[int(place[1]), int(place[2])]) if place else ""
+
+
+def _is(styler: Styler, element: dict[str, Any], kind: str) -> bool:
+    return styler.css[kind] in element["class"].split()
+
+
+def _is_blank(styler: Styler, element: dict[str, Any]) -> bool:
+    """Whether pandas made this cell to fill a corner, or to stand for an index without a name."""
+    return _is(styler, element, "blank") or (
+        _is(styler, element, "index_name")
+        and element["value"] == _BLANK
+        and _BLANK not in styler.index.names
+    )
+
+
+def _caption(caption: Any) -> Any:
+    return caption[0] if isinstance(caption, tuple | list) else caption
+
+
+def _escaped(value: Any) -> str:
+    if isinstance(value, Markup):
+        return value
+    # Character references read the same in any encoding, and a fragment declares none.
+    return html.escape(shown(value)).encode("ascii", "xmlcharrefreplace").decode()

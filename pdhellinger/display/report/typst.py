@@ -1,0 +1,89 @@
+"""Write a report as Typst. Text goes into strings, in which nothing is markup."""
+
+import re
+
+from markupsafe import Markup
+
+from .fit import TYPST, fit
+from .sheet import Cell, Column, Sheet
+
+_SETTINGS = """\
+  show figure: set block(breakable: true)
+  show figure.where(kind: table): set figure.caption(position: top)
+  show table: set par(justify: false)
+"""
+
+
+def write(sheet: Sheet, text_width: float) -> str:
+    """One figure, with several tables if the columns need more than one."""
+    sheet, notes = sheet.footnoted()
+    font, blocks = fit(sheet, text_width, TYPST)
+    parts = [_table(sheet, block, font.character, font.padding) for block in blocks if block]
+    parts += [
+        f"align(left, block(spacing: 0.8em, super({_content(str(number))}) + {_content(note)}))"
+        for number, note in enumerate(notes, 1)
+    ]
+    caption = _content(sheet.caption) if sheet.caption else "none"
+    body = "".join(f"    {part}\n" for part in [f"set text(size: {font.command})", *parts])
+    return f"#{{\n{_SETTINGS}  figure(kind: table, caption: {caption}, {{\n{body}  }})\n}}\n"
+
+
+def _table(sheet: Sheet, widths: dict[int, int], character: float, padding: int) -> str:
+    columns = [sheet.columns[at] for at in widths]
+
+    def size(column: Column, width: int) -> str:
+        fits = max(column.width, len(column.header.text)) <= width
+        return "auto" if fits else f"{width * character + 2 * padding:.0f}pt"
+
+    def row(cells: list[Cell]) -> str:
+        return ", ".join(map(_cell, cells, widths.values()))
+
+    sides = ", ".join("right" if column.right else "left" for column in columns)
+    lines = [
+        f"columns: ({', '.join(map(size, columns, widths.values()))},), align: ({sides},)",
+        f"stroke: none, inset: (x: {padding}pt, y: 3pt), table.hline()",
+    ]
+    if sheet.show_header:
+        header = row([column.header for column in columns])
+        lines.append(f"table.header({header}, table.hline(stroke: 0.5pt))")
+    lines += [row([cells[at] for at in widths]) for cells in sheet.rows] + ["table.hline()"]
+    return "table(\n" + "".join(f"      {line},\n" for line in lines) + "    )"
+
+
+def _cell(cell: Cell, width: int) -> str:
+    """A cell with its colours, weight and slant. Other CSS has no meaning here."""
+    css = {name: str(value).strip() for name, value in cell.css}
+    content = _content(cell.text)
+    if cell.value is None or isinstance(cell.value, str):
+        content = _breakable(cell.text, width)
+    if css.get("font-weight") in ("bold", "bolder"):
+        content = f"strong({content})"
+    if css.get("font-style") in ("italic", "oblique"):
+        content = f"emph({content})"
+    if css.get("color", "#000000") != "#000000" and (colour := _colour(css["color"])):
+        content = f"text(fill: {colour}, {content})"
+    fill = _colour(css.get("background-color", ""))
+    return f"table.cell(fill: {fill}, {content})" if fill else content
+
+
+def _colour(css: str) -> str | None:
+    from matplotlib.colors import CSS4_COLORS
+
+    code = str(CSS4_COLORS.get(css.lower(), css))
+    if channels := re.fullmatch(r"rgb\((\d+), *(\d+), *(\d+)\)", code):
+        return channels[0]
+    return f'rgb("{code}")' if re.fullmatch(r"#([0-9a-fA-F]{3}){1,2}", code) else None
+
+
+def _breakable(text: str, width: int) -> str:
+    """Let a word that is wider than its column break, at underscores if it has any."""
+    if isinstance(text, Markup) or max(map(len, text.split()), default=0) <= width:
+        return _content(text)
+    pieces = re.findall(rf"[^_]{{1,{max(width - 1, 1)}}}_?|_", text)
+    return " + box() + ".join(map(_content, pieces))
+
+
+def _content(text: str) -> str:
+    if isinstance(text, Markup):
+        return f"[{text}]"
+    return '"' + text.replace("\\", r"\\").replace('"', r"\"").replace("\n", r"\n") + '"'
