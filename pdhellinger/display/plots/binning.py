@@ -1,109 +1,76 @@
-"""Choose an axis and bins that show a sample with heavy tails, ties or point masses."""
-
-from dataclasses import dataclass
+"""Find point masses, and bins that suit the way a level's values were rounded."""
 
 import numpy as np
 
-_DISCRETE = 25  # up to this many distinct values, each is drawn on its own
-_MAX_MASSES = 12
+from .scales import View
+from .tally import Tally
+
+_DISCRETE = 25
+_MAX_MASSES = 3
 
 
-@dataclass(frozen=True)
-class Scale:
-    """A linear, logarithmic or asinh axis; the last is linear within `width` of zero."""
-
-    name: str = "linear"
-    width: float = 1.0
-
-    def forward(self, values: np.ndarray) -> np.ndarray:
-        """From data to positions."""
-        if self.name == "log":
-            return np.log(values)
-        return np.arcsinh(values / self.width) if self.name == "asinh" else values
-
-    def inverse(self, positions: np.ndarray) -> np.ndarray:
-        """From positions to data."""
-        if self.name == "log":
-            return np.exp(positions)
-        return np.sinh(positions) * self.width if self.name == "asinh" else positions
+def is_discrete(pooled: Tally) -> bool:
+    """Whether the values are so few, and repeat so often, that each can be drawn on its own."""
+    return len(pooled) <= _DISCRETE and pooled.rows.sum() >= 4 * len(pooled)
 
 
-def quantiles(values: np.ndarray, shares: list[float]) -> np.ndarray:
-    """Quantiles that are values of the sample, so that ±inf and ties do no harm."""
-    return np.quantile(values, shares, method="inverted_cdf")
+def point_masses(tallies: list[Tally]) -> np.ndarray:
+    """The few values that are far more frequent in some level than any of its others.
+
+    In counts and rounded data every value repeats, and some by chance more than their neighbours.
+    """
+    masses = []
+    for tally in tallies:
+        top = np.argsort(-tally.rows, kind="stable")[: _MAX_MASSES + 1]
+        rows = np.append(tally.rows[top], 0)[: _MAX_MASSES + 1]
+        steps = np.flatnonzero(rows[:-1] >= 3 * rows[1:] + 5)
+        # Where nothing is left to stand out from, only a level's one value is a mass.
+        steps = steps[(rows[steps + 1] > 0) | (steps == 0)]
+        found = top[: steps.max(initial=-1) + 1]
+        masses.append(tally.values[found[tally.shares[found] >= 0.03]])
+    return np.unique(np.concatenate(masses))
 
 
-def point_masses(groups: list[np.ndarray]) -> np.ndarray:
-    """The finite values to draw as stems: all of a few, or those that tower over the rest."""
-    pooled = np.concatenate(groups)
-    distinct, counts = np.unique(pooled[np.isfinite(pooled)], return_counts=True)
-    if len(distinct) <= _DISCRETE and counts.sum() >= 2 * len(distinct):
-        return distinct
-    shares: dict[float, float] = {}
-    for group in groups:
-        own, repeats = np.unique(group[np.isfinite(group)], return_counts=True)
-        for at in np.flatnonzero((repeats >= 4) & (repeats >= 0.08 * len(group))).tolist():
-            # In counts or rounded data every value repeats, and its neighbours about as often.
-            around = np.delete(repeats[max(at - 1, 0) : at + 2], min(at, 1))
-            if repeats[at] >= 4 * around.max(initial=0):
-                shares[own[at]] = max(shares.get(own[at], 0), repeats[at] / len(group))
-    return np.sort(sorted(shares, key=shares.__getitem__)[-_MAX_MASSES:])
+def lattice(tally: Tally) -> tuple[float, float] | None:
+    """The step to which nine rows in ten were rounded, and one of its multiples, if any."""
+    if len(tally) < 8 or tally.rows.sum() < 1.25 * len(tally):
+        return None
+    frequent = np.argsort(-tally.rows, kind="stable")
+    anchor, held = tally.values[frequent[0]], np.cumsum(tally.rows[frequent]) / tally.rows.sum()
+    for share in (0.5, 0.9, 0.999):
+        values = np.sort(tally.values[frequent[: max(np.searchsorted(held, share) + 1, 8)]])
+        span, gaps = values[-1] - values[0], np.diff(values)
+        step = gaps[gaps >= 1e-5 * span].min(initial=span)
+        step = span / np.rint(span / step)  # spreads the error of float32 over many steps
+        multiples = (tally.values - anchor) / step
+        if (
+            tally.rows[np.abs(multiples - np.rint(multiples)) < 0.02].sum()
+            >= 0.9 * tally.rows.sum()
+        ):
+            return step, anchor
+    return None
 
 
-def choose_scale(finite: np.ndarray) -> Scale:
-    """Linear, unless that squeezes the middle of the sample and another scale does not."""
-
-    def squeeze(positions: np.ndarray) -> float:
-        outer_low, low, high, outer_high = quantiles(positions, [0.01, 0.25, 0.75, 0.99])
-        return (outer_high - outer_low) / (high - low)
-
-    distinct, counts = np.unique(finite, return_counts=True)
-    if len(distinct) <= _DISCRETE:
-        return Scale()
-    sample = np.repeat(distinct, np.minimum(counts, len(finite) // 20 + 1))  # tames point masses
-    scale = Scale("log")
-    if distinct[0] <= 0:
-        # With both signs, a narrow linear part would split one peak at zero into two.
-        share = 0.75 if distinct[0] < 0 < distinct[-1] else 0.04
-        scale = Scale("asinh", quantiles(np.abs(sample[sample != 0]), [share])[0])
-    with np.errstate(all="ignore"):
-        linear = squeeze(sample)
-        better = linear > 9 and squeeze(scale.forward(sample)) < 0.6 * linear
-    return scale if better else Scale()
-
-
-def view(groups: list[np.ndarray], masses: np.ndarray, scale: Scale) -> tuple[float, float]:
-    """The range to draw: all but far outliers, and at least the middle half of every level."""
-    finite = [kept for group in groups if len(kept := group[np.isfinite(group)])]
-    pooled = np.concatenate(finite)
-    spread = pooled[~np.isin(pooled, masses)]
-    needed = [masses, *(quantiles(group, [0.25, 0.75]) for group in finite)]
-    if len(spread):
-        positions = scale.forward(spread)
-        low, high = quantiles(positions, [0.05, 0.95])
-        reach = 1.5 * (high - low)
-        needed.append(spread[(positions >= low - reach) & (positions <= high + reach)])
-    kept = np.concatenate(needed)
-    return kept.min(), kept.max()
-
-
-def bin_edges(values: np.ndarray, low: float, high: float, count: int, scale: Scale) -> np.ndarray:
-    """About `count` bins from `low` to `high`, even on the axis.
+def bin_edges(view: View, count: int, rounding: tuple[float, float] | None) -> np.ndarray:
+    """About `count` bins that cover the view, even on its scale.
 
     On rounded data, edges fall between the possible values. Otherwise some bins would hold more
     of those than others, and the histogram would look like a comb.
     """
-    first, last = scale.forward(np.array([low, high]))
+    scale, ends = view.scale, np.array([view.low, view.high])
+    first, last = scale.forward(ends)
     edges = scale.inverse(np.linspace(first, last, count + 1))
-    edges[[0, -1]] = low, high
-    gaps = np.diff(np.unique(values))
-    if len(gaps) and len(gaps) < 0.8 * len(values):
-        step = gaps.min()
-        if step > 1e-6 * (high - low) and np.allclose(gaps / step, np.rint(gaps / step), atol=1e-3):
-            start = values.min() - step / 2
-            if scale.name == "linear":
-                width = step * np.ceil((high - low) / count / step)
-                return start + width * np.arange((values.max() - start) // width + 2)
-            edges = start + step * np.unique(np.floor((edges - start) / step))
-            return np.append(edges[:-1], edges[-1] + step)
-    return edges
+    edges[[0, -1]] = ends
+    if rounding is not None:
+        step, anchor = rounding
+        cells = np.floor((edges - anchor) / step + 0.5)
+        if scale.name == "linear":
+            width = max(np.ceil((cells[-1] - cells[0] + 1) / count - 0.25), 1)
+            cells = cells[0] + width * np.arange((cells[-1] - cells[0]) // width + 2)
+        else:
+            cells[-1] += 1
+        edges = anchor + (cells - 0.5) * step
+        if scale.name == "log":
+            edges = np.maximum(edges, view.low / 2)
+        edges[[0, -1]] = min(edges[0], view.low), max(edges[-1], view.high)
+    return edges[np.unique(scale.forward(edges), return_index=True)[1]]
