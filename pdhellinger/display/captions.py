@@ -1,6 +1,6 @@
 """Captions, which state the settings that are known and no others."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any, TypedDict
 
@@ -180,3 +180,11 @@ def allowed_for(settings: Mapping[str, Any]) -> list[str]:
         parts.append("label columns compared without order")
     text = "; ".join(parts)
     return [f"{text[0].upper()}{text[1:]}."] if text else []
+
+
+def noted(results: Results, rows: Iterable[int]) -> list[str]:
+    """A sentence for a plot, which has no room for the notes on its estimates."""
+    estimates = results.numbers["estimate"]
+    count = sum(bool(results.notes[row]) and not np.isnan(estimates[row]) for row in rows)
+    which = "One estimate has" if count == 1 else f"{count:,} estimates have"
+    return [f"{which} a note in the table."] if count else []

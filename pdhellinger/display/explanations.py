@@ -47,14 +47,14 @@ def difference(columns: Mapping[str, list[Any]], row: int, subject: str | None, 
     return f"shift: {level} {arrow}"
 
 
-def legend(differences: list[str]) -> list[str]:
+def legend(differences: list[str], level: str = "that level") -> list[str]:
     """The sentence that says what the signs in `differences` mean."""
+    used = {text[-1] for text in differences if text}
     meanings = {
-        "↑": "values are highest in that level",
-        "↓": "values are lowest in that level",
+        "↑": f"values are highest in {level}",
+        "↓": "lowest" if "↑" in used else f"values are lowest in {level}",
         "↔": "the spread differs",
     }
-    used = {text[-1] for text in differences if text}
     parts = [f"{sign} {meaning}" for sign, meaning in meanings.items() if sign in used]
     return [f"{'; '.join(parts)} (judged before any correction)."] if parts else []
 

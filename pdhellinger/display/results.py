@@ -73,6 +73,13 @@ class Results:
         return "level_b" if one_pair and has_levels else "continuous"
 
     @property
+    def pointed_at(self) -> str:
+        """The level that an arrow without a name is about, as a reader of the grid sees it."""
+        if "level_b" in self.levels:
+            return "the column's level" if self.across == "level_b" else "the second level"
+        return "the row's level" if self.levels else "that level"
+
+    @property
     def down(self) -> list[Hashable]:
         """The labels of a grid's rows. Levels leave their one pair to a title."""
         if self.across == "level_b":

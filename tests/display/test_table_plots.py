@@ -143,6 +143,21 @@ def test_plots_of_one_vs_rest_say_which_way(one_vs_rest):
     assert "Clustered by donor." in words(ax)
 
 
+@pytest.mark.parametrize("plot", [heatmap, forest])
+def test_plots_point_to_the_notes_on_their_estimates(plot, table):
+    assert "note" not in words(plot(table))
+    table.loc[[0, 1], "note"] = "few clusters"
+    assert "2 estimates have a note" in words(plot(table))
+
+
+def test_arrows_in_a_grid_of_levels_are_about_the_column(pairwise):
+    table = pairwise.assign(kind="shift", lowest=pairwise["level_b"], highest=pairwise["level_a"])
+    ax = heatmap(table[:2])
+    assert names(ax.texts)[:2] == ["0.10↓", "0.50↓"]
+    assert "lowest in the column's level" in words(ax)
+    assert "each level against north" in ax.get_title().replace("\n", " ")
+
+
 def test_an_xarray_result_is_told_what_to_do():
     xr = pytest.importorskip("xarray")
     import pdhellinger.xarray  # noqa: F401

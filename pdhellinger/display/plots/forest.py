@@ -138,6 +138,7 @@ def forest(
     if results.reject is not None:
         legend.insert(0, f"Filled: {captions.significant(known)}.")
     legend += explanations.legend(differences) + captions.allowed_for(known)
+    legend += captions.noted(results, order)
     canvas.footnote(ax, legend, width + 1.5)
     return canvas.finish(ax)
 

@@ -101,7 +101,7 @@ def heatmap(
     signs = [results.difference(at, brief=True) for at in range(len(results))]
     signs = [sign if results.levels and len(sign) == 1 else "" for sign in signs]
     _draw_cells(ax, results, cells, signs, vmax, width)
-    legend = _legend(results, cells, known) + explanations.legend(signs)
+    legend = _legend(results, cells, known) + explanations.legend(signs, results.pointed_at)
     legend += canvas.name_ticks(ax, "y", down, height / len(down))
     if small and longest < width / len(names):
         canvas.name_ticks(ax, "x", across, np.inf)
@@ -113,7 +113,11 @@ def heatmap(
         legend += canvas.name_ticks(ax, "x", wrap_all(names, 32, 2), room, **slant)
         ax.tick_params(axis="x", pad=6)
     canvas.title(ax, [captions.measure({}, subject)], width + 0.6)
-    canvas.footnote(ax, legend + captions.allowed_for(known), width + 0.6)
+    canvas.footnote(
+        ax,
+        legend + captions.allowed_for(known) + captions.noted(results, range(len(results))),
+        width + 0.6,
+    )
     return canvas.finish(ax)
 
 

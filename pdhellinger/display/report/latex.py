@@ -34,6 +34,8 @@ def write(sheet: Sheet, text_width: float, table_styles: list[Any], options: dic
             raise ValueError(f"{name} cannot apply to a report, as {reason}. Leave it out.")
     if not options.get("convert_css", True):
         raise ValueError("A report's shading is CSS, so convert_css=False would not compile.")
+    if not sheet.columns:
+        raise ValueError("All columns are hidden, and a LaTeX table needs one.")
     sheet, notes = sheet.footnoted()
     font, blocks = fit(sheet, text_width, LATEX, split=not options.get("column_format"))
     environment = options.get("environment") or pd.get_option("styler.latex.environment")

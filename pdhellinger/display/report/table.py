@@ -116,7 +116,10 @@ def report(
         frame, notes = _wide(results, estimates)
         styler = Report(frame)
         styler.roles = {} if notes is None else {notes: "notes"}
-    sentences = _caption(results, known, intervals, layout) + explanations.legend(differences)
+    sentences = _caption(results, known, intervals, layout)
+    sentences += explanations.legend(
+        differences, results.pointed_at if layout == "wide" else "that level"
+    )
     if layout == "long" and "n_eff" in frame:
         sentences.append("Eff. n: the number of independent rows that would be as precise.")
     if layout == "long" and "auc" in results.explained:
