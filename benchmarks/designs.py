@@ -55,7 +55,9 @@ def clusters(rng, j, reps, units, rows, icc, uneven=0.0, inside=0.0, sigma=0.0, 
     options = {"cluster": cluster}
     if sigma:
         options["weights"] = rng.lognormal(0, sigma, units)[cluster]
-    return Drawn(labels, _mixed(rng, rng.normal(size=(reps, units))[:, cluster], icc, reps), options)
+    return Drawn(
+        labels, _mixed(rng, rng.normal(size=(reps, units))[:, cluster], icc, reps), options
+    )
 
 
 def matched(rng, j, reps, units, correlation) -> Drawn:
@@ -227,7 +229,8 @@ def scenarios(j: int, set_aside: bool) -> dict[str, Scenario]:
     return {
         "null": Scenario([normal()] * j),
         **{
-            f"shift {d}": Scenario([normal(x) for x in _spaced(j, d * far)]) for d in (0.5, 1.3, 2.9)
+            f"shift {d}": Scenario([normal(x) for x in _spaced(j, d * far)])
+            for d in (0.5, 1.3, 2.9)
         },
         "spread": Scenario([normal(0, 2.5**x) for x in _spaced(j, far)]),
     }

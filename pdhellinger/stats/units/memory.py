@@ -1,0 +1,121 @@
+"""The autocorrelations of labels and values along a series with gaps (U13)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..stopping import checkpoint
+
+_MOST_ORDER = 26  # of the autoregression: two years of months, or a day of hours
+_LONGEST_GRID = 8  # times the rows
+_SLOW_HEIGHTS = 2.0 ** np.arange(-1, 8)
+_SLOW_EVIDENCE = 1.0  # the gain in log likelihood that a slow component must bring
+
+
+class Grid(NamedTuple):
+    """Where the rows lie in time."""
+
+    places: np.ndarray
+    size: int  # of a Fourier transform in which no lag wraps around
+
+    @classmethod
+    def of(cls, times: np.ndarray) -> "Grid":
+        """From ascending times. The step is the typical one, and long gaps are cut but stay far."""
+        from scipy.fft import next_fast_len
+
+        gaps = np.diff(times).astype(np.uint64).astype(float)  # right even if it overflowed
+        gaps = np.maximum(np.rint(gaps / np.median(gaps)), 1)
+        longest = float(len(times))
+        while np.minimum(gaps, longest).sum() > _LONGEST_GRID * len(times):
+            longest //= 2
+        places = np.append(0, np.cumsum(np.minimum(gaps, longest).astype(np.intp)))
+        return cls(places, 2 * next_fast_len(int(places[-1]) + 1, real=True))
+
+    def power(self, series: np.ndarray) -> np.ndarray:
+        """The periodogram along the last axis, with zeros in the gaps."""
+        spaced = np.zeros((*series.shape[:-1], self.size))
+        spaced[..., self.places] = series
+        return _power(spaced, self.size)
+
+    def lagged(self, power: np.ndarray) -> np.ndarray:
+        """Σ x_t x_(t + lag) at every lag, from a periodogram."""
+        from scipy.fft import irfft
+
+        return irfft(power, self.size)[..., : self.places[-1] + 1]
+
+
+def _power(series: np.ndarray, size: int) -> np.ndarray:
+    from scipy.fft import rfft
+
+    waves = rfft(series, size)
+    return waves.real**2 + waves.imag**2
+
+
+def label_power(grid: Grid, levels: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The periodogram of the weighted, centred level indicators, summed over the levels."""
+    shares = np.bincount(levels, weights) / weights.sum()
+    if len(shares) == 2:  # the second would repeat the first
+        return grid.power(weights * (levels - shares[1])) / shares.prod()
+    total = np.zeros(grid.size // 2 + 1)
+    for j, share in enumerate(shares):
+        checkpoint()
+        total += grid.power(weights * ((levels == j) - share)) / share
+    return total
+
+
+def modelled(grid: Grid, residuals: np.ndarray, removed: np.ndarray) -> np.ndarray:
+    """The residuals' autocorrelations at every lag, by an autoregression and a slow component.
+
+    `removed` is the share of each frequency that was taken out with the level means.
+    """
+    n, power = len(grid.places), grid.power(residuals)
+    most = min(_MOST_ORDER, n // 8 + 1)
+    pairs = n - np.arange(most + 1.0)
+    if grid.places[-1] >= n:
+        pairs = np.rint(grid.lagged(grid.power(np.ones(n)))[: most + 1])
+    covariances = grid.lagged(power)[..., : most + 1] / np.maximum(pairs, n / 8)
+    variance = np.maximum(covariances[..., :1], 1e-20)
+    coefficients, error = _autoregression(covariances / variance, n)
+    spectrum = error[..., None] / np.maximum(_power(coefficients, grid.size), 1e-30)
+    _add_slow(spectrum, power / (n * variance), removed)
+    correlations = grid.lagged(spectrum)
+    return correlations / correlations[..., :1]
+
+
+def _autoregression(correlations: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
+    """The filter that AIC chooses and its error variance, by Levinson's recursion."""
+    lags = correlations.shape[-1]
+    filters = np.zeros((lags, *correlations.shape))
+    errors = np.ones(filters.shape[:-1])
+    filters[..., 0] = 1
+    for order in range(1, lags):
+        before = filters[order - 1]
+        partial = (before[..., :order] * correlations[..., order:0:-1]).sum(-1) / errors[order - 1]
+        partial = np.minimum(np.maximum(partial, 1 / n - 1), 1 - 1 / n)
+        filters[order, ..., : order + 1] = (
+            before[..., : order + 1] - partial[..., None] * before[..., order::-1]
+        )
+        errors[order] = errors[order - 1] * (1 - partial**2)
+    best = np.argmin(n * np.log(errors).T + 2 * np.arange(lags), -1).T[None]
+    return np.take_along_axis(filters, best[..., None], 0)[0], np.take_along_axis(errors, best, 0)[
+        0
+    ]
+
+
+def _add_slow(spectrum: np.ndarray, power: np.ndarray, removed: np.ndarray) -> None:
+    """Raise `spectrum` where a slow drift under fast noise has escaped the autoregression."""
+    size = 2 * (spectrum.shape[-1] - 1)
+    durations = 4 * 2.0 ** np.arange(max(size // 64, 1).bit_length())
+    # Frequencies are pooled in bands of growing width. The first two are the mean's.
+    edges = np.unique(np.rint(2 * 1.25 ** np.arange(100)).clip(max=max(size // 12, 3))).astype(int)
+    low = np.s_[..., : edges[-1]]
+    seen = np.add.reduceat(power[low] / spectrum[low], edges[:-1], -1)
+    counts = np.add.reduceat(np.maximum(1 - removed[low], 0), edges[:-1])
+
+    heights = np.append(0, np.tile(_SLOW_HEIGHTS, len(durations)))
+    spans = np.append(1, durations.repeat(len(_SLOW_HEIGHTS))) * 2 * np.pi / size
+    shapes = 1 + heights / (1 + np.outer((edges[:-1] + edges[1:] - 1) / 2, spans) ** 2)
+    # Whittle's likelihood, halved because padding has doubled the frequencies.
+    loss = (seen @ (1 / shapes) + counts @ np.log(shapes)) / 2 + _SLOW_EVIDENCE * (heights > 0)
+    best = loss.argmin(-1)[..., None]
+    spectrum *= 1 + heights[best] / (1 + (spans[best] * np.arange(spectrum.shape[-1])) ** 2)

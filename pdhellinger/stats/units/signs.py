@@ -1,0 +1,178 @@
+"""The test: under independence the sign of each unit's term is as good as random."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from ..smooth.statistic import cauchy_combination
+from ..stopping import checkpoint
+from .plan import added
+
+LEAST_REMAINDER = 0.05  # the floor of 1 − leverage
+
+_LEAST_SKEW = 0.1  # as a share of that of a χ² with the same mean and variance
+_FIRST_WEIGHT = 1.5  # of the shift: with few units it needs the power most
+_FLIPS_AT_ONCE = 1 << 20
+
+
+class Terms(NamedTuple):
+    """The terms U_g of G units."""
+
+    vectors: np.ndarray  # (B, G, K, J − 1)
+    leverages: np.ndarray  # (G,)
+    shares: np.ndarray  # (G,): of all the weight
+    repeats: np.ndarray | None  # (G,): how many units each stands for
+
+    def restored(self) -> np.ndarray:
+        """The terms with what centring took from them given back (U9): shape (B, G, d)."""
+        remainder = np.maximum(1 - self.leverages, LEAST_REMAINDER)
+        scaled = np.divide(self.vectors, remainder[:, None, None], order="C")
+        return scaled.reshape(*scaled.shape[:2], -1)
+
+
+class Moments(NamedTuple):
+    """Sums over units. With d = K(J − 1), an order's terms are the first of the d."""
+
+    gram: np.ndarray  # (B, d, d): Σ U U′
+    heavy: np.ndarray  # (B, Σ d²): Σ A_gg U U′ for each order in turn
+    powers: np.ndarray  # (B, orders): Σ A_gg³
+    leverage: np.ndarray  # the mean leverage
+
+
+def contrasts(shares: np.ndarray) -> np.ndarray:
+    """Column j is (1[x = j] − p)/√p, written in an orthonormal basis of its J − 1 dimensions."""
+    return basis(shares) / np.sqrt(shares)
+
+
+def basis(shares: np.ndarray) -> np.ndarray:
+    """J − 1 orthonormal rows at right angles to √p, by a Householder reflection."""
+    normal = np.sqrt(shares)
+    normal[0] += 1
+    return (np.eye(len(shares)) - np.outer(normal, normal) / normal[0])[1:]
+
+
+def moments(terms: Terms, orders: np.ndarray) -> Moments:
+    """Sum the units' terms."""
+    vectors, freedom = terms.restored(), terms.vectors.shape[-1]
+    repeats = np.ones(len(terms.shares)) if terms.repeats is None else terms.repeats
+    heavy, powers, start = [], [], 0
+    lengths = np.zeros(vectors.shape[:2])
+    for stop in orders * freedom:
+        lengths += np.einsum("bgd,bgd->bg", vectors[..., start:stop], vectors[..., start:stop])
+        heavy.append(_gram(vectors[..., :stop], lengths * repeats).reshape(len(vectors), -1))
+        powers.append((lengths * lengths * lengths * repeats).sum(-1))
+        start = stop
+    leverage = (terms.shares * repeats) @ terms.leverages
+    return Moments(_gram(vectors, terms.repeats), np.hstack(heavy), np.stack(powers, -1), leverage)
+
+
+def _gram(vectors: np.ndarray, amounts: np.ndarray | None) -> np.ndarray:
+    if amounts is not None:
+        vectors = vectors * np.sqrt(amounts)[..., None]
+    return vectors.swapaxes(1, 2) @ vectors
+
+
+def tabled_moments(
+    tables: Sequence[np.ndarray],
+    scores: np.ndarray,
+    labels: np.ndarray,
+    orders: np.ndarray,
+    leverage: np.ndarray,
+) -> Moments:
+    """The moments of single rows, from (B, J, C) tables of w², w⁴ and w⁶, w being restored."""
+
+    def gram(table: np.ndarray, k: int) -> np.ndarray:
+        by_level = (table[:, :, None] * scores[:, None, :k]) @ scores[:, None, :k].swapaxes(2, 3)
+        total = (labels * by_level.transpose(0, 2, 3, 1)[..., None, :]) @ labels.T
+        return total.swapaxes(2, 3).reshape(len(table), -1)
+
+    by_order = np.cumsum(np.square(scores), axis=1)[:, orders - 1, None]
+    lengths = by_order * np.square(labels).sum(0)[:, None]
+    heavy = [gram(tables[1] * lengths[:, i], k) for i, k in enumerate(orders)]
+    powers = (lengths * lengths * lengths * tables[2][:, None]).sum((2, 3))
+    d = orders[-1] * len(labels)
+    return Moments(
+        gram(tables[0], orders[-1]).reshape(-1, d, d), np.hstack(heavy), powers, leverage
+    )
+
+
+class Reference(NamedTuple):
+    """For each column and order, the χ² that stands for Q_K under random signs (U10, U12)."""
+
+    orders: np.ndarray
+    mean: np.ndarray  # (B, orders)
+    shape: np.ndarray
+    scale: np.ndarray
+    weights: np.ndarray
+
+    def pvalues(self, energies: np.ndarray) -> np.ndarray:
+        """The p-value for each row of |Σ U|² by score."""
+        from scipy.special import chdtrc
+
+        statistic = np.cumsum(energies, -1)[:, self.orders - 1]
+        each = chdtrc(self.shape, np.maximum((statistic - self.mean) / self.scale + self.shape, 0))
+        return cauchy_combination(each, self.weights)
+
+
+def reference(found: Moments, orders: np.ndarray, used: np.ndarray) -> Reference:
+    """Match three cumulants. `used` marks the orders that count, by column."""
+    freedom, cumulants, start = found.gram.shape[1] // orders[-1], [], 0
+    for i, d in enumerate(orders * freedom):
+        gram, heavy = found.gram[:, :d, :d], found.heavy[:, start : start + d * d].reshape(-1, d, d)
+        second = np.square(gram).sum((1, 2)) - heavy.trace(axis1=1, axis2=2)
+        third = ((gram @ gram - 3 * heavy) * gram).sum((1, 2)) + 2 * found.powers[:, i]
+        cumulants.append((gram.trace(axis1=1, axis2=2), 2 * second, 8 * third))
+        start += d * d
+    mean, variance, third = np.array(cumulants).transpose(1, 2, 0)
+    mean = np.maximum(mean, 1e-30)
+    variance = np.maximum(variance, 1e-6 * mean**2)
+    third = np.maximum(third, _LEAST_SKEW * 2 * variance**2 / mean)
+    # Where later scores are noisier than the first, as in pairs, they would drown it.
+    weights = used * np.minimum(mean[:, :1] * orders / mean, 1) ** 2
+    weights[:, 0] = _FIRST_WEIGHT
+    return Reference(orders, mean, 8 * variance**3 / third**2, third / (4 * variance), weights)
+
+
+def flipped_pvalues(
+    batches: Sequence[Terms], null: Reference, observed: np.ndarray, n_resamples: int, seed: int
+) -> np.ndarray:
+    """(count + 1)/(n_resamples + 1) for each column, over random signs of its units."""
+    columns = np.concatenate([each.restored() for each in batches], axis=1)
+    repeats = np.concatenate(
+        [np.ones(len(t.shares), int) if t.repeats is None else t.repeats for t in batches]
+    )
+    mixer = np.sqrt(np.arange(2, null.orders[-1] + 2)).repeat(batches[0].vectors.shape[-1])
+    extreme = np.zeros(len(columns))
+    for i, vectors in enumerate(columns):
+        # An order of the units in which neither their codes nor those of the levels have a part.
+        order = np.argsort(
+            (vectors * (np.e * vectors + repeats @ vectors)) @ mixer + np.pi * repeats
+        )
+        own = Reference(null.orders, *(each[i] for each in null[1:]))
+        for totals in _flipped(vectors[order], repeats[order], n_resamples, seed):
+            energies = np.square(totals).reshape(len(totals), null.orders[-1], -1).sum(-1)
+            # The margin lets signs that tie with the data count, whatever the rounding.
+            extreme[i] += np.count_nonzero(own.pvalues(energies) <= observed[i] * (1 + 1e-6))
+    return (extreme + 1) / (n_resamples + 1)
+
+
+def _flipped(
+    vectors: np.ndarray, repeats: np.ndarray, total: int, seed: int
+) -> Iterator[np.ndarray]:
+    """Sums of the vectors under random signs. Each repeat has a sign of its own."""
+    rng, step = np.random.default_rng(seed), max(1, _FLIPS_AT_ONCE // max(vectors.shape))
+    for start in range(0, total, step):
+        checkpoint()
+        shape = (min(step, total - start), len(vectors))
+        single = repeats.max() == 1
+        heads = (
+            rng.integers(2, size=shape, dtype=bool) if single else rng.binomial(repeats, 0.5, shape)
+        )
+        yield (2.0 * heads - repeats) @ vectors
+
+
+def summed(batches: Iterable[Terms], orders: np.ndarray) -> Moments:
+    """The moments of all the batches."""
+    return reduce(added, (moments(each, orders) for each in batches))

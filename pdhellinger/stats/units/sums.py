@@ -1,0 +1,168 @@
+"""The second stage: sums over units, which add over any sets of whole units."""
+
+from collections.abc import Iterator
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..stopping import checkpoint
+from . import signs
+from .plan import Plan, Sample, added
+
+_AT_ONCE = 1 << 18  # numbers for each column that one batch of units expands to
+
+
+class Errors(NamedTuple):
+    """How the units' terms vary about their level's mean. The numerators of U2, U3 and U6."""
+
+    cells: np.ndarray  # (B, J, C): of the weight in a cell
+    scores: np.ndarray  # (B, J, K): of a level's mean score
+    joint: np.ndarray  # (B, K + 3): of the sum over the levels, for scores and influences
+    squares: np.ndarray  # (J + 1,): the units' squared weights in each level, and in all
+
+    def effective_units(self, plan: Plan) -> np.ndarray:
+        """How many units of equal weight each level is worth, and then all of them."""
+        return np.append(plan.sizes, plan.sizes.sum()) ** 2 / self.squares
+
+
+class Sums(NamedTuple):
+    """All that the second stage gives."""
+
+    errors: Errors
+    moments: signs.Moments
+
+
+class _Batch(NamedTuple):
+    """Some of the G units."""
+
+    entries: Any  # sparse, (B·J·G, B·J·C): a unit's weight in each level and cell
+    masses: np.ndarray  # (J, G)
+    sums: np.ndarray  # (B, J, G, K + 3): of the plan's functions
+
+
+def sums(sample: Sample, plan: Plan) -> Sums:
+    """The second stage, for rows that hold whole units."""
+    if sample.units is None:
+        return Sums(errors(sample, plan), _row_moments(sample, plan))
+    parts = (
+        Sums(_errors(batch, plan), signs.moments(_terms(batch, plan), plan.orders))
+        for batch in _batches(sample, plan)
+    )
+    return reduce(added, parts)
+
+
+def errors(sample: Sample, plan: Plan) -> Errors:
+    """The estimator's part of `sums`."""
+    if sample.units is not None:
+        return reduce(added, (_errors(batch, plan) for batch in _batches(sample, plan)))
+    squares = sample.table(sample.masses * sample.weights) * plan.scale[:, None] ** 2
+    units = (
+        np.bincount(sample.levels, sample.masses * sample.weights, sample.n_levels) * plan.scale**2
+    )
+    units = np.append(units, units.sum())
+    squares /= np.maximum(1 - 1 / plan.sizes[:, None], signs.LEAST_REMAINDER)
+    spread = variances(squares, plan)
+    cells = squares * (1 - plan.table / plan.sizes[:, None])
+    return Errors(cells, spread[..., : plan.scores.shape[1]], spread.sum(1), units)
+
+
+def variances(squares: np.ndarray, plan: Plan) -> np.ndarray:
+    """The variance of each level's mean of each function, if cells vary by `squares` alone."""
+    total = np.einsum("bjc,bjck,bjck->bjk", squares, plan.functions, plan.functions)
+    return total / plan.sizes[:, None] ** 2
+
+
+def terms(sample: Sample, plan: Plan) -> Iterator[signs.Terms]:
+    """The test's term for each unit, in batches."""
+    if sample.units is not None:
+        yield from (_terms(batch, plan) for batch in _batches(sample, plan))
+        return
+    weights, leverages = _row_leverages(sample, plan)
+    scores = plan.scores[:, : plan.orders[-1]].swapaxes(1, 2)
+    contrasts = signs.contrasts(plan.shares).T
+    step = _AT_ONCE // (plan.orders[-1] * sample.n_levels)
+    for start in range(0, len(weights), step):
+        some = slice(start, start + step)
+        values = np.take_along_axis(scores, sample.cells[:, some, None], 1)
+        labels = contrasts[sample.levels[some]] * weights[some, None]
+        repeats = None if sample.repeats is None else sample.repeats[some]
+        vectors = values[..., None] * labels[:, None]
+        yield signs.Terms(vectors, leverages[some], leverages[some], repeats)
+
+
+def _row_leverages(sample: Sample, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+    weights = sample.weights * plan.scale[sample.levels]
+    return weights, weights / plan.sizes.sum()
+
+
+def _row_moments(sample: Sample, plan: Plan) -> signs.Moments:
+    """What `signs.moments` gives for single rows, from tables of powers of the weights."""
+    weights, leverages = _row_leverages(sample, plan)
+    squares = np.square(weights / (1 - leverages))
+    first = squares if sample.repeats is None else squares * sample.repeats
+    second = first * squares
+    powers = [sample.table(each) for each in (first, second, second * squares)]
+    shares = leverages if sample.repeats is None else leverages * sample.repeats
+    scores = plan.scores[:, : plan.orders[-1]]
+    contrasts = signs.contrasts(plan.shares)
+    return signs.tabled_moments(powers, scores, contrasts, plan.orders, shares @ leverages)
+
+
+def _batches(sample: Sample, plan: Plan) -> Iterator[_Batch]:
+    from scipy.sparse import csr_array
+
+    assert sample.units is not None
+    tables, j, width, k = plan.functions.shape
+    levels, count = sample.levels.astype(np.intp), int(sample.units.max(initial=0)) + 1
+    amounts = sample.masses * plan.scale[levels]
+    step = max(1, _AT_ONCE // (j * k))
+    members: list[Any] = [slice(None)]
+    if count > step:
+        batch = (sample.units // step).astype(np.min_scalar_type(count // step))
+        members = np.split(np.argsort(batch, kind="stable"), np.cumsum(np.bincount(batch))[:-1])
+    for number, some in enumerate(members):
+        checkpoint()
+        size = min(step, count - number * step)
+        units, layers = sample.units[some] - number * step, np.arange(tables)[:, None] * j
+        layers = layers + levels[some]
+        places = (layers * size + units).ravel(), (layers * width + sample.cells[:, some]).ravel()
+        shape = (tables * j * size, tables * j * width)
+        entries = csr_array((np.tile(amounts[some], tables), places), shape=shape)
+        masses = np.bincount(levels[some] * size + units, amounts[some], j * size)
+        totals = entries @ plan.functions.reshape(-1, k)
+        yield _Batch(entries, masses.reshape(j, size), totals.reshape(tables, j, size, k))
+
+
+def _errors(batch: _Batch, plan: Plan) -> Errors:
+    entries, masses, sizes = batch.entries, batch.masses, plan.sizes[:, None]
+    # A unit draws its level's mean towards itself, and so hides this much of its own error.
+    restored = 1 / np.maximum(1 - masses / sizes, signs.LEAST_REMAINDER)
+
+    def by_entry(by_unit: np.ndarray) -> np.ndarray:
+        return np.tile(by_unit.ravel(), len(plan.table)).repeat(np.diff(entries.indptr))
+
+    def by_cell(amounts: np.ndarray) -> np.ndarray:
+        return np.bincount(entries.indices, amounts, plan.table.size).reshape(plan.table.shape)
+
+    density = plan.table / sizes
+    expected = by_entry(masses) * density.take(entries.indices)
+    cells = by_cell(by_entry(restored) * entries.data * (entries.data - 2 * expected))
+    cells = cells + density**2 * (restored * masses**2).sum(-1, keepdims=True)
+
+    means = batch.sums * (np.sqrt(restored) / sizes)[..., None]
+    scores = np.einsum("bjgk,bjgk->bjk", means, means)[..., : plan.scores.shape[1]]
+    joint = means.sum(1)
+    units = np.square(np.vstack([masses, masses.sum(0)])).sum(-1)
+    return Errors(cells, scores, np.einsum("bgk,bgk->bk", joint, joint), units)
+
+
+def _terms(batch: _Batch, plan: Plan) -> signs.Terms:
+    """U8, and each unit's leverage on it (U9)."""
+    masses, k, contrasts = batch.masses, plan.orders[-1], signs.contrasts(plan.shares)
+    totals = batch.sums[..., :k] + masses[..., None] * plan.means[:, :, None, :k]
+    vectors = contrasts @ totals.reshape(*totals.shape[:2], -1)
+    vectors = vectors.reshape(len(totals), len(contrasts), -1, k).transpose(0, 2, 3, 1)
+    apart = np.square(contrasts).sum(0) @ masses * plan.sizes.sum()
+    leverages = np.square(contrasts @ masses).sum(0) / np.maximum(apart, np.finfo(float).tiny)
+    return signs.Terms(vectors, leverages, masses.sum(0) / plan.sizes.sum(), None)
