@@ -14,7 +14,7 @@ from .engine.request import Request
 from .engine.strata import present_levels
 from .inputs.selector import omissions, role_table, select, select_pair
 from .inputs.source import Source
-from .options import OPTIONS, Options
+from .options import OPTIONS, Options, design_keys
 from .output.table import check_names, tidy
 from .output.wording import show, show_some
 from .stats.paper.settings import KFoldKDE, SplitKDE
@@ -46,6 +46,12 @@ class TableAccessor(Generic[Table]):
         correction: str | None = "fdr_bh",
         alpha: float = 0.05,
         min_group_size: int = 5,
+        ties: str = "auto",
+        weights: Any = None,
+        freq_weights: Any = None,
+        cluster: Any = None,
+        serial: Any = None,
+        adjust: Any = None,
         rng: Any = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -75,6 +81,19 @@ class TableAccessor(Generic[Table]):
             The level for `reject`.
         min_group_size : int, default 5
             Levels with fewer rows are left out, and the note says so.
+        ties : {"auto", "exact"}, default "auto"
+            Tied values that belong to single levels, as after different rounding, are read as a
+            matter of recording, with a note. "exact" takes each distinct value at its word.
+        weights : name, Series or array, optional
+            Sampling weights. Their scale does not matter.
+        freq_weights : name, Series or array, optional
+            Whole numbers: each row stands for that many independent rows.
+        cluster : as `by`, optional
+            Rows of one cluster may depend on each other, and clusters are independent.
+        serial : True, name, Series or array, optional
+            What orders the rows in time; True is the frame's order. Neighbours may be correlated.
+        adjust : name, Series, array or list of them, optional
+            Labels or numbers to hold fixed: the levels are compared as if each had the same mix.
         rng : int or numpy.random.Generator, optional
             The seed for the paper's methods and for permutations.
         n_jobs : int, optional
@@ -89,7 +108,7 @@ class TableAccessor(Generic[Table]):
             A row for each continuous column: ``categorical``, ``continuous``, ``estimate``,
             ``ci_low``, ``ci_high``, ``pvalue``, ``pvalue_adj``, ``reject``, ``n``, ``n_levels``
             and ``note``, after the `within` columns. A pair that cannot be computed has NaN and a
-            note with the cause.
+            note with the cause. `weights`, `cluster`, `serial` and `adjust` add ``n_eff``.
 
         Raises
         ------
@@ -125,6 +144,12 @@ class TableAccessor(Generic[Table]):
         correction: str | None = "fdr_bh",
         alpha: float = 0.05,
         min_group_size: int = 5,
+        ties: str = "auto",
+        weights: Any = None,
+        freq_weights: Any = None,
+        cluster: Any = None,
+        serial: Any = None,
+        adjust: Any = None,
         rng: Any = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -189,6 +214,12 @@ class TableAccessor(Generic[Table]):
         correction: str | None = "fdr_bh",
         alpha: float = 0.05,
         min_group_size: int = 5,
+        ties: str = "auto",
+        weights: Any = None,
+        freq_weights: Any = None,
+        cluster: Any = None,
+        serial: Any = None,
+        adjust: Any = None,
         rng: Any = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -283,10 +314,14 @@ class TableAccessor(Generic[Table]):
     def _request(self, arguments: Mapping[str, Any]) -> tuple[Source, Request, Options]:
         """Check a call's `arguments`, which are its ``locals()``, and find its columns."""
         options = self._options(arguments)
-        keys = {name: arguments[name] for name in _COLUMN_ARGUMENTS if name in arguments}
-        keys = {name: list(k) if isinstance(k, Iterator) else k for name, k in keys.items()}
-        source = self._source(keys)
-        return source, (select_pair if "by" in keys else select)(source, **keys), options
+        sides = {name: arguments[name] for name in _COLUMN_ARGUMENTS if name in arguments}
+        sides, design = (
+            {name: list(key) if isinstance(key, Iterator) else key for name, key in keys.items()}
+            for keys in (sides, design_keys(arguments))
+        )
+        source = self._source(sides | design)
+        request = (select_pair if "by" in sides else select)(source, **sides, design=design)
+        return source, request, options
 
     def _table(
         self,
@@ -296,7 +331,7 @@ class TableAccessor(Generic[Table]):
         chosen: Sequence[comparisons.Comparison] | None = None,
         level_keys: Sequence[str] = (),
     ) -> pd.DataFrame:
-        check_names(request, level_keys)
+        check_names(request, level_keys, options)
         chosen = comparisons.of_all_levels(request) if chosen is None else chosen
         outcome = self._measure(source, request, chosen, options)
         return tidy(request, chosen, level_keys, outcome, options)

@@ -1,16 +1,14 @@
 """The measure for two arrays, in the style of scipy.stats."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 from .engine.comparisons import of_all_levels
 from .engine.loop import measure_request
 from .engine.outcome import Outcome
 from .engine.request import Grouping, Request
-from .inputs.content import Content
+from .inputs.arrays import array_column, array_design
 from .inputs.selector import read_named
-from .inputs.source import Column
-from .inputs.storage import as_array
 from .options import Options
 from .stats.paper.settings import KFoldKDE, SplitKDE
 
@@ -32,6 +30,9 @@ class DependenceResult:
         The rows and levels that were used.
     note : str
         What else there is to know, or "".
+    n_eff : float or None
+        With `weights`, `cluster`, `serial` or `adjust`, roughly how many independent rows would
+        give the same precision.
     """
 
     estimate: float
@@ -42,6 +43,7 @@ class DependenceResult:
     note: str
     _results: Outcome = field(repr=False, compare=False)
     _confidence: float = field(repr=False, compare=False)
+    n_eff: float | None = field(default=None, repr=False)
 
     def confidence_interval(self, confidence: float | None = None) -> tuple[float, float]:
         """The interval (low, high) for `estimate`, by default at the confidence of the call."""
@@ -65,6 +67,12 @@ def hellinger_dependence(
     n_resamples: int = 9999,
     confidence: float = 0.95,
     min_group_size: int = 5,
+    ties: str = "auto",
+    weights: Any = None,
+    freq_weights: Any = None,
+    cluster: Any = None,
+    serial: Any = None,
+    adjust: Any = None,
     rng: Any = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -78,8 +86,9 @@ def hellinger_dependence(
     groups : array_like, one-dimensional
         A label for each value, matched by position. Rows where either is missing or masked are
         left out.
-    method, test, n_resamples, confidence, min_group_size, rng, n_jobs, progress
-        As in ``df.hdep.measure``.
+    **options
+        The keyword-only ones are as in ``df.hdep.measure``, with arrays in place of names.
+        `adjust` may be a list of arrays, a two-dimensional array or a frame.
 
     Returns
     -------
@@ -104,16 +113,17 @@ def hellinger_dependence(
     True
     """
     options = Options.of(locals())
-    values, groups = as_array(values, "values"), as_array(groups, "groups")
+    measured, by = array_column(values, "values"), array_column(groups, "groups")
+    values, groups = measured.content.array, by.content.array
     if len(values) != len(groups):
         raise ValueError(
             f"values and groups must have the same length, but have {len(values):,} and "
             f"{len(groups):,}. Pass all values in one array, and a label for each in the other."
         )
-    by = Grouping([Column("groups", Content(groups, "groups"), "groups")])
-    request = Request([by], [Column("values", Content(values, "values"), "values")])
+    request = Request([Grouping([by])], [measured], design=array_design(locals(), len(values)))
     read_named(request)
     outcome = measure_request(request, of_all_levels(request), options)
-    public = (each.name for each in fields(DependenceResult) if not each.name.startswith("_"))
-    found = {name: getattr(outcome, name).item() for name in public}
+    names = ("estimate", "pvalue", "bhattacharyya", "n", "n_levels", "note")
+    found = {name: getattr(outcome, name).item() for name in names}
+    found |= {name: array.item() for name, array in outcome.extras.items()}
     return DependenceResult(**found, _results=outcome, _confidence=options.confidence)

@@ -12,6 +12,8 @@ from .output.correction import check_correction
 from .stats import methods
 from .stats.intervals import checked_confidence
 
+DESIGN = ("weights", "freq_weights", "cluster", "serial", "adjust")
+
 
 @dataclass
 class Options:
@@ -24,6 +26,13 @@ class Options:
     correction: str | None = "fdr_bh"
     alpha: float = 0.05
     min_group_size: int = 5
+    ties: str = "auto"
+    # Those of `DESIGN` name columns, which the selector finds. Here they become True or False.
+    weights: Any = None
+    freq_weights: Any = None
+    cluster: Any = None
+    serial: Any = None
+    adjust: Any = None
     rng: Any = None  # once checked, the seed that every pair starts from
     n_jobs: int | None = None
     progress: bool | None = None
@@ -43,14 +52,41 @@ class Options:
         self.n_resamples = _whole_number("n_resamples", self.n_resamples, least=1)
         self.confidence = checked_confidence(self.confidence)
         self.min_group_size = _whole_number("min_group_size", self.min_group_size, least=2)
+        _check_choice("ties", self.ties, ("auto", "exact"))
+        given = design_keys(arguments)
+        for name in DESIGN:
+            setattr(self, name, name in given)
+        self._check_design(list(given))
         self.rng = _seed(self.rng, needed=any(step.random for step in self.steps))
         self.n_jobs = _checked_jobs(self.n_jobs)
         return self
 
+    def _check_design(self, given: list[str]) -> None:
+        if given and (self.method != "loo" or self.test == "normal"):
+            raise ValueError(
+                f"The paper's methods take rows as independent and equally likely, and so refuse "
+                f"{given[0]}. Use method='loo', with test='smooth' or 'permutation'."
+            )
+        if self.serial and self.cluster:
+            raise ValueError(
+                "serial and cluster do not combine. For many series, use cluster alone: it allows "
+                "for any dependence within each. For a result per series, use serial and within."
+            )
+        if self.serial and self.freq_weights:
+            raise ValueError(
+                "serial and freq_weights do not combine, since the rows that a count stands for "
+                "would share a time. Pass the counts as weights= instead."
+            )
+
+    @property
+    def by_units(self) -> bool:
+        """Whether the errors are read from units, and not from independent, equal rows."""
+        return self.weights or self.cluster or self.serial or self.adjust
+
     @property
     def steps(self) -> tuple[methods.Estimator, methods.Test]:
         """The estimator and the test."""
-        return methods.chosen(self.method, self.test, self.n_resamples, self.rng)
+        return methods.chosen(self)
 
     @property
     def attrs(self) -> dict[str, Any]:
@@ -58,10 +94,19 @@ class Options:
         plain = {
             name: getattr(self, name) for name in ("test", "confidence", "correction", "alpha")
         }
-        return {"method": self.steps[0].name} | plain
+        ties = {"ties": self.ties} if self.ties == "exact" else {}
+        return {"method": self.steps[0].name} | plain | ties
 
 
 OPTIONS = tuple(field.name for field in fields(Options))
+
+
+def design_keys(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The columns that a call gives for each option of `DESIGN` that it uses."""
+    keys = {name: arguments.get(name) for name in DESIGN}
+    if isinstance(keys["serial"], bool | np.bool_):
+        keys["serial"] = bool(keys["serial"]) or None
+    return {k: key for k, key in keys.items() if not isinstance(key, list | None) or key}
 
 
 def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:

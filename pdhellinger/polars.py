@@ -10,6 +10,7 @@ from ._extras import require
 from .accessor import TableAccessor
 from .frames.source import FrameSource
 from .inputs.foreign import from_polars
+from .inputs.identifiers import names_unit
 from .inputs.source import Column, as_keys
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ class _PolarsSource(FrameSource):
         for unknown in named.difference(names):
             FrameSource(pd.DataFrame(columns=names)).find(unknown, grouping=False)  # which raises
         if not any(keys.get(side, "") is None for side in ("categoricals", "continuous")):
-            names = [name for name in names if name in named]
+            names = [name for name in names if name in named or names_unit(name)]
         # One query for all, since a second might give the rows in another order.
         made = {f"\0{id(key)}": key for key in leaves if isinstance(key, pl.Expr)}
         selected = [pl.nth(lazy.collect_schema().names().index(name)) for name in names]

@@ -4,18 +4,16 @@ import warnings
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from .engine.comparisons import Comparison
 from .engine.loop import measure
 from .engine.strata import Stratum
-from .frames.source import FrameSource
+from .inputs.arrays import array_design, named_arrays
 from .inputs.content import Content
-from .inputs.foreign import library_of
+from .inputs.design import read_entries
 from .inputs.levels import Levels
-from .inputs.storage import Array, as_array
-from .inputs.values import FloatColumns
+from .inputs.storage import as_array
 from .options import Options
 from .output.wording import show, show_some
 from .stats.paper.settings import KFoldKDE, SplitKDE
@@ -31,6 +29,12 @@ def hellinger_classif(
     test: str = "smooth",
     n_resamples: int = 9999,
     min_group_size: int = 5,
+    ties: str = "auto",
+    weights: Any = None,
+    freq_weights: Any = None,
+    cluster: Any = None,
+    serial: Any = None,
+    adjust: Any = None,
     rng: Any = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -47,8 +51,8 @@ def hellinger_classif(
         function: impute first, or call it directly.
     y : array_like of shape (n_samples,)
         The class of each sample, of any type, matched by position.
-    method, test, n_resamples, min_group_size, rng, n_jobs, progress
-        As in ``df.hdep.measure``. Set them with ``functools.partial``.
+    **options
+        The keyword-only ones are as in `hellinger_dependence`. Set them with ``functools.partial``.
 
     Returns
     -------
@@ -79,11 +83,13 @@ def hellinger_classif(
         raise ValueError(
             f"X has {n_samples:,} rows and y has {len(classes.codes):,}. Pass one class a row."
         )
-    stratum = Stratum(columns, [classes])
+    stratum = Stratum(
+        columns, [classes], read_entries(array_design(locals(), n_samples), n_samples)
+    )
     outcome = measure(lambda _: stratum, [Comparison(0, 0)], len(columns), n_samples, options)
     scores = outcome.estimate[0]
     failed = np.flatnonzero(np.isnan(scores))
-    small = np.flatnonzero(classes.counts() < options.min_group_size)
+    small = np.flatnonzero(stratum.totals[0] < options.min_group_size)
     if len(failed):
         cause = outcome.note[0, failed[0]]
         message = f"No score for features {show_some(failed)}. For the first: {cause}."
@@ -114,11 +120,11 @@ def _classes(y: Any) -> Levels:
     if y is None:
         raise TypeError("hellinger_classif needs the classes: call fit(X, y).")
     if getattr(y, "shape", ())[1:] == (1,):
-        ((_, y),) = _columns(y)
+        ((_, y),) = named_arrays(y, "y")
     return Content(as_array(y, "y"), "y").levels()
 
 
-def _features(X: Any) -> tuple[FloatColumns, int]:
+def _features(X: Any) -> tuple[Any, int]:
     """The columns of X, and its number of rows."""
     X = X if hasattr(X, "shape") else np.asarray(X)
     if len(X.shape) != 2:
@@ -129,18 +135,8 @@ def _features(X: Any) -> tuple[FloatColumns, int]:
     if sparse.issparse(X):
         if X.dtype.kind == "c":
             raise TypeError("X holds complex numbers, which have no order. Take abs(X) or X.real.")
-        return FloatColumns(_SparseColumns(X)), X.shape[0]
+        return _SparseColumns(X), X.shape[0]
     if type(X) is np.ndarray and X.dtype.kind in "fiub":
-        return FloatColumns(X.T), len(X)
-    contents = (Content(array, f"Feature {show(name)}") for name, array in _columns(X))
-    return FloatColumns([content.values().array for content in contents]), len(X)
-
-
-def _columns(X: Any) -> list[tuple[Any, Array]]:
-    """The name and the cells of each column of a frame or a two-dimensional array."""
-    if isinstance(X, pd.DataFrame):
-        return [(name, FrameSource(X).array(i)) for i, name in enumerate(X.columns)]
-    if library_of(X) == "polars":
-        return [(series.name, as_array(series, "X")) for series in X.get_columns()]
-    X = X if np.ma.isMaskedArray(X) else np.asarray(X)
-    return [(i, as_array(column, "X")) for i, column in enumerate(X.T)]
+        return X.T, len(X)
+    contents = (Content(array, f"Feature {show(name)}") for name, array in named_arrays(X, "X"))
+    return [content.values().array for content in contents], len(X)

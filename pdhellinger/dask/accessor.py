@@ -42,6 +42,8 @@ class DaskAccessor(TableAccessor[pd.DataFrame]):
         )
 
     def _source(self, keys: Mapping[str, Any]) -> DaskSource:
+        if keys.keys() & {"weights", "freq_weights", "cluster", "serial", "adjust"}:
+            raise ValueError("This option cannot be distributed.")
         if keys.get("within") is not None:
             raise ValueError(
                 "within cannot be distributed. Measure one stratum at a time, as in "

@@ -80,7 +80,9 @@ class Job:
         scopes, plans = self._first_scopes(), {}
         by_scope: dict[Scope, Plan] = {}
         for i, sizes in summary["sizes"].items():
-            usable = usable_levels(sizes.astype(np.int64), self.min_group_size)
+            usable = usable_levels(
+                sizes.astype(np.int64), self.min_group_size, self.splits[i].sizes
+            )
             sketch = summary["sketches"][scopes[i]]
             # Missing values can make a level too small, whose rows the sketch then has in excess.
             surplus = sketch.n - usable.n

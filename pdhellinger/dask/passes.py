@@ -34,7 +34,7 @@ def measure_partitions(
     """Measure a request whose columns have been surveyed."""
     readers = [value_reader(column) for column in request.continuous]
     wanted = request.pairs()[[comparison.grouping for comparison in comparisons]]
-    outcome = Outcome.empty(wanted.shape, options.steps[0].interval)
+    outcome = Outcome.empty(wanted.shape, options)
     if wanted.any():
         splits = source.splits(request, list(comparisons))
         bare = [split._replace(labels=None) for split in splits]  # the workers need no labels

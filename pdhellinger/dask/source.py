@@ -72,9 +72,17 @@ class DaskSource:
             tally = self._tallies[column.handle,]
             complete = tally.counts is not None
             column.content = Content(tally.arrays[0], show(column.name), tally.counts, complete)
+            column.content.counts_rows = tally.span is not None and survey.rows > MAX_CODES
         for grouping in request.labels:
             grouping.levels = self._levels(grouping)[0]
         return others
+
+    def clock(self) -> None:
+        """Partitions are not taken to be in order."""
+
+    def identifiers(self) -> list[Column]:
+        """None is looked at: a tally of one could be as large as the frame."""
+        return []
 
     def splits(self, request: Request, comparisons: list[Comparison]) -> list[Split]:
         """How each comparison divides the rows."""

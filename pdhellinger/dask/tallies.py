@@ -1,14 +1,15 @@
 """The distinct values of columns with their rows, mergeable and of bounded size."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from ..inputs.content import Content
+from ..inputs.content import Content, counts_up
 from ..inputs.levels import MAX_LEVELS, Levels, cross
 from ..inputs.storage import Array, storage_of, unwrap
 from ..output.wording import show
@@ -32,6 +33,7 @@ class Tally:
     arrays: tuple[Array, ...]
     counts: np.ndarray | None
     limit: int
+    span: tuple[float, float] | None = None  # the first and last value, if it counts the rows
 
     @classmethod
     def of(cls, arrays: Sequence[Array], limit: int, weights: np.ndarray | None = None) -> Self:
@@ -83,6 +85,9 @@ class Survey:
             arrays = [column_of(partition, name) for name in names]
             plain = storage_of(arrays[0].dtype) in ("number", "time")
             tallies[names] = Tally.of(arrays, limit if plain else MAX_LEVELS)
+            if counts_up(arrays[0]):
+                span = float(arrays[0][0]), float(arrays[0][-1])
+                tallies[names] = replace(tallies[names], span=span)
         head = partition.iloc[_HEAD]
         return cls(tallies, len(partition), head.take(np.arange(len(head))).copy())
 
@@ -92,6 +97,10 @@ class Survey:
         tallies = {
             key: Tally.merged([part.tallies[key] for part in parts]) for key in parts[0].tallies
         }
+        for key, tally in tallies.items():
+            spans = [part.tallies[key].span or (np.nan, np.nan) for part in parts if part.rows]
+            if spans and all(b[0] == a[1] + 1 for a, b in pairwise([(0, spans[0][0] - 1), *spans])):
+                tallies[key] = replace(tally, span=(spans[0][0], spans[-1][1]))
         head = max((part.head for part in parts), key=len)
         return cls(tallies, sum(part.rows for part in parts), head)
 

@@ -81,6 +81,8 @@ class Evaluator:
             outcome.pvalue.flat[positions] = pvalues
             unresolved = (pvalues < 1 - self._confidence) & (fit["bhattacharyya"] >= 1)
             batch.notes += [(i, notes.UNRESOLVED) for i in unresolved.nonzero()[0].tolist()]
+        for name, values in batch.extras.items():
+            outcome.extras[name].flat[positions] = values
         for i, note in batch.notes:
             self._add_note(positions[i], note)
 

@@ -32,9 +32,12 @@ def with_column_notes(
     outcome: Outcome, request: Request, comparisons: Sequence[Comparison]
 ) -> Outcome:
     """Add what there is to know about how each column was read."""
-    notes = np.array([grouping.levels.note for grouping in request.groupings], object)
+    notes = np.array(
+        [join_notes(each.levels.note, each.hint) for each in request.groupings], object
+    )
     outcome.add_notes(request.within.levels.note if request.within else "")
     outcome.add_notes(notes[[comparison.grouping for comparison in comparisons], None])
+    outcome.add_notes(join_notes(*(column.reading_note for column in request.design_columns)))
     outcome.add_notes([join_notes(c.note, c.values().note) for c in request.continuous])
     return outcome
 
@@ -50,7 +53,7 @@ def measure(
 
     The comparisons stand in the order of their strata, the largest of which has `rows` rows.
     """
-    outcome = Outcome.empty((len(comparisons), n_columns), options.steps[0].interval)
+    outcome = Outcome.empty((len(comparisons), n_columns), options)
     if not outcome.n.size:
         return outcome
     strata = [comparison.stratum for comparison in comparisons]

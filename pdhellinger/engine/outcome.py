@@ -5,6 +5,8 @@ from typing import Self
 
 import numpy as np
 
+from ..options import Options
+from ..output.fields import CORRECTED, FIELDS, extra_fields
 from ..stats import intervals
 
 
@@ -23,14 +25,25 @@ class Outcome:
     n_levels: np.ndarray
     note: np.ndarray
     interval: str
+    extras: dict[str, np.ndarray]  # the fields that options add
 
     @classmethod
-    def empty(cls, shape: tuple[int, int], interval: str) -> Self:
+    def empty(cls, shape: tuple[int, int], options: Options) -> Self:
         """An outcome in which nothing is computed yet."""
         fit = np.zeros(shape, intervals.FIT)
         fit["bhattacharyya"] = np.nan
         n, n_levels = np.zeros((2, *shape), np.int64)
-        return cls(fit, np.full(shape, np.nan), n, n_levels, np.full(shape, "", object), interval)
+        pvalue, note = np.full(shape, np.nan), np.full(shape, "", object)
+        extras: dict[str, np.ndarray]
+        extras = {name: np.full(shape, np.nan, t) for name, t in extra_fields(options).items()}
+        return cls(fit, pvalue, n, n_levels, note, options.steps[0].interval, extras)
+
+    def fields(self, confidence: float) -> dict[str, np.ndarray]:
+        """The fields that belong to each pair alone."""
+        low, high = self.confidence_interval(confidence)
+        found = {"ci_low": low, "ci_high": high}
+        own = (name for name in FIELDS if name not in CORRECTED)
+        return {k: found[k] if k in found else getattr(self, k) for k in own} | self.extras
 
     def add_notes(self, notes: object) -> None:
         """Append texts, which are broadcast against the grid."""

@@ -17,6 +17,7 @@ class Grouping:
 
     columns: Sequence[Column]
     limited: bool = True  # whether the limit on levels holds for the crossing
+    hint: str = ""  # on an option that the call may be lacking
 
     @property
     def name(self) -> Hashable:
@@ -45,6 +46,8 @@ class Request:
     groupings: list[Grouping]
     continuous: list[Column]
     within: Grouping | None = None
+    design: dict[str, list[Column]] = field(default_factory=dict)  # by option; serial may have none
+    in_order: bool = False  # the rows are ordered in time, and the call does not allow for that
     left_out: list[str] = field(default_factory=list)
 
     @property
@@ -61,7 +64,21 @@ class Request:
     def named(self) -> set[Hashable]:
         """The origins of all its columns."""
         grouped = (column for grouping in self.labels for column in grouping.columns)
-        return {column.origin for column in (*self.continuous, *grouped)}
+        return {column.origin for column in (*self.continuous, *grouped, *self.design_columns)}
+
+    @property
+    def design_columns(self) -> list[Column]:
+        """The columns that say how the rows were collected."""
+        return [column for columns in self.design.values() for column in columns]
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        """What was allowed for, for a caption."""
+        joint = {"cluster": " × "}
+        return {
+            option: joint.get(option, ", ").join(str(c.name) for c in columns) or "row order"
+            for option, columns in self.design.items()
+        }
 
     def pairs(self) -> np.ndarray:
         """For each grouping and continuous column, whether they are two different columns."""

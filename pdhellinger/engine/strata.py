@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..inputs.design import Entries, design_of, lacking_notes, read_entries
 from ..inputs.levels import Levels
 from ..inputs.values import FloatColumns
 from ..stats.rows import Ranking, Rows, UsableLevels, level_sizes, usable_levels
@@ -17,42 +18,48 @@ _FEW_LEVELS = 32  # a stratum keeps up to this many codes, whether it uses them 
 
 
 class Stratum:
-    """Continuous columns and groupings on the same rows."""
+    """Continuous columns and groupings on the same `rows` of the arrays, or on all."""
 
-    def __init__(self, columns: FloatColumns, groupings: Sequence[Levels]) -> None:
-        self.columns, self.groupings = columns, groupings
+    def __init__(
+        self,
+        arrays: Any,
+        groupings: Sequence[Levels],
+        entries: Sequence[Entries] = (),
+        rows: np.ndarray | None = None,
+        renumber: bool = False,
+    ) -> None:
+        """With `renumber`, a grouping of many levels drops the codes that these rows lack."""
+        self.design, rows, lacking = design_of(entries, rows)
+        self.columns, self._notes = FloatColumns(arrays, rows), lacking_notes(lacking)
+        self.groupings = [_restricted(levels, rows, renumber) for levels in groupings]
+        self.totals = [levels.counts(self.design.repeats) for levels in self.groupings]
         self._complete: dict[int, UsableLevels] = {}  # shared by columns without missing values
 
     def pairs(
         self, values: np.ndarray, comparisons: Iterable[Comparison], min_group_size: int
     ) -> Iterator[tuple[Rows, UsableLevels, Any]]:
         """Sort one column, and yield each comparison's rows, usable levels and labels."""
-        ranking = Ranking(values, sorted_rows(values))
+        ranking = Ranking(values, sorted_rows(values), self.design)
+        complete = len(ranking.order) == len(values)
         places: list[np.ndarray] = []
         for _, i, chosen in comparisons:
-            grouping = self.groupings[i]
+            labels, totals = self.groupings[i].labels, self.totals[i]
             if not places:
-                rows = Rows(ranking, grouping.codes.take(ranking.order))
+                pair = rows = Rows(ranking, self.groupings[i].codes.take(ranking.order))
             if chosen:
-                places = places or rows_by_level(rows.levels, len(grouping))
-                pair = rows.take(
-                    np.sort(np.concatenate([places[c] for c in chosen]), kind="stable")
-                )
+                places = places or rows_by_level(rows.levels, len(labels))
+                pair = rows.take(np.sort(np.hstack([places[c] for c in chosen]), kind="stable"))
                 pair = pair._replace(levels=(pair.levels == chosen[1]).view(np.int8))
-                labels = Labels(grouping.labels, chosen)
-                usable = usable_levels(level_sizes(pair.levels, 2), min_group_size)
+                labels, totals = Labels(labels, chosen), totals[list(chosen)]
+            if not complete:
+                usable = usable_levels(pair.sizes(len(labels)), min_group_size, totals)
+            elif chosen or i not in self._complete:
+                usable = self._complete[i] = usable_levels(totals, min_group_size)
             else:
-                pair, labels = rows, grouping.labels
-                usable = self._usable(i, rows, min_group_size)
+                usable = self._complete[i]
+            if self._notes:
+                usable = usable._replace(notes=usable.notes + self._notes)
             yield pair.within(usable, len(labels)) if usable.computable else pair, usable, labels
-
-    def _usable(self, i: int, rows: Rows, min_group_size: int) -> UsableLevels:
-        grouping = self.groupings[i]
-        if len(rows.levels) < len(grouping.codes):
-            return usable_levels(level_sizes(rows.levels, len(grouping)), min_group_size)
-        if i not in self._complete:
-            self._complete[i] = usable_levels(grouping.counts(), min_group_size)
-        return self._complete[i]
 
 
 class Labels:
@@ -69,29 +76,33 @@ class Labels:
 
 
 def strata_of(request: Request, renumber: bool) -> tuple[Callable[[int], Stratum], int]:
-    """A function that makes each stratum of a request in memory, and the most rows in one.
-
-    With `renumber`, a stratum drops the codes of levels that it lacks, if there are many.
-    """
+    """A function that makes each stratum of a request in memory, and the most rows in one."""
     arrays = [column.values().array for column in request.continuous]
     groupings = [grouping.levels for grouping in request.groupings]
+    n_rows = len(groupings[0].codes) if groupings else 0
+    entries = read_entries(request.design, n_rows)
     if request.within is None:
-        whole = Stratum(FloatColumns(arrays), groupings)
-        return lambda _: whole, len(groupings[0].codes) if groupings else 0
+        whole = Stratum(arrays, groupings, entries)
+        return lambda _: whole, n_rows
     rows = rows_by_level(request.within.levels.codes, request.n_strata)
-
-    def restricted(levels: Levels, rows: np.ndarray) -> Levels:
-        codes = levels.codes[rows]
-        if not renumber or len(levels) <= _FEW_LEVELS:
-            return Levels(codes, levels.labels)
-        used = np.unique(codes[codes >= 0])
-        return Levels(np.where(codes < 0, -1, used.searchsorted(codes)), levels.labels[used])
+    for some in rows if "serial" in request.design else ():
+        design_of(entries, some)  # a repeated time raises here, before any long work
 
     @lru_cache(maxsize=2)
     def stratum(i: int) -> Stratum:
-        return Stratum(FloatColumns(arrays, rows[i]), [restricted(g, rows[i]) for g in groupings])
+        return Stratum(arrays, groupings, entries, rows[i], renumber)
 
     return stratum, max(map(len, rows), default=0)
+
+
+def _restricted(levels: Levels, rows: np.ndarray | None, renumber: bool) -> Levels:
+    if rows is None:
+        return levels
+    codes = levels.codes[rows]
+    if not renumber or len(levels) <= _FEW_LEVELS:
+        return Levels(codes, levels.labels)
+    used = np.unique(codes[codes >= 0])
+    return Levels(np.where(codes < 0, -1, used.searchsorted(codes)), levels.labels[used])
 
 
 def present_levels(strata: Levels | None, levels: Levels) -> list[list[int]]:

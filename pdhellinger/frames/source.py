@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..engine.request import Request
 from ..inputs.content import Content
+from ..inputs.identifiers import names_unit
 from ..inputs.source import COLLECTIONS, Column, as_keys
 from ..inputs.storage import Array, as_array, unwrap
 from ..inputs.text.layout import diagnose
@@ -47,6 +48,19 @@ class FrameSource:
             if repeated[column.origin]:
                 column.note = f"{column.content.name}: the column at position {column.origin}"
         return columns
+
+    def clock(self) -> Column | None:
+        """The index, if it holds ascending times."""
+        index = self.frame.index
+        if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and index.is_monotonic_increasing:
+            return _column(index.name or "row order", index.array, ("index", 0))
+        return None
+
+    def identifiers(self) -> list[Column]:
+        """The columns and index levels that are named like the identifier of a unit."""
+        columns = [_column(n, self.array(i), i) for i, n in enumerate(self.names) if names_unit(n)]
+        levels = enumerate(self.frame.index.names)
+        return columns + [self._index_level(i) for i, name in levels if names_unit(name)]
 
     def split(self, keys: Any) -> list[Any]:
         """One key or several, as a list. A label for each row counts as one key."""

@@ -12,6 +12,7 @@ from .levels import Levels, MissingCode, check_level_count, factorize, in_order,
 from .storage import Array, storage_of, unwrap
 from .text.objects import read_objects
 from .text.reading import Reading
+from .values import to_floats
 
 #: Whole numbers are codes if they have at most this many values, with this many rows on average.
 MAX_CODES = 12
@@ -173,6 +174,22 @@ class Content:
             present if self.repeats is None else self.repeats[present]
         ).sum() >= ROWS_PER_CODE * codes
 
+    @property
+    def whole(self) -> bool:
+        """Whether the column is whole numbers, be they stored as floats or as text."""
+        array = self.array
+        if self.storage == "object" and self.converted is not None:
+            array = self.converted.array
+        if array.dtype.kind != "f":
+            return array.dtype.kind in "iu"
+        floats = to_floats(array)
+        return not (floats > np.floor(floats)).any() and not np.isnan(floats).all()
+
+    @cached_property
+    def counts_rows(self) -> bool:
+        """Whether each row holds one more than the row before."""
+        return self.repeats is None and len(self.array) > MAX_CODES and counts_up(self.array)
+
     def values(self) -> Values:
         """The column as a continuous one. Raises if it cannot be that."""
         if self.storage in ("number", "time", "bool"):
@@ -206,12 +223,13 @@ class Content:
         source = categories.astype(object) if categories.dtype.kind in "iub" else categories
         return Content(source.array.take(array.codes, allow_fill=True), self.name).values()
 
-    def levels(self) -> Levels:
+    def levels(self, limited: bool = True) -> Levels:
         """The column as a categorical one, with sorted labels. Raises if it cannot be that."""
         levels = self.distinct
         if levels is None:
             raise TypeError(f"{self.name} cannot be categorical: it {self.unusable}.")
-        check_level_count(len(levels), self.name)
+        if limited:
+            check_level_count(len(levels), self.name)
         if self.storage == "object" and self.holds_codes and self.converted is not None:
             return self._code_levels(levels, self.converted)
         gone = (
@@ -242,6 +260,17 @@ class Content:
         merged = [tuple(sorted(spellings.labels[level_of == level], key=str)) for level in shared]
         note = f", with one level for {show_some(merged)}" if merged else ""
         return Levels(levels.codes, labels, numbers.note + note)
+
+
+def counts_up(array: Array) -> bool:
+    """Whether these are whole numbers, each one more than the one before."""
+    if array.dtype.kind not in "iuf" or not len(array):
+        return False
+    first, last = array[0], array[-1]
+    if pd.isna(first) or pd.isna(last) or not abs(float(first)) < 2**53 or first % 1:
+        return False
+    spans = float(last) - float(first) == len(array) - 1
+    return spans and bool((np.diff(to_floats(array)) == 1).all())
 
 
 def _few_whole_numbers(array: Array) -> int:

@@ -5,7 +5,9 @@ from typing import Literal
 
 from ..output.wording import show_some
 from .content import MAX_CODES, Content
+from .identifiers import names_identifier
 from .levels import MAX_LEVELS
+from .source import Column
 
 TOO_MANY_LEVELS = f"has more than {MAX_LEVELS:,} levels, which is the limit"
 _ROWS_PER_LABEL = 2
@@ -23,6 +25,20 @@ class Role:
 
 _NUMBERS = Role("continuous", "numbers")
 _CODES = Role("categorical", f"at most {MAX_CODES} whole numbers, repeated")
+
+
+def role_of(column: Column, *, codes_are_levels: bool = True) -> Role:
+    """The role of a column that is not named, by what it is called and what it holds."""
+    content = column.content
+    if names_identifier(column.name) and content.whole:
+        reason = "is named like an identifier, and holds whole numbers. Name it to use it"
+        codes = codes_are_levels and content.holds_codes
+        return Role("skipped", reason, wanted_as="categorical" if codes else "continuous")
+    role = infer_role(content, codes_are_levels=codes_are_levels)
+    if role is _NUMBERS and content.counts_rows:
+        note = f"{content.name} counts the rows, so it depends on whatever they are sorted by"
+        return Role("continuous", "numbers that count the rows", note=note)
+    return role
 
 
 def infer_role(content: Content, *, codes_are_levels: bool = True) -> Role:

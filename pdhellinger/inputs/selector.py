@@ -1,22 +1,29 @@
 """Which columns a call pairs up: those it names, and those whose role is inferred."""
 
-from collections.abc import Hashable, Set
+from collections.abc import Hashable, Mapping, Set
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..engine.request import Grouping, Request
 from ..output.wording import join_notes, show
 from .content import MAX_CODES
+from .design import read_weights
 from .foreign import objects
-from .roles import infer_role
+from .identifiers import repeats_units
+from .roles import infer_role, role_of
 from .source import ROLES, Column, Source
 from .text.layout import diagnose, has_odd_names
 
 _MOST_NAMED_IN_WARNING = 8
 
+Keys = Mapping[str, Any] | None  # the columns given for each option of the design
 
-def select(source: Source, categoricals: Any, continuous: Any, within: Any = None) -> Request:
+
+def select(
+    source: Source, categoricals: Any, continuous: Any, within: Any = None, design: Keys = None
+) -> Request:
     """The named columns, and for a side that is None, the other columns that have its role."""
     request = Request([], [])
     if within is not None and (columns := _find_all(source, within, grouping=True)):
@@ -29,22 +36,37 @@ def select(source: Source, categoricals: Any, continuous: Any, within: Any = Non
         request.groupings = [Grouping(group) for group in distinct.values()]
     if continuous is not None:
         request.continuous = _find_all(source, continuous, grouping=False)
+    for option, keys in (design or {}).items():
+        request.design[option] = [] if keys is True else _design_columns(source, option, keys)
     sides = {"categorical": categoricals, "continuous": continuous}
     roles = {role for role, keys in sides.items() if keys is None}
     others = read_named(request, source, roles)
+    clock = source.clock()
+    if request.design.get("serial") == [] and clock and pd.Index(clock.content.array).is_unique:
+        request.design["serial"] = [clock]  # the same order, with its gaps
+    for counts in request.design.get("freq_weights", ()):
+        repeats = np.nan_to_num(read_weights("freq_weights", counts.content)).astype(np.int64)
+        for content in (column.content for column in others):
+            if content.repeats is None and content.complete and len(content.array) == len(repeats):
+                content.repeats = repeats
     for column in others:
         _add_inferred(request, column, roles & column.roles)
+    if not request.design.keys() & {"cluster", "serial"}:
+        request.in_order = clock is not None
+        _hint_at_clusters(request, source.identifiers())
     return request
 
 
-def select_pair(source: Source, continuous: Any, by: Any, within: Any = None) -> Request:
+def select_pair(
+    source: Source, continuous: Any, by: Any, within: Any = None, design: Keys = None
+) -> Request:
     """The named continuous columns against the crossed levels of `by`."""
     if continuous is None or by is None:
         raise TypeError(
             "Name both columns, as in measure('income', by='region'), or use matrix() to have "
             "them chosen for you."
         )
-    request = select(source, [source.split(by)], continuous, within)
+    request = select(source, [source.split(by)], continuous, within, design)
     if not request.continuous:
         raise ValueError("The list of continuous columns is empty. Name at least one.")
     if not request.pairs().any():
@@ -103,7 +125,7 @@ def role_table(source: Source) -> pd.DataFrame:
     """The role that each column gets when none is named."""
     columns = source.survey(Request([], []), ROLES)
     names = objects([column.name for column in columns])
-    roles = [infer_role(column.content) for column in columns]
+    roles = [role_of(column) for column in columns]
     return pd.DataFrame(
         {
             "column": pd.Index(names, source.frame.columns.dtype, tupleize_cols=False),
@@ -115,8 +137,9 @@ def role_table(source: Source) -> pd.DataFrame:
 
 def _add_inferred(request: Request, column: Column, roles: Set[str]) -> None:
     content = column.content
-    role = infer_role(content, codes_are_levels="categorical" in roles)
+    role = role_of(column, codes_are_levels="categorical" in roles)
     if role.role == "continuous" and role.role in roles:
+        column.note = join_notes(column.note, role.note) if role.note else column.note
         request.continuous.append(column)
     elif role.role in roles:
         column.note = join_notes(column.note, role.note)
@@ -127,6 +150,20 @@ def _add_inferred(request: Request, column: Column, roles: Set[str]) -> None:
         request.left_out.append(f"Left out {role.note}.")
 
 
+def _hint_at_clusters(request: Request, identifiers: list[Column]) -> None:
+    for grouping in request.groupings if identifiers else ():
+        lengths = {len(column.content.array) for column in grouping.columns}
+        for unit in identifiers:
+            if lengths == {len(unit.content.array)} and repeats_units(
+                unit.content, grouping.levels
+            ):
+                grouping.hint = (
+                    f"rows repeat each {unit.content.name} within one level: if they are not "
+                    f"independent, the interval and p-value need cluster={unit.content.name}"
+                )
+                break
+
+
 def _swapped(request: Request) -> str:
     """A hint, if each side holds what the other is for."""
     by = [column.content for grouping in request.groupings for column in grouping.columns]
@@ -135,6 +172,13 @@ def _swapped(request: Request) -> str:
         if not side or any(not len(c.array) or infer_role(c).role != role for c in side):
             return ""
     return f"{by[0].name} looks continuous and {measured[0].name} categorical: swap the two."
+
+
+def _design_columns(source: Source, option: str, keys: Any) -> list[Column]:
+    columns = _find_all(source, keys, grouping=option == "cluster")
+    if not columns or (len(columns) > 1 and option not in ("cluster", "adjust")):
+        raise ValueError(f"{option} takes one column, not {len(columns)}. Name one.")
+    return columns
 
 
 def _identity(column: Column) -> Hashable:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
+from ..output.wording import join_notes
 from .content import Content, Values
 from .levels import Levels, with_missing_level
 
@@ -33,12 +34,19 @@ class Column:
     _levels: Levels | None = field(default=None, init=False)
     _values: Values | None = field(default=None, init=False)
 
-    def levels(self) -> Levels:
+    def levels(self, limited: bool = True) -> Levels:
         """The column as a categorical one. Raises if it cannot be that."""
         if self._levels is None:
-            levels = self.content.levels()
+            levels = self.content.levels(limited)
             self._levels = with_missing_level(levels) if self.missing_is_level else levels
         return self._levels
+
+    @property
+    def reading_note(self) -> str:
+        """What there is to know about the readings that were made of it."""
+        return join_notes(
+            self.note, *(r.note for r in (self._levels, self._values) if r is not None)
+        )
 
     def values(self) -> Values:
         """The column as a continuous one. Raises if it cannot be that."""
@@ -60,6 +68,12 @@ class Source(Protocol):
 
     def survey(self, request: "Request", roles: Set[str]) -> list[Column]:
         """Complete the content of the named columns, and return the others that may get `roles`."""
+
+    def clock(self) -> Column | None:
+        """The times of the rows, if their index gives them in ascending order."""
+
+    def identifiers(self) -> list[Column]:
+        """The columns in memory whose names say that they identify a unit, such as a patient."""
 
 
 def as_keys(keys: Any) -> list[Any]:

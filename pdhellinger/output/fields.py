@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..engine.outcome import Outcome
+from ..options import Options
 
 KEYS = ("categorical", "continuous")
 CORRECTED = ("pvalue_adj", "reject")  # they depend on the whole family
@@ -21,8 +21,6 @@ FIELDS = {
 }
 
 
-def pair_fields(outcome: Outcome, confidence: float) -> dict[str, np.ndarray]:
-    """The fields that belong to each pair alone, in the shape of `outcome`."""
-    limits = dict(zip(("ci_low", "ci_high"), outcome.confidence_interval(confidence), strict=True))
-    own = (name for name in FIELDS if name not in CORRECTED)
-    return {name: limits[name] if name in limits else getattr(outcome, name) for name in own}
+def extra_fields(options: Options) -> dict[str, type]:
+    """The fields that these options add, after `note`."""
+    return {"n_eff": np.float64} if options.by_units else {}

@@ -43,6 +43,22 @@ def left_out(codes: np.ndarray, rows: np.ndarray, min_group_size: int) -> Note:
     return Note(text, codes, rows)
 
 
+def no_values(codes: np.ndarray, rows: np.ndarray) -> Note:
+    """The column is missing on every row of some levels."""
+    return Note("no values in {levels}, which the result does not reflect", codes, rows)
+
+
+def often_missing(codes: np.ndarray, rows: np.ndarray, share: float, elsewhere: float) -> Note:
+    """The column is missing far more often in some levels."""
+    text = f"{share:.0%} missing in {{levels}} but {elsewhere:.0%} elsewhere"
+    return Note(f"{text}, which the result does not reflect", codes, rows)
+
+
+def rows_without(name: str, rows: int) -> Note:
+    """A weight, cluster, time or covariate is missing."""
+    return Note(f"left out {_counted(rows, 'row')} where {name} is missing")
+
+
 def too_few_levels(usable: int, present: int, min_group_size: int) -> Note:
     """Under two levels are left to compare."""
     if present == 1:

@@ -12,17 +12,17 @@ from ..engine.request import Request
 from ..inputs.levels import as_index
 from ..options import Options
 from .correction import correct
-from .fields import CORRECTED, FIELDS, KEYS, pair_fields
+from .fields import CORRECTED, FIELDS, KEYS, extra_fields
 from .wording import show
 
 _TEXT = pd.Series([""]).dtype  # object before pandas 3
 
 
-def check_names(request: Request, level_keys: Sequence[str]) -> None:
+def check_names(request: Request, level_keys: Sequence[str], options: Options) -> None:
     """Raise if a column of `within` would share its name with another of the table."""
     names = [column.name for column in request.within.columns] if request.within else []
     for name in names:
-        if name in (*KEYS, *level_keys, *FIELDS) or names.count(name) > 1:
+        if name in (*KEYS, *level_keys, *FIELDS, *extra_fields(options)) or names.count(name) > 1:
             raise ValueError(
                 f"within={show(name)} would give the result two columns of that name. Pass "
                 f"it renamed, as in within=df[{show(name)}].rename('stratum')."
@@ -60,11 +60,13 @@ def tidy(
     for key, codes in zip(level_keys, levels, strict=True):
         data[key] = as_index(request.groupings[0].levels.labels).take(codes)
 
-    fields = {k: v[row, column] for k, v in pair_fields(outcome, options.confidence).items()}
+    fields = {k: v[row, column] for k, v in outcome.fields(options.confidence).items()}
     corrected = correct(fields["pvalue"], options.correction, options.alpha)
     fields |= dict(zip(CORRECTED, corrected, strict=True), note=_text(fields["note"]))
-    table = pd.DataFrame(data | {name: fields[name] for name in FIELDS}, copy=False)
-    table.attrs["hdep"] = options.attrs
+    table = pd.DataFrame(
+        data | {name: fields[name] for name in (*FIELDS, *outcome.extras)}, copy=False
+    )
+    table.attrs["hdep"] = options.attrs | request.attrs
     return table
 
 

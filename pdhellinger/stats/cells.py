@@ -37,24 +37,30 @@ def pooled_ends(masses: np.ndarray) -> np.ndarray:
     return _without_empty(np.searchsorted(centred_ranks(masses), _POOLED_EDGES), len(masses))
 
 
-def row_cells(values: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, int]:
-    """The cell of each of ``values[order]``, which ascend, and the number of cells."""
+def row_cells(
+    values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None = None
+) -> tuple[np.ndarray, int]:
+    """The cell of each of ``values[order]``, which ascend, and the number of cells.
+
+    Each of these may stand for `repeats` rows.
+    """
     if len(order) <= MAX_CELLS:
         ascending, cells = values.take(order), np.zeros(len(order), np.intp)
         np.add.accumulate(ascending[1:] != ascending[:-1], dtype=np.intp, out=cells[1:])
         return cells, int(cells[-1]) + 1
-    masses = lengths_from(_cell_ends(values, order))
+    masses = lengths_from(_cell_ends(values, order, repeats))
     return np.arange(len(masses), dtype=np.int16).repeat(masses), len(masses)
 
 
-def _cell_ends(values: np.ndarray, order: np.ndarray) -> np.ndarray:
+def _cell_ends(values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None) -> np.ndarray:
     """The number of rows up to each cell's end."""
-    if len(order) > CHUNK // 16:
+    if len(order) > CHUNK // 16 and repeats is None:
         probes = values[order[(_PROBES * (len(order) - 1)).astype(np.intp)]]
         if np.count_nonzero(probes[1:] != probes[:-1]) >= MAX_CELLS:
             return _ends_by_search(values, order)
     ends = _run_ends(values, order)
-    return ends[pooled_ends(lengths_from(ends)) - 1]
+    rows = ends if repeats is None else np.cumsum(repeats)[ends - 1]
+    return ends[pooled_ends(lengths_from(rows)) - 1]
 
 
 def _run_ends(values: np.ndarray, order: np.ndarray) -> np.ndarray:

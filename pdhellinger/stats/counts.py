@@ -44,18 +44,28 @@ def padded(cells: int) -> int:
     return max(8, 1 << (cells - 1).bit_length()) if cells <= 128 else -(-cells // 128) * 128
 
 
-def count(levels: np.ndarray, n_levels: int, cells: np.ndarray, width: int) -> Any:
-    """Count the rows of each level in each cell."""
+def count(
+    levels: np.ndarray,
+    n_levels: int,
+    cells: np.ndarray,
+    width: int,
+    repeats: np.ndarray | None = None,
+) -> Any:
+    """Count the rows of each level in each cell. Each may stand for `repeats` rows."""
     if n_levels > DENSE_LEVELS:
         from scipy.sparse import csr_array
 
         ones = np.ones(len(levels), np.int32 if len(levels) < 2**31 else np.int64)
-        return csr_array((ones, (levels, cells)), shape=(n_levels, width))
+        return csr_array(
+            (ones if repeats is None else repeats, (levels, cells)), shape=(n_levels, width)
+        )
     counts = None
     for start in range(0, len(levels), CHUNK):
         keys = np.multiply(levels[start : start + CHUNK], width, dtype=np.intp)
         keys += cells[start : start + CHUNK]
-        part = np.bincount(keys, minlength=n_levels * width).reshape(n_levels, width)
+        weights = None if repeats is None else repeats[start : start + CHUNK]
+        part = np.bincount(keys, weights, n_levels * width).astype(np.int64, copy=False)
+        part = part.reshape(n_levels, width)
         counts = part if counts is None else counts + part
     return counts
 

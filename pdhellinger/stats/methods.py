@@ -1,7 +1,7 @@
 """The estimators and tests, each a small object that says what it needs."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from .rows import Rows
 from .smooth.permutation import permutation_test
 from .smooth.statistic import smooth_test
 
+if TYPE_CHECKING:
+    from ..options import Options
+
 TESTS = ("smooth", "normal", "permutation")
 _KERNEL_METHODS: dict[str, SplitKDE | KFoldKDE] = {"split": SplitKDE(), "kfold": KFoldKDE()}
 
@@ -27,6 +30,7 @@ class Batch:
     stack: Stack
     rows: list[Rows]  # empty unless a step needs them
     notes: list[tuple[int, Note]] = field(default_factory=list)
+    extras: dict[str, np.ndarray] = field(default_factory=dict)  # further fields, such as n_eff
 
 
 class Step:
@@ -114,15 +118,19 @@ class NormalTest(Test):
         return np.array([pvalue])
 
 
-def chosen(method: Any, test: str, n_resamples: int, seed: int) -> tuple[Estimator, Test]:
-    """The steps for checked options. Each pair starts from `seed`, whatever the others draw."""
-    settings = None if method == "loo" else method
+def chosen(options: "Options") -> tuple[Estimator, Test]:
+    """The steps for checked options. Each pair starts from one seed, whatever the others draw."""
+    settings, seed = None if options.method == "loo" else options.method, options.rng
+    if options.by_units:
+        raise NotImplementedError
     tests = {
         "smooth": SmoothTest(),
         "normal": NormalTest(settings, seed),
-        "permutation": PermutationTest(n_resamples, seed),
+        "permutation": PermutationTest(options.n_resamples, seed),
     }
-    return LeaveOneOut() if settings is None else KernelEstimator(settings, seed), tests[test]
+    return LeaveOneOut() if settings is None else KernelEstimator(settings, seed), tests[
+        options.test
+    ]
 
 
 def checked_method(method: Any) -> str | SplitKDE | KFoldKDE:

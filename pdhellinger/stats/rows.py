@@ -1,12 +1,13 @@
 """The rows that a pair uses, in ascending order of value, and their table of counts."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..output import notes
 from .cells import CHUNK, row_cells
 from .counts import CountTable, count, islands, padded
+from .missing import missing_notes
 
 
 def level_sizes(codes: np.ndarray, n_levels: int, repeats: np.ndarray | None = None) -> np.ndarray:
@@ -40,8 +41,13 @@ class UsableLevels(NamedTuple):
         return places.take(codes)
 
 
-def usable_levels(sizes: np.ndarray, min_group_size: int) -> UsableLevels:
-    """Leave out the small levels. The notes say so, and why if under two remain."""
+def usable_levels(
+    sizes: np.ndarray, min_group_size: int, totals: np.ndarray | None = None
+) -> UsableLevels:
+    """Leave out the small levels. The notes say so, and why if under two remain.
+
+    `totals` are the levels' rows with or without a value, if some have none.
+    """
     codes = (sizes >= min_group_size).nonzero()[0]
     present = np.count_nonzero(sizes)
     found = []
@@ -51,21 +57,40 @@ def usable_levels(sizes: np.ndarray, min_group_size: int) -> UsableLevels:
     if present > len(codes):
         small = ((sizes > 0) & (sizes < min_group_size)).nonzero()[0]
         found.append(notes.left_out(small, sizes[small], min_group_size))
+    if totals is not None and present:
+        found += missing_notes(sizes, totals)
     used = sizes[codes]
     return UsableLevels(codes, int(used.sum()), int(used.min()) if len(used) else 0, found)
 
 
-class Ranking:
-    """Values with the order that sorts them. Rows that are not in `order` are left out."""
+class Design(NamedTuple):
+    """How the rows were collected, with an entry for each row and none missing."""
 
-    def __init__(self, values: np.ndarray, order: np.ndarray) -> None:
-        self.values, self.order = values, order
+    weights: np.ndarray | None = None  # positive floats
+    repeats: np.ndarray | None = None  # the number of rows that each stands for
+    clusters: np.ndarray | None = None  # codes
+    times: np.ndarray | None = None  # distinct places on a grid, which may have vast gaps
+    covariates: tuple[np.ndarray, ...] = ()  # integers are the codes of labels, floats are numbers
+
+    def take(self, index: np.ndarray) -> "Design":
+        """The design of some rows."""
+        taken: list[Any] = [None if array is None else array[index] for array in self[:-1]]
+        taken.append(tuple(array[index] for array in self.covariates))
+        return Design(*taken)
+
+
+class Ranking:
+    """Values and their design, with the order that sorts them. Other rows are left out."""
+
+    def __init__(self, values: np.ndarray, order: np.ndarray, design: Design) -> None:
+        self.values, self.order, self.design = values, order, design
+        self.repeats = None if design.repeats is None else design.repeats[order]  # of sorted rows
         self._cells: tuple[np.ndarray, int] | None = None
 
     def cells(self) -> tuple[np.ndarray, int]:
         """The cell of each sorted row, and the number of cells."""
         if self._cells is None:
-            self._cells = row_cells(self.values, self.order)
+            self._cells = row_cells(self.values, self.order, self.repeats)
         return self._cells
 
 
@@ -75,17 +100,27 @@ class Rows(NamedTuple):
     ranking: Ranking
     levels: np.ndarray  # of each sorted row
 
+    @property
+    def design(self) -> Design:
+        """The design of the sorted rows."""
+        return self.ranking.design.take(self.ranking.order)
+
+    def sizes(self, n_levels: int) -> np.ndarray:
+        """The rows of each level."""
+        return level_sizes(self.levels, n_levels, self.ranking.repeats)
+
     def take(self, index: np.ndarray) -> "Rows":
         """Some of the rows, by a mask or by ascending places. Nothing is sorted again."""
-        ranking = Ranking(self.ranking.values, self.ranking.order[index])
-        return self._replace(ranking=ranking, levels=self.levels[index])
+        whole = self.ranking
+        return Rows(Ranking(whole.values, whole.order[index], whole.design), self.levels[index])
 
     def within(self, usable: UsableLevels, n_levels: int) -> "Rows":
         """The rows of the usable levels out of `n_levels`, numbered from 0 to J − 1."""
         rows = self
         if len(usable.codes) < n_levels:
             rows = self._replace(levels=usable.renumbered(self.levels, n_levels))
-        return rows.take(rows.levels >= 0) if usable.n < len(rows.levels) else rows
+        whole = self.ranking.repeats is None and usable.n == len(rows.levels)
+        return rows if whole else rows.take(rows.levels >= 0)
 
     @property
     def constant(self) -> bool:
@@ -95,14 +130,14 @@ class Rows(NamedTuple):
     def table(self, usable: UsableLevels) -> CountTable:
         """Count the rows."""
         cells, n_cells = self.ranking.cells()
-        counts = count(self.levels, len(usable.codes), cells, padded(n_cells))
+        counts = count(self.levels, len(usable.codes), cells, padded(n_cells), self.ranking.repeats)
         return CountTable(counts, usable.n, usable.codes, self._islands(usable))
 
     def _islands(self, usable: UsableLevels) -> np.ndarray | None:
         levels, n = self.levels, len(self.levels)
         # Each side of a gap holds a whole level. So there is no gap if some level is found
         # both among the lowest and among the highest rows, as many as the smallest level has.
-        reach = min(usable.smallest, 64)
+        reach = min(usable.smallest, 64) if self.ranking.repeats is None else 1
         if not set(levels[:reach].tolist()).isdisjoint(levels[-reach:].tolist()):
             return None
         first, last = np.full(len(usable.codes), n), np.zeros(len(usable.codes), np.intp)

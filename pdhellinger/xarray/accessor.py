@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from ..inputs.selector import select
-from ..options import Options
+from ..options import Options, design_keys
 from ..output.wording import show, show_some
 from ..stats.paper.settings import KFoldKDE, SplitKDE
 from .maps import result_dataset
@@ -33,6 +33,12 @@ class DataArrayAccessor:
         correction: str | None = "fdr_bh",
         alpha: float = 0.05,
         min_group_size: int = 5,
+        ties: str = "auto",
+        weights: Any = None,
+        freq_weights: Any = None,
+        cluster: Any = None,
+        serial: Any = None,
+        adjust: Any = None,
         rng: Any = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -100,6 +106,12 @@ class DatasetAccessor:
         correction: str | None = "fdr_bh",
         alpha: float = 0.05,
         min_group_size: int = 5,
+        ties: str = "auto",
+        weights: Any = None,
+        freq_weights: Any = None,
+        cluster: Any = None,
+        serial: Any = None,
+        adjust: Any = None,
         rng: Any = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -152,6 +164,12 @@ class DatasetAccessor:
         correction: str | None = "fdr_bh",
         alpha: float = 0.05,
         min_group_size: int = 5,
+        ties: str = "auto",
+        weights: Any = None,
+        freq_weights: Any = None,
+        cluster: Any = None,
+        serial: Any = None,
+        adjust: Any = None,
         rng: Any = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -202,8 +220,13 @@ def _maps(data: Any, continuous: Any, arguments: Mapping[str, Any]) -> xr.Datase
     options, source = Options.of(arguments), LabelledSource(data, arguments["dim"])
     crossed = "by" in arguments
     categoricals = [source.split(arguments["by"])] if crossed else arguments["categoricals"]
-    request = select(source, categoricals, continuous)
+    request = select(source, categoricals, continuous, design=design_keys(arguments))
     dims = source.dims
+    if options.serial and len(dims) > 1:
+        raise ValueError(
+            f"serial needs one dimension in dim, not {show_some(dims)}. To pool several series, "
+            "name the dimension that tells them apart as cluster= instead."
+        )
     for column in list(request.continuous) if continuous is None else ():
         if not set(dims) <= set(column.handle.array.dims):
             request.continuous.remove(column)

@@ -11,11 +11,10 @@ from ..engine.loop import measure
 from ..engine.request import Grouping
 from ..engine.strata import Stratum
 from ..inputs.content import Content
+from ..inputs.design import read_entries
 from ..inputs.source import Column
 from ..inputs.storage import Array, storage_of
-from ..inputs.values import FloatColumns
 from ..options import Options
-from ..output.fields import pair_fields
 from ..output.wording import join_notes, show
 
 
@@ -24,6 +23,7 @@ class Reader(NamedTuple):
 
     name: str
     note: str = ""
+    role: str = "values"  # or "by", or an option of the design
     cells: Any = None  # if NumPy cannot hold them; the block then has their positions
 
     def column(self, series: np.ndarray) -> Column:
@@ -33,9 +33,13 @@ class Reader(NamedTuple):
 
 
 def measure_block(
-    *blocks: np.ndarray, readers: Sequence[Reader], sample_axes: int, options: Options
+    *blocks: np.ndarray,
+    readers: Sequence[Reader],
+    sample_axes: int,
+    in_order: bool,
+    options: Options,
 ) -> tuple[np.ndarray, ...]:
-    """Measure the first block by the crossed levels of the others, over their last axes.
+    """Measure the first block by the levels and the design in the others, over their last axes.
 
     The axes before those are the cells, and broadcast against each other.
     """
@@ -50,7 +54,7 @@ def measure_block(
         read = [readers[0].column(each).values() for each in series]
         series, value_notes = [each.array for each in read], [each.note for each in read]
 
-    # Cells that share their labels are the columns of one stratum, and others a stratum each.
+    # Cells that share labels and design are the columns of one stratum, and others a stratum each.
     shared = all(math.prod(block.shape[:-1]) == 1 for block in flat[1:])
     strata, columns = (1, len(cells)) if shared else (len(cells), 1)
     level_notes = np.full((strata, 1), "", dtype=object)
@@ -59,12 +63,14 @@ def measure_block(
     def stratum(i: int) -> Stratum:
         if i in made:
             return made[i]
-        labels = [
-            r.column(block[cells[i]]) for r, block in zip(readers[1:], whole[1:], strict=True)
-        ]
-        levels = Grouping(labels).levels
-        level_notes[i] = levels.note
-        found = Stratum(FloatColumns(series[i * columns : (i + 1) * columns]), [levels])
+        design: dict[str, list[Column]] = {"serial": []} if options.serial else {}
+        for reader, block in zip(readers[1:], whole[1:], strict=True):
+            design.setdefault(reader.role, []).append(reader.column(block[cells[i]]))
+        levels = Grouping(design.pop("by")).levels
+        entries = read_entries(design, len(levels.codes))
+        read = (column.reading_note for columns in design.values() for column in columns)
+        level_notes[i] = join_notes(levels.note, *read)
+        found = Stratum(series[i * columns : (i + 1) * columns], [levels], entries)
         return made.setdefault(i, found) if shared else found
 
     comparisons = [Comparison(i, 0) for i in range(strata)]
@@ -72,7 +78,7 @@ def measure_block(
     outcome.add_notes(level_notes)
     value_notes = [join_notes(readers[0].note, note) for note in value_notes]
     outcome.add_notes(np.array(value_notes, object).reshape(strata, columns))
-    return tuple(each.reshape(shape) for each in pair_fields(outcome, options.confidence).values())
+    return tuple(each.reshape(shape) for each in outcome.fields(options.confidence).values())
 
 
 def _with_one_sample_axis(block: np.ndarray, sample_axes: int) -> np.ndarray:

@@ -12,44 +12,51 @@ from ..engine.request import Grouping, Request
 from ..inputs.source import Column
 from ..options import Options
 from ..output.correction import correct
-from ..output.fields import CORRECTED, FIELDS, KEYS
-from ..output.wording import show
+from ..output.fields import CORRECTED, FIELDS, KEYS, extra_fields
+from ..output.wording import join_notes, show
 from .blocks import Reader, measure_block
 from .dimensions import Dims, check_pair
 
 Maps = dict[str, xr.Variable]
 
-_OWN = {name: dtype for name, dtype in FIELDS.items() if name not in CORRECTED}
 _ITSELF = {"n": 0, "n_levels": 0, "note": "not computed: a variable is not paired with itself"}
 
 
 def result_dataset(request: Request, dims: Dims, options: Options) -> xr.Dataset:
     """The results on (categorical, continuous, *kept dimensions), corrected as one family."""
     groupings, continuous = request.groupings, request.continuous
-    arrays = [c.handle.array for c in (*continuous, *(c for g in groupings for c in g.columns))]
+    grouped = (column for grouping in groupings for column in grouping.columns)
+    arrays = [column.handle.array for column in (*continuous, *grouped, *request.design_columns)]
     sizes = {d: size for array in arrays for d, size in array.sizes.items() if d not in dims}
-    coords = _kept_coords(arrays, dims, sizes)
+    coords = _kept_coords(arrays, dims, sizes, [*KEYS, *FIELDS, *extra_fields(options)])
     coords[KEYS[0]] = _distinct_names([str(each.name) for each in groupings])
     coords[KEYS[1]] = _distinct_names([str(each.name) for each in continuous])
 
-    itself = {k: xr.Variable((), np.array(_ITSELF.get(k, np.nan), t)) for k, t in _OWN.items()}
+    itself = {
+        k: xr.Variable((), np.array(_ITSELF.get(k, np.nan), t)) for k, t in _own(options).items()
+    }
     pairs = [
-        _pair_maps(continuous[j], groupings[i], dims, options) if wanted else dict(itself)
+        _pair_maps(continuous[j], groupings[i], request, dims, options) if wanted else dict(itself)
         for (i, j), wanted in np.ndenumerate(request.pairs())
     ]
     # Before broadcasting, so that a pair which lacks a dimension counts once.
     _add_correction(pairs, options)
     shape = (len(groupings), len(continuous), *sizes.values())
     variables = {}
-    for name in FIELDS:
+    for name in (*FIELDS, *extra_fields(options)):
         maps = [pair[name].set_dims(sizes) for pair in pairs]
         if any(each.chunks is not None for each in maps):
             maps = [each.chunk() if each.chunks is None else each for each in maps]
         data = np.stack([each.data for each in maps]).reshape(shape)
         variables[name] = ((*KEYS, *sizes), data)
     # A netCDF attribute cannot be None.
-    attrs = options.attrs | {"correction": options.correction or "none"}
+    attrs = options.attrs | request.attrs | {"correction": options.correction or "none"}
     return xr.Dataset(variables, coords, attrs)
+
+
+def _own(options: Options) -> dict[str, Any]:
+    """The fields that belong to each cell alone, and their types."""
+    return {k: dtype for k, dtype in FIELDS.items() if k not in CORRECTED} | extra_fields(options)
 
 
 def _distinct_names(names: list[str]) -> np.ndarray:
@@ -62,7 +69,7 @@ def _distinct_names(names: list[str]) -> np.ndarray:
 
 
 def _kept_coords(
-    arrays: Sequence[xr.DataArray], dims: Dims, sizes: dict[Hashable, int]
+    arrays: Sequence[xr.DataArray], dims: Dims, sizes: dict[Hashable, int], taken: list[str]
 ) -> xr.Coordinates:
     """The coordinates that do not lie along `dims`. The first array to have one gives it."""
     kept = xr.Dataset()
@@ -70,7 +77,7 @@ def _kept_coords(
         own = array.coords.to_dataset().drop_dims(dims, errors="ignore")
         if own.coords.keys() - kept.coords.keys():
             kept = kept.merge(own, compat="override", join="exact")
-    if clashes := [name for name in (*KEYS, *FIELDS) if name in kept.coords or name in sizes]:
+    if clashes := [name for name in taken if name in kept.coords or name in sizes]:
         raise ValueError(
             f"The result has a variable {clashes[0]!r}, and so cannot keep the dimension or "
             f"coordinate of that name. Rename it, as in .rename({clashes[0]}='{clashes[0]}_')."
@@ -78,32 +85,42 @@ def _kept_coords(
     return kept.coords
 
 
-def _pair_maps(values: Column, by: Grouping, dims: Dims, options: Options) -> Maps:
+def _pair_maps(
+    values: Column, by: Grouping, request: Request, dims: Dims, options: Options
+) -> Maps:
     check_pair(values, by, dims)
     along = {d: values.handle.array.sizes[d] for d in dims}
     readers, variables = [], []
-    for column in (values, *by.columns):
+    roles = {"values": [values], "by": by.columns, **request.design}
+    for role, column in ((role, column) for role, some in roles.items() for column in some):
         array, cells = column.handle
-        readers.append(Reader(str(column.name), column.note, cells))
+        note = join_notes(column.note, by.hint if column is by.columns[-1] else "")
+        readers.append(Reader(str(column.name), note, role, cells))
         variables.append(array.variable.to_base_variable().set_dims(dict(array.sizes) | along))
     if not all(variable.size for variable in variables):  # which Dask cannot apply a function to
         variables = [xr.Variable(v.dims, np.zeros(v.shape)) for v in variables]
-        readers = [Reader(reader.name) for reader in readers]
+        readers = [reader._replace(cells=None) for reader in readers]
     elif any(variable.chunks is not None for variable in variables):
         variables = [_in_whole_series(variable, dims) for variable in variables]
         # Dask already runs the blocks side by side, and has its own progress bars.
         options = replace(options, n_jobs=options.n_jobs or 1, progress=False)
     maps = xr.apply_ufunc(
-        partial(measure_block, readers=readers, sample_axes=len(dims), options=options),
+        partial(
+            measure_block,
+            readers=readers,
+            sample_axes=len(dims),
+            in_order=request.in_order,
+            options=options,
+        ),
         *variables,
         input_core_dims=[dims] * len(variables),
-        output_core_dims=[()] * len(_OWN),
+        output_core_dims=[()] * len(_own(options)),
         dask="parallelized",
-        output_dtypes=list(_OWN.values()),
+        output_dtypes=list(_own(options).values()),
         dask_gufunc_kwargs={"allow_rechunk": True},
         keep_attrs=False,
     )
-    return dict(zip(_OWN, maps, strict=True))
+    return dict(zip(_own(options), maps, strict=True))
 
 
 def _in_whole_series(variable: xr.Variable, dims: Dims) -> xr.Variable:

@@ -10,6 +10,8 @@ import xarray as xr
 
 from ..engine.request import Request
 from ..inputs.content import Content
+from ..inputs.design import read_weights
+from ..inputs.identifiers import names_unit
 from ..inputs.source import ROLES, Column, as_keys
 from ..output.wording import show, show_some
 from .dimensions import Dims, check_aligned, sample_dims
@@ -61,6 +63,10 @@ class LabelledSource:
         """The other variables along `dims`, but for indexes and the bounds of coordinates."""
         spans = [[c.handle.array for c in grouping.columns] for grouping in request.groupings]
         self.dims = sample_dims(self._data, self._dim, spans)
+        for option in request.design.keys() & {"weights", "freq_weights"}:
+            ((array, cells),) = (column.handle for column in request.design[option])
+            if array.chunks is None and cells is None:  # raise now, and not in the last cell
+                read_weights(option, Content(array.to_numpy().ravel(), show(array.name)))
         data, others = self._variables, []
         bounds = {(each.encoding | each.attrs).get("bounds") for each in data.coords.values()}
         spare = {*data.xindexes, *bounds, *request.named}
@@ -87,6 +93,21 @@ class LabelledSource:
                 column.content = Content(variable.to_numpy().ravel(), content.name)
             others.append(column)
         return others
+
+    def clock(self) -> Column | None:
+        """The one dimension that holds the observations: its times, or else its positions."""
+        if len(self.dims) != 1:
+            return None
+        (dim,) = self.dims
+        index = self._data.indexes.get(dim)
+        if isinstance(index, pd.DatetimeIndex | xr.CFTimeIndex) and index.is_monotonic_increasing:
+            return _column(self._data[dim], dim)
+        return _column(xr.DataArray(np.arange(self._data.sizes[dim]), dims=[dim], name=dim), dim)
+
+    def identifiers(self) -> list[Column]:
+        """The series along `dims` that are named like the identifier of a unit."""
+        along = (name for name, each in self._variables.variables.items() if each.dims == self.dims)
+        return [_column(self._variables[name], name) for name in along if names_unit(name)]
 
     def _holds(self, name: Hashable, array: Any) -> bool:
         variable = getattr(array, "variable", array)

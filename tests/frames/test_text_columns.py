@@ -98,7 +98,10 @@ def test_long_numerals_stay_distinct():
 )
 def test_dates_are_read_to_their_value(cells, expected):
     values = read(cells)
-    np.testing.assert_array_equal(values.array, np.array(expected, dtype="M8"))
+    np.testing.assert_array_equal(
+        values.array,
+        np.array([np.datetime64(e, "D") if e == "NaT" else np.datetime64(e) for e in expected]),
+    )
     assert "read as dates" in values.note
 
 

@@ -1,0 +1,53 @@
+"""Arrays that are matched by position, as columns."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..options import design_keys
+from ..output.wording import show
+from .content import Content
+from .foreign import library_of
+from .source import Column
+from .storage import Array, as_array
+
+
+def array_column(data: Any, name: str) -> Column:
+    """An argument's one-dimensional collection."""
+    return Column(name, Content(as_array(data, name), name), name)
+
+
+def named_arrays(table: Any, name: str) -> list[tuple[Any, Array]]:
+    """The name and the cells of each column of a frame or a two-dimensional array."""
+    if isinstance(table, pd.DataFrame):
+        return [(key, as_array(column, name)) for key, column in table.items()]
+    if library_of(table) == "polars":
+        return [(series.name, as_array(series, name)) for series in table.get_columns()]
+    table = table if np.ma.isMaskedArray(table) else np.asarray(table)
+    return [(i, as_array(column, name)) for i, column in enumerate(table.T)]
+
+
+def array_design(arguments: Mapping[str, Any], n_rows: int) -> dict[str, list[Column]]:
+    """The design that a call gives as arrays. `cluster` and `adjust` may have several."""
+    design = {}
+    for option, data in design_keys(arguments).items():
+        named: list[tuple[Any, Any]] = []
+        if option in ("cluster", "adjust") and len(getattr(data, "shape", ())) == 2:
+            named = named_arrays(data, option)
+        elif option in ("cluster", "adjust") and isinstance(data, list) and _are_columns(data):
+            named = list(enumerate(data))
+        columns = [array_column(array, f"{option}[{show(key)}]") for key, array in named]
+        design[option] = columns or ([] if data is True else [array_column(data, option)])
+        for column in design[option]:
+            if len(column.content.array) != n_rows:
+                raise ValueError(
+                    f"{column.name} has {len(column.content.array):,} entries for {n_rows:,} "
+                    "values. Pass one for each value."
+                )
+    return design
+
+
+def _are_columns(items: list[Any]) -> bool:
+    return all(hasattr(item, "__len__") and not isinstance(item, str | tuple) for item in items)

@@ -1,0 +1,130 @@
+"""The columns that say how the rows were collected, checked and read as a `Design`."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..output import notes
+from ..stats.rows import Design
+from .content import Content
+from .levels import cross
+from .roles import infer_role
+from .source import Column
+from .values import to_floats
+
+_MOST_ROWS = 2**53  # that counts may stand for
+_FARTHEST = 2**31  # steps in one gap of a series
+
+
+class Entries(NamedTuple):
+    """What one column of an option holds: floats with NaN for missing, or codes with −1."""
+
+    option: str
+    name: str
+    array: np.ndarray
+
+
+def read_entries(design: Mapping[str, Sequence[Column]], n_rows: int) -> list[Entries]:
+    """Read each option's columns. Raises if an entry cannot be right."""
+    found = []
+    for option, columns in design.items():
+        name = " × ".join(column.content.name for column in columns)
+        if option == "cluster":
+            arrays = [cross([column.levels(limited=False) for column in columns]).codes]
+        elif option == "adjust":
+            found += [Entries(option, c.content.name, _covariate(c)) for c in columns]
+            continue
+        elif option == "serial":
+            arrays = [to_floats(c.values().array) for c in columns] or [np.arange(n_rows) + 0.0]
+        else:
+            arrays = [read_weights(option, columns[0].content)]
+        found.append(Entries(option, name, arrays[0]))
+    return found
+
+
+def read_weights(option: str, content: Content) -> np.ndarray:
+    """The entries of `weights` or `freq_weights`, as floats."""
+    if content.storage == "category":  # its labels count, and not their order
+        content = Content(np.asarray(content.array, dtype=object), content.name)
+    try:
+        array = content.values().array
+    except TypeError:
+        array = None
+    if array is None or array.dtype.kind not in "iufb":
+        problem = content.problem if content.storage == "object" else "holds no numbers"
+        raise TypeError(f"{option} must be numbers, but {content.name} {problem}.")
+    plain = isinstance(array, np.ndarray)
+    weights = (
+        np.asarray(array, float) if plain else pd.Series(array).to_numpy(float, na_value=np.nan)
+    )
+    if (wrong := (weights < 0) | np.isinf(weights)).any():
+        raise ValueError(
+            f"{option} cannot be negative or infinite, but {content.name} holds "
+            f"{weights[wrong][0]:g}. Correct it, or make it missing to leave the row out."
+        )
+    if option == "freq_weights":
+        if (wrong := weights > np.floor(weights)).any():
+            raise ValueError(
+                f"freq_weights are counts of rows, but {content.name} holds {weights[wrong][0]}. "
+                "For sampling weights, pass it as weights= instead."
+            )
+        if np.nansum(weights) >= _MOST_ROWS:
+            raise ValueError(f"The counts in {content.name} add up to over 2**53. Use weights=.")
+    return weights
+
+
+def design_of(
+    entries: Sequence[Entries], rows: np.ndarray | None
+) -> tuple[Design, np.ndarray | None, dict[str, int]]:
+    """The design of some rows, or of all. Also the rows that remain, and what the others lack."""
+    arrays = [each.array if rows is None else each.array[rows] for each in entries]
+    lacking, gone = {}, np.zeros(len(arrays[0]) if arrays else 0, bool)
+    for each, array in zip(entries, arrays, strict=True):
+        missing = np.isnan(array) if array.dtype.kind == "f" else array < 0
+        lacking[each.name] = int(np.count_nonzero(missing))
+        gone = gone | missing | (array == 0 if each.option.endswith("weights") else False)
+    if gone.any():
+        kept = np.flatnonzero(~gone)
+        arrays, rows = [array[kept] for array in arrays], kept if rows is None else rows[kept]
+    one = {each.option: array for each, array in zip(entries, arrays, strict=True)}
+    time = next((each.name for each in entries if each.option == "serial"), "")
+    design = Design(
+        weights=one.get("weights"),
+        repeats=one["freq_weights"].astype(np.int64) if "freq_weights" in one else None,
+        clusters=one.get("cluster"),
+        times=_steps(one["serial"], time) if "serial" in one else None,
+        covariates=tuple(a for e, a in zip(entries, arrays, strict=True) if e.option == "adjust"),
+    )
+    return design, rows, lacking
+
+
+def lacking_notes(lacking: Mapping[str, int]) -> list[notes.Note]:
+    """A note for each column of the design that is missing on some rows."""
+    return [notes.rows_without(name, rows) for name, rows in lacking.items() if rows]
+
+
+def _covariate(column: Column) -> np.ndarray:
+    role = infer_role(column.content)
+    if role.role == "continuous" or role.wanted_as == "continuous":
+        return to_floats(column.values().array)
+    return column.levels().codes
+
+
+def _steps(times: np.ndarray, name: str) -> np.ndarray:
+    """Each time's place on a grid whose step is the typical one, so that gaps stay gaps."""
+    order = np.argsort(times, kind="stable")
+    ascending = times[order]
+    if repeated := np.count_nonzero(ascending[1:] == ascending[:-1]):
+        raise ValueError(
+            f"serial needs one row for each time, but {repeated:,} rows repeat a time in {name}. "
+            "For several series, name what tells them apart as within= (a result for each) or, "
+            "in place of serial, as cluster= (one result)."
+        )
+    places = np.zeros(len(times), np.int64)
+    if len(gaps := np.minimum(np.diff(ascending), np.finfo(float).max)):
+        typical = np.partition(gaps, (len(gaps) - 1) // 2)[(len(gaps) - 1) // 2]
+        with np.errstate(over="ignore"):
+            places[order[1:]] = np.clip(np.rint(gaps / typical), 1, _FARTHEST).cumsum()
+    return places

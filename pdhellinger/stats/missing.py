@@ -1,0 +1,42 @@
+"""Whether values are missing more in some levels than in others, which V cannot see."""
+
+import numpy as np
+
+from ..output import notes
+
+_GAP = 0.1  # between the share that is missing in a level and in the others
+_ODDS_RATIO = 2.5
+_RISK = 1e-3  # of a note when values are missing at random
+
+
+def missing_notes(sizes: np.ndarray, totals: np.ndarray) -> list[notes.Note]:
+    """Notes on levels that have values on `sizes` of their `totals` rows."""
+    shares = [
+        1 - size / total
+        for size, total in zip(sizes.tolist(), totals.tolist(), strict=True)
+        if total
+    ]
+    if max(shares) - min(shares) < _GAP and max(shares) < 1:
+        return []
+    empty = np.flatnonzero((sizes == 0) & (totals > 0))
+    found = [notes.no_values(empty, totals[empty])] if len(empty) else []
+    codes = np.flatnonzero(sizes)
+    rows, gone = totals[codes].astype(float), (totals - sizes)[codes].astype(float)
+    if len(codes) < 2 or not gone.any():
+        return found
+    rest = rows.sum() - rows
+    own, other, pooled = gone / rows, (gone.sum() - gone) / rest, gone.sum() / rows.sum()
+    # Chernoff's bound on the chance of such a split is exp(−evidence), however few the rows.
+    evidence = rows * _divergence(own, pooled) + rest * _divergence(other, pooled)
+    far = (own - other >= _GAP) & (own * (1 - other) >= _ODDS_RATIO * other * (1 - own))
+    far &= evidence > np.log(len(codes) / _RISK)
+    if far.any() and not far.all():
+        often, else_ = (gone[some].sum() / rows[some].sum() for some in (far, ~far))
+        found.append(notes.often_missing(codes[far], totals[codes[far]], often, else_))
+    return found
+
+
+def _divergence(share: np.ndarray, pooled: float) -> np.ndarray:
+    from scipy.special import rel_entr
+
+    return rel_entr(share, pooled) + rel_entr(1 - share, 1 - pooled)
