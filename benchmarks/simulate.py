@@ -41,6 +41,11 @@ def replicate(
     return pd.concat(tables, ignore_index=True)
 
 
+def coarse(table: pd.DataFrame) -> pd.Series:
+    """Whether each pair was measured on the coarse scale."""
+    return table.note.str.contains("coarse scale")
+
+
 class Accuracy(NamedTuple):
     """Means over the replications, each with its Monte Carlo standard error."""
 
@@ -48,6 +53,7 @@ class Accuracy(NamedTuple):
     rmse: tuple[float, float]
     coverage: tuple[float, float]
     width: tuple[float, float]
+    coarse: tuple[float, float]
 
 
 def mean_and_error(sample: Any) -> tuple[float, float]:
@@ -62,4 +68,5 @@ def accuracy(table: pd.DataFrame, truth: float) -> Accuracy:
         rmse=(mse**0.5, mse_error / (2 * mse**0.5) if mse else 0.0),
         coverage=mean_and_error((table.ci_low <= truth) & (truth <= table.ci_high)),
         width=mean_and_error(table.ci_high - table.ci_low),
+        coarse=mean_and_error(coarse(table)),
     )

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..stats.cells import Ties
 from ..stats.counts import CountTable, count, islands, padded
 from ..stats.rows import UsableLevels
 
@@ -16,12 +17,37 @@ def narrow(counts: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True)
+class Extreme:
+    """Each cell's least value, or each cell's greatest, and its rows: 0, 1, or 2 for more."""
+
+    values: np.ndarray
+    rows: np.ndarray
+
+    @classmethod
+    def of(cls, values: np.ndarray, at: np.ndarray, inwards: int, masses: np.ndarray) -> Self:
+        """Look at each cell's row `at` among ascending values, and at the next one inwards."""
+        ends = values.take(at, mode="clip")
+        twice = (masses > 1) & (ends == values.take(at + inwards, mode="clip"))
+        ends[masses == 0] = _extremes(values.dtype)[inwards > 0]
+        return cls(ends, (masses > 0).astype(np.uint8) + twice)
+
+    @classmethod
+    def merged(cls, parts: Sequence[Self], outermost: np.ufunc) -> Self:
+        """Those of all these rows together."""
+        values = outermost.reduce([part.values for part in parts])
+        rows = np.sum([part.rows * (part.values == values) for part in parts], axis=0)
+        return cls(values, np.minimum(rows, 2).astype(np.uint8))
+
+
+@dataclass(frozen=True)
 class Counts:
-    """Some of a pair's rows: their counts by level and cell, and each level's range."""
+    """Some of a pair's rows: their counts by level and cell, and the range of each."""
 
     counts: Any  # as in `CountTable`, but narrow
     lowest: np.ndarray
     highest: np.ndarray
+    least: Extreme
+    greatest: Extreme
 
     @classmethod
     def of(cls, values: np.ndarray, levels: np.ndarray, n_levels: int, cuts: np.ndarray) -> Self:
@@ -35,7 +61,10 @@ class Counts:
         highest = np.full(n_levels, _extremes(values.dtype)[0], values.dtype)
         np.minimum.at(lowest, levels, values)
         np.maximum.at(highest, levels, values)
-        return cls(_narrow_table(counts), lowest, highest)
+        ends = np.cumsum(masses)
+        least = Extreme.of(values, ends - masses, 1, masses)
+        greatest = Extreme.of(values, ends - 1, -1, masses)
+        return cls(_narrow_table(counts), lowest, highest, least, greatest)
 
     @classmethod
     def merged(cls, parts: Sequence[Self]) -> Self:
@@ -44,6 +73,8 @@ class Counts:
             _narrow_table(sum(part.counts.astype(np.int64) for part in parts)),
             np.minimum.reduce([part.lowest for part in parts]),
             np.maximum.reduce([part.highest for part in parts]),
+            Extreme.merged([part.least for part in parts], np.minimum),
+            Extreme.merged([part.greatest for part in parts], np.maximum),
         )
 
     @property
@@ -54,7 +85,9 @@ class Counts:
     def table(self, usable: UsableLevels) -> CountTable:
         """The table, once these are all the rows."""
         counts = self.counts.astype(np.int64, casting="same_kind")
-        return CountTable(counts, usable.n, usable.codes, islands(self.lowest, self.highest))
+        tied = (self.least.rows > 1) | (self.greatest.rows > 1)
+        ties = Ties.of(self.least.values, tied)
+        return CountTable(counts, usable.n, usable.codes, islands(self.lowest, self.highest), ties)
 
 
 def _narrow_table(counts: Any) -> Any:

@@ -11,6 +11,7 @@ from ..stats.counts import DENSE_LEVELS, CountTable, Stack
 from ..stats.loo import windows
 from ..stats.methods import Batch
 from ..stats.rows import Rows, UsableLevels
+from ..stats.ties import float_error, scale
 from .outcome import Outcome
 
 _STACK_SIZE = 1 << 17  # levels × bins in a stack, so that its arrays stay in the cache
@@ -26,6 +27,9 @@ class Evaluator:
         self._waiting: dict[tuple[int, ...], dict[int, CountTable]] = defaultdict(dict)
         self._rows: dict[int, Rows] = {}
         self._labels: dict[int, Any] = {}
+        self._past_ties = options.ties == "auto"
+        self._by_units = options.by_units  # whose steps read the rows, and not the table
+        self._unmerged: dict[int, float] = {}  # the estimate before close values were merged
 
     def admit(self, position: int, usable: UsableLevels, labels: Any) -> bool:
         """Record which rows a pair uses, and return whether it can be computed.
@@ -55,6 +59,15 @@ class Evaluator:
 
     def add_table(self, position: int, table: CountTable) -> None:
         """Take an admitted pair's counts."""
+        merged = float_error.merged(table) if self._past_ties and not self._by_units else table
+        if merged is not table:
+            self._unmerged[position] = exact = scale.default_estimate(Stack.of([table]))[0]
+            self._add_note(position, notes.float_error(exact))
+            table = merged
+            if table.ties is not None and len(table.ties.values) == 1:
+                self._rows.pop(position, None)
+                self.add_constant(position)
+                return
         n_levels, width = table.counts.shape
         ladder = windows.ladder(table.n)
         shape = (n_levels, width, ladder.rungs)
@@ -70,15 +83,37 @@ class Evaluator:
             self._evaluate(self._waiting.popitem()[1])
 
     def _evaluate(self, tables: dict[int, CountTable]) -> None:
-        outcome, positions = self._outcome, list(tables)
-        rows = [self._rows.pop(position) for position in positions if self._needs_rows]
-        batch = Batch(Stack.of(list(tables.values())), rows)
+        positions, stack = list(tables), Stack.of(list(tables.values()))
+        ties = [table.ties for table in tables.values()]
+        coarse = scale.needing_coarse(stack, ties) if self._past_ties else {}
+        for i, estimates in coarse.items():
+            self._note_ties(positions[i], estimates)
+        for places in ([i for i in range(len(stack)) if i not in coarse], list(coarse)):
+            if places:
+                some = [positions[i] for i in places]
+                rows = [self._rows.pop(position) for position in some if self._needs_rows]
+                self._apply(some, Batch(stack.take(places), rows, coarse=places[0] in coarse))
+
+    def _note_ties(self, position: int, estimates: scale.Estimates) -> None:
+        if self._estimator.exact_only:
+            self._add_note(position, notes.paper_on_ties(estimates.coarse))
+        elif self._by_units:
+            self._add_note(position, notes.COARSE_UNITS)
+        else:
+            exact = self._unmerged.get(position, estimates.exact)
+            self._add_note(position, notes.coarse_scale(exact))
+        if self._test.exact_only:
+            self._add_note(position, notes.NORMAL_TEST_ON_TIES)
+
+    def _apply(self, positions: list[int], batch: Batch) -> None:
+        outcome = self._outcome
         outcome.fit.reshape(-1)[positions] = fit = self._estimator.fit(batch)
         # A pair with no estimate has no p-value either, and so no part in the correction.
         failed = np.isnan(fit["bhattacharyya"])
         if not failed.all():
             pvalues = np.where(failed, np.nan, self._test.pvalues(batch))
             outcome.pvalue.flat[positions] = pvalues
+            self._estimator.review(batch, fit, pvalues)
             unresolved = (pvalues < 1 - self._confidence) & (fit["bhattacharyya"] >= 1)
             batch.notes += [(i, notes.UNRESOLVED) for i in unresolved.nonzero()[0].tolist()]
         for name, values in batch.extras.items():

@@ -34,6 +34,14 @@ class Note:
 NO_ROWS = Note("not computed: no row has both a value and a level")
 CONSTANT = Note("the values are constant, so they depend on nothing")
 UNRESOLVED = Note("the test finds a dependence that the estimate of 0 does not resolve")
+FINE_STRUCTURE = Note(
+    "the interval is wide because the levels differ over short stretches of values, as along an "
+    "identifier or after different rounding: the test can miss that, and the estimate depends on "
+    "the scale"
+)
+_OWN_TIES = (
+    "tied values belong to single levels, as after different rounding or in rows that repeat a unit"
+)
 
 
 def left_out(codes: np.ndarray, rows: np.ndarray, min_group_size: int) -> Note:
@@ -75,6 +83,34 @@ def wide(codes: np.ndarray, rows: np.ndarray, n_levels: int) -> Note:
     if n_levels == 2:
         fix = "only more rows in it would help"
     return Note(f"the interval is wide because of {{levels}}: {fix}", codes, rows)
+
+
+def float_error(exact: float) -> Note:
+    """Values were merged. `exact` is the default estimate without that."""
+    return Note(
+        "values that differ only by floating-point error count as one "
+        f"({exact:.2f} on exact values)"
+    )
+
+
+def coarse_scale(exact: float) -> Note:
+    """Ties were looked past. `exact` is the default estimate without that."""
+    return Note(
+        f"{_OWN_TIES}: measured on a coarse scale (ties='exact' gives {exact:.2f}), "
+        "but repeated rows need cluster= for a sound interval and p-value"
+    )
+
+
+def paper_on_ties(coarse: float) -> Note:
+    """The paper's estimator has no coarse scale. `coarse` is what the default gives on it."""
+    return Note(
+        f"{_OWN_TIES}: this method may take that for dependence "
+        f"(method='loo' looks past it, and gives {coarse:.2f})"
+    )
+
+
+COARSE_UNITS = Note(f"{_OWN_TIES}: measured on a coarse scale (ties='exact' turns that off)")
+NORMAL_TEST_ON_TIES = Note("test='normal' may take these ties for dependence")
 
 
 def few_rows(codes: np.ndarray, rows: np.ndarray) -> Note:

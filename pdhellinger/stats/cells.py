@@ -4,10 +4,32 @@ Each distinct value is a cell while there are at most `MAX_CELLS`. Beyond that, 
 pooled on an even grid of their position. Tied values always share a cell.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 MAX_CELLS = 1024
 CHUNK = 1 << 18  # rows handled at once, which bounds the temporary arrays
+
+
+class Ties(NamedTuple):
+    """What the counts do not tell of a column's cells, if any of them is tied."""
+
+    values: np.ndarray  # each cell's least value
+    tied: np.ndarray  # whether its least or its greatest value is on several rows
+
+    @classmethod
+    def of(cls, values: np.ndarray, tied: np.ndarray) -> "Ties | None":
+        """The record, or None if no cell is tied."""
+        return cls(values, tied) if tied.any() else None
+
+
+class Cells(NamedTuple):
+    """The cell of each sorted row, the number of cells, and their ties."""
+
+    of_rows: np.ndarray
+    number: int
+    ties: Ties | None
 
 
 def centred_ranks(masses: np.ndarray) -> np.ndarray:
@@ -37,30 +59,50 @@ def pooled_ends(masses: np.ndarray) -> np.ndarray:
     return _without_empty(np.searchsorted(centred_ranks(masses), _POOLED_EDGES), len(masses))
 
 
-def row_cells(
-    values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None = None
-) -> tuple[np.ndarray, int]:
-    """The cell of each of ``values[order]``, which ascend, and the number of cells.
-
-    Each of these may stand for `repeats` rows.
-    """
+def row_cells(values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None = None) -> Cells:
+    """The cells of ``values[order]``, which ascend. Each of these may stand for `repeats` rows."""
     if len(order) <= MAX_CELLS:
         ascending, cells = values.take(order), np.zeros(len(order), np.intp)
         np.add.accumulate(ascending[1:] != ascending[:-1], dtype=np.intp, out=cells[1:])
-        return cells, int(cells[-1]) + 1
-    masses = lengths_from(_cell_ends(values, order, repeats))
-    return np.arange(len(masses), dtype=np.int16).repeat(masses), len(masses)
+        number = int(cells[-1]) + 1
+        if number == len(order) and repeats is None:
+            return Cells(cells, number, None)
+        distinct = np.empty(number, values.dtype)
+        distinct[cells] = ascending
+        return Cells(cells, number, Ties.of(distinct, np.bincount(cells, repeats) > 1))
+    ends, untied = _cell_ends(values, order, repeats)
+    masses = lengths_from(ends)
+    ties = None if untied else _ties(values, order, repeats, ends - masses, ends - 1)
+    return Cells(np.arange(len(masses), dtype=np.int16).repeat(masses), len(masses), ties)
 
 
-def _cell_ends(values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None) -> np.ndarray:
-    """The number of rows up to each cell's end."""
+def _ties(
+    values: np.ndarray,
+    order: np.ndarray,
+    repeats: np.ndarray | None,
+    first: np.ndarray,
+    last: np.ndarray,
+) -> Ties | None:
+    """Compare the `first` and the `last` row of each cell with the next one inwards."""
+    rows = order.take(np.concatenate([first, first + 1, last - 1, last]), mode="clip")
+    ends = values.take(rows).reshape(4, -1)
+    tied = ((ends[0] == ends[1]) | (ends[2] == ends[3])) & (last > first)
+    if repeats is not None:
+        tied |= (repeats[first] > 1) | (repeats[last] > 1)
+    return Ties.of(ends[0], tied)
+
+
+def _cell_ends(
+    values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None
+) -> tuple[np.ndarray, bool]:
+    """The number of rows up to each cell's end, and whether all were seen to differ."""
     if len(order) > CHUNK // 16 and repeats is None:
         probes = values[order[(_PROBES * (len(order) - 1)).astype(np.intp)]]
         if np.count_nonzero(probes[1:] != probes[:-1]) >= MAX_CELLS:
-            return _ends_by_search(values, order)
+            return _ends_by_search(values, order), False
     ends = _run_ends(values, order)
     rows = ends if repeats is None else np.cumsum(repeats)[ends - 1]
-    return ends[pooled_ends(lengths_from(rows)) - 1]
+    return ends[pooled_ends(lengths_from(rows)) - 1], len(ends) == rows[-1]
 
 
 def _run_ends(values: np.ndarray, order: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .cells import CHUNK, MAX_CELLS
+from .cells import CHUNK, MAX_CELLS, Ties
 from .stopping import checkpoint
 
 DENSE_LEVELS = 64  # with more levels, counts are held sparsely and read this many at a time
@@ -23,6 +23,7 @@ class CountTable(NamedTuple):
     n: int
     codes: np.ndarray  # (J,): the caller's code for each level
     islands: np.ndarray | None  # (J,): what `islands` gives for the levels' ranges
+    ties: Ties | None = None
 
 
 def islands(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray | None:
@@ -104,6 +105,15 @@ class Stack:
             for axis in (-1, -2)
         )
         return cls(counts, sizes, masses, codes, apart)
+
+    def take(self, tables: list[int]) -> Self:
+        """Some tables, by their ascending places."""
+        if len(tables) == len(self):
+            return self
+        apart = {at: self.islands[i] for at, i in enumerate(tables) if i in self.islands}
+        parts = self.counts, self.sizes, self.masses, self.codes
+        counts, sizes, masses, codes = (part[tables] for part in parts)
+        return type(self)(counts, sizes, masses, codes, apart)
 
     def subset(self, tables: list[int], levels: np.ndarray) -> Self:
         """Some tables, each cut down to the same number of levels by its row of a mask."""

@@ -14,7 +14,9 @@ from .paper.settings import KFoldKDE, SplitKDE
 from .paper.splitting import kde_estimate, work_refusal
 from .rows import Rows
 from .smooth.permutation import permutation_test
+from .smooth.scores import ORDERS
 from .smooth.statistic import smooth_test
+from .ties import coarse
 
 if TYPE_CHECKING:
     from ..options import Options
@@ -31,6 +33,12 @@ class Batch:
     rows: list[Rows]  # empty unless a step needs them
     notes: list[tuple[int, Note]] = field(default_factory=list)
     extras: dict[str, np.ndarray] = field(default_factory=dict)  # further fields, such as n_eff
+    coarse: bool = False  # whether ties would pass for dependence on the exact values
+
+    @property
+    def scores(self) -> int:
+        """The most scores that the smooth test may use."""
+        return coarse.SCORES if self.coarse else ORDERS[-1]
 
 
 class Step:
@@ -39,6 +47,7 @@ class Step:
     needs_rows = False  # a table of counts is too little, so Dask cannot run it
     slow = False  # it gains nothing from a batch, so pairs come one at a time
     random = False
+    exact_only = False  # it has no coarse scale
 
 
 class Estimator(Step):
@@ -49,6 +58,9 @@ class Estimator(Step):
 
     def fit(self, batch: Batch) -> np.ndarray:
         raise NotImplementedError
+
+    def review(self, batch: Batch, fit: np.ndarray, pvalues: np.ndarray) -> None:
+        """Add the notes that need the whole result."""
 
 
 class Test(Step):
@@ -62,15 +74,15 @@ class LeaveOneOut(Estimator):
     name = "loo"
 
     def fit(self, batch: Batch) -> np.ndarray:
-        stack = batch.stack
-        fit, noisy = estimator.estimate(stack), small_levels.noisy_levels(stack.sizes)
-        small_levels.bound_by_large_levels(stack, noisy, fit)
-        batch.notes += small_levels.warnings(stack, noisy, fit)
-        return fit
+        estimate = coarse.estimate if batch.coarse else estimator.estimate
+        return small_levels.bounded(batch.stack, estimate)
+
+    def review(self, batch: Batch, fit: np.ndarray, pvalues: np.ndarray) -> None:
+        batch.notes += small_levels.warnings(batch.stack, fit, pvalues)
 
 
 class KernelEstimator(Estimator):
-    needs_rows = slow = random = True
+    needs_rows = slow = random = exact_only = True
 
     def __init__(self, settings: SplitKDE | KFoldKDE, seed: int) -> None:
         self._settings, self._seed, self.interval = settings, seed, settings.interval
@@ -91,7 +103,7 @@ class KernelEstimator(Estimator):
 
 class SmoothTest(Test):
     def pvalues(self, batch: Batch) -> np.ndarray:
-        return smooth_test(batch.stack)
+        return smooth_test(batch.stack, batch.scores)
 
 
 @dataclass
@@ -101,14 +113,14 @@ class PermutationTest(Test):
     slow = random = True
 
     def pvalues(self, batch: Batch) -> np.ndarray:
-        return permutation_test(batch.stack, self.n_resamples, self.seed)
+        return permutation_test(batch.stack, self.n_resamples, self.seed, batch.scores)
 
 
 @dataclass
 class NormalTest(Test):
     settings: SplitKDE | KFoldKDE | None
     seed: int
-    needs_rows = slow = random = True
+    needs_rows = slow = random = exact_only = True
 
     def pvalues(self, batch: Batch) -> np.ndarray:
         values, levels, j = batch.rows[0].canonical()

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..output import notes
-from .cells import CHUNK, row_cells
+from .cells import CHUNK, Cells, row_cells
 from .counts import CountTable, count, islands, padded
 from .missing import missing_notes
 
@@ -85,10 +85,10 @@ class Ranking:
     def __init__(self, values: np.ndarray, order: np.ndarray, design: Design) -> None:
         self.values, self.order, self.design = values, order, design
         self.repeats = None if design.repeats is None else design.repeats[order]  # of sorted rows
-        self._cells: tuple[np.ndarray, int] | None = None
+        self._cells: Cells | None = None
 
-    def cells(self) -> tuple[np.ndarray, int]:
-        """The cell of each sorted row, and the number of cells."""
+    def cells(self) -> Cells:
+        """The cells of the sorted rows."""
         if self._cells is None:
             self._cells = row_cells(self.values, self.order, self.repeats)
         return self._cells
@@ -125,13 +125,13 @@ class Rows(NamedTuple):
     @property
     def constant(self) -> bool:
         """Whether all values are equal."""
-        return self.ranking.cells()[1] == 1
+        return self.ranking.cells().number == 1
 
     def table(self, usable: UsableLevels) -> CountTable:
         """Count the rows."""
-        cells, n_cells = self.ranking.cells()
+        cells, n_cells, ties = self.ranking.cells()
         counts = count(self.levels, len(usable.codes), cells, padded(n_cells), self.ranking.repeats)
-        return CountTable(counts, usable.n, usable.codes, self._islands(usable))
+        return CountTable(counts, usable.n, usable.codes, self._islands(usable), ties)
 
     def _islands(self, usable: UsableLevels) -> np.ndarray | None:
         levels, n = self.levels, len(self.levels)

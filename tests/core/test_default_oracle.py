@@ -62,7 +62,7 @@ def test_cells(n, ties):
     z = np.random.default_rng(n).normal(size=n)
     values = {"none": z, "light": z.round(3), "heavy": z.round(1), "atom": z.clip(0.3)}[ties]
     order = values.argsort()[::2] if n > 3000 else values.argsort()  # a pair may leave out rows
-    found, count = cells.row_cells(values, order)
+    found, count, _ = cells.row_cells(values, order)
     distinct, expected = np.unique(oracle.cell_of(values[order]), return_inverse=True)
     assert count == len(distinct)
     np.testing.assert_array_equal(found, expected)

@@ -83,7 +83,9 @@ def test_a_small_level_cannot_hide_the_large_ones():
     assert (table.ci_low >= large.ci_low / np.sqrt(2) - 1e-12).all()
     assert (table.estimate >= large.estimate / np.sqrt(2) - 1e-12).all()
     assert (large.ci_low > 0).all()
-    assert table.note.str.contains("wide because of level 'tiny' (16 rows)", regex=False).all()
+    noted = table.note.str.contains("wide because of level 'tiny' (16 rows)", regex=False)
+    assert noted[table.ci_high - table.ci_low >= 0.25].all()
+    assert noted.any()
 
 
 @pytest.mark.parametrize(
@@ -93,7 +95,8 @@ def test_a_small_level_cannot_hide_the_large_ones():
         ((10,) * 40, ""),
         ((95_000, 5000), ""),
         ((475, 25), "wide because of level 1 (25 rows): only more rows"),
-        ((13, 52, 248, 187, 90, 227, 127), "wide because of level 0 (13 rows): merge"),
+        ((13, 52, 248, 187, 90, 227, 127), ""),
+        ((7, 400, 400), "wide because of level 0 (7 rows): merge"),
         ((900, 20, 900, 12), "wide because of levels 3 (12 rows), 1 (20 rows)"),
         ((6,) * 100, "may cover less than stated: too few rows in levels 0 (6 rows), 1 (6 rows)"),
     ],

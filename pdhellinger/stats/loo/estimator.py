@@ -5,30 +5,64 @@ main scenarios and checked on its held-out ones; run `make calibration` after ch
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from .. import intervals
 from ..counts import DENSE_LEVELS, Stack
-from . import windows
 from .roots import SINGLE_BONUS, null_ratio, root
+from .windows import Ladder
+from .windows import ladder as ladder_for
 
 _RUNG_REACH = 4  # rungs this far from the centre get no weight
 _SLOPE_MARGIN = 1.05  # the first-order variance runs a little low with few rows in the tails
 
 
+class Windows(Protocol):
+    """Rungs of windows over a stack's cells. They lie end to end along the last axis."""
+
+    @property
+    def inside(self) -> np.ndarray:
+        """m: the rows of all levels in each bin."""
+
+    @property
+    def around(self) -> np.ndarray:
+        """M: those in its window."""
+
+    def terms(self, counts: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, ...]:
+        """C·g(N)/N and g(N), each over g(n), and the share of g(N) that is from a single row."""
+
+    def totals(self, terms: np.ndarray) -> np.ndarray:
+        """Sum the last axis within each rung."""
+
+
+class Rungs(NamedTuple):
+    """What each rung, on the last axis, makes of each table."""
+
+    bhattacharyya: np.ndarray  # B̂ (3)
+    by_level: np.ndarray  # Σ_b B_ab for each level a
+    dimension: np.ndarray  # K
+    single: np.ndarray  # T, but for its factor: the part of B̂ from single rows
+
+    @property
+    def step(self) -> np.ndarray:
+        """Δ: B one rung wider, less B. The widest rung takes its neighbour's."""
+        steps = self.bhattacharyya[:, :-1] - self.bhattacharyya[:, 1:]
+        return np.hstack([steps[:, :1], steps])
+
+
 class _Pooled(NamedTuple):
     """What depends on the cell masses alone. It has one row for all tables, or one each."""
 
-    ladder: windows.Ladder
+    ladder: Ladder
     cuts: np.ndarray
     inside: np.ndarray  # m: the rows in each bin
     around: np.ndarray  # M: the rows in its window
 
     @classmethod
     def of(cls, stack: Stack) -> "_Pooled":
-        ladder = windows.ladder(int(stack.sizes[0].sum()))
+        ladder = ladder_for(int(stack.sizes[0].sum()))
         profiles, which = stack.profiles
         cuts = ladder.cuts(profiles)
         inside, around = ladder.sums(profiles[:, None], cuts)
@@ -40,39 +74,64 @@ class _Pooled(NamedTuple):
         bins = np.s_[:, : None if ladder.by_cell else ladder.length]
         return _Pooled(ladder, self.cuts, self.inside[bins], self.around[bins])
 
+    def terms(self, counts: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, ...]:
+        inside, around = self.ladder.sums(counts, self.cuts)  # C_j and N_j
+        roots = root(around)
+        roots /= root(sizes)
+        single = around == 1
+        inside *= roots
+        inside /= np.maximum(around, 1, out=around)
+        return inside, roots, single
+
+    def totals(self, terms: np.ndarray) -> np.ndarray:
+        return self.ladder.totals(terms)
+
 
 def estimate(stack: Stack) -> np.ndarray:
     """Each table's `intervals.FIT`. The tables must share a ladder."""
     pooled = _Pooled.of(stack)
-    dimensions = pooled.ladder.totals(pooled.inside / np.maximum(pooled.around, 1))  # K
+    dimensions = dimensions_of(pooled)
     weights = _rung_weights(stack, pooled, dimensions)
-
     # Most bins are in the narrow rungs, and those often have no weight in any table.
     used = int(np.flatnonzero(weights.any(0))[-1]) + 1
-    overlaps, singles = _overlaps(stack, pooled.first(used))
-    null = _null_overlap(stack, pooled.first(used))
+    rungs = each_rung(stack, pooled.first(used), dimensions[:, :used])
+    return averaged(stack, rungs, weights[:, :used])
 
-    def averaged(by_rung: np.ndarray) -> np.ndarray:
-        # A running sum adds in a fixed order, so the unused rungs cannot change its rounding.
-        shaped = weights[:, :used] if by_rung.ndim == 2 else weights[:, None, :used]
-        return np.cumsum(by_rung * shaped, axis=-1)[..., -1]
 
+def dimensions_of(windows: Windows) -> np.ndarray:
+    """K, the effective number of windows, on each rung."""
+    return windows.totals(windows.inside / np.maximum(windows.around, 1))
+
+
+def each_rung(stack: Stack, windows: Windows, dimensions: np.ndarray) -> Rungs:
+    """Estimate B on each rung."""
+    overlaps, singles = _overlaps(stack, windows)
     j = stack.sizes.shape[1]
     total = np.cumsum(overlaps, axis=1)[:, -1]
     # Levels that each keep to a narrow range have fuller windows than independence would give
     # them. No more is taken to be lost to empty windows than the share that single rows bring.
     lost = np.divide(singles, 2 * total, out=np.ones_like(total), where=total > 0)
-    null = np.maximum(null, j * (j - 1) * (1 - lost))
-    by_rung = total / null  # B̂ on each rung (3)
-    steps = by_rung[:, :-1] - by_rung[:, 1:]
+    null = np.maximum(_null_overlap(stack, windows), j * (j - 1) * (1 - lost))
+    by_level = overlaps * (j * (j - 1) / null)[:, None]
+    return Rungs(total / null, by_level, dimensions, singles / null)
+
+
+def averaged(stack: Stack, rungs: Rungs, weights: np.ndarray) -> np.ndarray:
+    """Each table's `intervals.FIT`, from its weights for the rungs."""
+
+    def mean(by_rung: np.ndarray) -> np.ndarray:
+        # A running sum adds in a fixed order, so the unused rungs cannot change its rounding.
+        shaped = weights if by_rung.ndim == 2 else weights[:, None]
+        return np.cumsum(by_rung * shaped, axis=-1)[..., -1]
+
     return _fit(
         stack.sizes,
         stack.separated,
-        bhattacharyya=np.where(stack.separated, 0, averaged(by_rung)),
-        by_level=averaged(overlaps * (j * (j - 1) / null)[:, None]),
-        dimension=averaged(dimensions[:, :used]),
-        single=averaged(singles / null),  # T, but for its factor
-        step=averaged(np.hstack([steps[:, :1], steps])),  # Δ
+        bhattacharyya=np.where(stack.separated, 0, mean(rungs.bhattacharyya)),
+        by_level=mean(rungs.by_level),
+        dimension=mean(rungs.dimension),
+        single=mean(rungs.single),
+        step=mean(rungs.step),
     )
 
 
@@ -100,18 +159,12 @@ def _rung_weights(stack: Stack, pooled: _Pooled, dimensions: np.ndarray) -> np.n
     return weights / weights.sum(-1, keepdims=True)
 
 
-def _overlaps(stack: Stack, pooled: _Pooled) -> tuple[np.ndarray, np.ndarray]:
+def _overlaps(stack: Stack, windows: Windows) -> tuple[np.ndarray, np.ndarray]:
     """Σ_b (A_ab + A_ba)/2 (2) for each level a and rung, and twice their part from single rows."""
 
-    def terms() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    def terms() -> Iterator[tuple[np.ndarray, ...]]:
         for levels, counts in stack.blocks():
-            inside, around = pooled.ladder.sums(counts, pooled.cuts)  # C_j and N_j
-            roots = root(around)
-            roots /= root(stack.sizes[:, levels, None])
-            single = around == 1
-            inside *= roots
-            inside /= np.maximum(around, 1, out=around)
-            yield inside, roots, single
+            yield windows.terms(counts, stack.sizes[:, levels, None])
 
     # Every level is set against the total of the others, which avoids a J × J array.
     kept = list(terms()) if stack.dense else None
@@ -128,14 +181,14 @@ def _overlaps(stack: Stack, pooled: _Pooled) -> tuple[np.ndarray, np.ndarray]:
         other_roots *= own
         other_own *= roots
         both = np.add(other_roots, other_own, out=other_own)
-        overlaps.append(pooled.ladder.totals(both) / 2)
+        overlaps.append(windows.totals(both) / 2)
         both *= single
-        singles = singles + np.cumsum(pooled.ladder.totals(both), axis=1)[:, -1]
+        singles = singles + np.cumsum(windows.totals(both), axis=1)[:, -1]
     return np.concatenate(overlaps, axis=1), singles
 
 
-def _null_overlap(stack: Stack, pooled: _Pooled) -> np.ndarray:
-    """J(J − 1)·R (3): the mean of Σ_a Σ_b A_ab under independence, on each rung.
+def _null_overlap(stack: Stack, windows: Windows) -> np.ndarray:
+    """The mean of Σ_a Σ_b B_ab under independence, on each rung.
 
     With large counts it is J(J − 1). Dividing by it removes the bias of small ones.
     """
@@ -151,10 +204,17 @@ def _null_overlap(stack: Stack, pooled: _Pooled) -> np.ndarray:
     total = squares = np.zeros(1)
     for start in range(0, len(repeats), DENSE_LEVELS):
         levels = slice(start, start + DENSE_LEVELS)
-        ratio = null_ratio(sizes[:, levels, None], (pooled.around / n)[:, None])
+        ratio = null_ratio(sizes[:, levels, None], (windows.around / n)[:, None])
         repeated = ratio * repeats[levels, None]
         total, squares = total + repeated.sum(1), squares + (repeated * ratio).sum(1)
-    return pooled.ladder.totals(pooled.inside / n * (total**2 - squares))
+    return windows.totals(windows.inside / n * (total**2 - squares))
+
+
+def null_variance(sizes: np.ndarray, dimension: np.ndarray) -> np.ndarray:
+    """s² (9), the second-order variance, which is all that remains under independence."""
+    j = sizes.shape[-1]
+    s1, s2 = (1 / sizes).sum(-1), np.square(1 / sizes).sum(-1)
+    return np.maximum(dimension - 1, 1) * (s1**2 + j * (j - 2) * s2) / (6 * (j * (j - 1.0)) ** 2)
 
 
 def _fit(
@@ -169,11 +229,10 @@ def _fit(
     """The terms of the error, from the averages over the rungs."""
     j = sizes.shape[1]
     pairs = j * (j - 1.0)
-    s1, s2 = (1 / sizes).sum(-1), np.square(1 / sizes).sum(-1)
+    s1 = (1 / sizes).sum(-1)
     d = np.clip(1 - bhattacharyya, 0, 1)
-    # s² (9): the second-order variance, which is all that remains under independence.
-    noise = np.maximum(dimension - 1, 1) * (s1**2 + j * (j - 2) * s2) / (6 * pairs**2)
-    slope = null_slope = s1 / (2 * pairs)  # c₀ (11)
+    noise = null_variance(sizes, dimension)
+    slope = null_slope = s1 / (2 * pairs)
     if j > 2:
         # Theorem 3.1 of the paper, over D(2 − D). Near independence that ratio is all noise,
         # so it is drawn towards its value there.

@@ -21,17 +21,18 @@ def root(counts: np.ndarray) -> np.ndarray:
     roots = _table().take(counts.astype(np.intp), mode="clip")
     if counts.max() >= _TABULATED:
         large = counts >= _TABULATED
-        roots[large] = _series(counts[large])
+        roots[large] = smooth_root(counts[large])
     return roots
 
 
-def _series(k: np.ndarray) -> np.ndarray:
+def smooth_root(k: np.ndarray) -> np.ndarray:
+    """g for counts of 2 or more, whole or not, to four digits and soon to many more."""
     return np.sqrt(k + 0.25 + 1 / (32 * k + 8))
 
 
 @cache
 def _table() -> np.ndarray:
-    table = _series(np.arange(_TABULATED))
+    table = smooth_root(np.arange(_TABULATED))
     k = np.arange(1, _EXACT_BELOW)
     table[k] = np.cumprod(k / (k - 0.5)) / np.sqrt(np.pi)
     table[0], table[1] = 0, table[1] * (1 + SINGLE_BONUS)

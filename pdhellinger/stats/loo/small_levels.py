@@ -1,17 +1,22 @@
 """Small levels. Every level weighs the same in V, so a few rows can decide the error."""
 
 from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
 
 from ...output import notes
 from .. import intervals
 from ..counts import Stack
-from . import estimator, windows
+from . import windows
 
 RELIABLE_ROWS = 10  # the harmonic mean of level sizes from which intervals hold
-_WIDE = 0.1  # of a 95% interval for V
 _AMPLE_ROWS = 200  # with this many, a wide interval has other causes
+# Widths of a 95% interval for V.
+_NOTICEABLE, _WIDE, _VERY_WIDE = 0.1, 0.25, 0.4
+_MANY_ROWS = 1000  # equal levels with this many in all give a width of about 0.1
+
+Estimate = Callable[[Stack], np.ndarray]
 
 
 def noisy_levels(sizes: np.ndarray) -> np.ndarray:
@@ -20,19 +25,19 @@ def noisy_levels(sizes: np.ndarray) -> np.ndarray:
     return small & (2 * (small / sizes).sum(-1) >= (1 / sizes).sum(-1))[:, None]
 
 
-def bound_by_large_levels(stack: Stack, noisy: np.ndarray, fit: np.ndarray) -> None:
-    """Keep the noise of small levels from hiding what the large ones show. Updates `fit`.
+def bounded(stack: Stack, estimate: Estimate) -> np.ndarray:
+    """What `estimate` gives, but the noise of small levels cannot hide what the large ones show.
 
     Each further level is on average at least half as far, in D, from L levels as they are from
     each other. So D ≥ (L − 1)/(J − 1) times the D of those L, whatever the others hold (7).
     """
-    j = stack.sizes.shape[1]
+    fit, noisy, j = estimate(stack), noisy_levels(stack.sizes), stack.sizes.shape[1]
     kept, rows = j - noisy.sum(-1), (stack.sizes * ~noisy).sum(-1)
     alike = defaultdict(list)
     for i in ((kept >= 2) & (kept < j)).nonzero()[0]:
         alike[kept[i], windows.ladder(rows[i]).rungs].append(i)
     for (levels, _), tables in alike.items():
-        large = estimator.estimate(stack.subset(tables, ~noisy[tables]))
+        large = estimate(stack.subset(tables, ~noisy[tables]))
         share = (levels - 1) / (j - 1)
         fit["share"][tables] = share
         for name in ("bhattacharyya", "slope", "below"):
@@ -40,19 +45,46 @@ def bound_by_large_levels(stack: Stack, noisy: np.ndarray, fit: np.ndarray) -> N
         least = share * intervals.distance(large["bhattacharyya"])
         most = np.where(least > 0, 1 - least, np.inf)
         fit["bhattacharyya"][tables] = np.minimum(fit["bhattacharyya"][tables], most)
+    return fit
 
 
-def warnings(stack: Stack, noisy: np.ndarray, fit: np.ndarray) -> list[tuple[int, notes.Note]]:
+def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> list[tuple[int, notes.Note]]:
     """Notes on fragile results, each with its table's place in the stack."""
-    sizes, found = stack.sizes, []
-    noisy = noisy & (sizes < _AMPLE_ROWS)
-    if noisy.any():
-        low, high = intervals.score(fit, 0, 0.95)
-        wide = noisy.any(-1) & (np.sqrt(1 - low) - np.sqrt(1 - high) >= _WIDE)
-        for i in wide.nonzero()[0]:
-            note = notes.wide(stack.codes[i, noisy[i]], sizes[i, noisy[i]], sizes.shape[1])
-            found.append((i, note))
+    sizes, found = stack.sizes, _wide_intervals(stack, fit, pvalues)
     for i in (RELIABLE_ROWS * (1 / sizes).sum(-1) > sizes.shape[1] * (1 + 1e-9)).nonzero()[0]:
         few = sizes[i] < RELIABLE_ROWS
         found.append((i, notes.few_rows(stack.codes[i, few], sizes[i, few])))
+    return found
+
+
+def _wide_intervals(
+    stack: Stack, fit: np.ndarray, pvalues: np.ndarray
+) -> list[tuple[int, notes.Note]]:
+    """Say why an interval is wide, where a reader would conclude otherwise without that cause."""
+    sizes, rows = stack.sizes, stack.sizes.sum(-1)
+    noisy = noisy_levels(sizes) & (sizes < _AMPLE_ROWS)
+    if not noisy.any() and rows.max() < _MANY_ROWS:
+        return []
+    bounds = (*intervals.score(fit, 0, 0.95), fit["bhattacharyya"], fit["large_bhattacharyya"])
+    high, low, estimate, of_large = np.sqrt(intervals.distance(np.array(bounds)))
+    width = high - low
+    # Levels of equal size would halve an interval that leaves the size of V open,
+    undecided = (width >= _WIDE) & (high >= 2 * low) & ((1 / sizes).mean(-1) * sizes.mean(-1) >= 4)
+    # or the large levels by themselves give quite another V.
+    less, more = np.sort([estimate, of_large], axis=0)
+    swayed = (
+        (fit["share"] > 0)
+        & (width >= _NOTICEABLE)
+        & (more >= np.maximum(1.5 * less, less + _NOTICEABLE))
+    )
+    # Unless the test rejects, the interval as reported starts at 0.
+    vague = (rows >= _MANY_ROWS) & (np.where(pvalues < 0.05, width, high) >= _VERY_WIDE)
+    fine = (sizes.min(-1) >= _AMPLE_ROWS) | (fit["above"] > 4 * fit["below"]) | (width < _WIDE)
+    found = []
+    for i in (vague | (noisy.any(-1) & (undecided | swayed))).nonzero()[0]:
+        if vague[i] and fine[i]:
+            found.append((i, notes.FINE_STRUCTURE))
+        else:
+            small = noisy[i] if noisy[i].any() else sizes[i] <= np.median(sizes[i])
+            found.append((i, notes.wide(stack.codes[i, small], sizes[i, small], sizes.shape[1])))
     return found

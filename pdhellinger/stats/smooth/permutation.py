@@ -6,22 +6,25 @@ import numpy as np
 
 from ..counts import DENSE_LEVELS, Stack, count
 from ..stopping import checkpoint
+from .scores import ORDERS
 from .statistic import smooth_test
 
 _BATCH = 1 << 18  # numbers drawn at once
 _ROWS_PER_DRAW = 8  # drawing one count costs about as much as shuffling this many rows
 
 
-def permutation_test(stack: Stack, n_resamples: int, seed: int) -> np.ndarray:
+def permutation_test(
+    stack: Stack, n_resamples: int, seed: int, most_scores: int = ORDERS[-1]
+) -> np.ndarray:
     """(count + 1)/(n_resamples + 1) for each table, whose shuffles all start from `seed`."""
     # The margin lets a shuffle that ties with the data count, whatever the rounding.
-    observed = smooth_test(stack) * (1 + 1e-9)
+    observed = smooth_test(stack, most_scores) * (1 + 1e-9)
     extreme = np.zeros(len(stack))
     for i in range(len(stack)):
         rng = np.random.default_rng(seed)
         for shuffled in _shuffled(np.sort(stack.sizes[i]), stack.masses[i], n_resamples, rng):
             checkpoint()
-            extreme[i] += np.count_nonzero(smooth_test(shuffled) <= observed[i])
+            extreme[i] += np.count_nonzero(smooth_test(shuffled, most_scores) <= observed[i])
     return (extreme + 1) / (n_resamples + 1)
 
 

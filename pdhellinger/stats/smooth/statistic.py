@@ -16,7 +16,7 @@ SMALLEST_PVALUE = float(np.finfo(float).tiny)
 _LEVELS_AT_ONCE = 8
 
 
-def smooth_test(stack: Stack) -> np.ndarray:
+def smooth_test(stack: Stack, most_scores: int = ORDERS[-1]) -> np.ndarray:
     """The p-value of independence for each table."""
     from scipy.special import chdtrc
 
@@ -46,7 +46,7 @@ def smooth_test(stack: Stack) -> np.ndarray:
     pvalues = chdtrc(nu, np.maximum((statistic - df) / scale + nu, 0))
 
     # An order counts if the smallest level can bear it and it adds a score to the one before.
-    bearable = np.maximum(2, stack.sizes.min(-1, keepdims=True) / 2)
+    bearable = np.maximum(2, stack.sizes.min(-1, keepdims=True) / 2).clip(max=most_scores)
     return cauchy_combination(pvalues, (bearable >= ORDERS) & (available > ORDERS // 2))
 
 

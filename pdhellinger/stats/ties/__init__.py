@@ -1,0 +1,1 @@
+"""Tied values that belong to single levels: finding them, and measuring past them."""

@@ -1,0 +1,84 @@
+"""The default estimator on a coarse scale: the same sums, over windows with soft edges.
+
+A box window holds now two steps of a lattice and now three, which passes for a difference
+between the levels. Here a row is in a window with a chance that falls off as a Gaussian, and each
+term is its mean over those chances (23). The count N is then binomial as before, so the estimator's
+corrections for small counts hold as they are.
+"""
+
+from functools import cache
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ..cells import centred_ranks, grid
+from ..counts import Stack
+from ..loo import estimator as loo
+from ..loo.roots import root, smooth_root
+
+WIDTHS = 0.17 / np.sqrt(2) ** np.arange(6)  # standard deviations on the scale t
+BINS = 127
+SCORES = 2  # the test looks for a shift and a change of spread, which rounding leaves alone
+
+_EDGES = np.concatenate([[-np.inf], grid(BINS), [np.inf]])
+
+
+def estimate(stack: Stack) -> np.ndarray:
+    """Each table's `intervals.FIT`, with the rungs weighted by (24)."""
+    windows = _SoftWindows.of(stack)
+    rungs = loo.each_rung(stack, windows, loo.dimensions_of(windows))
+    # The ripple that ties leave dies away as the windows widen, and the loss to smoothing grows.
+    # Both show as a step to the next wider rung, so the rungs with the least steps count most.
+    error = rungs.step**2 + loo.null_variance(stack.sizes[:, None], rungs.dimension)
+    weights = 1 / error**2
+    weights[:, 0] = 0  # it has no wider rung
+    weights /= weights.sum(-1, keepdims=True)
+    fit = loo.averaged(stack, rungs, weights)
+    fit["below"] += (weights * rungs.step).sum(-1) ** 2  # what may be left of the ripple
+    return fit
+
+
+class _SoftWindows(NamedTuple):
+    cuts: np.ndarray
+    inside: np.ndarray
+    around: np.ndarray
+
+    @classmethod
+    def of(cls, stack: Stack) -> Self:
+        cuts = np.array([ranks.searchsorted(_EDGES) for ranks in centred_ranks(stack.masses)])
+        masses = _binned(stack.masses[:, None], cuts)
+        return cls(cuts, np.tile(masses[:, 0], len(WIDTHS)), (masses @ _kernels()[0])[:, 0])
+
+    def terms(self, counts: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, ...]:
+        counts = _binned(counts, self.cuts)
+        mean, variance, log_none, odds = (counts @ kernel for kernel in _kernels())
+        # N is 0, 1 or more. For more, g is expanded around the mean of that case.
+        one = np.exp(log_none) * odds
+        more = np.maximum(-np.expm1(log_none) - one, 1e-300)
+        centre = np.clip((mean - one) / more, 2, mean + 2)
+        spread = np.clip((variance + mean**2 - one) / more - centre**2, 0, centre)
+        single = one * root(np.ones(1))
+        rest = more * smooth_root(centre)
+        bend = spread / (8 * (centre + 0.25) ** 2)
+        roots = single + rest * (1 - bend)
+        own = single + rest / centre * (1 + 3 * spread / (8 * centre**2))
+        own *= np.tile(counts, len(WIDTHS))
+        return own / root(sizes), roots / root(sizes), single / roots
+
+    def totals(self, terms: np.ndarray) -> np.ndarray:
+        return terms.reshape(*terms.shape[:-1], -1, BINS).sum(-1)
+
+
+def _binned(counts: np.ndarray, cuts: np.ndarray) -> np.ndarray:
+    running = np.zeros((*counts.shape[:2], counts.shape[2] + 1))
+    np.cumsum(counts, axis=-1, out=running[..., 1:])
+    return np.diff(np.take_along_axis(running, cuts[:, None], -1))
+
+
+@cache
+def _kernels() -> np.ndarray:
+    """What a row in each bin adds to each window's mean, variance, ln P(0) and P(1)/P(0)."""
+    t = np.arange(BINS) / BINS
+    apart = np.hstack([(t[:, None] - t) / width for width in WIDTHS])
+    chance = np.minimum(np.exp(-np.minimum(apart**2, 200) / 2), 1 - 1e-12)
+    return np.array([chance, chance * (1 - chance), np.log1p(-chance), chance / (1 - chance)])

@@ -1,0 +1,83 @@
+"""Values that differ only by floating-point error are one value.
+
+The rule is narrow, since close values are often honest: whole numbers, and so all times, stay
+distinct, and so do float timestamps. What it misses is left to the coarse scale.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..cells import Ties
+from ..counts import CountTable, islands, padded
+
+_ULPS = 2.0**-51  # a few units in the last place, as a share of the value
+_FLOAT32_ULP = 2.0**-23
+# A difference of larger numbers carries their error, which is many of its own last places.
+_CARRIED, _MOST_CARRIED = 1e-11, 1e-8  # as a share of the value, and outright
+_RESIDUE = 1e-12  # what such a difference may leave in place of 0
+_ISOLATION = 256  # other values lie this many times as far away as the error reaches
+
+
+def merged(table: CountTable) -> CountTable:
+    """The table with such cells added up, or `table` itself if it has none."""
+    ties = table.ties
+    if ties is None or ties.values.dtype.kind != "f":
+        return table
+    with np.errstate(all="ignore"):  # values may be infinite, or too large for a float32
+        joined = _joined(ties)
+    if not joined.any():
+        return table
+    cell = np.concatenate([[0], np.cumsum(~joined)])
+    starts = np.flatnonzero(np.diff(cell, prepend=-1))
+    counts = _added(table.counts, cell)
+    apart = None if table.islands is None else islands(*_ranges(counts))
+    ties = Ties(ties.values[starts], np.logical_or.reduceat(ties.tied, starts))
+    return table._replace(counts=counts, islands=apart, ties=ties)
+
+
+def _joined(ties: Ties) -> np.ndarray:
+    """For each cell but the first, whether it is the same value as the one before."""
+    values = ties.values.astype(float, copy=False)
+    gaps = values[1:] - values[:-1]
+    joined = gaps <= _FLOAT32_ULP * np.abs(values[1:]) + 2 * _RESIDUE
+    if not joined.any():
+        return joined
+    joined &= _within_error(values[:-1], values[1:])
+    # Each run of joined values must be one value with its errors, and no dense stretch.
+    first, last = np.flatnonzero(np.diff(joined, prepend=False, append=False)).reshape(-1, 2).T
+    outer = np.concatenate([[np.inf], gaps, [np.inf]])
+    room, span = np.minimum(outer[first], outer[last + 1]), values[last] - values[first]
+    alone = bool(joined.all())  # nothing else shows the scale of the column
+    sound = _within_error(values[first], values[last], alone) & (_ISOLATION * span <= room)
+    joined[joined] = sound.repeat(last - first)
+    # Among values that each stand once, two may be as close by chance.
+    return joined & (joined & (ties.tied[1:] | ties.tied[:-1])).any()
+
+
+def _within_error(low: np.ndarray, high: np.ndarray, strict: bool = False) -> np.ndarray:
+    both = np.array([low, high])
+    gap, size = high - low, np.abs(both).max(0)
+    # 300000.0 is a float32 too, but nothing says that it came from 300000.01.
+    cast = ((both.astype(np.float32) == both) & (both * 16 % 1 != 0)).any(0)
+    near = (gap <= _ULPS * size) | (cast & (gap <= _FLOAT32_ULP * size))
+    if not strict:
+        near |= gap <= np.minimum(_CARRIED * size, _MOST_CARRIED)
+        near |= (size <= _RESIDUE) & (both * 2.0**64 % 1 == 0).all(0)
+    return near & np.isfinite(gap) & (both % 1 != 0).any(0)
+
+
+def _added(counts: Any, cell: np.ndarray) -> Any:
+    """Add each column of `counts` into the column `cell` of a new table."""
+    from scipy.sparse import csr_array
+
+    old = np.arange(len(cell))
+    shape = (counts.shape[1], padded(int(cell[-1]) + 1))
+    return counts @ csr_array((np.ones(len(cell), np.int64), (old, cell)), shape=shape)
+
+
+def _ranges(counts: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Each level's first and last cell."""
+    levels, cells = counts.nonzero()
+    starts = np.flatnonzero(np.diff(levels, prepend=-1))
+    return np.minimum.reduceat(cells, starts), np.maximum.reduceat(cells, starts)

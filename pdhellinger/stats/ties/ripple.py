@@ -1,0 +1,76 @@
+"""Whether tied values belong to single levels, beyond what their neighbours explain.
+
+Where they do, a level's share of the rows goes up and down from one value to the next: it
+ripples. A trend or a step does not, and so neither do counts, ratings or sharp edges.
+"""
+
+import numpy as np
+
+from ..counts import Stack
+
+_STANDARD_ERRORS = 3
+_SPIKES = 3  # a level may have so many point masses of its own
+_SPIKE_RATIO = 8  # each this many times as heavy as any other of its values
+_CAP_ROWS = 5  # from this many rows, a level's least or greatest value is a floor or a cap
+_LOPSIDED = 1.5  # a peak counts for at most this many times the square of its lower side
+
+
+_LEFT, _CENTRE, _RIGHT = np.s_[..., :-2], np.s_[..., 1:-1], np.s_[..., 2:]
+
+
+def rippled(stack: Stack, tied: np.ndarray) -> np.ndarray:
+    """Whether each table's ripple is beyond chance. `tied` marks its (B, G) tied cells."""
+    # A ripple that matters grows with the rows, so many rows can afford a higher bar.
+    return ripple(stack, tied) > np.maximum(_STANDARD_ERRORS, np.log10(stack.sizes.sum(-1)))
+
+
+def ripple(stack: Stack, tied: np.ndarray) -> np.ndarray:
+    """Each table's ripple (22), in standard errors under independence."""
+    masses = stack.masses.astype(float)
+    inverse = 1 / np.maximum(masses, 1)
+    pairs = 1 / np.maximum(masses * (masses - 1), 1)[_CENTRE]
+    peaks, from_left, from_right, present = np.zeros((4, *pairs.shape))
+    point_masses = np.zeros(masses.shape, bool)
+    for levels, counts in stack.blocks():
+        shares = counts * inverse[:, None]
+        nearby = counts[_LEFT] + counts[_CENTRE] + counts[_RIGHT]
+        present += np.count_nonzero(nearby, axis=1)
+        scale = 1 / np.maximum(nearby, 1)
+        share = shares[_CENTRE]
+        left, right = share - shares[_LEFT], share - shares[_RIGHT]
+        # Less what a row has in common with itself, the product has mean 0 under independence.
+        itself = share * (1 - share) * (masses[_CENTRE] * pairs)[:, None]
+        peaks += ((left * right - itself) * scale).sum(1)
+        from_left += (left**2 * scale).sum(1)
+        from_right += (right**2 * scale).sum(1)
+        point_masses |= _point_masses(counts, stack.sizes[:, levels, None])
+    # At a step, a large difference on one side would multiply the mere noise on the other.
+    peaks = np.minimum(peaks, _LOPSIDED * np.minimum(from_left, from_right))  # (20)
+
+    rows = masses[_LEFT] + masses[_CENTRE] + masses[_RIGHT]
+    variance = 2 * pairs + inverse[_CENTRE] * (inverse[_LEFT] + inverse[_RIGHT])
+    variance += inverse[_LEFT] * inverse[_RIGHT]  # (21)
+    used = ~point_masses[_CENTRE] & (masses[_RIGHT] > 0) & (present > 1)
+    # Untied cells add to the error alone, so that a few stray duplicates decide nothing.
+    terms = tied[_CENTRE] * peaks * (rows - 1) / np.sqrt(variance)
+    # Rounding heaps rows on values that outweigh their neighbours, while a level's own rare
+    # values are light. Light values make the sum more skewed, so it must be larger with them.
+    heaps = _standardised(terms, present - 1, used * masses[_CENTRE] / np.maximum(rows, 1))
+    even = _standardised(terms, present - 1, used * 1.0)
+    return np.maximum(heaps, even - 1) * ~stack.separated
+
+
+def _standardised(terms: np.ndarray, freedom: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The weighted sum over its error. One value is no ripple: the largest counts as the next."""
+    terms = terms * weights
+    runner_up = np.maximum(np.partition(terms, -2)[:, -2, None], 0)
+    error = np.sqrt((weights**2 * freedom).sum(-1))
+    return np.minimum(terms, runner_up).sum(-1) / np.where(error > 0, error, 1)
+
+
+def _point_masses(counts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The cells in which some level has a floor, a cap or a spike."""
+    running = np.cumsum(counts, axis=-1)
+    at_end = ((running == counts) | (running == sizes)) & (counts >= _CAP_ROWS)
+    ordinary = np.partition(counts, -_SPIKES - 1)[..., -_SPIKES - 1, None]
+    return (at_end | (counts > np.maximum(_SPIKE_RATIO * ordinary, 1))).any(1)

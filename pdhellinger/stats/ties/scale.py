@@ -1,0 +1,55 @@
+"""Which pairs need the coarse scale. Only their tables decide, whatever method is asked for."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import intervals
+from ..cells import Ties
+from ..counts import Stack
+from ..loo import estimator, small_levels
+from ..smooth.statistic import smooth_test
+from . import coarse
+from .ripple import rippled
+
+LEAST_CELLS = 12  # fewer are taken as the points of a scale
+
+# A ripple is left alone if it moves V by less than this, and leaves the p-value of its order.
+_SAME_ESTIMATE = 0.01
+_SAME_ORDER = 10
+_BEYOND_DOUBT = 1e-6
+
+
+class Estimates(NamedTuple):
+    """The default estimate of V on each scale."""
+
+    exact: float
+    coarse: float
+
+
+def needing_coarse(stack: Stack, ties: Sequence[Ties | None]) -> dict[int, Estimates]:
+    """The tables, by their places, in which ties would pass for dependence."""
+    places, marks = [], []
+    for i, each in enumerate(ties):
+        if each is not None and len(each.tied) >= LEAST_CELLS:
+            places.append(i)
+            marks.append(np.zeros(stack.masses.shape[1], bool))
+            marks[-1][: len(each.tied)] = each.tied
+    if places:
+        places = np.compress(rippled(stack.take(places), np.array(marks)), places).tolist()
+    if not places:
+        return {}
+    suspects = stack.take(places)
+    exact, wide = default_estimate(suspects), default_estimate(suspects, coarse.estimate)
+    same_pvalue = np.maximum(_SAME_ORDER * smooth_test(suspects), _BEYOND_DOUBT)
+    matters = np.abs(exact - wide) >= _SAME_ESTIMATE
+    matters |= smooth_test(suspects, coarse.SCORES) > same_pvalue
+    return {places[i]: Estimates(exact[i], wide[i]) for i in matters.nonzero()[0]}
+
+
+def default_estimate(
+    stack: Stack, estimate: small_levels.Estimate = estimator.estimate
+) -> np.ndarray:
+    """V for each table, as the default method reports it."""
+    return np.sqrt(intervals.distance(small_levels.bounded(stack, estimate)["bhattacharyya"]))
