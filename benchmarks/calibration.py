@@ -5,8 +5,9 @@ exit status is 1 if a target for the default estimator or test is missed.
 """
 
 import sys
+import time
 
-from . import estimates, paper_tables, rejections
+from . import estimates, paper_tables, populations, recording, rejections, ties_cost
 from .runner import Verdicts
 
 PARTS = {
@@ -16,6 +17,10 @@ PARTS = {
     "level": rejections.level,
     "power": rejections.power,
     "fdr": rejections.false_discoveries,
+    "recording": recording.recording,
+    "populations": populations.real_populations,
+    "notes": populations.real_notes,
+    "cost": ties_cost.cost,
     "paper": lambda _: paper_tables.main(),  # it prints a verdict of its own
 }
 
@@ -25,7 +30,9 @@ def main(parts: list[str]) -> int:
         sys.exit(f"Unknown part {', '.join(unknown)}. Choose from {', '.join(PARTS)}.")
     verdicts = Verdicts()
     for name in parts or PARTS:
+        start = time.perf_counter()
         PARTS[name](verdicts)
+        print(f"\nThe part {name!r} took {(time.perf_counter() - start) / 60:.1f} minutes.")
     return verdicts.report()
 
 

@@ -1,5 +1,6 @@
 """The calibration benchmark's part on estimates and intervals."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from .simulate import Accuracy, accuracy, generator, replicate, screen_each
 
 SIZES = (100, 500, 5000)
 PLOT = Path(__file__).parents[1] / "docs" / "images" / "calibration.png"
-FIGURES = ["bias", "RMSE", "coverage, %", "width"]
+FIGURES = ["bias", "RMSE", "coverage, %", "width", "coarse, %"]
 
 
 class Task(NamedTuple):
@@ -37,12 +38,13 @@ def _run(cases: dict[str, Scenario], n: int, reps: int, method: str = "loo") -> 
 
 
 def _cells(found: Accuracy) -> list[str]:
-    bias, rmse, coverage, width = found
+    bias, rmse, coverage, width, coarse = found
     return [
         "{:+.4f} ± {:.4f}".format(*bias),
         "{:.4f} ± {:.4f}".format(*rmse),
         f"{100 * coverage[0]:.1f} ± {100 * coverage[1]:.1f}",
         "{:.4f} ± {:.4f}".format(*width),
+        f"{100 * coarse[0]:.2f}",
     ]
 
 
@@ -54,6 +56,12 @@ def _mean(results: dict[str, Accuracy]) -> Accuracy:
 
 def _worst(results: dict[str, Accuracy]) -> tuple[float, str]:
     return min((100 * found.coverage[0], name) for name, found in results.items())
+
+
+def _seldom_coarse(verdicts: Verdicts, name: str, results: Iterable[Accuracy]) -> None:
+    """No level of these scenarios is recorded differently from another."""
+    most = max(found.coarse[0] for found in results)
+    verdicts.at_most(f"{name}: most samples on the coarse scale, %", 100 * most, 1)
 
 
 def _summarise(title: str, runs: dict[str, dict[str, Accuracy]]) -> None:
@@ -77,6 +85,8 @@ def scenarios(verdicts: Verdicts) -> None:
     _summarise("Held-out scenarios", {f"n = {n:,}": results for n, results in held_out.items()})
     _plot(main, held_out, kfold)
 
+    every = [found for run in (*main.values(), *held_out.values()) for found in run.values()]
+    _seldom_coarse(verdicts, "scenarios", every)
     verdicts.at_least("n = 100: worst coverage", _worst(main[100])[0], 88)
     for n, rmse, width in ((500, 0.037, 0.145), (5000, 0.011, 0.045)):
         mean = _mean(main[n])
@@ -105,15 +115,18 @@ def small_levels(verdicts: Verdicts) -> None:
     verdicts.at_least("small levels: worst coverage", 100 * worst, 88)
     null = results[SMALL_LEVELS.index((200, 5, 0))]
     verdicts.at_most("200 × 5, independent: mean estimate", null.bias[0], 0.08)
+    _seldom_coarse(verdicts, "small levels", results)
 
 
-def extreme_sizes(_: Verdicts) -> None:
+def extreme_sizes(verdicts: Verdicts) -> None:
     """Sizes outside those that the targets speak of."""
     runs = {}
     for n, reps in ((20, 2000), (40, 2000), (100_000, 200)):
         cases = {name: case for name, case in MAIN.items() if case.sizes(n).min() >= 5}
         runs[f"n = {n:,} ({len(cases)} scenarios)"] = _run(cases, n, reps)
+    runs["n = 100,000, held out"] = _run(HELD_OUT, 100_000, 200)
     _summarise("Other sizes", runs)
+    _seldom_coarse(verdicts, "other sizes", [x for run in runs.values() for x in run.values()])
 
 
 def _plot(
