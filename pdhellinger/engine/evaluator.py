@@ -73,7 +73,7 @@ class Evaluator:
         shape = (n_levels, width, ladder.rungs)
         waiting = self._waiting[shape]
         waiting[position] = table
-        full = len(waiting) * n_levels * ladder.length >= _STACK_SIZE
+        full = len(waiting) * n_levels * ladder.length >= _STACK_SIZE * self._estimator.stacks
         if full or self._slow or n_levels > DENSE_LEVELS:
             self._evaluate(self._waiting.pop(shape))
 
@@ -97,9 +97,7 @@ class Evaluator:
     def _note_ties(self, position: int, estimates: scale.Estimates) -> None:
         if self._estimator.exact_only:
             self._add_note(position, notes.paper_on_ties(estimates.coarse))
-        elif self._by_units:
-            self._add_note(position, notes.COARSE_UNITS)
-        else:
+        elif not self._by_units:  # those steps look again, as the units may explain the ties
             exact = self._unmerged.get(position, estimates.exact)
             self._add_note(position, notes.coarse_scale(exact))
         if self._test.exact_only:

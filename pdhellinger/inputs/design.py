@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..output import notes
 from ..stats.rows import Design
+from ..stats.units.adjust import refusal
 from .content import Content
 from .levels import cross
 from .roles import infer_role
@@ -41,6 +42,8 @@ def read_entries(design: Mapping[str, Sequence[Column]], n_rows: int) -> list[En
         else:
             arrays = [read_weights(option, columns[0].content)]
         found.append(Entries(option, name, arrays[0]))
+    if reason := refusal([each.array for each in found if each.option == "adjust"]):
+        raise ValueError(f"{reason}.")
     return found
 
 

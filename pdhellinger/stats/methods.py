@@ -17,6 +17,8 @@ from .smooth.permutation import permutation_test
 from .smooth.scores import ORDERS
 from .smooth.statistic import smooth_test
 from .ties import coarse
+from .units.evaluate import Flips
+from .units.pairs import evaluate_pairs
 
 if TYPE_CHECKING:
     from ..options import Options
@@ -34,6 +36,7 @@ class Batch:
     notes: list[tuple[int, Note]] = field(default_factory=list)
     extras: dict[str, np.ndarray] = field(default_factory=dict)  # further fields, such as n_eff
     coarse: bool = False  # whether ties would pass for dependence on the exact values
+    pvalues: np.ndarray | None = None  # from an estimator that finds them on the way
 
     @property
     def scores(self) -> int:
@@ -48,6 +51,7 @@ class Step:
     slow = False  # it gains nothing from a batch, so pairs come one at a time
     random = False
     exact_only = False  # it has no coarse scale
+    stacks = 1  # it divides a batch, so it wants one of this many times the usual size
 
 
 class Estimator(Step):
@@ -130,11 +134,32 @@ class NormalTest(Test):
         return np.array([pvalue])
 
 
+class ByUnits(Estimator, Test):
+    """Both steps under weights, cluster, serial or adjust. They come from the same sums."""
+
+    name, needs_rows, stacks = "loo", True, 4
+
+    def __init__(self, flips: Flips | None) -> None:
+        self._flips = flips
+        self.slow = self.random = flips is not None
+
+    def fit(self, batch: Batch) -> np.ndarray:
+        found = evaluate_pairs(batch.stack, batch.rows, batch.coarse, self._flips)
+        batch.pvalues, batch.extras["n_eff"] = found.pvalue, found.n_eff
+        batch.notes += found.notes
+        return found.fit
+
+    def pvalues(self, batch: Batch) -> np.ndarray:
+        assert batch.pvalues is not None
+        return batch.pvalues
+
+
 def chosen(options: "Options") -> tuple[Estimator, Test]:
     """The steps for checked options. Each pair starts from one seed, whatever the others draw."""
     settings, seed = None if options.method == "loo" else options.method, options.rng
     if options.by_units:
-        raise NotImplementedError
+        step = ByUnits(Flips(options.n_resamples, seed) if options.test == "permutation" else None)
+        return step, step
     tests = {
         "smooth": SmoothTest(),
         "normal": NormalTest(settings, seed),

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..cells import centred_ranks, grid
 from .plan import Plan
-from .sums import Errors, variances
+from .sums import Errors
 
 LEAST = 0.02  # no design is taken to leave a smaller share of the variance
 
@@ -62,7 +62,7 @@ def effects(plan: Plan, errors: Errors, gain: np.ndarray) -> Effects:
     squares /= np.maximum(1 - density, 0) + fallback
     squares = np.maximum(squares, LEAST * plan.table * density) * (plan.table > 0)
 
-    white, tiny = variances(squares, plan), _TINY / masses
+    white, tiny = plan.variances(squares), _TINY / masses
     spectrum = (errors.scores + tiny) / (white[..., :k] + tiny)
     spectrum *= 1 + (gain[:, None, None] - 1) * (1 - 1 / np.maximum(spectrum, 1))
     apart = errors.scores.sum(1) + tiny.sum()
@@ -75,7 +75,7 @@ def effects(plan: Plan, errors: Errors, gain: np.ndarray) -> Effects:
 
     shift = (errors.scores[..., 0] * kept + _TINY / sizes).sum(1)  # the first score's variance
     shift *= gain * np.maximum(contrast[:, 0], LEAST)
-    spread = (density * np.square(plan.functions[..., 0])).sum(-1) + _TINY
+    spread = (density * np.square(plan.scores[:, :1] - plan.means[..., :1])).sum(-1) + _TINY
     n_eff = plan.rows.sum() * (spread / plan.rows).sum(1) / shift
     shift /= (white[..., 0] * kept + _TINY / sizes).sum(1)
     influence = errors.joint[:, k:] * gain[:, None] + tiny.sum() * shift[:, None]

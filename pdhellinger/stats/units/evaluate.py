@@ -14,6 +14,9 @@ from .effects import Effects, effects
 from .estimator import Islands, estimate
 from .plan import Plan, Sample, margins, plan
 
+# The most scores in the test. Blocks are few, and residuals cost a pass over the rows for each.
+_SCORES = {"row": 32, "cluster": 32, "stretch": 16, "adjusted": 8}
+
 
 class Found(NamedTuple):
     """For B columns. A note comes with its column, and names levels by their place 0 to J − 1."""
@@ -105,11 +108,11 @@ def _in_units(
     flips: Flips | None,
 ) -> Found:
     if model is None:
-        made, energies = plan(margins(sample)), None
+        made, energies = plan(margins(sample), _SCORES[kind]), None
         total, terms = sums.sums(sample, made), partial(sums.terms, sample, made)
     else:
         weighted = sample._replace(weights=sample.weights * model.overlap)
-        made = plan(margins(weighted))
+        made = plan(margins(weighted), _SCORES["adjusted"])
         left = adjust.residuals(sample, made, model)
         terms, energies = (
             partial(adjust.terms, sample, model, left),

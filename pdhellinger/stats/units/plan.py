@@ -11,8 +11,8 @@ from ..smooth.scores import ORDERS, _orthonormal, _raw_scores
 MAX_LEVELS = 200
 INFLUENCE_RUNGS = (1, 4, 7)  # the rungs at which the first-order error is followed
 
-_MOST_TERMS = 256  # scores × levels in the test
-_FEWEST_SCORES = 8
+_MOST_TERMS = 64  # K(J − 1) in the test, whose cost for each unit is the square of this
+_FEWEST_TESTED, _FEWEST_SCORES = 4, 8  # the least K in the test, and for the design effects
 
 Summary = TypeVar("Summary", bound=tuple)
 
@@ -71,56 +71,53 @@ class Plan(NamedTuple):
     scale: np.ndarray  # (J,)
     sizes: np.ndarray  # (J,)
     table: np.ndarray  # (B, J, C)
-    scores: np.ndarray  # (B, K, C); those beyond `available` are 0
+    scores: np.ndarray  # (B, K, C), or (1, K, C) if all share them; 0 beyond `available`
     available: np.ndarray  # (B,)
     orders: np.ndarray  # the numbers of scores that the test may try
     means: np.ndarray  # (B, J, K): each level's mean scores
-    functions: np.ndarray  # (B, J, C, K + 3): the scores and influences, less their level means
+    influences: np.ndarray  # (B, J, C, 3), less their level means
 
     @property
     def shares(self) -> np.ndarray:
         """Each level's share of the weight."""
         return self.sizes / self.sizes.sum()
 
+    def variances(self, squares: np.ndarray) -> np.ndarray:
+        """Of each level's mean scores and influences, if its cells vary apart by `squares`."""
+        scores, total = self.scores.swapaxes(1, 2), squares.sum(-1, keepdims=True)
+        about = squares @ scores**2 - self.means * (2 * squares @ scores - self.means * total)
+        influences = (squares[:, :, None] @ self.influences**2)[:, :, 0]
+        return np.concatenate([np.maximum(about, 0), influences], -1) / self.sizes[:, None] ** 2
 
-def plan(found: Margins) -> Plan:
+
+def plan(found: Margins, most_scores: int = ORDERS[-1]) -> Plan:
     """Derive the scores and influences. Every level must have rows."""
     rows, weight, squares = found.totals
     scale = weight / squares
     sizes, table = weight * scale, found.table * scale[:, None]
-    scores, available = _scores(table.sum(1), _MOST_TERMS // len(sizes))
-    most = min(max(2, _MOST_TERMS // len(sizes)), max(2, rows.min() / 2), scores.shape[1])
+    tested = min(most_scores, max(_MOST_TERMS // (len(sizes) - 1), _FEWEST_TESTED))
 
-    k = scores.shape[1]
-    functions = np.empty((*table.shape, k + len(INFLUENCE_RUNGS)))
-    functions[..., :k] = scores.swapaxes(1, 2)[:, None]
-    functions[..., k:] = _influences(table, sizes)
-    means = table[:, :, None] @ functions / sizes[:, None, None]
-    functions -= means
-    orders = ORDERS[most >= ORDERS]
-    return Plan(rows, scale, sizes, table, scores, available, orders, means[:, :, 0, :k], functions)
-
-
-def _scores(masses: np.ndarray, wanted: int) -> tuple[np.ndarray, np.ndarray]:
-    """The default test's scores under the weights, and how many of them are not 0."""
-    alike = (masses == masses[0]).all()
-    distinct = masses[:1] if alike else masses
-    shares = (distinct / distinct.sum(-1, keepdims=True))[:, None]
-    k = ORDERS[max(wanted, _FEWEST_SCORES) >= ORDERS][-1]
-    scores, available = _orthonormal(_raw_scores(distinct, shares)[:, :k], shares)
-    return (
-        np.broadcast_to(scores, (len(masses), *scores.shape[1:])),
-        np.broadcast_to(available, len(masses)),
-    )
-
-
-def _influences(table: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """What a row adds to the overlap, by level and cell, on a few rungs (U6)."""
-    ladder = windows.ladder(windows.BINS[-1]).first(INFLUENCE_RUNGS[-1] + 1)
     masses = table.sum(1)
+    masses = masses[:1] if (masses == masses[0]).all() else masses
+    shares = (masses / masses.sum(-1, keepdims=True))[:, None]
+    k = ORDERS[max(tested, _FEWEST_SCORES) >= ORDERS][-1]
+    scores, available = _orthonormal(_raw_scores(masses, shares)[:, :k], shares)
+    available = np.broadcast_to(available, len(table))
+    orders = ORDERS[min(tested, max(2, rows.min() / 2), scores.shape[1]) >= ORDERS]
+    means = table @ scores.swapaxes(1, 2) / sizes[:, None]
+    influences = _influences(table, masses, sizes)
+    return Plan(rows, scale, sizes, table, scores, available, orders, means, influences)
+
+
+def _influences(table: np.ndarray, masses: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """ψ (U6): what a row adds to the overlap, by level and cell, on a few rungs."""
+    ladder = windows.ladder(windows.BINS[-1]).first(INFLUENCE_RUNGS[-1] + 1)
     ranks = centred_ranks(masses)
     _, around = ladder.sums(table, ladder.cuts(masses))
     roots = np.sqrt(around / sizes[:, None])
     by_bin = (roots.sum(1, keepdims=True) - roots) * np.sqrt(sizes[:, None] / (around + 0.5))
     bins = [ladder.starts[r] + grid(windows.BINS[r]).searchsorted(ranks) for r in INFLUENCE_RUNGS]
-    return np.stack([np.take_along_axis(by_bin, each[:, None], -1) for each in bins], axis=-1)
+    starts = np.arange(0, by_bin.size, by_bin.shape[-1]).reshape(*table.shape[:2], 1, 1)
+    influences = by_bin.take(starts + np.stack(bins, -1)[:, None])
+    influences -= table[:, :, None] @ influences / sizes[:, None, None]
+    return influences

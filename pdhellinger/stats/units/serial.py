@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..cells import centred_ranks
-from . import memory
+from . import adjust, memory
 from .plan import Sample
 
 FEWEST_BLOCKS = 6
@@ -64,7 +64,7 @@ def _residuals(sample: Sample, basis: np.ndarray | None) -> np.ndarray:
     ranks = centred_ranks(sample.table(sample.weights).sum(1))
     scores = np.take_along_axis(np.stack([ranks, ranks**2], axis=1), sample.cells[:, None], -1)
     if basis is not None:
-        scores -= ((scores * sample.weights) @ basis.T) @ basis
+        adjust.remove(scores, basis, sample.weights)
     return _less_means(scores, sample.levels)
 
 

@@ -10,7 +10,7 @@ from ..stopping import checkpoint
 from . import signs
 from .plan import Plan, Sample, added
 
-_AT_ONCE = 1 << 18  # numbers for each column that one batch of units expands to
+_AT_ONCE = 1 << 17  # numbers for each column that one batch of units expands to
 
 
 class Errors(NamedTuple):
@@ -38,7 +38,8 @@ class _Batch(NamedTuple):
 
     entries: Any  # sparse, (B·J·G, B·J·C): a unit's weight in each level and cell
     masses: np.ndarray  # (J, G)
-    sums: np.ndarray  # (B, J, G, K + 3): of the plan's functions
+    scores: np.ndarray  # (B, J, G, K): their weighted sums
+    influences: np.ndarray  # (B, J, G, 3)
 
 
 def sums(sample: Sample, plan: Plan) -> Sums:
@@ -62,15 +63,9 @@ def errors(sample: Sample, plan: Plan) -> Errors:
     )
     units = np.append(units, units.sum())
     squares /= np.maximum(1 - 1 / plan.sizes[:, None], signs.LEAST_REMAINDER)
-    spread = variances(squares, plan)
+    spread = plan.variances(squares)
     cells = squares * (1 - plan.table / plan.sizes[:, None])
     return Errors(cells, spread[..., : plan.scores.shape[1]], spread.sum(1), units)
-
-
-def variances(squares: np.ndarray, plan: Plan) -> np.ndarray:
-    """The variance of each level's mean of each function, if cells vary by `squares` alone."""
-    total = np.einsum("bjc,bjck,bjck->bjk", squares, plan.functions, plan.functions)
-    return total / plan.sizes[:, None] ** 2
 
 
 def terms(sample: Sample, plan: Plan) -> Iterator[signs.Terms]:
@@ -113,7 +108,12 @@ def _batches(sample: Sample, plan: Plan) -> Iterator[_Batch]:
     from scipy.sparse import csr_array
 
     assert sample.units is not None
-    tables, j, width, k = plan.functions.shape
+    (tables, j, width), k = plan.table.shape, plan.scores.shape[1]
+    scores = plan.scores.swapaxes(1, 2).reshape(-1, k)
+    influences = plan.influences.reshape(plan.table.size, -1)
+    # The row of `scores` for each column of the entries.
+    pooled = np.arange(len(scores), dtype=np.int32).reshape(-1, width).repeat(j, 0).ravel()
+    pooled = np.resize(pooled, plan.table.size)
     levels, count = sample.levels.astype(np.intp), int(sample.units.max(initial=0)) + 1
     amounts = sample.masses * plan.scale[levels]
     step = max(1, _AT_ONCE // (j * k))
@@ -130,8 +130,10 @@ def _batches(sample: Sample, plan: Plan) -> Iterator[_Batch]:
         shape = (tables * j * size, tables * j * width)
         entries = csr_array((np.tile(amounts[some], tables), places), shape=shape)
         masses = np.bincount(levels[some] * size + units, amounts[some], j * size)
-        totals = entries @ plan.functions.reshape(-1, k)
-        yield _Batch(entries, masses.reshape(j, size), totals.reshape(tables, j, size, k))
+        by_cell = entries.data, pooled.take(entries.indices), entries.indptr
+        totals = csr_array(by_cell, shape=(shape[0], len(scores))) @ scores, entries @ influences
+        shaped = (each.reshape(tables, j, size, -1) for each in totals)
+        yield _Batch(entries, masses.reshape(j, size), *shaped)
 
 
 def _errors(batch: _Batch, plan: Plan) -> Errors:
@@ -150,9 +152,11 @@ def _errors(batch: _Batch, plan: Plan) -> Errors:
     cells = by_cell(by_entry(restored) * entries.data * (entries.data - 2 * expected))
     cells = cells + density**2 * (restored * masses**2).sum(-1, keepdims=True)
 
-    means = batch.sums * (np.sqrt(restored) / sizes)[..., None]
-    scores = np.einsum("bjgk,bjgk->bjk", means, means)[..., : plan.scores.shape[1]]
-    joint = means.sum(1)
+    scale = (np.sqrt(restored) / sizes)[..., None]
+    means = batch.scores - masses[..., None] * plan.means[:, :, None]
+    means *= scale
+    scores = np.einsum("bjgk,bjgk->bjk", means, means)
+    joint = np.concatenate([means.sum(1), (batch.influences * scale).sum(1)], -1)
     units = np.square(np.vstack([masses, masses.sum(0)])).sum(-1)
     return Errors(cells, scores, np.einsum("bgk,bgk->bk", joint, joint), units)
 
@@ -160,7 +164,7 @@ def _errors(batch: _Batch, plan: Plan) -> Errors:
 def _terms(batch: _Batch, plan: Plan) -> signs.Terms:
     """U8, and each unit's leverage on it (U9)."""
     masses, k, contrasts = batch.masses, plan.orders[-1], signs.contrasts(plan.shares)
-    totals = batch.sums[..., :k] + masses[..., None] * plan.means[:, :, None, :k]
+    totals = batch.scores[..., :k]
     vectors = contrasts @ totals.reshape(*totals.shape[:2], -1)
     vectors = vectors.reshape(len(totals), len(contrasts), -1, k).transpose(0, 2, 3, 1)
     apart = np.square(contrasts).sum(0) @ masses * plan.sizes.sum()
