@@ -166,3 +166,29 @@ def test_units_may_be_summed_in_any_parts(frame):
         [found.fit["bhattacharyya"][0], found.pvalue[0], found.n_eff[0]],
         [whole.bhattacharyya, whole.pvalue, whole.n_eff],
     )
+
+
+@pytest.mark.parametrize("way", ["weights", "cluster", "few clusters", "serial", "adjust"])
+def test_different_rounding_does_not_pass_for_dependence(way):
+    rng, labels = generator("rounding"), np.arange(3000) // 10 % 2
+    heights, steps = rng.normal(170, 9, 3000), np.where(labels, 2.54, 1)
+    options = {
+        "weights": {"weights": rng.lognormal(0, 0.5, 3000)},
+        "cluster": {"cluster": np.arange(3000) // 10},
+        "few clusters": {"cluster": np.arange(3000) // 200},
+        "serial": {"serial": True},
+        "adjust": {"adjust": rng.normal(size=3000)},
+    }[way]
+    rounded = np.rint(heights / steps) * steps
+    found = hellinger_dependence(rounded, labels, **options)
+    assert found.estimate < 0.06 and found.pvalue > 1e-3 and "coarse scale" in found.note
+    assert hellinger_dependence(rounded, labels, ties="exact", **options).estimate > 0.5
+
+
+def test_a_value_repeated_on_the_rows_of_its_cluster_is_one_value():
+    rng = generator("repeated")
+    sizes, values, labels = rng.integers(1, 30, 300), rng.normal(size=300), np.arange(300) % 2
+    rows = np.arange(300).repeat(sizes)
+    repeated, _, found = summary((values + labels)[rows], labels[rows], cluster=rows)
+    np.testing.assert_allclose(repeated, summary(values + labels, labels, weights=sizes)[0], 0.03)
+    assert found.note == ""

@@ -38,14 +38,20 @@ def bounded(stack: Stack, estimate: Estimate) -> np.ndarray:
         alike[kept[i], windows.ladder(rows[i]).rungs].append(i)
     for (levels, _), tables in alike.items():
         large = estimate(stack.subset(tables, ~noisy[tables]))
-        share = (levels - 1) / (j - 1)
-        fit["share"][tables] = share
-        for name in ("bhattacharyya", "slope", "below"):
-            fit[f"large_{name}"][tables] = large[name]
-        least = share * intervals.distance(large["bhattacharyya"])
-        most = np.where(least > 0, 1 - least, np.inf)
-        fit["bhattacharyya"][tables] = np.minimum(fit["bhattacharyya"][tables], most)
+        raise_to_bound(fit, tables, large, (levels - 1) / (j - 1))
     return fit
+
+
+def raise_to_bound(
+    fit: np.ndarray, tables: list[int] | slice, large: np.ndarray, share: float
+) -> None:
+    """Record in `fit` that the D of these tables is at least `share` times that of `large`."""
+    fit["share"][tables] = share
+    for name in ("bhattacharyya", "slope", "below"):
+        fit[f"large_{name}"][tables] = large[name]
+    least = share * intervals.distance(large["bhattacharyya"])
+    most = np.where(least > 0, 1 - least, np.inf)
+    fit["bhattacharyya"][tables] = np.minimum(fit["bhattacharyya"][tables], most)
 
 
 def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> list[tuple[int, notes.Note]]:

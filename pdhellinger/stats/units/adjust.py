@@ -80,7 +80,8 @@ def _expanded(covariate: np.ndarray, repeats: np.ndarray | None) -> tuple[np.nda
         codes = consecutive(covariate)
         return codes, np.eye(codes.max() + 1)[1:]
     order, cells = sorted_rows(covariate), np.empty(len(covariate), np.intp)
-    cells[order], count = row_cells(covariate, order, None if repeats is None else repeats[order])
+    repeated = None if repeats is None else repeats[order]
+    cells[order], count = row_cells(covariate, order, repeated)[:2]
     if count <= SMOOTH_COLUMNS + 1:
         return cells, np.eye(count)[1:]
     x = centred_ranks(np.bincount(cells, repeats))

@@ -1,12 +1,16 @@
 """Design effects: how much more the units' sums vary than those of independent rows would."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from ..cells import centred_ranks, grid
+from ..counts import Stack
 from .plan import Plan
 from .sums import Errors
+
+Islands = Mapping[int, np.ndarray]  # as in a stack of counts
 
 LEAST = 0.02  # no design is taken to leave a smaller share of the variance
 
@@ -28,10 +32,17 @@ class Effects(NamedTuple):
     available: np.ndarray  # (B,): the scores that are not 0
     doubt: np.ndarray  # (B,): 1/df of these effects (U7)
     n_eff: np.ndarray  # (B,)
+    masses: np.ndarray  # (J,): the weight of each level
 
     def of_levels(self, kept: np.ndarray) -> "Effects":
         """The same for some of the levels."""
-        return self._replace(**{name: getattr(self, name)[:, kept] for name in self._fields[:6]})
+        by_level = {name: getattr(self, name)[:, kept] for name in self._fields[:6]}
+        return self._replace(**by_level, masses=self.masses[kept])
+
+    def stack(self, rows: np.ndarray, islands: Islands) -> Stack:
+        """The tables as counts, not whole, that add up to so many (B, J) `rows`."""
+        counts = self.table * (rows / self.masses)[..., None]
+        return Stack(counts, rows, counts.sum(1), np.zeros(rows.shape, np.intp), dict(islands))
 
     def of_rungs(self, dimensions: np.ndarray) -> np.ndarray:
         """κ (U4), of shape (B, J, rungs), for rungs with these effective numbers of windows."""
@@ -87,7 +98,7 @@ def effects(plan: Plan, errors: Errors, gain: np.ndarray) -> Effects:
     grain, tilt = _grain(plan, squares)
     spectrum = np.maximum(spectrum, LEAST)
     by_levels = plan.table, squares, grain, sizes, spectrum, tilt
-    return Effects(*by_levels, contrast, influence, plan.available, doubt, n_eff)
+    return Effects(*by_levels, contrast, influence, plan.available, doubt, n_eff, plan.sizes)
 
 
 def _reciprocal(units: np.ndarray) -> np.ndarray:

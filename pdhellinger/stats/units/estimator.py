@@ -1,24 +1,34 @@
 """The default estimator and its interval, with effective counts in place of counts (U5, U7)."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from ..loo import estimator as loo
 from ..loo import windows
 from ..loo.roots import SINGLE_BONUS, null_ratio
-from .effects import Effects
+from ..loo.small_levels import noisy_levels, raise_to_bound
+from ..ties import coarse
+from .effects import Effects, Islands
 from .plan import INFLUENCE_RUNGS
 
-Islands = Mapping[int, np.ndarray]  # as in a stack of counts
-
 _TINY = 1e-100
+_COARSE_WINDOWS = 6  # about as many as the coarse scale resolves
 _STUDENT = 2.4  # (t/z)² is about 1 + this/df at 95%
 _FEW_UNITS = 8  # a λ below 1 is drawn towards 1 by this/df
 
 
-def estimate(found: Effects, masses: np.ndarray, islands: Islands) -> np.ndarray:
-    """Each column's `intervals.FIT`. `masses` are the totals of the levels."""
+def bounded(found: Effects, islands: Islands, on_coarse_scale: bool) -> np.ndarray:
+    """The estimate, raised to the bound that the large levels give, as in the default."""
+    method = coarse_estimate if on_coarse_scale else estimate
+    fit, kept = method(found, islands), ~noisy_levels(found.masses[None])[0]
+    if 2 <= kept.sum() < len(kept):
+        large = method(found.of_levels(kept), {i: each[kept] for i, each in islands.items()})
+        raise_to_bound(fit, slice(None), large, (kept.sum() - 1) / (len(kept) - 1))
+    return fit
+
+
+def estimate(found: Effects, islands: Islands) -> np.ndarray:
+    """Each column's `intervals.FIT`."""
+    masses = found.masses
     j, ladder = len(masses), windows.ladder(round(masses.sum()))
     pooled = found.table.sum(1)
     cuts = ladder.cuts(pooled[:1] if (pooled == pooled[0]).all() else pooled)
@@ -61,29 +71,27 @@ def estimate(found: Effects, masses: np.ndarray, islands: Islands) -> np.ndarray
     lost = np.divide(singles, 2 * total, out=np.ones_like(total), where=total > 1e-30)
     null = np.maximum(null, j * (j - 1) * (1 - lost))
 
-    def averaged(by_rung: np.ndarray) -> np.ndarray:
-        shaped = weights if by_rung.ndim == 2 else weights[:, None]
-        return np.cumsum(by_rung * shaped, axis=-1)[..., -1]
-
-    separated = np.zeros(len(total), bool)
-    separated[[i for i, numbers in islands.items() if np.bincount(numbers).max() == 1]] = True
-    by_rung = total / null
-    steps = by_rung[:, :-1] - by_rung[:, 1:]
-    dimension, rows = averaged(dimensions[:, :used]), 1 / averaged(1 / sizes)
-    fit = loo._fit(
-        rows,
-        separated,
-        bhattacharyya=np.where(separated, 0, averaged(by_rung)),
-        by_level=averaged(overlaps * (j * (j - 1) / null)[:, None]),
-        dimension=1 + np.maximum(dimension - 1, 1) * found.unevenness(dimension),
-        single=averaged(singles / null),
-        step=averaged(np.hstack([steps[:, :1], steps])),
-    )
-    return widened(fit, found, rows, centre)
+    by_level = overlaps * (j * (j - 1) / null)[:, None]
+    rungs = loo.Rungs(total / null, by_level, dimensions[:, :used], singles / null)
+    # A running sum adds in a fixed order, so the unused rungs cannot change its rounding.
+    rows = 1 / np.cumsum(weights[:, None] / sizes, -1)[..., -1]
+    dimension = np.cumsum(weights * rungs.dimension, -1)[:, -1]
+    fit = loo.averaged(found.stack(rows, islands), rungs, weights)
+    return _widened(fit, found, rows, dimension, centre)
 
 
-def widened(fit: np.ndarray, found: Effects, rows: np.ndarray, centre: np.ndarray) -> np.ndarray:
-    """Put the units' first-order variance into a fit that took each level to have `rows` (U7)."""
+def coarse_estimate(found: Effects, islands: Islands) -> np.ndarray:
+    """The same on the coarse scale, whose soft windows take the effective counts as they are."""
+    dimension = np.minimum(_COARSE_WINDOWS, found.available + 1.0)
+    rows = np.maximum(np.rint(found.sizes / found.of_rungs(dimension[:, None])[..., 0]), 2)
+    fit = coarse.estimate(found.stack(rows, islands))
+    return _widened(fit, found, rows, dimension, np.zeros(len(fit)))
+
+
+def _widened(
+    fit: np.ndarray, found: Effects, rows: np.ndarray, dimension: np.ndarray, centre: np.ndarray
+) -> np.ndarray:
+    """Put the units' variances into a fit that took each level to have `rows` (U7)."""
     # The influence comes from wider windows than the estimate: noise in it would hide its effect.
     rung = np.clip(centre - 2, INFLUENCE_RUNGS[0], INFLUENCE_RUNGS[-1])[:, None]
     influence = (np.maximum(1 - np.abs(rung - INFLUENCE_RUNGS) / 3, 0) * found.influence).sum(-1)
@@ -91,6 +99,8 @@ def widened(fit: np.ndarray, found: Effects, rows: np.ndarray, centre: np.ndarra
     # Weights that rise towards where a level is sparse go on rising where it has no rows.
     tilt = found.tilt * np.maximum(found.tilt, 1)
     fit["slope"] *= influence * (tilt / found.sizes).sum(-1) / (1 / rows).sum(-1)
+    for name in ("below", "above"):
+        fit[name] += (found.unevenness(dimension) - 1) * loo.null_variance(rows, dimension)
     for name in ("slope", "below", "above"):
         fit[name] *= 1 + _STUDENT * found.doubt
     return fit

@@ -1,17 +1,18 @@
 """From rows, or from the two stages' sums, to each column's numbers and notes."""
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...output.notes import Note
+from ...output.notes import COARSE_UNITS, Note
 from .. import intervals
-from ..loo.small_levels import noisy_levels
+from ..ties import ripple
+from ..ties.coarse import SCORES as COARSE_SCORES
 from . import adjust, cautions, serial, signs, statistic, sums
-from .effects import Effects, effects
-from .estimator import Islands, estimate
+from .effects import Effects, Islands, effects
+from .estimator import bounded
 from .plan import Plan, Sample, margins, plan
 
 # The most scores in the test. Blocks are few, and residuals cost a pass over the rows for each.
@@ -54,9 +55,13 @@ def evaluate(
     islands: Islands,
     times: np.ndarray | None = None,
     covariates: Sequence[np.ndarray] | None = None,
+    rippled: bool = False,
     flips: Flips | None = None,
 ) -> Found:
-    """Both stages and the finish. With `times`, the rows must be in their order."""
+    """Both stages and the finish. With `times`, the rows must be in their order.
+
+    `rippled` says that ties would pass for dependence if the rows were independent.
+    """
     columns, n = sample.cells.shape
     if refusal := cautions.too_many_levels(sample.n_levels):
         return Found.nothing(columns, [refusal])
@@ -87,76 +92,80 @@ def evaluate(
     for some, units in groups:
         part = sample._replace(cells=sample.cells[some], units=units)
         apart = {at: islands[i] for at, i in enumerate(some.tolist()) if i in islands}
-        each = _in_units(part, model, apart, kind, gain[some], flips)
+        each = _in_units(part, model, _Setting(kind, apart, gain[some], rippled, flips))
         found.fit[some], found.pvalue[some], found.n_eff[some] = each[:3]
         found.notes.extend((int(some[i]), note) for i, note in each.notes)
     return found
 
 
-def finish(made: Plan, total: sums.Sums, islands: Islands, clustered: bool) -> Found:
-    """The result from the second stage's sums."""
-    kind = "cluster" if clustered else "row"
-    return _finish(made, total, islands, kind, np.ones(len(made.table)))
-
-
-def _in_units(
-    sample: Sample,
-    model: adjust.Adjustment | None,
-    islands: Islands,
-    kind: str,
-    gain: np.ndarray,
-    flips: Flips | None,
+def finish(
+    made: Plan, total: sums.Sums, islands: Islands, clustered: bool, rippled: bool = False
 ) -> Found:
+    """The result from the second stage's sums. `rippled` is as in `evaluate`."""
+    setting = _Setting(
+        "cluster" if clustered else "row", islands, np.ones(len(made.table)), rippled
+    )
+    return _finish(made, total, setting)
+
+
+class _Setting(NamedTuple):
+    kind: str  # of unit: "row", "cluster" or "stretch"
+    islands: Islands
+    gain: np.ndarray
+    rippled: bool
+    flips: Flips | None = None
+
+
+def _in_units(sample: Sample, model: adjust.Adjustment | None, setting: _Setting) -> Found:
     if model is None:
-        made, energies = plan(margins(sample), _SCORES[kind]), None
-        total, terms = sums.sums(sample, made), partial(sums.terms, sample, made)
-    else:
-        weighted = sample._replace(weights=sample.weights * model.overlap)
-        made = plan(margins(weighted), _SCORES["adjusted"])
-        left = adjust.residuals(sample, made, model)
-        terms, energies = (
-            partial(adjust.terms, sample, model, left),
-            statistic.adjusted_energies(sample, left),
-        )
-        total = sums.Sums(sums.errors(weighted, made), signs.summed(terms(), made.orders))
-    return _finish(made, total, islands, kind, gain, energies, flips and (terms, flips))
+        made = plan(margins(sample), _SCORES[setting.kind])
+        return _finish(made, sums.sums(sample, made), setting, sums.terms(sample, made))
+    weighted = sample._replace(weights=sample.weights * model.overlap)
+    made = plan(margins(weighted), _SCORES["adjusted"])
+    left = adjust.residuals(sample, made, model)
+    moments = signs.summed(adjust.terms(sample, model, left), made.orders)
+    total, terms = (
+        sums.Sums(sums.errors(weighted, made), moments),
+        adjust.terms(sample, model, left),
+    )
+    return _finish(made, total, setting, terms, statistic.adjusted_energies(sample, left))
 
 
 def _finish(
     made: Plan,
     total: sums.Sums,
-    islands: Islands,
-    kind: str,
-    gain: np.ndarray,
+    setting: _Setting,
+    terms: Iterable[signs.Terms] = (),  # read only if their signs are flipped
     energies: np.ndarray | None = None,
-    flipping: tuple[Callable[[], Iterable[signs.Terms]], Flips] | None = None,
 ) -> Found:
-    possible, notes = cautions.on_units(made, total.errors, kind)
+    possible, notes = cautions.on_units(made, total.errors, setting.kind)
+    result = Found.nothing(len(made.table), notes)
     if not possible:
-        return Found.nothing(len(gain), notes)
-    found = effects(made, total.errors, gain)
+        return result
+    found = effects(made, total.errors, setting.gain)
+    coarse = np.full(len(made.table), setting.rippled)
+    if setting.rippled and setting.kind != "row":
+        coarse = _rippled_in_units(found, total.errors, setting.islands)
+    result.notes.extend((i, COARSE_UNITS) for i in np.flatnonzero(coarse).tolist())
+    for scale in np.unique(coarse):
+        result.fit[coarse == scale] = bounded(found, setting.islands, scale)[coarse == scale]
+
     if energies is None:
         energies = statistic.energies(made, found)
-    null = signs.reference(total.moments, made.orders, statistic.used_orders(made, found))
-    pvalue = null.pvalues(energies / (gain[:, None] * (1 - total.moments.leverage)))
-    if flipping is not None:
-        terms, (n_resamples, seed) = flipping
-        pvalue = signs.flipped_pvalues(list(terms()), null, pvalue, n_resamples, seed)
-    fit = _bounded(found, made.sizes, islands)
-    return Found(fit, pvalue, found.n_eff, Found.nothing(len(gain), notes).notes)
+    used = statistic.used_orders(made, found) & ~(coarse[:, None] & (made.orders > COARSE_SCORES))
+    null = signs.reference(total.moments, made.orders, used)
+    pvalue = null.pvalues(energies / (setting.gain[:, None] * (1 - total.moments.leverage)))
+    if setting.flips is not None:
+        pvalue = signs.flipped_pvalues(list(terms), null, pvalue, *setting.flips)
+    return result._replace(pvalue=pvalue, n_eff=found.n_eff)
 
 
-def _bounded(found: Effects, masses: np.ndarray, islands: Islands) -> np.ndarray:
-    """The estimate, raised to the bound that the large levels give, as in the default."""
-    fit, kept = estimate(found, masses, islands), ~noisy_levels(masses[None])[0]
-    if 2 <= kept.sum() < len(masses):
-        apart = {i: numbers[kept] for i, numbers in islands.items()}
-        large = estimate(found.of_levels(kept), masses[kept], apart)
-        fit["share"] = (kept.sum() - 1) / (len(masses) - 1)
-        for name in ("bhattacharyya", "slope", "below"):
-            fit[f"large_{name}"] = large[name]
-        least = fit["share"] * intervals.distance(large["bhattacharyya"])
-        fit["bhattacharyya"] = np.minimum(
-            fit["bhattacharyya"], np.where(least > 0, 1 - least, np.inf)
-        )
-    return fit
+def _rippled_in_units(found: Effects, errors: sums.Errors, islands: Islands) -> np.ndarray:
+    """Whether a ripple remains when a value that repeats inside a unit counts once.
+
+    Large units all have every value, so no count is taken as less than half the effective one.
+    """
+    effective = found.stack(found.sizes, islands)
+    counts = np.maximum(errors.present, effective.counts / 2).astype(np.int64)
+    stack = replace(effective, counts=counts, sizes=counts.sum(-1), masses=counts.sum(1))
+    return ripple.rippled(stack, stack.masses > 1)

@@ -15,7 +15,9 @@ _TOGETHER = 1 << 16  # rows × columns
 _LIGHTEST = 1e-50  # as a share of the heaviest weight: the sixth power must not vanish
 
 
-def evaluate_pairs(stack: Stack, pairs: Sequence[Rows], rippled: bool, flips: Flips | None) -> Found:
+def evaluate_pairs(
+    stack: Stack, pairs: Sequence[Rows], rippled: bool, flips: Flips | None
+) -> Found:
     """The numbers for each of a stack's pairs. Notes name levels by the caller's codes."""
     found, (_, n_levels), width = (
         Found.nothing(len(pairs)),

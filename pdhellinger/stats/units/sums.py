@@ -19,6 +19,7 @@ class Errors(NamedTuple):
     cells: np.ndarray  # (B, J, C): of the weight in a cell
     scores: np.ndarray  # (B, J, K): of a level's mean score
     joint: np.ndarray  # (B, K + 3): of the sum over the levels, for scores and influences
+    present: np.ndarray  # (B, J, C): the units that have rows in a cell, if they are not rows
     squares: np.ndarray  # (J + 1,): the units' squared weights in each level, and in all
 
     def effective_units(self, plan: Plan) -> np.ndarray:
@@ -65,7 +66,7 @@ def errors(sample: Sample, plan: Plan) -> Errors:
     squares /= np.maximum(1 - 1 / plan.sizes[:, None], signs.LEAST_REMAINDER)
     spread = plan.variances(squares)
     cells = squares * (1 - plan.table / plan.sizes[:, None])
-    return Errors(cells, spread[..., : plan.scores.shape[1]], spread.sum(1), units)
+    return Errors(cells, spread[..., : plan.scores.shape[1]], spread.sum(1), np.zeros(()), units)
 
 
 def terms(sample: Sample, plan: Plan) -> Iterator[signs.Terms]:
@@ -144,7 +145,7 @@ def _errors(batch: _Batch, plan: Plan) -> Errors:
     def by_entry(by_unit: np.ndarray) -> np.ndarray:
         return np.tile(by_unit.ravel(), len(plan.table)).repeat(np.diff(entries.indptr))
 
-    def by_cell(amounts: np.ndarray) -> np.ndarray:
+    def by_cell(amounts: np.ndarray | None) -> np.ndarray:
         return np.bincount(entries.indices, amounts, plan.table.size).reshape(plan.table.shape)
 
     density = plan.table / sizes
@@ -158,7 +159,7 @@ def _errors(batch: _Batch, plan: Plan) -> Errors:
     scores = np.einsum("bjgk,bjgk->bjk", means, means)
     joint = np.concatenate([means.sum(1), (batch.influences * scale).sum(1)], -1)
     units = np.square(np.vstack([masses, masses.sum(0)])).sum(-1)
-    return Errors(cells, scores, np.einsum("bgk,bgk->bk", joint, joint), units)
+    return Errors(cells, scores, np.einsum("bgk,bgk->bk", joint, joint), by_cell(None), units)
 
 
 def _terms(batch: _Batch, plan: Plan) -> signs.Terms:
