@@ -52,6 +52,8 @@ class TableAccessor(Generic[Table]):
         cluster: Any = None,
         serial: Any = None,
         adjust: Any = None,
+        explain: bool = False,
+        nominal: bool = False,
         rng: Any = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -94,6 +96,11 @@ class TableAccessor(Generic[Table]):
             What orders the rows in time; True is the frame's order. Neighbours may be correlated.
         adjust : name, Series, array or list of them, optional
             Labels or numbers to hold fixed: the levels are compared as if each had the same mix.
+        explain : bool, default False
+            Adds ``kind`` ("shift", "spread" or "shape"), the levels that lie ``lowest`` and
+            ``highest``, the ``auc`` between them, ``median_lowest`` and ``median_highest``.
+        nominal : bool, default False
+            Lets columns of labels be measured. Their order plays no part.
         rng : int or numpy.random.Generator, optional
             The seed for the paper's methods and for permutations.
         n_jobs : int, optional
@@ -118,7 +125,7 @@ class TableAccessor(Generic[Table]):
         See Also
         --------
         matrix : Several groupings, each on its own.
-        pairwise : Which levels differ.
+        pairwise, one_vs_rest : Which levels differ.
 
         Examples
         --------
@@ -150,6 +157,8 @@ class TableAccessor(Generic[Table]):
         cluster: Any = None,
         serial: Any = None,
         adjust: Any = None,
+        explain: bool = False,
+        nominal: bool = False,
         rng: Any = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -206,6 +215,7 @@ class TableAccessor(Generic[Table]):
         continuous: Any,
         by: Any,
         *,
+        reference: Any = None,
         within: Any = None,
         method: str | SplitKDE | KFoldKDE = "loo",
         test: str = "smooth",
@@ -220,13 +230,21 @@ class TableAccessor(Generic[Table]):
         cluster: Any = None,
         serial: Any = None,
         adjust: Any = None,
+        explain: bool = False,
+        nominal: bool = False,
         rng: Any = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> Table:
         """Measure each pair of levels, as `measure` would on the rows of those two.
 
-        The parameters are those of `measure`. `by` may have up to 1,000 levels.
+        Parameters
+        ----------
+        reference : label, optional
+            Compare only this level, as ``level_a``, with each of the others. Without it, `by` may
+            have up to 1,000 levels.
+        continuous, by, within, **options
+            As in `measure`.
 
         Returns
         -------
@@ -246,14 +264,69 @@ class TableAccessor(Generic[Table]):
         2       b       c    True  80
         """
         source, request, options = self._request(locals())
-        chosen = comparisons.of_pairs(request, self._present(source, request))
-        if not chosen:
-            name, where = show(request.groupings[0].name), " in any stratum" * bool(request.within)
-            message = f"The table is empty: {name} does not have two levels{where}."
-            warnings.warn(message, UserWarning, stacklevel=2)
-        return self._native(self._table(source, request, options, chosen, ("level_a", "level_b")))
+        chosen = comparisons.of_pairs(
+            request.groupings[0], self._present(source, request), reference
+        )
+        return self._by_levels(source, request, options, chosen, ("level_a", "level_b"))
 
-    def plot(self, continuous: Any, by: Any, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
+    def one_vs_rest(
+        self,
+        continuous: Any,
+        by: Any,
+        *,
+        within: Any = None,
+        method: str | SplitKDE | KFoldKDE = "loo",
+        test: str = "smooth",
+        n_resamples: int = 9999,
+        confidence: float = 0.95,
+        correction: str | None = "fdr_bh",
+        alpha: float = 0.05,
+        min_group_size: int = 5,
+        ties: str = "auto",
+        weights: Any = None,
+        freq_weights: Any = None,
+        cluster: Any = None,
+        serial: Any = None,
+        adjust: Any = None,
+        explain: bool = False,
+        nominal: bool = False,
+        rng: Any = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Table:
+        """Measure each level against all the others together.
+
+        The parameters are those of `measure`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each continuous column and level, corrected as one family. ``level`` follows
+            ``continuous``. With `explain`, the other side is called ``"(rest)"``.
+
+        Examples
+        --------
+        >>> import pandas as pd, pdhellinger
+        >>> df = pd.DataFrame({"dose": ["a", "b", "c"] * 40})
+        >>> df["effect"] = df.index + 500.0 * (df["dose"] == "c")
+        >>> table = df.hdep.one_vs_rest("effect", by="dose", explain=True)
+        >>> table[["level", "highest", "auc"]].tail(1)
+          level highest  auc
+        2     c       c  1.0
+        """
+        source, request, options = self._request(locals())
+        chosen = comparisons.of_each_level(self._present(source, request))
+        return self._by_levels(source, request, options, chosen, ("level",))
+
+    def plot(
+        self,
+        continuous: Any,
+        by: Any,
+        *,
+        ax: "Axes | None" = None,
+        order: Any = None,
+        **options: Any,
+    ) -> "Axes":
         """Draw each level's distribution, with the estimate and its interval in the title.
 
         Parameters
@@ -262,6 +335,8 @@ class TableAccessor(Generic[Table]):
             As in `measure`, with one continuous column.
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default, a new figure sized for the levels.
+        order : list of levels or "median", optional
+            The levels to draw first, or all by their medians. By default, in sorted order.
         **options
             Those of `measure`, except `within`.
 
@@ -279,17 +354,16 @@ class TableAccessor(Generic[Table]):
         'age'
         >>> plt.close(ax.figure)
         """
-        known = set(OPTIONS)
-        if unknown := sorted(options.keys() - known):
+        if unknown := sorted(options.keys() - set(OPTIONS)):
             raise TypeError(
-                f"plot has no option {unknown[0]!r}. It takes ax, {', '.join(sorted(known))}. "
+                f"plot has no option {unknown[0]!r}. It takes ax, order, {', '.join(OPTIONS)}. "
                 "Style the Axes that it returns, and filter the frame to draw one stratum."
             )
         source, request, checked = self._request({"continuous": continuous, "by": by, **options})
         if len(request.continuous) > 1:
             names = show_some(column.name for column in request.continuous)
             raise ValueError(f"plot draws one continuous column, not several ({names}). Pick one.")
-        return plot_pair(request, self._table(source, request, checked).iloc[0], checked, ax)
+        return plot_pair(request, self._table(source, request, checked).iloc[0], checked, ax, order)
 
     def roles(self) -> Table:
         """Show the role that `matrix` gives each column when none is named.
@@ -320,8 +394,24 @@ class TableAccessor(Generic[Table]):
             for keys in (sides, design_keys(arguments))
         )
         source = self._source(sides | design)
-        request = (select_pair if "by" in sides else select)(source, **sides, design=design)
+        request = (select_pair if "by" in sides else select)(
+            source, **sides, design=design, nominal=options.nominal
+        )
         return source, request, options
+
+    def _by_levels(
+        self,
+        source: Source,
+        request: Request,
+        options: Options,
+        chosen: Sequence[comparisons.Comparison],
+        level_keys: Sequence[str],
+    ) -> Table:
+        if not chosen:
+            name, where = show(request.groupings[0].name), " in any stratum" * bool(request.within)
+            message = f"The table is empty: {name} does not have two levels{where}."
+            warnings.warn(message, UserWarning, stacklevel=3)
+        return self._native(self._table(source, request, options, chosen, level_keys))
 
     def _table(
         self,

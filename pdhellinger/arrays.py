@@ -33,6 +33,8 @@ class DependenceResult:
     n_eff : float or None
         With `weights`, `cluster`, `serial` or `adjust`, roughly how many independent rows would
         give the same precision.
+    kind, lowest, highest, auc, median_lowest, median_highest
+        With `explain`, as in a table; else None.
     """
 
     estimate: float
@@ -44,6 +46,12 @@ class DependenceResult:
     _results: Outcome = field(repr=False, compare=False)
     _confidence: float = field(repr=False, compare=False)
     n_eff: float | None = field(default=None, repr=False)
+    kind: str | None = field(default=None, repr=False)
+    lowest: Any = field(default=None, repr=False)
+    highest: Any = field(default=None, repr=False)
+    auc: float | None = field(default=None, repr=False)
+    median_lowest: Any = field(default=None, repr=False)
+    median_highest: Any = field(default=None, repr=False)
 
     def confidence_interval(self, confidence: float | None = None) -> tuple[float, float]:
         """The interval (low, high) for `estimate`, by default at the confidence of the call."""
@@ -73,6 +81,8 @@ def hellinger_dependence(
     cluster: Any = None,
     serial: Any = None,
     adjust: Any = None,
+    explain: bool = False,
+    nominal: bool = False,
     rng: Any = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -120,7 +130,12 @@ def hellinger_dependence(
             f"values and groups must have the same length, but have {len(values):,} and "
             f"{len(groups):,}. Pass all values in one array, and a label for each in the other."
         )
-    request = Request([Grouping([by])], [measured], design=array_design(locals(), len(values)))
+    request = Request(
+        [Grouping([by])],
+        [measured],
+        design=array_design(locals(), len(values)),
+        nominal=options.nominal,
+    )
     read_named(request)
     outcome = measure_request(request, of_all_levels(request), options)
     names = ("estimate", "pvalue", "bhattacharyya", "n", "n_levels", "note")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from functools import cached_property
 from numbers import Integral
 from typing import Any, Self
 
@@ -33,6 +34,8 @@ class Options:
     cluster: Any = None
     serial: Any = None
     adjust: Any = None
+    explain: bool = False
+    nominal: bool = False
     rng: Any = None  # once checked, the seed that every pair starts from
     n_jobs: int | None = None
     progress: bool | None = None
@@ -53,18 +56,22 @@ class Options:
         self.confidence = checked_confidence(self.confidence)
         self.min_group_size = _whole_number("min_group_size", self.min_group_size, least=2)
         _check_choice("ties", self.ties, ("auto", "exact"))
+        for name in ("explain", "nominal"):
+            if not isinstance(getattr(self, name), bool | np.bool_):
+                raise TypeError(f"{name} must be True or False, not {getattr(self, name)!r}.")
         given = design_keys(arguments)
         for name in DESIGN:
             setattr(self, name, name in given)
         self._check_design(list(given))
-        self.rng = _seed(self.rng, needed=any(step.random for step in self.steps))
+        self.rng = _seed(self.rng, needed=any(step.random for step in methods.chosen(self)))
         self.n_jobs = _checked_jobs(self.n_jobs)
         return self
 
     def _check_design(self, given: list[str]) -> None:
+        given += ["nominal"] * bool(self.nominal)
         if given and (self.method != "loo" or self.test == "normal"):
             raise ValueError(
-                f"The paper's methods take rows as independent and equally likely, and so refuse "
+                f"The paper's methods are for independent, equally likely numbers, and so refuse "
                 f"{given[0]}. Use method='loo', with test='smooth' or 'permutation'."
             )
         if self.serial and self.cluster:
@@ -83,10 +90,15 @@ class Options:
         """Whether the errors are read from units, and not from independent, equal rows."""
         return self.weights or self.cluster or self.serial or self.adjust
 
-    @property
+    @cached_property
     def steps(self) -> tuple[methods.Estimator, methods.Test]:
         """The estimator and the test."""
         return methods.chosen(self)
+
+    @property
+    def needs_rows(self) -> bool:
+        """Whether a pair's table of counts is too little."""
+        return self.explain or any(step.needs_rows for step in self.steps)
 
     @property
     def attrs(self) -> dict[str, Any]:
@@ -95,7 +107,12 @@ class Options:
             name: getattr(self, name) for name in ("test", "confidence", "correction", "alpha")
         }
         ties = {"ties": self.ties} if self.ties == "exact" else {}
-        return {"method": self.steps[0].name} | plain | ties
+        return (
+            {"method": self.steps[0].name}
+            | plain
+            | ties
+            | ({"nominal": True} if self.nominal else {})
+        )
 
 
 OPTIONS = tuple(field.name for field in fields(Options))

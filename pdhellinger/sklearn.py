@@ -13,6 +13,8 @@ from .inputs.arrays import array_design, named_arrays
 from .inputs.content import Content
 from .inputs.design import read_entries
 from .inputs.levels import Levels
+from .inputs.roles import holds_labels
+from .inputs.source import Column
 from .inputs.storage import as_array
 from .options import Options
 from .output.wording import show, show_some
@@ -35,6 +37,7 @@ def hellinger_classif(
     cluster: Any = None,
     serial: Any = None,
     adjust: Any = None,
+    nominal: bool = False,
     rng: Any = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -78,7 +81,7 @@ def hellinger_classif(
     """
     options = Options.of(locals())
     classes = _classes(y)
-    columns, n_samples = _features(X)
+    columns, as_labels, n_samples = _features(X, options)
     if n_samples != len(classes.codes):
         raise ValueError(
             f"X has {n_samples:,} rows and y has {len(classes.codes):,}. Pass one class a row."
@@ -86,7 +89,7 @@ def hellinger_classif(
     stratum = Stratum(
         columns, [classes], read_entries(array_design(locals(), n_samples), n_samples)
     )
-    outcome = measure(lambda _: stratum, [Comparison(0, 0)], len(columns), n_samples, options)
+    outcome = measure(lambda _: stratum, [Comparison(0, 0)], as_labels, n_samples, options)
     scores = outcome.estimate[0]
     failed = np.flatnonzero(np.isnan(scores))
     small = np.flatnonzero(stratum.totals[0] < options.min_group_size)
@@ -124,8 +127,8 @@ def _classes(y: Any) -> Levels:
     return Content(as_array(y, "y"), "y").levels()
 
 
-def _features(X: Any) -> tuple[Any, int]:
-    """The columns of X, and its number of rows."""
+def _features(X: Any, options: Options) -> tuple[Any, list[bool], int]:
+    """The columns of X, which of them are labels, and its number of rows."""
     X = X if hasattr(X, "shape") else np.asarray(X)
     if len(X.shape) != 2:
         raise ValueError(
@@ -135,8 +138,11 @@ def _features(X: Any) -> tuple[Any, int]:
     if sparse.issparse(X):
         if X.dtype.kind == "c":
             raise TypeError("X holds complex numbers, which have no order. Take abs(X) or X.real.")
-        return _SparseColumns(X), X.shape[0]
+        return _SparseColumns(X), [False] * X.shape[1], X.shape[0]
     if type(X) is np.ndarray and X.dtype.kind in "fiub":
-        return X.T, len(X)
+        return X.T, [False] * X.shape[1], len(X)
     contents = (Content(array, f"Feature {show(name)}") for name, array in named_arrays(X, "X"))
-    return [content.values().array for content in contents], len(X)
+    columns = [
+        Column(c.name, c, c.name, nominal=options.nominal and holds_labels(c)) for c in contents
+    ]
+    return [c.values().array for c in columns], [c.nominal for c in columns], len(X)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
+import numpy as np
 import pandas as pd
 from dask.dataframe.extensions import register_dataframe_accessor
 
@@ -42,17 +43,16 @@ class DaskAccessor(TableAccessor[pd.DataFrame]):
         )
 
     def _source(self, keys: Mapping[str, Any]) -> DaskSource:
-        if keys.keys() & {"weights", "freq_weights", "cluster", "serial", "adjust"}:
-            raise ValueError("This option cannot be distributed.")
-        if keys.get("within") is not None:
-            raise ValueError(
-                "within cannot be distributed. Measure one stratum at a time, as in "
-                f"ddf[ddf['year'] == 2020].hdep.matrix(), or {_TO_PANDAS}."
-            )
         return DaskSource(self._frame)
 
     def _options(self, arguments: Mapping[str, Any]) -> Options:
         options = Options.of(arguments)
+        for option in ("serial", "adjust", "explain"):
+            if getattr(options, option):
+                raise ValueError(
+                    f"{option} cannot be distributed: it needs all rows of a pair in one place. "
+                    f"Leave it out, or {_TO_PANDAS}."
+                )
         estimator, test = options.steps
         for step, option, instead in (
             (estimator, f"method={estimator.name!r}", "method='loo'"),
@@ -65,8 +65,9 @@ class DaskAccessor(TableAccessor[pd.DataFrame]):
                 )
         return options
 
-    def _present(self, source: Any, request: Request) -> NoReturn:
-        raise ValueError(f"pairwise cannot be distributed. Filter the frame, or {_TO_PANDAS}.")
+    def _present(self, source: Any, request: Request) -> list[list[int]]:
+        census = source.census(request)
+        return [np.flatnonzero(census[s][0][0]).tolist() for s in range(request.n_strata)]
 
     def _measure(
         self, source: Any, request: Request, chosen: Sequence[Comparison], options: Options

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..stats.cells import Ties
 from ..stats.counts import CountTable, count, islands, padded
-from ..stats.rows import UsableLevels
+from ..stats.rows import Rows, UsableLevels
 
 
 def narrow(counts: np.ndarray) -> np.ndarray:
@@ -24,10 +24,19 @@ class Extreme:
     rows: np.ndarray
 
     @classmethod
-    def of(cls, values: np.ndarray, at: np.ndarray, inwards: int, masses: np.ndarray) -> Self:
+    def of(
+        cls,
+        values: np.ndarray,
+        at: np.ndarray,
+        inwards: int,
+        masses: np.ndarray,
+        repeats: np.ndarray | None,
+    ) -> Self:
         """Look at each cell's row `at` among ascending values, and at the next one inwards."""
         ends = values.take(at, mode="clip")
         twice = (masses > 1) & (ends == values.take(at + inwards, mode="clip"))
+        if repeats is not None:
+            twice |= (masses > 0) & (repeats.take(at, mode="clip") > 1)
         ends[masses == 0] = _extremes(values.dtype)[inwards > 0]
         return cls(ends, (masses > 0).astype(np.uint8) + twice)
 
@@ -50,20 +59,21 @@ class Counts:
     greatest: Extreme
 
     @classmethod
-    def of(cls, values: np.ndarray, levels: np.ndarray, n_levels: int, cuts: np.ndarray) -> Self:
-        """Count ascending values, in cells that start at `cuts` and in one below them."""
+    def of(cls, rows: Rows, n_levels: int, cuts: np.ndarray) -> Self:
+        """Count sorted rows, in cells that start at `cuts` and in one below them."""
+        values, repeats = rows.ranking.values[rows.ranking.order], rows.ranking.repeats
         masses = np.diff(values.searchsorted(cuts), prepend=0, append=len(values))
         cells = np.arange(len(masses), dtype=np.int16).repeat(masses)
-        levels = levels.astype(np.intp)
-        counts = count(levels, n_levels, cells, padded(len(masses)))
+        levels = rows.levels.astype(np.intp)
+        counts = count(levels, n_levels, cells, padded(len(masses)), repeats)
         # A level without rows here gets the opposite extremes, which any of its rows outdoes.
         lowest = np.full(n_levels, _extremes(values.dtype)[1], values.dtype)
         highest = np.full(n_levels, _extremes(values.dtype)[0], values.dtype)
         np.minimum.at(lowest, levels, values)
         np.maximum.at(highest, levels, values)
         ends = np.cumsum(masses)
-        least = Extreme.of(values, ends - masses, 1, masses)
-        greatest = Extreme.of(values, ends - 1, -1, masses)
+        least = Extreme.of(values, ends - masses, 1, masses, repeats)
+        greatest = Extreme.of(values, ends - 1, -1, masses, repeats)
         return cls(_narrow_table(counts), lowest, highest, least, greatest)
 
     @classmethod

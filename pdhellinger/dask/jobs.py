@@ -1,18 +1,21 @@
 """What a worker makes of one partition in each pass, and of a column's merged summaries.
 
-Here i numbers the splits and j the columns.
+Here i numbers the comparisons and j the columns.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..stats.rows import UsableLevels, level_sizes, usable_levels
+from ..engine.comparisons import Comparison
+from ..stats.rows import Rows, UsableLevels, usable_levels
 from .counts import Counts, narrow
-from .readers import Split, ValueReader, changed
+from .partitions import Layout
+from .readers import ValueReader, changed
 from .sketches import Lumps, Sketch
 from .tree import Summaries
 
@@ -29,7 +32,7 @@ FEW_ROWS = 1 << 18
 class Scope(NamedTuple):
     """Which rows are sketched, and how finely. Pairs of a column that agree in it share cells."""
 
-    split: int | None  # whose usable levels have the rows; None for all rows
+    comparison: int | None  # whose usable levels have the rows; None for all rows
     size: int
     refinements: int = 0  # further sketches that may follow
 
@@ -38,100 +41,92 @@ class Scope(NamedTuple):
 class Plan:
     """What is known of a pair: the rows that it uses, and in the end its cells."""
 
+    sizes: np.ndarray  # of all its levels
     usable: UsableLevels
     scope: Scope
     cuts: np.ndarray | None = None
     lumps: Lumps | None = None
 
 
-Plans = dict[int, dict[int, Plan]]  # by column, then by split
+Plans = dict[int, dict[int, Plan]]  # by column, then by comparison
 
 
 @dataclass(frozen=True)
 class Job:
     """What the workers need in every pass."""
 
-    splits: list[Split]
+    layout: Layout
+    comparisons: Sequence[Comparison]
+    totals: list[np.ndarray]  # the rows of each comparison's levels, with or without a value
     readers: list[ValueReader]
-    wanted: np.ndarray  # (splits, columns)
-    rows: int
+    wanted: np.ndarray  # (comparisons, columns)
+    rows: int  # in the frame, or 0 if a design leaves that open
     min_group_size: int
 
     def first_sketches(self, partition: pd.DataFrame) -> Summaries:
         """For each column, its pairs' rows by level, and sketches of those that may be used."""
-        codes = [split.reader.read(partition) for split in self.splits]
-        large = [np.append(each.sizes >= self.min_group_size, False) for each in self.splits]
-        scopes = self._first_scopes()
-        summaries = {}
-        for j, reader in enumerate(self.readers):
-            values, rows = reader.read(partition)
-            sizes, sketches = {}, {}
-            for i in np.flatnonzero(self.wanted[:, j]).tolist():
-                levels = codes[i] if len(rows) == len(partition) else codes[i][rows]
-                sizes[i] = narrow(level_sizes(levels, len(self.splits[i].sizes)))
-                if (scope := scopes[i]) not in sketches:
-                    used = values if scope.split is None else values[large[i][levels]]
-                    sketches[scope] = Sketch.of(np.sort(used), scope.size)
-            summaries[j] = {"sizes": sizes, "sketches": sketches}
+        wanted = {j: np.flatnonzero(column).tolist() for j, column in enumerate(self.wanted.T)}
+        summaries: Summaries = {j: {"sizes": {}, "sketches": {}} for j in wanted}
+        found = self.layout.rows(partition, self.readers, self.comparisons, wanted, ascending=False)
+        for j, i, rows in found:
+            summaries[j]["sizes"][i] = narrow(rows.sizes(len(self.totals[i])))
+            if (scope := self._first_scopes[i]) not in summaries[j]["sketches"]:
+                if scope.comparison is not None:
+                    rows = rows.take(
+                        np.append(self.totals[i] >= self.min_group_size, False)[rows.levels]
+                    )
+                summaries[j]["sketches"][scope] = Sketch.of(*_ascending(rows), scope.size)
         return summaries
 
     def first_plans(self, j: int, summary: dict[str, Any]) -> dict[int, Plan]:
         """Settle the cells of a column's pairs, or say where a further sketch should look."""
-        scopes, plans = self._first_scopes(), {}
+        scopes, plans = self._first_scopes, {}
         by_scope: dict[Scope, Plan] = {}
         for i, sizes in summary["sizes"].items():
-            usable = usable_levels(
-                sizes.astype(np.int64), self.min_group_size, self.splits[i].sizes
-            )
+            sizes = sizes.astype(np.int64)
+            usable = usable_levels(sizes, self.min_group_size)
             sketch = summary["sketches"][scopes[i]]
             # Missing values can make a level too small, whose rows the sketch then has in excess.
             surplus = sketch.n - usable.n
             scope = scopes[i]._replace(refinements=_refinements(usable) or int(surplus > 0))
-            plan = Plan(usable, scope._replace(split=i) if surplus else scope)
+            plan = Plan(sizes, usable, scope._replace(comparison=i) if surplus else scope)
             if plan.usable.computable and plan.scope not in by_scope:
                 by_scope[plan.scope] = _located(plan, sketch, plan.scope.refinements, surplus)
-            plans[i] = replace(by_scope.get(plan.scope, plan), usable=usable)
+            plans[i] = replace(by_scope.get(plan.scope, plan), sizes=sizes, usable=usable)
         return plans
 
     def further_sketches(self, plans: Plans, partition: pd.DataFrame) -> Summaries:
         """For each column, sketches of the rows that these pairs use."""
         summaries: Summaries = {j: {} for j in plans}
-        for j, i, plan, values, _ in self._samples(plans, partition):
-            summaries[j][i] = Sketch.of(values, SKETCH_SIZE, plan.lumps)
+        for j, i, rows in self.used_rows(plans, partition):
+            values, repeats = rows.ranking.values[rows.ranking.order], rows.ranking.repeats
+            summaries[j][i] = Sketch.of(values, repeats, SKETCH_SIZE, plans[j][i].lumps)
         return summaries
 
     def counts(self, plans: Plans, partition: pd.DataFrame) -> Summaries:
         """For each column, the counts of those of these pairs that have rows in the partition."""
         summaries: Summaries = {j: {} for j in plans}
-        for j, i, plan, values, levels in self._samples(plans, partition):
+        for j, i, rows in self.used_rows(plans, partition):
+            plan = plans[j][i]
             assert plan.cuts is not None
-            summaries[j][i] = Counts.of(values, levels, len(plan.usable.codes), plan.cuts)
+            summaries[j][i] = Counts.of(rows, len(plan.usable.codes), plan.cuts)
         return summaries
 
+    def used_rows(self, plans: Plans, partition: pd.DataFrame) -> Iterator[tuple[int, int, Rows]]:
+        """Yield j, i and the sorted rows of each of these pairs that has any in the partition."""
+        for j, i, rows in self.layout.rows(partition, self.readers, self.comparisons, plans):
+            used = rows.within(plans[j][i].usable, len(plans[j][i].sizes))
+            if len(used.levels):
+                yield j, i, used
+
+    @cached_property
     def _first_scopes(self) -> list[Scope]:
         scopes = []
-        for i, split in enumerate(self.splits):
-            usable = usable_levels(split.sizes, self.min_group_size)
+        for i, totals in enumerate(self.totals):
+            usable = usable_levels(totals, self.min_group_size)
             size = SKETCH_SIZE if _refinements(usable) else COARSE_SKETCH_SIZE
-            scopes.append(Scope(None if usable.n == self.rows else i, size))
+            scopes.append(Scope(None if usable.n == self.rows > 0 else i, size))
         return scopes
-
-    def _samples(
-        self, plans: Plans, partition: pd.DataFrame
-    ) -> Iterator[tuple[int, int, Plan, np.ndarray, np.ndarray]]:
-        """Yield j, i, the plan, and the ascending values and the levels of the rows it uses."""
-        needed = {i for column in plans.values() for i in column}
-        codes = {i: self.splits[i].reader.read(partition) for i in needed}
-        for j, column in plans.items():
-            values, rows = self.readers[j].read(partition)
-            order = values.argsort()
-            values, rows = values[order], rows[order]
-            for i, plan in column.items():
-                levels = plan.usable.renumbered(codes[i].take(rows), len(self.splits[i].sizes))
-                used = levels >= 0
-                if used.any():
-                    kept = np.s_[:] if used.all() else used
-                    yield j, i, plan, values[kept], levels[kept]
 
 
 def further_plans(plans: Plans, done: int, j: int, sketches: dict[int, Sketch]) -> dict[int, Plan]:
@@ -144,6 +139,15 @@ def check_rows(plans: dict[int, Plan], summaries: Summaries) -> None:
     """Raise unless each pair's summary has as many rows as the pair had before."""
     if any(i not in summaries or summaries[i].n != p.usable.n for i, p in plans.items()):
         changed()
+
+
+def _ascending(rows: Rows) -> tuple[np.ndarray, np.ndarray | None]:
+    """The values and repeats of rows that were not sorted. A plain sort is the faster."""
+    values, repeats = rows.ranking.values[rows.ranking.order], rows.ranking.repeats
+    if repeats is None:
+        return np.sort(values), None
+    order = values.argsort()
+    return values[order], repeats[order]
 
 
 def _refinements(usable: UsableLevels) -> int:

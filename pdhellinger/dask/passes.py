@@ -7,9 +7,10 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import dask.dataframe as dd
+import numpy as np
 
 from ..engine import workers
 from ..engine.comparisons import Comparison
@@ -17,11 +18,15 @@ from ..engine.evaluator import Evaluator
 from ..engine.loop import with_column_notes
 from ..engine.outcome import Outcome
 from ..engine.request import Request
+from ..engine.strata import Pair
+from ..inputs.design import lacking_notes
 from ..options import Options
+from ..stats.rest import Rest
+from ..stats.rows import usable_levels
 from . import tree
 from .counts import Counts
 from .jobs import Job, Plan, Plans, check_rows, further_plans
-from .readers import Split, value_reader
+from .readers import value_reader
 from .source import DaskSource
 
 _TREE_PAIRS = 64  # pairs that share a tree
@@ -33,14 +38,52 @@ def measure_partitions(
 ) -> Outcome:
     """Measure a request whose columns have been surveyed."""
     readers = [value_reader(column) for column in request.continuous]
-    wanted = request.pairs()[[comparison.grouping for comparison in comparisons]]
-    outcome = Outcome.empty(wanted.shape, options)
-    if wanted.any():
-        splits = source.splits(request, list(comparisons))
-        bare = [split._replace(labels=None) for split in splits]  # the workers need no labels
-        job = Job(bare, readers, wanted, source.rows, options.min_group_size)
-        plans = _plan(job, source.partitions)
-        _evaluate(plans, _count(job, source.partitions, plans), splits, outcome, options)
+    outcome = Outcome.empty((len(comparisons), len(readers)), options)
+    if not (comparisons and request.pairs().any()):
+        return with_column_notes(outcome, request, comparisons)
+    census = source.census(request)
+    # One table of all levels serves each of them against the rest.
+    rest = len(comparisons[0].levels) == 1
+    base_of = [c._replace(levels=()) if rest else c for c in comparisons]
+    bases = {base: i for i, base in enumerate(dict.fromkeys(base_of))}
+    totals = [base.sizes(census[base.stratum][base.grouping][1].astype(np.int64)) for base in bases]
+    wanted = request.pairs()[[base.grouping for base in bases]]
+    rows, least = source.rows * (not request.design), 1 if rest else options.min_group_size
+    job = Job(source.layout(request), list(bases), totals, readers, wanted, rows, least)
+    plans = _plan(job, source.partitions)
+    counts = _count(job, source.partitions, plans)
+
+    @lru_cache(maxsize=8)
+    def against_rest(base: int, j: int) -> Rest:
+        whole = counts[j][base]
+        return Rest(whole.table(plans[j][base].usable), whole.lowest, whole.highest)
+
+    def pair(i: int, j: int) -> Pair:
+        comparison, base = comparisons[i], bases[base_of[i]]
+        own = comparison.sizes if rest else np.asarray
+        usable = usable_levels(own(plans[j][base].sizes), options.min_group_size, own(totals[base]))
+        lacking = {k: v.item() for k, v in census[comparison.stratum].items() if isinstance(k, str)}
+        usable.notes.extend(lacking_notes(lacking))
+        labels = comparison.labels(request.groupings[comparison.grouping].levels.labels)
+        if not usable.computable:
+            return Pair(usable, labels, None)
+        if rest:
+            return Pair(usable, labels, against_rest(base, j).table(*comparison.levels))
+        return Pair(usable, labels, counts[j][base].table(usable))
+
+    todo = np.argwhere(wanted[[bases[base] for base in base_of]].T).tolist()
+
+    def work(block: range) -> Iterator[None]:
+        kinds = {column.nominal for column in request.continuous}
+        evaluators = {kind: Evaluator(outcome, options, kind) for kind in kinds}
+        for j, i in todo[block.start : block.stop]:
+            evaluators[request.continuous[j].nominal].add(i * len(readers) + j, pair(i, j))
+            yield
+        for evaluator in evaluators.values():
+            evaluator.flush()
+
+    size = 1 if any(step.slow for step in options.steps) else _BLOCK_PAIRS
+    workers.run(work, len(todo), size, options.n_jobs or 1, options.progress, len(todo))
     return with_column_notes(outcome, request, comparisons)
 
 
@@ -59,7 +102,9 @@ def _plan(job: Job, partitions: dd.DataFrame) -> Plans:
         for j, column in found.items():
             by_scope = {plan.scope: plan for plan in column.values()}
             for i, plan in plans[j].items():
-                plans[j][i] = replace(by_scope.get(plan.scope, plan), usable=plan.usable)
+                plans[j][i] = replace(
+                    by_scope.get(plan.scope, plan), sizes=plan.sizes, usable=plan.usable
+                )
     return plans
 
 
@@ -79,30 +124,5 @@ def _those(plans: Plans, wanted: Callable[[Plan], bool]) -> Plans:
 
 
 def _blocks(job: Job, keys: Iterable[int]) -> list[list[int]]:
-    columns, size = list(keys), max(1, _TREE_PAIRS // len(job.splits))
+    columns, size = list(keys), max(1, _TREE_PAIRS // len(job.comparisons))
     return [columns[start : start + size] for start in range(0, len(columns), size)]
-
-
-def _evaluate(
-    plans: Plans,
-    counts: dict[int, dict[int, Counts]],
-    splits: list[Split],
-    outcome: Outcome,
-    options: Options,
-) -> None:
-    pairs = [(i, j) for j, column in plans.items() for i in column]
-
-    def work(block: range) -> Iterator[None]:
-        evaluator = Evaluator(outcome, options)
-        for i, j in pairs[block.start : block.stop]:
-            position, usable = i * outcome.n.shape[1] + j, plans[j][i].usable
-            if evaluator.admit(position, usable, splits[i].labels):
-                if counts[j][i].lowest.min() == counts[j][i].highest.max():
-                    evaluator.add_constant(position)
-                else:
-                    evaluator.add_table(position, counts[j][i].table(usable))
-            yield
-        evaluator.flush()
-
-    size = 1 if any(step.slow for step in options.steps) else _BLOCK_PAIRS
-    workers.run(work, len(pairs), size, options.n_jobs or 1, options.progress, len(pairs))

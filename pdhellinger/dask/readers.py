@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -45,6 +45,7 @@ class Dictionary:
 class LevelReader:
     """Gives each row of a partition its level in one column, or in several crossed."""
 
+    n_levels: int
     parts: tuple[Dictionary, ...]
     combinations: tuple[np.ndarray, ...] = ()  # each crossed level's code in each part
 
@@ -60,14 +61,6 @@ class LevelReader:
         return crossed.astype(np.int32)
 
 
-class Split(NamedTuple):
-    """How one comparison divides the rows: how to read its levels, and their rows and labels."""
-
-    reader: LevelReader
-    sizes: np.ndarray
-    labels: Any
-
-
 @dataclass(frozen=True)
 class ValueReader:
     """Gives a partition's values in a type that orders them alike in all partitions.
@@ -80,24 +73,28 @@ class ValueReader:
     dictionary: Dictionary | None = None
 
     def read(self, partition: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-        """The values that are not missing, and their rows."""
+        """The values, and whether each is there."""
         if self.dictionary is not None:
-            return _present(self.dictionary.read(partition))
+            values = self.dictionary.read(partition)
+            return values, values == values
         array = column_of(partition, self.name)
-        rows = np.flatnonzero(~np.asarray(pd.isna(array)))
-        array = array if len(rows) == len(array) else array[rows]
-        if not len(rows):
+        present = ~np.asarray(pd.isna(array))
+        array = array if present.all() else array[present]
+        if not len(array):
             array = pd.Series([], dtype=self.dtype).array
         elif array.dtype != self.dtype:
             array = pd.Series(array, dtype=array.dtype).astype(self.dtype).array
-        values, kept = _present(_plain(unwrap(array)))
-        return values, rows if len(kept) == len(rows) else rows[kept]
+        values = _plain(unwrap(array))
+        if len(values) < len(present):
+            values, known = np.zeros(len(present), values.dtype), values
+            values[present] = known
+        return values, present & (values == values)
 
 
 def value_reader(column: Column) -> ValueReader:
     """The reader of a surveyed continuous column."""
     content = column.content
-    if content.storage in ("number", "time"):
+    if content.storage in ("number", "time") and not column.nominal:
         return ValueReader(column.handle, content.array.dtype)
     if not content.complete:
         raise ValueError(
@@ -122,8 +119,3 @@ def _plain(array: Array) -> np.ndarray:
     if kind in "mM" or isinstance(array.dtype, pd.PeriodDtype):
         return array.view(np.int64) if isinstance(array, np.ndarray) else array.asi8
     return array if isinstance(array, np.ndarray) else np.asarray(array, dtype=f"{kind}8")
-
-
-def _present(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    rows = np.flatnonzero(values == values)
-    return (values if len(rows) == len(values) else values[rows]), rows

@@ -53,11 +53,18 @@ class Sketch:
     moved: int = 0  # a bound on the rows that pooling took across any one value
 
     @classmethod
-    def of(cls, values: np.ndarray, size: int, lumps: Lumps | None = None) -> "Sketch":
-        """Summarise ascending values."""
+    def of(
+        cls, values: np.ndarray, repeats: np.ndarray | None, size: int, lumps: Lumps | None = None
+    ) -> "Sketch":
+        """Summarise ascending values, each of which may stand for `repeats` rows."""
         values = values if lumps is None else lumps.applied(values)
         starts = _run_starts(values)
-        return cls(values[starts], np.diff(starts, append=len(values)), size, lumps)._bounded()
+        masses = (
+            np.diff(starts, append=len(values))
+            if repeats is None
+            else np.add.reduceat(repeats, starts)
+        )
+        return cls(values[starts], masses, size, lumps)._bounded()
 
     @classmethod
     def merged(cls, parts: Sequence[Self]) -> "Sketch":

@@ -8,17 +8,20 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 
-from ..engine.comparisons import Comparison
 from ..engine.request import Grouping, Request
 from ..frames.source import FrameSource
 from ..inputs.content import MAX_CODES, Content
+from ..inputs.design import read_repeats
 from ..inputs.levels import MAX_LEVELS, Levels
 from ..inputs.roles import TOO_MANY_LEVELS
 from ..inputs.source import Column, as_keys
 from ..output.wording import show
 from . import tree
-from .readers import Dictionary, LevelReader, Split
-from .tallies import INDEX, Names, Survey, Tally
+from .partitions import Layout
+from .readers import Dictionary, LevelReader
+from .tallies import INDEX, Names, Survey, Tally, column_of
+
+_MOST_GROUPS = 1_000_000
 
 
 class DaskSource:
@@ -28,6 +31,7 @@ class DaskSource:
         self.partitions, self.frame = frame, frame._meta
         self._meta = FrameSource(frame._meta)
         self._tallies: dict[Names, Tally] = {}
+        self._census: tree.Summaries | None = None
         self.rows = 0
 
     def split(self, keys: Any) -> list[Any]:
@@ -61,11 +65,18 @@ class DaskSource:
         limits: dict[Names, int] = {(c.handle,): MAX_CODES for c in request.continuous}
         limits |= {(c.handle,): MAX_CODES * ("categorical" in roles) for c in others}
         limits |= {(c.handle,): MAX_LEVELS for c in grouped}
-        used = {name for (name,) in limits}
+        used = {name for (name,) in limits} | {column.handle for column in request.design_columns}
+        for option in request.design.keys() - {"cluster"}:
+            if (content := request.design[option][0].content).storage not in ("number", "bool"):
+                raise TypeError(
+                    f"With Dask, {option} must have a type of numbers. Convert {content.name} "
+                    "first, with .astype(float) or dd.to_numeric."
+                )
+        counts = [column.handle for column in request.design.get("freq_weights", ())]
         limits |= {_names(grouping): MAX_LEVELS for grouping in request.labels}
         # Projecting lets Dask read only these columns from a file.
         self.partitions = self.partitions[[name for name in self._meta.names if name in used]]
-        survey = tree.reduce(self.partitions, partial(_survey, limits))["survey"]
+        survey = tree.reduce(self.partitions, partial(_survey, limits, counts))["survey"]
         self._tallies, self.rows, self.frame = survey.tallies, survey.rows, survey.head
 
         for column in (*request.continuous, *grouped, *others):
@@ -84,14 +95,28 @@ class DaskSource:
         """None is looked at: a tally of one could be as large as the frame."""
         return []
 
-    def splits(self, request: Request, comparisons: list[Comparison]) -> list[Split]:
-        """How each comparison divides the rows."""
-        splits = []
-        for grouping in request.groupings:
-            levels, reader = self._levels(grouping)
-            sizes = levels.counts(self._tallies[_names(grouping)].counts)
-            splits.append(Split(reader, sizes, levels.labels))
-        return [splits[comparison.grouping] for comparison in comparisons]
+    def layout(self, request: Request) -> Layout:
+        """How the partitions are read."""
+        return Layout(
+            self._levels(request.within)[1] if request.within else None,
+            [self._levels(grouping)[1] for grouping in request.groupings],
+            {k: [(c.name, c.handle) for c in columns] for k, columns in request.design.items()},
+        )
+
+    def census(self, request: Request) -> tree.Summaries:
+        """What `Layout.census` gives for the whole frame. With strata or a design, it is a pass."""
+        if self._census is None and (request.within or request.design):
+            for grouping in request.groupings:
+                if request.n_strata * len(grouping.levels) > _MOST_GROUPS:
+                    raise ValueError(
+                        f"With Dask, the strata times the levels of {show(grouping.name)} may be "
+                        f"at most {_MOST_GROUPS:,}. Filter the frame to some strata in each call."
+                    )
+            self._census = tree.reduce(self.partitions, self.layout(request).census)
+        elif self._census is None:
+            sizes = (g.levels.counts(self._tallies[_names(g)].counts) for g in request.groupings)
+            self._census = {0: {i: np.array([each, each]) for i, each in enumerate(sizes)}}
+        return self._census
 
     def _levels(self, grouping: Grouping) -> tuple[Levels, LevelReader]:
         """A grouping's levels on the cells of its tally, and how to read them from a partition."""
@@ -109,12 +134,17 @@ class DaskSource:
         )
         each = zip(dictionaries, tally.arrays, parts, strict=True)
         levels = grouping.crossed([Levels(d.translate(a), p.labels, p.note) for d, a, p in each])
-        return levels, LevelReader(dictionaries, tuple(levels.labels.codes) if parts[1:] else ())
+        combinations = tuple(levels.labels.codes) if parts[1:] else ()
+        return levels, LevelReader(len(levels), dictionaries, combinations)
 
 
 def _names(grouping: Grouping) -> Names:
     return tuple(column.handle for column in grouping.columns)
 
 
-def _survey(limits: dict[Names, int], partition: pd.DataFrame) -> tree.Summaries:
-    return {"survey": Survey.of(partition, limits)}
+def _survey(
+    limits: dict[Names, int], counts: list[Hashable], partition: pd.DataFrame
+) -> tree.Summaries:
+    """`counts` has the name of the frequency weights, if there are any."""
+    repeats = (read_repeats(Content(column_of(partition, name), show(name))) for name in counts)
+    return {"survey": Survey.of(partition, limits, next(repeats, None))}

@@ -78,13 +78,15 @@ class Survey:
     head: pd.DataFrame
 
     @classmethod
-    def of(cls, partition: pd.DataFrame, limits: Mapping[Names, int]) -> Self:
+    def of(
+        cls, partition: pd.DataFrame, limits: Mapping[Names, int], repeats: np.ndarray | None
+    ) -> Self:
         """Tally a partition's columns, those of numbers and times only up to their `limits`."""
         tallies = {}
         for names, limit in limits.items():
             arrays = [column_of(partition, name) for name in names]
             plain = storage_of(arrays[0].dtype) in ("number", "time")
-            tallies[names] = Tally.of(arrays, limit if plain else MAX_LEVELS)
+            tallies[names] = Tally.of(arrays, limit if plain else MAX_LEVELS, repeats)
             if counts_up(arrays[0]):
                 span = float(arrays[0][0]), float(arrays[0][-1])
                 tallies[names] = replace(tallies[names], span=span)

@@ -1,22 +1,51 @@
 """Comparisons: which rows and levels each row of a result sets against each other."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..inputs.levels import check_level_count
-from ..output.wording import show
-from .request import Request
+import numpy as np
+
+from ..inputs.levels import as_index
+from ..output.wording import show, show_some
+from .request import Grouping, Request
 
 MAX_PAIRWISE_LEVELS = 1_000
+REST = "(rest)"
 
 
 class Comparison(NamedTuple):
-    """A subset of the rows and a choice of levels. The numbers are also its keys in the result."""
+    """A subset of the rows and a recoding of levels. The numbers are also its keys in the result.
+
+    `levels` is empty for all levels, two codes for those two, or one for that against the rest.
+    """
 
     stratum: int
     grouping: int
-    levels: tuple[int, ...] = ()  # the codes of the two that are compared, if not all are
+    levels: tuple[int, ...] = ()
+
+    def sizes(self, sizes: np.ndarray) -> np.ndarray:
+        """The rows of its levels, given those of the grouping's."""
+        if len(self.levels) == 1:
+            return np.array([sizes[self.levels], sizes.sum() - sizes[self.levels]])
+        return sizes[list(self.levels)] if self.levels else sizes
+
+    def labels(self, labels: Any) -> Any:
+        """The labels of its levels, given those of the grouping's."""
+        return _Labels(labels, self.levels) if self.levels else labels
+
+
+@dataclass
+class _Labels:
+    """Two labels, which are looked up only if a note names them."""
+
+    labels: Any
+    codes: tuple[int, ...]
+
+    def __getitem__(self, place: Any) -> Any:
+        return self.labels[self.codes[place]] if place < len(self.codes) else REST
 
 
 def of_all_levels(request: Request) -> list[Comparison]:
@@ -25,12 +54,34 @@ def of_all_levels(request: Request) -> list[Comparison]:
     return [Comparison(stratum, i) for stratum in range(request.n_strata) for i in groupings]
 
 
-def of_pairs(request: Request, present: Iterable[list[int]]) -> list[Comparison]:
-    """Each two levels of the one grouping, out of those `present` in each stratum."""
-    (by,) = request.groupings
-    check_level_count(len(by.levels), f"For pairwise, {show(by.name)}", MAX_PAIRWISE_LEVELS)
-    return [
-        Comparison(stratum, 0, pair)
-        for stratum, codes in enumerate(present)
-        for pair in combinations(codes, 2)
-    ]
+def of_pairs(by: Grouping, present: Iterable[list[int]], reference: Any) -> list[Comparison]:
+    """Each two levels, or each with the `reference`, out of those `present` in each stratum."""
+    if reference is not None:
+        first = _code_of(reference, by)
+        pairs = ([(first, code) for code in codes if code != first] for codes in present)
+    elif len(by.levels) <= MAX_PAIRWISE_LEVELS:
+        pairs = (list(combinations(codes, 2)) for codes in present)
+    else:
+        raise ValueError(
+            f"For pairwise, {show(by.name)} has {len(by.levels):,} levels, and the limit is "
+            f"{MAX_PAIRWISE_LEVELS:,}. Name a reference= level, use one_vs_rest, or merge levels."
+        )
+    return [Comparison(stratum, 0, pair) for stratum, some in enumerate(pairs) for pair in some]
+
+
+def of_each_level(present: Iterable[list[int]]) -> list[Comparison]:
+    """Each level against the rest, out of those `present` in each stratum."""
+    return [Comparison(s, 0, (code,)) for s, codes in enumerate(present) for code in codes]
+
+
+def _code_of(label: Any, by: Grouping) -> int:
+    """Find a label as indexing would, so that "2020-01-01" stands for that date."""
+    labels = as_index(by.levels.labels)
+    with suppress(TypeError, ValueError):
+        return labels.tolist().index(label)
+    with suppress(Exception):  # each kind of index has its own errors
+        return np.arange(len(labels))[labels.get_loc(label)].item()
+    raise KeyError(
+        f"reference={show(label)} is not a level of {show(by.name)}. Choose one of "
+        f"{show_some(labels, 10)}."
+    )

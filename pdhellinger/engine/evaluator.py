@@ -8,11 +8,13 @@ import numpy as np
 from ..options import Options
 from ..output import notes
 from ..stats.counts import DENSE_LEVELS, CountTable, Stack
+from ..stats.explain import explain
 from ..stats.loo import windows
-from ..stats.methods import Batch
-from ..stats.rows import Rows, UsableLevels
+from ..stats.methods import Batch, chosen
+from ..stats.rows import Rows
 from ..stats.ties import float_error, scale
 from .outcome import Outcome
+from .strata import Pair
 
 _STACK_SIZE = 1 << 17  # levels × bins in a stack, so that its arrays stay in the cache
 
@@ -20,45 +22,41 @@ _STACK_SIZE = 1 << 17  # levels × bins in a stack, so that its arrays stay in t
 class Evaluator:
     """Writes pairs into `outcome`, by flat position. Tables wait for their like until `flush`."""
 
-    def __init__(self, outcome: Outcome, options: Options) -> None:
+    def __init__(self, outcome: Outcome, options: Options, nominal: bool = False) -> None:
+        """With `nominal`, the pairs' values are the codes of labels."""
         self._outcome, self._confidence = outcome, options.confidence
-        self._estimator, self._test = steps = options.steps
-        self._needs_rows, self._slow = any(s.needs_rows for s in steps), any(s.slow for s in steps)
+        self._estimator, self._test = steps = chosen(options, nominal)
+        self._explains, self._slow = options.explain and not nominal, any(s.slow for s in steps)
+        self._needs_rows = self._explains or any(step.needs_rows for step in steps)
         self._waiting: dict[tuple[int, ...], dict[int, CountTable]] = defaultdict(dict)
         self._rows: dict[int, Rows] = {}
         self._labels: dict[int, Any] = {}
-        self._past_ties = options.ties == "auto"
+        self._midpoints: dict[int, Any] = {}
+        self._past_ties = options.ties == "auto" and not nominal
         self._by_units = options.by_units  # whose steps read the rows, and not the table
         self._unmerged: dict[int, float] = {}  # the estimate before close values were merged
 
-    def admit(self, position: int, usable: UsableLevels, labels: Any) -> bool:
-        """Record which rows a pair uses, and return whether it can be computed.
-
-        Its notes will name a level as ``labels[code]``.
-        """
-        self._labels[position] = labels
+    def add(self, position: int, pair: Pair, midpoint: Any = None) -> None:
+        """Take a pair. ``midpoint(a, b)`` gives the value between two of its column's rows."""
+        usable, self._labels[position], data = pair
         self._outcome.n.flat[position] = usable.n
         self._outcome.n_levels.flat[position] = len(usable.codes)
         for note in usable.notes:
             self._add_note(position, note)
-        return usable.computable
-
-    def add_rows(self, position: int, rows: Rows, usable: UsableLevels) -> None:
-        """Take an admitted pair's rows."""
-        if rows.constant:
-            self.add_constant(position)
+        if data is None:
             return
-        if self._needs_rows:
-            self._rows[position] = rows
-        self.add_table(position, rows.table(usable))
+        if data.constant:
+            self._add_constant(position)
+            return
+        if isinstance(data, Rows) and self._needs_rows:
+            self._rows[position], self._midpoints[position] = data, midpoint
+        self._add_table(position, data.table(usable) if isinstance(data, Rows) else data)
 
-    def add_constant(self, position: int) -> None:
-        """Take an admitted pair whose values are all equal."""
+    def _add_constant(self, position: int) -> None:
         self._outcome.bhattacharyya.flat[position] = self._outcome.pvalue.flat[position] = 1
         self._add_note(position, notes.CONSTANT)
 
-    def add_table(self, position: int, table: CountTable) -> None:
-        """Take an admitted pair's counts."""
+    def _add_table(self, position: int, table: CountTable) -> None:
         merged = float_error.merged(table) if self._past_ties and not self._by_units else table
         if merged is not table:
             self._unmerged[position] = exact = scale.default_estimate(Stack.of([table]))[0]
@@ -66,7 +64,7 @@ class Evaluator:
             table = merged
             if table.ties is not None and len(table.ties.values) == 1:
                 self._rows.pop(position, None)
-                self.add_constant(position)
+                self._add_constant(position)
                 return
         n_levels, width = table.counts.shape
         ladder = windows.ladder(table.n)
@@ -116,8 +114,24 @@ class Evaluator:
             batch.notes += [(i, notes.UNRESOLVED) for i in unresolved.nonzero()[0].tolist()]
         for name, values in batch.extras.items():
             outcome.extras[name].flat[positions] = values
+        for i in np.flatnonzero(~failed).tolist() if self._explains else ():
+            self._explain(positions[i], batch, i)
         for i, note in batch.notes:
             self._add_note(positions[i], note)
+
+    def _explain(self, position: int, batch: Batch, i: int) -> None:
+        extras, rows = self._outcome.extras, batch.rows[i]
+        n_eff = extras["n_eff"].flat[position] if self._by_units else np.inf
+        found = explain(rows, rows.design.weights, n_eff, batch.coarse)
+        if self._outcome.pvalue.flat[position] < 1 - self._confidence:
+            extras["kind"].flat[position] = found.kind
+        extras["auc"].flat[position] = found.auc
+        codes, at = np.sort(batch.stack.codes[i]), np.unravel_index(position, self._outcome.n.shape)
+        for side, level, middle in zip(
+            ("lowest", "highest"), found[1:3], found.medians, strict=True
+        ):
+            extras[side][at] = self._labels[position][int(codes[level])]
+            extras[f"median_{side}"][at] = self._midpoints[position](*middle)
 
     def _add_note(self, position: int, note: notes.Note) -> None:
         before, text = self._outcome.note.flat[position], note.worded(self._labels[position])

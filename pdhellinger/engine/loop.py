@@ -1,6 +1,7 @@
 """The one loop: every column against every comparison, in blocks that threads can share."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -24,7 +25,8 @@ def measure_request(
 ) -> Outcome:
     """Measure a request whose columns are in memory."""
     stratum, rows = strata_of(request, renumber=not any(c.levels for c in comparisons[:1]))
-    outcome = measure(stratum, comparisons, len(request.continuous), rows, options)
+    nominal = [column.nominal for column in request.continuous]
+    outcome = measure(stratum, comparisons, nominal, rows, options)
     return with_column_notes(outcome, request, comparisons)
 
 
@@ -45,14 +47,16 @@ def with_column_notes(
 def measure(
     stratum: Callable[[int], Stratum],
     comparisons: Sequence[Comparison],
-    n_columns: int,
+    nominal: Sequence[bool],
     rows: int,
     options: Options,
 ) -> Outcome:
     """Measure each column in each comparison, sorting it once a stratum.
 
     The comparisons stand in the order of their strata, the largest of which has `rows` rows.
+    `nominal` says of each column whether it holds the codes of labels.
     """
+    n_columns, kinds = len(nominal), set(nominal)
     outcome = Outcome.empty((len(comparisons), n_columns), options)
     if not outcome.n.size:
         return outcome
@@ -61,17 +65,18 @@ def measure(
 
     def work(block: range) -> Iterator[None]:
         """An item of a block is one column in one stratum."""
-        evaluator = Evaluator(outcome, options)
+        evaluators = {kind: Evaluator(outcome, options, kind) for kind in kinds}
         for k in range(block.start // n_columns, (block.stop - 1) // n_columns + 1):
             here, own = stratum(strata[starts[k]]), comparisons[starts[k] : starts[k + 1]]
             first = max(block.start - k * n_columns, 0)
             for j, values in enumerate(here.columns[first : block.stop - k * n_columns], first):
-                pairs = here.pairs(np.ascontiguousarray(values), own, options.min_group_size)
-                for i, (pair, usable, labels) in enumerate(pairs, starts[k]):
-                    if evaluator.admit(i * n_columns + j, usable, labels):
-                        evaluator.add_rows(i * n_columns + j, pair, usable)
+                midpoint = partial(here.columns.midpoint, j)
+                pairs = here.pairs(np.ascontiguousarray(values), own, options)
+                for i, pair in enumerate(pairs, starts[k]):
+                    evaluators[nominal[j]].add(i * n_columns + j, pair, midpoint)
                     yield
-        evaluator.flush()
+        for evaluator in evaluators.values():
+            evaluator.flush()
 
     items = (len(starts) - 1) * n_columns
     threads = options.n_jobs or (workers.cores() if rows >= _THREADED_FROM else 1)

@@ -36,6 +36,8 @@ class Outcome:
         pvalue, note = np.full(shape, np.nan), np.full(shape, "", object)
         extras: dict[str, np.ndarray]
         extras = {name: np.full(shape, np.nan, t) for name, t in extra_fields(options).items()}
+        if options.explain:
+            extras["kind"][...] = ""
         return cls(fit, pvalue, n, n_levels, note, options.steps[0].interval, extras)
 
     def fields(self, confidence: float) -> dict[str, np.ndarray]:

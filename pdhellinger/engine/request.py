@@ -47,6 +47,7 @@ class Request:
     continuous: list[Column]
     within: Grouping | None = None
     design: dict[str, list[Column]] = field(default_factory=dict)  # by option; serial may have none
+    nominal: bool = False  # whether labels may be measured
     in_order: bool = False  # the rows are ordered in time, and the call does not allow for that
     left_out: list[str] = field(default_factory=list)
 

@@ -1,20 +1,31 @@
 """Rows in memory that are measured together, and the rows that each comparison takes of them."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..inputs.design import Entries, design_of, lacking_notes, read_entries
 from ..inputs.levels import Levels
 from ..inputs.values import FloatColumns
+from ..options import Options
+from ..stats.counts import CountTable
+from ..stats.rest import Rest
 from ..stats.rows import Ranking, Rows, UsableLevels, level_sizes, usable_levels
 from ..stats.sorting import sorted_rows
 from .comparisons import Comparison
 from .request import Request
 
 _FEW_LEVELS = 32  # a stratum keeps up to this many codes, whether it uses them or not
+
+
+class Pair(NamedTuple):
+    """One column in one comparison. Notes name a level as ``labels[code]``."""
+
+    usable: UsableLevels
+    labels: Any
+    data: Rows | CountTable | None  # None if it cannot be computed
 
 
 class Stratum:
@@ -30,49 +41,76 @@ class Stratum:
     ) -> None:
         """With `renumber`, a grouping of many levels drops the codes that these rows lack."""
         self.design, rows, lacking = design_of(entries, rows)
+        self.rows = rows
         self.columns, self._notes = FloatColumns(arrays, rows), lacking_notes(lacking)
         self.groupings = [_restricted(levels, rows, renumber) for levels in groupings]
-        self.totals = [levels.counts(self.design.repeats) for levels in self.groupings]
         self._complete: dict[int, UsableLevels] = {}  # shared by columns without missing values
 
-    def pairs(
-        self, values: np.ndarray, comparisons: Iterable[Comparison], min_group_size: int
-    ) -> Iterator[tuple[Rows, UsableLevels, Any]]:
-        """Sort one column, and yield each comparison's rows, usable levels and labels."""
-        ranking = Ranking(values, sorted_rows(values), self.design)
-        complete = len(ranking.order) == len(values)
+    @cached_property
+    def totals(self) -> list[np.ndarray]:
+        """The rows of each grouping's levels."""
+        return [levels.counts(self.design.repeats) for levels in self.groupings]
+
+    def divided(self, ranking: Ranking, comparisons: Iterable[Comparison]) -> Iterator[Rows]:
+        """Each comparison's rows, with −1 for the level of those that it does not use."""
         places: list[np.ndarray] = []
+        gathered = None
         for _, i, chosen in comparisons:
-            labels, totals = self.groupings[i].labels, self.totals[i]
-            if not places:
-                pair = rows = Rows(ranking, self.groupings[i].codes.take(ranking.order))
-            if chosen:
-                places = places or rows_by_level(rows.levels, len(labels))
+            if gathered != i:
+                rows, gathered = Rows(ranking, self.groupings[i].codes.take(ranking.order)), i
+                if len(chosen) == 1:
+                    rows = rows.take(rows.levels >= 0)
+                elif chosen:
+                    places = rows_by_level(rows.levels, len(self.groupings[i]))
+            if len(chosen) == 2:
                 pair = rows.take(np.sort(np.hstack([places[c] for c in chosen]), kind="stable"))
-                pair = pair._replace(levels=(pair.levels == chosen[1]).view(np.int8))
-                labels, totals = Labels(labels, chosen), totals[list(chosen)]
-            if not complete:
-                usable = usable_levels(pair.sizes(len(labels)), min_group_size, totals)
-            elif chosen or i not in self._complete:
-                usable = self._complete[i] = usable_levels(totals, min_group_size)
             else:
-                usable = self._complete[i]
-            if self._notes:
-                usable = usable._replace(notes=usable.notes + self._notes)
-            yield pair.within(usable, len(labels)) if usable.computable else pair, usable, labels
+                pair = rows
+            yield pair._replace(levels=(pair.levels != chosen[0]).view(np.int8)) if chosen else pair
 
+    def pairs(
+        self, values: np.ndarray, comparisons: Sequence[Comparison], options: Options
+    ) -> Iterator[Pair]:
+        """Sort one column, and yield the pair that it makes with each comparison."""
+        ranking = Ranking(values, sorted_rows(values), self.design)
+        if len(comparisons[0].levels) == 1 and not options.needs_rows:
+            yield from self._against_rest(ranking, comparisons, options.min_group_size)
+            return
+        complete = len(ranking.order) == len(values)
+        for comparison, rows in zip(comparisons, self.divided(ranking, comparisons), strict=True):
+            n_levels = 2 if comparison.levels else len(self.groupings[comparison.grouping])
+            sizes = None if complete else rows.sizes(n_levels)
+            usable, labels = self._usable(comparison, sizes, options.min_group_size)
+            yield Pair(usable, labels, rows.within(usable, n_levels) if usable.computable else None)
 
-class Labels:
-    """Some of a grouping's labels, which are looked up only if a note names them."""
+    def _against_rest(
+        self, ranking: Ranking, comparisons: Sequence[Comparison], min_group_size: int
+    ) -> Iterator[Pair]:
+        """One count of the rows serves every level."""
+        (rows,) = self.divided(ranking, [Comparison(0, 0)])
+        sizes = rows.sizes(len(self.groupings[0]))
+        if (present := usable_levels(sizes, 1)).computable:
+            rows = rows.within(present, len(sizes))
+            rest = Rest(rows.table(present), *rows.ranges(len(present.codes)))
+        for comparison in comparisons:
+            usable, labels = self._usable(comparison, comparison.sizes(sizes), min_group_size)
+            yield Pair(
+                usable, labels, rest.table(*comparison.levels) if usable.computable else None
+            )
 
-    def __init__(self, labels: Any, codes: Any) -> None:
-        self._labels, self._codes = labels, codes
-
-    def __len__(self) -> int:
-        return len(self._codes)
-
-    def __getitem__(self, code: int) -> Any:
-        return self._labels[self._codes[code]]
+    def _usable(
+        self, comparison: Comparison, sizes: np.ndarray | None, min_group_size: int
+    ) -> tuple[UsableLevels, Any]:
+        """The usable levels and the labels. Without `sizes`, every row has a value."""
+        i = comparison.grouping
+        shared = sizes is None and not comparison.levels
+        if not shared or (usable := self._complete.get(i)) is None:
+            totals = comparison.sizes(self.totals[i])
+            usable = usable_levels(totals if sizes is None else sizes, min_group_size, totals)
+            usable.notes.extend(self._notes)
+            if shared:
+                self._complete[i] = usable
+        return usable, comparison.labels(self.groupings[i].labels)
 
 
 def strata_of(request: Request, renumber: bool) -> tuple[Callable[[int], Stratum], int]:

@@ -147,8 +147,8 @@ class Content:
             )
         return (
             f"holds labels ({show_some(odd or self.distinct.labels)}), not numbers or dates. Use "
-            "it as the categorical column, convert it with pd.to_numeric, or give it an order "
-            "with pd.Categorical(..., ordered=True)"
+            "it as the categorical column, pass nominal=True to compare labels, convert it with "
+            "pd.to_numeric, or give it an order with pd.Categorical(..., ordered=True)"
         )
 
     @property
@@ -219,7 +219,7 @@ class Content:
             note = f"{self.name}: ranked in the order of its categories"
             if mixed and mixed.reading:
                 note += f", with {show_some(mixed.unreadable()[0])} among its numbers"
-            return Values(np.where(array.codes < 0, np.nan, array.codes), note)
+            return Values(array, note)
         source = categories.astype(object) if categories.dtype.kind in "iub" else categories
         return Content(source.array.take(array.codes, allow_fill=True), self.name).values()
 

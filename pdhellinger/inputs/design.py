@@ -78,6 +78,11 @@ def read_weights(option: str, content: Content) -> np.ndarray:
     return weights
 
 
+def read_repeats(content: Content) -> np.ndarray:
+    """The rows that each entry of `freq_weights` stands for: none, if it is missing."""
+    return np.nan_to_num(read_weights("freq_weights", content)).astype(np.int64)
+
+
 def design_of(
     entries: Sequence[Entries], rows: np.ndarray | None
 ) -> tuple[Design, np.ndarray | None, dict[str, int]]:

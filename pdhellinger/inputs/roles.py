@@ -41,6 +41,14 @@ def role_of(column: Column, *, codes_are_levels: bool = True) -> Role:
     return role
 
 
+def holds_labels(content: Content) -> bool:
+    """Whether a named column is labels, and not numbers or times, however badly written."""
+    if content.storage in ("number", "time") or content.distinct is None:
+        return False
+    role = infer_role(content, codes_are_levels=False)
+    return content.storage == "category" or "continuous" not in (role.role, role.wanted_as)
+
+
 def infer_role(content: Content, *, codes_are_levels: bool = True) -> Role:
     """Decide on a role. Without `codes_are_levels`, all numbers are continuous."""
     role = _role_of_cells(content, codes_are_levels)

@@ -8,12 +8,13 @@ import pandas as pd
 
 from ..engine.request import Grouping, Request
 from ..output.wording import join_notes, show
+from ..stats.cells import MAX_CELLS
 from .content import MAX_CODES
-from .design import read_weights
+from .design import read_repeats
 from .foreign import objects
 from .identifiers import repeats_units
-from .roles import infer_role, role_of
-from .source import ROLES, Column, Source
+from .roles import holds_labels, infer_role, role_of
+from .source import ROLES, Column, Source, too_many_labels
 from .text.layout import diagnose, has_odd_names
 
 _MOST_NAMED_IN_WARNING = 8
@@ -22,10 +23,15 @@ Keys = Mapping[str, Any] | None  # the columns given for each option of the desi
 
 
 def select(
-    source: Source, categoricals: Any, continuous: Any, within: Any = None, design: Keys = None
+    source: Source,
+    categoricals: Any,
+    continuous: Any,
+    within: Any = None,
+    design: Keys = None,
+    nominal: bool = False,
 ) -> Request:
     """The named columns, and for a side that is None, the other columns that have its role."""
-    request = Request([], [])
+    request = Request([], [], nominal=nominal)
     if within is not None and (columns := _find_all(source, within, grouping=True)):
         request.within = Grouping(columns, limited=False)
     if categoricals is not None:
@@ -44,11 +50,6 @@ def select(
     clock = source.clock()
     if request.design.get("serial") == [] and clock and pd.Index(clock.content.array).is_unique:
         request.design["serial"] = [clock]  # the same order, with its gaps
-    for counts in request.design.get("freq_weights", ()):
-        repeats = np.nan_to_num(read_weights("freq_weights", counts.content)).astype(np.int64)
-        for content in (column.content for column in others):
-            if content.repeats is None and content.complete and len(content.array) == len(repeats):
-                content.repeats = repeats
     for column in others:
         _add_inferred(request, column, roles & column.roles)
     if not request.design.keys() & {"cluster", "serial"}:
@@ -58,7 +59,12 @@ def select(
 
 
 def select_pair(
-    source: Source, continuous: Any, by: Any, within: Any = None, design: Keys = None
+    source: Source,
+    continuous: Any,
+    by: Any,
+    within: Any = None,
+    design: Keys = None,
+    nominal: bool = False,
 ) -> Request:
     """The named continuous columns against the crossed levels of `by`."""
     if continuous is None or by is None:
@@ -66,7 +72,7 @@ def select_pair(
             "Name both columns, as in measure('income', by='region'), or use matrix() to have "
             "them chosen for you."
         )
-    request = select(source, [source.split(by)], continuous, within, design)
+    request = select(source, [source.split(by)], continuous, within, design, nominal)
     if not request.continuous:
         raise ValueError("The list of continuous columns is empty. Name at least one.")
     if not request.pairs().any():
@@ -87,15 +93,18 @@ def read_named(
     grouped = [column for grouping in request.labels for column in grouping.columns]
     try:
         others = source.survey(request, roles) if source else []
+        for counts in request.design.get("freq_weights", ()) if others else ():
+            _count_rows(others, read_repeats(counts.content))
         many = [column for column in grouped if len(column.levels()) > MAX_CODES]
         for column in request.continuous:
+            column.nominal = request.nominal and holds_labels(column.content)
             column.values()
     except (TypeError, ValueError) as error:
         if cause := (source and diagnose(source.frame)) or _swapped(request):
             raise type(error)(f"{error} {cause}") from None
         raise
     thin = any(c.levels().counts(c.content.repeats).mean() < 2 for c in many)
-    if thin and (cause := _swapped(request)):
+    if thin and not request.nominal and (cause := _swapped(request)):
         request.continuous[0].note = join_notes(request.continuous[0].note, cause.rstrip("."))
     return others
 
@@ -138,16 +147,28 @@ def role_table(source: Source) -> pd.DataFrame:
 def _add_inferred(request: Request, column: Column, roles: Set[str]) -> None:
     content = column.content
     role = role_of(column, codes_are_levels="categorical" in roles)
-    if role.role == "continuous" and role.role in roles:
+    measured = role.role == "categorical" and request.nominal and "continuous" in roles
+    if role.role in roles or measured:
         column.note = join_notes(column.note, role.note) if role.note else column.note
-        request.continuous.append(column)
-    elif role.role in roles:
-        column.note = join_notes(column.note, role.note)
-        request.groupings.append(Grouping([column]))
+        if role.role == "categorical" and role.role in roles:
+            request.groupings.append(Grouping([column]))
+        if measured and len(column.levels()) > MAX_CELLS:
+            reason = too_many_labels(len(column.levels()))
+            request.left_out.append(f"Did not measure {content.name}: it {reason}.")
+        elif measured or role.role == "continuous":
+            column.nominal = measured
+            request.continuous.append(column)
     elif role.wanted_as in roles:
         request.left_out.append(f"Left out {content.name}: it {role.reason}.")
     elif role.note and "continuous" in roles:  # labels that may have been meant as numbers
         request.left_out.append(f"Left out {role.note}.")
+
+
+def _count_rows(columns: list[Column], repeats: np.ndarray) -> None:
+    """Give columns in memory the roles that they would have on the repeated rows."""
+    for content in (column.content for column in columns):
+        if content.repeats is None and content.complete and len(content.array) == len(repeats):
+            content.repeats = repeats
 
 
 def _hint_at_clusters(request: Request, identifiers: list[Column]) -> None:

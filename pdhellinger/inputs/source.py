@@ -9,6 +9,7 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from ..output.wording import join_notes
+from ..stats.cells import MAX_CELLS
 from .content import Content, Values
 from .levels import Levels, with_missing_level
 
@@ -29,6 +30,7 @@ class Column:
     note: str = ""
     derived: bool = False  # made from its origin, as months are from dates
     missing_is_level: bool = False
+    nominal: bool = False  # it is measured as labels, whose order plays no part
     roles: frozenset[str] = ROLES  # those that it may be given without being named
     handle: Any = None  # whatever else the source needs to read it
     _levels: Levels | None = field(default=None, init=False)
@@ -49,10 +51,23 @@ class Column:
         )
 
     def values(self) -> Values:
-        """The column as a continuous one. Raises if it cannot be that."""
+        """The column as a measured one. Raises if it cannot be that."""
         if self._values is None:
-            self._values = self.content.values()
+            self._values = self._codes() if self.nominal else self.content.values()
         return self._values
+
+    def _codes(self) -> Values:
+        levels = self.levels()
+        if len(levels) > MAX_CELLS:
+            raise ValueError(
+                f"{self.content.name} cannot be measured: it {too_many_labels(len(levels))}."
+            )
+        return Values(levels.spread(np.arange(len(levels), dtype=float)), levels.note)
+
+
+def too_many_labels(count: int) -> str:
+    """Why a column cannot stand on the measured side as labels, and the fix."""
+    return f"has {count:,} labels, and the limit for nominal=True is {MAX_CELLS:,}. Merge rare ones"
 
 
 class Source(Protocol):

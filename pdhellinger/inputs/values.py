@@ -16,13 +16,15 @@ _MAGNITUDE = np.int64(2**63 - 1)  # every bit of a float but its sign
 
 
 def to_floats(array: Array) -> Floats:
-    """Convert numbers, booleans or times of any dtype; a missing value becomes NaN.
+    """Convert numbers, booleans, times or ordered categories; a missing value becomes NaN.
 
     Times, and integers beyond 2**53, are counted from their minimum, which no estimator notices.
     The result may share memory with `array`.
     """
     if isinstance(array.dtype, pd.SparseDtype):
         array = np.asarray(array)
+    if isinstance(array, pd.Categorical):
+        return np.where(array.codes < 0, np.nan, array.codes)
     kind = array.dtype.kind
     if kind in "mM" or isinstance(array.dtype, pd.PeriodDtype):
         ticks = array.view(np.int64) if isinstance(array, np.ndarray) else array.asi8
@@ -104,6 +106,16 @@ class FloatColumns:
 
     def __len__(self) -> int:
         return len(self._arrays)
+
+    def midpoint(self, column: int, first: int, second: int) -> Any:
+        """The value midway between two rows, in the column's own unit, or else the first."""
+        (array,) = self._arrays[column : column + 1]
+        rows = [first, second] if self._rows is None else self._rows[[first, second]]
+        if array.dtype.kind in "iufb":
+            low, high = (float(array[row]) for row in rows)
+            return low if low == high else low / 2 + high / 2
+        low, high = pd.Index(array[rows])
+        return low + (high - low) / 2 if array.dtype.kind in "mM" else low
 
     def __getitem__(self, columns: slice) -> Floats:
         arrays = self._arrays[columns]

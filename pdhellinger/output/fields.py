@@ -19,8 +19,15 @@ FIELDS = {
     "n_levels": np.int64,
     "note": object,
 }
+MEDIANS = ("median_lowest", "median_highest")
+_EXPLAINED: dict[str, type] = {
+    **dict.fromkeys(("kind", "lowest", "highest"), object),
+    "auc": np.float64,
+    **dict.fromkeys(MEDIANS, object),
+}
 
 
 def extra_fields(options: Options) -> dict[str, type]:
     """The fields that these options add, after `note`."""
-    return {"n_eff": np.float64} if options.by_units else {}
+    precision: dict[str, type] = {"n_eff": np.float64} if options.by_units else {}
+    return precision | (_EXPLAINED if options.explain else {})

@@ -63,6 +63,8 @@ def tidy(
     fields = {k: v[row, column] for k, v in outcome.fields(options.confidence).items()}
     corrected = correct(fields["pvalue"], options.correction, options.alpha)
     fields |= dict(zip(CORRECTED, corrected, strict=True), note=_text(fields["note"]))
+    for name in (name for name, array in outcome.extras.items() if array.dtype == object):
+        fields[name] = _typed(fields[name])
     table = pd.DataFrame(
         data | {name: fields[name] for name in (*FIELDS, *outcome.extras)}, copy=False
     )
@@ -75,7 +77,15 @@ def _names(names: Sequence[Hashable], positions: np.ndarray) -> Any:
     array = np.fromiter(names, dtype=object, count=len(names))
     if set(map(type, names)) <= {str}:
         return _text(array[positions]) if len(positions) < 100 else _text(array)[positions]
-    return pd.Index(array, tupleize_cols=False).infer_objects().array[positions]
+    return _typed(array)[positions]
+
+
+def _typed(cells: np.ndarray) -> Any:
+    """Objects in the type that they share, if any. Whole numbers are not made floats by a NaN."""
+    whole = pd.api.types.infer_dtype(cells[pd.notna(cells)]) == "integer"
+    if whole and pd.isna(cells).any():
+        return pd.array(cells)
+    return pd.Index(cells, dtype=object, tupleize_cols=False).infer_objects().array
 
 
 def _text(strings: np.ndarray) -> Any:

@@ -25,6 +25,11 @@ class CountTable(NamedTuple):
     islands: np.ndarray | None  # (J,): what `islands` gives for the levels' ranges
     ties: Ties | None = None
 
+    @property
+    def constant(self) -> bool:
+        """Whether all values are equal, and so in one cell."""
+        return np.count_nonzero(self.counts.sum(0)) == 1
+
 
 def islands(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray | None:
     """Number the sets of levels that lie apart, given each level's range; None if there is one.

@@ -154,9 +154,11 @@ class ByUnits(Estimator, Test):
         return batch.pvalues
 
 
-def chosen(options: "Options") -> tuple[Estimator, Test]:
+def chosen(options: "Options", nominal: bool = False) -> tuple[Estimator, Test]:
     """The steps for checked options. Each pair starts from one seed, whatever the others draw."""
     settings, seed = None if options.method == "loo" else options.method, options.rng
+    if nominal:
+        raise NotImplementedError
     if options.by_units:
         step = ByUnits(Flips(options.n_resamples, seed) if options.test == "permutation" else None)
         return step, step

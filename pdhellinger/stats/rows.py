@@ -57,7 +57,7 @@ def usable_levels(
     if present > len(codes):
         small = ((sizes > 0) & (sizes < min_group_size)).nonzero()[0]
         found.append(notes.left_out(small, sizes[small], min_group_size))
-    if totals is not None and present:
+    if totals is not None and totals is not sizes and present:
         found += missing_notes(sizes, totals)
     used = sizes[codes]
     return UsableLevels(codes, int(used.sum()), int(used.min()) if len(used) else 0, found)
@@ -119,8 +119,7 @@ class Rows(NamedTuple):
         rows = self
         if len(usable.codes) < n_levels:
             rows = self._replace(levels=usable.renumbered(self.levels, n_levels))
-        whole = self.ranking.repeats is None and usable.n == len(rows.levels)
-        return rows if whole else rows.take(rows.levels >= 0)
+        return rows if rows.levels.min(initial=0) >= 0 else rows.take(rows.levels >= 0)
 
     @property
     def constant(self) -> bool:
@@ -134,20 +133,25 @@ class Rows(NamedTuple):
         return CountTable(counts, usable.n, usable.codes, self._islands(usable), ties)
 
     def _islands(self, usable: UsableLevels) -> np.ndarray | None:
-        levels, n = self.levels, len(self.levels)
+        levels = self.levels
         # Each side of a gap holds a whole level. So there is no gap if some level is found
         # both among the lowest and among the highest rows, as many as the smallest level has.
         reach = min(usable.smallest, 64) if self.ranking.repeats is None else 1
         if not set(levels[:reach].tolist()).isdisjoint(levels[-reach:].tolist()):
             return None
-        first, last = np.full(len(usable.codes), n), np.zeros(len(usable.codes), np.intp)
+        return islands(*self.ranges(len(usable.codes)))
+
+    def ranges(self, n_levels: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each level's least and greatest value."""
+        levels, n = self.levels, len(self.levels)
+        first, last = np.full(n_levels, n), np.zeros(n_levels, np.intp)
         for start in range(0, n, CHUNK):
             rows = np.arange(start, min(start + CHUNK, n))
             chunk = levels[start : start + CHUNK].astype(np.intp)
             np.minimum.at(first, chunk, rows)
             np.maximum.at(last, chunk, rows)
         values, order = self.ranking.values, self.ranking.order
-        return islands(values[order[first]], values[order[last]])
+        return values[order[first]], values[order[last]]
 
     def canonical(self) -> tuple[np.ndarray, np.ndarray, int]:
         """Sorted values, their levels and J, in a form that neither row order nor coding affects.

@@ -39,6 +39,8 @@ class DataArrayAccessor:
         cluster: Any = None,
         serial: Any = None,
         adjust: Any = None,
+        explain: bool = False,
+        nominal: bool = False,
         rng: Any = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -112,6 +114,8 @@ class DatasetAccessor:
         cluster: Any = None,
         serial: Any = None,
         adjust: Any = None,
+        explain: bool = False,
+        nominal: bool = False,
         rng: Any = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -170,6 +174,8 @@ class DatasetAccessor:
         cluster: Any = None,
         serial: Any = None,
         adjust: Any = None,
+        explain: bool = False,
+        nominal: bool = False,
         rng: Any = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -220,7 +226,9 @@ def _maps(data: Any, continuous: Any, arguments: Mapping[str, Any]) -> xr.Datase
     options, source = Options.of(arguments), LabelledSource(data, arguments["dim"])
     crossed = "by" in arguments
     categoricals = [source.split(arguments["by"])] if crossed else arguments["categoricals"]
-    request = select(source, categoricals, continuous, design=design_keys(arguments))
+    request = select(
+        source, categoricals, continuous, design=design_keys(arguments), nominal=options.nominal
+    )
     dims = source.dims
     if options.serial and len(dims) > 1:
         raise ValueError(

@@ -24,12 +24,15 @@ class Reader(NamedTuple):
     name: str
     note: str = ""
     role: str = "values"  # or "by", or an option of the design
+    nominal: bool = False
     cells: Any = None  # if NumPy cannot hold them; the block then has their positions
 
     def column(self, series: np.ndarray) -> Column:
         """The series as a column."""
         array = series if self.cells is None else self.cells.take(series, allow_fill=True)
-        return Column(self.name, Content(array, show(self.name)), self.name, self.note)
+        return Column(
+            self.name, Content(array, show(self.name)), self.name, self.note, nominal=self.nominal
+        )
 
 
 def measure_block(
@@ -37,6 +40,7 @@ def measure_block(
     readers: Sequence[Reader],
     sample_axes: int,
     in_order: bool,
+    types: Sequence[Any],
     options: Options,
 ) -> tuple[np.ndarray, ...]:
     """Measure the first block by the levels and the design in the others, over their last axes.
@@ -50,7 +54,8 @@ def measure_block(
     cells = list(np.ndindex(shape))
     series: list[Array] = [whole[0][cell] for cell in cells]
     value_notes = [""] * len(cells)
-    if readers[0].cells is not None or storage_of(flat[0].dtype) not in ("number", "time", "bool"):
+    plain = storage_of(flat[0].dtype) in ("number", "time", "bool") and readers[0].cells is None
+    if readers[0].nominal or not plain:
         read = [readers[0].column(each).values() for each in series]
         series, value_notes = [each.array for each in read], [each.note for each in read]
 
@@ -74,11 +79,14 @@ def measure_block(
         return made.setdefault(i, found) if shared else found
 
     comparisons = [Comparison(i, 0) for i in range(strata)]
-    outcome = measure(stratum, comparisons, columns, flat[0].shape[-1], options)
+    outcome = measure(
+        stratum, comparisons, [readers[0].nominal] * columns, flat[0].shape[-1], options
+    )
     outcome.add_notes(level_notes)
     value_notes = [join_notes(readers[0].note, note) for note in value_notes]
     outcome.add_notes(np.array(value_notes, object).reshape(strata, columns))
-    return tuple(each.reshape(shape) for each in outcome.fields(options.confidence).values())
+    found = zip(outcome.fields(options.confidence).values(), types, strict=True)
+    return tuple(each.astype(dtype, copy=False).reshape(shape) for each, dtype in found)
 
 
 def _with_one_sample_axis(block: np.ndarray, sample_axes: int) -> np.ndarray:

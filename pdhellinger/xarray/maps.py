@@ -12,14 +12,19 @@ from ..engine.request import Grouping, Request
 from ..inputs.source import Column
 from ..options import Options
 from ..output.correction import correct
-from ..output.fields import CORRECTED, FIELDS, KEYS, extra_fields
+from ..output.fields import CORRECTED, FIELDS, KEYS, MEDIANS, extra_fields
 from ..output.wording import join_notes, show
 from .blocks import Reader, measure_block
 from .dimensions import Dims, check_pair
 
 Maps = dict[str, xr.Variable]
 
-_ITSELF = {"n": 0, "n_levels": 0, "note": "not computed: a variable is not paired with itself"}
+_ITSELF = {
+    "n": 0,
+    "n_levels": 0,
+    "kind": "",
+    "note": "not computed: a variable is not paired with itself",
+}
 
 
 def result_dataset(request: Request, dims: Dims, options: Options) -> xr.Dataset:
@@ -95,7 +100,7 @@ def _pair_maps(
     for role, column in ((role, column) for role, some in roles.items() for column in some):
         array, cells = column.handle
         note = join_notes(column.note, by.hint if column is by.columns[-1] else "")
-        readers.append(Reader(str(column.name), note, role, cells))
+        readers.append(Reader(str(column.name), note, role, column.nominal, cells))
         variables.append(array.variable.to_base_variable().set_dims(dict(array.sizes) | along))
     if not all(variable.size for variable in variables):  # which Dask cannot apply a function to
         variables = [xr.Variable(v.dims, np.zeros(v.shape)) for v in variables]
@@ -104,23 +109,27 @@ def _pair_maps(
         variables = [_in_whole_series(variable, dims) for variable in variables]
         # Dask already runs the blocks side by side, and has its own progress bars.
         options = replace(options, n_jobs=options.n_jobs or 1, progress=False)
+    types = _own(options)
+    if options.explain and values.content.storage in ("number", "bool"):
+        types |= dict.fromkeys(MEDIANS, np.float64)  # which, unlike objects, can be plotted
     maps = xr.apply_ufunc(
         partial(
             measure_block,
             readers=readers,
             sample_axes=len(dims),
             in_order=request.in_order,
+            types=list(types.values()),
             options=options,
         ),
         *variables,
         input_core_dims=[dims] * len(variables),
-        output_core_dims=[()] * len(_own(options)),
+        output_core_dims=[()] * len(types),
         dask="parallelized",
-        output_dtypes=list(_own(options).values()),
+        output_dtypes=list(types.values()),
         dask_gufunc_kwargs={"allow_rechunk": True},
         keep_attrs=False,
     )
-    return dict(zip(_own(options), maps, strict=True))
+    return dict(zip(types, maps, strict=True))
 
 
 def _in_whole_series(variable: xr.Variable, dims: Dims) -> xr.Variable:

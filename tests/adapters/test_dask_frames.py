@@ -232,7 +232,7 @@ def test_any_partitioning_equals_pandas(data):
     [
         (("huge", "text"), {"method": "split"}, ValueError, "'split' cannot be distributed"),
         (("huge", "text"), {"test": "normal"}, ValueError, "'normal' cannot be distributed"),
-        (("huge", "text"), {"within": "flag"}, ValueError, "within cannot be distributed"),
+        (("huge", "text"), {"explain": True}, ValueError, "explain cannot be distributed"),
         (("huge", "text"), {"confidence": 95}, ValueError, "confidence"),
         (("hugo", "text"), {}, KeyError, "Did you mean 'huge'"),
         (("huge", "huge"), {}, ValueError, "itself"),

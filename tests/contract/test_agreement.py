@@ -72,16 +72,12 @@ def test_roles(agree, messy, back_end):
 
 
 @pytest.mark.parametrize("back_end", FRAMES)
-@pytest.mark.parametrize(
-    ("call", "within"),
-    [("measure", "open"), ("measure", ["size", "gaps"]), ("pairwise", None), ("pairwise", "size")],
-)
-def test_strata_and_pairs_of_levels(agree, messy, back_end, call, within):
-    if back_end == "dask":
-        with pytest.raises(ValueError, match=r"cannot be distributed.*compute"):
-            agree(back_end, messy, call, ["x", "holes"], "rare", within=within)
-    else:
-        agree(back_end, messy, call, ["x", "holes"], "rare", within=within)
+@pytest.mark.parametrize("within", [None, "open", ["size", "gaps"]], ids=str)
+@pytest.mark.parametrize("call", ["measure", "pairwise", "reference", "one_vs_rest"])
+def test_strata_and_comparisons_of_levels(agree, messy, back_end, call, within):
+    options = {"within": within} | ({"reference": 1} if call == "reference" else {})
+    call = call.replace("reference", "pairwise")
+    agree(back_end, messy, call, ["x", "holes", "apart"], "rare", **options)
 
 
 @pytest.mark.parametrize("back_end", ALL)
@@ -112,13 +108,13 @@ ENTRY_POINTS = {
     **{
         getattr(accessor, name): set()
         for accessor in (pdhellinger.HellingerAccessor, DaskAccessor, PolarsAccessor)
-        for name in ("measure", "matrix", "pairwise")
+        for name in ("measure", "matrix", "pairwise", "one_vs_rest")
     },
     DataArrayAccessor.measure: set(),
     DatasetAccessor.measure: set(),
     DatasetAccessor.matrix: set(),
     pdhellinger.hellinger_dependence: FAMILY,
-    hellinger_classif: FAMILY | {"confidence"},
+    hellinger_classif: FAMILY | {"confidence", "explain"},
 }
 
 
@@ -127,4 +123,4 @@ def test_signatures_agree_on_options_and_defaults(function):
     parameters = inspect.signature(function).parameters.values()
     found = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
     expected = {f.name: f.default for f in fields(Options) if f.name not in ENTRY_POINTS[function]}
-    assert {k: v for k, v in found.items() if k not in ("within", "dim")} == expected
+    assert {k: v for k, v in found.items() if k not in ("within", "dim", "reference")} == expected

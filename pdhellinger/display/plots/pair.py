@@ -62,11 +62,11 @@ def plot_pair(
 
 def _on_axis(column: Column) -> tuple[np.ndarray, Numbers, str]:
     """The values as a reader expects them, their axis, and the unit of durations."""
-    array, stored = column.values().array, column.content.array
-    if isinstance(stored, pd.Categorical) and array.dtype.kind == "f":
-        ranks = np.where(stored.codes < 0, np.nan, stored.codes)
-        if np.array_equal(ranks, to_floats(array), equal_nan=True):
-            return ranks, Labels(as_texts(stored.categories)), ""
+    array = column.values().array
+    if column.nominal:
+        return to_floats(array), Labels(as_texts(as_index(column.levels().labels))), ""
+    if isinstance(array, pd.Categorical):
+        return to_floats(array), Labels(as_texts(array.categories)), ""
     if array.dtype.kind == "b":
         return to_floats(array), Labels(["False", "True"]), ""
     if isinstance(array, pd.arrays.PeriodArray):

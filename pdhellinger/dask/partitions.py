@@ -1,0 +1,85 @@
+"""One partition, divided into the rows of each comparison as a frame in memory is."""
+
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+
+from ..engine.comparisons import Comparison
+from ..engine.strata import Stratum, rows_by_level
+from ..inputs.content import Content
+from ..inputs.design import Entries, design_of, read_entries
+from ..inputs.levels import Levels
+from ..inputs.source import Column
+from ..output.wording import show
+from ..stats.rows import Ranking, Rows, level_sizes
+from .readers import LevelReader, ValueReader
+from .tallies import column_of
+from .tree import Summaries
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How to read the strata, the levels and the design of any partition."""
+
+    within: LevelReader | None
+    groupings: Sequence[LevelReader]
+    design: Mapping[str, Sequence[tuple[Hashable, Hashable]]]  # each column's name and handle
+
+    def census(self, partition: pd.DataFrame) -> Summaries:
+        """By stratum: each level's rows, those that the design keeps, and what the others lack."""
+        entries, groupings = self._entries(partition), self._levels(partition)
+        found: Summaries = {}
+        for s, rows in self._strata(partition):
+            design, kept, lacking = design_of(entries, rows)
+            found[s] = {name: np.array([count]) for name, count in lacking.items()}
+            for i, levels in enumerate(groupings):
+                every, used = (levels.codes if r is None else levels.codes[r] for r in (rows, kept))
+                sizes = (
+                    level_sizes(every, len(levels)),
+                    level_sizes(used, len(levels), design.repeats),
+                )
+                found[s][i] = np.array(sizes)
+        return found
+
+    def rows(
+        self,
+        partition: pd.DataFrame,
+        readers: Sequence[ValueReader],
+        comparisons: Sequence[Comparison],
+        wanted: Mapping[int, Collection[int]],
+        ascending: bool = True,
+    ) -> Iterator[tuple[int, int, Rows]]:
+        """Yield j, i and the rows with a value, for the comparisons i `wanted` of each column j."""
+        entries, groupings = self._entries(partition), self._levels(partition)
+        strata = {s: Stratum((), groupings, entries, rows) for s, rows in self._strata(partition)}
+        for j, numbers in wanted.items():
+            values, present = readers[j].read(partition)
+            for s, group in groupby(sorted(numbers), lambda i: comparisons[i].stratum):
+                if (stratum := strata.get(s)) is None:
+                    continue
+                some = slice(None) if stratum.rows is None else stratum.rows
+                own, order = values[some], np.flatnonzero(present[some])
+                order = order[own[order].argsort()] if ascending else order
+                chosen = list(group)
+                ranking = Ranking(own, order, stratum.design)
+                divided = stratum.divided(ranking, [comparisons[i] for i in chosen])
+                yield from ((j, i, rows) for i, rows in zip(chosen, divided, strict=True))
+
+    def _strata(self, partition: pd.DataFrame) -> list[tuple[int, np.ndarray | None]]:
+        if self.within is None:
+            return [(0, None)]
+        strata = rows_by_level(self.within.read(partition), self.within.n_levels)
+        return [(s, rows) for s, rows in enumerate(strata) if len(rows)]
+
+    def _levels(self, partition: pd.DataFrame) -> list[Levels]:
+        return [Levels(reader.read(partition), range(reader.n_levels)) for reader in self.groupings]
+
+    def _entries(self, partition: pd.DataFrame) -> list[Entries]:
+        design = {
+            option: [Column(n, Content(column_of(partition, at), show(n)), at) for n, at in columns]
+            for option, columns in self.design.items()
+        }
+        return read_entries(design, len(partition))
