@@ -1,8 +1,10 @@
 """The columns of ``explain=True``, in words and arrows."""
 
 import math
+import re
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
+from datetime import datetime, timedelta
 from numbers import Real
 from typing import Any
 
@@ -18,6 +20,7 @@ HEADINGS = {
     "median_highest": "Its median",
     "auc": "AUC",
 }
+_FRACTION = re.compile(r"(?<=\d:\d\d:\d\d)(?<!days 00:00:\d\d)\.\d+")  # of a second, in a long time
 _KINDS = {"", "shift", "spread", "shape"}
 
 
@@ -30,7 +33,7 @@ def columns_of(columns: Mapping[Hashable, pd.Series]) -> dict[str, list[Any]]:
 
 
 def difference(columns: Mapping[str, list[Any]], row: int, subject: str | None, brief: bool) -> str:
-    """Such as "shift: north ↑". The arrow is about `subject`, or else about the highest level."""
+    """Such as "shift: high in north ↑", about `subject` or else about the highest level."""
     kind, lowest, highest = (
         _label(columns[name][row]) if name in columns else ""
         for name in ("kind", "lowest", "highest")
@@ -42,9 +45,10 @@ def difference(columns: Mapping[str, list[Any]], row: int, subject: str | None, 
     level, arrow = (lowest, "↓") if subject == lowest != highest else (highest, "↑")
     if not level:
         return "" if brief else kind
+    words = f"{'high' if arrow == '↑' else 'low'} in {level} {arrow}"
     if brief:
-        return arrow if level == subject else f"{level} {arrow}"
-    return f"shift: {level} {arrow}"
+        return arrow if level == subject else words
+    return f"shift: {words}"
 
 
 def legend(differences: list[str], level: str = "that level") -> list[str]:
@@ -81,13 +85,11 @@ def _medians(values: list[Any]) -> list[Any]:
     """Numbers to four digits and times to the second, or to as many as tell them apart."""
     with suppress(TypeError, ValueError):  # in a file, one date among them makes all text
         values = [float(value) if isinstance(value, str) else value for value in values]
-    if all(isinstance(value, pd.Timestamp | pd.Timedelta) for value in values):
-        with suppress(ValueError, OverflowError):  # as in the hour when clocks go back
-            rounded = [value.round("s") for value in values]
-            small = any(
-                isinstance(v, pd.Timedelta) and abs(v.total_seconds()) < 100 for v in values
-            )
-            return rounded if len(set(rounded)) == len(set(values)) and not small else values
+    if all(
+        isinstance(value, str | datetime | timedelta) and not is_missing(value) for value in values
+    ):
+        short = [_FRACTION.sub("", as_text(value)) for value in values]
+        return short if len(set(short)) == len(set(values)) else values
     if not all(isinstance(value, float) and math.isfinite(value) for value in values):
         return values
     for digits in range(4, 18):

@@ -45,3 +45,29 @@ def test_the_title_of_plot_has_the_measured_numbers(frame):
     row = frame.hdep.measure("income", by="region").iloc[0]
     title = frame.hdep.plot("income", by="region").get_title()
     assert f"{row.estimate:.2f} [{row.ci_low:.2f}, {row.ci_high:.2f}]" in title
+
+
+@pytest.mark.parametrize(
+    "compute",
+    [
+        lambda df: df.hdep.one_vs_rest("income", by="region", explain=True),
+        lambda df: df.hdep.pairwise("income", by="region", reference="south", explain=True),
+    ],
+)
+def test_arrows_point_the_way_of_the_data(frame, compute):
+    table = compute(frame)
+    for text in (
+        str(pdhellinger.report(table)),
+        " ".join(each.get_text() for each in pdhellinger.forest(table).texts),
+    ):
+        assert "low in north ↓" in text and "high in west ↑" in text
+    cells = [each.get_text() for each in pdhellinger.heatmap(table).texts[: len(table)]]
+    assert (cells[0][-1], cells[-1][-1]) == ("↓", "↑")
+
+
+def test_the_report_says_what_was_allowed_for(frame):
+    frame = frame.assign(w=1 + frame.index % 3, school=frame.index // 5)
+    table = frame.hdep.measure("income", "region", weights="w", cluster="school", adjust="age")
+    styler = pdhellinger.report(table)
+    assert "Weighted by w; clustered by school; adjusted for age." in styler.caption
+    assert styler.data["n_eff"].item() == round(table["n_eff"].item())

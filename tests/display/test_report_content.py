@@ -165,14 +165,14 @@ def test_print_aligns_the_columns(table):
 def test_explain_in_words_and_arrows(explained):
     styler = report(explained)
     header, *body = (dict(zip(styler.columns, row, strict=True)) for row in rows(styler))
-    kinds = ["", "shift: north ↑", "shift: north ↑", "spread ↔", "shape"]
+    kinds = ["", *["shift: high in north ↑"] * 2, "spread ↔", "shape"]
     assert [row["kind"] for row in body[:5]] == kinds
     names = ["n_eff", "lowest", "median_lowest", "highest", "median_highest", "auc"]
     assert [body[1][name] for name in names] == ["804", "south", "1235", "north", "123457", "0.71"]
     assert (
         header["n_eff"] == "Eff. n" and "AUC: " in styler.caption and "↑ values" in styler.caption
     )
-    assert rows(report(explained, layout="wide", intervals=False))[1][2] == "0.20* north ↑"
+    assert rows(report(explained, layout="wide", intervals=False))[1][2] == "0.20* high in north ↑"
 
 
 @pytest.mark.parametrize(
@@ -184,7 +184,7 @@ def test_explain_in_words_and_arrows(explained):
         ([np.nan, np.nan], ["", ""]),
         (
             pd.to_datetime(["2020-01-01 00:00:00.3", "2020-01-02 12:00:00.0"]),
-            ["2020-01-01", "2020-01-02 12:00:00"],
+            ["2020-01-01 00:00:00", "2020-01-02 12:00:00"],
         ),
         (pd.to_timedelta(["0.4s", "0.6s"]), ["0 days 00:00:00.400000", "0 days 00:00:00.600000"]),
     ],
@@ -198,7 +198,7 @@ def test_medians_of_any_type_stay_apart(explained, medians, texts):
 def test_one_vs_rest_points_its_arrows_at_the_level(one_vs_rest):
     long = report(one_vs_rest)
     assert [row[2] for row in rows(long)] == ["Level", "B", "T", "B", "T"]
-    assert long.data["kind"].tolist() == ["", "shift: T ↑", "shift: B ↓", "spread ↔"]
+    assert long.data["kind"].tolist() == ["", "shift: high in T ↑", "shift: low in B ↓", "spread ↔"]
     assert "against the rest" in long.caption
     assert rows(report(one_vs_rest, layout="wide", intervals=False))[-2:] == [
         ["cell", "B", "0.10", "0.63* ↓"],

@@ -139,7 +139,7 @@ def test_plots_of_one_vs_rest_say_which_way(one_vs_rest):
     assert "Clustered by donor." in words(ax)
     ax = forest(one_vs_rest)
     assert names(ax.get_yticklabels())[1] == "cd8: B vs rest"
-    assert names(ax.texts)[1] == "0.63 [0.60, 0.67] shift: B ↓"
+    assert names(ax.texts)[1] == "0.63 [0.60, 0.67] shift: low in B ↓"
     assert "Clustered by donor." in words(ax)
 
 

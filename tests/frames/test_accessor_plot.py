@@ -69,6 +69,30 @@ def test_rounded_flippers_have_no_point_mass_and_no_valley(ax):
     np.testing.assert_allclose((baseline - tops) / (baseline - tops).sum(), counts / 151, atol=1e-9)
 
 
+@pytest.mark.parametrize("option", ["weights", "freq_weights"])
+def test_the_weighted_rows_are_drawn(df, ax, option):
+    times = np.where(df["age"] > df["age"].median(), 5, np.arange(len(df)) % 2)
+    df.assign(w=np.where(times, times, np.nan)).hdep.plot("age", "sex", ax=ax, **{option: "w"})
+    repeated = df.loc[df.index.repeat(times)].groupby("sex", observed=True)["age"]
+    np.testing.assert_allclose(ax.lines[0].get_xdata(), repeated.median())
+    sizes = repeated.size() if option == "freq_weights" else df[times > 0].groupby("sex").size()
+    assert f"(n = {sizes.iloc[0]:,})" in ax.get_yticklabels()[0].get_text()
+
+
+def test_adjusted_levels_are_drawn_with_the_same_mix(ax):
+    """Pay is the job's, 1 or 2, and the levels hold the jobs 1 to 4 and 4 to 1."""
+    job = np.repeat([1, 2, 1, 2], [100, 400, 400, 100])
+    frame = pd.DataFrame({"job": job, "pay": job * 1.0, "sex": np.repeat(["f", "m"], 500)})
+    frame.hdep.plot("pay", "sex", adjust="job", ax=ax)
+    shares = [float(text.get_text()[:-1]) for text in ax.texts[:4]]
+    np.testing.assert_allclose(shares, 50, atol=1)
+
+
+def test_order(df, ax):
+    df.hdep.plot("age", "region", order=["west", "east"], ax=ax)
+    assert [t.get_text().split()[0] for t in ax.get_yticklabels()] == ["west", "east", "north"]
+
+
 def test_one_pair_only(df, ax):
     with pytest.raises(ValueError, match="one continuous column"):
         df.hdep.plot(["age", "income"], by="sex", ax=ax)

@@ -70,7 +70,8 @@ def plot_levels(
     """
     axis = axis or Numbers()
     levels = split(np.asarray(values, dtype=float), np.asarray(codes), weights, repeats)
-    detailed = len(levels) <= _MAX_HISTOGRAMS
+    unordered = isinstance(axis, Labels) and not axis.ordered  # and so without quantiles
+    detailed = len(levels) <= _MAX_HISTOGRAMS or unordered
     order = "median" if order is None and not detailed else order
     used = _ordered(levels, labels, order)
     tallies = [levels[code] for code in used]
@@ -85,6 +86,7 @@ def plot_levels(
     ax = canvas.axes(ax, width + left + 0.3, max(height, 1) + 1.7)
     if not own:
         width, height = canvas.room(ax, left + 0.2, 1.4)
+    height = min(height, canvas.MAX_INCHES - 1.7)
     from . import sharing
 
     sharing.claim(ax, "y", names)
@@ -103,7 +105,7 @@ def plot_levels(
         scale, legend = _in_detail(ax, tallies, axis, scale, width)
     else:
         scale, legend = _in_brief(ax, tallies, axis, scale, width, height)
-    if weights is not None and {"weights", "adjust"} & settings.keys():
+    if weights is not None:
         legend.insert(0, "The distributions are weighted.")
     canvas.open_frame(ax)
     legend += canvas.name_ticks(ax, "y", names, height / len(used))

@@ -85,7 +85,7 @@ def forest(
     labels = _wrapped([names[at] for at in order], characters)
     left, lines = canvas.extent(labels)
     differences = [results.difference(at) for at in order]
-    remarks = wrap_all(differences, 28, 1)
+    remarks = wrap_all(differences, 36, 1)
     right = 1.5 + canvas.extent(remarks)[0]
     width, height = 3.8, max(0.25, 0.15 * lines + 0.05) * len(order) + 0.2
     own = ax is None

@@ -6,10 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ...engine.request import Request
+from ...inputs.design import design_of, read_entries
 from ...inputs.levels import as_index
 from ...inputs.source import Column
 from ...inputs.values import to_floats
 from ...options import Options
+from ...stats.rows import Design, level_sizes
+from ...stats.units.evaluate import final_weights
+from ...stats.units.pairs import sample_of
 from ..text import as_texts
 from .axis import Dates, Labels, Numbers
 from .distributions import plot_levels
@@ -26,26 +30,24 @@ def plot_pair(
     options: Options,
     ax: "Axes | None",
     order: Any = None,
-    weights: np.ndarray | None = None,
-    repeats: np.ndarray | None = None,
 ) -> "Axes":
-    """Draw the levels that the estimate in `row` used, for the one pair of `request`.
-
-    `weights` are the final ones, with 0 or NaN for a row that is left out, and `repeats` are the
-    frequency weights among them.
-    """
-    row, levels = row.copy(), request.groupings[0].levels
+    """Draw the rows that the estimate in `row` used, for the one pair of `request`."""
+    row, settings, levels = row.copy(), dict(row.attrs["hdep"]), request.groupings[0].levels
     values, axis, unit = _on_axis(request.continuous[0])
     if unit:
         row["continuous"] = f"{row['continuous']} ({unit})"
-    codes = np.where(np.isnan(values), -1, levels.codes)
-    if weights is not None:
-        codes = np.where(weights > 0, codes, -1)
+    design, used, _ = design_of(read_entries(request.design, len(values)), None)
+    used = np.arange(len(values)) if used is None else used
+    values, codes = values[used], levels.codes[used]
+    kept = (codes >= 0) & ~np.isnan(values)
     if pd.notna(row["estimate"]):
-        counts = None if repeats is None else repeats[codes >= 0]
-        sizes = np.bincount(codes[codes >= 0], counts, minlength=len(levels))
-        codes = np.where(sizes[codes] >= options.min_group_size, codes, -1)
-    labels, settings = as_index(levels.labels).tolist(), row.attrs["hdep"]
+        sizes = level_sizes(np.where(kept, codes, -1), len(levels), design.repeats)
+        kept &= sizes[codes] >= options.min_group_size
+    else:  # the covariates may be why, so the levels are drawn as they are
+        design = design._replace(covariates=())
+        settings.pop("adjust", None)
+    values, codes, design = values[kept], codes[kept], design.take(kept)
+    labels, weights = as_index(levels.labels).tolist(), _weights(codes, design)
     return plot_levels(
         values,
         codes,
@@ -53,18 +55,32 @@ def plot_pair(
         row,
         settings,
         weights=weights,
-        repeats=repeats,
+        repeats=design.repeats,
         order=order,
         axis=axis,
         ax=ax,
     )
 
 
+def _weights(codes: np.ndarray, design: Design) -> np.ndarray | None:
+    """What each row weighs in the estimate, with its repeats, unless that is its repeats alone."""
+    if not len(codes) or (design.weights is None and not design.covariates):
+        return None
+    used, levels = np.unique(codes, return_inverse=True)
+    sample = sample_of(np.empty((0, len(codes)), np.intp), 0, levels, len(used), design)
+    weights = final_weights(sample, design.covariates)
+    return weights if design.repeats is None else weights * design.repeats
+
+
 def _on_axis(column: Column) -> tuple[np.ndarray, Numbers, str]:
     """The values as a reader expects them, their axis, and the unit of durations."""
     array = column.values().array
     if column.nominal:
-        return to_floats(array), Labels(as_texts(as_index(column.levels().labels))), ""
+        return (
+            to_floats(array),
+            Labels(as_texts(as_index(column.levels().labels)), ordered=False),
+            "",
+        )
     if isinstance(array, pd.Categorical):
         return to_floats(array), Labels(as_texts(array.categories)), ""
     if array.dtype.kind == "b":
