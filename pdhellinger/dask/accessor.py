@@ -53,12 +53,17 @@ class DaskAccessor(TableAccessor[pd.DataFrame]):
                     f"{option} cannot be distributed: it needs all rows of a pair in one place. "
                     f"Leave it out, or {_TO_PANDAS}."
                 )
+        if options.by_units and options.test == "permutation":
+            raise ValueError(
+                "With weights or cluster, test='permutation' cannot be distributed: it needs all "
+                f"units in one place. Use test='smooth', or {_TO_PANDAS}."
+            )
         estimator, test = options.steps
         for step, option, instead in (
             (estimator, f"method={estimator.name!r}", "method='loo'"),
             (test, f"test={options.test!r}", "test='smooth' or 'permutation'"),
         ):
-            if step.needs_rows:
+            if step.needs_rows and not step.staged:
                 raise ValueError(
                     f"{option} cannot be distributed: it needs all rows of a pair in one place. "
                     f"Use {instead}, or {_TO_PANDAS}."

@@ -3,7 +3,7 @@
 Here i numbers the comparisons and j the columns.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -27,6 +27,8 @@ COARSE_SKETCH_SIZE = 1 << 13
 # so few that one more is likely to be exact.
 SMALL_LEVEL = 10_000
 FEW_ROWS = 1 << 18
+
+_TREE_PAIRS = 64
 
 
 class Scope(NamedTuple):
@@ -111,6 +113,11 @@ class Job:
             assert plan.cuts is not None
             summaries[j][i] = Counts.of(rows, len(plan.usable.codes), plan.cuts)
         return summaries
+
+    def blocks(self, columns: Iterable[int]) -> list[list[int]]:
+        """The columns, in groups that share a tree."""
+        keys, size = list(columns), max(1, _TREE_PAIRS // len(self.comparisons))
+        return [keys[start : start + size] for start in range(0, len(keys), size)]
 
     def used_rows(self, plans: Plans, partition: pd.DataFrame) -> Iterator[tuple[int, int, Rows]]:
         """Yield j, i and the sorted rows of each of these pairs that has any in the partition."""

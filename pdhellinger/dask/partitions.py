@@ -19,6 +19,20 @@ from .readers import LevelReader, ValueReader
 from .tallies import column_of
 from .tree import Summaries
 
+HEAVIEST = ("heaviest",)  # its key in a census
+
+
+@dataclass(frozen=True)
+class Greatest:
+    """The greatest of some numbers."""
+
+    value: float
+
+    @classmethod
+    def merged(cls, parts: Sequence["Greatest"]) -> "Greatest":
+        """That of all of them."""
+        return cls(max(part.value for part in parts))
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -35,6 +49,8 @@ class Layout:
         for s, rows in self._strata(partition):
             design, kept, lacking = design_of(entries, rows)
             found[s] = {name: np.array([count]) for name, count in lacking.items()}
+            if design.weights is not None:
+                found[s][HEAVIEST] = Greatest(float(design.weights.max(initial=0)))
             for i, levels in enumerate(groupings):
                 every, used = (levels.codes if r is None else levels.codes[r] for r in (rows, kept))
                 sizes = (

@@ -1,11 +1,13 @@
-"""From a request to its outcome, in two to four passes over the partitions.
+"""From a request to its outcome, in a few passes over the partitions.
 
 1. Sketch each column, and count each pair's levels.
 2. Up to twice, for the pairs that need it: sketch their own rows, near the edges of the cells.
 3. Count each pair's rows by level and cell.
+
+Strata or a design take one pass before these, and `units` two after them.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 
@@ -22,14 +24,17 @@ from ..engine.strata import Pair
 from ..inputs.design import lacking_notes
 from ..options import Options
 from ..stats.rest import Rest
-from ..stats.rows import usable_levels
+from ..stats.rows import UsableLevels, usable_levels
+from ..stats.units.cautions import too_many_levels
+from ..stats.units.staged import Stages
 from . import tree
 from .counts import Counts
 from .jobs import Job, Plan, Plans, check_rows, further_plans
-from .readers import value_reader
+from .partitions import HEAVIEST, Greatest
+from .readers import ValueReader, value_reader
 from .source import DaskSource
+from .units import Task, Tasks, sum_units
 
-_TREE_PAIRS = 64  # pairs that share a tree
 _BLOCK_PAIRS = 16  # pairs that a thread evaluates at once
 
 
@@ -39,45 +44,19 @@ def measure_partitions(
     """Measure a request whose columns have been surveyed."""
     readers = [value_reader(column) for column in request.continuous]
     outcome = Outcome.empty((len(comparisons), len(readers)), options)
-    if not (comparisons and request.pairs().any()):
+    wanted = request.pairs()[[comparison.grouping for comparison in comparisons]]
+    todo = np.argwhere(wanted.T).tolist()
+    if not todo:
         return with_column_notes(outcome, request, comparisons)
-    census = source.census(request)
-    # One table of all levels serves each of them against the rest.
-    rest = len(comparisons[0].levels) == 1
-    base_of = [c._replace(levels=()) if rest else c for c in comparisons]
-    bases = {base: i for i, base in enumerate(dict.fromkeys(base_of))}
-    totals = [base.sizes(census[base.stratum][base.grouping][1].astype(np.int64)) for base in bases]
-    wanted = request.pairs()[[base.grouping for base in bases]]
-    rows, least = source.rows * (not request.design), 1 if rest else options.min_group_size
-    job = Job(source.layout(request), list(bases), totals, readers, wanted, rows, least)
-    plans = _plan(job, source.partitions)
-    counts = _count(job, source.partitions, plans)
-
-    @lru_cache(maxsize=8)
-    def against_rest(base: int, j: int) -> Rest:
-        whole = counts[j][base]
-        return Rest(whole.table(plans[j][base].usable), whole.lowest, whole.highest)
-
-    def pair(i: int, j: int) -> Pair:
-        comparison, base = comparisons[i], bases[base_of[i]]
-        own = comparison.sizes if rest else np.asarray
-        usable = usable_levels(own(plans[j][base].sizes), options.min_group_size, own(totals[base]))
-        lacking = {k: v.item() for k, v in census[comparison.stratum].items() if isinstance(k, str)}
-        usable.notes.extend(lacking_notes(lacking))
-        labels = comparison.labels(request.groupings[comparison.grouping].levels.labels)
-        if not usable.computable:
-            return Pair(usable, labels, None)
-        if rest:
-            return Pair(usable, labels, against_rest(base, j).table(*comparison.levels))
-        return Pair(usable, labels, counts[j][base].table(usable))
-
-    todo = np.argwhere(wanted[[bases[base] for base in base_of]].T).tolist()
+    counted = _Counted(source, request, comparisons, readers, options.min_group_size)
+    stages = counted.stages(todo, options.cluster) if options.by_units else {}
+    nominal = [column.nominal for column in request.continuous]
 
     def work(block: range) -> Iterator[None]:
-        kinds = {column.nominal for column in request.continuous}
-        evaluators = {kind: Evaluator(outcome, options, kind) for kind in kinds}
+        evaluators = {kind: Evaluator(outcome, options, kind) for kind in set(nominal)}
         for j, i in todo[block.start : block.stop]:
-            evaluators[request.continuous[j].nominal].add(i * len(readers) + j, pair(i, j))
+            pair = counted.pair(i, j)._replace(stages=stages.get((j, i)))
+            evaluators[nominal[j]].add(i * len(readers) + j, pair)
             yield
         for evaluator in evaluators.values():
             evaluator.flush()
@@ -87,8 +66,81 @@ def measure_partitions(
     return with_column_notes(outcome, request, comparisons)
 
 
+class _Counted:
+    """The tables of a request. A level against the rest is derived from the table of all levels."""
+
+    def __init__(
+        self,
+        source: DaskSource,
+        request: Request,
+        comparisons: Sequence[Comparison],
+        readers: list[ValueReader],
+        min_group_size: int,
+    ) -> None:
+        self._request, self._comparisons, self._least = request, comparisons, min_group_size
+        self._partitions, self._census = source.partitions, source.census(request)
+        self._rest = rest = len(comparisons[0].levels) == 1
+        bases: dict[Comparison, int] = {}  # the comparisons that are counted
+        self._base = [
+            bases.setdefault(c._replace(levels=()) if rest else c, len(bases)) for c in comparisons
+        ]
+        self._job = Job(
+            source.layout(request),
+            list(bases),
+            [c.sizes(self._census[c.stratum][c.grouping][1].astype(np.int64)) for c in bases],
+            readers,
+            request.pairs()[[base.grouping for base in bases]],
+            rows=0 if request.design else source.rows,
+            min_group_size=1 if rest else min_group_size,
+        )
+        self._plans = _plan(self._job, self._partitions)
+        self._counts = _count(self._job, self._partitions, self._plans)
+        self._against_rest = lru_cache(maxsize=8)(self._make_rest)
+
+    def pair(self, i: int, j: int) -> Pair:
+        """Column j in comparison i."""
+        comparison, (usable, _) = self._comparisons[i], self._usable(i, j)
+        census = self._census[comparison.stratum].items()
+        usable.notes.extend(lacking_notes({k: v.item() for k, v in census if isinstance(k, str)}))
+        labels = comparison.labels(self._request.groupings[comparison.grouping].levels.labels)
+        if not usable.computable:
+            return Pair(usable, labels, None)
+        if self._rest:
+            return Pair(
+                usable, labels, self._against_rest(self._base[i], j).table(*comparison.levels)
+            )
+        return Pair(usable, labels, self._counts[j][i].table(usable))
+
+    def stages(self, pairs: list[list[int]], clustered: bool) -> dict[tuple[int, int], Stages]:
+        """The sums over units for these pairs (j, i), where they can be computed."""
+        found: dict[tuple[int, int], Stages] = {}
+        tasks: Tasks = {}
+        for j, i in pairs:
+            (usable, n_levels), cuts = self._usable(i, j), self._plans[j][self._base[i]].cuts
+            if usable.computable and cuts is not None and len(cuts):
+                heaviest = self._census[self._comparisons[i].stratum].get(HEAVIEST, Greatest(1))
+                nominal = self._request.continuous[j].nominal
+                found[j, i] = Stages(cuts, len(usable.codes), heaviest.value, clustered, nominal)
+                if not too_many_levels(len(usable.codes)):
+                    tasks.setdefault(j, {})[i] = Task(usable, n_levels, found[j, i])
+        if tasks:
+            sum_units(self._job, self._comparisons, tasks, self._partitions)
+        return found | {(j, i): t.stages for j, some in tasks.items() for i, t in some.items()}
+
+    def _usable(self, i: int, j: int) -> tuple[UsableLevels, int]:
+        """The usable levels of a pair, and the number of all its levels."""
+        sizes, totals = self._plans[j][self._base[i]].sizes, self._job.totals[self._base[i]]
+        if self._rest:
+            sizes, totals = map(self._comparisons[i].sizes, (sizes, totals))
+        return usable_levels(sizes, self._least, totals), len(sizes)
+
+    def _make_rest(self, base: int, j: int) -> Rest:
+        whole = self._counts[j][base]
+        return Rest(whole.table(self._plans[j][base].usable), whole.lowest, whole.highest)
+
+
 def _plan(job: Job, partitions: dd.DataFrame) -> Plans:
-    blocks = _blocks(job, range(len(job.readers)))
+    blocks = job.blocks(range(len(job.readers)))
     plans = tree.reduce(partitions, job.first_sketches, blocks, job.first_plans)
     done = 0
     while unsettled := _those(plans, lambda plan: plan.usable.computable and plan.cuts is None):
@@ -98,7 +150,7 @@ def _plan(job: Job, partitions: dd.DataFrame) -> Plans:
         done += 1
         summarise = partial(job.further_sketches, unsettled)
         finish = partial(further_plans, unsettled, done)
-        found = tree.reduce(partitions, summarise, _blocks(job, unsettled), finish)
+        found = tree.reduce(partitions, summarise, job.blocks(unsettled), finish)
         for j, column in found.items():
             by_scope = {plan.scope: plan for plan in column.values()}
             for i, plan in plans[j].items():
@@ -112,7 +164,7 @@ def _count(job: Job, partitions: dd.DataFrame, plans: Plans) -> dict[int, dict[i
     todo = _those(plans, lambda plan: plan.usable.computable)
     if not todo:
         return {}
-    counts = tree.reduce(partitions, partial(job.counts, todo), _blocks(job, todo))
+    counts = tree.reduce(partitions, partial(job.counts, todo), job.blocks(todo))
     for j, column in todo.items():
         check_rows(column, counts[j])
     return counts
@@ -121,8 +173,3 @@ def _count(job: Job, partitions: dd.DataFrame, plans: Plans) -> dict[int, dict[i
 def _those(plans: Plans, wanted: Callable[[Plan], bool]) -> Plans:
     kept = {j: {i: p for i, p in column.items() if wanted(p)} for j, column in plans.items()}
     return {j: column for j, column in kept.items() if column}
-
-
-def _blocks(job: Job, keys: Iterable[int]) -> list[list[int]]:
-    columns, size = list(keys), max(1, _TREE_PAIRS // len(job.comparisons))
-    return [columns[start : start + size] for start in range(0, len(columns), size)]

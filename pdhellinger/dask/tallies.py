@@ -109,9 +109,11 @@ class Survey:
 
 def column_of(partition: pd.DataFrame, name: Hashable) -> Array:
     """The data of a column, or of the index. Files may hold their columns in any order."""
-    if name != INDEX and name not in partition.columns:
+    if name in partition.columns:
+        return unwrap(partition[name].array)
+    if name != INDEX:
         raise KeyError(f"A partition has no column {show(name)}. Give all files the same columns.")
-    return unwrap((partition.index if name == INDEX else partition[name]).array)
+    return unwrap(partition.index.array)
 
 
 def joined(arrays: Sequence[Array]) -> Array:

@@ -13,6 +13,7 @@ from ..stats.loo import windows
 from ..stats.methods import Batch, chosen
 from ..stats.rows import Rows
 from ..stats.ties import float_error, scale
+from ..stats.units.pairs import row_weights
 from .outcome import Outcome
 from .strata import Pair
 
@@ -29,7 +30,7 @@ class Evaluator:
         self._explains, self._slow = options.explain and not nominal, any(s.slow for s in steps)
         self._needs_rows = self._explains or any(step.needs_rows for step in steps)
         self._waiting: dict[tuple[int, ...], dict[int, CountTable]] = defaultdict(dict)
-        self._rows: dict[int, Rows] = {}
+        self._rows: dict[int, Any] = {}
         self._labels: dict[int, Any] = {}
         self._midpoints: dict[int, Any] = {}
         self._past_ties = options.ties == "auto" and not nominal
@@ -38,7 +39,7 @@ class Evaluator:
 
     def add(self, position: int, pair: Pair, midpoint: Any = None) -> None:
         """Take a pair. ``midpoint(a, b)`` gives the value between two of its column's rows."""
-        usable, self._labels[position], data = pair
+        usable, self._labels[position], data, stages = pair
         self._outcome.n.flat[position] = usable.n
         self._outcome.n_levels.flat[position] = len(usable.codes)
         for note in usable.notes:
@@ -48,8 +49,8 @@ class Evaluator:
         if data.constant:
             self._add_constant(position)
             return
-        if isinstance(data, Rows) and self._needs_rows:
-            self._rows[position], self._midpoints[position] = data, midpoint
+        if self._needs_rows:
+            self._rows[position], self._midpoints[position] = stages or data, midpoint
         self._add_table(position, data.table(usable) if isinstance(data, Rows) else data)
 
     def _add_constant(self, position: int) -> None:
@@ -122,7 +123,7 @@ class Evaluator:
     def _explain(self, position: int, batch: Batch, i: int) -> None:
         extras, rows = self._outcome.extras, batch.rows[i]
         n_eff = extras["n_eff"].flat[position] if self._by_units else np.inf
-        found = explain(rows, rows.design.weights, n_eff, batch.coarse)
+        found = explain(rows, row_weights(rows), n_eff, batch.coarse)
         if self._outcome.pvalue.flat[position] < 1 - self._confidence:
             extras["kind"].flat[position] = found.kind
         extras["auc"].flat[position] = found.auc

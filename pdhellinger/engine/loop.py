@@ -6,10 +6,12 @@ from functools import partial
 import numpy as np
 
 from ..options import Options
+from ..output import notes
 from ..output.wording import join_notes
 from . import workers
 from .comparisons import Comparison
 from .evaluator import Evaluator
+from .hints import misleading_series
 from .outcome import Outcome
 from .request import Request
 from .strata import Stratum, strata_of
@@ -26,7 +28,7 @@ def measure_request(
     """Measure a request whose columns are in memory."""
     stratum, rows = strata_of(request, renumber=not any(c.levels for c in comparisons[:1]))
     nominal = [column.nominal for column in request.continuous]
-    outcome = measure(stratum, comparisons, nominal, rows, options)
+    outcome = measure(stratum, comparisons, nominal, rows, options, request.in_order)
     return with_column_notes(outcome, request, comparisons)
 
 
@@ -34,11 +36,9 @@ def with_column_notes(
     outcome: Outcome, request: Request, comparisons: Sequence[Comparison]
 ) -> Outcome:
     """Add what there is to know about how each column was read."""
-    notes = np.array(
-        [join_notes(each.levels.note, each.hint) for each in request.groupings], object
-    )
+    own = np.array([join_notes(each.levels.note, each.hint) for each in request.groupings], object)
     outcome.add_notes(request.within.levels.note if request.within else "")
-    outcome.add_notes(notes[[comparison.grouping for comparison in comparisons], None])
+    outcome.add_notes(own[[comparison.grouping for comparison in comparisons], None])
     outcome.add_notes(join_notes(*(column.reading_note for column in request.design_columns)))
     outcome.add_notes([join_notes(c.note, c.values().note) for c in request.continuous])
     return outcome
@@ -50,11 +50,13 @@ def measure(
     nominal: Sequence[bool],
     rows: int,
     options: Options,
+    in_order: bool = False,
 ) -> Outcome:
     """Measure each column in each comparison, sorting it once a stratum.
 
     The comparisons stand in the order of their strata, the largest of which has `rows` rows.
-    `nominal` says of each column whether it holds the codes of labels.
+    `nominal` says of each column whether it holds the codes of labels. If the rows are `in_order`
+    of time, pairs that need `serial` get a note.
     """
     n_columns, kinds = len(nominal), set(nominal)
     outcome = Outcome.empty((len(comparisons), n_columns), options)
@@ -63,18 +65,26 @@ def measure(
     strata = [comparison.stratum for comparison in comparisons]
     starts = [0, *(i for i in range(1, len(strata)) if strata[i] != strata[i - 1]), len(strata)]
 
+    correlated = np.zeros(outcome.n.shape, bool)
+
     def work(block: range) -> Iterator[None]:
         """An item of a block is one column in one stratum."""
         evaluators = {kind: Evaluator(outcome, options, kind) for kind in kinds}
         for k in range(block.start // n_columns, (block.stop - 1) // n_columns + 1):
             here, own = stratum(strata[starts[k]]), comparisons[starts[k] : starts[k + 1]]
             first = max(block.start - k * n_columns, 0)
+            rankings = []
             for j, values in enumerate(here.columns[first : block.stop - k * n_columns], first):
                 midpoint = partial(here.columns.midpoint, j)
-                pairs = here.pairs(np.ascontiguousarray(values), own, options)
-                for i, pair in enumerate(pairs, starts[k]):
+                ranking = here.ranking(values)
+                rankings += [ranking] if in_order else []
+                for i, pair in enumerate(here.pairs(ranking, own, options), starts[k]):
                     evaluators[nominal[j]].add(i * n_columns + j, pair, midpoint)
                     yield
+            for i, levels in enumerate(here.groupings if in_order else ()):
+                found = misleading_series(rankings, levels.codes)
+                its = [at for at, c in enumerate(own, starts[k]) if c.grouping == i]
+                correlated[its, first : first + len(found)] = found
         for evaluator in evaluators.values():
             evaluator.flush()
 
@@ -87,4 +97,6 @@ def measure(
     size = min(_BLOCK_ROWS // max(rows, 1), _BLOCK_PAIRS // starts[1], -(-items // threads))
     size = 1 if any(step.slow for step in options.steps) else max(size, 1)
     workers.run(work, items, size, threads, options.progress, outcome.n.size)
+    if correlated.any():
+        outcome.add_notes(np.where(correlated & ~np.isnan(outcome.pvalue), notes.SERIAL.text, ""))
     return outcome

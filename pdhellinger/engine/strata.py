@@ -14,6 +14,7 @@ from ..stats.counts import CountTable
 from ..stats.rest import Rest
 from ..stats.rows import Ranking, Rows, UsableLevels, level_sizes, usable_levels
 from ..stats.sorting import sorted_rows
+from ..stats.units.pairs import row_weights
 from .comparisons import Comparison
 from .request import Request
 
@@ -26,6 +27,7 @@ class Pair(NamedTuple):
     usable: UsableLevels
     labels: Any
     data: Rows | CountTable | None  # None if it cannot be computed
+    stages: Any = None  # beside a table, in place of the rows
 
 
 class Stratum:
@@ -51,6 +53,11 @@ class Stratum:
         """The rows of each grouping's levels."""
         return [levels.counts(self.design.repeats) for levels in self.groupings]
 
+    def ranking(self, values: np.ndarray) -> Ranking:
+        """The one sort that a column gets."""
+        values = np.ascontiguousarray(values)
+        return Ranking(values, sorted_rows(values), self.design)
+
     def divided(self, ranking: Ranking, comparisons: Iterable[Comparison]) -> Iterator[Rows]:
         """Each comparison's rows, with −1 for the level of those that it does not use."""
         places: list[np.ndarray] = []
@@ -69,14 +76,13 @@ class Stratum:
             yield pair._replace(levels=(pair.levels != chosen[0]).view(np.int8)) if chosen else pair
 
     def pairs(
-        self, values: np.ndarray, comparisons: Sequence[Comparison], options: Options
+        self, ranking: Ranking, comparisons: Sequence[Comparison], options: Options
     ) -> Iterator[Pair]:
-        """Sort one column, and yield the pair that it makes with each comparison."""
-        ranking = Ranking(values, sorted_rows(values), self.design)
+        """The pair that one column makes with each comparison."""
         if len(comparisons[0].levels) == 1 and not options.needs_rows:
             yield from self._against_rest(ranking, comparisons, options.min_group_size)
             return
-        complete = len(ranking.order) == len(values)
+        complete = len(ranking.order) == len(ranking.values)
         for comparison, rows in zip(comparisons, self.divided(ranking, comparisons), strict=True):
             n_levels = 2 if comparison.levels else len(self.groupings[comparison.grouping])
             sizes = None if complete else rows.sizes(n_levels)
@@ -131,6 +137,20 @@ def strata_of(request: Request, renumber: bool) -> tuple[Callable[[int], Stratum
         return Stratum(arrays, groupings, entries, rows[i], renumber)
 
     return stratum, max(map(len, rows), default=0)
+
+
+def final_weights(request: Request, options: Options) -> tuple[np.ndarray, np.ndarray]:
+    """For the one pair of a request, each row's weight in its result, and its repeats."""
+    stratum_of, n_rows = strata_of(request, renumber=False)
+    stratum, (weights, repeats) = stratum_of(0), np.zeros((2, n_rows))
+    kept = np.arange(n_rows) if stratum.rows is None else stratum.rows
+    design = stratum.design
+    repeats[kept] = 1 if design.repeats is None else design.repeats
+    weights[kept] = 1 if design.weights is None else design.weights
+    (pair,) = stratum.pairs(stratum.ranking(stratum.columns[:1][0]), [Comparison(0, 0)], options)
+    if design.covariates and isinstance(pair.data, Rows):
+        weights[kept[pair.data.ranking.order]] = row_weights(pair.data)
+    return weights * repeats, repeats
 
 
 def _restricted(levels: Levels, rows: np.ndarray | None, renumber: bool) -> Levels:

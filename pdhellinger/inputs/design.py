@@ -10,6 +10,7 @@ from ..output import notes
 from ..stats.rows import Design
 from ..stats.units.adjust import refusal
 from .content import Content
+from .identifiers import names_unit
 from .levels import cross
 from .roles import infer_role
 from .source import Column
@@ -115,7 +116,8 @@ def lacking_notes(lacking: Mapping[str, int]) -> list[notes.Note]:
 
 def _covariate(column: Column) -> np.ndarray:
     role = infer_role(column.content)
-    if role.role == "continuous" or role.wanted_as == "continuous":
+    identifier = names_unit(column.name) and column.content.whole
+    if not identifier and "continuous" in (role.role, role.wanted_as):
         return to_floats(column.values().array)
     return column.levels().codes
 

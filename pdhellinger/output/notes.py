@@ -33,6 +33,10 @@ class Note:
 
 NO_ROWS = Note("not computed: no row has both a value and a level")
 CONSTANT = Note("the values are constant, so they depend on nothing")
+SERIAL = Note(
+    "the values and the labels are both correlated in time, so the interval is too narrow and the "
+    "p-value too small: pass serial=True"
+)
 UNRESOLVED = Note("the test finds a dependence that the estimate of 0 does not resolve")
 FINE_STRUCTURE = Note(
     "the interval is wide because the levels differ over short stretches of values, as along an "

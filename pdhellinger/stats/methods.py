@@ -12,13 +12,13 @@ from .loo import estimator, small_levels
 from .paper.normal import normal_test
 from .paper.settings import KFoldKDE, SplitKDE
 from .paper.splitting import kde_estimate, work_refusal
-from .rows import Rows
 from .smooth.permutation import permutation_test
 from .smooth.scores import ORDERS
 from .smooth.statistic import smooth_test
 from .ties import coarse
 from .units.evaluate import Flips
 from .units.pairs import evaluate_pairs
+from .units.staged import Stages, evaluate_stages
 
 if TYPE_CHECKING:
     from ..options import Options
@@ -32,7 +32,7 @@ class Batch:
     """Pairs whose tables have one shape. A step adds to `notes`, by a pair's place here."""
 
     stack: Stack
-    rows: list[Rows]  # empty unless a step needs them
+    rows: list[Any]  # if a step needs them, each pair's `Rows`, or from Dask their `Stages`
     notes: list[tuple[int, Note]] = field(default_factory=list)
     extras: dict[str, np.ndarray] = field(default_factory=dict)  # further fields, such as n_eff
     coarse: bool = False  # whether ties would pass for dependence on the exact values
@@ -47,7 +47,8 @@ class Batch:
 class Step:
     """What an estimator or a test tells the engine."""
 
-    needs_rows = False  # a table of counts is too little, so Dask cannot run it
+    needs_rows = False  # a table of counts is too little
+    staged = False  # but sums over the rows will do, so Dask can still run it
     slow = False  # it gains nothing from a batch, so pairs come one at a time
     random = False
     exact_only = False  # it has no coarse scale
@@ -142,9 +143,13 @@ class ByUnits(Estimator, Test):
     def __init__(self, flips: Flips | None) -> None:
         self._flips = flips
         self.slow = self.random = flips is not None
+        self.staged = flips is None
 
     def fit(self, batch: Batch) -> np.ndarray:
-        found = evaluate_pairs(batch.stack, batch.rows, batch.coarse, self._flips)
+        if isinstance(batch.rows[0], Stages):
+            found = evaluate_stages(batch.stack, batch.rows, batch.coarse)
+        else:
+            found = evaluate_pairs(batch.stack, batch.rows, batch.coarse, self._flips)
         batch.pvalues, batch.extras["n_eff"] = found.pvalue, found.n_eff
         batch.notes += found.notes
         return found.fit

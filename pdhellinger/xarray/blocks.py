@@ -80,7 +80,7 @@ def measure_block(
 
     comparisons = [Comparison(i, 0) for i in range(strata)]
     outcome = measure(
-        stratum, comparisons, [readers[0].nominal] * columns, flat[0].shape[-1], options
+        stratum, comparisons, [readers[0].nominal] * columns, flat[0].shape[-1], options, in_order
     )
     outcome.add_notes(level_notes)
     value_notes = [join_notes(readers[0].note, note) for note in value_notes]

@@ -8,7 +8,7 @@ import numpy as np
 from ..counts import Stack
 from ..rows import Design, Rows
 from .adjust import consecutive
-from .evaluate import Flips, Found, evaluate
+from .evaluate import Flips, Found, evaluate, final_weights
 from .plan import Sample
 
 _TOGETHER = 1 << 16  # rows × columns
@@ -43,14 +43,28 @@ def evaluate_pairs(
 
 
 def sample_of(
-    cells: np.ndarray, width: int, levels: np.ndarray, n_levels: int, design: Design
+    cells: np.ndarray,
+    width: int,
+    levels: np.ndarray,
+    n_levels: int,
+    design: Design,
+    heaviest: float = 0,
 ) -> Sample:
     """Columns of cells with their design, but for its times and covariates."""
     weights = np.ones(len(levels))
     if design.weights is not None:
-        weights = np.maximum(design.weights / design.weights.max(), _LIGHTEST)
+        weights = np.maximum(design.weights / (heaviest or design.weights.max()), _LIGHTEST)
     units = None if design.clusters is None else consecutive(design.clusters)
     return Sample(cells, width, levels.astype(np.intp), n_levels, weights, design.repeats, units)
+
+
+def row_weights(rows: Rows) -> np.ndarray | None:
+    """The sampling weight times the overlap weight of each of a pair's sorted rows, if any."""
+    design = rows.design
+    if not design.covariates:
+        return design.weights
+    sample = sample_of(np.zeros((0, 0)), 0, rows.levels, int(rows.levels.max()) + 1, design)
+    return final_weights(sample, design.covariates)
 
 
 def _alike(pairs: Sequence[Rows]) -> Iterator[tuple[list[int], np.ndarray, np.ndarray, Design]]:

@@ -94,14 +94,20 @@ def _drifts(residuals: np.ndarray, levels: np.ndarray) -> np.ndarray:
     return (explained > limits**2 * rest).any(-1)
 
 
-def matters(cells: np.ndarray, levels: np.ndarray) -> np.ndarray:
-    """Whether each row of `cells`, in time order, is correlated enough with its neighbours, and
-    `levels` with theirs, to mislead a test that takes the rows as independent (U17)."""
-    n, levels = len(levels), levels.astype(np.intp)
+def labels_persist(levels: np.ndarray) -> np.ndarray | None:
+    """The labels' autocorrelations, or None if they are in no order: then any series is safe."""
+    if (n := len(levels)) < 4:
+        return None
     chance, lags = np.square(np.bincount(levels) / n).sum(), range(1, min(_LAGS, n // 4) + 1)
     same = np.array([np.count_nonzero(levels[k:] == levels[:-k]) / (n - k) for k in lags])
     labels = (same - chance) / max(1 - chance, 1e-9)
-    if n * (labels @ labels) < 2 * _LAGS + _CLEAR**2:  # labels in no order make any series safe
+    return labels if n * (labels @ labels) >= 2 * _LAGS + _CLEAR**2 else None
+
+
+def matters(cells: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """Whether each row of `cells`, in time order, is correlated enough with its neighbours, and
+    `levels` with theirs, to mislead a test that takes the rows as independent (U17)."""
+    if (labels := labels_persist(levels := levels.astype(np.intp))) is None:
         return np.zeros(len(cells), bool)
 
     from scipy.ndimage import correlate1d
@@ -110,7 +116,7 @@ def matters(cells: np.ndarray, levels: np.ndarray) -> np.ndarray:
     for _ in range(2):  # the ranks, then their distance from the level's mean
         series = _less_means(np.abs(series), levels)
         ahead = correlate1d(
-            series, np.append(0, labels), mode="constant", origin=-((len(lags) + 1) // 2)
+            series, np.append(0, labels), mode="constant", origin=-((len(labels) + 1) // 2)
         )
         terms = series * ahead
         total = terms.sum(-1)
