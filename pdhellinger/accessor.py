@@ -11,7 +11,7 @@ from .engine import comparisons
 from .engine.loop import measure_request
 from .engine.outcome import Outcome
 from .engine.request import Request
-from .engine.strata import final_weights, present_levels
+from .engine.strata import present_levels
 from .inputs.selector import omissions, role_table, select, select_pair
 from .inputs.source import Source
 from .options import OPTIONS, Options, design_keys
@@ -364,8 +364,7 @@ class TableAccessor(Generic[Table]):
             names = show_some(column.name for column in request.continuous)
             raise ValueError(f"plot draws one continuous column, not several ({names}). Pick one.")
         row = self._table(source, request, checked).iloc[0]
-        weighted = final_weights(request, checked) if request.design else ()
-        return plot_pair(request, row, checked, ax, order, *weighted)
+        return plot_pair(request, row, checked, ax, order)
 
     def roles(self) -> Table:
         """Show the role that `matrix` gives each column when none is named.

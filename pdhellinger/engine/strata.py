@@ -14,7 +14,6 @@ from ..stats.counts import CountTable
 from ..stats.rest import Rest
 from ..stats.rows import Ranking, Rows, UsableLevels, level_sizes, usable_levels
 from ..stats.sorting import sorted_rows
-from ..stats.units.pairs import row_weights
 from .comparisons import Comparison
 from .request import Request
 
@@ -137,20 +136,6 @@ def strata_of(request: Request, renumber: bool) -> tuple[Callable[[int], Stratum
         return Stratum(arrays, groupings, entries, rows[i], renumber)
 
     return stratum, max(map(len, rows), default=0)
-
-
-def final_weights(request: Request, options: Options) -> tuple[np.ndarray, np.ndarray]:
-    """For the one pair of a request, each row's weight in its result, and its repeats."""
-    stratum_of, n_rows = strata_of(request, renumber=False)
-    stratum, (weights, repeats) = stratum_of(0), np.zeros((2, n_rows))
-    kept = np.arange(n_rows) if stratum.rows is None else stratum.rows
-    design = stratum.design
-    repeats[kept] = 1 if design.repeats is None else design.repeats
-    weights[kept] = 1 if design.weights is None else design.weights
-    (pair,) = stratum.pairs(stratum.ranking(stratum.columns[:1][0]), [Comparison(0, 0)], options)
-    if design.covariates and isinstance(pair.data, Rows):
-        weights[kept[pair.data.ranking.order]] = row_weights(pair.data)
-    return weights * repeats, repeats
 
 
 def _restricted(levels: Levels, rows: np.ndarray | None, renumber: bool) -> Levels:
