@@ -41,7 +41,7 @@ class Design(NamedTuple):
     def truth(self, shift: float) -> float:
         j = len(self.shares)
         unlike = (j // 2) * (j - j // 2) / (j * (j - 1) / 2)
-        return float(np.sqrt(unlike * -np.expm1(-(shift**2) / 8)))
+        return float(np.sqrt(unlike * (1 - np.exp(-(shift**2) / 8))))
 
     def draw(
         self, n: int, shift: float, reps: int, rng: np.random.Generator

@@ -84,7 +84,7 @@ def test_a_small_level_cannot_hide_the_large_ones():
     assert (table.estimate >= large.estimate / np.sqrt(2) - 1e-12).all()
     assert (large.ci_low > 0).all()
     noted = table.note.str.contains("wide because of level 'tiny' (16 rows)", regex=False)
-    assert noted[table.ci_high - table.ci_low >= 0.25].all()
+    assert noted[table.ci_high - table.ci_low >= 0.3].all()
     assert noted.any()
 
 

@@ -7,7 +7,7 @@ from collections import Counter
 import default_oracle as default
 import numpy as np
 
-WIDTHS = [0.17 / math.sqrt(2) ** k for k in range(6)]
+WIDTHS = [0.17 / math.sqrt(2) ** k for k in range(8)]
 
 
 def point_masses(cells, levels):

@@ -13,7 +13,8 @@ from . import windows
 RELIABLE_ROWS = 10  # the harmonic mean of level sizes from which intervals hold
 _AMPLE_ROWS = 200  # with this many, a wide interval has other causes
 # Widths of a 95% interval for V.
-_NOTICEABLE, _WIDE, _VERY_WIDE = 0.1, 0.25, 0.4
+_LOOSE, _WIDE, _VERY_WIDE = 0.15, 0.3, 0.4
+_NOTICEABLE, _ALLOWED = 0.1, 0.25  # sizes of V
 _MANY_ROWS = 1000  # equal levels with this many in all give a width of about 0.1
 
 Estimate = Callable[[Stack], np.ndarray]
@@ -73,18 +74,17 @@ def _wide_intervals(
         return []
     bounds = (*intervals.score(fit, 0, 0.95), fit["bhattacharyya"], fit["large_bhattacharyya"])
     high, low, estimate, of_large = np.sqrt(intervals.distance(np.array(bounds)))
-    width = high - low
-    # Levels of equal size would halve an interval that leaves the size of V open,
-    undecided = (width >= _WIDE) & (high >= 2 * low) & ((1 / sizes).mean(-1) * sizes.mean(-1) >= 4)
+    width, rejects = high - low, pvalues < 0.05
+    # Levels of equal size would halve an interval that leaves the size of V open, or that allows
+    # much where the test finds nothing,
+    undecided = np.where(rejects, (width >= _WIDE) & (high >= 2 * low), high >= _ALLOWED)
+    undecided &= (1 / sizes).mean(-1) * sizes.mean(-1) >= 4
     # or the large levels by themselves give quite another V.
     less, more = np.sort([estimate, of_large], axis=0)
-    swayed = (
-        (fit["share"] > 0)
-        & (width >= _NOTICEABLE)
-        & (more >= np.maximum(1.5 * less, less + _NOTICEABLE))
-    )
+    swayed = (fit["share"] > 0) & (width >= _LOOSE)
+    swayed &= more >= np.maximum(1.5 * less, less + _NOTICEABLE)
     # Unless the test rejects, the interval as reported starts at 0.
-    vague = (rows >= _MANY_ROWS) & (np.where(pvalues < 0.05, width, high) >= _VERY_WIDE)
+    vague = (rows >= _MANY_ROWS) & (np.where(rejects, width, high) >= _VERY_WIDE)
     fine = (sizes.min(-1) >= _AMPLE_ROWS) | (fit["above"] > 4 * fit["below"]) | (width < _WIDE)
     found = []
     for i in (vague | (noisy.any(-1) & (undecided | swayed))).nonzero()[0]:

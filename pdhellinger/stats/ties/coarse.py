@@ -16,7 +16,7 @@ from ..counts import Stack
 from ..loo import estimator as loo
 from ..loo.roots import root, smooth_root
 
-WIDTHS = 0.17 / np.sqrt(2) ** np.arange(6)  # standard deviations on the scale t
+WIDTHS = 0.17 / np.sqrt(2) ** np.arange(8)  # standard deviations on the scale t
 BINS = 127
 SCORES = 2  # the test looks for a shift and a change of spread, which rounding leaves alone
 
