@@ -1,6 +1,7 @@
 """The estimators and tests, each a small object that says what it needs."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +10,10 @@ from ..output.notes import Note
 from . import intervals
 from .counts import Stack
 from .loo import estimator, small_levels
+from .nominal import cautions as label_cautions
+from .nominal import estimator as label_estimator
+from .nominal.order import canonical
+from .nominal.statistic import label_test
 from .paper.normal import normal_test
 from .paper.settings import KFoldKDE, SplitKDE
 from .paper.splitting import kde_estimate, work_refusal
@@ -118,7 +123,8 @@ class PermutationTest(Test):
     slow = random = True
 
     def pvalues(self, batch: Batch) -> np.ndarray:
-        return permutation_test(batch.stack, self.n_resamples, self.seed, batch.scores)
+        test = partial(smooth_test, most_scores=batch.scores)
+        return permutation_test(batch.stack, self.n_resamples, self.seed, test)
 
 
 @dataclass
@@ -133,6 +139,30 @@ class NormalTest(Test):
         if np.isnan(pvalue):
             batch.notes.append((0, Note(work_refusal(len(values), j))))
         return np.array([pvalue])
+
+
+class ByLabels(Estimator, Test):
+    """Both steps for a column of labels, which `shuffles` make a permutation test."""
+
+    name = "loo"
+
+    def __init__(self, shuffles: Flips | None) -> None:
+        self._shuffles = shuffles
+        self.slow = self.random = shuffles is not None
+
+    def fit(self, batch: Batch) -> np.ndarray:
+        batch.stack = canonical(batch.stack)
+        fit = small_levels.bounded(batch.stack, label_estimator.estimate)
+        batch.notes += label_cautions.refuse_unique(batch.stack.masses, fit)
+        return fit
+
+    def pvalues(self, batch: Batch) -> np.ndarray:
+        if self._shuffles is None:
+            return label_test(batch.stack)
+        return permutation_test(batch.stack, *self._shuffles, label_test)
+
+    def review(self, batch: Batch, fit: np.ndarray, pvalues: np.ndarray) -> None:
+        batch.notes += label_cautions.warnings(batch.stack, fit, pvalues)
 
 
 class ByUnits(Estimator, Test):
@@ -162,10 +192,11 @@ class ByUnits(Estimator, Test):
 def chosen(options: "Options", nominal: bool = False) -> tuple[Estimator, Test]:
     """The steps for checked options. Each pair starts from one seed, whatever the others draw."""
     settings, seed = None if options.method == "loo" else options.method, options.rng
-    if nominal:
+    if nominal and options.by_units:
         raise NotImplementedError
-    if options.by_units:
-        step = ByUnits(Flips(options.n_resamples, seed) if options.test == "permutation" else None)
+    if options.by_units or nominal:
+        flips = Flips(options.n_resamples, seed) if options.test == "permutation" else None
+        step = ByUnits(flips) if options.by_units else ByLabels(flips)
         return step, step
     tests = {
         "smooth": SmoothTest(),

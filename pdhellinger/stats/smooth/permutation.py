@@ -1,30 +1,28 @@
-"""The permutation test: the smooth test's p-value, ranked among those of shuffled tables."""
+"""The permutation test: another test's p-value, ranked among those of shuffled tables."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ..counts import DENSE_LEVELS, Stack, count
 from ..stopping import checkpoint
-from .scores import ORDERS
-from .statistic import smooth_test
 
 _BATCH = 1 << 18  # numbers drawn at once
 _ROWS_PER_DRAW = 8  # drawing one count costs about as much as shuffling this many rows
 
 
 def permutation_test(
-    stack: Stack, n_resamples: int, seed: int, most_scores: int = ORDERS[-1]
+    stack: Stack, n_resamples: int, seed: int, test: Callable[[Stack], np.ndarray]
 ) -> np.ndarray:
     """(count + 1)/(n_resamples + 1) for each table, whose shuffles all start from `seed`."""
     # The margin lets a shuffle that ties with the data count, whatever the rounding.
-    observed = smooth_test(stack, most_scores) * (1 + 1e-9)
+    observed = test(stack) * (1 + 1e-9)
     extreme = np.zeros(len(stack))
     for i in range(len(stack)):
         rng = np.random.default_rng(seed)
         for shuffled in _shuffled(np.sort(stack.sizes[i]), stack.masses[i], n_resamples, rng):
             checkpoint()
-            extreme[i] += np.count_nonzero(smooth_test(shuffled, most_scores) <= observed[i])
+            extreme[i] += np.count_nonzero(test(shuffled) <= observed[i])
     return (extreme + 1) / (n_resamples + 1)
 
 

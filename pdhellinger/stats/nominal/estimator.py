@@ -1,0 +1,126 @@
+"""The estimate and its interval for a table of levels by labels.
+
+Numbers in brackets are the equations of docs/nominal.md. The constants were set on the main half of
+the benchmark's tables and checked on the held-out half.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..counts import Stack
+from ..loo import estimator as loo
+from ..loo.roots import SINGLE_BONUS, null_ratio
+
+_TINY = 1e-100
+# The standard errors that stand for three biases, as multiples of their bounds (N6, N7).
+_HIDDEN, _FILLED, _SINGLE = 0.5, 0.25, 0.15
+
+
+@dataclass
+class Cells:
+    """Some levels of B tables. Counts need not be whole."""
+
+    counts: np.ndarray  # (B, j, K): N
+    rows: np.ndarray  # (B, j, 1) or (B, j, K): n, of which N is a share
+    shares: np.ndarray  # the same shape: s, which is n over its sum over all levels
+    masses: np.ndarray  # (B, 1, K): M, the sum of N over all levels
+
+    @cached_property
+    def expected(self) -> np.ndarray:
+        """μ, the count under independence."""
+        return self.masses * self.shares
+
+    @cached_property
+    def sparseness(self) -> np.ndarray:
+        """w (N4)."""
+        return np.exp(-np.minimum(np.square(self.expected) / 2, 200))
+
+    @cached_property
+    def single(self) -> np.ndarray:
+        """1 for a count of 1, and 0 for other whole counts."""
+        return np.maximum(np.minimum(self.counts, 2 - self.counts), 0)
+
+    def roots(self, shape: np.ndarray) -> np.ndarray:
+        """x (N4), the estimate of the root of each label's chance in each level."""
+        counts, rows, mu, w = self.counts, self.rows, self.expected, self.sparseness
+        direct = _g(counts) * (counts > 0) * (1 + SINGLE_BONUS * self.single) / _g(rows)
+        direct /= null_ratio(np.maximum(np.rint(rows), 1), mu / rows)
+        posterior = shape + counts
+        pooled = posterior / _g(posterior) * np.sqrt(mu / ((shape + mu) * rows + _TINY))
+        return w * pooled + (1 - w) * direct
+
+
+def estimate(stack: Stack) -> np.ndarray:
+    """Each table's `intervals.FIT`."""
+    sizes, masses = stack.sizes[..., None] + 0.0, stack.masses[:, None] + 0.0
+    shares = sizes / sizes.sum(1, keepdims=True)
+
+    def blocks() -> Iterable[Cells]:
+        for levels, counts in stack.blocks():
+            yield Cells(counts + 0.0, sizes[:, levels], shares[:, levels], masses)
+
+    kept = list(blocks()) if stack.dense else None
+    return fitted(lambda: kept or blocks(), stack.sizes)
+
+
+def fitted(blocks: Callable[[], Iterable[Cells]], sizes: np.ndarray) -> np.ndarray:
+    """The same from the cells, which come a few levels at a time, and the levels' (B, J) rows."""
+    j, shape = sizes.shape[1], _prior_shape(blocks())
+    totals = holders = np.zeros(1)
+    for cells in blocks():
+        roots = cells.roots(shape)
+        totals, holders = totals + roots.sum(1), holders + (cells.counts > 0).sum(1)
+    parts = []
+    for cells in blocks():  # each level is set against the mean of the others
+        own = roots if roots.shape[1] == j else cells.roots(shape)
+        parts.append(_by_level(cells, own, (totals[:, None] - own) / (j - 1)))
+    overlap, single, filled, lacking, missed, dimension = np.concatenate(parts, -1)
+
+    separated, precision = holders.max(-1) == 1, np.square(1 / sizes)
+    hidden = np.maximum(np.sqrt((missed + 1 / sizes) * lacking) - filled, 0)  # (N5)
+    hidden, filled, single = (2 * each.mean(-1) for each in (hidden, filled, single))
+    fit = loo._fit(
+        sizes,
+        separated,
+        bhattacharyya=np.where(separated, 0, overlap.mean(-1)),  # (N1)
+        by_level=overlap * (j - 1),
+        dimension=(dimension * precision).sum(-1) / precision.sum(-1),
+        single=single,
+        step=np.zeros(len(sizes)),
+    )
+    fit["below"] += np.square(_HIDDEN * hidden)
+    fit["above"] += np.square(_FILLED * filled) + np.square(_SINGLE * single)
+    return fit
+
+
+def _prior_shape(blocks: Iterable[Cells]) -> np.ndarray:
+    """α (N3), from how often two rows of a rare label share a level: shape (B, 1, 1)."""
+    sums = np.array([[0], [_TINY], [_TINY / 2]])
+    for cells in blocks:
+        s, mu, w = cells.shares, cells.expected, cells.sparseness * (cells.masses > 1)
+        excess, pairs = cells.counts - mu, w * (1 - s) * (cells.masses - 1)
+        excess = w * (excess * (excess - 1 + 2 * s) / np.maximum(mu, _TINY) - (1 - s))
+        sums = sums + np.array([each.sum(-1).sum(-1) for each in (excess, pairs, pairs * s)])
+    rho = np.clip(sums[0] / sums[1], 1e-9, 1)  # (N2)
+    return (sums[2] / sums[1] * (1 - rho) / rho)[:, None, None]
+
+
+def _g(counts: np.ndarray) -> np.ndarray:
+    """Γ(k + 1)/Γ(k + ½) for any k ≥ 0, to three digits at worst."""
+    return np.sqrt(counts + 0.25 + 1 / (32 * counts + 14.64))
+
+
+def _by_level(cells: Cells, own: np.ndarray, others: np.ndarray) -> np.ndarray:
+    overlap, empty = own * others, cells.counts == 0
+    terms = (
+        overlap,
+        overlap * cells.single,
+        overlap * empty,
+        np.square(others) * empty,  # the others' chance of the labels that this level lacks
+        cells.single / cells.rows,  # its own chance of them, by Good and Turing
+        (1 - cells.sparseness) * ~empty,
+    )
+    return np.array([each.sum(-1) for each in terms])

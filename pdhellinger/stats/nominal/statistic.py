@@ -1,0 +1,101 @@
+"""The test: Pearson's statistic over pairs of rows, with its exact cumulants under shuffling.
+
+Numbers in brackets are the equations of docs/nominal.md.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..counts import Stack
+from ..smooth.statistic import cauchy_combination
+
+_TINY = 1e-100
+_LEAST_SKEW = 0.05
+_RARE_SKEW = 0.5  # rare labels have longer tails than their skew implies
+_LATTICE = 0.25  # of the table's own chance, added where few tables are possible
+_DAMPING = np.array([0.0, 1.0])  # Pearson's weights, and ones that favour the common labels
+
+
+class _Kernel(NamedTuple):
+    """a_ik = u·1[rows i and k are in one group] + r_i + r_k, whose rows add up to 0 (N8)."""
+
+    weights: np.ndarray  # u, by group
+    offsets: np.ndarray  # r, by group
+    step: np.ndarray  # the typical u
+    squares: np.ndarray  # Σ a_ik²
+    cubes: np.ndarray  # Σ a_ik³
+    triangles: np.ndarray  # Σ a_ik a_kl a_li
+
+    @classmethod
+    def of(cls, m: np.ndarray, u: np.ndarray) -> "_Kernel":
+        """For groups of m rows along the last axis."""
+        n, pairs, e = m.sum(-1), m * (m - 1), u * m
+        r = ((u * pairs).sum(-1) / (2 * (n - 1)))[..., None] - u * (m - 1)
+        r /= n[..., None] - 2
+        r1, r2, r3 = ((m * r**k).sum(-1) for k in (1, 2, 3))
+        within, own = u + 2 * r, 2 * r
+        squares = (pairs * u * (u + 4 * r)).sum(-1) + 2 * (n - 2) * r2 + 2 * r1**2
+        cubes = (pairs * (within**3 - own**3)).sum(-1) + 2 * (n - 4) * r3 + 6 * r1 * r2
+        # With its diagonal filled in, the matrix is blocks plus rank two, and has a known trace.
+        plain = n[..., None] * r**2 + 2 * r * r1[..., None] + r2[..., None]
+        full = (e**3 + 6 * e**2 * m * r + 3 * e * m * plain).sum(-1) + 2 * r1**3 + 6 * n * r1 * r2
+        diagonal = m * within * (2 * within**2 - 3 * (plain + e * (u + 4 * r)))
+        step = (pairs * u**3).sum(-1) / np.maximum((pairs * u**2).sum(-1), _TINY)
+        return cls(u, r, step, squares, cubes, full + diagonal.sum(-1))
+
+
+def _cumulants(a: _Kernel, b: _Kernel, n: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The variance and third cumulant of T (N9). Each term is one way for three pairs to meet."""
+    variance = 2 * a.squares * b.squares / (n * np.maximum(n - 3, 1))
+
+    def both(cubes: int, triangles: int) -> np.ndarray:
+        first, second = (cubes * each.cubes + triangles * each.triangles for each in (a, b))
+        return first * second
+
+    by_rows = (
+        4 * both(1, 0),
+        24 * both(1, 0) + 8 * both(0, 1),
+        56 * both(1, 0) + 24 * both(1, -1),
+        48 * both(2, -1),
+        64 * both(2, -1),
+    )
+    third, ways = np.zeros(1), n
+    for rows, term in enumerate(by_rows, 2):
+        ways = ways * np.maximum(n - rows + 1, 1)
+        third = third + (n >= rows) * term / ways
+    return variance, third
+
+
+def label_test(stack: Stack) -> np.ndarray:
+    """The p-value of independence for each table."""
+    from scipy.special import chdtrc, gammaln
+
+    sizes, masses = stack.sizes + 0.0, stack.masses + 0.0
+    n = sizes.sum(-1)
+    typical = np.square(masses).sum(-1, keepdims=True) / n[:, None]
+    levels = _Kernel.of(sizes, 1 / sizes)
+    weights = 1 / np.maximum(masses + _DAMPING[:, None, None] * typical, 1)
+    labels = _Kernel.of(masses, weights)
+
+    statistic = factorials = np.zeros(1)
+    for some, counts in stack.blocks():
+        terms = labels.weights[:, :, None] * (counts - 1)
+        terms += 2 * (sizes[:, some, None] - 1) * labels.offsets[:, :, None]
+        statistic = statistic + ((terms * counts).sum(-1) * levels.weights[:, some]).sum(-1)  # (N8)
+        factorials = factorials + gammaln(counts + 1).sum(-1).sum(-1)
+
+    variance, third = _cumulants(levels, labels, n)
+    statistic -= levels.step * labels.step  # for continuity: half of what one more pair adds
+    spread = np.sqrt(np.maximum(variance, _TINY))
+    skew, freedom = third / spread**3, (sizes.shape[1] - 1) * ((masses > 0).sum(-1) - 1)
+    skew += _RARE_SKEW * np.maximum(skew - np.sqrt(8 / np.maximum(freedom, 1)), 0)
+    nu = 8 / np.clip(skew, _LEAST_SKEW, 1e9) ** 2
+    pvalues = chdtrc(nu, np.maximum(statistic / spread * np.sqrt(2 * nu) + nu, 0))
+    varies = labels.squares > 1e-9 * np.square(weights * masses).sum(-1) / n
+    pvalues = cauchy_combination(np.where(varies, pvalues, 1).T, np.ones(len(pvalues)))
+
+    # No exact p-value is less than the chance of the table itself (N10).
+    margins = gammaln(sizes + 1).sum(-1) + gammaln(masses + 1).sum(-1) - gammaln(n + 1)
+    chance = np.exp(np.minimum(margins - factorials, 0))
+    return np.clip(pvalues + _LATTICE * chance, chance, 1)
