@@ -36,7 +36,7 @@ bench-cluster: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks.cluster
 
 clean:
-	rm -rf $(VENV) .venv-oldest
+	rm -rf $(VENV) .venv-oldest .venv-newest
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

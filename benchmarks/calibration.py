@@ -7,7 +7,7 @@ exit status is 1 if a target for the default estimator or test is missed.
 import sys
 import time
 
-from . import estimates, paper_tables, populations, recording, rejections, ties_cost
+from . import estimates, kinds, paper_tables, populations, recording, rejections, ties_cost
 from .runner import Verdicts
 
 PARTS = {
@@ -21,6 +21,7 @@ PARTS = {
     "populations": populations.real_populations,
     "notes": populations.real_notes,
     "cost": ties_cost.cost,
+    "kinds": kinds.kinds,
     "paper": lambda _: paper_tables.main(),  # it prints a verdict of its own
 }
 

@@ -7,10 +7,10 @@ import numpy as np
 from .cells import centred_ranks
 from .rows import Rows
 
-KINDS = ("shift", "spread", "shape")
-
-_DEGREES = 8  # polynomials in the rank; those beyond the second stand for shape
-_NOISE = 0.01  # the chance that noise alone gives a kind any weight
+_DEGREES = 8  # of the polynomials in the rank that describe a difference
+_EDGES = (0.5, 0.7, 0.8, 0.9, 0.95)  # as centred ranks: where a bounded distribution may end
+_PLAIN = 3  # the head start, in χ², of the pattern that a smooth distribution gives
+_SHAPE, _NOISE = 0.3, 0.01  # what no pattern explains must be this share, and this unlikely
 
 
 class Explanation(NamedTuple):
@@ -60,22 +60,30 @@ def _middle(rows: np.ndarray, amounts: np.ndarray) -> tuple[int, int]:
 def _kind(
     cells: np.ndarray, levels: np.ndarray, shares: np.ndarray, sizes: np.ndarray, degrees: int
 ) -> str:
-    """The part of the smooth test's statistic that stands out most from its noise (25)."""
+    """The kind whose pattern in the ranks explains most of the difference (25)."""
     from scipy.sparse import coo_array
-    from scipy.special import chdtrc, chdtri
+    from scipy.special import chdtri
 
     # Every level weighs the same here, as in V. Else a small one that lies far out would look
     # like a narrow peak, whichever way it differs.
     pooled = np.bincount(cells, shares) / len(sizes)
-    degrees, root = min(degrees, len(pooled) - 1), np.sqrt(pooled)[:, None]
-    basis = np.polynomial.legendre.legvander(centred_ranks(pooled), degrees)
-    scores = np.linalg.qr(basis * root)[0][:, 1:] / root
-    means = coo_array((shares, (levels, cells))).tocsr() @ scores
-    means -= sizes @ means / sizes.sum()
-    k = np.arange(1, degrees + 1)
-    kind = np.minimum(k, 3) - 1
-    energy, df = sizes @ means**2, np.bincount(kind) * (len(sizes) - 1)
-    total = np.bincount(kind, energy)
-    # A shift of a skewed or bounded distribution spills into higher degrees, which count less.
-    beyond = np.bincount(kind, energy / k) * (1 - chdtri(df, _NOISE) / np.maximum(total, 1e-300))
-    return KINDS[int(beyond.argmax() if beyond.max() > 0 else chdtrc(df, total).argmin())]
+    x, degrees, root = centred_ranks(pooled), min(degrees, len(pooled) - 1), np.sqrt(pooled)
+    basis = np.linalg.qr(np.polynomial.legendre.legvander(x, degrees) * root[:, None])[0][:, 1:]
+    means = coo_array((shares, (levels, cells))).tocsr() @ (basis / root[:, None])
+    z = (means - sizes @ means / sizes.sum()) * np.sqrt(sizes)[:, None]
+
+    # The first of each is what a smooth distribution gives. A long tail or an edge gives steps.
+    outside = [np.abs(x) > edge for edge in (_EDGES if degrees > 2 else ())]
+    steps = [step * side for step in outside for side in (np.sign(x), x > 0, x < 0)]
+    best, scores = 0.0, []
+    for patterns in ([x, *([np.sign(x), *steps] if steps else [])], [x * x, *outside]):
+        directions = (np.array(patterns) * root) @ basis
+        lengths = np.maximum(np.square(directions).sum(-1), 1e-12)
+        explained = np.square(z @ directions.T).sum(0) / lengths
+        best = max(best, explained.max())
+        scores.append(max(explained[0] + _PLAIN, explained.max()))
+    total, df = np.square(z).sum(), len(sizes) - 1
+    left, noise = total - best, (degrees - 1) * df
+    if degrees > 2 and left > max(chdtri(noise, _NOISE), noise + _SHAPE * (total - degrees * df)):
+        return "shape"
+    return "spread" if scores[1] > scores[0] * (1 + 1e-9) else "shift"

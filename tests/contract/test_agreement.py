@@ -66,6 +66,25 @@ def test_selection(agree, messy, back_end, names):
     agree(back_end, messy, "matrix", *names, correction="holm", alpha=0.2)
 
 
+@pytest.mark.parametrize("back_end", ["polars", "xarray", "arrays"])
+@pytest.mark.parametrize("continuous", ["holes", "when", "size"])
+def test_explain(agree, messy, back_end, continuous):
+    agree(back_end, messy, "measure", continuous, "rare", explain=True)
+
+
+@pytest.mark.parametrize("back_end", TABLES)
+def test_identifiers_and_missing_values(agree, messy, back_end):
+    frame = messy[["shop"]].assign(number=messy.index + 7, id=messy.index * 3)
+    frame["x"] = messy["x"].mask((messy["shop"] == "a") | (messy["open"] & (messy["shop"] == "b")))
+    with pytest.warns(UserWarning, match="Left out 'id'"):
+        number, x = agree(back_end, frame, "matrix")["note"]
+    assert (
+        "counts the rows" in number
+        and "no values in level 'a'" in x
+        and "missing in level 'b'" in x
+    )
+
+
 @pytest.mark.parametrize("back_end", FRAMES)
 def test_roles(agree, messy, back_end):
     agree(back_end, messy, "roles")
