@@ -77,7 +77,7 @@ def test_finding_the_reference(df):
     ):
         found = df.hdep.pairwise("income", by, reference=reference)["level_a"]
         assert found.nunique() == 1 and str(found[0]).startswith(str(reference))
-    with pytest.raises(KeyError, match="'West' is not a level of 'region'.*'west'"):
+    with pytest.raises(KeyError, match=r"'West' is not a level of 'region'.*'west'"):
         df.hdep.pairwise("income", "region", reference="West")
 
 
