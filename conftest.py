@@ -10,7 +10,7 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-ADAPTERS = {"xarray": "xarray", "dask": "dask", "sklearn": "sklearn.py", "polars": "polars.py"}
+ADAPTERS = {"xarray": "xarray", "dask": "dask", "sklearn": "sklearn", "polars": "polars.py"}
 collect_ignore = [
     f"pdhellinger/{path}" for name, path in ADAPTERS.items() if not importlib.util.find_spec(name)
 ]

@@ -9,7 +9,7 @@ import pdhellinger
 from pdhellinger.dask import DaskAccessor
 from pdhellinger.options import Options
 from pdhellinger.polars import PolarsAccessor
-from pdhellinger.sklearn import hellinger_classif
+from pdhellinger.sklearn import hellinger_classif, hellinger_regression
 from pdhellinger.xarray import DataArrayAccessor, DatasetAccessor
 
 FRAMES = ["dask", "polars", "lazy polars"]
@@ -134,6 +134,7 @@ ENTRY_POINTS = {
     DatasetAccessor.matrix: set(),
     pdhellinger.hellinger_dependence: FAMILY,
     hellinger_classif: FAMILY | {"confidence", "explain"},
+    hellinger_regression: FAMILY | {"confidence", "explain"},
 }
 
 

@@ -1,0 +1,146 @@
+"""Measure each feature of X against y, and put the notes into a warning."""
+
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..engine.comparisons import Comparison, of_all_levels
+from ..engine.loop import measure, measure_request
+from ..engine.outcome import Outcome
+from ..engine.request import Grouping, Request
+from ..engine.strata import Stratum
+from ..inputs.arrays import array_column, array_design, named_arrays
+from ..inputs.content import Content
+from ..inputs.design import read_entries
+from ..inputs.roles import holds_labels
+from ..inputs.source import Column
+from ..options import Options
+from ..output import notes
+from ..output.wording import show, show_some
+
+_MOST_KINDS = 3  # of note in one warning
+# These notes leave the meaning of a score as it is. Any other is told.
+_HARMLESS = (
+    "the interval is wide",
+    "the interval may cover",
+    "ranked in the order of its categories",
+    notes.CONSTANT.text,
+    notes.UNRESOLVED.text,
+)
+
+
+def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Options) -> Outcome:
+    """An outcome with a column for each feature. `arguments` hold the design's arrays."""
+    X = _matrix(X)
+    n_samples, classes = X.shape[0], _target(y, X, "classes").levels()
+    columns: list[Column] = []
+    if sparse.issparse(X):
+        arrays: Any = _SparseColumns(X)
+    elif type(X) is np.ndarray and X.dtype.kind in "fiub":
+        arrays = X.T
+    else:
+        columns = list(_columns(X))
+        for column in columns:
+            column.nominal = options.nominal and holds_labels(column.content)
+        arrays = [column.values().array for column in columns]
+    nominal = [column.nominal for column in columns] or [False] * len(arrays)
+    entries = read_entries(array_design(arguments, n_samples), n_samples)
+    stratum = Stratum(arrays, [classes], entries)
+    outcome = measure(lambda _: stratum, [Comparison(0, 0)], nominal, n_samples, options)
+    outcome.add_notes(classes.note)
+    outcome.add_notes([column.values().note for column in columns] or "")
+    return outcome
+
+
+def against_target(X: Any, y: Any, arguments: Mapping[str, Any], options: Options) -> Outcome:
+    """An outcome with a row for each feature, whose values are the levels."""
+    X = _matrix(X)
+    target, groupings = _target(y, X, "target"), []
+    target.nominal = options.nominal and holds_labels(target.content)
+    for column in _columns(X):
+        levels = column.levels()
+        # Only the narrow codes are kept, so that a sparse matrix is never dense as a whole.
+        column.content = Content(levels.codes[:0], column.content.name)
+        groupings.append(Grouping([column]))
+    request = Request(groupings, [target], design=array_design(arguments, X.shape[0]))
+    return measure_request(request, of_all_levels(request), options)
+
+
+def warn_of_notes(X: Any, outcome: Outcome) -> None:
+    """Tell of the features that have no score, or one that needs a note to be read rightly."""
+    names = feature_names(X, outcome.note.size)
+    texts, failed = outcome.note.ravel(), np.isnan(outcome.estimate.ravel())
+    sentences = []
+    if failed.any():
+        which = show_some(names[i] for i in np.flatnonzero(failed))
+        sentences.append(f"No score for features {which}. For the first: {texts[failed][0]}.")
+    kinds = defaultdict(list)
+    for i in np.flatnonzero(~failed & (texts != "")):
+        for part in texts[i].split("; "):
+            if not re.sub(r"^Feature .*?: ", "", part).startswith(_HARMLESS):
+                kinds[re.sub(r"'.*'|[\d.,]+", "", part)].append((names[i], part))
+    for alike in list(kinds.values())[:_MOST_KINDS]:
+        which, first = show_some(name for name, _ in alike), alike[0][1]
+        sentences.append(
+            f"Note on features {which}{'. For the first' * (len(alike) > 1)}: {first}."
+        )
+    if len(kinds) > _MOST_KINDS:
+        sentences.append("There are more notes: see HellingerSelector.results_ or df.hdep.matrix.")
+    if sentences:
+        warnings.warn(" ".join(sentences), UserWarning, stacklevel=3)
+
+
+def feature_names(X: Any, count: int) -> list[Any]:
+    """The names of a frame's columns, or else their positions."""
+    return list(getattr(X, "column_names", getattr(X, "columns", range(count))))
+
+
+class _SparseColumns:
+    """The columns of a sparse matrix, made dense a few at a time."""
+
+    def __init__(self, matrix: Any) -> None:
+        self._features = sparse.csr_array(matrix.T)
+
+    def __len__(self) -> int:
+        return self._features.shape[0]
+
+    def __getitem__(self, columns: slice) -> np.ndarray:
+        return self._features[columns].toarray()
+
+
+def _matrix(X: Any) -> Any:
+    X = X if hasattr(X, "shape") else np.asarray(X)
+    if len(X.shape) != 2:
+        raise ValueError(
+            f"X must have the shape (n_samples, n_features), not {X.shape}. For one feature, "
+            "use X.reshape(-1, 1)."
+        )
+    if sparse.issparse(X) and X.dtype.kind == "c":
+        raise TypeError("X holds complex numbers, which have no order. Take abs(X) or X.real.")
+    return X
+
+
+def _target(y: Any, X: Any, noun: str) -> Column:
+    if y is None:
+        raise TypeError(f"The score function needs the {noun}: call fit(X, y).")
+    if getattr(y, "shape", ())[1:] == (1,):
+        ((_, y),) = named_arrays(y, "y")
+    column = array_column(y if hasattr(y, "__len__") else np.asarray(y), "y")
+    if (rows := len(column.content.array)) != X.shape[0]:
+        raise ValueError(f"X has {X.shape[0]:,} rows and y has {rows:,}. Pass one entry a row.")
+    return column
+
+
+def _columns(X: Any) -> Iterator[Column]:
+    if sparse.issparse(X):
+        rows = sparse.csr_array(X.T)
+        named: Any = ((i, rows[i : i + 1].toarray()[0]) for i in range(X.shape[1]))
+    else:
+        named = named_arrays(X, "X")
+    for i, (name, array) in enumerate(named):
+        yield Column(name, Content(array, f"Feature {show(name)}"), i)

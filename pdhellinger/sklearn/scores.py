@@ -1,0 +1,124 @@
+"""Score functions for scikit-learn's own selectors."""
+
+from typing import Any
+
+import numpy as np
+
+from ..options import Options
+from ..stats.paper.settings import KFoldKDE, SplitKDE
+from .features import against_classes, against_target, warn_of_notes
+
+
+def hellinger_classif(
+    X: Any,
+    y: Any,
+    *,
+    method: str | SplitKDE | KFoldKDE = "loo",
+    test: str = "smooth",
+    n_resamples: int = 9999,
+    min_group_size: int = 5,
+    ties: str = "auto",
+    weights: Any = None,
+    freq_weights: Any = None,
+    cluster: Any = None,
+    serial: Any = None,
+    adjust: Any = None,
+    nominal: bool = False,
+    rng: Any = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Score each feature by its Hellinger dependence on the class.
+
+    Unlike the F-test, it finds features whose classes differ in spread or shape alone.
+
+    Parameters
+    ----------
+    X : array_like, sparse matrix or DataFrame of shape (n_samples, n_features)
+        The features. The implicit entries of a sparse matrix are zeros. NaN is left out feature
+        by feature, but ``SelectKBest`` and its like reject NaN and labels before they call this
+        function: use `HellingerSelector`, or call it directly.
+    y : array_like of shape (n_samples,)
+        The class of each sample, of any type, matched by position.
+    **options
+        The keyword-only ones are as in `hellinger_dependence`. Set them with ``functools.partial``.
+
+    Returns
+    -------
+    scores, pvalues : ndarray of shape (n_features,)
+        The estimates and their uncorrected p-values. Both are NaN for a feature that cannot be
+        computed, which the selectors rank last.
+
+    Warns
+    -----
+    UserWarning
+        If a feature cannot be computed, or has a note that changes what its score means.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn.feature_selection import SelectKBest
+    >>> from pdhellinger.sklearn import hellinger_classif
+    >>> y = np.repeat(["healthy", "ill"], 200)
+    >>> X = np.random.default_rng(0).normal(size=(400, 5))
+    >>> X[y == "ill", 3] *= 3
+    >>> SelectKBest(hellinger_classif, k=1).fit(X, y).get_support(indices=True)
+    array([3])
+    """
+    options = Options.of(locals())
+    outcome = against_classes(X, y, locals(), options)
+    warn_of_notes(X, outcome)
+    return outcome.estimate.ravel(), outcome.pvalue.ravel()
+
+
+def hellinger_regression(
+    X: Any,
+    y: Any,
+    *,
+    method: str | SplitKDE | KFoldKDE = "loo",
+    test: str = "smooth",
+    n_resamples: int = 9999,
+    min_group_size: int = 5,
+    ties: str = "auto",
+    weights: Any = None,
+    freq_weights: Any = None,
+    cluster: Any = None,
+    serial: Any = None,
+    adjust: Any = None,
+    nominal: bool = False,
+    rng: Any = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Score each categorical feature by the Hellinger dependence of a numeric target on it.
+
+    Parameters
+    ----------
+    X : array_like, sparse matrix or DataFrame of shape (n_samples, n_features)
+        The features. Each distinct value is a level, so bin continuous ones first. Missing
+        entries are left out feature by feature.
+    y : array_like of shape (n_samples,)
+        Numbers or times, matched by position.
+    **options
+        As in `hellinger_classif`.
+
+    Returns
+    -------
+    scores, pvalues : ndarray of shape (n_features,)
+        As from `hellinger_classif`, which also gives the same warnings.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn.feature_selection import SelectKBest
+    >>> from pdhellinger.sklearn import hellinger_regression
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.integers(3, size=(600, 5))
+    >>> y = rng.normal(0, 1 + X[:, 2])
+    >>> SelectKBest(hellinger_regression, k=1).fit(X, y).get_support(indices=True)
+    array([2])
+    """
+    options = Options.of(locals())
+    outcome = against_target(X, y, locals(), options)
+    warn_of_notes(X, outcome)
+    return outcome.estimate.ravel(), outcome.pvalue.ravel()

@@ -1,0 +1,225 @@
+"""The selector. Unlike scikit-learn's own, it takes NaN, labels and how the rows were drawn."""
+
+import warnings
+from numbers import Integral, Real
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import validation
+from sklearn.utils._set_output import _get_output_config
+
+from ..inputs.arrays import array_column
+from ..inputs.design import read_weights
+from ..inputs.foreign import library_of
+from ..options import DESIGN, Options, design_keys
+from ..output.correction import check_correction, correct
+from ..output.fields import CORRECTED, FIELDS, KEYS
+from ..stats.paper.settings import KFoldKDE, SplitKDE
+from .features import against_classes, feature_names, warn_of_notes
+
+_DEFAULT_ALPHA = 0.05
+_VALIDATE = getattr(validation, "validate_data", None)  # a private method before version 1.6
+
+
+class HellingerSelector(SelectorMixin, BaseEstimator):
+    """Keep the features whose distribution differs between the classes.
+
+    A feature must pass each of `alpha` and `min_estimate` that is given, and of those that do the
+    best `k` are kept. With none of the three, ``alpha=0.05`` applies. A feature that has no score
+    is never kept.
+
+    Parameters
+    ----------
+    k : int, "all" or None
+        The most features to keep. Equal scores go by p-value, and then by position.
+    alpha : float or None
+        The level at which a feature must be significant, after `correction` over all features.
+    min_estimate : float or None
+        The least score, from 0 to 1.
+    **options
+        The keyword-only ones are as in ``df.hdep.measure``. With ``nominal=True``, columns of
+        labels are scored too. What belongs to the rows, such as `cluster`, is given to `fit`.
+
+    Attributes
+    ----------
+    scores_, pvalues_ : ndarray of shape (n_features_in_,)
+        The estimates and their uncorrected p-values, or NaN.
+    results_ : DataFrame
+        A row for each feature, as from ``df.hdep.matrix``: intervals, corrected p-values, the rows
+        used and notes. `report` and `forest` take it.
+    n_features_in_, feature_names_in_
+        As in every estimator.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from pdhellinger.sklearn import HellingerSelector
+    >>> y = np.repeat(["healthy", "ill"], 200)
+    >>> X = np.random.default_rng(0).normal(size=(400, 5))
+    >>> X[y == "ill", 3] *= 3
+    >>> X[::10] = np.nan
+    >>> HellingerSelector(k=1).fit(X, y).get_feature_names_out()
+    array(['x3'], dtype=object)
+    """
+
+    def __init__(
+        self,
+        k: int | str | None = None,
+        alpha: float | None = None,
+        min_estimate: float | None = None,
+        *,
+        method: str | SplitKDE | KFoldKDE = "loo",
+        test: str = "smooth",
+        n_resamples: int = 9999,
+        confidence: float = 0.95,
+        correction: str | None = "fdr_bh",
+        min_group_size: int = 5,
+        ties: str = "auto",
+        nominal: bool = False,
+        rng: Any = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> None:
+        self.k, self.alpha, self.min_estimate = k, alpha, min_estimate
+        self.method, self.test, self.n_resamples = method, test, n_resamples
+        self.confidence, self.correction = confidence, correction
+        self.min_group_size, self.ties, self.nominal = min_group_size, ties, nominal
+        self.rng, self.n_jobs, self.progress = rng, n_jobs, progress
+
+    def fit(
+        self,
+        X: Any,
+        y: Any,
+        sample_weight: Any = None,
+        *,
+        weights: Any = None,
+        freq_weights: Any = None,
+        cluster: Any = None,
+        serial: Any = None,
+        adjust: Any = None,
+    ) -> Self:
+        """Score the features.
+
+        Parameters
+        ----------
+        X : array_like, sparse matrix or DataFrame of shape (n_samples, n_features)
+            NaN is left out feature by feature. The implicit entries of a sparse matrix are zeros.
+        y : array_like of shape (n_samples,)
+            The class of each sample, of any type, matched by position.
+        sample_weight : array_like of shape (n_samples,), optional
+            Whole numbers are `freq_weights`, as scikit-learn requires: a row counts that many
+            times. Since survey weights can be whole too, a warning says so. Any other numbers are
+            sampling `weights`, whose scale does not matter.
+        weights, freq_weights, cluster, serial, adjust : array_like, optional
+            As in `hellinger_dependence`.
+        """
+        given = locals()
+        design = {name: given[name] for name in DESIGN}
+        self._check_limits()
+        if y is None:
+            raise ValueError("HellingerSelector requires y to be passed, but the target y is None.")
+        if sample_weight is not None:
+            design |= _as_design(sample_weight, design)
+        options = Options.of(self.get_params() | design | {"alpha": self._alpha})
+        X = self._checked(X, reset=True)
+        try:
+            outcome = against_classes(X, y, design, options)
+        except TypeError as error:
+            if "one value a cell" not in str(error):
+                raise
+            raise TypeError(
+                f"{error} A cell of an argument must be a string or a number."
+            ) from None
+        warn_of_notes(X, outcome)
+
+        fields = {name: each[0] for name, each in outcome.fields(options.confidence).items()}
+        self.scores_, self.pvalues_ = fields["estimate"], fields["pvalue"]
+        corrected = correct(self.pvalues_, options.correction, options.alpha)
+        fields |= dict(zip(CORRECTED, corrected, strict=True))
+        target = getattr(y, "name", None)
+        names = (
+            ["y" if target is None else target] * len(self.scores_),
+            feature_names(X, len(self.scores_)),
+        )
+        keys = dict(zip(KEYS, names, strict=True))
+        self.results_ = pd.DataFrame(keys | {k: fields[k] for k in (*FIELDS, *outcome.extras)})
+        self.results_.attrs["hdep"] = options.attrs | {
+            name: str(getattr(data, "name", None) or name) if data is not True else "row order"
+            for name, data in design_keys(design).items()
+        }
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """The selected columns. A frame that `set_output` asks for keeps their types."""
+        validation.check_is_fitted(self)
+        if library_of(X) != "polars" or _get_output_config("transform", self)["dense"] != "polars":
+            return super().transform(X)
+        names = self._checked(X, reset=False).columns
+        return X.select([X.get_column(names[i]) for i in self.get_support(indices=True)])
+
+    def _get_support_mask(self) -> np.ndarray:
+        validation.check_is_fitted(self)
+        self._check_limits()
+        passed = self.scores_ >= (self.min_estimate or 0)  # which NaN is not
+        if self.alpha is not None or (self.k is None and self.min_estimate is None):
+            passed &= correct(self.pvalues_, self.correction, self._alpha)[1]
+        if isinstance(self.k, Integral):
+            passed[np.lexsort((self.pvalues_, -self.scores_, ~passed))[int(self.k) :]] = False
+        return passed
+
+    @property
+    def _alpha(self) -> float:
+        return _DEFAULT_ALPHA if self.alpha is None else self.alpha
+
+    def _check_limits(self) -> None:
+        check_correction(self.correction, self._alpha)
+        k, least = self.k, self.min_estimate
+        whole = isinstance(k, Integral) and not isinstance(k, bool) and int(k) >= 0
+        if not (whole or k is None or (isinstance(k, str) and k == "all")):
+            raise ValueError(f"k must be a number of features, 'all' or None, not {k!r}.")
+        number = isinstance(least, Real) and not isinstance(least, bool) and 0 <= float(least) <= 1
+        if not (number or least is None):
+            raise ValueError(f"min_estimate must lie between 0 and 1, or be None, not {least!r}.")
+
+    def _checked(self, X: Any, reset: bool) -> Any:
+        """Record or check the features' number and names. Frames and masks are left as they are."""
+        keep = hasattr(X, "columns") or np.ma.isMaskedArray(X)
+        if not keep and isinstance(X, list) and np.asarray(X).dtype.kind == "U":
+            X = np.array(X, object)  # or numbers beside labels would become text
+        shared = {"reset": reset, "dtype": None, "accept_sparse": ("csr", "csc", "coo")}
+        if _VALIDATE:
+            return _VALIDATE(self, X, skip_check_array=keep, ensure_all_finite=False, **shared)
+        return self._validate_data(X, cast_to_ndarray=not keep, force_all_finite=False, **shared)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = tags.input_tags.sparse = tags.target_tags.required = True
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+    def _more_tags(self) -> dict[str, Any]:
+        """The tags before version 1.6."""
+        return {"allow_nan": True, "requires_y": True, "preserves_dtype": [np.float64, np.float32]}
+
+
+def _as_design(sample_weight: Any, design: dict[str, Any]) -> dict[str, np.ndarray]:
+    """The option that `sample_weight` stands for."""
+    if design["weights"] is not None or design["freq_weights"] is not None:
+        raise ValueError("Pass sample_weight, or weights and freq_weights, but not both kinds.")
+    column = array_column(sample_weight, "sample_weight")
+    weights = read_weights("sample_weight", column.content)
+    if not (weights > 0).any():
+        raise ValueError("Every sample_weight is zero or missing, which leaves no row to score.")
+    if (weights > np.floor(weights)).any():
+        return {"weights": weights}
+    if (weights > 1).any():
+        message = (
+            "sample_weight holds whole numbers, so each row counts as that many independent rows. "
+            "For survey or class weights, which would then overstate the evidence, pass weights= "
+            "instead. Pass freq_weights= to count rows without this warning."
+        )
+        warnings.warn(message, UserWarning, stacklevel=3)
+    return {"freq_weights": weights}
