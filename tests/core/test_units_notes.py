@@ -73,6 +73,13 @@ def test_values_that_the_covariates_fix_show_no_dependence():
     assert found.pvalue > 0.9 and found.estimate < 0.01
 
 
+@pytest.mark.parametrize("unlike", [0, 1, 2])
+def test_pairs_that_nearly_all_agree_show_no_dependence(unlike):
+    for events in range(1, 9):
+        values = (ROWS[:60] < 2 * events) | ((ROWS[:60] >= 60 - 2 * unlike) & (TURNS[:60] == "a"))
+        assert hellinger_dependence(values * 1.0, TURNS[:60], cluster=ROWS[:60] // 2).pvalue > 0.1
+
+
 @pytest.mark.parametrize("kind", ["eras", "seasons", 0.9, 0.0])
 @pytest.mark.parametrize("zeros", [0, 0.98])
 def test_independent_rows_are_seldom_called_serial(kind, zeros):

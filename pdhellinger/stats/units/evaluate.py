@@ -84,7 +84,7 @@ def evaluate(
     if times is not None:
         blocks = serial.blocks(sample, times, model and model.basis)
         groups = [
-            (np.flatnonzero(blocks.number == count), np.arange(n) * count // n)
+            (np.flatnonzero(blocks.number == count), serial.units(n, count))
             for count in np.unique(blocks.number)
         ]
         kind, gain = "stretch", blocks.gain

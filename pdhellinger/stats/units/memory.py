@@ -9,7 +9,7 @@ from ..stopping import checkpoint
 _MOST_ORDER = 26  # of the autoregression: two years of months, or a day of hours
 _LONGEST_GRID = 8  # times the rows
 _SLOW_HEIGHTS = 2.0 ** np.arange(-1, 8)
-_SLOW_EVIDENCE = 1.0  # the gain in log likelihood that a slow component must bring
+_SLOW_EVIDENCE = 1.5  # the gain in log likelihood that a slow component must bring
 
 
 class Grid(NamedTuple):

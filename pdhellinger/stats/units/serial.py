@@ -44,6 +44,7 @@ def blocks(sample: Sample, times: np.ndarray, basis: np.ndarray | None = None) -
     most = min(n, max(4 * n**0.5, 8 * n / np.bincount(sample.levels).min()))
     counts = np.rint(FEWEST_BLOCKS * 2 ** (np.arange(100) / 3)).astype(np.int64)
     counts = np.append(counts[counts < most], int(most))
+    counts = counts[next((i for i, c in enumerate(counts) if _spans(sample, c)), -1) :]
     lengths = n / counts
     last = np.ceil(lengths).astype(np.intp) - 1
     shown = np.maximum(sums[..., last] - moments[..., last] / lengths, 1e-3)
@@ -57,6 +58,18 @@ def blocks(sample: Sample, times: np.ndarray, basis: np.ndarray | None = None) -
     wanders = (stretches < min(_FEWEST_STRETCHES, n / 4)) | (gain > 1 / (1 - _LOSS))
     wanders |= _drifts(residuals[:, 0], sample.levels)
     return Blocks(counts[chosen], np.maximum(gain, 1), wanders)
+
+
+def units(n: int, count: int) -> np.ndarray:
+    """The block of each of n rows."""
+    return np.arange(n) * count // n
+
+
+def _spans(sample: Sample, count: int) -> bool:
+    """Whether each level is worth over two of so many blocks."""
+    keys = sample.levels * count + units(len(sample.levels), count)
+    masses = np.bincount(keys, sample.weights, sample.n_levels * count).reshape(-1, count)
+    return bool((masses.sum(1) ** 2 > 2.01 * np.square(masses).sum(1)).all())
 
 
 def _residuals(sample: Sample, basis: np.ndarray | None) -> np.ndarray:

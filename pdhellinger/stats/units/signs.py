@@ -121,7 +121,9 @@ def reference(found: Moments, orders: np.ndarray, used: np.ndarray) -> Reference
     freedom, cumulants, start = found.gram.shape[1] // orders[-1], [], 0
     for i, d in enumerate(orders * freedom):
         gram, heavy = found.gram[:, :d, :d], found.heavy[:, start : start + d * d].reshape(-1, d, d)
-        second = np.square(gram).sum((1, 2)) - heavy.trace(axis1=1, axis2=2)
+        diagonal = heavy.trace(axis1=1, axis2=2)
+        # A term that stands alone has no variance, but is no evidence either.
+        second = np.maximum(np.square(gram).sum((1, 2)) - diagonal, diagonal / 10)
         third = ((gram @ gram - 3 * heavy) * gram).sum((1, 2)) + 2 * found.powers[:, i]
         cumulants.append((gram.trace(axis1=1, axis2=2), 2 * second, 8 * third))
         start += d * d

@@ -22,7 +22,7 @@ def energies(plan: Plan, found: Effects) -> np.ndarray:
     expected = shares * plan.table.sum(1, keepdims=True)
     seen, expected = (labels @ ((each * found.grain) @ squares) for each in (plan.table, expected))
     totals = plan.sizes[:, None] * plan.means[..., :k]
-    return _guarded(totals**2 / shares, seen, expected).sum(1)
+    return _guarded(totals / np.sqrt(shares), seen, expected, plan.sizes.sum()).sum(1)
 
 
 def adjusted_energies(sample: Sample, left: Residuals) -> np.ndarray:
@@ -31,11 +31,16 @@ def adjusted_energies(sample: Sample, left: Residuals) -> np.ndarray:
     labels = np.square(left.labels) * masses
     expected = (squares @ masses / masses.sum())[..., None] * labels.sum(-1)
     totals = left.scores @ (left.labels * masses).T
-    return _guarded(totals**2, squares @ labels.T, expected).sum(-1)
+    return _guarded(totals, squares @ labels.T, expected, masses.sum()).sum(-1)
 
 
-def _guarded(energy: np.ndarray, seen: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    return energy * np.minimum(seen / np.maximum(expected, 1e-300), 1)
+def _guarded(totals: np.ndarray, seen: np.ndarray, expected: np.ndarray, mass: float) -> np.ndarray:
+    # Where every unit is balanced, both the totals and their variance are rounding error.
+    return (
+        (np.abs(totals) > 1e-12 * mass)
+        * totals**2
+        * np.minimum(seen / np.maximum(expected, 1e-300), 1)
+    )
 
 
 def used_orders(plan: Plan, found: Effects) -> np.ndarray:
