@@ -54,7 +54,7 @@ def measured(drawn: Drawn, values: np.ndarray, **others: Any) -> pd.DataFrame:
 def replicate(
     design: Design, j: int, scenario: Scenario | None, reps: int, rng: Any, batch: int = 20
 ) -> pd.DataFrame:
-    """A result row for each sample. Labels, weights and covariates are drawn anew for each batch."""
+    """A result row for each sample. Labels, weights and covariates change with each batch."""
     tables, done = [], 0
     while done < reps:
         drawn = design(rng, j, batch)

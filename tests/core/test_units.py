@@ -126,6 +126,15 @@ def test_weights_undo_a_selection():
     assert plain.estimate > 0.4 and weighted.confidence_interval()[1] < 0.07
 
 
+def test_few_labels_are_held_fixed_in_combination():
+    rng = generator("crossed")
+    first, second = rng.random((2, 2000)) < 0.5
+    labels = rng.random(2000) < 0.2 + 0.6 * (first ^ second)
+    values = rng.normal(2.0 * (first ^ second))
+    assert hellinger_dependence(values, labels, adjust=first).pvalue < 1e-10
+    assert hellinger_dependence(values, labels, adjust=[first, second]).pvalue > 1e-3
+
+
 def test_effective_rows_follow_the_design_effect():
     rng, cluster = generator("effective"), np.arange(10_000) // 10
     values = rng.normal(size=1000)[cluster] + rng.normal(size=10_000)

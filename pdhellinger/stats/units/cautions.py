@@ -83,8 +83,8 @@ def on_units(plan: Plan, errors: Errors, kind: str) -> tuple[bool, list[Note]]:
     if kind == "cluster":
         text = "the interval and p-value may not hold: too few clusters"
         if (few := by_level < _FEW_IN_A_LEVEL - 1e-6).any():
-            least = f"{by_level.min():.0f} of equal weight"
+            least = f"{int(by_level.min() + 1e-6)} of equal weight"
             found.append(about(f"{text} in {{levels}}, worth as few as {least}", few))
         elif units < _FEW_IN_ALL - 1e-6:
-            found.append(Note(f"{text}, worth {units:.0f} of equal weight"))
+            found.append(Note(f"{text}, worth {int(units + 1e-6)} of equal weight"))
     return True, found

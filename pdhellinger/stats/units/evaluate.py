@@ -10,7 +10,7 @@ from ...output.notes import COARSE_UNITS, Note
 from .. import intervals
 from ..ties import ripple
 from ..ties.coarse import SCORES as COARSE_SCORES
-from . import adjust, cautions, serial, signs, statistic, sums
+from . import adjust, cautions, residuals, serial, signs, statistic, sums
 from .effects import Effects, Islands, effects
 from .estimator import bounded
 from .plan import Plan, Sample, margins, plan
@@ -122,11 +122,11 @@ def _in_units(sample: Sample, model: adjust.Adjustment | None, setting: _Setting
         return _finish(made, sums.sums(sample, made), setting, sums.terms(sample, made))
     weighted = sample._replace(weights=sample.weights * model.overlap)
     made = plan(margins(weighted), _SCORES["adjusted"])
-    left = adjust.residuals(sample, made, model)
-    moments = signs.summed(adjust.terms(sample, model, left), made.orders)
+    left = residuals.of(sample, made, model)
+    moments = signs.summed(residuals.terms(sample, model, left), made.orders)
     total, terms = (
         sums.Sums(sums.errors(weighted, made), moments),
-        adjust.terms(sample, model, left),
+        residuals.terms(sample, model, left),
     )
     return _finish(made, total, setting, terms, statistic.adjusted_energies(sample, left))
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..cells import centred_ranks
-from . import adjust, memory
+from . import memory
 from .plan import Sample
+from .residuals import remove
 
 FEWEST_BLOCKS = 6
 
@@ -44,7 +45,7 @@ def blocks(sample: Sample, times: np.ndarray, basis: np.ndarray | None = None) -
     most = min(n, max(4 * n**0.5, 8 * n / np.bincount(sample.levels).min()))
     counts = np.rint(FEWEST_BLOCKS * 2 ** (np.arange(100) / 3)).astype(np.int64)
     counts = np.append(counts[counts < most], int(most))
-    counts = counts[next((i for i, c in enumerate(counts) if _spans(sample, c)), -1) :]
+    counts = counts[next((i for i, c in enumerate(counts.tolist()) if _spans(sample, c)), -1) :]
     lengths = n / counts
     last = np.ceil(lengths).astype(np.intp) - 1
     shown = np.maximum(sums[..., last] - moments[..., last] / lengths, 1e-3)
@@ -77,7 +78,7 @@ def _residuals(sample: Sample, basis: np.ndarray | None) -> np.ndarray:
     ranks = centred_ranks(sample.table(sample.weights).sum(1))
     scores = np.take_along_axis(np.stack([ranks, ranks**2], axis=1), sample.cells[:, None], -1)
     if basis is not None:
-        adjust.remove(scores, basis, sample.weights)
+        remove(scores, basis, sample.weights)
     return _less_means(scores, sample.levels)
 
 

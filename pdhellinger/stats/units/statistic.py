@@ -7,9 +7,9 @@ its energy is cut in proportion.
 
 import numpy as np
 
-from .adjust import Residuals
 from .effects import Effects
 from .plan import Plan, Sample
+from .residuals import Residuals
 
 
 def energies(plan: Plan, found: Effects) -> np.ndarray:
