@@ -39,9 +39,11 @@ class Effects(NamedTuple):
         by_level = {name: getattr(self, name)[:, kept] for name in self._fields[:6]}
         return self._replace(**by_level, masses=self.masses[kept])
 
-    def stack(self, rows: np.ndarray, islands: Islands) -> Stack:
-        """The tables as counts, not whole, that add up to so many (B, J) `rows`."""
+    def stack(self, rows: np.ndarray, islands: Islands, whole: bool = False) -> Stack:
+        """The tables as counts that add up to so many (B, J) `rows`."""
         counts = self.table * (rows / self.masses)[..., None]
+        if whole:  # rounding the running total keeps every quantile within half a row
+            counts = np.diff(np.floor(np.cumsum(counts, -1) + 0.500001), prepend=0)
         return Stack(counts, rows, counts.sum(1), np.zeros(rows.shape, np.intp), dict(islands))
 
     def of_rungs(self, dimensions: np.ndarray) -> np.ndarray:

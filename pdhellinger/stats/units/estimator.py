@@ -81,10 +81,10 @@ def estimate(found: Effects, islands: Islands) -> np.ndarray:
 
 
 def coarse_estimate(found: Effects, islands: Islands) -> np.ndarray:
-    """The same on the coarse scale, whose soft windows take the effective counts as they are."""
+    """The same on the coarse scale, whose soft windows take the effective counts, made whole."""
     dimension = np.minimum(_COARSE_WINDOWS, found.available + 1.0)
     rows = np.maximum(np.rint(found.sizes / found.of_rungs(dimension[:, None])[..., 0]), 2)
-    fit = coarse.estimate(found.stack(rows, islands))
+    fit = coarse.estimate(found.stack(rows, islands, whole=True))
     return _widened(fit, found, rows, dimension, np.zeros(len(fit)))
 
 

@@ -16,7 +16,7 @@ from .estimator import bounded
 from .plan import Plan, Sample, margins, plan
 
 # The most scores in the test. Blocks are few, and residuals cost a pass over the rows for each.
-_SCORES = {"row": 32, "cluster": 32, "stretch": 16, "adjusted": 8}
+MOST_SCORES = {"row": 32, "cluster": 32, "stretch": 16, "adjusted": 8}
 
 
 class Found(NamedTuple):
@@ -118,10 +118,10 @@ class _Setting(NamedTuple):
 
 def _in_units(sample: Sample, model: adjust.Adjustment | None, setting: _Setting) -> Found:
     if model is None:
-        made = plan(margins(sample), _SCORES[setting.kind])
+        made = plan(margins(sample), MOST_SCORES[setting.kind])
         return _finish(made, sums.sums(sample, made), setting, sums.terms(sample, made))
     weighted = sample._replace(weights=sample.weights * model.overlap)
-    made = plan(margins(weighted), _SCORES["adjusted"])
+    made = plan(margins(weighted), MOST_SCORES["adjusted"])
     left = residuals.of(sample, made, model)
     moments = signs.summed(residuals.terms(sample, model, left), made.orders)
     total, terms = (

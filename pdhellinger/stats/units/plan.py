@@ -102,7 +102,7 @@ def plan(found: Margins, most_scores: int = ORDERS[-1]) -> Plan:
     shares = (masses / masses.sum(-1, keepdims=True))[:, None]
     k = ORDERS[max(tested, _FEWEST_SCORES) >= ORDERS][-1]
     scores, available = _orthonormal(_raw_scores(masses, shares)[:, :k], shares)
-    available = np.broadcast_to(available, len(table))
+    available = np.broadcast_to(np.maximum(available, 1), len(table))  # 0 if one cell is all
     orders = ORDERS[min(tested, max(2, rows.min() / 2), scores.shape[1]) >= ORDERS]
     means = table @ scores.swapaxes(1, 2) / sizes[:, None]
     influences = _influences(table, masses, sizes)

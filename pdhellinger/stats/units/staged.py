@@ -9,7 +9,7 @@ import numpy as np
 from ..counts import Stack, padded
 from ..rows import Rows
 from . import cautions
-from .evaluate import _SCORES, Found, finish
+from .evaluate import MOST_SCORES, Found, finish
 from .pairs import sample_of
 from .plan import Margins, Plan, Sample, margins, plan
 from .sums import Sums, sums
@@ -37,7 +37,7 @@ class Stages(NamedTuple):
     def plan(self) -> Plan:
         """It is larger than the margins and quick to make, so each part makes its own."""
         assert self.margins is not None
-        return plan(self.margins, _SCORES["cluster" if self.clustered else "row"])
+        return plan(self.margins, MOST_SCORES["cluster" if self.clustered else "row"])
 
     def _sample(self, rows: Rows) -> Sample:
         cells = self.cuts.searchsorted(rows.ranking.values[rows.ranking.order], "right")
