@@ -1,0 +1,146 @@
+"""docs/method-units.md for weights and clusters: slow, obvious, unit by unit and row by row."""
+
+import itertools
+
+import numpy as np
+from default_oracle import BINS, bin_of
+from scipy import special, stats
+
+
+class Oracle:
+    """For distinct values, levels whose ranges meet, and units few enough to try every sign."""
+
+    def __init__(self, values, labels, weights, clusters):
+        self.levels = [labels == j for j in np.unique(labels)]
+        self.units = [clusters == g for g in np.unique(clusters)]
+        self.w = weights.copy()
+        for level in self.levels:
+            self.w[level] *= weights[level].sum() / (weights[level] ** 2).sum()  # U1
+        self.m = np.array([self.w[level].sum() for level in self.levels])
+        self.p, self.j = self.m / self.m.sum(), len(self.m)
+        u = np.array([self.w[values < y].sum() + self.w[values == y].sum() / 2 for y in values])
+        u /= self.w.sum()
+        self.t = 2 / np.pi * np.arcsin(np.sqrt(u))
+        raw = [u**0, u, u**2, *(np.cos(np.pi * k * u) for k in range(3, 33))]
+        root = np.sqrt(self.w / self.w.sum())
+        self.f = np.linalg.qr(np.transpose(raw) * root[:, None])[0].T[1:] / root
+
+        # Each row is a cell of its own, so its Q is the variance of its indicator (U2).
+        self.q = np.zeros(len(values))
+        for level, m in zip(self.levels, self.m, strict=True):
+            for i in np.flatnonzero(level):
+                terms = m * self.errors(np.arange(len(values)) == i, level)
+                self.q[i] = (terms**2).sum() / (1 - self.w[i] / m)
+        e = np.array([[self.errors(f, level) for f in self.f] for level in self.levels])
+        white = [[self.white(f, level) for f in self.f] for level in self.levels]
+        self.spectrum = (e**2).sum(-1) / white  # U3
+        apart = (e**2).sum((0, 2))
+        self.contrast = (self.j * apart - (e.sum(0) ** 2).sum(-1)) / ((self.j - 1) * apart)
+        self.sizes = self.m**2 / [self.q[level].sum() for level in self.levels] + 1
+        for level, size in zip(self.levels, self.sizes, strict=True):
+            self.q[level] *= 1 - 1 / size
+
+    def errors(self, f, level):
+        m, centred = self.w[level].sum(), f - np.average(f[level], weights=self.w[level])
+        rows = [unit & level for unit in self.units]
+        return np.array(
+            [self.w[r] @ centred[r] / m / np.sqrt(1 - self.w[r].sum() / m) for r in rows]
+        )
+
+    def white(self, f, level):
+        centred = f[level] - np.average(f[level], weights=self.w[level])
+        return self.q[level] @ centred**2 / self.w[level].sum() ** 2
+
+    def kappa(self, windows):
+        """U4."""
+        wanted = max(windows - 1, 1.0)
+        share = np.clip(wanted - np.arange(32), 0, 1)
+        share[16:] += max(wanted - 32, 0) / 16
+        total = self.spectrum.sum(0) * share
+        return self.spectrum @ share / wanted * (total @ self.contrast) / total.sum()
+
+    def rung(self, bins):
+        """B (U5), the loss without its penalty, K, and the effective rows."""
+        place = bin_of(self.t, bins)
+        near = np.abs(place[:, None] - place) <= 2  # each row's window
+        pooled = near @ self.w
+        windows = (self.w / pooled).sum()
+        kappa = self.kappa(windows)
+        n = np.maximum(self.sizes / kappa, 2)
+        mass, squares = (
+            np.array([near @ (x * own) for own in self.levels]) for x in (self.w, self.q)
+        )
+        counts = np.maximum(mass**2 / np.maximum(kappa[:, None] * squares, 1e-300), 1)
+        single = np.maximum(2 - counts, 0)
+        roots = np.sqrt(mass / self.m[:, None]) * lift(counts) * (1 + single / 3) / lift(n)[:, None]
+        ratio = [null_ratio(round(each), pooled / self.w.sum()) for each in n]
+        total = singles = null = loss = 0
+        for a, own in enumerate(self.levels):
+            left = mass[a, own] * (1 - (1 - self.p[a]) / counts[a, own])
+            loss -= self.w[own] @ np.log(left / pooled[own] / self.p[a])
+            for b in set(range(self.j)) - {a}:
+                terms = self.w[own] / mass[a, own] * roots[a, own] * roots[b, own]
+                total += terms.sum()
+                singles += terms @ (single[a, own] + single[b, own])
+                null += np.average(ratio[a] * ratio[b], weights=self.w)
+        return (
+            total / max(null, self.j * (self.j - 1) * (1 - singles / (2 * total))),
+            loss,
+            windows,
+            n,
+        )
+
+    def bhattacharyya(self):
+        rungs = []
+        for bins in BINS:
+            *found, n = self.rung(bins)
+            most = min(min(2.3 * x, max(x, 227)) for x in (n.sum(), round(self.m.sum())))
+            if bins > most and len(rungs) >= 3:
+                break
+            rungs.append((*found, np.mean(self.m / n)))
+        b, loss, windows, phi = np.transpose(rungs)
+        loss = (loss + phi * (self.j - 1) * (windows - 1) / 2) / phi[0] + (self.j - 1) / 2
+        k = np.arange(len(b))
+        evidence = max(-loss.min(), 0) / (self.j - 1)
+        centre = min(special.softmax(-loss) @ k + 0.5 + np.log1p(evidence / 2) / 4, k[-1])
+        return np.average(b, weights=np.maximum(1 - ((k - centre) / 4) ** 2, 0) ** 2)
+
+    def pvalue(self):
+        x = (np.transpose(self.levels) - self.p) / np.sqrt(self.p)
+        terms = np.array([(self.f * self.w * unit) @ x for unit in self.units])  # U8
+        h = np.array(
+            [(((self.w * g) @ x) ** 2).sum() / (self.w * g @ (x**2).sum(1)) for g in self.units]
+        ) / self.w.sum()  # fmt: skip
+        mean_h = np.average(h, weights=[self.w[unit].sum() for unit in self.units])
+
+        place = bin_of(self.t, 29) / 29
+        kernel = (1 + ((place[:, None] - place) / 0.04) ** 2) ** -2
+        grain = np.array(
+            [kernel @ (self.q * own) / (kernel @ (self.w * own)) for own in self.levels]
+        )
+        mix = (np.eye(self.j) - self.p[:, None]) ** 2
+        seen = mix @ (grain * self.levels * self.w) @ self.f.T**2
+        expected = mix @ (grain * self.p[:, None] * self.w) @ self.f.T**2
+        energy = (terms.sum(0) ** 2 * np.minimum(seen / expected, 1).T).sum(1) / (1 - mean_h)  # U11
+
+        signs = np.array(list(itertools.product([-1, 1], repeat=len(terms))))
+        flipped = (np.tensordot(signs, terms / (1 - h)[:, None, None], 1) ** 2).sum(-1).cumsum(1)
+        quantiles, weights = [], []
+        for k in (1, 2, 4, 8, 16, 32):
+            if k <= max(2, (self.m / grain.max(1)).min() / 2):
+                q = flipped[:, k - 1]
+                matched = stats.pearson3(stats.skew(q), q.mean(), q.std())
+                quantiles.append(stats.cauchy.isf(min(matched.sf(energy[:k].sum()), 0.99)))
+                weights.append(1.5 if k == 1 else min(k * flipped[:, 0].mean() / q.mean(), 1) ** 2)
+        return stats.cauchy.sf(np.average(quantiles, weights=weights))
+
+
+def lift(n):
+    return np.sqrt(1 + (1 / 4 + 1 / (32 * n + 8)) / n)
+
+
+def null_ratio(n, p):
+    p = np.minimum(p, 1 - 1e-12)
+    g = np.exp(special.gammaln(n + 1) - special.gammaln(n + 0.5))
+    single = n * np.sqrt(p) * (1 - p) ** (n - 1) / g
+    return special.erf(np.sqrt(-(n - 0.25) * np.log1p(-p))) + 2 / (3 * np.sqrt(np.pi)) * single
