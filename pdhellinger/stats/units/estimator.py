@@ -1,5 +1,7 @@
 """The default estimator and its interval, with effective counts in place of counts (U5, U7)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..loo import estimator as loo
@@ -26,57 +28,82 @@ def bounded(found: Effects, islands: Islands, on_coarse_scale: bool) -> np.ndarr
     return fit
 
 
+class _Windows(NamedTuple):
+    """The rungs' bins, end to end along the last axis."""
+
+    ladder: windows.Ladder
+    masses: np.ndarray  # (J,): M_j
+    inside: np.ndarray  # (B, J, bins): the weight in each bin
+    around: np.ndarray  # W: that in its window
+    grain: np.ndarray  # W/N: the weight of one effective row there
+    sizes: np.ndarray  # (B, J, rungs): n_j
+    dimensions: np.ndarray  # (B, rungs): K
+
+    @classmethod
+    def of(cls, found: Effects) -> "_Windows":
+        ladder, pooled = windows.ladder(round(found.masses.sum())), found.table.sum(1)
+        cuts = ladder.cuts(pooled[:1] if (pooled == pooled[0]).all() else pooled)
+        inside, around = ladder.sums(found.table, cuts)
+        np.maximum(around, _TINY, out=around)
+        dimensions = ladder.totals(inside.sum(1) / around.sum(1))
+        kappa = found.of_rungs(dimensions)
+        grain = ladder.sums(found.squares, cuts)[1]
+        grain *= _by_bin(kappa, ladder, grain.shape[-1])
+        grain /= around
+        np.clip(grain, _TINY, around, out=grain)
+        sizes = np.maximum(found.sizes[..., None] / kappa, 2)
+        return cls(ladder, found.masses, inside, around, grain, sizes, dimensions)
+
+    def first(self, rungs: int) -> "_Windows":
+        ladder = self.ladder.first(rungs)
+        bins = np.s_[..., : None if ladder.by_cell else ladder.length]
+        by_bin = self.inside[bins], self.around[bins], self.grain[bins]
+        by_rung = self.sizes[..., :rungs], self.dimensions[:, :rungs]
+        return _Windows(ladder, self.masses, *by_bin, *by_rung)
+
+    def loss(self) -> np.ndarray:
+        """How much worse than their shares the neighbours of an effective row predict its level."""
+        shares = self.masses / self.masses.sum()
+        predicted = self.around - self.grain * (1 - shares[:, None])
+        predicted /= self.around.sum(1, keepdims=True)
+        likelihood = self.ladder.totals((self.inside * np.log(predicted)).sum(1))
+        return self.masses @ np.log(shares) - likelihood
+
+    def each_rung(self, islands: Islands) -> loo.Rungs:
+        """(2) and (3), with the roots of U5."""
+        ladder, masses, inside, around = self[:4]
+        counts, pairs, bins = around / self.grain, len(masses) * (len(masses) - 1), inside.shape[-1]
+        single = np.maximum(2 - counts, 0)
+        roots = np.sqrt(around / masses[:, None]) * _lift(counts) * (1 + SINGLE_BONUS * single)
+        roots /= _by_bin(_lift(self.sizes), ladder, bins)
+        own = roots * inside / around
+        both = own * _others(roots, islands) + roots * _others(own, islands)
+        overlaps, singles = ladder.totals(both) / 2, ladder.totals((both * single).sum(1))
+
+        shares = around.sum(1, keepdims=True) / masses.sum()
+        ratio = null_ratio(_by_bin(np.rint(self.sizes), ladder, bins), shares)
+        null = ladder.totals(inside.sum(1) * (ratio.sum(1) ** 2 - (ratio**2).sum(1))) / masses.sum()
+        total = overlaps.sum(1)
+        lost = np.divide(singles, 2 * total, out=np.ones_like(total), where=total > 1e-30)
+        null = np.maximum(null, pairs * (1 - lost))
+        by_level = overlaps * (pairs / null)[:, None]
+        return loo.Rungs(total / null, by_level, self.dimensions, singles / null)
+
+
+def _by_bin(by_rung: np.ndarray, ladder: windows.Ladder, bins: int) -> np.ndarray:
+    return by_rung.repeat(np.diff(ladder.starts, append=bins), -1)
+
+
 def estimate(found: Effects, islands: Islands) -> np.ndarray:
     """Each column's `intervals.FIT`."""
-    masses = found.masses
-    j, ladder = len(masses), windows.ladder(round(masses.sum()))
-    pooled = found.table.sum(1)
-    cuts = ladder.cuts(pooled[:1] if (pooled == pooled[0]).all() else pooled)
-    inside, around = ladder.sums(found.table, cuts)
-    pooled, pooled_around = inside.sum(1), np.maximum(around.sum(1), _TINY)
-    dimensions = ladder.totals(pooled / pooled_around)
-    kappa = found.of_rungs(dimensions)
-    sizes = np.maximum(found.sizes[..., None] / kappa, 2)
-
-    widths = np.diff(ladder.starts, append=inside.shape[-1])
-    np.maximum(around, _TINY, out=around)
-    own = ladder.sums(found.squares, cuts)[1]  # becomes the weight of one effective row
-    own *= kappa.repeat(widths, -1)
-    own /= around
-    np.clip(own, _TINY, around, out=own)
-    shares = masses / masses.sum()
-    predicted = around - own * (1 - shares[:, None])
-    predicted /= pooled_around[:, None]
-    loss = masses @ np.log(shares) - ladder.totals((inside * np.log(predicted)).sum(1))
-    weights, centre = _rung_weights(loss, dimensions, masses, sizes)
-
-    used = int(np.flatnonzero(weights.any(0))[-1]) + 1
-    ladder, weights, sizes = ladder.first(used), weights[:, :used], sizes[..., :used]
-    bins = np.s_[..., : None if ladder.by_cell else ladder.length]
-    inside, around = inside[bins], around[bins]
-    widths = np.diff(ladder.starts, append=inside.shape[-1])
-    counts = around / own[bins]
-    single = np.maximum(2 - counts, 0)
-    roots = np.sqrt(around / masses[:, None]) * _lift(counts) * (1 + SINGLE_BONUS * single)
-    roots /= _lift(sizes).repeat(widths, -1)
-    own = roots * inside / around
-    both = own * _others(roots, islands) + roots * _others(own, islands)
-    overlaps, singles = ladder.totals(both) / 2, ladder.totals((both * single).sum(1))
-
-    ratio = null_ratio(
-        np.rint(sizes).repeat(widths, -1), pooled_around[bins][:, None] / masses.sum()
-    )
-    null = ladder.totals(pooled[bins] / masses.sum() * (ratio.sum(1) ** 2 - (ratio**2).sum(1)))
-    total = overlaps.sum(1)
-    lost = np.divide(singles, 2 * total, out=np.ones_like(total), where=total > 1e-30)
-    null = np.maximum(null, j * (j - 1) * (1 - lost))
-
-    by_level = overlaps * (j * (j - 1) / null)[:, None]
-    rungs = loo.Rungs(total / null, by_level, dimensions[:, :used], singles / null)
+    every = _Windows.of(found)
+    weights, centre = _rung_weights(every)
+    weights = weights[:, : np.flatnonzero(weights.any(0))[-1] + 1]
+    used = every.first(weights.shape[1])
     # A running sum adds in a fixed order, so the unused rungs cannot change its rounding.
-    rows = 1 / np.cumsum(weights[:, None] / sizes, -1)[..., -1]
-    dimension = np.cumsum(weights * rungs.dimension, -1)[:, -1]
-    fit = loo.averaged(found.stack(rows, islands), rungs, weights)
+    rows = 1 / np.cumsum(weights[:, None] / used.sizes, -1)[..., -1]
+    dimension = np.cumsum(weights * used.dimensions, -1)[:, -1]
+    fit = loo.averaged(found.stack(rows, islands), used.each_rung(islands), weights)
     return _widened(fit, found, rows, dimension, centre)
 
 
@@ -119,16 +146,15 @@ def _others(terms: np.ndarray, islands: Islands) -> np.ndarray:
     return others
 
 
-def _rung_weights(
-    loss: np.ndarray, dimensions: np.ndarray, masses: np.ndarray, sizes: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The default's weights and their centre, with the loss counted in effective rows."""
-    freedom, rungs, n = len(masses) - 1, np.arange(loss.shape[1]), sizes.sum(1)
+def _rung_weights(every: _Windows) -> tuple[np.ndarray, np.ndarray]:
+    """The default's weights and their centre (6), with the loss counted in effective rows."""
+    freedom, rungs, n = len(every.masses) - 1, np.arange(every.ladder.rungs), every.sizes.sum(1)
     bins = np.append(windows.BINS, windows.BINS[-1])[rungs]
     fits = (bins <= np.minimum(2.3 * n, np.maximum(n, 227)) + 1e-6) | (rungs < 3)
     fits = np.logical_and.accumulate(fits, axis=-1)
-    grain = (masses[:, None] / sizes).mean(1)
-    loss = (loss + grain * freedom * (dimensions - 1) / 2) / grain[:, :1] + freedom / 2
+    grain = (every.masses[:, None] / every.sizes).mean(1)
+    penalty = grain * freedom * (every.dimensions - 1) / 2
+    loss = (every.loss() + penalty) / grain[:, :1] + freedom / 2
     loss = np.where(fits, loss, np.inf)
     least = loss.min(-1, keepdims=True)
     support = np.exp(np.maximum(least - loss, -100))
