@@ -52,9 +52,11 @@ class _PolarsSource(FrameSource):
             names = [name for name in names if name in named or names_unit(name)]
         # One query for all, since a second might give the rows in another order.
         made = {f"\0{id(key)}": key for key in leaves if isinstance(key, pl.Expr)}
-        selected = [pl.nth(lazy.collect_schema().names().index(name)) for name in names]
-        data = lazy.select(*selected, **made).collect()
-        arrays = {series.name: _pandas(series) for series in data.get_columns()}
+        query = lazy.with_columns(**made)
+        if not any(name == "*" or name.startswith("^") for name in names):  # taken for patterns
+            query = query.select(*names, *made)
+        data = query.collect()
+        arrays = {name: _pandas(data.get_column(name)) for name in (*names, *made)}
         self._made = {id(key): arrays.pop(name) for name, key in made.items()}
         rows = pd.RangeIndex(len(data) or max((len(k) for k in leaves if _is_data(k)), default=0))
         super().__init__(pd.DataFrame(arrays, index=rows, copy=False))

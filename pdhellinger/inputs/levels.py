@@ -83,9 +83,12 @@ def with_missing_level(levels: Levels) -> Levels:
     if levels.codes.min(initial=0) >= 0:
         return levels
     labels = as_index(levels.labels)
-    labels = labels.astype(object) if labels.dtype.kind in "iub" else labels
+    if labels.dtype.kind in "iubO" and not isinstance(labels.dtype, pd.CategoricalDtype):
+        labels = objects([*labels, np.nan])
+    else:
+        labels = labels.insert(len(levels), np.nan)
     codes = np.where(levels.codes < 0, len(levels), levels.codes.astype(np.int32))
-    return Levels(codes, labels.insert(len(levels), np.nan), levels.note)
+    return Levels(codes, labels, levels.note)
 
 
 def in_order(levels: Levels) -> Levels:

@@ -69,7 +69,7 @@ def test_many_levels_and_one_sort(monkeypatch):
 
 
 def test_finding_the_reference(df):
-    df["month"] = pd.to_datetime(df.index % 3 + 1, format="%m")
+    df["month"] = pd.to_datetime((df.index % 3 + 1).astype(str), format="%m")
     for by, reference in (
         ("month", "1900-02-01"),
         (["sex", "region"], ("m", "east")),
