@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-oldest lint notebooks calibration bench bench-scale bench-cluster clean
+.PHONY: demo test test-oldest lint notebooks calibration calibration-units bench bench-scale bench-cluster clean
 .SECONDARY:
 
 demo: $(VENV)/has-required
@@ -25,6 +25,9 @@ notebooks: $(VENV)/has-notebooks
 
 calibration: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks.calibration
+
+calibration-units: $(VENV)/has-bench
+	$(BIN)/python -m benchmarks.units
 
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks.speed
