@@ -82,6 +82,8 @@ class _PolarsSource(FrameSource):
         if isinstance(key, pl.Expr):
             name = key.meta.output_name(raise_if_undetermined=False)
             return self._from_array(self._made[id(key)].rename(name), key)
+        if isinstance(key, pl.Series) and key.name and len(key) == len(self.frame):
+            key = _pandas(key).rename(key.name)  # so that a column of the frame is known as such
         return super().find(key, grouping=grouping)
 
 
@@ -102,10 +104,8 @@ def _series(name: str, column: pd.Series) -> pl.Series:
     """A column of a result. NaN becomes null, and labels that Polars has no type for, text."""
     dtype = column.dtype
     if isinstance(dtype, np.dtype) and dtype.kind in "iufbmM":
-        array = column.to_numpy().astype(
-            "M8[D]" if dtype == "M8[s]" else dtype
-        )  # as a Date came in
-        return pl.Series(name, array, nan_to_null=True)
+        unit = "M8[D]" if dtype == "M8[s]" else dtype  # only a Date comes in as seconds
+        return pl.Series(name, column.to_numpy().astype(unit), nan_to_null=True)
     cells = column.astype(object).where(column.notna(), None).tolist()
     kinds = set(map(type, cells)) - {type(None)}
     if len(kinds) == 1 and not kinds & {tuple, pd.Interval, pd.Period}:

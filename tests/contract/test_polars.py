@@ -60,6 +60,8 @@ def test_expressions_selectors_and_series(frame):
     assert expected["continuous"].to_list() == ["x", "^y$"]
     assert frame.hdep.measure(cs.float(), pl.col("g")).equals(expected)
     assert frame.hdep.measure(iter(["x", "^y$"]), frame["g"]).equals(expected)
+    assert frame.hdep.matrix("g", weights=frame["x"].abs()).height == 2
+    assert frame.with_columns(k=pl.Series(GROUP)).hdep.matrix(pl.Series("k", GROUP)).height == 2
     made = frame.lazy().hdep.measure(pl.col("x").exp(), [pl.col("g") == "a"])
     assert made.drop("pvalue_adj").equals(expected[:1].drop("pvalue_adj"))
     with pytest.raises(KeyError, match="Did you mean 'list'"):
