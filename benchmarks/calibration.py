@@ -7,7 +7,7 @@ exit status is 1 if a target for the default estimator or test is missed.
 import sys
 import time
 
-from . import estimates, kinds, paper_tables, populations, recording, rejections, ties_cost
+from . import estimates, kinds, labels, paper_tables, populations, recording, rejections, ties_cost
 from .runner import Verdicts
 
 PARTS = {
@@ -22,6 +22,7 @@ PARTS = {
     "notes": populations.real_notes,
     "cost": ties_cost.cost,
     "kinds": kinds.kinds,
+    "labels": labels.labels,
     "paper": lambda _: paper_tables.main(),  # it prints a verdict of its own
 }
 

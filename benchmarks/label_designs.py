@@ -158,3 +158,92 @@ def tables(half: dict) -> Iterator[Table]:
         chances = make(margin(k) / margin(k).sum(), j, generator("labels", family, name))
         chances /= chances.sum(1, keepdims=True)
         yield Table(family, name, chances, np.rint(sizes(j)).astype(int))
+
+
+class Units(NamedTuple):
+    """Rows that are not independent and equally likely, drawn from a table's chances."""
+
+    kind: str
+    shape: tuple[int, int]
+    units: int  # rows, or clusters, in a level
+    strength: float  # the spread of log weights, or the chance that a row repeats its unit's label
+    size: int = 1  # the mean rows in a cluster
+
+    def __str__(self) -> str:
+        rows = f"{self.units} of {self.size}" if self.size > 1 else self.units
+        return f"{self.kind} ({self.strength:g}), {self.shape[0]} × {self.shape[1]}, {rows}"
+
+    def table(self, family: str, make: Family) -> Table:
+        j, k = self.shape
+        margin = 1 / np.arange(1, k + 1) / (1 / np.arange(1, k + 1)).sum()
+        chances = make(margin, j, generator("units", family, str(self)))
+        return Table(family, str(self), chances / chances.sum(1, keepdims=True), np.ones(j))
+
+    def draw(self, table: Table, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, dict]:
+        """Each row's level and label, and the options that describe the sample."""
+        (j, k), kind, chances = self.shape, self.kind, table.chances
+        lengths = np.full(j * self.units, self.size)
+        if "uneven" in kind:
+            lengths = rng.geometric(1 / self.size, len(lengths))
+        unit = np.arange(len(lengths)).repeat(lengths)
+        n, level, options = len(unit), unit % j, {}
+        if "crossed" in kind:  # every level occurs in every cluster
+            level = np.arange(n) % j
+        if "weights" in kind:
+            options["weights"] = rng.lognormal(0, self.strength if self.size == 1 else 0.5, n)
+        if kind == "oversampled":
+            rate = np.exp(self.strength * generator("rates", str(self)).normal(size=(j, k)))
+            chances = chances * rate / (chances * rate).sum(1, keepdims=True)
+        luck = rng.random(n)
+        if self.size > 1:
+            luck = np.where(rng.random(n) < self.strength, rng.random(len(lengths))[unit], luck)
+            options["cluster"] = unit
+        if kind == "serial":  # both the luck and the level last for a while
+            fresh = rng.random((2, n)) > self.strength
+            latest = np.maximum.accumulate(np.arange(n) * fresh, axis=1)
+            luck, level, options = (
+                luck[latest[0]],
+                rng.integers(j, size=n)[latest[1]],
+                {"serial": True},
+            )
+        if kind == "confounded":  # the covariate sways the level, and turns the labels round
+            covariate = rng.integers(2, size=n)
+            level = np.where(rng.random(n) < self.strength, covariate, rng.integers(j, size=n))
+            options["adjust"] = covariate == 1
+            luck = np.where(rng.random(n) < self.strength, (luck + covariate) / 2, luck)
+        label = np.minimum((luck[:, None] > chances.cumsum(1)[level]).sum(1), k - 1)
+        if kind == "oversampled":
+            options["weights"] = 1 / rate[level, label]
+        return level, label, options
+
+
+MAIN_UNITS = [
+    Units("weights", (2, 2), 30, 0.7),
+    Units("weights", (3, 10), 200, 1),
+    Units("weights", (5, 20), 25, 0.7),
+    Units("oversampled", (2, 5), 150, 0.7),
+    Units("oversampled", (3, 20), 60, 0.5),
+    Units("clusters", (2, 3), 15, 0.6, 10),
+    Units("clusters", (2, 20), 50, 1, 5),
+    Units("clusters", (10, 50), 20, 0.5, 8),
+    Units("uneven clusters", (3, 8), 30, 0.7, 12),
+    Units("crossed clusters", (2, 5), 40, 0.8, 2),
+    Units("crossed clusters, weights", (3, 12), 10, 0.6, 30),
+    Units("serial", (2, 4), 500, 0.85),
+    Units("confounded", (2, 6), 200, 0.5),
+]
+HELD_OUT_UNITS = [
+    Units("weights", (2, 30), 100, 0.5),
+    Units("weights", (10, 50), 60, 0.8),
+    Units("weights", (4, 3), 40, 1),
+    Units("oversampled", (2, 2), 80, 1),
+    Units("oversampled", (5, 10), 300, 0.8),
+    Units("clusters", (2, 2), 25, 1, 6),
+    Units("clusters", (4, 15), 12, 0.4, 40),
+    Units("uneven clusters", (2, 30), 100, 0.9, 4),
+    Units("uneven clusters, weights", (6, 4), 20, 0.5, 15),
+    Units("crossed clusters", (2, 2), 30, 0.6, 2),
+    Units("crossed clusters", (4, 20), 15, 0.9, 8),
+    Units("serial", (3, 10), 400, 0.7),
+    Units("confounded", (3, 15), 100, 0.4),
+]

@@ -153,7 +153,7 @@ class ByLabels(Estimator, Test):
     def fit(self, batch: Batch) -> np.ndarray:
         batch.stack = canonical(batch.stack)
         fit = small_levels.bounded(batch.stack, label_estimator.estimate)
-        batch.notes += label_cautions.refuse_unique(batch.stack.masses, fit)
+        batch.notes = label_cautions.refuse_unique(batch.stack.masses, fit, batch.notes)
         return fit
 
     def pvalues(self, batch: Batch) -> np.ndarray:
@@ -170,8 +170,8 @@ class ByUnits(Estimator, Test):
 
     name, needs_rows, stacks = "loo", True, 4
 
-    def __init__(self, flips: Flips | None) -> None:
-        self._flips = flips
+    def __init__(self, flips: Flips | None, nominal: bool) -> None:
+        self._flips, self._nominal = flips, nominal
         self.slow = self.random = flips is not None
         self.staged = flips is None
 
@@ -179,9 +179,14 @@ class ByUnits(Estimator, Test):
         if isinstance(batch.rows[0], Stages):
             found = evaluate_stages(batch.stack, batch.rows, batch.coarse)
         else:
-            found = evaluate_pairs(batch.stack, batch.rows, batch.coarse, self._flips)
+            found = evaluate_pairs(
+                batch.stack, batch.rows, batch.coarse, self._flips, self._nominal
+            )
         batch.pvalues, batch.extras["n_eff"] = found.pvalue, found.n_eff
         batch.notes += found.notes
+        if self._nominal:
+            batch.notes = label_cautions.refuse_unique(batch.stack.masses, found.fit, batch.notes)
+            found.n_eff[np.isnan(found.fit["bhattacharyya"])] = np.nan
         return found.fit
 
     def pvalues(self, batch: Batch) -> np.ndarray:
@@ -192,11 +197,9 @@ class ByUnits(Estimator, Test):
 def chosen(options: "Options", nominal: bool = False) -> tuple[Estimator, Test]:
     """The steps for checked options. Each pair starts from one seed, whatever the others draw."""
     settings, seed = None if options.method == "loo" else options.method, options.rng
-    if nominal and options.by_units:
-        raise NotImplementedError
     if options.by_units or nominal:
         flips = Flips(options.n_resamples, seed) if options.test == "permutation" else None
-        step = ByUnits(flips) if options.by_units else ByLabels(flips)
+        step = ByUnits(flips, nominal) if options.by_units else ByLabels(flips)
         return step, step
     tests = {
         "smooth": SmoothTest(),

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from benchmarks import labels as benchmark
 from benchmarks.label_designs import MAIN, tables
-from benchmarks.labels import frame_of
 from pdhellinger import hellinger_dependence
 from pdhellinger.stats import counts as counts_module
 
@@ -174,14 +174,20 @@ def test_rare_labels_get_a_note():
     assert measured([[50, 30, 1], [20, 60, 0]]).note == ""
 
 
+def test_the_benchmark_takes_a_short_cut_to_the_same_numbers():
+    unique = np.eye(21, dtype=int).reshape(3, 7, 21).sum(1)
+    for table in (SPARSE, SPARSE * [[40], [30], [1]], np.array([[9, 0], [7, 0]]), unique):
+        found = measured(table)
+        expected = found.estimate, *found.confidence_interval(), found.pvalue
+        np.testing.assert_allclose(benchmark.measured(table[None])[0], expected)
+
+
 @pytest.mark.parametrize("family", ["independent", "30% structural zeros", "own labels, 3% leak"])
 def test_intervals_and_pvalues_hold_in_a_sparse_table(family):
-    name, reps = "5 × 20, Zipf, 12 each", 400
+    name, reps = "5 × 20, Zipf, 12 each", 2000
     (design,) = (t for t in tables(MAIN) if (t.family, t.name) == (family, name))
-    frame = frame_of(design, reps, np.random.default_rng(0))
-    found = frame.hdep.measure(list(range(reps)), "level", nominal=True)
-    missed = (found.ci_low > design.truth) | (found.ci_high < design.truth)
-    assert missed.mean() < 0.05 + 3 * sqrt(0.05 * 0.95 / reps)
-    assert (found.ci_high - found.ci_low).mean() < 0.7
-    rejected, error = (found.pvalue < 0.05).mean(), 3 * sqrt(0.05 * 0.95 / reps)
-    assert (rejected > 0.05 + error) == (family != "independent")
+    _, low, high, pvalue = benchmark.measured(design.draw(reps, np.random.default_rng(0))).T
+    most = 0.05 + 3 * sqrt(0.05 * 0.95 / reps)
+    assert ((low > design.truth) | (high < design.truth)).mean() < most
+    assert (high - low).mean() < 0.7
+    assert ((pvalue < 0.05).mean() > most) == (family != "independent")

@@ -6,24 +6,50 @@ from ...output import notes
 from ...output.notes import Note
 from ..counts import Stack
 from ..loo import small_levels
+from ..units.plan import Plan
 
 _HOPELESS = 0.9  # the share of rows whose label occurs once
 _SPARSE = 0.25  # the mean, over levels, of the share of rows whose label occurs once in the level
 
-UNIQUE = Note(
-    "not computed: nearly all labels occur once, so they say nothing about the levels (merge rare "
-    "labels, or leave out an identifier)"
-)
+Notes = list[tuple[int, Note]]
 
 
-def refuse_unique(masses: np.ndarray, fit: np.ndarray) -> list[tuple[int, Note]]:
-    """Set `fit` to NaN where nearly every row has a label of its own."""
-    unique = (masses == 1).sum(-1) >= _HOPELESS * masses.sum(-1)
-    fit["bhattacharyya"][unique] = np.nan
-    return [(i, UNIQUE) for i in np.flatnonzero(unique).tolist()]
+def unique(units: np.ndarray, masses: np.ndarray) -> np.ndarray:
+    """Whether nearly all of a table's mass is in labels that have one unit each."""
+    return (masses * (units == 1)).sum(-1) >= _HOPELESS * masses.sum(-1)
 
 
-def on_sparseness(shares: np.ndarray, kind: str = "row") -> list[tuple[int, Note]]:
+def in_one_unit(kind: str) -> Note:
+    """The reason for which a table is refused. `kind` is "row", "cluster" or "stretch"."""
+    where = "once" if kind == "row" else f"in one {kind} each"
+    return Note(
+        f"not computed: nearly all labels occur {where}, so they say nothing about the levels "
+        "(merge rare labels, or leave out an identifier)"
+    )
+
+
+def refuse_unique(masses: np.ndarray, fit: np.ndarray, found: Notes) -> Notes:
+    """Set `fit` to NaN, and replace the notes, where nearly every row has a label of its own."""
+    refused = unique(masses, masses)
+    fit["bhattacharyya"][refused] = np.nan
+    others = [(i, note) for i, note in found if not refused[i]]
+    return others + [(i, in_one_unit("row")) for i in np.flatnonzero(refused).tolist()]
+
+
+def on_pooling(made: Plan) -> list[Note]:
+    """Say if the test over units has fewer scores than there are labels."""
+    labels, own = np.count_nonzero(made.table.sum(1)), made.orders[-1] - 1
+    if labels == own + 1:
+        return []
+    text = f"the test takes the rarest {labels - own:,} of the {labels:,} labels as one"
+    if not own:
+        text = (
+            f"no p-value: {labels:,} labels, none of them the commonest, are too many for the test"
+        )
+    return [Note(f"{text} (merge labels or levels)")]
+
+
+def on_sparseness(shares: np.ndarray, kind: str = "row") -> Notes:
     """For tables in whose levels these (B, J) shares of the units are alone with their label."""
     text = (
         f"the table is sparse, so the estimate is rough: in a typical level, {{:.0%}} of the rows "
@@ -33,7 +59,7 @@ def on_sparseness(shares: np.ndarray, kind: str = "row") -> list[tuple[int, Note
     return [(i, Note(text.format(means[i]))) for i in np.flatnonzero(means >= _SPARSE).tolist()]
 
 
-def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> list[tuple[int, Note]]:
+def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> Notes:
     """Notes on the fragile results of independent rows."""
     singles = np.hstack([(counts == 1).sum(-1) for _, counts in stack.blocks()])
     found = on_sparseness(singles / stack.sizes)

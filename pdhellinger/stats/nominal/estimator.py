@@ -47,7 +47,8 @@ class Cells:
         """x (N4), the estimate of the root of each label's chance in each level."""
         counts, rows, mu, w = self.counts, self.rows, self.expected, self.sparseness
         direct = _g(counts) * (counts > 0) * (1 + SINGLE_BONUS * self.single) / _g(rows)
-        direct /= null_ratio(np.maximum(np.rint(rows), 1), mu / rows)
+        # The nudge keeps rounding error from deciding an effective count that ends in a half.
+        direct /= null_ratio(np.rint(rows + 1e-6), mu / rows)
         posterior = shape + counts
         pooled = posterior / _g(posterior) * np.sqrt(mu / ((shape + mu) * rows + _TINY))
         return w * pooled + (1 - w) * direct
@@ -80,7 +81,7 @@ def fitted(blocks: Callable[[], Iterable[Cells]], sizes: np.ndarray) -> np.ndarr
     overlap, single, filled, lacking, missed, dimension = np.concatenate(parts, -1)
 
     separated, precision = holders.max(-1) == 1, np.square(1 / sizes)
-    hidden = np.maximum(np.sqrt((missed + 1 / sizes) * lacking) - filled, 0)  # (N5)
+    hidden = np.maximum(np.sqrt(missed * lacking) - filled, 0)  # (N5)
     hidden, filled, single = (2 * each.mean(-1) for each in (hidden, filled, single))
     fit = loo._fit(
         sizes,
@@ -123,4 +124,6 @@ def _by_level(cells: Cells, own: np.ndarray, others: np.ndarray) -> np.ndarray:
         cells.single / cells.rows,  # its own chance of them, by Good and Turing
         (1 - cells.sparseness) * ~empty,
     )
-    return np.array([each.sum(-1) for each in terms])
+    sums = np.array([each.sum(-1) for each in terms])
+    sums[4] += 1 / cells.rows.min(-1)  # and that of one more row
+    return sums

@@ -94,13 +94,18 @@ def effects(plan: Plan, errors: Errors, gain: np.ndarray) -> Effects:
     influence = errors.joint[:, k:] * gain[:, None] + tiny.sum() * shift[:, None]
     influence /= white[..., k:].sum(1) + tiny.sum()
 
-    units = errors.effective_units(plan)
-    by_level = (_reciprocal(units[:-1]) - _reciprocal(sizes)).mean(-1) / j
-    doubt = np.maximum(np.maximum(by_level, _reciprocal(units[-1]) - _reciprocal(sizes.sum(-1))), 0)
+    doubt = doubt_of(plan, errors, sizes)
     grain, tilt = _grain(plan, squares)
     spectrum = np.maximum(spectrum, LEAST)
     by_levels = plan.table, squares, grain, sizes, spectrum, tilt
     return Effects(*by_levels, contrast, influence, plan.available, doubt, n_eff, plan.sizes)
+
+
+def doubt_of(plan: Plan, errors: Errors, sizes: np.ndarray) -> np.ndarray:
+    """1/df (U7) of variances from these units, for levels worth so many (B, J) rows."""
+    units = errors.effective_units(plan)
+    by_level = (_reciprocal(units[:-1]) - _reciprocal(sizes)).mean(-1) / len(plan.sizes)
+    return np.maximum(np.maximum(by_level, _reciprocal(units[-1]) - _reciprocal(sizes.sum(-1))), 0)
 
 
 def _reciprocal(units: np.ndarray) -> np.ndarray:

@@ -1,8 +1,8 @@
 """From rows, or from the two stages' sums, to each column's numbers and notes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..ties.coarse import SCORES as COARSE_SCORES
 from . import adjust, cautions, residuals, serial, signs, statistic, sums
 from .effects import Effects, Islands, effects
 from .estimator import bounded
-from .plan import Plan, Sample, margins, plan
+from .plan import Margins, Plan, Sample, margins, plan
 
 # The most scores in the test. Blocks are few, and residuals cost a pass over the rows for each.
 MOST_SCORES = {"row": 32, "cluster": 32, "stretch": 16, "adjusted": 8}
@@ -43,6 +43,16 @@ class Flips(NamedTuple):
     seed: int
 
 
+class Scale(NamedTuple):
+    """The steps in which numbers and labels differ."""
+
+    plan: Callable[[Margins, int], Plan]
+    finish: Callable[..., Found]  # as `_finish`
+    adjusted: Callable[
+        [Sample, residuals.Residuals], Any
+    ]  # from the residuals, the last argument of `finish`
+
+
 def final_weights(sample: Sample, covariates: Sequence[np.ndarray] | None = None) -> np.ndarray:
     """Each row's sampling weight times its overlap weight. Its repeats are not counted in."""
     if not covariates:
@@ -57,6 +67,7 @@ def evaluate(
     covariates: Sequence[np.ndarray] | None = None,
     rippled: bool = False,
     flips: Flips | None = None,
+    scale: Scale | None = None,
 ) -> Found:
     """Both stages and the finish. With `times`, the rows must be in their order.
 
@@ -92,23 +103,30 @@ def evaluate(
     for some, units in groups:
         part = sample._replace(cells=sample.cells[some], units=units)
         apart = {at: islands[i] for at, i in enumerate(some.tolist()) if i in islands}
-        each = _in_units(part, model, _Setting(kind, apart, gain[some], rippled, flips))
+        each = _in_units(
+            part, model, Setting(kind, apart, gain[some], rippled, flips), scale or NUMBERS
+        )
         found.fit[some], found.pvalue[some], found.n_eff[some] = each[:3]
         found.notes.extend((int(some[i]), note) for i, note in each.notes)
     return found
 
 
 def finish(
-    made: Plan, total: sums.Sums, islands: Islands, clustered: bool, rippled: bool = False
+    made: Plan,
+    total: sums.Sums,
+    islands: Islands,
+    clustered: bool,
+    rippled: bool = False,
+    scale: Scale | None = None,
 ) -> Found:
     """The result from the second stage's sums. `rippled` is as in `evaluate`."""
-    setting = _Setting(
-        "cluster" if clustered else "row", islands, np.ones(len(made.table)), rippled
-    )
-    return _finish(made, total, setting)
+    setting = Setting("cluster" if clustered else "row", islands, np.ones(len(made.table)), rippled)
+    return (scale or NUMBERS).finish(made, total, setting)
 
 
-class _Setting(NamedTuple):
+class Setting(NamedTuple):
+    """What the finish needs beside the sums."""
+
     kind: str  # of unit: "row", "cluster" or "stretch"
     islands: Islands
     gain: np.ndarray
@@ -116,25 +134,27 @@ class _Setting(NamedTuple):
     flips: Flips | None = None
 
 
-def _in_units(sample: Sample, model: adjust.Adjustment | None, setting: _Setting) -> Found:
+def _in_units(
+    sample: Sample, model: adjust.Adjustment | None, setting: Setting, scale: Scale
+) -> Found:
     if model is None:
-        made = plan(margins(sample), MOST_SCORES[setting.kind])
-        return _finish(made, sums.sums(sample, made), setting, sums.terms(sample, made))
+        made = scale.plan(margins(sample), MOST_SCORES[setting.kind])
+        return scale.finish(made, sums.sums(sample, made), setting, sums.terms(sample, made))
     weighted = sample._replace(weights=sample.weights * model.overlap)
-    made = plan(margins(weighted), MOST_SCORES["adjusted"])
+    made = scale.plan(margins(weighted), MOST_SCORES["adjusted"])
     left = residuals.of(sample, made, model)
     moments = signs.summed(residuals.terms(sample, model, left), made.orders)
     total, terms = (
         sums.Sums(sums.errors(weighted, made), moments),
         residuals.terms(sample, model, left),
     )
-    return _finish(made, total, setting, terms, statistic.adjusted_energies(sample, left))
+    return scale.finish(made, total, setting, terms, scale.adjusted(sample, left))
 
 
 def _finish(
     made: Plan,
     total: sums.Sums,
-    setting: _Setting,
+    setting: Setting,
     terms: Iterable[signs.Terms] = (),  # read only if their signs are flipped
     energies: np.ndarray | None = None,
 ) -> Found:
@@ -169,3 +189,6 @@ def _rippled_in_units(found: Effects, errors: sums.Errors, islands: Islands) -> 
     counts = np.maximum(errors.present, effective.counts / 2).astype(np.int64)
     stack = replace(effective, counts=counts, sizes=counts.sum(-1), masses=counts.sum(1))
     return ripple.rippled(stack, stack.masses > 1)
+
+
+NUMBERS = Scale(plan, _finish, statistic.adjusted_energies)

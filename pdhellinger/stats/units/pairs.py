@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..counts import Stack
+from ..nominal.scores import recoded
+from ..nominal.units import LABELS
 from ..rows import Design, Rows
 from .adjust import consecutive
 from .evaluate import Flips, Found, evaluate, final_weights
@@ -16,7 +18,7 @@ _LIGHTEST = 1e-50  # as a share of the heaviest weight: the sixth power must not
 
 
 def evaluate_pairs(
-    stack: Stack, pairs: Sequence[Rows], rippled: bool, flips: Flips | None
+    stack: Stack, pairs: Sequence[Rows], rippled: bool, flips: Flips | None, nominal: bool = False
 ) -> Found:
     """The numbers for each of a stack's pairs. Notes name levels by the caller's codes."""
     found, (_, n_levels), width = (
@@ -24,7 +26,7 @@ def evaluate_pairs(
         stack.sizes.shape,
         stack.masses.shape[1],
     )
-    for places, cells, levels, design in _alike(pairs):
+    for places, cells, levels, design in _alike(pairs, 0 if nominal else _TOGETHER):
         if design.times is not None and (np.diff(design.times) < 0).any():
             order = np.argsort(design.times)
             cells, levels, design = cells[:, order], levels[order], design.take(order)
@@ -34,7 +36,8 @@ def evaluate_pairs(
             if i in stack.islands
         }
         sample = sample_of(cells, width, levels, n_levels, design)
-        each = evaluate(sample, islands, design.times, design.covariates, rippled, flips)
+        sample, scale = (recoded(sample), LABELS) if nominal else (sample, None)
+        each = evaluate(sample, islands, design.times, design.covariates, rippled, flips, scale)
         found.fit[places], found.pvalue[places], found.n_eff[places] = each[:3]
         for at, note in each.notes:
             codes = None if note.codes is None else np.sort(stack.codes[places[at]])[note.codes]
@@ -67,7 +70,9 @@ def row_weights(rows: Rows) -> np.ndarray | None:
     return final_weights(sample, design.covariates)
 
 
-def _alike(pairs: Sequence[Rows]) -> Iterator[tuple[list[int], np.ndarray, np.ndarray, Design]]:
+def _alike(
+    pairs: Sequence[Rows], most: int
+) -> Iterator[tuple[list[int], np.ndarray, np.ndarray, Design]]:
     """Groups of pairs: their places and cells, and the levels and design that they share."""
     groups: dict[tuple[int, bytes, bytes], tuple[list[int], list[np.ndarray], np.ndarray, Design]]
     groups = {}
@@ -86,7 +91,7 @@ def _alike(pairs: Sequence[Rows]) -> Iterator[tuple[list[int], np.ndarray, np.nd
         places, cells, _, design = groups[key]
         places.append(i)
         cells.append(pair.ranking.cells().of_rows[back])
-        if (len(places) + 1) * len(order) > _TOGETHER:
+        if (len(places) + 1) * len(order) > most:
             del groups[key]
             yield places, np.array(cells, np.intp), levels, design
     for places, cells, levels, design in groups.values():

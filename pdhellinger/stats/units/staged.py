@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..counts import Stack, padded
+from ..nominal.units import LABELS
 from ..rows import Rows
 from . import cautions
-from .evaluate import MOST_SCORES, Found, finish
+from .evaluate import MOST_SCORES, NUMBERS, Found, Scale, finish
 from .pairs import sample_of
-from .plan import Margins, Plan, Sample, margins, plan
+from .plan import Margins, Plan, Sample, margins
 from .sums import Sums, sums
 
 
@@ -26,6 +27,11 @@ class Stages(NamedTuple):
     margins: Margins | None = None  # of all rows, once the first stage is done
     sums: Sums | None = None  # and the second
 
+    @property
+    def scale(self) -> Scale:
+        """The steps for labels, or for numbers."""
+        return LABELS if self.nominal else NUMBERS
+
     def first(self, rows: Rows) -> Margins:
         """The first stage, for any rows."""
         return margins(self._sample(rows))
@@ -37,7 +43,7 @@ class Stages(NamedTuple):
     def plan(self) -> Plan:
         """It is larger than the margins and quick to make, so each part makes its own."""
         assert self.margins is not None
-        return plan(self.margins, MOST_SCORES["cluster" if self.clustered else "row"])
+        return self.scale.plan(self.margins, MOST_SCORES["cluster" if self.clustered else "row"])
 
     def _sample(self, rows: Rows) -> Sample:
         cells = self.cuts.searchsorted(rows.ranking.values[rows.ranking.order], "right")
@@ -55,7 +61,7 @@ def evaluate_stages(stack: Stack, pairs: Sequence[Stages], rippled: bool) -> Fou
         assert pair.sums is not None
         order = np.argsort(stack.codes[i])
         islands = {0: stack.islands[i][order]} if i in stack.islands else {}
-        each = finish(pair.plan(), pair.sums, islands, pair.clustered, rippled)
+        each = finish(pair.plan(), pair.sums, islands, pair.clustered, rippled, pair.scale)
         found.fit[[i]], found.pvalue[[i]], found.n_eff[[i]] = each[:3]
         for _, note in each.notes:
             codes = None if note.codes is None else stack.codes[i, order][note.codes]
