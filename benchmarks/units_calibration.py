@@ -14,7 +14,7 @@ from .scenarios import Scenario
 from .simulate import generator
 
 ALPHAS, LIMITS = np.array([0.05, 0.001]), np.array([1.4, 2])
-LEVEL_REPS = {2: 10_000, 5: 3000}  # by the number of levels
+LEVEL_REPS = {2: 8000, 5: 2000}  # by the number of levels
 COVERAGE_REPS = 500
 HALVES = {
     "tuning": (designs.TUNING, designs.TUNING_NULL),

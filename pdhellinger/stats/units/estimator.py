@@ -15,7 +15,7 @@ from .plan import INFLUENCE_RUNGS
 _TINY = 1e-100
 _COARSE_WINDOWS = 6  # about as many as the coarse scale resolves
 _STUDENT = 2.4  # (t/z)² is about 1 + this/df at 95%
-_FEW_UNITS = 8  # a λ below 1 is drawn towards 1 by this/df
+_UNSEEN = 2.5  # set on matched sets of 30 to 200
 
 
 def bounded(found: Effects, islands: Islands, on_coarse_scale: bool) -> np.ndarray:
@@ -122,7 +122,11 @@ def _widened(
     # The influence comes from wider windows than the estimate: noise in it would hide its effect.
     rung = np.clip(centre - 2, INFLUENCE_RUNGS[0], INFLUENCE_RUNGS[-1])[:, None]
     influence = (np.maximum(1 - np.abs(rung - INFLUENCE_RUNGS) / 3, 0) * found.influence).sum(-1)
-    influence += np.maximum(1 - influence, 0) * np.minimum(_FEW_UNITS * found.doubt, 1)
+    # Where units span the levels, the few with extreme values move all overlaps at once. A
+    # sample seldom shows enough of that, the less so the further the levels are apart.
+    shared = np.maximum(1 - found.contrast[:, 0], 0) * min(len(found.masses) - 1, 4)
+    apart = 1 - np.clip(fit["bhattacharyya"], 0, 1) ** 2
+    influence += _UNSEEN * shared * apart * np.sqrt(found.doubt)
     # Weights that rise towards where a level is sparse go on rising where it has no rows.
     tilt = found.tilt * np.maximum(found.tilt, 1)
     fit["slope"] *= influence * (tilt / found.sizes).sum(-1) / (1 / rows).sum(-1)
