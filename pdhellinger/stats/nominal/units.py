@@ -12,7 +12,7 @@ from ..loo.small_levels import noisy_levels, raise_to_bound
 from ..units import signs
 from ..units.cautions import on_units
 from ..units.effects import LEAST, doubt_of
-from ..units.estimator import _FEW_UNITS, _STUDENT
+from ..units.estimator import _STUDENT
 from ..units.evaluate import Found, Scale, Setting
 from ..units.plan import Plan, Sample
 from ..units.residuals import Residuals
@@ -20,6 +20,7 @@ from ..units.sums import Errors, Sums
 from . import cautions, scores
 from .estimator import Cells, fitted
 
+_FEW_UNITS = 8  # a design effect below 1 is drawn towards 1 by this/df
 _TINY = 1e-6  # keeps a ratio of two vanishing variances at its fallback
 _NOTHING = 1e-18
 _PULL = 2  # effective rows with which a cell's grain is drawn to that of its level and label
