@@ -11,6 +11,7 @@ from pdhellinger import hellinger_dependence
 from pdhellinger.stats import intervals
 from pdhellinger.stats.counts import Stack
 from pdhellinger.stats.methods import Batch, ByLabels
+from pdhellinger.stats.nominal.estimator import one_label
 
 from .label_designs import HELD_OUT, HELD_OUT_UNITS, MAIN, MAIN_UNITS, Table, Units, tables
 from .runner import Verdicts, parallel_map, print_table
@@ -19,19 +20,18 @@ from .simulate import generator
 ALPHAS = np.array([0.05, 0.001])
 HALVES = {"main": (MAIN, MAIN_UNITS), "held out": (HELD_OUT, HELD_OUT_UNITS)}
 UNIT_REPS, UNIT_NULL_REPS = 80, 800  # for each family
-COLUMNS = ["estimate", "ci_low", "ci_high", "pvalue"]
 
 
 def measured(counts: np.ndarray) -> np.ndarray:
-    """`COLUMNS` for each of (B, J, K) tables."""
+    """The estimate, its limits and the p-value for each of (B, J, K) tables."""
     sizes, masses, step = counts.sum(2), counts.sum(1), ByLabels(None)
     batch = Batch(Stack(counts, sizes, masses, np.zeros_like(sizes), {}), [])
     fit, pvalues = step.fit(batch), step.pvalues(batch)
+    for i in np.flatnonzero(np.count_nonzero(masses, axis=1) == 1):  # as the engine does
+        fit[i], pvalues[i] = one_label(sizes.shape[1], sizes[i].min()), 1
     most, least = intervals.score(fit, pvalues, 0.95)[::-1]
     found = np.sqrt(intervals.distance(np.array([fit["bhattacharyya"], most, least])))
-    found = np.vstack([found, np.where(np.isnan(found[0]), np.nan, pvalues)]).T
-    found[np.count_nonzero(masses, axis=1) == 1] = 0, 0, 0, 1  # as for any constant column
-    return found
+    return np.vstack([found, np.where(np.isnan(found[0]), np.nan, pvalues)]).T
 
 
 def _summary(table: Table, found: np.ndarray) -> dict:

@@ -11,6 +11,7 @@ from ..stats.counts import DENSE_LEVELS, CountTable, Stack
 from ..stats.explain import explain
 from ..stats.loo import windows
 from ..stats.methods import Batch, chosen
+from ..stats.nominal.estimator import one_label
 from ..stats.rows import Rows
 from ..stats.ties import float_error, scale
 from ..stats.units.pairs import row_weights
@@ -25,7 +26,7 @@ class Evaluator:
 
     def __init__(self, outcome: Outcome, options: Options, nominal: bool = False) -> None:
         """With `nominal`, the pairs' values are the codes of labels."""
-        self._outcome, self._confidence = outcome, options.confidence
+        self._outcome, self._confidence, self._nominal = outcome, options.confidence, nominal
         self._estimator, self._test = steps = chosen(options, nominal)
         self._explains, self._slow = options.explain and not nominal, any(s.slow for s in steps)
         self._needs_rows = self._explains or any(step.needs_rows for step in steps)
@@ -45,6 +46,11 @@ class Evaluator:
         for note in usable.notes:
             self._add_note(position, note)
         if data is None:
+            return
+        if data.constant and self._nominal:
+            self._outcome.fit.flat[position] = one_label(len(usable.codes), usable.smallest)
+            self._outcome.pvalue.flat[position] = 1
+            self._add_note(position, notes.ONE_LABEL)
             return
         if data.constant:
             self._add_constant(position)

@@ -33,6 +33,7 @@ class Note:
 
 NO_ROWS = Note("not computed: no row has both a value and a level")
 CONSTANT = Note("the values are constant, so they depend on nothing")
+ONE_LABEL = Note("the labels are constant: the interval allows for others too rare to be seen")
 SERIAL = Note(
     "the values and the labels are both correlated in time, so the interval is too narrow and the "
     "p-value too small: pass serial=True"

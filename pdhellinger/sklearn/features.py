@@ -30,6 +30,7 @@ _HARMLESS = (
     "the interval may cover",
     "ranked in the order of its categories",
     notes.CONSTANT.text,
+    notes.ONE_LABEL.text,
     notes.UNRESOLVED.text,
 )
 

@@ -165,6 +165,14 @@ def test_levels_that_share_no_label_score_one_in_any_order():
     assert found.pvalue < 1e-15
 
 
+def test_one_label_leaves_room_for_those_not_seen():
+    few, many = measured([[12], [12]]), measured([[12_000], [12_000]])
+    assert (few.estimate, few.pvalue) == (0, 1) and "constant" in few.note
+    unseen = 1 - 0.05 ** (1 / 12)  # a label this common in one level is missed 5% of the time
+    assert few.confidence_interval()[1] > sqrt(1 - sqrt(1 - unseen))
+    assert many.confidence_interval()[1] < 0.02
+
+
 def test_rare_labels_get_a_note():
     unique = measured(np.eye(40, dtype=int).reshape(2, 20, 40).sum(1))
     assert np.isnan([unique.estimate, unique.pvalue]).all()

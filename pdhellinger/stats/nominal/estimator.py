@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .. import intervals
 from ..counts import Stack
 from ..loo import estimator as loo
 from ..loo.roots import SINGLE_BONUS, null_ratio
@@ -95,6 +96,13 @@ def fitted(blocks: Callable[[], Iterable[Cells]], sizes: np.ndarray) -> np.ndarr
     fit["below"] += np.square(_HIDDEN * hidden)
     fit["above"] += np.square(_FILLED * filled) + np.square(_SINGLE * single)
     return fit
+
+
+def one_label(n_levels: int, smallest: int) -> np.void:
+    """The fit if all rows have one label. It has c₀ as if every level were the smallest."""
+    fit = np.zeros(1, intervals.FIT)
+    fit["bhattacharyya"], fit["slope"] = 1, 1 / (2 * (n_levels - 1) * smallest)
+    return fit[0]
 
 
 def _prior_shape(blocks: Iterable[Cells]) -> np.ndarray:
