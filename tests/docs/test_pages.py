@@ -1,4 +1,4 @@
-"""The code in the README and the docs runs, prints what they show, and their links lead somewhere."""
+"""The code in the README and the docs runs and prints what they show, and their links work."""
 
 import doctest
 import re

@@ -65,6 +65,9 @@ def choose_view(tallies: list[Tally], masses: np.ndarray, scale: Scale | None) -
         low, high = scale.forward(tamed.quantiles([0.05, 0.95]))
         positions, reach = scale.forward(spread.values), 1.5 * (high - low)
         kept = [needed, spread.values[(positions >= low - reach) & (positions <= high + reach)]]
+        # What lies just beyond is drawn too: it may be another level's form of the same top code.
+        low, high = np.sort(scale.forward(np.concatenate(kept)))[[0, -1]]
+        kept.append(spread.values[np.abs(positions - (low + high) / 2) <= 0.7 * (high - low)])
         return View(scale, np.concatenate(kept).min(), np.concatenate(kept).max())
 
     best = view(scale or Scale())
