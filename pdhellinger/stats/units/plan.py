@@ -12,6 +12,7 @@ MAX_LEVELS = 200
 INFLUENCE_RUNGS = (1, 4, 7)  # the rungs at which the first-order error is followed
 
 _MOST_TERMS = 64  # K(J − 1) in the test, whose cost for each unit is the square of this
+_MANY_ROWS = 50_000  # from here half of those terms do: there is power to spare
 _FEWEST_TESTED, _FEWEST_SCORES = 4, 8  # the least K in the test, and for the design effects
 
 Summary = TypeVar("Summary", bound=tuple)
@@ -95,7 +96,8 @@ def plan(found: Margins, most_scores: int = ORDERS[-1]) -> Plan:
     rows, weight, squares = found.totals
     scale = weight / squares
     sizes, table = weight * scale, found.table * scale[:, None]
-    tested = min(most_scores, max(_MOST_TERMS // (len(sizes) - 1), _FEWEST_TESTED))
+    terms = _MOST_TERMS // 2 if rows.sum() >= _MANY_ROWS else _MOST_TERMS
+    tested = min(most_scores, max(terms // (len(sizes) - 1), _FEWEST_TESTED))
 
     masses = table.sum(1)
     masses = masses[:1] if (masses == masses[0]).all() else masses
