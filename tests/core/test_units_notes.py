@@ -61,6 +61,12 @@ def test_ordinary_designs_have_no_note(options):
     assert hellinger_dependence(NOISE + (ERAS == "a"), ERAS, **options).note == ""
 
 
+def test_a_steady_cycle_does_not_wander():
+    rng, values = generator("cycle"), 4 * np.sin(ROWS * np.pi / 6) + NOISE
+    for _ in range(10):
+        assert hellinger_dependence(values, regimes(rng, 2, N, 0.8), serial=True).note == ""
+
+
 def test_too_many_columns_are_refused_before_any_work():
     with pytest.raises(ValueError, match=r"adjust expands to 239 columns.*limit is 200"):
         hellinger_dependence(NOISE, TURNS, adjust=named(ROWS // 2))

@@ -17,6 +17,7 @@ _SEGMENTS = 16
 _TREND, _STEP = 4.5, 6.0  # t statistics on 14 degrees of freedom: each has p = 0.0005 in all
 
 _LAGS = 12  # that the warning looks at
+_TAPER = 0.8  # later lags count for less, or their noise would hide a short memory
 _CLEAR = 3.0  # standard errors by which the joint autocorrelation must exceed 0
 _MATTERS = 1.25  # a variance this much too small makes a test at 0.05 reject 8%
 
@@ -55,8 +56,10 @@ def blocks(sample: Sample, times: np.ndarray, basis: np.ndarray | None = None) -
     chosen = np.maximum(np.logical_and.accumulate(fine, axis=-1).sum(-1) - 1, 0)
     gain = (whole / shown).max(1)[np.arange(len(chosen)), chosen]
 
-    stretches = len(labels) / np.maximum(2 * values[:, 0].sum(-1) - 1, 1)
-    wanders = (stretches < min(_FEWEST_STRETCHES, n / 4)) | (gain > 1 / (1 - _LOSS))
+    stretches = len(labels) / np.maximum(2 * values.sum(-1) - 1, 1)
+    wanders = stretches[:, 0] < min(_FEWEST_STRETCHES, n / 4)
+    # Even the longest blocks may hide much of a steady cycle, which does not wander.
+    wanders |= (gain > 1 / (1 - _LOSS)) & (stretches.min(1) < 4 * _FEWEST_STRETCHES)
     wanders |= _drifts(residuals[:, 0], sample.levels)
     return Blocks(counts[chosen], np.maximum(gain, 1), wanders)
 
@@ -127,6 +130,7 @@ def matters(cells: np.ndarray, levels: np.ndarray) -> np.ndarray:
     from scipy.ndimage import correlate1d
 
     found, series = np.zeros(len(cells), bool), cells
+    labels = labels * _TAPER ** np.arange(len(labels))
     for _ in range(2):  # the ranks, then their distance from the level's mean
         series = _less_means(np.abs(series), levels)
         ahead = correlate1d(
