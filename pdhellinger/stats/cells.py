@@ -59,6 +59,17 @@ def pooled_ends(masses: np.ndarray) -> np.ndarray:
     return _without_empty(np.searchsorted(centred_ranks(masses), _POOLED_EDGES), len(masses))
 
 
+def untied(masses: np.ndarray) -> np.ndarray:
+    """Whether each row of `masses` is what so many distinct values would give."""
+    n, found = masses.sum(-1), masses.max(-1) == 1
+    for rows in set(n[n > MAX_CELLS].tolist()):
+        inner_ends = np.ceil((rows * (1 + _POOLED_EDGES) - 1) / 2).astype(np.intp)
+        expected = lengths_from(_without_empty(inner_ends, rows))
+        if len(expected) <= masses.shape[1]:
+            found |= (n == rows) & (masses[:, : len(expected)] == expected).all(-1)
+    return found
+
+
 def row_cells(values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None = None) -> Cells:
     """The cells of ``values[order]``, which ascend. Each of these may stand for `repeats` rows."""
     if len(order) <= MAX_CELLS:

@@ -111,11 +111,12 @@ class Stack:
         )
         return cls(counts, sizes, masses, codes, apart)
 
-    def take(self, tables: list[int]) -> Self:
+    def take(self, tables: list[int] | np.ndarray) -> Self:
         """Some tables, by their ascending places."""
         if len(tables) == len(self):
             return self
-        apart = {at: self.islands[i] for at, i in enumerate(tables) if i in self.islands}
+        places = enumerate(tables) if self.islands else ()
+        apart = {at: self.islands[i] for at, i in places if i in self.islands}
         parts = self.counts, self.sizes, self.masses, self.codes
         counts, sizes, masses, codes = (part[tables] for part in parts)
         return type(self)(counts, sizes, masses, codes, apart)

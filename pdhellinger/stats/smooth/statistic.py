@@ -3,69 +3,92 @@
 Numbers in brackets are the equations of docs/method.md.
 """
 
-from typing import Any
-
 import numpy as np
 
+from ..cells import untied
 from ..counts import Stack
-from .scores import ORDERS, scores_for
+from .moments import Scores, scores_for
+from .scores import ORDERS
 
 SMALLEST_PVALUE = float(np.finfo(float).tiny)
 
 # Products this small stay on one thread in OpenBLAS, which would otherwise compete with ours.
 _LEVELS_AT_ONCE = 8
+_FEW_CELLS = 16  # on so few, r₂₃ is cheap
+_LEEWAY = 0.03  # the share of a p-value that a guess at r₂₃ may put in doubt
 
 
 def smooth_test(stack: Stack, most_scores: int = ORDERS[-1]) -> np.ndarray:
     """The p-value of independence for each table."""
+    # The smallest level must bear an order.
+    bearable = np.maximum(2, stack.sizes.min(-1) / 2).clip(max=most_scores)
+    most = ORDERS[ORDERS.searchsorted(bearable, side="right") - 1]
+    # Columns without ties share their scores, so r₂₃ is summed once for them all.
+    profiles, which = stack.profiles
+    guessed = ~untied(profiles)[which] & (profiles.shape[1] > _FEW_CELLS)
+    pvalues = np.empty(len(stack))
+    for k in set(most.tolist()):
+        pending = most == k
+        if len(some := (pending & guessed).nonzero()[0]):
+            guess, *limits = _pvalues(stack.take(some), k, exact=False)
+            pvalues[some], pending[some] = guess, np.abs(limits / guess - 1).max(0) > _LEEWAY
+        if len(some := pending.nonzero()[0]):
+            (pvalues[some],) = _pvalues(stack.take(some), k, exact=True)
+    return pvalues
+
+
+def _pvalues(stack: Stack, most: int, exact: bool) -> np.ndarray:
+    """The p-values from `most` scores: one row if `exact`, or one for each guess at r₂₃."""
     from scipy.special import chdtrc
 
-    profiles, which = stack.profiles
-    scores = scores_for(profiles)
-    available = np.array([each.available for each in scores])[which, None]
+    orders, (profiles, which) = ORDERS[most >= ORDERS], stack.profiles
+    energy, parts, start = np.zeros((len(stack), min(most, profiles.shape[1]))), [], 0
+    for scores in scores_for(profiles, most, exact):
+        stop = start + len(scores.values)
+        tables = ((which >= start) & (which < stop)).nonzero()[0]
+        energy[tables] = _energy(stack, tables, scores, which[tables] - start)
+        parts.append((scores.available, scores.moments, scores.r23[:, : 1 if exact else None]))
+        start = stop
+    available, moments, r23 = (np.concatenate(part)[which] for part in zip(*parts, strict=True))
     n = stack.sizes.sum(-1, keepdims=True)
-
-    energy = np.zeros((len(stack), len(scores[0].values)))  # Σ_j Z_jk² / n_j
-    members: list[Any] = [slice(None)] if len(scores) == 1 else _members(which)
-    for levels, counts in stack.blocks():
-        z = np.empty((*counts.shape[:2], energy.shape[1]))
-        counts = counts.astype(float)
-        for tables, each in zip(members, scores, strict=True):
-            for start in range(0, counts.shape[1], _LEVELS_AT_ONCE):
-                some = tables, slice(start, start + _LEVELS_AT_ONCE)
-                z[some] = counts[some] @ each.values.T
-        energy += (z**2 / stack.sizes[:, levels, None]).sum(1)
     # Q_K (15)
-    statistic = (n - 1) / n * np.cumsum(energy, -1)[:, np.minimum(ORDERS, energy.shape[1]) - 1]
+    statistic = (n - 1) / n * np.cumsum(energy, -1)[:, np.minimum(orders, energy.shape[1]) - 1]
 
-    df = np.minimum(ORDERS, available) * (stack.sizes.shape[1] - 1.0)
-    moments = np.array([each.moments for each in scores])[which]
-    variance, k3 = cumulants(df, moments, stack.sizes)
+    df = np.minimum(orders, available[:, None]) * (stack.sizes.shape[1] - 1.0)
+    moments, r23 = (each[..., : len(orders)].swapaxes(0, 1) for each in (moments, r23))
+    variance, k3 = cumulants(df, moments, r23, stack.sizes)
     # The shifted and scaled χ² with these three cumulants (19).
     nu, scale = 8 * variance**3 / k3**2, k3 / (4 * variance)
     pvalues = chdtrc(nu, np.maximum((statistic - df) / scale + nu, 0))
-
-    # An order counts if the smallest level can bear it and it adds a score to the one before.
-    bearable = np.maximum(2, stack.sizes.min(-1, keepdims=True) / 2).clip(max=most_scores)
-    return cauchy_combination(pvalues, (bearable >= ORDERS) & (available > ORDERS // 2))
+    # An order counts if it adds a score to the one before.
+    return cauchy_combination(pvalues, available[:, None] > orders // 2)
 
 
-def _members(which: np.ndarray) -> list[np.ndarray]:
-    """The tables of each profile."""
-    return np.split(np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))[:-1])
+def _energy(stack: Stack, tables: np.ndarray, scores: Scores, which: np.ndarray) -> np.ndarray:
+    """Σ_j Z_jk² / n_j for some tables, given `which` of the scores each has."""
+    # Profiles are numbered as they first appear, so as many as there are tables stand in order.
+    own = slice(None) if len(scores.values) in (1, len(tables)) else which
+    values, energy = scores.values[own].swapaxes(1, 2), np.zeros(1)
+    for levels, counts in stack.blocks():
+        counts = counts[tables] * scores.inverse_roots[own, None]
+        for start in range(0, counts.shape[1], _LEVELS_AT_ONCE):
+            some = slice(start, start + _LEVELS_AT_ONCE)
+            z = counts[:, some] @ values
+            energy = energy + (z**2 / stack.sizes[tables, levels][:, some, None]).sum(1)
+    return energy
 
 
 def cumulants(
-    df: np.ndarray, moments: np.ndarray, sizes: np.ndarray
+    df: np.ndarray, moments: np.ndarray, r23: np.ndarray, sizes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """var (17) and k₃ (18) of each Q_K under independence."""
-    ex, r23, r13, skew = moments.swapaxes(0, 1)
+    ex, r13, skew = moments
     j, n = sizes.shape[1], sizes.sum(-1, keepdims=True)
     s1 = (1 / sizes).sum(-1, keepdims=True)
     e = np.maximum(ex * (s1 - (j * j + 2 * j - 2) / n), 0)
     k3 = 8 * df + 12 * e + 4 * r23 * (s1 - (3 * j - 2) / n) + 6 * r13 * (s1 - j * j / n)
-    k3 += skew * ((1 - sizes / n) ** 3 / np.square(sizes, dtype=float)).sum(-1, keepdims=True)
-    return 2 * df + e, k3
+    rare = ((1 - sizes / n) ** 3 / np.square(sizes, dtype=float)).sum(-1, keepdims=True)
+    return 2 * df + e, k3 + np.maximum(skew - 4 * r23, 0) * rare
 
 
 def cauchy_combination(pvalues: np.ndarray, used: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..cells import centred_ranks, grid
 from ..loo import windows
-from ..smooth.scores import ORDERS, _orthonormal, _raw_scores
+from ..smooth.scores import ORDERS, plain_scores
 
 MAX_LEVELS = 200
 INFLUENCE_RUNGS = (1, 4, 7)  # the rungs at which the first-order error is followed
@@ -101,9 +101,8 @@ def plan(found: Margins, most_scores: int = ORDERS[-1]) -> Plan:
 
     masses = table.sum(1)
     masses = masses[:1] if (masses == masses[0]).all() else masses
-    shares = (masses / masses.sum(-1, keepdims=True))[:, None]
     k = ORDERS[max(tested, _FEWEST_SCORES) >= ORDERS][-1]
-    scores, available = _orthonormal(_raw_scores(masses, shares)[:, :k], shares)
+    scores, available = plain_scores(masses, k)
     available = np.broadcast_to(np.maximum(available, 1), len(table))  # 0 if one cell is all
     orders = ORDERS[min(tested, max(2, rows.min() / 2), scores.shape[1]) >= ORDERS]
     means = table @ scores.swapaxes(1, 2) / sizes[:, None]
