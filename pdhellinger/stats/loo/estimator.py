@@ -11,9 +11,8 @@ import numpy as np
 
 from .. import intervals
 from ..counts import DENSE_LEVELS, Stack
-from .roots import SINGLE_BONUS, null_ratio, root
-from .windows import Ladder
-from .windows import ladder as ladder_for
+from .boxes import Boxes
+from .roots import SINGLE_BONUS, null_ratio
 
 _RUNG_REACH = 4  # rungs this far from the centre get no weight
 _SLOPE_MARGIN = 1.05  # the first-order variance runs a little low with few rows in the tails
@@ -30,8 +29,11 @@ class Windows(Protocol):
     def around(self) -> np.ndarray:
         """M: those in its window."""
 
-    def terms(self, counts: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, ...]:
-        """C·g(N)/N and g(N), each over g(n), and the share of g(N) that is from a single row."""
+    def terms(self) -> Iterator[tuple[np.ndarray, ...]]:
+        """C·g(N)/N and g(N), each over g(n), and the share of g(N) that is from a single row.
+
+        They come for a block of levels at a time.
+        """
 
     def totals(self, terms: np.ndarray) -> np.ndarray:
         """Sum the last axis within each rung."""
@@ -52,49 +54,14 @@ class Rungs(NamedTuple):
         return np.hstack([steps[:, :1], steps])
 
 
-class _Pooled(NamedTuple):
-    """What depends on the cell masses alone. It has one row for all tables, or one each."""
-
-    ladder: Ladder
-    cuts: np.ndarray
-    inside: np.ndarray  # m: the rows in each bin
-    around: np.ndarray  # M: the rows in its window
-
-    @classmethod
-    def of(cls, stack: Stack) -> "_Pooled":
-        ladder = ladder_for(int(stack.sizes[0].sum()))
-        profiles, which = stack.profiles
-        cuts = ladder.cuts(profiles)
-        inside, around = ladder.sums(profiles[:, None], cuts)
-        rows = which if len(profiles) > 1 else slice(None)
-        return cls(ladder, cuts[rows], inside[rows, 0], around[rows, 0])
-
-    def first(self, rungs: int) -> "_Pooled":
-        ladder = self.ladder.first(rungs)
-        bins = np.s_[:, : None if ladder.by_cell else ladder.length]
-        return _Pooled(ladder, self.cuts, self.inside[bins], self.around[bins])
-
-    def terms(self, counts: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, ...]:
-        inside, around = self.ladder.sums(counts, self.cuts)  # C_j and N_j
-        roots = root(around)
-        roots /= root(sizes)
-        single = around == 1
-        inside *= roots
-        inside /= np.maximum(around, 1, out=around)
-        return inside, roots, single
-
-    def totals(self, terms: np.ndarray) -> np.ndarray:
-        return self.ladder.totals(terms)
-
-
 def estimate(stack: Stack) -> np.ndarray:
     """Each table's `intervals.FIT`. The tables must share a ladder."""
-    pooled = _Pooled.of(stack)
-    dimensions = dimensions_of(pooled)
-    weights = _rung_weights(stack, pooled, dimensions)
+    boxes = Boxes.of(stack)
+    dimensions = dimensions_of(boxes)
+    weights = _rung_weights(stack, boxes, dimensions)
     # Most bins are in the narrow rungs, and those often have no weight in any table.
     used = int(np.flatnonzero(weights.any(0))[-1]) + 1
-    rungs = each_rung(stack, pooled.first(used), dimensions[:, :used])
+    rungs = each_rung(stack, boxes.first(used), dimensions[:, :used])
     return averaged(stack, rungs, weights[:, :used])
 
 
@@ -135,20 +102,18 @@ def averaged(stack: Stack, rungs: Rungs, weights: np.ndarray) -> np.ndarray:
     )
 
 
-def _rung_weights(stack: Stack, pooled: _Pooled, dimensions: np.ndarray) -> np.ndarray:
+def _rung_weights(stack: Stack, boxes: Boxes, dimensions: np.ndarray) -> np.ndarray:
     """w_k (6), around the rung that best predicts levels from neighbours, or narrower."""
-    ladder, freedom = pooled.ladder, stack.sizes.shape[1] - 1
-    shares = stack.sizes / stack.sizes.sum(-1, keepdims=True)
-    loss = ladder.totals(pooled.inside * np.log(np.maximum(pooled.around, 1)))
-    for levels, counts in stack.blocks():
-        inside, terms = ladder.sums(counts, pooled.cuts)
-        terms += shares[:, levels, None] - 1
+    freedom, shares = stack.sizes.shape[1] - 1, stack.sizes / stack.sizes.sum(-1, keepdims=True)
+    loss = boxes.totals(boxes.inside * np.log(np.maximum(boxes.around, 1)))
+    for levels, inside, around in boxes.sums():
+        terms = around + (shares[:, levels, None] - 1)
         np.log(np.abs(terms, out=terms), out=terms)  # negative only where `inside` is 0
         terms *= inside
-        loss = loss - np.cumsum(ladder.totals(terms), axis=1)[:, -1]
+        loss = loss - np.cumsum(boxes.totals(terms), axis=1)[:, -1]
     loss = loss + freedom * dimensions / 2  # L_k (5)
 
-    rungs, least = np.arange(ladder.rungs), loss.min(-1, keepdims=True)
+    rungs, least = np.arange(loss.shape[1]), loss.min(-1, keepdims=True)
     support = np.exp(np.maximum(least - loss, -100))
     best = (support * rungs).sum(-1) / support.sum(-1)  # k̄
     # Smoothing biases B upwards. The stronger the evidence of dependence, the less of the
@@ -161,18 +126,13 @@ def _rung_weights(stack: Stack, pooled: _Pooled, dimensions: np.ndarray) -> np.n
 
 def _overlaps(stack: Stack, windows: Windows) -> tuple[np.ndarray, np.ndarray]:
     """Σ_b (A_ab + A_ba)/2 (2) for each level a and rung, and twice their part from single rows."""
-
-    def terms() -> Iterator[tuple[np.ndarray, ...]]:
-        for levels, counts in stack.blocks():
-            yield windows.terms(counts, stack.sizes[:, levels, None])
-
     # Every level is set against the total of the others, which avoids a J × J array.
-    kept = list(terms()) if stack.dense else None
+    kept = list(windows.terms()) if stack.dense else None
     all_own = all_roots = np.zeros(1)
-    for own, roots, _ in kept or terms():
+    for own, roots, _ in kept or windows.terms():
         all_own, all_roots = all_own + own.sum(1)[:, None], all_roots + roots.sum(1)[:, None]
     overlaps, singles = [], np.zeros(1)
-    for own, roots, single in kept or terms():
+    for own, roots, single in kept or windows.terms():
         other_own, other_roots = all_own - own, all_roots - roots
         for i, island in stack.islands.items() if stack.dense else ():
             peers = (island[:, None] == island) - np.eye(len(island))

@@ -6,7 +6,7 @@ All rungs lie end to end along one axis, so that one array operation serves them
 
 from bisect import bisect_right
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from ..cells import centred_ranks, grid
 REACH = 2
 SPAN = 2 * REACH + 1
 BINS = (7, 11, 15, 21, 29, 41, 57, 81, 113, 161, 227, 321, 453, 641, 907)  # odd, in steps of √2
+_BINS_PER_CELL = 1.5
+_LONG_TAKE = 1000
 
 
 @dataclass(frozen=True)
@@ -40,36 +42,81 @@ class Ladder:
         """The ladder of the widest few rungs. Its edges are the first of these."""
         return self if rungs >= self.rungs else _ladder(rungs, by_cell=False)
 
+    def binned(self, width: int) -> "Ladder":
+        """The rungs that are best held as bins, for tables of `width` cells."""
+        rungs = max(bisect_right(BINS, _BINS_PER_CELL * width), 1)
+        return _ladder(min(rungs, self.rungs - self.by_cell), by_cell=False)
+
+    def bounds(self, width: int) -> np.ndarray:
+        """Where each rung starts and stops, if those beyond `binned` hold one entry a cell."""
+        binned = self.binned(width)
+        ends = binned.length + width * np.arange(self.rungs - binned.rungs + 1)
+        return np.concatenate([_bounds(binned.rungs, False), ends.repeat(2)[:-1]])
+
     def cuts(self, masses: np.ndarray) -> np.ndarray:
         """For each row of `masses`, the number of cells below each edge."""
-        return np.array([ranks.searchsorted(self.edges) for ranks in centred_ranks(masses)])
+        return self.cuts_and_bins(masses, self.rungs)[0]
+
+    def cuts_and_bins(self, masses: np.ndarray, first: int) -> tuple[np.ndarray, np.ndarray]:
+        """The `cuts`, and each cell's bin on each binned rung in turn from the `first`."""
+        ascending, places, bins = self._merged
+        spans = ascending.searchsorted(centred_ranks(masses), side="right")
+        lengths = np.diff(spans, prepend=0, append=len(ascending))
+        below = np.tile(np.arange(lengths.shape[1]), len(masses)).repeat(lengths.ravel())
+        found = bins[first:].take(spans, axis=1).swapaxes(0, 1).reshape(len(masses), -1)
+        return below.reshape(len(masses), -1).take(places, axis=1), found
+
+    @cached_property
+    def _merged(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """All edges in order, each one's place there, and each rung's bin between two of them."""
+        ascending, places = np.unique(self.edges, return_inverse=True)
+        lower = np.append(-np.inf, ascending)
+        rungs = zip(self.starts, BINS[: self.rungs - self.by_cell], strict=False)
+        bins = [start + grid(n).searchsorted(lower, side="right") for start, n in rungs]
+        return ascending, places, np.array(bins)
 
     def sums(self, counts: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Sum (B, J, G) counts in each bin and in its window. `cuts` has 1 or B rows."""
         tables, levels, cells = counts.shape
-        running = np.zeros((tables, levels, cells + 1), counts.dtype)
-        np.cumsum(counts, axis=-1, out=running[..., 1:])
-        running, cuts = running.astype(float), cuts[:, : len(self.edges)]
-        if len(cuts) == 1:
-            below = running.take(cuts[0], axis=-1, mode="clip")
-        else:
-            offsets = np.arange(0, running.size, cells + 1).reshape(tables, levels, 1)
-            below = running.take(offsets + cuts[:, None], mode="clip")
         inside, around = np.empty((2, tables, levels, self.length + cells * self.by_cell))
-        binned = np.s_[..., : self.length]
-        np.subtract(below[..., SPAN:], below[..., :-SPAN], out=around[binned])
-        np.subtract(
-            below[..., REACH + 1 : -REACH], below[..., REACH : -REACH - 1], out=inside[binned]
-        )
-        inside[..., self.gaps] = around[..., self.gaps] = 0
+        self.fill(cumulated(counts), cuts, inside[..., : self.length], around[..., : self.length])
         if self.by_cell:
             inside[..., self.length :] = around[..., self.length :] = counts
         return inside, around
+
+    def fill(
+        self, running: np.ndarray, cuts: np.ndarray, inside: np.ndarray, around: np.ndarray
+    ) -> None:
+        """Write the sums of the binned rungs, from `cumulated` counts."""
+        below = gathered(running, cuts[:, : len(self.edges)])
+        np.subtract(below[..., SPAN:], below[..., :-SPAN], out=around)
+        np.subtract(below[..., REACH + 1 : -REACH], below[..., REACH : -REACH - 1], out=inside)
+        inside[..., self.gaps] = around[..., self.gaps] = 0
 
     def totals(self, terms: np.ndarray) -> np.ndarray:
         """Sum the last axis within each rung."""
         # Leaving out the gaps gives a rung the same sum, to the bit, on every ladder.
         return np.add.reduceat(terms, _bounds(self.rungs, self.by_cell), axis=-1)[..., ::2]
+
+
+def cumulated(counts: np.ndarray) -> np.ndarray:
+    """The rows below each cell, and in all, as floats."""
+    running = np.zeros((*counts.shape[:2], counts.shape[2] + 1), counts.dtype)
+    np.cumsum(counts, axis=-1, out=running[..., 1:])
+    return running.astype(float, copy=False)
+
+
+def gathered(array: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Take from the last axis, at one row of `places` for all tables or at one for each."""
+    if len(places) == 1:
+        return array.take(places[0], axis=-1, mode="clip")
+    found = np.empty((*array.shape[:-1], places.shape[1]), array.dtype)
+    if found.size >= _LONG_TAKE * len(places):
+        for table, own, out in zip(array, places, found, strict=True):
+            table.take(own, axis=-1, out=out, mode="clip")
+        return found
+    offsets = np.arange(0, array.size, array.shape[-1]).reshape(*array.shape[:-1], 1)
+    return array.take(offsets + (places[:, None] if array.ndim == 3 else places), out=found, mode="clip")
 
 
 @lru_cache(maxsize=1024)

@@ -6,6 +6,7 @@ term is its mean over those chances (23). The count N is then binomial as before
 corrections for small counts hold as they are.
 """
 
+from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple, Self
 
@@ -39,6 +40,7 @@ def estimate(stack: Stack) -> np.ndarray:
 
 
 class _SoftWindows(NamedTuple):
+    stack: Stack
     cuts: np.ndarray
     inside: np.ndarray
     around: np.ndarray
@@ -47,9 +49,13 @@ class _SoftWindows(NamedTuple):
     def of(cls, stack: Stack) -> Self:
         cuts = np.array([ranks.searchsorted(_EDGES) for ranks in centred_ranks(stack.masses)])
         masses = _binned(stack.masses[:, None], cuts)
-        return cls(cuts, np.tile(masses[:, 0], len(WIDTHS)), (masses @ _kernels()[0])[:, 0])
+        return cls(stack, cuts, np.tile(masses[:, 0], len(WIDTHS)), (masses @ _kernels()[0])[:, 0])
 
-    def terms(self, counts: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, ...]:
+    def terms(self) -> Iterator[tuple[np.ndarray, ...]]:
+        for levels, counts in self.stack.blocks():
+            yield self._terms(counts, self.stack.sizes[:, levels, None])
+
+    def _terms(self, counts: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, ...]:
         counts = _binned(counts, self.cuts)
         mean, variance, log_none, odds = (counts @ kernel for kernel in _kernels())
         # N is 0, 1 or more. For more, g is expanded around the mean of that case.

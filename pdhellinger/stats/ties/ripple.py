@@ -16,6 +16,7 @@ _LOPSIDED = 1.5  # a peak counts for at most this many times the square of its l
 
 
 _LEFT, _CENTRE, _RIGHT = np.s_[..., :-2], np.s_[..., 1:-1], np.s_[..., 2:]
+_OVER_LEVELS = "bjc,bjc,bjc->bc"
 
 
 def rippled(stack: Stack, tied: np.ndarray) -> np.ndarray:
@@ -31,19 +32,21 @@ def ripple(stack: Stack, tied: np.ndarray) -> np.ndarray:
     pairs = 1 / np.maximum(masses * (masses - 1), 1)[_CENTRE]
     peaks, from_left, from_right, present = np.zeros((4, *pairs.shape))
     point_masses = np.zeros(masses.shape, bool)
-    for levels, counts in stack.blocks():
-        shares = counts * inverse[:, None]
-        nearby = counts[_LEFT] + counts[_CENTRE] + counts[_RIGHT]
-        present += np.count_nonzero(nearby, axis=1)
-        scale = 1 / np.maximum(nearby, 1)
-        share = shares[_CENTRE]
-        left, right = share - shares[_LEFT], share - shares[_RIGHT]
+    for _, counts in stack.blocks():
+        point_masses |= _point_masses(counts)
+        shares = counts.astype(float)
+        scale = shares[_LEFT] + shares[_CENTRE]
+        scale += shares[_RIGHT]
+        present += (scale > 0).sum(1, dtype=np.int8)
+        np.reciprocal(np.maximum(scale, 1, out=scale), out=scale)
+        shares *= inverse[:, None]
+        steps = shares[..., 1:] - shares[..., :-1]
+        share, left, right = shares[_CENTRE], steps[..., :-1], steps[..., 1:]
+        from_left += np.einsum(_OVER_LEVELS, left, left, scale)
+        from_right += np.einsum(_OVER_LEVELS, right, right, scale)
         # Less what a row has in common with itself, the product has mean 0 under independence.
-        itself = share * (1 - share) * (masses[_CENTRE] * pairs)[:, None]
-        peaks += ((left * right - itself) * scale).sum(1)
-        from_left += (left**2 * scale).sum(1)
-        from_right += (right**2 * scale).sum(1)
-        point_masses |= _point_masses(counts, stack.sizes[:, levels, None])
+        itself = np.einsum(_OVER_LEVELS, share, 1 - share, scale) * (masses[_CENTRE] * pairs)
+        peaks -= np.einsum(_OVER_LEVELS, left, right, scale) + itself
     # At a step, a large difference on one side would multiply the mere noise on the other.
     peaks = np.minimum(peaks, _LOPSIDED * np.minimum(from_left, from_right))  # (20)
 
@@ -63,14 +66,24 @@ def ripple(stack: Stack, tied: np.ndarray) -> np.ndarray:
 def _standardised(terms: np.ndarray, freedom: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The weighted sum over its error. One value is no ripple: the largest counts as the next."""
     terms = terms * weights
-    runner_up = np.maximum(np.partition(terms, -2)[:, -2, None], 0)
+    largest = np.arange(len(terms)), terms.argmax(-1)
+    top, terms[largest] = terms[largest], 0
+    terms[largest] = np.minimum(top, terms.max(-1))
     error = np.sqrt((weights**2 * freedom).sum(-1))
-    return np.minimum(terms, runner_up).sum(-1) / np.where(error > 0, error, 1)
+    return terms.sum(-1) / np.where(error > 0, error, 1)
 
 
-def _point_masses(counts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+def _point_masses(counts: np.ndarray) -> np.ndarray:
     """The cells in which some level has a floor, a cap or a spike."""
-    running = np.cumsum(counts, axis=-1)
-    at_end = ((running == counts) | (running == sizes)) & (counts >= _CAP_ROWS)
-    ordinary = np.partition(counts, -_SPIKES - 1)[..., -_SPIKES - 1, None]
-    return (at_end | (counts > np.maximum(_SPIKE_RATIO * ordinary, 1))).any(1)
+    filled, found = counts > 0, np.zeros((len(counts), counts.shape[2]), bool)
+    for end in (filled.argmax(-1), counts.shape[2] - 1 - filled[..., ::-1].argmax(-1)):
+        capped = np.take_along_axis(counts, end[..., None], -1)[..., 0] >= _CAP_ROWS
+        found[capped.nonzero()[0], end[capped]] = True
+    # Only a level whose fullest cell is a spike can have others.
+    rivals = counts >= -(-counts.max(-1, keepdims=True) // _SPIKE_RATIO)
+    tables, levels = (rivals.sum(-1, dtype=np.int16) <= _SPIKES).nonzero()
+    spiked = counts[tables, levels]
+    ordinary = np.partition(spiked, -_SPIKES - 1)[:, -_SPIKES - 1, None]
+    rows, cells = (spiked > np.maximum(_SPIKE_RATIO * ordinary, 1)).nonzero()
+    found[tables[rows], cells] = True
+    return found
