@@ -1,10 +1,12 @@
 """Apply the estimator and the test to pairs, in batches where they allow it."""
 
 from collections import defaultdict
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from ..inputs.columns import FloatColumns
 from ..options import Options
 from ..output import notes
 from ..stats.counts import DENSE_LEVELS, CountTable, Stack
@@ -21,6 +23,14 @@ from .strata import Pair
 _STACK_SIZE = 1 << 17  # levels × bins in a stack, so that its arrays stay in the cache
 
 
+@lru_cache(maxsize=4096)
+def _stacking(n_levels: int, width: int, n: int) -> tuple[tuple[int, ...], int]:
+    """What the tables of a stack share, and how many fill it: none if they are sparse."""
+    ladder = windows.ladder(n)
+    capacity = -(-_STACK_SIZE // (n_levels * int(ladder.bounds(width)[-1])))
+    return (n_levels, width, ladder.rungs), capacity * (n_levels <= DENSE_LEVELS)
+
+
 class Evaluator:
     """Writes pairs into `outcome`, by flat position. Tables wait for their like until `flush`."""
 
@@ -33,13 +43,13 @@ class Evaluator:
         self._waiting: dict[tuple[int, ...], dict[int, CountTable]] = defaultdict(dict)
         self._rows: dict[int, Any] = {}
         self._labels: dict[int, Any] = {}
-        self._midpoints: dict[int, Any] = {}
+        self._columns: dict[int, Any] = {}
         self._past_ties = options.ties == "auto" and not nominal
         self._by_units = options.by_units  # whose steps read the rows, and not the table
         self._unmerged: dict[int, float] = {}  # the estimate before close values were merged
 
-    def add(self, position: int, pair: Pair, midpoint: Any = None) -> None:
-        """Take a pair. ``midpoint(a, b)`` gives the value between two of its column's rows."""
+    def add(self, position: int, pair: Pair, columns: FloatColumns | None = None) -> None:
+        """Take a pair. `explain` reads the medians from its `columns`."""
         usable, self._labels[position], data, stages = pair
         self._outcome.n.flat[position] = usable.n
         self._outcome.n_levels.flat[position] = len(usable.codes)
@@ -56,7 +66,7 @@ class Evaluator:
             self._add_constant(position)
             return
         if self._needs_rows:
-            self._rows[position], self._midpoints[position] = stages or data, midpoint
+            self._rows[position], self._columns[position] = stages or data, columns
         self._add_table(position, data.table(usable) if isinstance(data, Rows) else data)
 
     def _add_constant(self, position: int) -> None:
@@ -64,22 +74,10 @@ class Evaluator:
         self._add_note(position, notes.CONSTANT)
 
     def _add_table(self, position: int, table: CountTable) -> None:
-        merged = float_error.merged(table) if self._past_ties and not self._by_units else table
-        if merged is not table:
-            self._unmerged[position] = exact = scale.default_estimate(Stack.of([table]))[0]
-            self._add_note(position, notes.float_error(exact))
-            table = merged
-            if table.ties is not None and len(table.ties.values) == 1:
-                self._rows.pop(position, None)
-                self._add_constant(position)
-                return
-        n_levels, width = table.counts.shape
-        ladder = windows.ladder(table.n)
-        shape = (n_levels, width, ladder.rungs)
+        shape, capacity = _stacking(*table.counts.shape, table.n)
         waiting = self._waiting[shape]
         waiting[position] = table
-        full = len(waiting) * n_levels * ladder.length >= _STACK_SIZE * self._estimator.stacks
-        if full or self._slow or n_levels > DENSE_LEVELS:
+        if len(waiting) >= capacity * self._estimator.stacks or self._slow:
             self._evaluate(self._waiting.pop(shape))
 
     def flush(self) -> None:
@@ -87,7 +85,27 @@ class Evaluator:
         while self._waiting:
             self._evaluate(self._waiting.popitem()[1])
 
+    def _merge_close_values(self, tables: dict[int, CountTable]) -> None:
+        """Take out the tables that floating-point error has split, and add them again merged."""
+        positions = list(tables)
+        for i in float_error.suspects([table.ties for table in tables.values()]):
+            position, table = positions[i], tables[positions[i]]
+            if position in self._unmerged or (merged := float_error.merged(table)) is table:
+                continue
+            self._unmerged[position] = exact = scale.default_estimate(Stack.of([table]))[0]
+            self._add_note(position, notes.float_error(exact))
+            del tables[position]
+            if merged.constant:
+                self._rows.pop(position, None)
+                self._add_constant(position)
+            else:
+                self._add_table(position, merged)
+
     def _evaluate(self, tables: dict[int, CountTable]) -> None:
+        if self._past_ties and not self._by_units:
+            self._merge_close_values(tables)
+        if not tables:
+            return
         positions, stack = list(tables), Stack.of(list(tables.values()))
         ties = [table.ties for table in tables.values()]
         coarse = scale.needing_coarse(stack, ties) if self._past_ties else {}
@@ -138,7 +156,7 @@ class Evaluator:
             ("lowest", "highest"), found[1:3], found.medians, strict=True
         ):
             extras[side][at] = self._labels[position][int(codes[level])]
-            extras[f"median_{side}"][at] = self._midpoints[position](*middle)
+            extras[f"median_{side}"][at] = self._columns[position].midpoint(at[1], *middle)
 
     def _add_note(self, position: int, note: notes.Note) -> None:
         before, text = self._outcome.note.flat[position], note.worded(self._labels[position])

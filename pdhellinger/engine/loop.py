@@ -1,7 +1,6 @@
 """The one loop: every column against every comparison, in blocks that threads can share."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -13,11 +12,12 @@ from .comparisons import Comparison
 from .evaluator import Evaluator
 from .hints import misleading_series
 from .outcome import Outcome
+from .pairing import pairs_of
 from .request import Request
 from .strata import Stratum, strata_of
 
-_BLOCK_ROWS = 1 << 19  # values read at once
-_BLOCK_PAIRS = 512
+_BLOCK_ROWS = 1 << 19  # values that a block may hold on to
+_BLOCK_PAIRS = 4096
 _THREADED_FROM = 10_000  # rows; with fewer, threads mostly wait for the interpreter lock
 _LONG = 1 << 21  # rows
 
@@ -72,19 +72,14 @@ def measure(
         evaluators = {kind: Evaluator(outcome, options, kind) for kind in kinds}
         for k in range(block.start // n_columns, (block.stop - 1) // n_columns + 1):
             here, own = stratum(strata[starts[k]]), comparisons[starts[k] : starts[k + 1]]
-            first = max(block.start - k * n_columns, 0)
-            rankings = []
-            for j, values in enumerate(here.columns[first : block.stop - k * n_columns], first):
-                midpoint = partial(here.columns.midpoint, j)
-                ranking = here.ranking(values)
-                rankings += [ranking] if in_order else []
-                for i, pair in enumerate(here.pairs(ranking, own, options), starts[k]):
-                    evaluators[nominal[j]].add(i * n_columns + j, pair, midpoint)
-                    yield
-            for i, levels in enumerate(here.groupings if in_order else ()):
-                found = misleading_series(rankings, levels.codes)
-                its = [at for at, c in enumerate(own, starts[k]) if c.grouping == i]
-                correlated[its, first : first + len(found)] = found
+            first, stop = block.start - k * n_columns, block.stop - k * n_columns
+            columns = range(max(first, 0), min(stop, n_columns))
+            for i, j, pair in pairs_of(here, columns, own, options):
+                evaluators[nominal[j]].add((starts[k] + i) * n_columns + j, pair, here.columns)
+                yield
+            if in_order:
+                found = misleading_series(here, columns)[[c.grouping for c in own]]
+                correlated[starts[k] : starts[k + 1], columns.start : columns.stop] = found
         for evaluator in evaluators.values():
             evaluator.flush()
 
@@ -94,7 +89,9 @@ def measure(
         # A thread holds about two columns' worth of memory, which should not outgrow the frame.
         threads = min(threads, max(2, items // 3))
     # Blocks are large enough to stack well, and small enough to share out evenly.
-    size = min(_BLOCK_ROWS // max(rows, 1), _BLOCK_PAIRS // starts[1], -(-items // threads))
+    size = min(_BLOCK_PAIRS // starts[1], -(-items // threads))
+    if options.needs_rows or in_order:
+        size = min(size, _BLOCK_ROWS // max(rows, 1))
     size = 1 if any(step.slow for step in options.steps) else max(size, 1)
     workers.run(work, items, size, threads, options.progress, outcome.n.size)
     if correlated.any():

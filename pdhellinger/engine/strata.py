@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..inputs.columns import FloatColumns
 from ..inputs.design import Entries, design_of, lacking_notes, read_entries
 from ..inputs.levels import Levels
-from ..inputs.values import FloatColumns
 from ..options import Options
 from ..stats.counts import CountTable
 from ..stats.rest import Rest
 from ..stats.rows import Ranking, Rows, UsableLevels, level_sizes, usable_levels
 from ..stats.sorting import sorted_rows
+from ..stats.sparse import SparseRanking
 from .comparisons import Comparison
 from .request import Request
 
@@ -45,25 +46,32 @@ class Stratum:
         self.rows = rows
         self.columns, self._notes = FloatColumns(arrays, rows), lacking_notes(lacking)
         self.groupings = [_restricted(levels, rows, renumber) for levels in groupings]
-        self._complete: dict[int, UsableLevels] = {}  # shared by columns without missing values
+        self._complete: dict[Comparison, tuple[UsableLevels, Any]] = {}  # for columns with no NaN
+
+    @property
+    def n_rows(self) -> int:
+        """The number of its rows."""
+        return len(self.groupings[0].codes)
 
     @cached_property
     def totals(self) -> list[np.ndarray]:
         """The rows of each grouping's levels."""
         return [levels.counts(self.design.repeats) for levels in self.groupings]
 
-    def ranking(self, values: np.ndarray) -> Ranking:
+    def ranking(self, column: int) -> Ranking:
         """The one sort that a column gets."""
-        values = np.ascontiguousarray(values)
+        (values,) = self.columns[column : column + 1]
         return Ranking(values, sorted_rows(values), self.design)
 
-    def divided(self, ranking: Ranking, comparisons: Iterable[Comparison]) -> Iterator[Rows]:
+    def divided(
+        self, ranking: Ranking | SparseRanking, comparisons: Iterable[Comparison]
+    ) -> Iterator[Rows]:
         """Each comparison's rows, with −1 for the level of those that it does not use."""
         places: list[np.ndarray] = []
         gathered = None
         for _, i, chosen in comparisons:
             if gathered != i:
-                rows, gathered = Rows(ranking, self.groupings[i].codes.take(ranking.order)), i
+                rows, gathered = self._with_levels(ranking, i), i
                 if len(chosen) == 1:
                     rows = rows.take(rows.levels >= 0)
                 elif chosen:
@@ -74,22 +82,30 @@ class Stratum:
                 pair = rows
             yield pair._replace(levels=(pair.levels != chosen[0]).view(np.int8)) if chosen else pair
 
+    def _with_levels(self, ranking: Ranking | SparseRanking, grouping: int) -> Rows:
+        codes = self.groupings[grouping].codes
+        if isinstance(ranking, SparseRanking):
+            return ranking.with_levels(codes, self.totals[grouping], self.design.repeats)
+        return Rows(ranking, codes.take(ranking.order))
+
     def pairs(
-        self, ranking: Ranking, comparisons: Sequence[Comparison], options: Options
+        self, ranking: Ranking | SparseRanking, comparisons: Sequence[Comparison], options: Options
     ) -> Iterator[Pair]:
         """The pair that one column makes with each comparison."""
         if len(comparisons[0].levels) == 1 and not options.needs_rows:
             yield from self._against_rest(ranking, comparisons, options.min_group_size)
             return
-        complete = len(ranking.order) == len(ranking.values)
         for comparison, rows in zip(comparisons, self.divided(ranking, comparisons), strict=True):
             n_levels = 2 if comparison.levels else len(self.groupings[comparison.grouping])
-            sizes = None if complete else rows.sizes(n_levels)
-            usable, labels = self._usable(comparison, sizes, options.min_group_size)
+            sizes = None if ranking.complete else rows.sizes(n_levels)
+            usable, labels = self.usable(comparison, sizes, options.min_group_size)
             yield Pair(usable, labels, rows.within(usable, n_levels) if usable.computable else None)
 
     def _against_rest(
-        self, ranking: Ranking, comparisons: Sequence[Comparison], min_group_size: int
+        self,
+        ranking: Ranking | SparseRanking,
+        comparisons: Sequence[Comparison],
+        min_group_size: int,
     ) -> Iterator[Pair]:
         """One count of the rows serves every level."""
         (rows,) = self.divided(ranking, [Comparison(0, 0)])
@@ -98,24 +114,24 @@ class Stratum:
             rows = rows.within(present, len(sizes))
             rest = Rest(rows.table(present), *rows.ranges(len(present.codes)))
         for comparison in comparisons:
-            usable, labels = self._usable(comparison, comparison.sizes(sizes), min_group_size)
+            own = None if ranking.complete else comparison.sizes(sizes)
+            usable, labels = self.usable(comparison, own, min_group_size)
             yield Pair(
                 usable, labels, rest.table(*comparison.levels) if usable.computable else None
             )
 
-    def _usable(
+    def usable(
         self, comparison: Comparison, sizes: np.ndarray | None, min_group_size: int
     ) -> tuple[UsableLevels, Any]:
         """The usable levels and the labels. Without `sizes`, every row has a value."""
-        i = comparison.grouping
-        shared = sizes is None and not comparison.levels
-        if not shared or (usable := self._complete.get(i)) is None:
-            totals = comparison.sizes(self.totals[i])
-            usable = usable_levels(totals if sizes is None else sizes, min_group_size, totals)
-            usable.notes.extend(self._notes)
-            if shared:
-                self._complete[i] = usable
-        return usable, comparison.labels(self.groupings[i].labels)
+        shared = sizes is None and len(comparison.levels) < 2
+        if shared and comparison in self._complete:
+            return self._complete[comparison]
+        totals = comparison.sizes(self.totals[comparison.grouping])
+        usable = usable_levels(totals if sizes is None else sizes, min_group_size, totals)
+        usable.notes.extend(self._notes)
+        found = usable, comparison.labels(self.groupings[comparison.grouping].labels)
+        return self._complete.setdefault(comparison, found) if shared else found
 
 
 def strata_of(request: Request, renumber: bool) -> tuple[Callable[[int], Stratum], int]:

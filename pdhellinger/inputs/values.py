@@ -11,7 +11,7 @@ from .storage import Array
 
 Floats = NDArray[np.float64]
 
-_EXACT = 2**53  # float64 holds every integer up to here
+EXACT = 2**53  # float64 holds every integer up to here
 _MAGNITUDE = np.int64(2**63 - 1)  # every bit of a float but its sign
 
 
@@ -59,12 +59,12 @@ def _from_integers(integers: np.ndarray, missing: np.ndarray | None = None) -> F
         floats = np.full(len(integers), np.nan)
         floats[~missing] = _from_integers(integers[~missing])
         return floats
-    if len(integers) == 0 or (int(integers.min()) >= -_EXACT and int(integers.max()) <= _EXACT):
+    if len(integers) == 0 or (int(integers.min()) >= -EXACT and int(integers.max()) <= EXACT):
         return integers.astype(np.float64)
     offsets = (integers - integers.min()).view(np.uint64)  # right even where int64 wraps around
     # Whole seconds counted in nanoseconds end in zero bits, which cost no precision.
     used_bits = int(np.bitwise_or.reduce(offsets))
-    if used_bits <= _EXACT * (used_bits & -used_bits):
+    if used_bits <= EXACT * (used_bits & -used_bits):
         return offsets.astype(np.float64)
     distinct, inverse = np.unique(offsets, return_inverse=True)
     return _keep_apart(distinct)[inverse]
@@ -92,50 +92,3 @@ def _keep_apart(increasing: np.ndarray) -> Floats:
     floats = np.copysign(np.abs(steps).view(np.float64), steps)
     # Past infinity there is no free float, and only the order can be kept.
     return positions.astype(np.float64) if np.isnan(floats).any() else floats
-
-
-class FloatColumns:
-    """Columns that become floats a slice at a time, so that a frame is never copied whole.
-
-    `arrays` has a length, and gives a sequence of arrays for a slice.
-    """
-
-    def __init__(self, arrays: Any, rows: NDArray[np.intp] | None = None) -> None:
-        self._arrays = arrays
-        self._rows = rows
-
-    def __len__(self) -> int:
-        return len(self._arrays)
-
-    def midpoint(self, column: int, first: int, second: int) -> Any:
-        """The value midway between two rows, in the column's own unit, or else the first."""
-        (array,) = self._arrays[column : column + 1]
-        rows = [first, second] if self._rows is None else self._rows[[first, second]]
-        if array.dtype.kind in "iufb":
-            low, high = (float(array[row]) for row in rows)
-            return low if low == high else low / 2 + high / 2
-        low, high = pd.Index(array[rows])
-        return low + (high - low) / 2 if array.dtype.kind in "mM" else low
-
-    def __getitem__(self, columns: slice) -> Floats:
-        arrays = self._arrays[columns]
-        if self._rows is not None:
-            arrays = [array[self._rows] for array in arrays]
-        if len(arrays) == 1:
-            return np.ascontiguousarray(to_floats(arrays[0]))[np.newaxis]
-        block = np.empty((len(arrays), len(arrays[0]) if len(arrays) else 0))
-        integers = []
-        for i, array in enumerate(arrays):
-            dtype = array.dtype
-            if isinstance(array, np.ndarray) and dtype.kind in "fiub" and dtype.itemsize <= 8:
-                block[i] = array
-                if dtype.kind != "f":
-                    integers.append(i)
-            else:
-                block[i] = to_floats(array)
-        if integers:
-            cast = block if len(integers) == len(block) else block[integers]
-            large = np.maximum(cast.max(axis=1, initial=0), -cast.min(axis=1, initial=0)) >= _EXACT
-            for i in np.compress(large, integers):
-                block[i] = to_floats(arrays[i])
-        return block

@@ -15,6 +15,7 @@ from ..engine.outcome import Outcome
 from ..engine.request import Grouping, Request
 from ..engine.strata import Stratum
 from ..inputs.arrays import array_column, array_design, named_arrays
+from ..inputs.columns import SparseColumns
 from ..inputs.content import Content
 from ..inputs.design import read_entries
 from ..inputs.roles import holds_labels
@@ -41,7 +42,7 @@ def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Optio
     n_samples, classes = X.shape[0], _target(y, X, "classes").levels()
     columns: list[Column] = []
     if sparse.issparse(X):
-        arrays: Any = _SparseColumns(X)
+        arrays: Any = SparseColumns(X)
     elif type(X) is np.ndarray and X.dtype.kind in "fiub":
         arrays = X.T
     else:
@@ -99,19 +100,6 @@ def warn_of_notes(X: Any, outcome: Outcome) -> None:
 def feature_names(X: Any, count: int) -> list[Any]:
     """The names of a frame's columns, or else their positions."""
     return list(getattr(X, "column_names", getattr(X, "columns", range(count))))
-
-
-class _SparseColumns:
-    """The columns of a sparse matrix, made dense a few at a time."""
-
-    def __init__(self, matrix: Any) -> None:
-        self._features = sparse.csr_array(matrix.T)
-
-    def __len__(self) -> int:
-        return self._features.shape[0]
-
-    def __getitem__(self, columns: slice) -> np.ndarray:
-        return self._features[columns].toarray()
 
 
 def _matrix(X: Any) -> Any:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -28,7 +28,7 @@ class CountTable(NamedTuple):
     @property
     def constant(self) -> bool:
         """Whether all values are equal, and so in one cell."""
-        return np.count_nonzero(self.counts.sum(0)) == 1
+        return self.ties is not None and len(self.ties.values) == 1
 
 
 def islands(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray | None:
@@ -45,6 +45,7 @@ def islands(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray | None:
     return numbers
 
 
+@cache
 def padded(cells: int) -> int:
     """The width of a table with this many cells. Few widths mean that more tables stack."""
     return max(8, 1 << (cells - 1).bit_length()) if cells <= 128 else -(-cells // 128) * 128

@@ -9,14 +9,16 @@ _ODDS_RATIO = 2.5
 _RISK = 1e-3  # of a note when values are missing at random
 
 
+def evenly_missing(sizes: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    """Whether the levels' shares are too much alike for a note. `sizes` may have several rows."""
+    shares = 1 - sizes[..., totals > 0] / totals[totals > 0]
+    most = shares.max(-1)
+    return (most - shares.min(-1) < _GAP) & (most < 1)
+
+
 def missing_notes(sizes: np.ndarray, totals: np.ndarray) -> list[notes.Note]:
     """Notes on levels that have values on `sizes` of their `totals` rows."""
-    shares = [
-        1 - size / total
-        for size, total in zip(sizes.tolist(), totals.tolist(), strict=True)
-        if total
-    ]
-    if max(shares) - min(shares) < _GAP and max(shares) < 1:
+    if evenly_missing(sizes, totals):
         return []
     empty = np.flatnonzero((sizes == 0) & (totals > 0))
     found = [notes.no_values(empty, totals[empty])] if len(empty) else []

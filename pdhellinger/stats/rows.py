@@ -87,6 +87,11 @@ class Ranking:
         self.repeats = None if design.repeats is None else design.repeats[order]  # of sorted rows
         self._cells: Cells | None = None
 
+    @property
+    def complete(self) -> bool:
+        """Whether no row is left out."""
+        return len(self.order) == len(self.values)
+
     def cells(self) -> Cells:
         """The cells of the sorted rows."""
         if self._cells is None:

@@ -11,8 +11,9 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
+from pdhellinger.inputs.columns import FloatColumns
 from pdhellinger.inputs.content import Content
-from pdhellinger.inputs.values import FloatColumns, to_floats
+from pdhellinger.inputs.values import to_floats
 
 pytestmark = pytest.mark.filterwarnings("error")
 

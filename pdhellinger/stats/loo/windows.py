@@ -116,7 +116,9 @@ def gathered(array: np.ndarray, places: np.ndarray) -> np.ndarray:
             table.take(own, axis=-1, out=out, mode="clip")
         return found
     offsets = np.arange(0, array.size, array.shape[-1]).reshape(*array.shape[:-1], 1)
-    return array.take(offsets + (places[:, None] if array.ndim == 3 else places), out=found, mode="clip")
+    return array.take(
+        offsets + (places[:, None] if array.ndim == 3 else places), out=found, mode="clip"
+    )
 
 
 @lru_cache(maxsize=1024)

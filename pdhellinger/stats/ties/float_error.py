@@ -4,6 +4,7 @@ The rule is narrow, since close values are often honest: whole numbers, and so a
 distinct, and so do float timestamps. What it misses is left to the coarse scale.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,27 @@ _FLOAT32_ULP = 2.0**-23
 _CARRIED, _MOST_CARRIED = 1e-11, 1e-8  # as a share of the value, and outright
 _RESIDUE = 1e-12  # what such a difference may leave in place of 0
 _ISOLATION = 256  # other values lie this many times as far away as the error reaches
+_NAN = np.full(1, np.nan)
+
+
+def suspects(ties: Sequence[Ties | None]) -> list[int]:
+    """The places of the tables in which `merged` may find something. Most have no close values."""
+    floats = {i: t.values for i, t in enumerate(ties) if t and t.values.dtype.kind == "f"}
+    if not floats:
+        return []
+    # A NaN after each table's values keeps them from the next one's.
+    parts = [part for values in floats.values() for part in (values, _NAN)]
+    with np.errstate(all="ignore"):
+        close = _close(np.concatenate(parts)).nonzero()[0]
+    if not len(close):
+        return []
+    ends = np.cumsum([len(values) + 1 for values in floats.values()])
+    return np.take(list(floats), np.unique(ends.searchsorted(close, side="right"))).tolist()
+
+
+def _close(values: np.ndarray) -> np.ndarray:
+    """For each value but the first, whether any rule could join it to the one before."""
+    return values[1:] - values[:-1] <= _FLOAT32_ULP * np.abs(values[1:]) + 2 * _RESIDUE
 
 
 def merged(table: CountTable) -> CountTable:
@@ -39,10 +61,7 @@ def merged(table: CountTable) -> CountTable:
 def _joined(ties: Ties) -> np.ndarray:
     """For each cell but the first, whether it is the same value as the one before."""
     values = ties.values.astype(float, copy=False)
-    gaps = values[1:] - values[:-1]
-    joined = gaps <= _FLOAT32_ULP * np.abs(values[1:]) + 2 * _RESIDUE
-    if not joined.any():
-        return joined
+    gaps, joined = values[1:] - values[:-1], _close(values)
     joined &= _within_error(values[:-1], values[1:])
     # Each run of joined values must be one value with its errors, and no dense stretch.
     first, last = np.flatnonzero(np.diff(joined, prepend=False, append=False)).reshape(-1, 2).T

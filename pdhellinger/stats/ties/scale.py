@@ -30,14 +30,13 @@ class Estimates(NamedTuple):
 
 def needing_coarse(stack: Stack, ties: Sequence[Ties | None]) -> dict[int, Estimates]:
     """The tables, by their places, in which ties would pass for dependence."""
-    places, marks = [], []
-    for i, each in enumerate(ties):
-        if each is not None and len(each.tied) >= LEAST_CELLS:
-            places.append(i)
-            marks.append(np.zeros(stack.masses.shape[1], bool))
-            marks[-1][: len(each.tied)] = each.tied
-    if places:
-        places = np.compress(rippled(stack.take(places), np.array(marks)), places).tolist()
+    tied = {i: t.tied for i, t in enumerate(ties) if t and len(t.tied) >= LEAST_CELLS}
+    if not tied:
+        return {}
+    some = stack.take(list(tied))
+    marks = some.masses > 0
+    marks[marks] = np.concatenate(list(tied.values()))
+    places = np.compress(rippled(some, marks), list(tied)).tolist()
     if not places:
         return {}
     suspects = stack.take(places)

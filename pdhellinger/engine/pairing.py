@@ -1,0 +1,69 @@
+"""The quickest way from a stratum's columns to their pairs. Every way gives the same tables."""
+
+from collections.abc import Iterator, Sequence
+
+from ..options import Options
+from ..stats.cells import MAX_CELLS
+from ..stats.counts import DENSE_LEVELS
+from ..stats.missing import evenly_missing
+from ..stats.short import Block
+from ..stats.sparse import SparseRanking
+from .comparisons import Comparison
+from .strata import Pair, Stratum
+
+_BLOCK_SIZE = 1 << 18  # levels × rows × columns counted at once
+_FEW_COLUMNS = 4
+
+Pairs = Iterator[tuple[int, int, Pair]]  # each with the place of its comparison, and its column
+
+
+def pairs_of(
+    stratum: Stratum, columns: range, comparisons: Sequence[Comparison], options: Options
+) -> Pairs:
+    """The pair of each of these columns with each comparison."""
+    rows, levels = stratum.n_rows, max(map(len, stratum.groupings))
+    by_rows = options.needs_rows
+    short = 0 < rows <= MAX_CELLS and 0 < levels <= DENSE_LEVELS and len(columns) >= _FEW_COLUMNS
+    if short and not by_rows and not comparisons[0].levels and stratum.design.repeats is None:
+        step = _BLOCK_SIZE // (rows * levels)
+        for start in range(0, len(columns), step):
+            yield from _together(stratum, columns[start : start + step], comparisons, options)
+        return
+    for j in columns:
+        stored = None if by_rows else stratum.columns.stored(j)
+        ranking = SparseRanking.of(*stored) if stored else stratum.ranking(j)
+        for i, pair in enumerate(stratum.pairs(ranking, comparisons, options)):
+            yield i, j, pair
+
+
+def _together(
+    stratum: Stratum, columns: range, comparisons: Sequence[Comparison], options: Options
+) -> Pairs:
+    """Short columns cost more in calls than in arithmetic, so they share the calls."""
+    block, least = Block.of(stratum.columns[columns.start : columns.stop]), options.min_group_size
+    for i, comparison in enumerate(comparisons):
+        codes = stratum.groupings[comparison.grouping].codes
+        totals = stratum.totals[comparison.grouping]
+        whole, labels = stratum.usable(comparison, None, least)
+        if not whole.computable:
+            yield from ((i, j, _alone(stratum, j, comparison, options)) for j in columns)
+            continue
+        tables = block.tables(whole.renumbered(codes, len(totals)), whole.codes)
+        sizes = totals - block.lacking(codes, len(totals))
+        smallest = sizes[:, whole.codes].min(-1)
+        # Most missing values change nothing but the sizes.
+        quiet = (sizes == totals)[:, totals < least].all(-1) & evenly_missing(sizes, totals)
+        facts = zip(columns, tables, smallest.tolist(), quiet.tolist(), strict=True)
+        for at, (j, table, fewest, same_notes) in enumerate(facts):
+            if fewest < least:
+                yield i, j, _alone(stratum, j, comparison, options)
+            elif not same_notes:
+                yield i, j, Pair(*stratum.usable(comparison, sizes[at], least), table)
+            elif table.n < whole.n:
+                yield i, j, Pair(whole._replace(n=table.n, smallest=fewest), labels, table)
+            else:
+                yield i, j, Pair(whole, labels, table)
+
+
+def _alone(stratum: Stratum, column: int, comparison: Comparison, options: Options) -> Pair:
+    return next(stratum.pairs(stratum.ranking(column), [comparison], options))
