@@ -20,14 +20,15 @@ from ..stats.units.pairs import row_weights
 from .outcome import Outcome
 from .strata import Pair
 
-_STACK_SIZE = 1 << 17  # levels × bins in a stack, so that its arrays stay in the cache
+_STACK_SIZE = 1 << 19  # levels × bins in a stack
+_LEAST_BINS = 512  # as other steps may hold so many, however few the cells
 
 
 @lru_cache(maxsize=4096)
 def _stacking(n_levels: int, width: int, n: int) -> tuple[tuple[int, ...], int]:
     """What the tables of a stack share, and how many fill it: none if they are sparse."""
     ladder = windows.ladder(n)
-    capacity = -(-_STACK_SIZE // (n_levels * int(ladder.bounds(width)[-1])))
+    capacity = -(-_STACK_SIZE // (n_levels * max(int(ladder.bounds(width)[-1]), _LEAST_BINS)))
     return (n_levels, width, ladder.rungs), capacity * (n_levels <= DENSE_LEVELS)
 
 
@@ -77,7 +78,7 @@ class Evaluator:
         shape, capacity = _stacking(*table.counts.shape, table.n)
         waiting = self._waiting[shape]
         waiting[position] = table
-        if len(waiting) >= capacity * self._estimator.stacks or self._slow:
+        if len(waiting) >= capacity or self._slow:
             self._evaluate(self._waiting.pop(shape))
 
     def flush(self) -> None:

@@ -11,6 +11,7 @@ from .cells import CHUNK, MAX_CELLS, Ties
 from .stopping import checkpoint
 
 DENSE_LEVELS = 64  # with more levels, counts are held sparsely and read this many at a time
+IN_CACHE = 1 << 16  # entries of an array
 
 # Any fixed irregular weights would do: they give a row of counts a fingerprint.
 _MIXER = (np.arange(1, MAX_CELLS + 1, dtype=np.int64) ** 5 * 7919) % 2_147_483_647
@@ -48,7 +49,15 @@ def islands(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray | None:
 @cache
 def padded(cells: int) -> int:
     """The width of a table with this many cells. Few widths mean that more tables stack."""
-    return max(8, 1 << (cells - 1).bit_length()) if cells <= 128 else -(-cells // 128) * 128
+    power = max(8, 1 << (cells - 1).bit_length())
+    step = 32 if power <= 128 else max(power // 8, 64)
+    return min(power, -(-cells // step) * step)
+
+
+def in_parts(tables: int, entries: int) -> list[slice]:
+    """Slices of so many tables, few enough that arrays of their `entries` stay in the cache."""
+    step = max(IN_CACHE // entries, 1)
+    return [slice(start, start + step) for start in range(0, tables, step)]
 
 
 def count(

@@ -57,7 +57,6 @@ class Step:
     slow = False  # it gains nothing from a batch, so pairs come one at a time
     random = False
     exact_only = False  # it has no coarse scale
-    stacks = 1  # it divides a batch, so it wants one of this many times the usual size
 
 
 class Estimator(Step):
@@ -168,7 +167,7 @@ class ByLabels(Estimator, Test):
 class ByUnits(Estimator, Test):
     """Both steps under weights, cluster, serial or adjust. They come from the same sums."""
 
-    name, needs_rows, stacks = "loo", True, 4
+    name, needs_rows = "loo", True
 
     def __init__(self, flips: Flips | None, nominal: bool) -> None:
         self._flips, self._nominal = flips, nominal

@@ -9,8 +9,6 @@ from ..counts import Stack
 from . import windows
 from .roots import root
 
-Sums = tuple[slice, np.ndarray, np.ndarray]  # some levels, with their C_j and N_j
-
 
 class Layout(NamedTuple):
     """Where a stack's bins and windows begin and end, as numbers of cells.
@@ -30,23 +28,25 @@ class Layout(NamedTuple):
         """The layout for each row of `masses`."""
         binned, width = ladder.binned(masses.shape[1]), masses.shape[1]
         cuts, bins = ladder.cuts_and_bins(masses, first=binned.rungs)
-        starts, stops = (windows.gathered(cuts, bins + shift) for shift in (0, windows.SPAN))
+        bins = bins + np.arange(0, cuts.size, cuts.shape[1])[:, None]
+        starts, stops = cuts.take(bins), cuts.take(bins + windows.SPAN)
         if ladder.by_cell:
             own = np.broadcast_to(np.arange(width), masses.shape)
             starts, stops = np.hstack([starts, own]), np.hstack([stops, own + 1])
         return cls(binned, cuts[:, : len(binned.edges)], starts, stops)
 
-    def sums(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def sums(self, counts: np.ndarray, dtype: type) -> tuple[np.ndarray, np.ndarray]:
         """Sum (B, J, G) counts in each bin and in its window."""
-        running, split = windows.cumulated(counts), self.binned.length
-        inside, around = np.empty((2, *counts.shape[:2], split + self.starts.shape[1]))
+        running, split = windows.cumulated(counts, dtype), self.binned.length
+        shape = *counts.shape[:2], split + self.starts.shape[1]
+        inside: np.ndarray = np.empty(shape, dtype)
+        around = np.empty_like(inside)
         self.binned.fill(running, self.cuts, inside[..., :split], around[..., :split])
         if self.starts.shape[1]:
-            ends = (windows.gathered(running, each) for each in (self.stops, self.starts))
-            np.subtract(*ends, out=around[..., split:])
-            inside[..., split:].reshape(*counts.shape[:2], -1, counts.shape[2])[...] = counts[
-                :, :, None
-            ]
+            stops, starts = (windows.gathered(running, each) for each in (self.stops, self.starts))
+            np.subtract(stops, starts, out=around[..., split:])
+            by_rung = inside[..., split:].reshape(*shape[:2], -1, counts.shape[2])  # a view
+            by_rung[...] = counts[:, :, None]
         return inside, around
 
 
@@ -58,30 +58,34 @@ class Boxes(NamedTuple):
     bounds: np.ndarray  # where each rung starts and stops
     inside: np.ndarray  # m: the rows in each bin, in one row for all tables or in one each
     around: np.ndarray  # M: the rows in its window
-    kept: list[Sums] | None  # what `sums` gives, if the stack is dense
+    kept: tuple[np.ndarray, np.ndarray] | None  # C_j and N_j, if the stack is dense
 
     @classmethod
     def of(cls, stack: Stack) -> Self:
         """All rungs. The tables must share a ladder."""
-        ladder, (profiles, which) = windows.ladder(int(stack.sizes[0].sum())), stack.profiles
+        n, (profiles, which) = int(stack.sizes.sum(-1).max()), stack.profiles
+        ladder, dtype = windows.ladder(n), np.int16 if n < 2**15 else np.int64
         layout = Layout.of(ladder, profiles)
-        inside, around = (each[:, 0] for each in layout.sums(profiles[:, None]))
+        inside, around = (each[:, 0] for each in layout.sums(profiles[:, None], dtype))
         if 1 < len(profiles) < len(stack):
             layout = Layout(layout.binned, *(each[which] for each in layout[1:]))
             inside, around = inside[which], around[which]
-        kept = [(slice(None), *layout.sums(stack.counts))] if stack.dense else None
+        kept = layout.sums(stack.counts, dtype) if stack.dense else None
         return cls(stack, layout, ladder.bounds(profiles.shape[1]), inside, around, kept)
 
-    def first(self, rungs: int) -> Self:
-        """The widest few rungs."""
+    def part(self, tables: np.ndarray, rungs: int) -> Self:
+        """Some of the tables, on the widest few rungs."""
         bounds = self.bounds[: 2 * rungs]
-        bins = np.s_[:, : bounds[-1]]
-        return self._replace(bounds=bounds, inside=self.inside[bins], around=self.around[bins])
+        own = np.s_[tables, ..., : bounds[-1]]
+        pooled = own if len(self.inside) > 1 else np.s_[:, : bounds[-1]]
+        kept = self.kept and (self.kept[0][own], self.kept[1][own])
+        inside, around = self.inside[pooled], self.around[pooled]
+        return type(self)(self.stack.take(tables), self.layout, bounds, inside, around, kept)
 
-    def sums(self) -> Iterator[Sums]:
-        """C_j and N_j, for a block of levels at a time."""
-        blocks = ((levels, *self.layout.sums(counts)) for levels, counts in self.stack.blocks())
-        for levels, inside, around in self.kept or blocks:
+    def sums(self) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
+        """Yield slices of the levels, each with its C_j and N_j."""
+        for levels, counts in self.stack.blocks():
+            inside, around = self.kept or self.layout.sums(counts, np.int64)
             yield levels, inside[..., : self.bounds[-1]], around[..., : self.bounds[-1]]
 
     def terms(self) -> Iterator[tuple[np.ndarray, ...]]:

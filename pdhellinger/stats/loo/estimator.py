@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from .. import intervals
-from ..counts import DENSE_LEVELS, Stack
+from ..counts import DENSE_LEVELS, IN_CACHE, Stack, in_parts
 from .boxes import Boxes
 from .roots import SINGLE_BONUS, null_ratio
 
@@ -56,13 +56,23 @@ class Rungs(NamedTuple):
 
 def estimate(stack: Stack) -> np.ndarray:
     """Each table's `intervals.FIT`. The tables must share a ladder."""
-    boxes = Boxes.of(stack)
-    dimensions = dimensions_of(boxes)
-    weights = _rung_weights(stack, boxes, dimensions)
-    # Most bins are in the narrow rungs, and those often have no weight in any table.
-    used = int(np.flatnonzero(weights.any(0))[-1]) + 1
-    rungs = each_rung(stack, boxes.first(used), dimensions[:, :used])
-    return averaged(stack, rungs, weights[:, :used])
+    boxes, j = Boxes.of(stack), stack.sizes.shape[1]
+    dimensions = np.broadcast_to(dimensions_of(boxes), (len(stack), len(boxes.bounds) // 2))
+    weights = _rung_weights(stack, _losses(boxes) + (j - 1) * dimensions / 2)  # L_k (5)
+    # Most bins are in the narrow rungs, on which most tables have no weight.
+    used = weights.shape[1] - (weights[:, ::-1] > 0).argmax(-1)
+    by_level = np.zeros((len(stack), j, weights.shape[1]))
+    rungs = Rungs(np.zeros(weights.shape), by_level, dimensions.copy(), np.zeros(weights.shape))
+    waiting = np.argsort(-used)
+    while len(waiting):
+        most = used[waiting[0]]
+        size = max(IN_CACHE // (j * boxes.bounds[2 * most - 1]), 1)
+        tables, waiting = np.sort(waiting[:size]), waiting[size:]
+        part = boxes.part(tables, most)
+        found = each_rung(part.stack, part, dimensions[tables, :most])
+        for whole, some in zip(rungs, found, strict=True):
+            whole[tables, ..., :most] = some
+    return averaged(stack, rungs, weights)
 
 
 def dimensions_of(windows: Windows) -> np.ndarray:
@@ -102,17 +112,25 @@ def averaged(stack: Stack, rungs: Rungs, weights: np.ndarray) -> np.ndarray:
     )
 
 
-def _rung_weights(stack: Stack, boxes: Boxes, dimensions: np.ndarray) -> np.ndarray:
+def _losses(boxes: Boxes) -> np.ndarray:
+    """The sum in (5): how badly a row's neighbours predict its level, on each rung."""
+    sizes = boxes.stack.sizes
+    offsets = (sizes / sizes.sum(-1, keepdims=True) - 1)[..., None]
+    losses = np.zeros((len(sizes), len(boxes.bounds) // 2))
+    losses += boxes.totals(boxes.inside * np.log(np.maximum(boxes.around, 1), dtype=float))
+    for levels, inside, around in boxes.sums():
+        for some in in_parts(len(sizes), around[0].size):
+            terms = around[some].astype(float)
+            terms += offsets[some, levels]
+            np.log(np.abs(terms, out=terms), out=terms)  # negative only where `inside` is 0
+            terms *= inside[some]
+            losses[some] -= np.cumsum(boxes.totals(terms), axis=1)[:, -1]
+    return losses
+
+
+def _rung_weights(stack: Stack, loss: np.ndarray) -> np.ndarray:
     """w_k (6), around the rung that best predicts levels from neighbours, or narrower."""
     freedom, shares = stack.sizes.shape[1] - 1, stack.sizes / stack.sizes.sum(-1, keepdims=True)
-    loss = boxes.totals(boxes.inside * np.log(np.maximum(boxes.around, 1)))
-    for levels, inside, around in boxes.sums():
-        terms = around + (shares[:, levels, None] - 1)
-        np.log(np.abs(terms, out=terms), out=terms)  # negative only where `inside` is 0
-        terms *= inside
-        loss = loss - np.cumsum(boxes.totals(terms), axis=1)[:, -1]
-    loss = loss + freedom * dimensions / 2  # L_k (5)
-
     rungs, least = np.arange(loss.shape[1]), loss.min(-1, keepdims=True)
     support = np.exp(np.maximum(least - loss, -100))
     best = (support * rungs).sum(-1) / support.sum(-1)  # k̄
@@ -161,13 +179,18 @@ def _null_overlap(stack: Stack, windows: Windows) -> np.ndarray:
     if (sizes == sizes[0]).all():
         sizes = sizes[:1]
     n = (sizes * repeats).sum(-1, keepdims=True)
+    # Where many windows share the sizes and a few whole numbers M, each M is worked out once.
+    around = windows.around
+    listed = len(sizes) == 1 and around.dtype.kind == "i" and n.item() < around.size
+    shares = (np.arange(n.item() + 1) if listed else around) / n
     total = squares = np.zeros(1)
     for start in range(0, len(repeats), DENSE_LEVELS):
         levels = slice(start, start + DENSE_LEVELS)
-        ratio = null_ratio(sizes[:, levels, None], (windows.around / n)[:, None])
+        ratio = null_ratio(sizes[:, levels, None], shares[:, None])
         repeated = ratio * repeats[levels, None]
         total, squares = total + repeated.sum(1), squares + (repeated * ratio).sum(1)
-    return windows.totals(windows.inside / n * (total**2 - squares))
+    products = total**2 - squares
+    return windows.totals(windows.inside / n * (products.take(around) if listed else products))
 
 
 def null_variance(sizes: np.ndarray, dimension: np.ndarray) -> np.ndarray:

@@ -18,8 +18,8 @@ def root(counts: np.ndarray) -> np.ndarray:
     For a Poisson count, Γ(k + 1)/Γ(k + ½) is all but unbiased for the root of its mean, where
     √k is too small.
     """
-    roots = _table().take(counts.astype(np.intp), mode="clip")
-    if counts.max() >= _TABULATED:
+    roots = _table().take(counts.astype(np.intp, copy=False), mode="clip")
+    if int(counts.max()) >= _TABULATED:
         large = counts >= _TABULATED
         roots[large] = smooth_root(counts[large])
     return roots

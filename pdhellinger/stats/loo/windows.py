@@ -16,7 +16,6 @@ REACH = 2
 SPAN = 2 * REACH + 1
 BINS = (7, 11, 15, 21, 29, 41, 57, 81, 113, 161, 227, 321, 453, 641, 907)  # odd, in steps of √2
 _BINS_PER_CELL = 1.5
-_LONG_TAKE = 1000
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,8 @@ class Ladder:
         """Sum (B, J, G) counts in each bin and in its window. `cuts` has 1 or B rows."""
         tables, levels, cells = counts.shape
         inside, around = np.empty((2, tables, levels, self.length + cells * self.by_cell))
-        self.fill(cumulated(counts), cuts, inside[..., : self.length], around[..., : self.length])
+        binned = np.s_[..., : self.length]
+        self.fill(cumulated(counts, float), cuts, inside[binned], around[binned])
         if self.by_cell:
             inside[..., self.length :] = around[..., self.length :] = counts
         return inside, around
@@ -99,11 +99,11 @@ class Ladder:
         return np.add.reduceat(terms, _bounds(self.rungs, self.by_cell), axis=-1)[..., ::2]
 
 
-def cumulated(counts: np.ndarray) -> np.ndarray:
-    """The rows below each cell, and in all, as floats."""
-    running = np.zeros((*counts.shape[:2], counts.shape[2] + 1), counts.dtype)
-    np.cumsum(counts, axis=-1, out=running[..., 1:])
-    return running.astype(float, copy=False)
+def cumulated(counts: np.ndarray, dtype: type) -> np.ndarray:
+    """The rows below each cell, and in all."""
+    running = np.zeros((*counts.shape[:2], counts.shape[2] + 1), dtype)
+    np.cumsum(counts.astype(dtype, copy=False), axis=-1, dtype=dtype, out=running[..., 1:])
+    return running
 
 
 def gathered(array: np.ndarray, places: np.ndarray) -> np.ndarray:
@@ -111,14 +111,9 @@ def gathered(array: np.ndarray, places: np.ndarray) -> np.ndarray:
     if len(places) == 1:
         return array.take(places[0], axis=-1, mode="clip")
     found = np.empty((*array.shape[:-1], places.shape[1]), array.dtype)
-    if found.size >= _LONG_TAKE * len(places):
-        for table, own, out in zip(array, places, found, strict=True):
-            table.take(own, axis=-1, out=out, mode="clip")
-        return found
-    offsets = np.arange(0, array.size, array.shape[-1]).reshape(*array.shape[:-1], 1)
-    return array.take(
-        offsets + (places[:, None] if array.ndim == 3 else places), out=found, mode="clip"
-    )
+    for table, own, out in zip(array, places, found, strict=True):
+        table.take(own, axis=-1, out=out, mode="clip")
+    return found
 
 
 @lru_cache(maxsize=1024)

@@ -23,7 +23,10 @@ def orthonormal(masses: np.ndarray, k: int, tried: int) -> tuple[np.ndarray, np.
     if width <= k:
         return _gram_schmidt(_raw_scores(masses, tried), masses, width)
     raw = _raw_scores(masses, k)
-    gram = raw @ raw.swapaxes(1, 2) + _RIDGE * np.eye(k + 1)
+    gram = np.empty((profiles, k + 1, k + 1))
+    np.matmul(raw[:, 1:], raw.swapaxes(1, 2), out=gram[:, 1:])  # quicker than a symmetric product
+    gram[:, 0, 0], gram[:, 0, 1:] = 1, gram[:, 1:, 0]
+    gram += _RIDGE * np.eye(k + 1)
     coefficients = _inverse(np.linalg.cholesky(gram))[:, 1:]
     scores, available = coefficients @ raw, np.full(profiles, k)
     hard = np.square(coefficients).sum(-1).max(-1) >= _FACTORED_BELOW**2

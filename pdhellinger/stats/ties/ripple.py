@@ -6,7 +6,7 @@ ripples. A trend or a step does not, and so neither do counts, ratings or sharp 
 
 import numpy as np
 
-from ..counts import Stack
+from ..counts import Stack, in_parts
 
 _STANDARD_ERRORS = 3
 _SPIKES = 3  # a level may have so many point masses of its own
@@ -21,8 +21,10 @@ _OVER_LEVELS = "bjc,bjc,bjc->bc"
 
 def rippled(stack: Stack, tied: np.ndarray) -> np.ndarray:
     """Whether each table's ripple is beyond chance. `tied` marks its (B, G) tied cells."""
+    places, parts = np.arange(len(stack)), in_parts(len(stack), stack.sizes[0].size * tied[0].size)
+    found = np.concatenate([ripple(stack.take(places[some]), tied[some]) for some in parts])
     # A ripple that matters grows with the rows, so many rows can afford a higher bar.
-    return ripple(stack, tied) > np.maximum(_STANDARD_ERRORS, np.log10(stack.sizes.sum(-1)))
+    return found > np.maximum(_STANDARD_ERRORS, np.log10(stack.sizes.sum(-1)))
 
 
 def ripple(stack: Stack, tied: np.ndarray) -> np.ndarray:
