@@ -30,8 +30,8 @@ def smooth_test(stack: Stack, most_scores: int = ORDERS[-1]) -> np.ndarray:
     for k in set(most.tolist()):
         pending = most == k
         if len(some := (pending & guessed).nonzero()[0]):
-            guess, *limits = _pvalues(stack.take(some), k, exact=False)
-            pvalues[some], pending[some] = guess, np.abs(limits / guess - 1).max(0) > _LEEWAY
+            found = _pvalues(stack.take(some), k, exact=False)
+            pvalues[some], pending[some] = found[0], np.abs(found / found[0] - 1).max(0) > _LEEWAY
         if len(some := pending.nonzero()[0]):
             (pvalues[some],) = _pvalues(stack.take(some), k, exact=True)
     return pvalues
@@ -59,7 +59,7 @@ def _pvalues(stack: Stack, most: int, exact: bool) -> np.ndarray:
     variance, k3 = cumulants(df, moments, r23, stack.sizes)
     # The shifted and scaled χ² with these three cumulants (19).
     nu, scale = 8 * variance**3 / k3**2, k3 / (4 * variance)
-    pvalues = chdtrc(nu, np.maximum((statistic - df) / scale + nu, 0))
+    pvalues = chdtrc(nu, np.maximum((statistic - df)[None] / scale + nu, 0))
     # An order counts if it adds a score to the one before.
     return cauchy_combination(pvalues, available[:, None] > orders // 2)
 
