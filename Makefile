@@ -29,8 +29,10 @@ calibration: $(VENV)/has-bench
 calibration-units: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks.units
 
-bench: $(VENV)/has-bench
-	$(BIN)/python -m benchmarks.speed
+# scanpy holds back pandas, so the peers get an environment of their own.
+bench:
+	$(MAKE) $(VENV)-peers/has-peers VENV=$(VENV)-peers
+	$(VENV)-peers/bin/python -m benchmarks.speed
 
 bench-scale: $(VENV)/has-required
 	$(BIN)/python -m benchmarks.scale
@@ -39,7 +41,7 @@ bench-cluster: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks.cluster
 
 clean:
-	rm -rf $(VENV) .venv-oldest .venv-newest
+	rm -rf $(VENV) $(VENV)-peers .venv-oldest .venv-newest
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

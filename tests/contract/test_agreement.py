@@ -60,7 +60,7 @@ def test_options(agree, messy, back_end, options, for_dask):
         ({"shop", "open"}, {"x", "holes"}),
         ([["shop", "open"], ["open", "shop"], "gaps"], "x"),
     ],
-    ids=str,
+    ids=["inferred", "categorical", "continuous", "twice", "sets", "combined"],
 )
 def test_selection(agree, messy, back_end, names):
     agree(back_end, messy, "matrix", *names, correction="holm", alpha=0.2)

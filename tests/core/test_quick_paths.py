@@ -89,7 +89,7 @@ def test_a_matrix_with_repeated_entries_and_stored_zeros(n, step):
 def tied_stack(sizes, width=128):
     """Tables from no dependence to the far tail, in fine structure that only high orders see."""
     rng, x, tables = np.random.default_rng(sizes), np.arange(len(sizes)).repeat(sizes), []
-    for share in np.linspace(0, 0.6, 60):
+    for share in np.linspace(0, 0.9, 90):
         z = np.where((x == 0) & (rng.random(len(x)) < share), 0.3, rng.normal(size=len(x)))
         z = (z.clip(rng.uniform(-4, 0)) * rng.uniform(4, 14)).round()
         table = counts.count(x, len(sizes), np.unique(z, return_inverse=True)[1], width)

@@ -4,7 +4,7 @@ import tracemalloc
 import numpy as np
 import paper_oracle as oracle
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from paper_oracle import in_order
@@ -155,6 +155,7 @@ def test_the_variance_is_that_of_repeated_samples(settings):
 finite = st.floats(allow_nan=False, allow_infinity=False)
 
 
+@example(samples=[[0.0, 0.0], [1.0, 6e-124, -3e305]], settings=SplitKDE())
 @given(
     samples=st.lists(st.lists(finite, min_size=2, max_size=12), min_size=2, max_size=4),
     settings=st.sampled_from(

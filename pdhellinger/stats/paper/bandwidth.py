@@ -8,6 +8,7 @@ import numpy as np
 from .kernels import Floats, Kernel
 
 _RULE_CONSTANTS = {"silverman": 0.9, "scott": 1.06}
+NARROWEST = 1e-290  # with a narrower bandwidth a density could overflow
 
 # Cross-validation tries these multiples of Silverman's bandwidth: 1/16 to 2.
 CV_LADDER = 2.0 ** (np.arange(-16, 5) / 4)
@@ -32,6 +33,7 @@ def select_bandwidth(sample: Floats, rule: str | float, kernel: Kernel, fallback
     own_spread = spread(sample)
     constant = _RULE_CONSTANTS["silverman" if rule == "cv" else rule]
     bandwidth = kernel.rule_factor * constant * (own_spread or fallback) * len(sample) ** -0.2
+    bandwidth = max(bandwidth, NARROWEST)
     if rule == "cv" and own_spread:
         bandwidth *= float(CV_LADDER[cv_scores(sample, bandwidth, kernel).argmin()])
     return bandwidth

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .bandwidth import select_bandwidth, spread
+from .bandwidth import NARROWEST, select_bandwidth, spread
 from .kernels import KERNELS, Floats, Indices, Kernel, density
 from .settings import KFoldKDE, SplitKDE
 
@@ -173,7 +173,7 @@ def _rescale(values: Floats, rule: str | float) -> tuple[Floats, str | float]:
     shift = 400 - math.frexp(max(-values[0], values[-1]))[1]
     with np.errstate(over="ignore", under="ignore"):
         if not isinstance(rule, str):
-            rule = float(np.clip(np.ldexp(rule, shift), 1e-290, 1e290))
+            rule = float(np.clip(np.ldexp(rule, shift), NARROWEST, 1 / NARROWEST))
         return np.ldexp(values, shift), rule
 
 
