@@ -88,17 +88,23 @@ def _kruskal(values: np.ndarray, label: np.ndarray) -> None:
 
 
 def sparse_features(verdicts: Verdicts) -> None:
-    """Every stored value differs, as with tf-idf."""
+    """Counts, as of words, and then stored values that all differ, as with tf-idf."""
     rng, (rows, columns) = np.random.default_rng(0), (50_000, 1000)
-    X = sparse.random(rows, columns, 0.05, "csr", random_state=rng)
-    y = rng.integers(10, size=rows)
-    contenders: Contenders = {
-        OURS: (partial(hellinger_classif, X, y, n_jobs=1, progress=False), columns),
-        THREADS: (partial(hellinger_classif, X, y, n_jobs=2, progress=False), columns),
-        "f_classif": (partial(f_classif, X, y), columns),
-    }
-    ratios = race("Sparse: 50,000 rows, 5% nonzero, ten levels, 1 × 1,000", contenders, turns=3)
-    verdicts.at_most("sparse: ours / f_classif", 1 / ratios["f_classif"], 15)
+    distinct, y = (
+        sparse.random(rows, columns, 0.05, "csr", random_state=rng),
+        rng.integers(10, size=rows),
+    )
+    counted = distinct.copy()
+    counted.data = 1.0 + rng.poisson(2, distinct.nnz)
+    for name, X in (("counts", counted), ("no ties", distinct)):
+        contenders: Contenders = {
+            OURS: (partial(hellinger_classif, X, y, n_jobs=1, progress=False), columns),
+            THREADS: (partial(hellinger_classif, X, y, n_jobs=2, progress=False), columns),
+            "f_classif": (partial(f_classif, X, y), columns),
+        }
+        title = f"Sparse, {name}: 50,000 rows, 5% nonzero, ten levels, 1 × 1,000"
+        ratios = race(title, contenders, turns=5)
+        verdicts.at_most(f"sparse, {name}: ours / f_classif", 1 / ratios["f_classif"], 15)
 
 
 def markers(verdicts: Verdicts) -> None:

@@ -20,7 +20,7 @@ from ..stats.units.pairs import row_weights
 from .outcome import Outcome
 from .strata import Pair
 
-_STACK_SIZE = 1 << 19  # levels × bins in a stack
+_STACK_SIZE = 1 << 20  # levels × bins in a stack
 _LEAST_BINS = 512  # as other steps may hold so many, however few the cells
 
 

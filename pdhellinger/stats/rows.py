@@ -141,8 +141,11 @@ class Rows(NamedTuple):
         levels = self.levels
         # Each side of a gap holds a whole level. So there is no gap if some level is found
         # both among the lowest and among the highest rows, as many as the smallest level has.
-        reach = min(usable.smallest, 64) if self.ranking.repeats is None else 1
-        if not set(levels[:reach].tolist()).isdisjoint(levels[-reach:].tolist()):
+        low = high = min(usable.smallest, 64)
+        if self.ranking.repeats is not None:  # then only the ties of the least value are sure
+            first = self.ranking.values[self.ranking.order[:64]]
+            low, high = int(np.count_nonzero(first == first[0])), 1
+        if not set(levels[:low].tolist()).isdisjoint(levels[-high:].tolist()):
             return None
         return islands(*self.ranges(len(usable.codes)))
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..counts import Stack
 from . import windows
@@ -35,7 +36,7 @@ class Layout(NamedTuple):
             starts, stops = np.hstack([starts, own]), np.hstack([stops, own + 1])
         return cls(binned, cuts[:, : len(binned.edges)], starts, stops)
 
-    def sums(self, counts: np.ndarray, dtype: type) -> tuple[np.ndarray, np.ndarray]:
+    def sums(self, counts: np.ndarray, dtype: DTypeLike) -> tuple[np.ndarray, np.ndarray]:
         """Sum (B, J, G) counts in each bin and in its window."""
         running, split = windows.cumulated(counts, dtype), self.binned.length
         shape = *counts.shape[:2], split + self.starts.shape[1]
@@ -64,7 +65,7 @@ class Boxes(NamedTuple):
     def of(cls, stack: Stack) -> Self:
         """All rungs. The tables must share a ladder."""
         n, (profiles, which) = int(stack.sizes.sum(-1).max()), stack.profiles
-        ladder, dtype = windows.ladder(n), np.int16 if n < 2**15 else np.int64
+        ladder, dtype = windows.ladder(n), np.min_scalar_type(-max(n, 2**7) - 1)
         layout = Layout.of(ladder, profiles)
         inside, around = (each[:, 0] for each in layout.sums(profiles[:, None], dtype))
         if 1 < len(profiles) < len(stack):

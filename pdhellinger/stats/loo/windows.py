@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..cells import centred_ranks, grid
 
@@ -99,7 +100,7 @@ class Ladder:
         return np.add.reduceat(terms, _bounds(self.rungs, self.by_cell), axis=-1)[..., ::2]
 
 
-def cumulated(counts: np.ndarray, dtype: type) -> np.ndarray:
+def cumulated(counts: np.ndarray, dtype: DTypeLike) -> np.ndarray:
     """The rows below each cell, and in all."""
     running = np.zeros((*counts.shape[:2], counts.shape[2] + 1), dtype)
     np.cumsum(counts.astype(dtype, copy=False), axis=-1, dtype=dtype, out=running[..., 1:])

@@ -14,7 +14,7 @@ from .scores import ORDERS, inverse_roots, orthonormal
 # all if they fill the cells. These are the guess, and the least and the most that it may be.
 SHARES_HELD = np.array([0.8, 0.55, 1])
 _ALWAYS_EXACT = 4  # scores
-_CELLS_AT_ONCE = 1 << 13
+_CELLS_AT_ONCE = 1 << 14
 _FEW_PROFILES = 2
 
 

@@ -14,6 +14,7 @@ ORDERS = np.array([1, 2, 4, 8, 16, 32])  # the numbers of scores that the test t
 # of the coefficients: as its square through a Cholesky factor, and in proportion otherwise.
 _FACTORED_BELOW = 1e3
 _DROPPED_FROM = 1e7
+_WAVES_IN_A_CELL = 6  # half-periods of the last score; with more, a factor is not worth trying
 _RIDGE = 1e-14  # above the rounding error of a Gram matrix, so that each has a factor
 
 
@@ -22,18 +23,29 @@ def orthonormal(masses: np.ndarray, k: int, tried: int) -> tuple[np.ndarray, np.
     profiles, width = masses.shape
     if width <= k:
         return _gram_schmidt(_raw_scores(masses, tried), masses, width)
-    raw = _raw_scores(masses, k)
-    gram = np.empty((profiles, k + 1, k + 1))
-    np.matmul(raw[:, 1:], raw.swapaxes(1, 2), out=gram[:, 1:])  # quicker than a symmetric product
-    gram[:, 0, 0], gram[:, 0, 1:] = 1, gram[:, 1:, 0]
-    gram += _RIDGE * np.eye(k + 1)
-    coefficients = _inverse(np.linalg.cholesky(gram))[:, 1:]
-    scores, available = coefficients @ raw, np.full(profiles, k)
-    hard = np.square(coefficients).sum(-1).max(-1) >= _FACTORED_BELOW**2
+    hard = k * masses.max(-1) > _WAVES_IN_A_CELL * masses.sum(-1)
+    if not hard.any():
+        scores, hard = _factored(masses, k)
+    else:
+        scores = np.empty((profiles, k, width))
+        if len(easy := (~hard).nonzero()[0]):
+            scores[easy], hard[easy] = _factored(masses[easy], k)
+    available = np.full(profiles, k)
     if hard.any():
         some = masses[hard]
         scores[hard], available[hard] = _gram_schmidt(_raw_scores(some, tried), some, k)
     return scores, available
+
+
+def _factored(masses: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
+    """The scores through a Cholesky factor, and the profiles for which that is too inexact."""
+    raw = _raw_scores(masses, k)
+    gram = np.empty((len(masses), k + 1, k + 1))
+    np.matmul(raw[:, 1:], raw.swapaxes(1, 2), out=gram[:, 1:])  # quicker than a symmetric product
+    gram[:, 0, 0], gram[:, 0, 1:] = 1, gram[:, 1:, 0]
+    gram += _RIDGE * np.eye(k + 1)
+    coefficients = _inverse(np.linalg.cholesky(gram))[:, 1:]
+    return coefficients @ raw, np.square(coefficients).sum(-1).max(-1) >= _FACTORED_BELOW**2
 
 
 def plain_scores(masses: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
