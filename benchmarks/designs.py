@@ -160,6 +160,7 @@ TUNING = {
     "100 uneven clusters, ICC 0.99": _(clusters, units=100, rows=5, icc=0.99, uneven=0.7),
     "30 clusters, levels inside": _(clusters, units=30, rows=20, icc=0.5, inside=1),
     "30 matched sets, 0.8": _(matched, units=30, correlation=0.8),
+    "500 matched sets, 0.9999": _(matched, units=500, correlation=0.9999),
     "500 rows, weights σ 1.5": _(weights, rows=500, sigma=1.5),
     "400 rows drawn by value": _(selected, rows=400, slope=1.5),
     "AR 0.9, persistent labels": _(series, rows=720, ar=[0.9], labels=0.9),

@@ -116,6 +116,16 @@ def test_sign_flips_agree_with_their_approximation(frame, options):
     assert np.sqrt(flipped[3]) == pytest.approx(np.sqrt(smooth[3]), abs=0.06)
 
 
+@pytest.mark.parametrize(("units", "levels", "noise"), [(2000, 2, 0.01), (200, 10, 0.03)])
+def test_close_pairs_do_not_pass_for_fine_structure(units, levels, noise):
+    rng, rows = generator("close", units), np.arange(units * levels)
+    for _ in range(5):
+        values = rng.normal(size=units)[rows // levels] + rng.normal(0, noise, len(rows))
+        found = hellinger_dependence(values, rows % levels, cluster=rows // levels)
+        # One row of each unit would allow more than this.
+        assert found.confidence_interval()[1] < 2 / np.sqrt(units)
+
+
 def test_weights_undo_a_selection():
     rng = generator("selection")
     values, labels = rng.normal(size=20_000), rng.integers(2, size=20_000)

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 from default_oracle import BINS, bin_of
-from scipy import special, stats
+from scipy import integrate, special, stats
 
 
 class Oracle:
@@ -57,7 +57,9 @@ class Oracle:
         share = np.clip(wanted - np.arange(32), 0, 1)
         share[16:] += max(wanted - 32, 0) / 16
         total = self.spectrum.sum(0) * share
-        return self.spectrum @ share / wanted * (total @ self.contrast) / total.sum()
+        x = 2 * windows * np.sqrt(np.mean([self.contrast[k - 1] / k**2 for k in range(17, 33)]))
+        parted = integrate.quad(lambda s: min((x * s) ** 2, 1), 0, 1, points=[min(1 / x, 1)])[0]
+        return self.spectrum @ share / wanted * max(total @ self.contrast / total.sum(), parted)
 
     def rung(self, bins):
         """B (U5), the loss without its penalty, K, and the effective rows."""

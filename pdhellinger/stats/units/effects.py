@@ -15,6 +15,8 @@ Islands = Mapping[int, np.ndarray]  # as in a stack of counts
 LEAST = 0.02  # no design is taken to leave a smaller share of the variance
 
 _TINY = 1e-9  # keeps a ratio of two vanishing variances at its fallback
+_NARROWER = 2  # windows are even in t, so those in the tails span less than 1/K of the ranks
+_FEW_VALUES = 12
 _BINS, _REACH = 29, 0.04  # the grid on which the weight of a row is smoothed, and how far in t
 
 
@@ -56,7 +58,20 @@ class Effects(NamedTuple):
         weights = (weights / wanted).swapaxes(1, 2)
         total = self.spectrum.sum(1, keepdims=True)
         left = (total * self.contrast[:, None]) @ weights / (total @ weights)
-        return self.spectrum @ weights * np.maximum(left, LEAST)
+        least = np.maximum(self._parted(late[:, 0], dimensions), LEAST)
+        return self.spectrum @ weights * np.maximum(left, least[:, None])
+
+    def _parted(self, late: np.ndarray, dimensions: np.ndarray) -> np.ndarray:
+        """The least contrast of so many windows, which may be finer than the `late` scores (U4).
+
+        Close pairs all but cancel in every score, and yet narrow windows part them. Their contrast
+        grows as the square of a score's order, until it is 1. A few values have no finer scale.
+        """
+        rate = np.average(self.contrast / np.arange(1, late.shape[1] + 1) ** 2, -1, late)
+        cells = np.count_nonzero(self.table.sum(1), axis=-1)
+        rate *= cells > np.minimum(self.available + 1, _FEW_VALUES)
+        x = _NARROWER * np.sqrt(rate)[:, None] * dimensions
+        return np.where(x < 1, x**2 / 3, 1 - 2 / (3 * np.maximum(x, 1)))
 
     def unevenness(self, dimension: np.ndarray) -> np.ndarray:
         """E λ² / (E λ)² over the scores that so many windows resolve."""

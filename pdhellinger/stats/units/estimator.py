@@ -124,7 +124,8 @@ def _widened(
     influence = (np.maximum(1 - np.abs(rung - INFLUENCE_RUNGS) / 3, 0) * found.influence).sum(-1)
     # Where units span the levels, the few with extreme values move all overlaps at once. A
     # sample seldom shows enough of that, the less so the further the levels are apart.
-    shared = np.maximum(1 - found.contrast[:, 0], 0) * min(len(found.masses) - 1, 4)
+    spanning = np.maximum(1 - found.contrast[:, 0], 0)
+    shared = spanning * min(len(found.masses) - 1, 4)
     apart = 1 - np.clip(fit["bhattacharyya"], 0, 1) ** 2
     influence += _UNSEEN * shared * apart * np.sqrt(found.doubt)
     # Weights that rise towards where a level is sparse go on rising where it has no rows.
@@ -132,6 +133,9 @@ def _widened(
     fit["slope"] *= influence * (tilt / found.sizes).sum(-1) / (1 / rows).sum(-1)
     for name in ("below", "above"):
         fit[name] += (found.unevenness(dimension) - 1) * loo.null_variance(rows, dimension)
+    # Such units also leave too little noise to hide what smoothing takes from D, or to show it in Δ.
+    smoothed = (1 - np.minimum(fit["bhattacharyya"], 1)) / dimension**2
+    fit["above"] += (spanning * ((dimension - 1) * (1 / rows).mean(-1) / 8 + smoothed)) ** 2
     for name in ("slope", "below", "above"):
         fit[name] *= 1 + _STUDENT * found.doubt
     return fit
