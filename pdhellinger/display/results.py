@@ -124,9 +124,12 @@ def read(table: pd.DataFrame) -> Results:
             "hdep.matrix(), pass result.to_dataframe()."
         )
     if not isinstance(table, pd.DataFrame):
+        fix = "To keep one row as a table, use table.iloc[[0]]"
+        if isinstance(table, dict | list | tuple):
+            fix = "Stack several tables with pd.concat({'before': a, 'after': b}, names=['stage'])"
         raise TypeError(
             f"Expected a result table, a DataFrame such as df.hdep.matrix() returns, not "
-            f"{type(table).__name__}. To keep one row as a table, use table.iloc[[0]]."
+            f"{type(table).__name__}. {fix}."
         )
     if not table.columns.is_unique:
         repeated = list(table.columns[table.columns.duplicated()].unique())

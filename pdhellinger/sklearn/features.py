@@ -16,8 +16,9 @@ from ..engine.request import Grouping, Request
 from ..engine.strata import Stratum
 from ..inputs.arrays import array_column, array_design, named_arrays
 from ..inputs.columns import SparseColumns
-from ..inputs.content import Content
+from ..inputs.content import MAX_CODES, Content
 from ..inputs.design import read_entries
+from ..inputs.identifiers import names_identifier
 from ..inputs.roles import holds_labels
 from ..inputs.source import Column
 from ..options import Options
@@ -25,6 +26,10 @@ from ..output import notes
 from ..output.wording import show, show_some
 
 _MOST_KINDS = 3  # of note in one warning
+_NOT_CLASSES = (
+    "y looks like a measurement, and each of its values was taken as a class: bin it with "
+    "pd.qcut, or use hellinger_regression for categorical features"
+)
 # These notes leave the meaning of a score as it is. Any other is told.
 _HARMLESS = (
     "the interval is wide",
@@ -39,7 +44,8 @@ _HARMLESS = (
 def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Options) -> Outcome:
     """An outcome with a column for each feature. `arguments` hold the design's arrays."""
     X = _matrix(X)
-    n_samples, classes = X.shape[0], _target(y, X, "classes").levels()
+    n_samples, target = X.shape[0], _target(y, X, "classes")
+    classes = target.levels()
     columns: list[Column] = []
     if sparse.issparse(X):
         arrays: Any = SparseColumns(X)
@@ -55,8 +61,16 @@ def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Optio
     stratum = Stratum(arrays, [classes], entries)
     outcome = measure(lambda _: stratum, [Comparison(0, 0)], nominal, n_samples, options)
     outcome.add_notes(classes.note)
+    thin = (classes.counts() < options.min_group_size).sum() > max(len(classes) / 2, MAX_CODES)
+    outcome.add_notes(_NOT_CLASSES * bool(thin and target.content.storage in ("number", "time")))
     outcome.add_notes([column.values().note for column in columns] or "")
+    outcome.add_notes([_identifier_note(column) for column in columns] or "")
     return outcome
+
+
+def _identifier_note(column: Column) -> str:
+    named = names_identifier(column.name) and column.content.whole
+    return "it is named like an identifier, which is seldom a feature: drop it" * named
 
 
 def against_target(X: Any, y: Any, arguments: Mapping[str, Any], options: Options) -> Outcome:

@@ -10,6 +10,7 @@ from .rows import Rows
 _DEGREES = 8  # of the polynomials in the rank that describe a difference
 _EDGES = (0.5, 0.7, 0.8, 0.9, 0.95)  # as centred ranks: where a bounded distribution may end
 _PLAIN = 3  # the head start, in χ², of the pattern that a smooth distribution gives
+_MOVED = 0.1  # it is no shift unless the mean ranks explain this share
 _SHAPE, _NOISE = 0.3, 0.01  # what no pattern explains must be this share, and this unlikely
 
 
@@ -75,15 +76,18 @@ def _kind(
     # The first of each is what a smooth distribution gives. A long tail or an edge gives steps.
     outside = [np.abs(x) > edge for edge in (_EDGES if degrees > 2 else ())]
     steps = [step * side for step in outside for side in (np.sign(x), x > 0, x < 0)]
-    best, scores = 0.0, []
+    best, scores, plain = 0.0, [], []
     for patterns in ([x, *([np.sign(x), *steps] if steps else [])], [x * x, *outside]):
         directions = (np.array(patterns) * root) @ basis
         lengths = np.maximum(np.square(directions).sum(-1), 1e-12)
         explained = np.square(z @ directions.T).sum(0) / lengths
         best = max(best, explained.max())
         scores.append(max(explained[0] + _PLAIN, explained.max()))
+        plain.append(explained[0])
     total, df = np.square(z).sum(), len(sizes) - 1
     left, noise = total - best, (degrees - 1) * df
     if degrees > 2 and left > max(chdtri(noise, _NOISE), noise + _SHAPE * (total - degrees * df)):
         return "shape"
-    return "spread" if scores[1] > scores[0] * (1 + 1e-9) else "shift"
+    if scores[1] > scores[0] * (1 + 1e-9):
+        return "spread"
+    return "shift" if plain[0] >= _MOVED * total else "shape"

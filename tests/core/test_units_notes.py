@@ -40,7 +40,7 @@ def test_nothing_can_be_said(labels, options, words):
     ("values", "labels", "options", "words"),
     [
         (NOISE, ERAS, {"cluster": np.minimum(ROWS, 240 + ROWS % 3)}, "clusters in level 'a'"),
-        (NOISE, TURNS, {"cluster": ROWS // 60}, "too few clusters, worth 8"),
+        (NOISE, TURNS, {"cluster": ROWS // 60}, "too few clusters, about 8"),
         (NOISE, TURNS, {"weights": np.where(ROWS < 10, 1000, 1)}, "a few rows carry most"),
         (NOISE, np.where(ROWS < 48, TURNS, ERAS), {"adjust": named(ROWS // 48)}, "10% of"),
         (NOISE.cumsum(), ERAS, {"serial": True}, "wanders or trends"),
@@ -59,6 +59,24 @@ def test_a_result_with_a_caution(values, labels, options, words):
 )
 def test_ordinary_designs_have_no_note(options):
     assert hellinger_dependence(NOISE + (ERAS == "a"), ERAS, **options).note == ""
+
+
+def test_an_interval_that_says_nothing_has_a_note():
+    rng, eras, noted = generator("open"), np.arange(60) // 30, []
+    for values in autoregression(rng, (40, 60), [0.8]) + 8 * eras:
+        found = hellinger_dependence(values, eras, serial=True)
+        low, high = found.confidence_interval()
+        noted += ["independent stretches" in found.note] * (
+            found.pvalue < 0.05 and high - low > 0.7
+        )
+    assert noted and all(noted)
+
+
+def test_uneven_weights_need_no_note_when_they_are_worth_many_rows():
+    rows = np.arange(20_000)
+    weights = np.where(rows % 50 < 2, 1000, 1)  # worth about 420 rows a level
+    values = generator("ample").normal(size=len(rows))
+    assert hellinger_dependence(values, rows % 2, weights=weights).note == ""
 
 
 def test_a_steady_cycle_does_not_wander():

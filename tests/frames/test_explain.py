@@ -94,3 +94,11 @@ def test_the_kind_is_right(name):
     kinds = replicate(MAIN[name], 500, 60, generator("quick kind", name), explain=True)["kind"]
     right = (kinds == name.partition(":")[0]).sum()
     assert right >= stats.binom.ppf(1e-4, (kinds != "").sum(), 0.9) > 0
+
+
+def test_a_tail_that_moves_no_mean_rank_is_no_shift():
+    ranks = (np.arange(20_000) + 0.5) / 20_000
+    other = np.where(ranks > 0.975, ranks + 1, ranks - 1e-6)
+    df = pd.DataFrame({"x": np.r_[ranks, other], "g": np.repeat([0, 1], 20_000)})
+    (row,) = df.hdep.measure("x", "g", explain=True).itertuples()
+    assert row.reject and row.auc < 0.505 and row.kind != "shift"

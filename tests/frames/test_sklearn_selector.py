@@ -158,3 +158,12 @@ def test_a_search_splits_the_clusters_with_the_rows(data, routing):
 def test_a_bad_limit_is_named(data, settings):
     with pytest.raises(ValueError, match=f"^{next(iter(settings))} must"):
         kept(*data, **settings)
+
+
+def test_a_measurement_as_target_and_an_identifier_as_feature_are_told(data):
+    X, y = data
+    with pytest.warns(UserWarning, match="y looks like a measurement"):
+        HellingerSelector(k=1).fit(X, (50 * X["noise"]).round())
+    assert HellingerSelector(k=1).fit(X, pd.qcut(X["noise"], 4)).results_["note"].eq("").all()
+    with pytest.warns(UserWarning, match="'rownames'.*named like an identifier"):
+        HellingerSelector(k=1).fit(X.assign(rownames=np.arange(len(X))), y)

@@ -70,7 +70,7 @@ def histograms(
                 shift, align = (-2, "right") if left else (2, "left")
                 _write(ax, text, place, (shift, 0), va="top", ha=align)
     first = "Areas: shares of a level, on one scale."
-    return [first, *["Dark part: rows at exactly one value."] * marked]
+    return [first, *["Orange part: rows at exactly one value."] * marked]
 
 
 def stems(ax: "Axes", tallies: list[Tally], view: View, inches: float) -> list[str]:
@@ -80,7 +80,7 @@ def stems(ax: "Axes", tallies: list[Tally], view: View, inches: float) -> list[s
     positions = view.scale.forward(Tally.pooled(shown).values)
     span = np.ptp(view.scale.forward(np.array(ax.get_xlim())))
     room = inches * np.diff(positions).min(initial=span) / span
-    width = float(np.clip(0.6 * 72 * room, 3, 9))
+    width = float(np.clip(0.6 * 72 * room, 3, 22))
     for at, tally in enumerate(shown):
         tops = at + BASE - np.maximum(factors[at] * tally.shares, 0.02)
         ax.vlines(tally.values, at + BASE, tops, color=canvas.LIGHT_BLUE, linewidth=width)

@@ -104,6 +104,8 @@ def report(
         own = {*results.strata, *results.others}
         level = captions.percent(known.get("confidence"))
         headings = {**_HEADINGS, "estimate": f"Estimate [{level}CI]" if intervals else "Estimate"}
+        if known.get("nominal"):
+            headings["continuous"] = "Measured"
         headings |= {name: explanations.HEADINGS[name] for name in results.explained}
         headings = {name: text for name, text in headings.items() if name not in own}
         styler = Report(frame).hide(axis="index")

@@ -11,7 +11,7 @@ from ..counts import Stack
 from . import windows
 
 RELIABLE_ROWS = 10  # the harmonic mean of level sizes from which intervals hold
-_AMPLE_ROWS = 200  # with this many, a wide interval has other causes
+AMPLE_ROWS = 200  # with this many, a wide interval has other causes
 # Widths of a 95% interval for V.
 _LOOSE, _WIDE, _VERY_WIDE = 0.15, 0.3, 0.4
 _NOTICEABLE, _ALLOWED = 0.1, 0.25  # sizes of V
@@ -69,7 +69,7 @@ def _wide_intervals(
 ) -> list[tuple[int, notes.Note]]:
     """Say why an interval is wide, where a reader would conclude otherwise without that cause."""
     sizes, rows = stack.sizes, stack.sizes.sum(-1)
-    noisy = noisy_levels(sizes) & (sizes < _AMPLE_ROWS)
+    noisy = noisy_levels(sizes) & (sizes < AMPLE_ROWS)
     if not noisy.any() and rows.max() < _MANY_ROWS:
         return []
     bounds = (*intervals.score(fit, 0, 0.95), fit["bhattacharyya"], fit["large_bhattacharyya"])
@@ -85,7 +85,7 @@ def _wide_intervals(
     swayed &= more >= np.maximum(1.5 * less, less + _NOTICEABLE)
     # Unless the test rejects, the interval as reported starts at 0.
     vague = (rows >= _MANY_ROWS) & (np.where(rejects, width, high) >= _VERY_WIDE)
-    fine = (sizes.min(-1) >= _AMPLE_ROWS) | (fit["above"] > 4 * fit["below"]) | (width < _WIDE)
+    fine = (sizes.min(-1) >= AMPLE_ROWS) | (fit["above"] > 4 * fit["below"]) | (width < _WIDE)
     found = []
     for i in (vague | (noisy.any(-1) & (undecided | swayed))).nonzero()[0]:
         if vague[i] and fine[i]:

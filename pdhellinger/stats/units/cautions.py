@@ -4,7 +4,8 @@ import numpy as np
 
 from ...output import notes
 from ...output.notes import Note
-from ..loo.small_levels import RELIABLE_ROWS
+from .. import intervals
+from ..loo.small_levels import AMPLE_ROWS, RELIABLE_ROWS
 from .plan import MAX_LEVELS, Plan
 from .sums import Errors
 
@@ -13,6 +14,7 @@ _FEW_IN_A_LEVEL, _FEW_IN_ALL = 5, 15  # effective clusters
 _UNEVEN = 0.1  # effective rows, as a share of the rows
 _LEAST_OVERLAP = 2  # rows of the smallest level
 _POOR_OVERLAP = 0.25
+_OPEN = 0.7  # the width of an interval that says next to nothing
 
 WANDERS = Note(
     "the series wanders or trends, so it has few independent stretches and the interval and "
@@ -67,24 +69,33 @@ def on_units(plan: Plan, errors: Errors, kind: str) -> tuple[bool, list[Note]]:
         return False, [about(text, lone)]
 
     found = []
-    uneven = plan.sizes < np.clip(
-        plan.rows * _UNEVEN, np.minimum(plan.rows / 2, RELIABLE_ROWS), None
-    )
+    least = np.minimum(plan.rows / 2, RELIABLE_ROWS)
+    uneven = plan.sizes < np.clip(plan.rows * _UNEVEN, least, AMPLE_ROWS)
     if uneven.any():
         text = (
             f"a few rows carry most of the weight of {{levels}}, worth as few as "
             f"{plan.sizes[uneven].min():,.0f} equal ones: the interval may cover less than stated "
-            "(trim the weights)"
+            "(check the greatest weights, or trim them at the risk of bias)"
         )
         found.append(about(text, uneven))
     elif RELIABLE_ROWS * (1 / rows).mean() > 1 + 1e-9:
         few = rows < RELIABLE_ROWS
         found.append(notes.few_rows(few.nonzero()[0], rows[few]))
     if kind == "cluster":
-        text = "the interval and p-value may not hold: too few clusters"
+        text = "too few clusters{}, about {} allowing for their sizes: the numbers may not hold"
         if (few := by_level < _FEW_IN_A_LEVEL - 1e-6).any():
-            least = f"{int(by_level.min() + 1e-6)} of equal weight"
-            found.append(about(f"{text} in {{levels}}, worth as few as {least}", few))
+            found.append(about(text.format(" in {levels}", int(by_level.min() + 1e-6)), few))
         elif units < _FEW_IN_ALL - 1e-6:
-            found.append(Note(f"{text}, worth {int(units + 1e-6)} of equal weight"))
+            found.append(Note(text.format("", int(units + 1e-6))))
     return True, found
+
+
+def on_width(plan: Plan, errors: Errors, kind: str, fit: np.ndarray) -> list[tuple[int, Note]]:
+    """A note for each column whose few units leave nearly every V open."""
+    fewest = errors.effective_units(plan)[:-1].min()
+    if kind == "row" or fewest >= _FEW_IN_ALL:
+        return []
+    high, low = np.sqrt(intervals.distance(np.array(intervals.score(fit, 0, 0.95))))
+    units = "clusters" if kind == "cluster" else "independent stretches"
+    note = Note(f"the interval is wide because a level has only about {fewest:.0f} {units}")
+    return [(i, note) for i in np.flatnonzero(high - low >= _OPEN).tolist()]

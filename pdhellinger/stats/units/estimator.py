@@ -133,7 +133,7 @@ def _widened(
     fit["slope"] *= influence * (tilt / found.sizes).sum(-1) / (1 / rows).sum(-1)
     for name in ("below", "above"):
         fit[name] += (found.unevenness(dimension) - 1) * loo.null_variance(rows, dimension)
-    # Such units also leave too little noise to hide what smoothing takes from D, or to show it in Δ.
+    # Such units also leave too little noise to hide what D loses to smoothing.
     smoothed = (1 - np.minimum(fit["bhattacharyya"], 1)) / dimension**2
     fit["above"] += (spanning * ((dimension - 1) * (1 / rows).mean(-1) / 8 + smoothed)) ** 2
     for name in ("slope", "below", "above"):

@@ -169,6 +169,8 @@ def _finish(
     result.notes.extend((i, COARSE_UNITS) for i in np.flatnonzero(coarse).tolist())
     for scale in np.unique(coarse):
         result.fit[coarse == scale] = bounded(found, setting.islands, scale)[coarse == scale]
+    if not notes:
+        result.notes.extend(cautions.on_width(made, total.errors, setting.kind, result.fit))
 
     if energies is None:
         energies = statistic.energies(made, found)
