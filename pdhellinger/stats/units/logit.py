@@ -7,7 +7,7 @@ from . import signs
 
 _AT_ONCE = 1 << 17  # numbers, so that they stay in the cache
 _RIDGE = 1e-3  # in rows
-_SETTLED = 1e-3  # the χ² that the fit could still gain; less for under 10,000 rows
+_SETTLED = 0.05  # the χ² that the fit could still gain; less for under 100,000 rows
 _NEWTON_FROM = 15
 
 
@@ -51,7 +51,7 @@ def fitted(
         if iteration >= _NEWTON_FROM and iteration % 3 == 0:
             inverse = np.linalg.inv(_hessian(basis, chances, masses, axes) + penalty)
         move = inverse @ slope
-        if slope @ move * rows < _SETTLED * min(rows / 1e4, 1) + 1e-13 * rows:
+        if slope @ move * rows < _SETTLED * min(rows / 1e5, 1) ** 2 + 1e-13 * rows:
             break
         for _ in range(40):
             new_loss, new_slope = evaluated(coefficients + move.reshape(j - 1, p))

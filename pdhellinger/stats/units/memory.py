@@ -8,6 +8,7 @@ from ..stopping import checkpoint
 
 _MOST_ORDER = 26  # of the autoregression: two years of months, or a day of hours
 _LONGEST_GRID = 8  # times the rows
+_IN_CACHE = 1 << 18
 _SLOW_HEIGHTS = 2.0 ** np.arange(-1, 8)
 _SLOW_EVIDENCE = 1.5  # the gain in log likelihood that a slow component must bring
 
@@ -31,11 +32,25 @@ class Grid(NamedTuple):
         places = np.append(0, np.cumsum(np.minimum(gaps, longest).astype(np.intp)))
         return cls(places, 2 * next_fast_len(int(places[-1]) + 1, real=True))
 
-    def power(self, series: np.ndarray) -> np.ndarray:
-        """The periodogram along the last axis, with zeros in the gaps."""
-        spaced = np.zeros((*series.shape[:-1], self.size))
+    def spaced(self, series: np.ndarray) -> np.ndarray:
+        """The series along the last axis, with zeros in the gaps."""
+        if self.places[-1] < len(self.places):
+            return series
+        spaced = np.zeros((*series.shape[:-1], self.places[-1] + 1))
         spaced[..., self.places] = series
-        return _power(spaced, self.size)
+        return spaced
+
+    def power(self, series: np.ndarray) -> np.ndarray:
+        """The periodogram along the last axis."""
+        # A long transform waits on memory, and a periodogram's own noise dwarfs that of float32.
+        dtype = np.float32 if self.size > _IN_CACHE else float
+        return _power(self.spaced(series).astype(dtype, copy=False), self.size)
+
+    def first_lags(self, series: np.ndarray, lags: int) -> np.ndarray:
+        """Σ x_t x_(t + lag) for so few lags that no transform pays."""
+        x = self.spaced(series)
+        sums = [np.einsum("...t,...t", x[..., k:], x[..., : x.shape[-1] - k]) for k in range(lags)]
+        return np.stack(sums, -1)
 
     def lagged(self, power: np.ndarray) -> np.ndarray:
         """Σ x_t x_(t + lag) at every lag, from a periodogram."""
@@ -72,8 +87,8 @@ def modelled(grid: Grid, residuals: np.ndarray, removed: np.ndarray) -> np.ndarr
     most = min(_MOST_ORDER, n // 8 + 1)
     pairs = n - np.arange(most + 1.0)
     if grid.places[-1] >= n:
-        pairs = np.rint(grid.lagged(grid.power(np.ones(n)))[: most + 1])
-    covariances = grid.lagged(power)[..., : most + 1] / np.maximum(pairs, n / 8)
+        pairs = grid.first_lags(np.ones(n), most + 1)
+    covariances = grid.first_lags(residuals, most + 1) / np.maximum(pairs, n / 8)
     variance = np.maximum(covariances[..., :1], 1e-20)
     coefficients, error = _autoregression(covariances / variance, n)
     spectrum = error[..., None] / np.maximum(_power(coefficients, grid.size), 1e-30)
