@@ -4,10 +4,12 @@ Ours always includes the estimate, the interval, the p-value and the correction.
 turns, and the fastest turn of each counts.
 """
 
+import compileall
 import subprocess
 import sys
 from functools import partial
 from itertools import count
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,8 @@ from phik import phik_from_array
 from scipy.stats import kruskal
 from sklearn.feature_selection import mutual_info_classif
 from threadpoolctl import threadpool_limits
+
+import pdhellinger
 
 from . import speed_wide
 from .racing import KRUSKAL, MI, OURS, THREADS, Contenders, extra_memory, ours, race
@@ -92,6 +96,7 @@ def huge(verdicts: Verdicts) -> None:
 
 
 def start_up(verdicts: Verdicts) -> None:
+    compileall.compile_dir(Path(pdhellinger.__file__).parent, quiet=1)  # as pip does
     contenders: Contenders = {
         name: (partial(subprocess.run, [sys.executable, "-c", f"import {name}"], check=True), 1)
         for name in (OURS, "pandas")

@@ -76,6 +76,7 @@ def measure(
             columns = range(max(first, 0), min(stop, n_columns))
             for i, j, pair in pairs_of(here, columns, own, options):
                 evaluators[nominal[j]].add((starts[k] + i) * n_columns + j, pair, here.columns)
+                del pair  # or its column's order would be held while the next is sorted
                 yield
             if in_order:
                 found = misleading_series(here, columns)[[c.grouping for c in own]]
@@ -84,7 +85,11 @@ def measure(
             evaluator.flush()
 
     items = (len(starts) - 1) * n_columns
-    threads = options.n_jobs or (workers.cores() if rows >= _THREADED_FROM else 1)
+    length = rows  # of what is sorted
+    if rows >= _THREADED_FROM and not options.needs_rows:
+        stored = stratum(strata[0]).columns.stored(0)
+        length = len(stored.rows) if stored else rows
+    threads = options.n_jobs or (workers.cores() if length >= _THREADED_FROM else 1)
     if options.n_jobs is None and rows >= _LONG:
         # A thread holds about two columns' worth of memory, which should not outgrow the frame.
         threads = min(threads, max(2, items // 3))

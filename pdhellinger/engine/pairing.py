@@ -22,18 +22,27 @@ def pairs_of(
 ) -> Pairs:
     """The pair of each of these columns with each comparison."""
     rows, levels = stratum.n_rows, max(map(len, stratum.groupings))
-    by_rows = options.needs_rows
     short = 0 < rows <= MAX_CELLS and 0 < levels <= DENSE_LEVELS and len(columns) >= _FEW_COLUMNS
-    if short and not by_rows and not comparisons[0].levels and stratum.design.repeats is None:
+    if (
+        short
+        and not (options.needs_rows or comparisons[0].levels)
+        and stratum.design.repeats is None
+    ):
         step = _BLOCK_SIZE // (rows * levels)
         for start in range(0, len(columns), step):
             yield from _together(stratum, columns[start : start + step], comparisons, options)
         return
     for j in columns:
-        stored = None if by_rows else stratum.columns.stored(j)
-        ranking = SparseRanking.of(*stored) if stored else stratum.ranking(j)
-        for i, pair in enumerate(stratum.pairs(ranking, comparisons, options)):
-            yield i, j, pair
+        yield from _of_column(stratum, j, comparisons, options)
+
+
+def _of_column(
+    stratum: Stratum, column: int, comparisons: Sequence[Comparison], options: Options
+) -> Pairs:
+    stored = None if options.needs_rows else stratum.columns.stored(column)
+    ranking = SparseRanking.of(*stored) if stored else stratum.ranking(column)
+    for i, pair in enumerate(stratum.pairs(ranking, comparisons, options)):
+        yield i, column, pair
 
 
 def _together(

@@ -267,7 +267,7 @@ def counts_up(array: Array) -> bool:
     if array.dtype.kind not in "iuf" or not len(array):
         return False
     first, last = array[0], array[-1]
-    if pd.isna(first) or pd.isna(last) or not abs(float(first)) < 2**53 or first % 1:
+    if first is pd.NA or last is pd.NA or not abs(float(first)) < 2**53 or first % 1:
         return False
     spans = float(last) - float(first) == len(array) - 1
     return spans and bool((np.diff(to_floats(array)) == 1).all())

@@ -27,6 +27,8 @@ def show_some(values: Iterable[Any], limit: int = 3) -> str:
 
 def join_notes(*notes: str) -> str:
     """Join the notes that are not empty, and that no other note continues."""
+    if not any(notes):
+        return ""
     return "; ".join(
         note for note in notes if note and not any(other.startswith(f"{note}, ") for other in notes)
     )

@@ -5,18 +5,29 @@ import numpy as np
 from .cells import CHUNK
 
 _PACKED_FROM = 1 << 18  # rows; shorter columns fit the cache, and a plain argsort does as well
+_RADIX_FROM = 1000  # rows of counts, or other small whole numbers
 _MAGNITUDE = np.int64(2**63 - 1)
 
 
 def sorted_rows(values: np.ndarray) -> np.ndarray:
     """The positions of the values that are not NaN, in ascending order of value."""
-    argsort = np.ndarray.argsort if len(values) < _PACKED_FROM else packed_argsort
     missing = np.isnan(values)
     if not np.count_nonzero(missing):
-        return argsort(values)
+        return _argsort(values)
     # NumPy's vectorised sort gives way to a far slower one when it meets a NaN.
     present = (~missing).nonzero()[0]
-    return present[argsort(values[present])]
+    return present[_argsort(values[present])]
+
+
+def _argsort(values: np.ndarray) -> np.ndarray:
+    if len(values) >= _PACKED_FROM:
+        return packed_argsort(values)
+    whole = len(values) >= _RADIX_FROM and all(map(float.is_integer, values[:8].tolist()))
+    if whole and values.min() >= -(2**15) and values.max() < 2**15:
+        short = values.astype(np.int16)
+        if (short == values).all():
+            return short.argsort(kind="stable")  # a radix sort
+    return values.argsort()
 
 
 def packed_argsort(values: np.ndarray) -> np.ndarray:

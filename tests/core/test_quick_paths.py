@@ -8,7 +8,7 @@ from scipy import sparse
 from pdhellinger.engine import pairing
 from pdhellinger.inputs import columns
 from pdhellinger.sklearn import hellinger_classif
-from pdhellinger.stats import cells, counts
+from pdhellinger.stats import cells, counts, sorting
 from pdhellinger.stats.smooth import moments, statistic
 
 KINDS = [
@@ -121,3 +121,10 @@ def test_untied_columns_are_known_by_their_masses(n):
         of_rows, number, _ = cells.row_cells(column, np.arange(n))
         found += cells.untied(np.bincount(of_rows, minlength=counts.padded(number))[None]).tolist()
     assert found == [True, False]
+
+
+@pytest.mark.parametrize("odd", [0, -0.0, 0.5, -(2**15), 2**15, 1e300, -np.inf, np.nan])
+def test_counts_are_sorted_whatever_follows_their_first_rows(odd):
+    values = np.append(np.random.default_rng(0).poisson(3, 2000) - 2, [odd, 1])
+    found = values[sorting.sorted_rows(values.astype(float))]
+    np.testing.assert_array_equal(found, np.sort(values[~np.isnan(values)]))
