@@ -75,15 +75,14 @@ def count(
         return csr_array(
             (ones if repeats is None else repeats, (levels, cells)), shape=(n_levels, width)
         )
-    counts = None
-    for start in range(0, len(levels), CHUNK):
+    counts: Any = None
+    for start in range(0, max(len(levels), 1), CHUNK):
         keys = np.multiply(levels[start : start + CHUNK], width, dtype=np.intp)
         keys += cells[start : start + CHUNK]
         weights = None if repeats is None else repeats[start : start + CHUNK]
         part = np.bincount(keys, weights, n_levels * width).astype(np.int64, copy=False)
-        part = part.reshape(n_levels, width)
         counts = part if counts is None else counts + part
-    return counts
+    return counts.reshape(n_levels, width)
 
 
 @dataclass(frozen=True)

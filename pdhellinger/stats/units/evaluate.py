@@ -84,7 +84,7 @@ def evaluate(
         model = adjust.adjustment(sample, covariates)
         share = np.average(model.overlap, weights=sample.masses)
         possible, notes = cautions.on_overlap(
-            share, np.bincount(sample.levels, sample.repeats).min()
+            share, float(np.bincount(sample.levels, sample.repeats).min())
         )
         if not possible:
             return Found.nothing(columns, notes)

@@ -99,8 +99,8 @@ def _drifts(residuals: np.ndarray, levels: np.ndarray) -> np.ndarray:
     n = len(levels)
     starts = np.unique(np.arange(_SEGMENTS) * n // _SEGMENTS)
     segments = np.arange(len(starts)).repeat(np.diff(starts, append=n))
-    table = np.bincount(levels * len(starts) + segments, minlength=(levels.max() + 1) * len(starts))
-    table = table.reshape(-1, len(starts))
+    flat = np.bincount(levels * len(starts) + segments, minlength=(levels.max() + 1) * len(starts))
+    table = flat.reshape(-1, len(starts))
     # What the level means leave of a line and of each step, in the segments' totals.
     left = np.diag(table.sum(0)) - table.T @ (table / table.sum(1, keepdims=True))
     shapes = np.vstack([np.arange(len(starts)), np.tri(len(starts))[:-1]]) @ left
