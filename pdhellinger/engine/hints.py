@@ -3,16 +3,16 @@
 import numpy as np
 
 from ..stats.units.serial import labels_persist, matters
-from .strata import Stratum
+from .strata import Rank, Stratum
 
 
-def misleading_series(stratum: Stratum, columns: range) -> np.ndarray:
+def misleading_series(stratum: Stratum, columns: range, rank: Rank) -> np.ndarray:
     """For each grouping and each of these columns, whether both are correlated along the rows."""
     found, cells = np.zeros((len(stratum.groupings), len(columns)), bool), None
     for row, codes in zip(found, (levels.codes for levels in stratum.groupings), strict=True):
         if labels_persist(codes[codes >= 0]) is None:
             continue
-        cells = _cells(stratum, columns) if cells is None else cells
+        cells = _cells(stratum, columns, rank) if cells is None else cells
         used = (cells >= 0) & (codes >= 0)
         alike: dict[bytes, list[int]] = {}
         for i, mask in enumerate(used):
@@ -22,10 +22,10 @@ def misleading_series(stratum: Stratum, columns: range) -> np.ndarray:
     return found
 
 
-def _cells(stratum: Stratum, columns: range) -> np.ndarray:
+def _cells(stratum: Stratum, columns: range, rank: Rank) -> np.ndarray:
     """Each row's cell in each column, or −1."""
     cells = np.full((len(columns), stratum.n_rows), -1, np.int16)
-    for row, ranking in zip(cells, map(stratum.ranking, columns), strict=True):
+    for row, ranking in zip(cells, map(rank, columns), strict=True):
         if len(ranking.order):
             row[ranking.order] = ranking.cells().of_rows
     return cells

@@ -1,6 +1,7 @@
 """The one loop: every column against every comparison, in blocks that threads can share."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -74,12 +75,13 @@ def measure(
             here, own = stratum(strata[starts[k]]), comparisons[starts[k] : starts[k + 1]]
             first, stop = block.start - k * n_columns, block.stop - k * n_columns
             columns = range(max(first, 0), min(stop, n_columns))
-            for i, j, pair in pairs_of(here, columns, own, options):
+            rank = cache(here.ranking) if in_order else here.ranking  # the warning reads them too
+            for i, j, pair in pairs_of(here, columns, own, options, rank):
                 evaluators[nominal[j]].add((starts[k] + i) * n_columns + j, pair, here.columns)
                 del pair  # or its column's order would be held while the next is sorted
                 yield
             if in_order:
-                found = misleading_series(here, columns)[[c.grouping for c in own]]
+                found = misleading_series(here, columns, rank)[[c.grouping for c in own]]
                 correlated[starts[k] : starts[k + 1], columns.start : columns.stop] = found
         for evaluator in evaluators.values():
             evaluator.flush()

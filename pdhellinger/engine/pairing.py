@@ -9,7 +9,7 @@ from ..stats.missing import evenly_missing
 from ..stats.short import Block
 from ..stats.sparse import SparseRanking
 from .comparisons import Comparison
-from .strata import Pair, Stratum
+from .strata import Pair, Rank, Stratum
 
 _BLOCK_SIZE = 1 << 18  # levels × rows × columns counted at once
 _FEW_COLUMNS = 4
@@ -18,7 +18,11 @@ Pairs = Iterator[tuple[int, int, Pair]]  # each with the place of its comparison
 
 
 def pairs_of(
-    stratum: Stratum, columns: range, comparisons: Sequence[Comparison], options: Options
+    stratum: Stratum,
+    columns: range,
+    comparisons: Sequence[Comparison],
+    options: Options,
+    rank: Rank,
 ) -> Pairs:
     """The pair of each of these columns with each comparison."""
     rows, levels = stratum.n_rows, max(map(len, stratum.groupings))
@@ -33,14 +37,14 @@ def pairs_of(
             yield from _together(stratum, columns[start : start + step], comparisons, options)
         return
     for j in columns:
-        yield from _of_column(stratum, j, comparisons, options)
+        yield from _of_column(stratum, j, comparisons, options, rank)
 
 
 def _of_column(
-    stratum: Stratum, column: int, comparisons: Sequence[Comparison], options: Options
+    stratum: Stratum, column: int, comparisons: Sequence[Comparison], options: Options, rank: Rank
 ) -> Pairs:
     stored = None if options.needs_rows else stratum.columns.stored(column)
-    ranking = SparseRanking.of(*stored) if stored else stratum.ranking(column)
+    ranking = SparseRanking.of(*stored) if stored else rank(column)
     for i, pair in enumerate(stratum.pairs(ranking, comparisons, options)):
         yield i, column, pair
 

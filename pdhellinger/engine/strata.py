@@ -30,6 +30,9 @@ class Pair(NamedTuple):
     stages: Any = None  # beside a table, in place of the rows
 
 
+Rank = Callable[[int], Ranking]  # `Stratum.ranking`, or the same with a memory
+
+
 class Stratum:
     """Continuous columns and groupings on the same `rows` of the arrays, or on all."""
 

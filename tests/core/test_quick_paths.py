@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from pdhellinger.engine import pairing
+from pdhellinger.engine import pairing, strata
 from pdhellinger.inputs import columns
 from pdhellinger.sklearn import hellinger_classif
 from pdhellinger.stats import cells, counts, sorting
@@ -128,3 +128,12 @@ def test_counts_are_sorted_whatever_follows_their_first_rows(odd):
     values = np.append(np.random.default_rng(0).poisson(3, 2000) - 2, [odd, 1])
     found = values[sorting.sorted_rows(values.astype(float))]
     np.testing.assert_array_equal(found, np.sort(values[~np.isnan(values)]))
+
+
+def test_the_warning_on_series_sorts_no_long_column_again(monkeypatch):
+    sorts, sort, n = [], strata.sorted_rows, 2000
+    monkeypatch.setattr(strata, "sorted_rows", lambda values: sorts.append(1) or sort(values))
+    walks = np.random.default_rng(0).normal(size=(n, 3)).cumsum(0)
+    frame = pd.DataFrame(walks, pd.date_range("2000", periods=n)).assign(era=np.arange(n) // 1000)
+    assert frame.hdep.matrix("era")["note"].str.contains("serial").all()
+    assert len(sorts) == 3
