@@ -30,7 +30,7 @@ _CODES = Role("categorical", f"at most {MAX_CODES} whole numbers, repeated")
 def role_of(column: Column, *, codes_are_levels: bool = True) -> Role:
     """The role of a column that is not named, by what it is called and what it holds."""
     content = column.content
-    if names_identifier(column.name) and content.whole:
+    if is_identifier(column):
         reason = "is named like an identifier, and holds whole numbers. Name it to use it"
         codes = codes_are_levels and content.holds_codes
         return Role("skipped", reason, wanted_as="categorical" if codes else "continuous")
@@ -39,6 +39,11 @@ def role_of(column: Column, *, codes_are_levels: bool = True) -> Role:
         note = f"{content.name} counts the rows, so it depends on whatever they are sorted by"
         return Role("continuous", "numbers that count the rows", note=note)
     return role
+
+
+def is_identifier(column: Column) -> bool:
+    """Whether a column is named like an identifier, and holds whole numbers."""
+    return names_identifier(column.name) and column.content.whole
 
 
 def holds_labels(content: Content) -> bool:

@@ -18,8 +18,7 @@ from ..inputs.arrays import array_column, array_design, named_arrays
 from ..inputs.columns import SparseColumns
 from ..inputs.content import MAX_CODES, Content
 from ..inputs.design import read_entries
-from ..inputs.identifiers import names_identifier
-from ..inputs.roles import holds_labels
+from ..inputs.roles import holds_labels, is_identifier
 from ..inputs.source import Column
 from ..options import Options
 from ..output import notes
@@ -30,6 +29,7 @@ _NOT_CLASSES = (
     "y looks like a measurement, and each of its values was taken as a class: bin it with "
     "pd.qcut, or use hellinger_regression for categorical features"
 )
+_IDENTIFIER = "it is named like an identifier, which is seldom a feature: drop it"
 # These notes leave the meaning of a score as it is. Any other is told.
 _HARMLESS = (
     "the interval is wide",
@@ -64,13 +64,8 @@ def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Optio
     thin = (classes.counts() < options.min_group_size).sum() > max(len(classes) / 2, MAX_CODES)
     outcome.add_notes(_NOT_CLASSES * bool(thin and target.content.storage in ("number", "time")))
     outcome.add_notes([column.values().note for column in columns] or "")
-    outcome.add_notes([_identifier_note(column) for column in columns] or "")
+    outcome.add_notes([_IDENTIFIER * is_identifier(column) for column in columns] or "")
     return outcome
-
-
-def _identifier_note(column: Column) -> str:
-    named = names_identifier(column.name) and column.content.whole
-    return "it is named like an identifier, which is seldom a feature: drop it" * named
 
 
 def against_target(X: Any, y: Any, arguments: Mapping[str, Any], options: Options) -> Outcome:

@@ -76,18 +76,17 @@ def _kind(
     # The first of each is what a smooth distribution gives. A long tail or an edge gives steps.
     outside = [np.abs(x) > edge for edge in (_EDGES if degrees > 2 else ())]
     steps = [step * side for step in outside for side in (np.sign(x), x > 0, x < 0)]
-    best, scores, plain = 0.0, [], []
+    best, scores = 0.0, []
     for patterns in ([x, *([np.sign(x), *steps] if steps else [])], [x * x, *outside]):
         directions = (np.array(patterns) * root) @ basis
         lengths = np.maximum(np.square(directions).sum(-1), 1e-12)
         explained = np.square(z @ directions.T).sum(0) / lengths
         best = max(best, explained.max())
         scores.append(max(explained[0] + _PLAIN, explained.max()))
-        plain.append(explained[0])
     total, df = np.square(z).sum(), len(sizes) - 1
     left, noise = total - best, (degrees - 1) * df
     if degrees > 2 and left > max(chdtri(noise, _NOISE), noise + _SHAPE * (total - degrees * df)):
         return "shape"
     if scores[1] > scores[0] * (1 + 1e-9):
         return "spread"
-    return "shift" if plain[0] >= _MOVED * total else "shape"
+    return "shift" if np.square(z[:, 0]).sum() >= _MOVED * total else "shape"
