@@ -9,7 +9,6 @@ import multiprocessing
 import resource
 import sys
 import time
-import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
@@ -17,6 +16,8 @@ import numpy as np
 import pandas as pd
 
 import pdhellinger  # noqa: F401
+
+from .racing import extra_memory, ours
 
 MB = 1e6
 MAX_PROCESS_BYTES = 2e9
@@ -56,9 +57,7 @@ def measure(rows: int, levels: tuple[int, ...], floats: int, repeats: int) -> Co
     resident = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     resident *= 1 if sys.platform == "darwin" else 1024
 
-    tracemalloc.start()  # in a run of its own, since tracing takes time
-    frame.hdep.matrix(n_jobs=1, progress=False)
-    extra = tracemalloc.get_traced_memory()[1]
+    extra = extra_memory(ours(frame))  # in a run of its own, since tracing takes time
     return Cost(min(times), int(frame.memory_usage().sum()), extra, resident)
 
 

@@ -1,7 +1,6 @@
 """What the options cost beside the plain call, and how that grows. Contenders take turns."""
 
 import time
-import tracemalloc
 from collections.abc import Callable
 from functools import partial
 
@@ -10,6 +9,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from .designs import autoregression, regimes
+from .racing import extra_memory
 from .runner import Verdicts, print_table
 from .simulate import generator
 from .units_real import MONTHS, cube
@@ -54,14 +54,6 @@ def _seconds(calls: Calls, turns: int) -> np.ndarray:
     return found.min(0)
 
 
-def _peak(call: Callable[[], object]) -> float:
-    tracemalloc.start()
-    call()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
 def speed(verdicts: Verdicts) -> None:
     with threadpool_limits(1):
         for j in (2, 5):
@@ -72,7 +64,9 @@ def speed(verdicts: Verdicts) -> None:
 def _long(verdicts: Verdicts, j: int) -> None:
     short, long = _calls(ROWS, j), _calls(10 * ROWS, j)
     seconds, later = _seconds(short, 9), _seconds(long, 3)
-    peaks, greater = (np.array([_peak(call) for call in each.values()]) for each in (short, long))
+    peaks, greater = (
+        np.array([extra_memory(call) / 1e6 for call in each.values()]) for each in (short, long)
+    )
     columns = [1e3 * seconds, seconds / seconds[0], later / seconds, peaks, greater / peaks]
     rows = [
         (name, *(f"{x:.1f}" for x in row)) for name, *row in zip(OPTIONS, *columns, strict=True)
