@@ -19,6 +19,7 @@ lint: $(VENV)/has-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 notebooks: $(VENV)/has-notebooks
 	$(BIN)/python notebooks/run.py
@@ -27,7 +28,7 @@ calibration: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks.calibration
 
 calibration-units: $(VENV)/has-bench
-	$(BIN)/python -m benchmarks.units
+	$(BIN)/python -m benchmarks.calibration.units
 
 # scanpy holds back pandas, so the peers get an environment of their own.
 bench:
@@ -35,10 +36,10 @@ bench:
 	$(VENV)-peers/bin/python -m benchmarks.speed
 
 bench-scale: $(VENV)/has-required
-	$(BIN)/python -m benchmarks.scale
+	$(BIN)/python -m benchmarks.speed.scale
 
 bench-cluster: $(VENV)/has-bench
-	$(BIN)/python -m benchmarks.cluster
+	$(BIN)/python -m benchmarks.speed.dask_cluster
 
 clean:
 	rm -rf $(VENV) $(VENV)-peers .venv-oldest .venv-newest

@@ -1,37 +1,23 @@
 """The ``.hdep`` methods for frames, which pandas, Polars and Dask share."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from .display.plots.pair import plot_pair
 from .engine import comparisons
-from .engine.loop import measure_request
-from .engine.outcome import Outcome
-from .engine.request import Request
-from .engine.strata import present_levels
-from .inputs.selector import omissions, role_table, select, select_pair
-from .inputs.source import Source
-from .options import OPTIONS, Options, design_keys
-from .output.table import check_names, tidy
-from .output.wording import show, show_some
+from .inputs.selector import omissions, role_table
+from .options import OPTIONS
+from .overview import Overviews
 from .stats.paper.settings import KFoldKDE, SplitKDE
+from .steps import Table
+from .wording import show_some
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Table = TypeVar("Table")
 
-_COLUMN_ARGUMENTS = ("categoricals", "continuous", "by", "within")
-
-
-class TableAccessor(Generic[Table]):
-    """A back end gives `_source`, and may replace the steps that stand below it."""
-
-    def __init__(self, frame: Any) -> None:
-        self._frame = frame  # and nothing else: pandas 2 keeps the accessor while a frame changes
+class TableAccessor(Overviews[Table]):
+    """The methods that return tables of V, and the plot."""
 
     def measure(
         self,
@@ -385,68 +371,3 @@ class TableAccessor(Generic[Table]):
         price | continuous | text read as numbers with a decimal comma, 'n/a' as missing
         """
         return self._native(role_table(self._source({"continuous": None})))
-
-    def _request(self, arguments: Mapping[str, Any]) -> tuple[Source, Request, Options]:
-        """Check a call's `arguments`, which are its ``locals()``, and find its columns."""
-        options = self._options(arguments)
-        sides = {name: arguments[name] for name in _COLUMN_ARGUMENTS if name in arguments}
-        sides, design = (
-            {name: list(key) if isinstance(key, Iterator) else key for name, key in keys.items()}
-            for keys in (sides, design_keys(arguments))
-        )
-        source = self._source(sides | design)
-        request = (select_pair if "by" in sides else select)(
-            source, **sides, design=design, nominal=options.nominal
-        )
-        return source, request, options
-
-    def _by_levels(
-        self,
-        source: Source,
-        request: Request,
-        options: Options,
-        chosen: Sequence[comparisons.Comparison],
-        level_keys: Sequence[str],
-    ) -> Table:
-        if not chosen:
-            name, where = show(request.groupings[0].name), " in any stratum" * bool(request.within)
-            message = f"The table is empty: {name} does not have two levels{where}."
-            warnings.warn(message, UserWarning, stacklevel=3)
-        return self._native(self._table(source, request, options, chosen, level_keys))
-
-    def _table(
-        self,
-        source: Source,
-        request: Request,
-        options: Options,
-        chosen: Sequence[comparisons.Comparison] | None = None,
-        level_keys: Sequence[str] = (),
-    ) -> pd.DataFrame:
-        check_names(request, level_keys, options)
-        chosen = comparisons.of_all_levels(request) if chosen is None else chosen
-        outcome = self._measure(source, request, chosen, options)
-        return tidy(request, chosen, level_keys, outcome, options)
-
-    def _source(self, keys: Mapping[str, Any]) -> Source:
-        """The frame as a source. `keys` are the arguments that name columns."""
-        raise NotImplementedError
-
-    def _options(self, arguments: Mapping[str, Any]) -> Options:
-        return Options.of(arguments)
-
-    def _present(self, source: Any, request: Request) -> list[list[int]]:
-        """For each stratum, the levels of the one grouping that have rows in it."""
-        strata = request.within.levels if request.within else None
-        return present_levels(strata, request.groupings[0].levels)
-
-    def _measure(
-        self,
-        source: Any,
-        request: Request,
-        chosen: Sequence[comparisons.Comparison],
-        options: Options,
-    ) -> Outcome:
-        return measure_request(request, chosen, options)
-
-    def _native(self, table: pd.DataFrame) -> Table:
-        return table

@@ -6,8 +6,8 @@ from typing import Any
 from .engine.comparisons import of_all_levels
 from .engine.loop import measure_request
 from .engine.outcome import Outcome
-from .engine.request import Grouping, Request
 from .inputs.arrays import array_column, array_design
+from .inputs.request import Grouping, Request
 from .inputs.selector import read_named
 from .options import Options
 from .stats.paper.settings import KFoldKDE, SplitKDE

@@ -4,8 +4,11 @@ import sys
 from types import SimpleNamespace
 
 from .engine.outcome import Outcome
-from .output import notes
 from .stats.paper import settings
 
-_MOVED = {"results": SimpleNamespace(Results=Outcome), "notes": notes, "settings": settings}
+_MOVED = {
+    "results": SimpleNamespace(Results=Outcome),
+    "notes": SimpleNamespace(Note=SimpleNamespace),  # a result holds each note's text as well
+    "settings": settings,
+}
 sys.modules.update({f"{__name__}.{name}": module for name, module in _MOVED.items()})  # type: ignore[misc]

@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, Self
 
 import numpy as np
 
-from .engine.workers import cores
-from .output.correction import check_correction
+from .cores import cores
 from .stats import methods
 from .stats.intervals import checked_confidence
 
@@ -63,7 +62,7 @@ class Options:
         for name in DESIGN:
             setattr(self, name, name in given)
         self._check_design(list(given))
-        self.rng = _seed(self.rng, needed=any(step.random for step in methods.chosen(self)))
+        self.rng = _seed(self.rng, needed=any(step.random for step in self.steps_for(False)))
         self.n_jobs = _checked_jobs(self.n_jobs)
         return self
 
@@ -93,7 +92,23 @@ class Options:
     @cached_property
     def steps(self) -> tuple[methods.Estimator, methods.Test]:
         """The estimator and the test."""
-        return methods.chosen(self)
+        return self.steps_for(nominal=False)
+
+    def steps_for(self, nominal: bool) -> tuple[methods.Estimator, methods.Test]:
+        """The same for a column of labels or of numbers. Each pair starts from the one seed."""
+        settings = None if self.method == "loo" else self.method
+        flips = methods.Flips(self.n_resamples, self.rng) if self.test == "permutation" else None
+        if self.by_units or nominal:
+            step = methods.ByUnits(flips, nominal) if self.by_units else methods.ByLabels(flips)
+            return step, step
+        tests = {
+            "smooth": methods.SmoothTest(),
+            "normal": methods.NormalTest(settings, self.rng),
+            "permutation": methods.PermutationTest(self.n_resamples, self.rng),
+        }
+        if settings is None:
+            return methods.LeaveOneOut(), tests[self.test]
+        return methods.KernelEstimator(settings, self.rng), tests[self.test]
 
     @property
     def needs_rows(self) -> bool:
@@ -124,6 +139,29 @@ def design_keys(arguments: Mapping[str, Any]) -> dict[str, Any]:
     if isinstance(keys["serial"], bool | np.bool_):
         keys["serial"] = bool(keys["serial"]) or None
     return {k: key for k, key in keys.items() if not isinstance(key, list | None) or key}
+
+
+def check_correction(correction: str | None, alpha: float) -> None:
+    """Raise unless `correction` is None or a method of statsmodels, and 0 < `alpha` < 1."""
+    if isinstance(alpha, bool) or not isinstance(alpha, Real):
+        raise TypeError(f"alpha must be a number between 0 and 1, such as 0.05; got {alpha!r}.")
+    if not 0 < alpha < 1:
+        raise ValueError(f"alpha must lie between 0 and 1, such as 0.05; got {alpha!r}.")
+    if correction is None or (isinstance(correction, str) and correction == "fdr_bh"):
+        return
+    from statsmodels.stats.multitest import multitest_alias
+
+    if not isinstance(correction, str) or correction.lower() not in multitest_alias:
+        choices = ", ".join(map(repr, ["bonferroni", "holm", *_other_methods(multitest_alias)]))
+        error = ValueError if isinstance(correction, str) else TypeError
+        raise error(f"Unknown correction {correction!r}. Choose None or one of {choices}.")
+
+
+def _other_methods(aliases: dict[str, str]) -> list[str]:
+    """The longest alias of each method is its readable name."""
+    names = {method: alias for alias, method in sorted(aliases.items(), key=lambda a: len(a[0]))}
+    spelt = {method if method.startswith("fdr_") else alias for method, alias in names.items()}
+    return sorted(spelt - {"bonferroni", "holm"})
 
 
 def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:

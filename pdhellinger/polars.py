@@ -9,9 +9,10 @@ import pandas as pd
 from ._extras import require
 from .accessor import TableAccessor
 from .frames.source import FrameSource
+from .inputs.column import Column
 from .inputs.foreign import from_polars
 from .inputs.identifiers import names_unit
-from .inputs.source import Column, as_keys
+from .inputs.source import as_keys
 
 if TYPE_CHECKING:
     import polars as pl

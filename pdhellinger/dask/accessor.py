@@ -10,7 +10,7 @@ from dask.dataframe.extensions import register_dataframe_accessor
 from ..accessor import TableAccessor
 from ..engine.comparisons import Comparison
 from ..engine.outcome import Outcome
-from ..engine.request import Request
+from ..inputs.request import Request
 from ..options import Options
 from .passes import measure_partitions
 from .source import DaskSource

@@ -9,12 +9,12 @@ import pandas as pd
 
 from ..engine.comparisons import Comparison
 from ..engine.strata import Stratum, rows_by_level
+from ..inputs.column import Column
 from ..inputs.content import Content
 from ..inputs.design import Entries, design_of, read_entries
 from ..inputs.levels import Levels
-from ..inputs.source import Column
-from ..output.wording import show
 from ..stats.rows import Ranking, Rows, level_sizes
+from ..wording import show
 from .readers import LevelReader, ValueReader
 from .tallies import column_of
 from .tree import Summaries

@@ -19,14 +19,14 @@ from ..engine.comparisons import Comparison
 from ..engine.evaluator import Evaluator
 from ..engine.loop import with_column_notes
 from ..engine.outcome import Outcome
-from ..engine.request import Request
 from ..engine.strata import Pair
 from ..inputs.design import lacking_notes
+from ..inputs.request import Request
 from ..options import Options
 from ..stats.rest import Rest
 from ..stats.rows import UsableLevels, usable_levels
+from ..stats.staged import Stages
 from ..stats.units.cautions import too_many_levels
-from ..stats.units.staged import Stages
 from . import tree
 from .counts import Counts
 from .jobs import Job, Plan, Plans, check_rows, further_plans

@@ -7,8 +7,8 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
+from ..inputs.column import Column
 from ..inputs.levels import factorize
-from ..inputs.source import Column
 from ..inputs.storage import Array, unwrap
 from ..inputs.values import to_floats
 from .tallies import column_of, joined

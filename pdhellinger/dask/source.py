@@ -8,14 +8,15 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 
-from ..engine.request import Grouping, Request
 from ..frames.source import FrameSource
+from ..inputs.column import Column
 from ..inputs.content import MAX_CODES, Content
 from ..inputs.design import read_repeats
 from ..inputs.levels import MAX_LEVELS, Levels
+from ..inputs.request import Grouping, Request
 from ..inputs.roles import TOO_MANY_LEVELS
-from ..inputs.source import Column, as_keys
-from ..output.wording import show
+from ..inputs.source import as_keys
+from ..wording import show
 from . import tree
 from .partitions import Layout
 from .readers import Dictionary, LevelReader

@@ -12,7 +12,7 @@ from pandas.api.types import union_categoricals
 from ..inputs.content import Content, counts_up
 from ..inputs.levels import MAX_LEVELS, Levels, cross
 from ..inputs.storage import Array, storage_of, unwrap
-from ..output.wording import show
+from ..wording import show
 
 INDEX = "\0index"  # in place of a column's name
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from ..engine.comparisons import Comparison
 from ..stats.rows import UsableLevels
+from ..stats.staged import Stages
 from ..stats.units.plan import added
-from ..stats.units.staged import Stages
 from . import tree
 from .jobs import Job
 from .readers import changed

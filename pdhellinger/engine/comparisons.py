@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..inputs.levels import as_index
-from ..output.wording import show, show_some
-from .request import Grouping, Request
+from ..inputs.request import Grouping, Request
+from ..wording import show, show_some
 
 MAX_PAIRWISE_LEVELS = 1_000
 REST = "(rest)"

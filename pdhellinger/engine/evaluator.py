@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..inputs.columns import FloatColumns
+from ..inputs.floats import FloatColumns
 from ..options import Options
 from ..output import notes
 from ..stats.counts import DENSE_LEVELS, CountTable, Stack
 from ..stats.explain import explain
+from ..stats.facts import Fact
 from ..stats.loo import windows
-from ..stats.methods import Batch, chosen
+from ..stats.methods import Batch
 from ..stats.nominal.estimator import one_label
+from ..stats.pairs import row_weights
 from ..stats.rows import Rows
 from ..stats.ties import float_error, scale
-from ..stats.units.pairs import row_weights
 from .outcome import Outcome
 from .strata import Pair
 
@@ -38,7 +39,7 @@ class Evaluator:
     def __init__(self, outcome: Outcome, options: Options, nominal: bool = False) -> None:
         """With `nominal`, the pairs' values are the codes of labels."""
         self._outcome, self._confidence, self._nominal = outcome, options.confidence, nominal
-        self._estimator, self._test = steps = chosen(options, nominal)
+        self._estimator, self._test = steps = options.steps_for(nominal)
         self._explains, self._slow = options.explain and not nominal, any(s.slow for s in steps)
         self._needs_rows = self._explains or any(step.needs_rows for step in steps)
         self._waiting: dict[tuple[int, ...], dict[int, CountTable]] = defaultdict(dict)
@@ -61,7 +62,7 @@ class Evaluator:
         if data.constant and self._nominal:
             self._outcome.fit.flat[position] = one_label(len(usable.codes), usable.smallest)
             self._outcome.pvalue.flat[position] = 1
-            self._add_note(position, notes.ONE_LABEL)
+            self._add_note(position, Fact("one_label"))
             return
         if data.constant:
             self._add_constant(position)
@@ -72,7 +73,7 @@ class Evaluator:
 
     def _add_constant(self, position: int) -> None:
         self._outcome.bhattacharyya.flat[position] = self._outcome.pvalue.flat[position] = 1
-        self._add_note(position, notes.CONSTANT)
+        self._add_note(position, Fact("constant"))
 
     def _add_table(self, position: int, table: CountTable) -> None:
         shape, capacity = _stacking(*table.counts.shape, table.n)
@@ -94,7 +95,7 @@ class Evaluator:
             if position in self._unmerged or (merged := float_error.merged(table)) is table:
                 continue
             self._unmerged[position] = exact = scale.default_estimate(Stack.of([table]))[0]
-            self._add_note(position, notes.float_error(exact))
+            self._add_note(position, Fact("float_error", exact=exact))
             del tables[position]
             if merged.constant:
                 self._rows.pop(position, None)
@@ -120,12 +121,12 @@ class Evaluator:
 
     def _note_ties(self, position: int, estimates: scale.Estimates) -> None:
         if self._estimator.exact_only:
-            self._add_note(position, notes.paper_on_ties(estimates.coarse))
+            self._add_note(position, Fact("paper_on_ties", coarse=estimates.coarse))
         elif not self._by_units:  # those steps look again, as the units may explain the ties
             exact = self._unmerged.get(position, estimates.exact)
-            self._add_note(position, notes.coarse_scale(exact))
+            self._add_note(position, Fact("coarse_scale", exact=exact))
         if self._test.exact_only:
-            self._add_note(position, notes.NORMAL_TEST_ON_TIES)
+            self._add_note(position, Fact("normal_test_on_ties"))
 
     def _apply(self, positions: list[int], batch: Batch) -> None:
         outcome = self._outcome
@@ -137,7 +138,7 @@ class Evaluator:
             outcome.pvalue.flat[positions] = pvalues
             self._estimator.review(batch, fit, pvalues)
             unresolved = (pvalues < 1 - self._confidence) & (fit["bhattacharyya"] >= 1)
-            batch.notes += [(i, notes.UNRESOLVED) for i in unresolved.nonzero()[0].tolist()]
+            batch.notes += [(i, Fact("unresolved")) for i in unresolved.nonzero()[0].tolist()]
         for name, values in batch.extras.items():
             outcome.extras[name].flat[positions] = values
         for i in np.flatnonzero(~failed).tolist() if self._explains else ():
@@ -159,6 +160,6 @@ class Evaluator:
             extras[side][at] = self._labels[position][int(codes[level])]
             extras[f"median_{side}"][at] = self._columns[position].midpoint(at[1], *middle)
 
-    def _add_note(self, position: int, note: notes.Note) -> None:
-        before, text = self._outcome.note.flat[position], note.worded(self._labels[position])
+    def _add_note(self, position: int, fact: Fact) -> None:
+        before, text = self._outcome.note.flat[position], notes.worded(fact, self._labels[position])
         self._outcome.note.flat[position] = f"{before}; {text}" if before else text

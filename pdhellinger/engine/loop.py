@@ -5,16 +5,18 @@ from functools import cache
 
 import numpy as np
 
+from ..cores import cores
+from ..inputs.request import Request
 from ..options import Options
 from ..output import notes
-from ..output.wording import join_notes
+from ..stats.facts import Fact
+from ..wording import join_notes
 from . import workers
 from .comparisons import Comparison
 from .evaluator import Evaluator
 from .hints import misleading_series
 from .outcome import Outcome
 from .pairing import pairs_of
-from .request import Request
 from .strata import Stratum, strata_of
 
 _BLOCK_ROWS = 1 << 19  # values that a block may hold on to
@@ -91,7 +93,7 @@ def measure(
     if rows >= _THREADED_FROM and not options.needs_rows:
         stored = stratum(strata[0]).columns.stored(0)
         length = len(stored.rows) if stored else rows
-    threads = options.n_jobs or (workers.cores() if length >= _THREADED_FROM else 1)
+    threads = options.n_jobs or (cores() if length >= _THREADED_FROM else 1)
     if options.n_jobs is None and rows >= _LONG:
         # A thread holds about two columns' worth of memory, which should not outgrow the frame.
         threads = min(threads, max(2, items // 3))
@@ -102,5 +104,7 @@ def measure(
     size = 1 if any(step.slow for step in options.steps) else max(size, 1)
     workers.run(work, items, size, threads, options.progress, outcome.n.size)
     if correlated.any():
-        outcome.add_notes(np.where(correlated & ~np.isnan(outcome.pvalue), notes.SERIAL.text, ""))
+        outcome.add_notes(
+            np.where(correlated & ~np.isnan(outcome.pvalue), notes.worded(Fact("needs_serial")), "")
+        )
     return outcome

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..inputs.columns import FloatColumns
 from ..inputs.design import Entries, design_of, lacking_notes, read_entries
+from ..inputs.floats import FloatColumns
 from ..inputs.levels import Levels
+from ..inputs.request import Request
 from ..options import Options
 from ..stats.counts import CountTable
 from ..stats.rest import Rest
@@ -16,7 +17,6 @@ from ..stats.rows import Ranking, Rows, UsableLevels, level_sizes, usable_levels
 from ..stats.sorting import sorted_rows
 from ..stats.sparse import SparseRanking
 from .comparisons import Comparison
-from .request import Request
 
 _FEW_LEVELS = 32  # a stratum keeps up to this many codes, whether it uses them or not
 

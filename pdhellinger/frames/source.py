@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.request import Request
+from ..inputs.column import Column
 from ..inputs.content import Content
 from ..inputs.identifiers import names_unit
-from ..inputs.source import COLLECTIONS, Column, as_keys
+from ..inputs.request import Request
+from ..inputs.source import COLLECTIONS, as_keys
 from ..inputs.storage import Array, as_array, unwrap
 from ..inputs.text.layout import diagnose
-from ..output.wording import show, show_some
+from ..wording import show, show_some
 
 
 class FrameSource:

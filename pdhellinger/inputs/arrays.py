@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..options import design_keys
-from ..output.wording import show
+from ..wording import show
+from .column import Column
 from .content import Content
 from .foreign import library_of
-from .source import Column
 from .storage import Array, as_array
 
 

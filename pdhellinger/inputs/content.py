@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..output.wording import join_notes, show_some
+from ..wording import join_notes, show_some
 from .levels import Levels, MissingCode, check_level_count, factorize, in_order, keep, label_doubts
 from .storage import Array, storage_of, unwrap
 from .text.objects import read_objects

@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..output import notes
+from ..stats.facts import Fact
 from ..stats.rows import Design
 from ..stats.units.adjust import refusal
+from .column import Column
 from .content import Content
 from .identifiers import names_unit
 from .levels import cross
 from .roles import infer_role
-from .source import Column
+from .times import grid_places
 from .values import to_floats
 
 _MOST_ROWS = 2**53  # that counts may stand for
-_FARTHEST = 2**31  # steps in one gap of a series
 
 
 class Entries(NamedTuple):
@@ -103,15 +103,15 @@ def design_of(
         weights=one.get("weights"),
         repeats=one["freq_weights"].astype(np.int64) if "freq_weights" in one else None,
         clusters=one.get("cluster"),
-        times=_steps(one["serial"], time) if "serial" in one else None,
+        times=grid_places(one["serial"], time) if "serial" in one else None,
         covariates=tuple(a for e, a in zip(entries, arrays, strict=True) if e.option == "adjust"),
     )
     return design, rows, lacking
 
 
-def lacking_notes(lacking: Mapping[str, int]) -> list[notes.Note]:
+def lacking_notes(lacking: Mapping[str, int]) -> list[Fact]:
     """A note for each column of the design that is missing on some rows."""
-    return [notes.rows_without(name, rows) for name, rows in lacking.items() if rows]
+    return [Fact("rows_without", name=name, count=rows) for name, rows in lacking.items() if rows]
 
 
 def _covariate(column: Column) -> np.ndarray:
@@ -120,21 +120,3 @@ def _covariate(column: Column) -> np.ndarray:
     if not identifier and "continuous" in (role.role, role.wanted_as):
         return to_floats(column.values().array)
     return column.levels().codes
-
-
-def _steps(times: np.ndarray, name: str) -> np.ndarray:
-    """Each time's place on a grid whose step is the typical one, so that gaps stay gaps."""
-    order = np.argsort(times, kind="stable")
-    ascending = times[order]
-    if repeated := np.count_nonzero(ascending[1:] == ascending[:-1]):
-        raise ValueError(
-            f"serial needs one row for each time, but {repeated:,} rows repeat a time in {name}. "
-            "For several series, name what tells them apart as within= (a result for each) or, "
-            "in place of serial, as cluster= (one result)."
-        )
-    places = np.zeros(len(times), np.int64)
-    if len(gaps := np.minimum(np.diff(ascending), np.finfo(float).max)):
-        typical = np.partition(gaps, (len(gaps) - 1) // 2)[(len(gaps) - 1) // 2]
-        with np.errstate(over="ignore"):
-            places[order[1:]] = np.clip(np.rint(gaps / typical), 1, _FARTHEST).cumsum()
-    return places

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from pandas.io.stata import StataMissingValue
 
-from ..output.wording import join_notes, show, show_some
 from ..stats.rows import level_sizes
+from ..wording import join_notes, show, show_some
 from .foreign import objects
 from .storage import Array
 

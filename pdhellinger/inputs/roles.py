@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..output.wording import show_some
+from ..wording import show_some
+from .column import Column
 from .content import MAX_CODES, Content
 from .identifiers import names_identifier
 from .levels import MAX_LEVELS
-from .source import Column
 
 TOO_MANY_LEVELS = f"has more than {MAX_LEVELS:,} levels, which is the limit"
 _ROWS_PER_LABEL = 2

@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.request import Grouping, Request
-from ..output.wording import join_notes, show
 from ..stats.cells import MAX_CELLS
+from ..wording import join_notes, show
+from .column import ROLES, Column, too_many_labels
 from .content import MAX_CODES
 from .design import read_repeats
 from .foreign import objects
 from .identifiers import repeats_units
+from .request import Grouping, Request
 from .roles import holds_labels, infer_role, role_of
-from .source import ROLES, Column, Source, too_many_labels
+from .source import Source
 from .text.layout import diagnose, has_odd_names
 
 _MOST_NAMED_IN_WARNING = 8

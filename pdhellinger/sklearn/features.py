@@ -12,17 +12,18 @@ from scipy import sparse
 from ..engine.comparisons import Comparison, of_all_levels
 from ..engine.loop import measure, measure_request
 from ..engine.outcome import Outcome
-from ..engine.request import Grouping, Request
 from ..engine.strata import Stratum
 from ..inputs.arrays import array_column, array_design, named_arrays
-from ..inputs.columns import SparseColumns
+from ..inputs.column import Column
 from ..inputs.content import MAX_CODES, Content
 from ..inputs.design import read_entries
+from ..inputs.floats import SparseColumns
+from ..inputs.request import Grouping, Request
 from ..inputs.roles import holds_labels, is_identifier
-from ..inputs.source import Column
 from ..options import Options
 from ..output import notes
-from ..output.wording import show, show_some
+from ..stats.facts import Fact
+from ..wording import show, show_some
 
 _MOST_KINDS = 3  # of note in one warning
 _NOT_CLASSES = (
@@ -35,9 +36,7 @@ _HARMLESS = (
     "the interval is wide",
     "the interval may cover",
     "ranked in the order of its categories",
-    notes.CONSTANT.text,
-    notes.ONE_LABEL.text,
-    notes.UNRESOLVED.text,
+    *(notes.worded(Fact(kind)) for kind in ("constant", "one_label", "unresolved")),
 )
 
 

@@ -14,8 +14,8 @@ from sklearn.utils._set_output import _get_output_config
 from ..inputs.arrays import array_column
 from ..inputs.design import read_weights
 from ..inputs.foreign import library_of
-from ..options import DESIGN, Options, design_keys
-from ..output.correction import check_correction, correct
+from ..options import DESIGN, Options, check_correction, design_keys
+from ..output.correction import correct
 from ..output.fields import CORRECTED, FIELDS, KEYS
 from ..stats.paper.settings import KFoldKDE, SplitKDE
 from .features import against_classes, feature_names, warn_of_notes

@@ -2,31 +2,28 @@
 
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ..output.notes import Note
 from . import intervals
 from .counts import Stack
+from .facts import Facts
 from .loo import estimator, small_levels
 from .nominal import cautions as label_cautions
 from .nominal import estimator as label_estimator
 from .nominal.order import canonical
 from .nominal.statistic import label_test
+from .pairs import evaluate_pairs
 from .paper.normal import normal_test
 from .paper.settings import KFoldKDE, SplitKDE
 from .paper.splitting import kde_estimate, work_refusal
 from .smooth.permutation import permutation_test
 from .smooth.scores import ORDERS
 from .smooth.statistic import smooth_test
+from .staged import Stages, evaluate_stages
 from .ties import coarse
-from .units.evaluate import Flips
-from .units.pairs import evaluate_pairs
-from .units.staged import Stages, evaluate_stages
-
-if TYPE_CHECKING:
-    from ..options import Options
+from .units.finish import Flips
 
 TESTS = ("smooth", "normal", "permutation")
 _KERNEL_METHODS: dict[str, SplitKDE | KFoldKDE] = {"split": SplitKDE(), "kfold": KFoldKDE()}
@@ -38,7 +35,7 @@ class Batch:
 
     stack: Stack
     rows: list[Any]  # if a step needs them, each pair's `Rows`, or from Dask their `Stages`
-    notes: list[tuple[int, Note]] = field(default_factory=list)
+    notes: Facts = field(default_factory=list)
     extras: dict[str, np.ndarray] = field(default_factory=dict)  # further fields, such as n_eff
     coarse: bool = False  # whether ties would pass for dependence on the exact values
     pvalues: np.ndarray | None = None  # from an estimator that finds them on the way
@@ -105,8 +102,7 @@ class KernelEstimator(Estimator):
         # A half split averages over half of the rows, which doubles the variance.
         slope = (1 / np.bincount(levels)).sum() / (2 * j * (j - 1))
         fit["slope"] = slope * (1 + isinstance(self._settings, SplitKDE))
-        if found.note:
-            batch.notes.append((0, Note(found.note)))
+        batch.notes += [(0, fact) for fact in found.facts]
         return fit
 
 
@@ -135,8 +131,8 @@ class NormalTest(Test):
     def pvalues(self, batch: Batch) -> np.ndarray:
         values, levels, j = batch.rows[0].canonical()
         pvalue = normal_test(values, levels, j, self.settings, np.random.default_rng(self.seed))
-        if np.isnan(pvalue):
-            batch.notes.append((0, Note(work_refusal(len(values), j))))
+        if refusal := work_refusal(len(values), j):
+            batch.notes.append((0, refusal))
         return np.array([pvalue])
 
 
@@ -191,23 +187,6 @@ class ByUnits(Estimator, Test):
     def pvalues(self, batch: Batch) -> np.ndarray:
         assert batch.pvalues is not None
         return batch.pvalues
-
-
-def chosen(options: "Options", nominal: bool = False) -> tuple[Estimator, Test]:
-    """The steps for checked options. Each pair starts from one seed, whatever the others draw."""
-    settings, seed = None if options.method == "loo" else options.method, options.rng
-    if options.by_units or nominal:
-        flips = Flips(options.n_resamples, seed) if options.test == "permutation" else None
-        step = ByUnits(flips, nominal) if options.by_units else ByLabels(flips)
-        return step, step
-    tests = {
-        "smooth": SmoothTest(),
-        "normal": NormalTest(settings, seed),
-        "permutation": PermutationTest(options.n_resamples, seed),
-    }
-    return LeaveOneOut() if settings is None else KernelEstimator(settings, seed), tests[
-        options.test
-    ]
 
 
 def checked_method(method: Any) -> str | SplitKDE | KFoldKDE:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..output import notes
+from .facts import Fact
 
 _GAP = 0.1  # between the share that is missing in a level and in the others
 _ODDS_RATIO = 2.5
@@ -16,12 +16,12 @@ def evenly_missing(sizes: np.ndarray, totals: np.ndarray) -> np.ndarray:
     return (most - shares.min(-1) < _GAP) & (most < 1)
 
 
-def missing_notes(sizes: np.ndarray, totals: np.ndarray) -> list[notes.Note]:
+def missing_notes(sizes: np.ndarray, totals: np.ndarray) -> list[Fact]:
     """Notes on levels that have values on `sizes` of their `totals` rows."""
     if evenly_missing(sizes, totals):
         return []
     empty = np.flatnonzero((sizes == 0) & (totals > 0))
-    found = [notes.no_values(empty, totals[empty])] if len(empty) else []
+    found = [Fact("no_values", empty, totals[empty])] if len(empty) else []
     codes = np.flatnonzero(sizes)
     rows, gone = totals[codes].astype(float), (totals - sizes)[codes].astype(float)
     if len(codes) < 2 or not gone.any():
@@ -34,7 +34,9 @@ def missing_notes(sizes: np.ndarray, totals: np.ndarray) -> list[notes.Note]:
     far &= evidence > np.log(len(codes) / _RISK)
     if far.any() and not far.all():
         often, else_ = (gone[some].sum() / rows[some].sum() for some in (far, ~far))
-        found.append(notes.often_missing(codes[far], totals[codes[far]], often, else_))
+        found.append(
+            Fact("often_missing", codes[far], totals[codes[far]], share=often, elsewhere=else_)
+        )
     return found
 
 

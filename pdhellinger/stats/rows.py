@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..output import notes
 from .cells import CHUNK, Cells, row_cells
 from .counts import CountTable, count, islands, padded
+from .facts import Fact
 from .missing import missing_notes
 
 
@@ -27,7 +27,7 @@ class UsableLevels(NamedTuple):
     codes: np.ndarray
     n: int
     smallest: int
-    notes: list[notes.Note]
+    notes: list[Fact]
 
     @property
     def computable(self) -> bool:
@@ -51,12 +51,15 @@ def usable_levels(
     codes = (sizes >= min_group_size).nonzero()[0]
     present = np.count_nonzero(sizes)
     found = []
-    if len(codes) < 2:
-        few = notes.too_few_levels(len(codes), int(present), min_group_size)
-        found.append(few if present else notes.NO_ROWS)
+    if present < 2:
+        found.append(Fact("one_level" if present else "no_rows"))
+    elif len(codes) < 2:
+        which = "only one" if len(codes) else "no"
+        found.append(Fact("too_few_levels", which=which, least=min_group_size))
     if present > len(codes):
         small = ((sizes > 0) & (sizes < min_group_size)).nonzero()[0]
-        found.append(notes.left_out(small, sizes[small], min_group_size))
+        kind, rows = "many_left_out" if len(small) > 3 else "left_out", sizes[small]
+        found.append(Fact(kind, small, rows, least=min_group_size, count=rows.sum()))
     if totals is not None and totals is not sizes and present:
         found += missing_notes(sizes, totals)
     used = sizes[codes]

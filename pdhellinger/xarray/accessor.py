@@ -8,8 +8,8 @@ import xarray as xr
 
 from ..inputs.selector import select
 from ..options import Options, design_keys
-from ..output.wording import show, show_some
 from ..stats.paper.settings import KFoldKDE, SplitKDE
+from ..wording import show, show_some
 from .maps import result_dataset
 from .source import LabelledSource
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from ..engine.comparisons import Comparison
 from ..engine.loop import measure
-from ..engine.request import Grouping
 from ..engine.strata import Stratum
+from ..inputs.column import Column
 from ..inputs.content import Content
 from ..inputs.design import read_entries
-from ..inputs.source import Column
+from ..inputs.request import Grouping
 from ..inputs.storage import Array, storage_of
 from ..options import Options
-from ..output.wording import join_notes, show
+from ..wording import join_notes, show
 
 
 class Reader(NamedTuple):

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..engine.request import Grouping
-from ..inputs.source import Column, as_keys
-from ..output.wording import show, show_some
+from ..inputs.column import Column
+from ..inputs.request import Grouping
+from ..inputs.source import as_keys
+from ..wording import show, show_some
 
 Labelled = xr.DataArray | xr.Dataset
 Dims = tuple[Hashable, ...]

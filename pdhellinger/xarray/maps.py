@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..engine.request import Grouping, Request
-from ..inputs.source import Column
+from ..inputs.column import Column
+from ..inputs.request import Grouping, Request
 from ..options import Options
 from ..output.correction import correct
 from ..output.fields import CORRECTED, FIELDS, KEYS, MEDIANS, extra_fields
-from ..output.wording import join_notes, show
+from ..wording import join_notes, show
 from .blocks import Reader, measure_block
 from .dimensions import Dims, check_pair
 

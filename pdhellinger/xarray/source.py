@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.request import Request
+from ..inputs.column import ROLES, Column
 from ..inputs.content import Content
 from ..inputs.design import read_weights
 from ..inputs.identifiers import names_unit
-from ..inputs.source import ROLES, Column, as_keys
-from ..output.wording import show, show_some
+from ..inputs.request import Request
+from ..inputs.source import as_keys
+from ..wording import show, show_some
 from .dimensions import Dims, check_aligned, sample_dims
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from benchmarks.kinds import MAIN
-from benchmarks.simulate import generator, replicate
+from benchmarks.calibration.kinds import MAIN
+from benchmarks.calibration.simulate import generator, replicate
 from pdhellinger import hellinger_dependence
 
 EXPLAINED = ["kind", "lowest", "highest", "auc", "median_lowest", "median_highest"]

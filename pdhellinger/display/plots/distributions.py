@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...output.wording import show_some
+from ...wording import show_some
 from .. import captions
 from ..text import Estimate, PValue, as_text, as_texts, is_missing, wrap_all
 from . import binning, canvas, marks

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...engine.request import Request
+from ...inputs.column import Column
 from ...inputs.design import design_of, read_entries
 from ...inputs.levels import as_index
-from ...inputs.source import Column
+from ...inputs.request import Request
 from ...inputs.values import to_floats
 from ...options import Options
+from ...stats.pairs import sample_of
 from ...stats.rows import Design, level_sizes
 from ...stats.units.evaluate import final_weights
-from ...stats.units.pairs import sample_of
 from ..text import as_texts
 from .axis import Dates, Labels, Numbers
 from .distributions import plot_levels

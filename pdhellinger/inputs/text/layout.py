@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...output.wording import show, show_some
+from ...wording import show, show_some
 from ..storage import storage_of, unwrap
 from .objects import read_objects
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...output.wording import show_some
+from ...wording import show_some
 from ..foreign import library_of
 from ..values import exact_floats, to_floats
 from .dates import read_dates, read_durations

@@ -11,7 +11,7 @@ from . import windows
 from .roots import root
 
 
-class Layout(NamedTuple):
+class BinLayout(NamedTuple):
     """Where a stack's bins and windows begin and end, as numbers of cells.
 
     Every sum of the estimator is linear in a bin's rows, so a bin may be split into its cells, each
@@ -55,7 +55,7 @@ class Boxes(NamedTuple):
     """The windows of a stack on the first few rungs of its ladder."""
 
     stack: Stack
-    layout: Layout
+    layout: BinLayout
     bounds: np.ndarray  # where each rung starts and stops
     inside: np.ndarray  # m: the rows in each bin, in one row for all tables or in one each
     around: np.ndarray  # M: the rows in its window
@@ -66,10 +66,10 @@ class Boxes(NamedTuple):
         """All rungs. The tables must share a ladder."""
         n, (profiles, which) = int(stack.sizes.sum(-1).max()), stack.profiles
         ladder, dtype = windows.ladder(n), np.min_scalar_type(-max(n, 2**7) - 1)
-        layout = Layout.of(ladder, profiles)
+        layout = BinLayout.of(ladder, profiles)
         inside, around = (each[:, 0] for each in layout.sums(profiles[:, None], dtype))
         if 1 < len(profiles) < len(stack):
-            layout = Layout(layout.binned, *(each[which] for each in layout[1:]))
+            layout = BinLayout(layout.binned, *(each[which] for each in layout[1:]))
             inside, around = inside[which], around[which]
         kept = layout.sums(stack.counts, dtype) if stack.dense else None
         return cls(stack, layout, ladder.bounds(profiles.shape[1]), inside, around, kept)

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...output import notes
 from .. import intervals
 from ..counts import Stack
+from ..facts import Fact, Facts
 from . import windows
 
 RELIABLE_ROWS = 10  # the harmonic mean of level sizes from which intervals hold
@@ -55,18 +55,16 @@ def raise_to_bound(
     fit["bhattacharyya"][tables] = np.minimum(fit["bhattacharyya"][tables], most)
 
 
-def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> list[tuple[int, notes.Note]]:
+def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> Facts:
     """Notes on fragile results, each with its table's place in the stack."""
     sizes, found = stack.sizes, _wide_intervals(stack, fit, pvalues)
     for i in (RELIABLE_ROWS * (1 / sizes).sum(-1) > sizes.shape[1] * (1 + 1e-9)).nonzero()[0]:
         few = sizes[i] < RELIABLE_ROWS
-        found.append((i, notes.few_rows(stack.codes[i, few], sizes[i, few])))
+        found.append((i, Fact("few_rows", stack.codes[i, few], sizes[i, few])))
     return found
 
 
-def _wide_intervals(
-    stack: Stack, fit: np.ndarray, pvalues: np.ndarray
-) -> list[tuple[int, notes.Note]]:
+def _wide_intervals(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> Facts:
     """Say why an interval is wide, where a reader would conclude otherwise without that cause."""
     sizes, rows = stack.sizes, stack.sizes.sum(-1)
     noisy = noisy_levels(sizes) & (sizes < AMPLE_ROWS)
@@ -89,8 +87,9 @@ def _wide_intervals(
     found = []
     for i in (vague | (noisy.any(-1) & (undecided | swayed))).nonzero()[0]:
         if vague[i] and fine[i]:
-            found.append((i, notes.FINE_STRUCTURE))
+            found.append((i, Fact("fine_structure")))
         else:
             small = noisy[i] if noisy[i].any() else sizes[i] <= np.median(sizes[i])
-            found.append((i, notes.wide(stack.codes[i, small], sizes[i, small], sizes.shape[1])))
+            kind = "wide" if sizes.shape[1] > 2 else "wide_of_two"
+            found.append((i, Fact(kind, stack.codes[i, small], sizes[i, small])))
     return found

@@ -2,16 +2,13 @@
 
 import numpy as np
 
-from ...output import notes
-from ...output.notes import Note
 from ..counts import Stack
+from ..facts import Fact, Facts
 from ..loo import small_levels
 from ..units.plan import Plan
 
 _HOPELESS = 0.9  # the share of rows whose label occurs once
 _SPARSE = 0.25  # the mean, over levels, of the share of rows whose label occurs once in the level
-
-Notes = list[tuple[int, Note]]
 
 
 def unique(units: np.ndarray, masses: np.ndarray) -> np.ndarray:
@@ -19,16 +16,13 @@ def unique(units: np.ndarray, masses: np.ndarray) -> np.ndarray:
     return (masses * (units == 1)).sum(-1) >= _HOPELESS * masses.sum(-1)
 
 
-def in_one_unit(kind: str) -> Note:
+def in_one_unit(kind: str) -> Fact:
     """The reason for which a table is refused. `kind` is "row", "cluster" or "stretch"."""
     where = "once" if kind == "row" else f"in one {kind} each"
-    return Note(
-        f"not computed: nearly all labels occur {where}, so they say nothing about the levels "
-        "(merge rare labels, or leave out an identifier)"
-    )
+    return Fact("unique_labels", where=where)
 
 
-def refuse_unique(masses: np.ndarray, fit: np.ndarray, found: Notes) -> Notes:
+def refuse_unique(masses: np.ndarray, fit: np.ndarray, found: Facts) -> Facts:
     """Set `fit` to NaN, and replace the notes, where nearly every row has a label of its own."""
     refused = unique(masses, masses)
     fit["bhattacharyya"][refused] = np.nan
@@ -36,33 +30,27 @@ def refuse_unique(masses: np.ndarray, fit: np.ndarray, found: Notes) -> Notes:
     return others + [(i, in_one_unit("row")) for i in np.flatnonzero(refused).tolist()]
 
 
-def on_pooling(made: Plan) -> list[Note]:
+def on_pooling(made: Plan) -> list[Fact]:
     """Say if the test over units has fewer scores than there are labels."""
     labels, own = np.count_nonzero(made.table.sum(1)), made.orders[-1] - 1
     if labels == own + 1:
         return []
-    text = f"the test takes the rarest {labels - own:,} of the {labels:,} labels as one"
-    if not own:
-        text = (
-            f"no p-value: {labels:,} labels, none of them the commonest, are too many for the test"
-        )
-    return [Note(f"{text} (merge labels or levels)")]
+    return [Fact("pooled_labels" if own else "untestable_labels", rare=labels - own, count=labels)]
 
 
-def on_sparseness(shares: np.ndarray, kind: str = "row") -> Notes:
+def on_sparseness(shares: np.ndarray, kind: str = "row") -> Facts:
     """For tables in whose levels these (B, J) shares of the units are alone with their label."""
-    text = (
-        f"the table is sparse, so the estimate is rough: in a typical level, {{:.0%}} of the rows "
-        f"have a label that no other {kind} of it has (merge rare labels)"
-    )
     means = shares.mean(-1)
-    return [(i, Note(text.format(means[i]))) for i in np.flatnonzero(means >= _SPARSE).tolist()]
+    return [
+        (i, Fact("sparse_table", share=means[i], unit=kind))
+        for i in np.flatnonzero(means >= _SPARSE).tolist()
+    ]
 
 
-def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> Notes:
+def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> Facts:
     """Notes on the fragile results of independent rows."""
     singles = np.hstack([(counts == 1).sum(-1) for _, counts in stack.blocks()])
     found = on_sparseness(singles / stack.sizes)
     found += small_levels.warnings(stack, fit, pvalues)
     computed = ~np.isnan(fit["bhattacharyya"])
-    return [(i, note) for i, note in found if computed[i] and note is not notes.FINE_STRUCTURE]
+    return [(i, note) for i, note in found if computed[i] and note.kind != "fine_structure"]

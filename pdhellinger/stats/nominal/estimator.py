@@ -21,7 +21,7 @@ _HIDDEN, _FILLED, _SINGLE = 0.5, 0.25, 0.15
 
 
 @dataclass
-class Cells:
+class LabelCounts:
     """Some levels of B tables. Counts need not be whole."""
 
     counts: np.ndarray  # (B, j, K): N
@@ -60,15 +60,15 @@ def estimate(stack: Stack) -> np.ndarray:
     sizes, masses = stack.sizes[..., None] + 0.0, stack.masses[:, None] + 0.0
     shares = sizes / sizes.sum(1, keepdims=True)
 
-    def blocks() -> Iterable[Cells]:
+    def blocks() -> Iterable[LabelCounts]:
         for levels, counts in stack.blocks():
-            yield Cells(counts + 0.0, sizes[:, levels], shares[:, levels], masses)
+            yield LabelCounts(counts + 0.0, sizes[:, levels], shares[:, levels], masses)
 
     kept = list(blocks()) if stack.dense else None
     return fitted(lambda: kept or blocks(), stack.sizes)
 
 
-def fitted(blocks: Callable[[], Iterable[Cells]], sizes: np.ndarray) -> np.ndarray:
+def fitted(blocks: Callable[[], Iterable[LabelCounts]], sizes: np.ndarray) -> np.ndarray:
     """The same from the cells, which come a few levels at a time, and the levels' (B, J) rows."""
     j, shape = sizes.shape[1], _prior_shape(blocks())
     totals = holders = np.zeros(1)
@@ -105,7 +105,7 @@ def one_label(n_levels: int, smallest: int) -> np.void:
     return fit[0]
 
 
-def _prior_shape(blocks: Iterable[Cells]) -> np.ndarray:
+def _prior_shape(blocks: Iterable[LabelCounts]) -> np.ndarray:
     """α (N3), from how often two rows of a rare label share a level: shape (B, 1, 1)."""
     sums = np.array([[0], [_TINY], [_TINY / 2]])
     for cells in blocks:
@@ -122,7 +122,7 @@ def _g(counts: np.ndarray) -> np.ndarray:
     return np.sqrt(counts + 0.25 + 1 / (32 * counts + 14.64))
 
 
-def _by_level(cells: Cells, own: np.ndarray, others: np.ndarray) -> np.ndarray:
+def _by_level(cells: LabelCounts, own: np.ndarray, others: np.ndarray) -> np.ndarray:
     overlap, empty = own * others, cells.counts == 0
     terms = (
         overlap,

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..chi_square import cauchy_combination, upper_tail
 from ..counts import Stack
-from ..smooth.statistic import cauchy_combination
 
 _TINY = 1e-100
 _LEAST_SKEW = 0.05
@@ -69,7 +69,7 @@ def _cumulants(a: _Kernel, b: _Kernel, n: np.ndarray) -> tuple[np.ndarray, np.nd
 
 def label_test(stack: Stack) -> np.ndarray:
     """The p-value of independence for each table."""
-    from scipy.special import chdtrc, gammaln
+    from scipy.special import gammaln
 
     sizes, masses = stack.sizes + 0.0, stack.masses + 0.0
     n = sizes.sum(-1)
@@ -90,8 +90,7 @@ def label_test(stack: Stack) -> np.ndarray:
     spread = np.sqrt(np.maximum(variance, _TINY))
     skew, freedom = third / spread**3, (sizes.shape[1] - 1) * ((masses > 0).sum(-1) - 1)
     skew += _RARE_SKEW * np.maximum(skew - np.sqrt(8 / np.maximum(freedom, 1)), 0)
-    nu = 8 / np.clip(skew, _LEAST_SKEW, 1e9) ** 2
-    pvalues = chdtrc(nu, np.maximum(statistic / spread * np.sqrt(2 * nu) + nu, 0))
+    pvalues = upper_tail(statistic / spread, np.ones(1), np.clip(skew, _LEAST_SKEW, 1e9))
     varies = labels.squares > 1e-9 * np.square(weights * masses).sum(-1) / n
     pvalues = cauchy_combination(np.where(varies, pvalues, 1).T, np.ones(len(pvalues)))
 

@@ -13,12 +13,12 @@ from ..units import signs
 from ..units.cautions import on_units
 from ..units.effects import LEAST, doubt_of
 from ..units.estimator import _STUDENT
-from ..units.evaluate import Found, Scale, Setting
+from ..units.finish import Found, Scoring, Setting
 from ..units.plan import Plan, Sample
 from ..units.residuals import Residuals
 from ..units.sums import Errors, Sums
 from . import cautions, scores
-from .estimator import Cells, fitted
+from .estimator import LabelCounts, fitted
 
 _FEW_UNITS = 8  # a design effect below 1 is drawn towards 1 by this/df
 _TINY = 1e-6  # keeps a ratio of two vanishing variances at its fallback
@@ -96,7 +96,9 @@ def _retained(errors: Errors) -> np.ndarray:
 
 def _estimate(chances: np.ndarray, rows: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     counts = chances * rows
-    cells = Cells(counts, rows, rows / rows.sum(1, keepdims=True), counts.sum(1, keepdims=True))
+    cells = LabelCounts(
+        counts, rows, rows / rows.sum(1, keepdims=True), counts.sum(1, keepdims=True)
+    )
     return fitted(lambda: [cells], sizes)
 
 
@@ -140,10 +142,12 @@ def _pvalue(
     totals = found.totals * (np.abs(found.totals) > 1e-12 * made.sizes.sum())
     energies = np.square(totals).sum(1) / (setting.gain[:, None] * (1 - total.moments.leverage))
     seen, expected = (np.square(each).sum() + _NOTHING for each in found[1:])
-    pvalue = null._replace(scale=null.scale * np.sqrt(max(expected / seen, 1))).pvalues(energies)
+    ratio = max(expected / seen, 1)
+    wider = null._replace(variance=null.variance * ratio, third=null.third * ratio**1.5)
+    pvalue = wider.pvalues(energies)
     if setting.flips is None:
         return pvalue
     return signs.flipped_pvalues(list(terms), null, pvalue, *setting.flips)
 
 
-LABELS = Scale(scores.plan, _finish, _adjusted_contrasts)
+LABELS = Scoring(scores.plan, _finish, _adjusted_contrasts)

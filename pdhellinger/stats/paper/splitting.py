@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..facts import Fact
 from .bandwidth import NARROWEST, select_bandwidth, spread
 from .kernels import KERNELS, Floats, Indices, Kernel, density
 from .settings import KFoldKDE, SplitKDE
@@ -21,12 +22,12 @@ _UNCOVERED_SHARE = 0.03
 class KdeEstimate:
     """The mean Bhattacharyya coefficient over pairs of levels (unclipped) and its variance.
 
-    Both are NaN if they cannot be computed; `note` then gives the cause and the fix.
+    Both are NaN if they cannot be computed; `facts` then gives the cause.
     """
 
     bhattacharyya: float
     variance: float
-    note: str = ""
+    facts: tuple[Fact, ...] = ()
 
 
 def kde_estimate(
@@ -53,22 +54,21 @@ def kde_estimate(
     --------
     >>> values = np.r_[np.linspace(0, 1, 50), np.linspace(5, 6, 50)]
     >>> kde_estimate(values, np.repeat([0, 1], 50), 2, KFoldKDE(), np.random.default_rng(0))
-    KdeEstimate(bhattacharyya=0.0, variance=0.01, note='')
+    KdeEstimate(bhattacharyya=0.0, variance=0.01, facts=())
     """
     sizes = np.bincount(levels, minlength=n_levels)
     if isinstance(settings, KFoldKDE):
         n_folds = n_held_out = min(settings.folds, int(sizes.max()))
     else:
         n_folds, n_held_out = 2, 1
-    if note := work_refusal(len(values), n_levels, n_held_out):
-        return KdeEstimate(math.nan, math.nan, note)
+    if refusal := work_refusal(len(values), n_levels, n_held_out):
+        return KdeEstimate(math.nan, math.nan, (refusal,))
 
     rule = settings.bandwidth
     if settings.transform == "rank":
         values, levels = rank_transform(values, levels, rng)
     elif np.isinf(values[[0, -1]]).any():
-        note = 'infinite values have no kernel density: use transform="rank" or method="loo"'
-        return KdeEstimate(math.nan, math.nan, note)
+        return KdeEstimate(math.nan, math.nan, (Fact("infinite_values"),))
     else:
         values, rule = _rescale(values, rule)
 
@@ -91,8 +91,9 @@ def kde_estimate(
 
     # Cross-fitting averages over all rows instead of half (the paper's Proposition 2.1).
     variance = _variance(totals, sizes if isinstance(settings, KFoldKDE) else sizes / 2)
-    note = "; ".join(filter(None, [_tie_note(samples), _coverage_note(uncovered)]))
-    return KdeEstimate(float(totals.mean()) / (n_levels - 1), variance, note)
+    facts = [Fact("heavy_tie", share=_HEAVY_TIE_SHARE)] * any(map(_heavily_tied, samples))
+    facts += [Fact("uncovered", share=uncovered)] * bool(uncovered > _UNCOVERED_SHARE)
+    return KdeEstimate(float(totals.mean()) / (n_levels - 1), variance, tuple(facts))
 
 
 def held_out_sums(
@@ -157,15 +158,17 @@ def by_level(levels: Indices, column: np.ndarray) -> list[np.ndarray]:
     return [grouped[start:end] for start, end in zip([0, *ends], ends, strict=False)]
 
 
-def work_refusal(n: int, n_levels: int, n_folds: int = 1) -> str:
-    """Say why kernel densities would take too long, or return "" if they would not."""
+def work_refusal(n: int, n_levels: int, n_folds: int = 1) -> Fact | None:
+    """The fact that kernel densities would take too long, if they would."""
     if (n_levels + n_folds) * n + _WORK_PER_DENSITY * n_levels * n_folds <= _MAX_WORK:
-        return ""
-    folds, fewer = (f" in {n_folds:,} folds", "levels or folds") if n_folds > 1 else ("", "levels")
-    return (
-        f"kernel densities for {n_levels:,} levels and {n:,} rows{folds} would take too long: "
-        f'use method="loo" with test="smooth", or fewer {fewer}'
-    )
+        return None
+    kind = "folds_too_slow" if n_folds > 1 else "kernel_too_slow"
+    return Fact(kind, n_levels=n_levels, n=n, n_folds=n_folds)
+
+
+def _heavily_tied(sample: Floats) -> bool:
+    run = max(math.ceil(_HEAVY_TIE_SHARE * len(sample)), _HEAVY_TIE_ROWS)
+    return len(sample) >= run and bool((sample[run - 1 :] == sample[: len(sample) - run + 1]).any())
 
 
 def _rescale(values: Floats, rule: str | float) -> tuple[Floats, str | float]:
@@ -185,24 +188,3 @@ def _variance(totals: Floats, sizes: np.ndarray) -> float:
     # variance, which only noise can make negative.
     terms = np.maximum(others + totals.sum() - 2 * totals - totals**2, 0)
     return float((terms / sizes).sum()) / (others * len(totals)) ** 2
-
-
-def _tie_note(samples: list[Floats]) -> str:
-    for sample in samples:
-        run = max(math.ceil(_HEAVY_TIE_SHARE * len(sample)), _HEAVY_TIE_ROWS)
-        if len(sample) >= run and (sample[run - 1 :] == sample[: len(sample) - run + 1]).any():
-            return (
-                f"one value fills {_HEAVY_TIE_SHARE:.0%} or more of a level, which a kernel "
-                'density fits poorly: use transform="rank" or method="loo"'
-            )
-    return ""
-
-
-def _coverage_note(uncovered: float) -> str:
-    if uncovered <= _UNCOVERED_SHARE:
-        return ""
-    return (
-        f"{uncovered:.0%} of a level's held-out rows, on average, lie outside its own kernel "
-        'density, which inflates the estimate: use method="loo", transform="rank" or a wider '
-        "bandwidth"
-    )

@@ -6,11 +6,10 @@ Numbers in brackets are the equations of docs/method.md.
 import numpy as np
 
 from ..cells import untied
+from ..chi_square import cauchy_combination, upper_tail
 from ..counts import Stack
 from .moments import Scores, scores_for
 from .scores import ORDERS
-
-SMALLEST_PVALUE = float(np.finfo(float).tiny)
 
 # Products this small stay on one thread in OpenBLAS, which would otherwise compete with ours.
 _LEVELS_AT_ONCE = 8
@@ -39,8 +38,6 @@ def smooth_test(stack: Stack, most_scores: int = ORDERS[-1]) -> np.ndarray:
 
 def _pvalues(stack: Stack, most: int, exact: bool) -> np.ndarray:
     """The p-values from `most` scores: one row if `exact`, or one for each guess at r₂₃."""
-    from scipy.special import chdtrc
-
     orders, (profiles, which) = ORDERS[most >= ORDERS], stack.profiles
     energy, parts, start = np.zeros((len(stack), min(most, profiles.shape[1]))), [], 0
     for scores in scores_for(profiles, most, exact):
@@ -57,9 +54,7 @@ def _pvalues(stack: Stack, most: int, exact: bool) -> np.ndarray:
     df = np.minimum(orders, available[:, None]) * (stack.sizes.shape[1] - 1.0)
     moments, r23 = (each[..., : len(orders)].swapaxes(0, 1) for each in (moments, r23))
     variance, k3 = cumulants(df, moments, r23, stack.sizes)
-    # The shifted and scaled χ² with these three cumulants (19).
-    nu, scale = 8 * variance**3 / k3**2, k3 / (4 * variance)
-    pvalues = chdtrc(nu, np.maximum((statistic - df)[None] / scale + nu, 0))
+    pvalues = upper_tail((statistic - df)[None], variance, k3)
     # An order counts if it adds a score to the one before.
     return cauchy_combination(pvalues, available[:, None] > orders // 2)
 
@@ -89,11 +84,3 @@ def cumulants(
     k3 = 8 * df + 12 * e + 4 * r23 * (s1 - (3 * j - 2) / n) + 6 * r13 * (s1 - j * j / n)
     rare = ((1 - sizes / n) ** 3 / np.square(sizes, dtype=float)).sum(-1, keepdims=True)
     return 2 * df + e, k3 + np.maximum(skew - 4 * r23, 0) * rare
-
-
-def cauchy_combination(pvalues: np.ndarray, used: np.ndarray) -> np.ndarray:
-    """Join the `used` p-values along the last axis, whatever their dependence."""
-    # Written with 1/tan and arctan2, which keep a tiny p where tan((½ − p)π) would lose it.
-    quantiles = 1 / np.tan(np.pi * np.clip(pvalues, SMALLEST_PVALUE, 0.99))
-    mean = (quantiles * (used / used.sum(-1, keepdims=True))).sum(-1)
-    return np.maximum(np.arctan2(1, mean) / np.pi, SMALLEST_PVALUE)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..cells import centred_ranks, row_cells
+from ..facts import Fact
 from ..sorting import sorted_rows
 from ..stopping import checkpoint
 from . import logit
@@ -19,6 +20,8 @@ SMOOTH_COLUMNS = 6  # for a number, at least
 
 _SMOOTH_IN_ALL = 30  # the columns that many units may raise those of the numbers to
 _MOST_CROSSED, _CROSSED_ROWS = 36, 10  # combinations of labels, and units for each in a level
+_LEAST_OVERLAP = 2  # rows of the smallest level
+_POOR_OVERLAP = 0.25
 _AT_ONCE = 1 << 17  # numbers, so that they stay in the cache
 
 Columns = tuple[np.ndarray, np.ndarray]  # each row's class, and the columns' values by class
@@ -73,6 +76,14 @@ def adjustment(sample: Sample, covariates: Sequence[np.ndarray]) -> Adjustment:
     own = np.take_along_axis(chances, sample.levels[None], 0)[0]
     overlap = (shares[sample.levels] / own) * ((1 / shares).sum() / (1 / chances).sum(0))
     return Adjustment(basis, chances, overlap)
+
+
+def on_overlap(share: float, smallest: float) -> tuple[bool, list[Fact]]:
+    """Whether the pair can be computed, and the facts, for this mean overlap weight."""
+    if share * smallest < _LEAST_OVERLAP:
+        return False, [Fact("no_overlap")]
+    amount = f"{share:.0%}" if share >= 0.01 else "under 1%"
+    return True, [Fact("poor_overlap", amount=amount)] * int(share < _POOR_OVERLAP)
 
 
 def _expanded(covariates: Sequence[np.ndarray], sample: Sample) -> list[Columns]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..cells import centred_ranks
-from . import memory
+from . import autocorrelation
 from .plan import Sample
 from .residuals import remove
 
@@ -32,11 +32,13 @@ class Blocks(NamedTuple):
 
 def blocks(sample: Sample, times: np.ndarray, basis: np.ndarray | None = None) -> Blocks:
     """Choose the blocks for rows in time order. `basis` is that of the covariates, if any."""
-    n, grid = len(times), memory.Grid.of(times)
-    power = memory.label_power(grid, sample.levels, sample.weights)
+    n, grid = len(times), autocorrelation.Grid.of(times)
+    power = autocorrelation.label_power(grid, sample.levels, sample.weights)
     labels = grid.lagged(power)
     residuals = _residuals(sample, basis)
-    values = memory.modelled(grid, residuals, power / (n * (sample.weights @ sample.weights)))
+    values = autocorrelation.modelled(
+        grid, residuals, power / (n * (sample.weights @ sample.weights))
+    )
     products = values * (labels / labels[0])
     sums = 2 * np.cumsum(products, -1) - 1
     moments = 2 * np.cumsum(products * np.arange(len(labels)), -1)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..smooth.statistic import cauchy_combination
+from ..chi_square import cauchy_combination, upper_tail
 from ..stopping import checkpoint
 from .plan import added
 
@@ -103,16 +103,14 @@ class Reference(NamedTuple):
 
     orders: np.ndarray
     mean: np.ndarray  # (B, orders)
-    shape: np.ndarray
-    scale: np.ndarray
+    variance: np.ndarray
+    third: np.ndarray  # the third cumulant
     weights: np.ndarray
 
     def pvalues(self, energies: np.ndarray) -> np.ndarray:
         """The p-value for each row of |Σ U|² by score."""
-        from scipy.special import chdtrc
-
         statistic = np.cumsum(energies, -1)[:, self.orders - 1]
-        each = chdtrc(self.shape, np.maximum((statistic - self.mean) / self.scale + self.shape, 0))
+        each = upper_tail(statistic - self.mean, self.variance, self.third)
         return cauchy_combination(each, self.weights)
 
 
@@ -134,7 +132,7 @@ def reference(found: Moments, orders: np.ndarray, used: np.ndarray) -> Reference
     # Where later scores are noisier than the first, as in pairs, they would drown it.
     weights = used * np.minimum(mean[:, :1] * orders / mean, 1) ** 2
     weights[:, 0] = _FIRST_WEIGHT
-    return Reference(orders, mean, 8 * variance**3 / third**2, third / (4 * variance), weights)
+    return Reference(orders, mean, variance, third, weights)
 
 
 def flipped_pvalues(

@@ -1,0 +1,1 @@
+"""Do the estimates, intervals and p-values hold?"""

@@ -1,0 +1,92 @@
+"""From an outcome to the tidy table."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..inputs.levels import as_index
+from ..inputs.request import Request
+from ..options import Options
+from ..output.correction import correct
+from ..output.fields import CORRECTED, FIELDS, KEYS, extra_fields
+from ..wording import show
+from .comparisons import Comparison
+from .outcome import Outcome
+
+_TEXT = pd.Series([""]).dtype  # object before pandas 3
+
+
+def check_names(request: Request, level_keys: Sequence[str], options: Options) -> None:
+    """Raise if a column of `within` would share its name with another of the table."""
+    names = [column.name for column in request.within.columns] if request.within else []
+    for name in names:
+        if name in (*KEYS, *level_keys, *FIELDS, *extra_fields(options)) or names.count(name) > 1:
+            raise ValueError(
+                f"within={show(name)} would give the result two columns of that name. Pass "
+                f"it renamed, as in within=df[{show(name)}].rename('stratum')."
+            )
+
+
+def tidy(
+    request: Request,
+    comparisons: Sequence[Comparison],
+    level_keys: Sequence[str],
+    outcome: Outcome,
+    options: Options,
+) -> pd.DataFrame:
+    """One table, corrected as one family, nested by stratum, grouping, column and levels.
+
+    `level_keys` name the columns for the levels that each comparison chose.
+    """
+    numbers = np.array([(c.stratum, c.grouping, *c.levels) for c in comparisons], np.intp)
+    numbers = numbers.reshape(len(comparisons), 2 + len(level_keys))
+    row, column = np.nonzero(request.pairs()[numbers[:, 1]])
+    if level_keys:
+        order = np.lexsort((column, numbers[row, 0]))
+        row, column = row[order], column[order]
+    stratum, grouping, *levels = numbers[row].T
+
+    data: dict[Hashable, Any] = {}
+    if request.within:
+        labels = request.within.levels.labels
+        crossed = isinstance(labels, pd.MultiIndex)
+        for k, each in enumerate(request.within.columns):
+            own = labels.levels[k].take(labels.codes[k]) if crossed else as_index(labels)
+            data[each.name] = own.take(stratum)
+    data[KEYS[0]] = _names([each.name for each in request.groupings], grouping)
+    data[KEYS[1]] = _names([each.name for each in request.continuous], column)
+    for key, codes in zip(level_keys, levels, strict=True):
+        data[key] = as_index(request.groupings[0].levels.labels).take(codes)
+
+    fields = {k: v[row, column] for k, v in outcome.fields(options.confidence).items()}
+    corrected = correct(fields["pvalue"], options.correction, options.alpha)
+    fields |= dict(zip(CORRECTED, corrected, strict=True), note=_text(fields["note"]))
+    for name in (name for name, array in outcome.extras.items() if array.dtype == object):
+        fields[name] = _typed(fields[name])
+    table = pd.DataFrame(
+        data | {name: fields[name] for name in (*FIELDS, *outcome.extras)}, copy=False
+    )
+    table.attrs["hdep"] = options.attrs | request.attrs
+    return table
+
+
+def _names(names: Sequence[Hashable], positions: np.ndarray) -> Any:
+    """The names at `positions`, each with the type it had."""
+    array = np.fromiter(names, dtype=object, count=len(names))
+    if set(map(type, names)) <= {str}:
+        return _text(array[positions]) if len(positions) < 100 else _text(array)[positions]
+    return _typed(array)[positions]
+
+
+def _typed(cells: np.ndarray) -> Any:
+    """Objects in the type that they share, if any. Whole numbers are not made floats by a NaN."""
+    whole = pd.api.types.infer_dtype(cells[pd.notna(cells)]) == "integer"
+    if whole and pd.isna(cells).any():
+        return pd.array(cells)
+    return pd.Index(cells, dtype=object, tupleize_cols=False).infer_objects().array
+
+
+def _text(strings: np.ndarray) -> Any:
+    return strings if isinstance(_TEXT, np.dtype) else pd.array(strings, dtype=_TEXT)

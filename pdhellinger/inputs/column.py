@@ -1,0 +1,64 @@
+"""One column of a source, and the readings that are made of it."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..stats.cells import MAX_CELLS
+from ..wording import join_notes
+from .content import Content, Values
+from .levels import Levels, with_missing_level
+
+ROLES = frozenset({"categorical", "continuous"})
+
+
+@dataclass(eq=False, slots=True)
+class Column:
+    """One value for each row of a source."""
+
+    name: Hashable
+    content: Content  # empty until the survey, where looking at a column is costly
+    origin: Hashable  # which of the source's columns is behind it, or another identity
+    note: str = ""
+    derived: bool = False  # made from its origin, as months are from dates
+    missing_is_level: bool = False
+    nominal: bool = False  # it is measured as labels, whose order plays no part
+    roles: frozenset[str] = ROLES  # those that it may be given without being named
+    handle: Any = None  # whatever else the source needs to read it
+    _levels: Levels | None = field(default=None, init=False)
+    _values: Values | None = field(default=None, init=False)
+
+    def levels(self, limited: bool = True) -> Levels:
+        """The column as a categorical one. Raises if it cannot be that."""
+        if self._levels is None:
+            levels = self.content.levels(limited)
+            self._levels = with_missing_level(levels) if self.missing_is_level else levels
+        return self._levels
+
+    @property
+    def reading_note(self) -> str:
+        """What there is to know about the readings that were made of it."""
+        return join_notes(
+            self.note, *(r.note for r in (self._levels, self._values) if r is not None)
+        )
+
+    def values(self) -> Values:
+        """The column as a measured one. Raises if it cannot be that."""
+        if self._values is None:
+            self._values = self._codes() if self.nominal else self.content.values()
+        return self._values
+
+    def _codes(self) -> Values:
+        levels = self.levels()
+        if len(levels) > MAX_CELLS:
+            raise ValueError(
+                f"{self.content.name} cannot be measured: it {too_many_labels(len(levels))}."
+            )
+        return Values(levels.spread(np.arange(len(levels), dtype=float)), levels.note)
+
+
+def too_many_labels(count: int) -> str:
+    """Why a column cannot stand on the measured side as labels, and the fix."""
+    return f"has {count:,} labels, and the limit for nominal=True is {MAX_CELLS:,}. Merge rare ones"

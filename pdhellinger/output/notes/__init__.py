@@ -1,0 +1,67 @@
+"""The sentences for what `stats` finds out about a pair.
+
+Each topic has `WARNINGS`, which say that a number is missing or may mislead, and `REMARKS`, which
+say how it came about. Both map a fact's kind to a format string. In it, ``{levels}`` names the
+fact's levels and ``{count:rows}`` counts rows. No sentence contains "; ", which joins notes.
+"""
+
+import re
+from functools import cache
+from string import Formatter
+from typing import Any
+
+import numpy as np
+
+from ...stats.facts import Fact
+from . import covariates, labels, levels, paper, ties, units
+
+NAMED_LEVELS = 3
+
+_TOPICS = (covariates, labels, levels, paper, ties, units)
+_WARNINGS = {kind: text for topic in _TOPICS for kind, text in topic.WARNINGS.items()}
+_SENTENCES = _WARNINGS | {kind: text for topic in _TOPICS for kind, text in topic.REMARKS.items()}
+
+
+class _Wording(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec == "rows":
+            return f"{value:,} row{'' if value == 1 else 's'}"
+        return format(value, format_spec)
+
+
+_worded = _Wording().format
+
+
+def worded(fact: Fact, labels: Any = None) -> str:
+    """The fact's sentence, naming its smallest few levels by ``labels[code]``."""
+    sentence = _SENTENCES[fact.kind]
+    if fact.codes is None or fact.rows is None:
+        return _worded(sentence, **fact.values) if fact.values else sentence
+    named = ", ".join(
+        _worded("{} ({:rows})", _shown(labels[int(fact.codes[i])]), fact.rows[i])
+        for i in np.lexsort((fact.codes, fact.rows))[:NAMED_LEVELS]
+    )
+    if len(fact.codes) > NAMED_LEVELS:
+        named += f" and {len(fact.codes) - NAMED_LEVELS:,} more"
+    noun = "level" if len(fact.codes) == 1 else "levels"
+    return _worded(sentence, levels=f"{noun} {named}", **fact.values)
+
+
+def is_warning(note: str) -> bool:
+    """Whether a note, or several joined, says that a number is missing or may mislead."""
+    return _warning_pattern().search(note) is not None
+
+
+@cache
+def _warning_pattern() -> re.Pattern[str]:
+    """The longest fixed part of each warning."""
+    parts = ([part[0] for part in Formatter().parse(text)] for text in _WARNINGS.values())
+    return re.compile("|".join(re.escape(max(each, key=len)) for each in parts))
+
+
+def _shown(label: Any) -> str:
+    if isinstance(label, tuple):
+        return f"({', '.join(map(_shown, label))})"
+    if isinstance(label, float | np.floating) and label.is_integer() and -1e15 < label < 1e15:
+        return str(int(label))
+    return repr(str(label)) if isinstance(label, str) else str(label)

@@ -1,0 +1,37 @@
+"""Notes on a pair's levels, their rows and its missing values."""
+
+WARNINGS = {
+    "no_rows": "not computed: no row has both a value and a level",
+    "one_level": "not computed: only one level has values, and two are needed",
+    "too_few_levels": (
+        "not computed: {which} level has {least} or more rows, and two are needed (merge levels, "
+        "or lower min_group_size)"
+    ),
+    "no_values": "no values in {levels}, which the result does not reflect",
+    "often_missing": (
+        "{share:.0%} missing in {levels} but {elsewhere:.0%} elsewhere, which the result does not "
+        "reflect"
+    ),
+    "few_rows": "the interval may cover less than stated: too few rows in {levels}",
+    "fine_structure": (
+        "the interval is wide because the levels differ over short ranges of values, as along an "
+        "identifier or after different rounding: the test can miss that, and the estimate depends "
+        "on the scale"
+    ),
+}
+REMARKS = {
+    "constant": "the values are constant, so they depend on nothing",
+    "unresolved": (
+        "the levels differ, but by too little for the estimate to rise above 0: read the upper "
+        "limit of the interval"
+    ),
+    "left_out": "left out as smaller than min_group_size={least}: {levels}",
+    "many_left_out": (
+        "left out as smaller than min_group_size={least}: {levels}, {count:rows} in all"
+    ),
+    "rows_without": "left out {count:rows} where {name} is missing",
+    "wide": (
+        "the interval is wide because of {levels}: merge small levels, or raise min_group_size"
+    ),
+    "wide_of_two": "the interval is wide because of {levels}: only more rows in it would help",
+}

@@ -1,0 +1,94 @@
+"""The steps that every method of a frame takes, from its arguments to a table."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Generic, TypeVar
+
+import pandas as pd
+
+from .engine import comparisons
+from .engine.loop import measure_request
+from .engine.outcome import Outcome
+from .engine.strata import present_levels
+from .engine.table import check_names, tidy
+from .inputs.request import Request
+from .inputs.selector import select, select_pair
+from .inputs.source import Source
+from .options import Options, design_keys
+from .wording import show
+
+Table = TypeVar("Table")
+
+_COLUMN_ARGUMENTS = ("categoricals", "continuous", "by", "within")
+
+
+class Steps(Generic[Table]):
+    """A back end gives `_source`, and may replace the steps that stand below it."""
+
+    def __init__(self, frame: Any) -> None:
+        self._frame = frame  # and nothing else: pandas 2 keeps the accessor while a frame changes
+
+    def _request(self, arguments: Mapping[str, Any]) -> tuple[Source, Request, Options]:
+        """Check a call's `arguments`, which are its ``locals()``, and find its columns."""
+        options = self._options(arguments)
+        sides = {name: arguments[name] for name in _COLUMN_ARGUMENTS if name in arguments}
+        sides, design = (
+            {name: list(key) if isinstance(key, Iterator) else key for name, key in keys.items()}
+            for keys in (sides, design_keys(arguments))
+        )
+        source = self._source(sides | design)
+        request = (select_pair if "by" in sides else select)(
+            source, **sides, design=design, nominal=options.nominal
+        )
+        return source, request, options
+
+    def _by_levels(
+        self,
+        source: Source,
+        request: Request,
+        options: Options,
+        chosen: Sequence[comparisons.Comparison],
+        level_keys: Sequence[str],
+    ) -> Table:
+        if not chosen:
+            name, where = show(request.groupings[0].name), " in any stratum" * bool(request.within)
+            message = f"The table is empty: {name} does not have two levels{where}."
+            warnings.warn(message, UserWarning, stacklevel=3)
+        return self._native(self._table(source, request, options, chosen, level_keys))
+
+    def _table(
+        self,
+        source: Source,
+        request: Request,
+        options: Options,
+        chosen: Sequence[comparisons.Comparison] | None = None,
+        level_keys: Sequence[str] = (),
+    ) -> pd.DataFrame:
+        check_names(request, level_keys, options)
+        chosen = comparisons.of_all_levels(request) if chosen is None else chosen
+        outcome = self._measure(source, request, chosen, options)
+        return tidy(request, chosen, level_keys, outcome, options)
+
+    def _source(self, keys: Mapping[str, Any]) -> Source:
+        """The frame as a source. `keys` are the arguments that name columns."""
+        raise NotImplementedError
+
+    def _options(self, arguments: Mapping[str, Any]) -> Options:
+        return Options.of(arguments)
+
+    def _present(self, source: Any, request: Request) -> list[list[int]]:
+        """For each stratum, the levels of the one grouping that have rows in it."""
+        strata = request.within.levels if request.within else None
+        return present_levels(strata, request.groupings[0].levels)
+
+    def _measure(
+        self,
+        source: Any,
+        request: Request,
+        chosen: Sequence[comparisons.Comparison],
+        options: Options,
+    ) -> Outcome:
+        return measure_request(request, chosen, options)
+
+    def _native(self, table: pd.DataFrame) -> Table:
+        return table

@@ -1,0 +1,132 @@
+"""The statistics for units against slow oracles, statsmodels and simulation."""
+
+import numpy as np
+import pytest
+from scipy import linalg, stats
+from units_oracle import Oracle
+
+from benchmarks.calibration import designs
+from benchmarks.calibration.simulate import generator
+from benchmarks.calibration.units_calibration import replicate
+from pdhellinger import hellinger_dependence
+from pdhellinger.stats.units import adjust, autocorrelation, residuals, serial, signs, sums
+from pdhellinger.stats.units.plan import Sample, margins, plan
+
+RISK = 1e-4  # that one check fails although its target is met
+
+
+def sample_of(values, labels, weights, units=None):
+    cells = values.argsort().argsort()[None]
+    return Sample(cells, 1024, labels, labels.max() + 1, weights, None, units)
+
+
+@pytest.mark.parametrize("j", [2, 3])
+@pytest.mark.parametrize("inside", [0, 0.5, 1])
+@pytest.mark.parametrize("shift", [0, 0.9])
+def test_clusters_with_weights(j, inside, shift):
+    rng = generator("oracle", j, inside, shift)
+    labels, (latent,), options = designs.clusters(rng, j, 1, 12, 10, 0.4, 0.3, inside)
+    values, weights = latent + shift * labels, rng.lognormal(0, 0.3, len(labels))
+    found = hellinger_dependence(values, labels, weights=weights, **options)
+    oracle = Oracle(values, labels, weights, options["cluster"])
+    assert found.bhattacharyya == pytest.approx(oracle.bhattacharyya(), rel=1e-6)
+    assert found.pvalue == pytest.approx(oracle.pvalue(), rel=1e-6)
+
+
+def test_the_tables_for_single_rows_equal_the_sums_over_units():
+    rng, n = generator("single rows"), 200
+    rows = sample_of(rng.normal(size=n), rng.integers(4, size=n), rng.lognormal(size=n))
+    made = plan(margins(rows))
+    by_units = sums.sums(rows._replace(units=np.arange(n)), made).moments
+    for found in sums.sums(rows, made).moments, signs.summed(sums.terms(rows, made), made.orders):
+        for part, expected in zip(found, by_units, strict=True):
+            np.testing.assert_allclose(part, expected, rtol=1e-9, atol=1e-7)
+
+
+def test_overlap_weights_equal_those_from_statsmodels():
+    from statsmodels.api import MNLogit
+
+    rng, n = generator("logit"), 300
+    z, site = rng.normal(size=n), rng.integers(4, size=n)
+    labels = np.argmax(np.outer(z + site / 2, [-1, 0, 1]) / 2 + rng.gumbel(size=(n, 3)), axis=1)
+    u = (stats.rankdata(z) - 0.5) / n
+    smooth = [
+        stats.norm.ppf(u),
+        stats.norm.ppf(u) ** 2,
+        u,
+        u * u,
+        *np.cos(np.pi * np.outer([3, 4], u)),
+    ]
+    chances = MNLogit(labels, np.column_stack([np.eye(4)[site], *smooth])).fit(disp=0).predict()
+    expected = 1 / chances[np.arange(n), labels] / (1 / chances).sum(1)
+    shares = np.bincount(labels) / n
+    found = adjust.adjustment(sample_of(z, labels, np.ones(n)), [z, site]).overlap
+    np.testing.assert_allclose(found / shares[labels] / (1 / shares).sum(), expected, atol=2e-3)
+
+
+def test_adjusted_terms_are_products_of_residuals_in_strata():
+    rng, n = generator("strata"), 240
+    values, labels, weights = rng.normal(size=n), rng.integers(2, size=n), rng.lognormal(0, 0.5, n)
+    site, units = np.arange(n) % 5, np.arange(n) // 8
+    sample = sample_of(values, labels, weights, units)
+    made, model = plan(margins(sample), 8), adjust.adjustment(sample, [site])
+    (found,) = residuals.terms(sample, model, residuals.of(sample, made, model))
+
+    def less_stratum(x):
+        return x - (np.bincount(site, weights * x) / np.bincount(site, weights))[site]
+
+    x = less_stratum(labels) / np.sqrt(np.prod(np.bincount(labels, weights) / weights.sum()))
+    for k, score in enumerate(made.scores[0, :, sample.cells[0]].T):
+        expected = np.bincount(units, weights * x * less_stratum(score))
+        np.testing.assert_allclose(np.abs(found.vectors[0, :, k, 0]), np.abs(expected), atol=5e-3)
+    hat = (site[:, None] == site) / np.bincount(site, weights)[site]
+    for g, leverage in enumerate(found.leverages):
+        own = weights * x * (units == g)
+        assert leverage == pytest.approx(own @ hat @ own / (own @ x), rel=1e-2)
+
+
+@pytest.mark.parametrize("missing", [0, 0.3])
+def test_the_model_finds_a_known_autocorrelation(missing):
+    from statsmodels.tsa.arima_process import arma_acf
+
+    rng, n = generator("memory", missing), 50_000
+    times = np.flatnonzero(rng.random(n) >= missing)
+    grid, series = autocorrelation.Grid.of(times), designs.autoregression(rng, (1, n), [0.5, 0.3])
+    found = autocorrelation.modelled(grid, series[:, times], np.zeros(grid.size))
+    np.testing.assert_allclose(found[0, :30], arma_acf([1, -0.5, -0.3], [1], 30), atol=0.05)
+
+
+def test_the_gain_is_the_variance_that_blocks_hide():
+    rng, n = generator("gain"), 1000
+    labels = designs.regimes(rng, 2, n, 0.9)
+    cells = designs.autoregression(rng, (200, n), [0.8]).argsort().argsort()
+    found = serial.blocks(Sample(cells, 1024, labels, 2, np.ones(n)), np.arange(n))
+    terms = np.outer(labels - 0.5, labels - 0.5) * linalg.toeplitz(
+        np.arcsin(0.8 ** np.arange(n) / 2)
+    )
+    count = np.bincount(found.number).argmax()
+    units = serial.units(n, count)
+    expected = terms.sum() / terms[units[:, None] == units].sum()
+    assert 1.1 < expected < 1.35
+    assert found.gain[found.number == count].mean() == pytest.approx(expected, abs=0.05)
+
+
+QUICK = ["30 clusters of 10, ICC 0.5", "30 matched sets, 0.8", "AR 0.6, eras", "a confounder"]
+
+
+def holds(design):
+    """Whether the level and the coverage are as the full benchmark demands."""
+    rng, scenario = generator("quick units"), designs.scenarios(2, False)["shift 1.3"]
+    rejected = (replicate(design, 2, None, 600, rng, 100).pvalue <= 0.05).sum()
+    table = replicate(design, 2, scenario, 300, rng, 50)
+    covered = ((table.ci_low <= scenario.truth) & (scenario.truth <= table.ci_high)).sum()
+    return rejected <= stats.binom.isf(RISK, 600, 0.07), covered >= stats.binom.ppf(RISK, 300, 0.89)
+
+
+@pytest.mark.parametrize("name", QUICK)
+def test_level_and_coverage(name):
+    assert all(holds(designs.TUNING[name]))
+
+
+def test_those_checks_fail_without_the_option():
+    assert not any(holds(lambda *args: designs.TUNING[QUICK[0]](*args)._replace(options={})))
