@@ -10,14 +10,13 @@ from ..inputs.floats import FloatColumns
 from ..options import Options
 from ..output import notes
 from ..stats.counts import DENSE_LEVELS, CountTable, Stack
-from ..stats.explain import explain
 from ..stats.facts import Fact
 from ..stats.loo import windows
 from ..stats.methods import Batch
 from ..stats.nominal.estimator import one_label
-from ..stats.pairs import row_weights
 from ..stats.rows import Rows
 from ..stats.ties import float_error, scale
+from .explainer import Explainer
 from .outcome import Outcome
 from .strata import Pair
 
@@ -40,12 +39,12 @@ class Evaluator:
         """With `nominal`, the pairs' values are the codes of labels."""
         self._outcome, self._confidence, self._nominal = outcome, options.confidence, nominal
         self._estimator, self._test = steps = options.steps_for(nominal)
-        self._explains, self._slow = options.explain and not nominal, any(s.slow for s in steps)
-        self._needs_rows = self._explains or any(step.needs_rows for step in steps)
+        self._explainer = Explainer(outcome, options) if options.explain and not nominal else None
+        self._slow = any(step.slow for step in steps)
+        self._needs_rows = any(step.needs_rows for step in steps)
         self._waiting: dict[tuple[int, ...], dict[int, CountTable]] = defaultdict(dict)
         self._rows: dict[int, Any] = {}
         self._labels: dict[int, Any] = {}
-        self._columns: dict[int, Any] = {}
         self._past_ties = options.ties == "auto" and not nominal
         self._by_units = options.by_units  # whose steps read the rows, and not the table
         self._unmerged: dict[int, float] = {}  # the estimate before close values were merged
@@ -68,7 +67,9 @@ class Evaluator:
             self._add_constant(position)
             return
         if self._needs_rows:
-            self._rows[position], self._columns[position] = stages or data, columns
+            self._rows[position] = stages or data
+        if self._explainer:
+            self._explainer.add(position, pair, columns)
         self._add_table(position, data.table(usable) if isinstance(data, Rows) else data)
 
     def _add_constant(self, position: int) -> None:
@@ -118,6 +119,8 @@ class Evaluator:
                 some = [positions[i] for i in places]
                 rows = [self._rows.pop(position) for position in some if self._needs_rows]
                 self._apply(some, Batch(stack.take(places), rows, coarse=places[0] in coarse))
+                if self._explainer:
+                    self._explainer.explain({p: tables[p] for p in some}, places[0] in coarse)
 
     def _note_ties(self, position: int, estimates: scale.Estimates) -> None:
         if self._estimator.exact_only:
@@ -141,24 +144,8 @@ class Evaluator:
             batch.notes += [(i, Fact("unresolved")) for i in unresolved.nonzero()[0].tolist()]
         for name, values in batch.extras.items():
             outcome.extras[name].flat[positions] = values
-        for i in np.flatnonzero(~failed).tolist() if self._explains else ():
-            self._explain(positions[i], batch, i)
         for i, note in batch.notes:
             self._add_note(positions[i], note)
-
-    def _explain(self, position: int, batch: Batch, i: int) -> None:
-        extras, rows = self._outcome.extras, batch.rows[i]
-        n_eff = extras["n_eff"].flat[position] if self._by_units else np.inf
-        found = explain(rows, row_weights(rows), n_eff, batch.coarse)
-        if self._outcome.pvalue.flat[position] < 1 - self._confidence:
-            extras["kind"].flat[position] = found.kind
-        extras["auc"].flat[position] = found.auc
-        codes, at = np.sort(batch.stack.codes[i]), np.unravel_index(position, self._outcome.n.shape)
-        for side, level, middle in zip(
-            ("lowest", "highest"), found[1:3], found.medians, strict=True
-        ):
-            extras[side][at] = self._labels[position][int(codes[level])]
-            extras[f"median_{side}"][at] = self._columns[position].midpoint(at[1], *middle)
 
     def _add_note(self, position: int, fact: Fact) -> None:
         before, text = self._outcome.note.flat[position], notes.worded(fact, self._labels[position])

@@ -1,6 +1,7 @@
 """The quickest way from a stratum's columns to their pairs. Every way gives the same tables."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ..options import Options
 from ..stats.cells import MAX_CELLS
@@ -25,6 +26,7 @@ def pairs_of(
     rank: Rank,
 ) -> Pairs:
     """The pair of each of these columns with each comparison."""
+    explains, options = options.explain, replace(options, explain=False)  # it can read tables
     rows, levels = stratum.n_rows, max(map(len, stratum.groupings))
     short = 0 < rows <= MAX_CELLS and 0 < levels <= DENSE_LEVELS and len(columns) >= _FEW_COLUMNS
     if (
@@ -37,15 +39,24 @@ def pairs_of(
             yield from _together(stratum, columns[start : start + step], comparisons, options)
         return
     for j in columns:
-        yield from _of_column(stratum, j, comparisons, options, rank)
+        yield from _of_column(stratum, j, comparisons, options, rank, explains)
 
 
 def _of_column(
-    stratum: Stratum, column: int, comparisons: Sequence[Comparison], options: Options, rank: Rank
+    stratum: Stratum,
+    column: int,
+    comparisons: Sequence[Comparison],
+    options: Options,
+    rank: Rank,
+    explains: bool,
 ) -> Pairs:
     stored = None if options.needs_rows else stratum.columns.stored(column)
     ranking = SparseRanking.of(*stored) if stored else rank(column)
-    for i, pair in enumerate(stratum.pairs(ranking, comparisons, options)):
+    pairs = stratum.pairs(ranking, comparisons, options)
+    if explains and len(comparisons[0].levels) == 1 and not options.needs_rows:
+        both = zip(pairs, stratum.divided(ranking, comparisons), strict=True)
+        pairs = (pair._replace(stages=rows) for pair, rows in both)
+    for i, pair in enumerate(pairs):
         yield i, column, pair
 
 

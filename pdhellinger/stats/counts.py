@@ -25,6 +25,7 @@ class CountTable(NamedTuple):
     codes: np.ndarray  # (J,): the caller's code for each level
     islands: np.ndarray | None  # (J,): what `islands` gives for the levels' ranges
     ties: Ties | None = None
+    values: np.ndarray | None = None  # of each cell, for `explain`, in place of the rows
 
     @property
     def constant(self) -> bool:

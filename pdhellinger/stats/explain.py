@@ -1,92 +1,75 @@
-"""Which way the levels differ: the kind of difference, the extreme levels and their medians."""
+"""Which levels lie lowest and highest, the AUC between them, and their medians."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .cells import centred_ranks
-from .rows import Rows
-
-_DEGREES = 8  # of the polynomials in the rank that describe a difference
-_EDGES = (0.5, 0.7, 0.8, 0.9, 0.95)  # as centred ranks: where a bounded distribution may end
-_PLAIN = 3  # the head start, in χ², of the pattern that a smooth distribution gives
-_MOVED = 0.1  # it is no shift unless the mean ranks explain this share
-_SHAPE, _NOISE = 0.3, 0.01  # what no pattern explains must be this share, and this unlikely
+from .cells import lengths_from
+from .profiles import Profile, bins_of
+from .rows import Ranking, Rows
+from .tuning.explain import KIND_BINS as BINS
 
 
-class Explanation(NamedTuple):
-    """Levels are places from 0 to J − 1. A median lies midway between two rows of the column."""
+class Contrast(NamedTuple):
+    """Of B pairs: the lowest and the highest level, as places from 0 to J − 1, and all levels."""
 
-    kind: str
-    lowest: int
-    highest: int
-    auc: float
-    medians: list[tuple[int, int]]
-
-
-def explain(rows: Rows, weights: np.ndarray | None, n_eff: float, coarse: bool) -> Explanation:
-    """Explain a pair whose sorted rows have these `weights`, and are worth `n_eff` rows in all.
-
-    On the `coarse` scale, finer structure than shift and spread is a matter of recording.
-    """
-    levels, order = rows.levels.astype(np.intp), rows.ranking.order
-    masses = np.ones(len(levels)) if weights is None else weights / weights.max()
-    repeats = np.ones(len(levels)) if rows.ranking.repeats is None else rows.ranking.repeats
-    amounts, values = masses * repeats, rows.ranking.values[order]
-    runs = np.zeros(len(values), np.intp)
-    np.cumsum(values[1:] != values[:-1], out=runs[1:])
-
-    totals = np.bincount(levels, amounts)
-    ranks = centred_ranks(np.bincount(runs, amounts))
-    lowest, highest = np.argsort(np.bincount(levels, amounts * ranks[runs]) / totals)[[0, -1]]
-    low, high = (np.bincount(runs, amounts * (levels == j)) / totals[j] for j in (lowest, highest))
-    auc = float(high @ (np.cumsum(low) - low / 2))
-    medians = [_middle(order[levels == j], amounts[levels == j]) for j in (lowest, highest)]
-
-    sizes = totals**2 / np.bincount(levels, amounts * masses)
-    sizes *= np.fmin(n_eff / sizes.sum(), 1)
-    shares = amounts / totals[levels]
-    kind = _kind(rows.ranking.cells()[0], levels, shares, sizes, 2 if coarse else _DEGREES)
-    return Explanation(kind, int(lowest), int(highest), min(auc, 1), medians)
+    extremes: np.ndarray  # (B, 2)
+    auc: np.ndarray  # (B,)
+    middles: np.ndarray  # (B, 2, 2): the two values that each one's median lies midway between
+    shares: np.ndarray  # (B, J, BINS)
+    sizes: np.ndarray  # (B, J): effective rows
 
 
-def _middle(rows: np.ndarray, amounts: np.ndarray) -> tuple[int, int]:
-    """The rows on either side of half of the weight, which may be one and the same."""
-    ends = np.cumsum(amounts)
-    half = ends[-1] / 2 * np.array([1 - 1e-13, 1 + 1e-13])
-    first, second = rows[ends.searchsorted(half)].tolist()
-    return first, second
+def cell_values(ranking: Ranking) -> np.ndarray | None:
+    """The value of each cell, if none pools several."""
+    cells, number = ranking.cells()[:2]
+    edges = cells.searchsorted(np.arange(number + 1, dtype=cells.dtype))
+    first, last = ranking.values.take(ranking.order.take([edges[:-1], edges[1:] - 1]))
+    return first if (first == last).all() else None
 
 
-def _kind(
-    cells: np.ndarray, levels: np.ndarray, shares: np.ndarray, sizes: np.ndarray, degrees: int
-) -> str:
-    """The kind whose pattern in the ranks explains most of the difference (25)."""
-    from scipy.sparse import coo_array
-    from scipy.special import chdtri
+def of_tables(counts: np.ndarray, values: list[np.ndarray]) -> Contrast:
+    """From (B, J, G) counts of rows, in cells that each hold one of their table's `values`."""
+    n_tables, n_levels, _ = counts.shape
+    sizes, masses = counts.sum(-1), counts.sum(1)
+    # Twice the mid-ranks are whole numbers, so equal mean ranks stay equal.
+    extremes = _extremes((counts @ (2 * masses.cumsum(-1) - masses)[..., None])[..., 0] / sizes)
+    auc, middles = _compared(counts[np.arange(n_tables)[:, None], extremes])
+    counts = counts / sizes[..., None]
+    keys = np.arange(n_tables * n_levels).reshape(n_tables, -1, 1) * BINS
+    keys = keys + bins_of(counts.sum(1), BINS)[:, None]
+    shares = np.bincount(keys.ravel(), counts.ravel(), sizes.size * BINS)
+    middles = np.array([own.take(cells) for own, cells in zip(values, middles, strict=True)])
+    return Contrast(extremes, auc, middles, shares.reshape(n_tables, -1, BINS), sizes)
 
-    # Every level weighs the same here, as in V. Else a small one that lies far out would look
-    # like a narrow peak, whichever way it differs.
-    pooled = np.bincount(cells, shares) / len(sizes)
-    x, degrees, root = centred_ranks(pooled), min(degrees, len(pooled) - 1), np.sqrt(pooled)
-    basis = np.linalg.qr(np.polynomial.legendre.legvander(x, degrees) * root[:, None])[0][:, 1:]
-    means = coo_array((shares, (levels, cells))).tocsr() @ (basis / root[:, None])
-    z = (means - sizes @ means / sizes.sum()) * np.sqrt(sizes)[:, None]
 
-    # The first of each is what a smooth distribution gives. A long tail or an edge gives steps.
-    outside = [np.abs(x) > edge for edge in (_EDGES if degrees > 2 else ())]
-    steps = [step * side for step in outside for side in (np.sign(x), x > 0, x < 0)]
-    best, scores = 0.0, []
-    for patterns in ([x, *([np.sign(x), *steps] if steps else [])], [x * x, *outside]):
-        directions = (np.array(patterns) * root) @ basis
-        lengths = np.maximum(np.square(directions).sum(-1), 1e-12)
-        explained = np.square(z @ directions.T).sum(0) / lengths
-        best = max(best, explained.max())
-        scores.append(max(explained[0] + _PLAIN, explained.max()))
-    total, df = np.square(z).sum(), len(sizes) - 1
-    left, noise = total - best, (degrees - 1) * df
-    if degrees > 2 and left > max(chdtri(noise, _NOISE), noise + _SHAPE * (total - degrees * df)):
-        return "shape"
-    if scores[1] > scores[0] * (1 + 1e-9):
-        return "spread"
-    return "shift" if np.square(z[:, 0]).sum() >= _MOVED * total else "shape"
+def of_rows(rows: Rows, weights: np.ndarray | None) -> Contrast:
+    """From one pair's sorted rows, which have these `weights`."""
+    profile, repeats = Profile.of(rows, weights), rows.ranking.repeats
+    levels, values = profile.levels, rows.ranking.values.take(rows.ranking.order)
+    amounts = np.ones(len(levels)) if weights is None else weights / weights.max()
+    amounts = amounts if repeats is None else amounts * repeats
+    ends = np.append(np.flatnonzero(values[1:] != values[:-1]) + 1, len(values))
+    runs = np.arange(len(ends)).repeat(lengths_from(ends))
+    masses = np.bincount(runs, amounts)
+    ranks = (2 * masses.cumsum() - masses).take(runs)
+    extremes = _extremes(np.bincount(levels, amounts * ranks) / np.bincount(levels, amounts))
+    auc, middles = _compared(
+        np.array([np.bincount(runs, amounts * (levels == j)) for j in extremes])
+    )
+    shares = profile.binned(bins_of(profile.pooled(), BINS), BINS)
+    found = extremes, auc, values[ends[middles] - 1], shares, profile.sizes
+    return Contrast(*(each[None] for each in found))
+
+
+def _extremes(mean_ranks: np.ndarray) -> np.ndarray:
+    return np.argsort(mean_ranks, kind="stable")[..., [0, -1]]
+
+
+def _compared(masses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The AUC, and the places on either side of half of each level, from (..., 2, values)."""
+    below = masses.cumsum(-1)
+    totals = below[..., -1]
+    wins = (masses[..., 1, :] * (below[..., 0, :] - masses[..., 0, :] / 2)).cumsum(-1)[..., -1]
+    halves = totals[..., None, None] / 2 * np.array([[1 - 1e-13], [1 + 1e-13]])
+    return np.minimum(wins / totals.prod(-1), 1), (below[..., None, :] >= halves).argmax(-1)

@@ -63,6 +63,7 @@ class Block(NamedTuple):
                 codes,
                 islands(first[:, i], last[:, i]) if apart else None,
                 Ties(distinct[i, :number], tied[i, :number]) if number < n else None,
+                distinct[i, :number],
             )
             for i, (n, number, apart) in enumerate(zip(*(f.tolist() for f in facts), strict=True))
         ]
