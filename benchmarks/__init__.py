@@ -1,1 +1,1 @@
-"""Benchmarks. Run them from the project's root, as `python -m benchmarks.NAME`."""
+"""Benchmarks. Run them from the project's root, as `python -m benchmarks`; see README.md here."""

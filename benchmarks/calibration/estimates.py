@@ -119,7 +119,7 @@ def small_levels(verdicts: Verdicts) -> None:
 
 
 def extreme_sizes(verdicts: Verdicts) -> None:
-    """Sizes outside those that the targets speak of."""
+    """Very small and very large samples, for which no limit is set."""
     runs = {}
     for n, reps in ((20, 2000), (40, 2000), (100_000, 200)):
         cases = {name: case for name, case in MAIN.items() if case.sizes(n).min() >= 5}

@@ -1,6 +1,5 @@
-"""Reproduce the simulation tables of Yang & Jones: ``python -m benchmarks.paper_tables``."""
+"""Reproduce the simulation tables of Yang & Jones."""
 
-import argparse
 import math
 from dataclasses import dataclass
 from itertools import combinations
@@ -8,7 +7,8 @@ from itertools import combinations
 import numpy as np
 
 import pdhellinger
-from benchmarks.runner import parallel_map, print_table
+
+from ..runner import Verdicts, parallel_map, print_table
 
 SEED = 0
 SIZES = (500, 1_000, 10_000)
@@ -168,8 +168,8 @@ def print_rejections(results: dict[Cell, Summary]) -> None:
     print_table("Level and power at 0.05", header, rows)
 
 
-def verdict(results: dict[Cell, Summary]) -> str:
-    """Judge SD and coverage against the paper's two-level tables, and name every miss."""
+def verdict(results: dict[Cell, Summary], verdicts: Verdicts) -> str:
+    """Judge SD and coverage against the paper's two-level tables; name the cells that differ."""
     cells = [Cell(2, folds, sigma, n) for folds, sigma in PAPER_TWO_LEVELS for n in VERDICT_SIZES]
     sd_gaps, coverage_gaps, misses = [], [], []
     for cell in cells:
@@ -183,17 +183,19 @@ def verdict(results: dict[Cell, Summary]) -> str:
                 f"- {estimator_name(cell.folds)}, n = {cell.n:,}, σ = {cell.sigma:g}: "
                 f"SD {sd_gap:+.0%}, coverage {coverage_gap:+.1f} points"
             )
+    verdicts.at_most("paper's tables: largest gap in SD, %", 100 * max(sd_gaps), 100 * SD_TOLERANCE)
+    name = "paper's tables: largest gap in coverage, points"
+    verdicts.at_most(name, max(coverage_gaps), COVERAGE_TOLERANCE)
     sizes = " and ".join(f"{n:,}" for n in VERDICT_SIZES)
     headline = (
-        f"SD within {SD_TOLERANCE:.0%} and coverage within {COVERAGE_TOLERANCE:g} points of the "
-        f"paper's two-level tables at n = {sizes}: {'MISSED' if misses else 'met'} "
-        f"({len(cells) - len(misses)} of {len(cells)} cells; largest gaps {max(sd_gaps):.0%} "
-        f"and {max(coverage_gaps):.1f} points)."
+        f"SD is within {SD_TOLERANCE:.0%} and coverage within {COVERAGE_TOLERANCE:g} points of the "
+        f"paper's two-level tables at n = {sizes} in {len(cells) - len(misses)} of {len(cells)} "
+        "cells."
     )
     return "\n".join([headline, *misses])
 
 
-def main(replications: int = 1_000) -> None:
+def paper(verdicts: Verdicts, replications: int = 1_000) -> None:
     """Print every table, with the paper's figures beside ours, and the verdict."""
     tables: dict[str, list[Cell]] = {}
     for n in SIZES:
@@ -212,10 +214,4 @@ def main(replications: int = 1_000) -> None:
     for title, table in tables.items():
         print_estimates(title, table, results)
     print_rejections(results)
-    print(f"\n{verdict(results)}")
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replications", type=int, default=1_000)
-    main(parser.parse_args().replications)
+    print(f"\n{verdict(results, verdicts)}")

@@ -1,10 +1,9 @@
-"""A matrix over Parquet files that no worker could hold, with and without a restart midway.
+"""Dask: a matrix over Parquet files that no worker could hold, with and without a restart midway.
 
-Run it as ``python -m benchmarks.cluster``. It needs the "bench" extra, and as much room in the
-temporary folder as the data take in memory.
+It needs as much room in the temporary folder as the data take in memory. It raises if a worker
+dies or the two tables differ.
 """
 
-import argparse
 import math
 import os
 import pickle
@@ -25,6 +24,8 @@ import psutil
 from distributed import Client, LocalCluster
 
 from pdhellinger.dask import tree
+
+from ..runner import Verdicts
 
 LEVELS = (2, 3, 5, 8, 12)
 COLUMNS = 20
@@ -129,17 +130,13 @@ def report_bytes(summarisers: list[Any], folder: Path, rows: int) -> None:
     )
 
 
-def main() -> None:
-    """Write the files, run the matrix twice, and print the figures."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--gigabytes", type=float, default=4, help="size of the data in memory")
-    parser.add_argument("--rows", type=int, default=500_000, help="rows in a partition")
-    arguments = parser.parse_args()
+def dask_cluster(_: Verdicts, gigabytes: float = 4, rows: int = 500_000) -> None:
+    """Write files of so many `rows`, run the matrix twice, and print the figures."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name) / "data"
         folder.mkdir()
-        files, size = write_files(folder, arguments.gigabytes, arguments.rows)
-        print(f"{files * arguments.rows:,} rows in {files} files, {size / MB:,.0f} MB in memory")
+        files, size = write_files(folder, gigabytes, rows)
+        print(f"{files * rows:,} rows in {files} files, {size / MB:,.0f} MB in memory")
         with (
             LocalCluster(
                 n_workers=2,
@@ -160,8 +157,4 @@ def main() -> None:
             again, _ = run(client, folder, restart_after=seconds / 2)
         pd.testing.assert_frame_equal(again, table, check_exact=True)
         print("the two tables are identical")
-        report_bytes([call.args[1] for call in passes.call_args_list], folder, arguments.rows)
-
-
-if __name__ == "__main__":
-    main()
+        report_bytes([call.args[1] for call in passes.call_args_list], folder, rows)

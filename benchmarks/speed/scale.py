@@ -1,10 +1,8 @@
-"""How time and memory grow with rows and levels: ``python -m benchmarks.scale``.
+"""How time and memory grow with rows and levels.
 
-Each case runs in a fresh process, through ``df.hdep.matrix()`` on one thread. The exit status is 1
-if a limit is missed. Needs Linux or macOS.
+Each case runs in a fresh process, through ``df.hdep.matrix()`` on one thread. Needs Linux or macOS.
 """
 
-import argparse
 import multiprocessing
 import resource
 import sys
@@ -17,11 +15,11 @@ import pandas as pd
 
 import pdhellinger  # noqa: F401
 
+from ..runner import Verdicts
 from .racing import extra_memory, ours
 
 MB = 1e6
-MAX_PROCESS_BYTES = 2e9
-MAX_GROWTH = 13
+MILLION = 1_000_000
 
 
 class Cost(NamedTuple):
@@ -61,7 +59,7 @@ def measure(rows: int, levels: tuple[int, ...], floats: int, repeats: int) -> Co
     return Cost(min(times), int(frame.memory_usage().sum()), extra, resident)
 
 
-def run(rows: int, levels: tuple[int, ...], floats: int, repeats: int) -> Cost:
+def run(rows: int, levels: tuple[int, ...], floats: int, repeats: int = 3) -> Cost:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
         cost = process.submit(measure, rows, levels, floats, repeats).result()
     sizes = "".join(f"{size / MB:12,.0f}" for size in cost[1:])
@@ -70,29 +68,15 @@ def run(rows: int, levels: tuple[int, ...], floats: int, repeats: int) -> Cost:
     return cost
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--scale", type=float, default=1, help="shrink rows and levels, e.g. 0.01")
-    parser.add_argument("--repeats", type=int, default=3, help="timed runs; the fastest counts")
-    args = parser.parse_args()
-    million = round(1_000_000 * args.scale)
-
+def scale(verdicts: Verdicts) -> None:
     print("        rows    levels  floats  seconds    frame MB    extra MB  process MB")
-    many_levels = run(2 * million, (max(2, million // 50),), 1, args.repeats)
-    small = run(million, (2, 5, 12), 5, args.repeats)
-    large = run(10 * million, (2, 5, 12), 5, args.repeats)
-
-    checks = [
-        ("process GB with many levels", many_levels.process_bytes / 1e9, MAX_PROCESS_BYTES / 1e9),
-        ("time, for 10 times the rows", large.seconds / small.seconds, MAX_GROWTH),
-        ("extra memory, for 10 times the rows", large.extra_bytes / small.extra_bytes, MAX_GROWTH),
+    many_levels = run(2 * MILLION, (20_000,), 1)
+    small = run(MILLION, (2, 5, 12), 5)
+    large = run(10 * MILLION, (2, 5, 12), 5)
+    for name, value, limit in (
+        ("process GB with many levels", many_levels.process_bytes / 1e9, 2),
+        ("time for 10× the rows", large.seconds / small.seconds, 13),
+        ("extra memory for 10× the rows", large.extra_bytes / small.extra_bytes, 13),
         ("extra memory / frame, largest case", large.extra_bytes / large.frame_bytes, 1),
-    ]
-    print()
-    for name, value, limit in checks:
-        print(f"{name:38}{value:7.2f}   limit {limit:<4g}{'ok' if value <= limit else 'MISSED'}")
-    return int(any(value > limit for _, value, limit in checks))
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+    ):
+        verdicts.at_most(f"scale: {name}", value, limit)

@@ -1,4 +1,4 @@
-"""The calibration benchmark's part on the time that ``ties="auto"`` takes."""
+"""The time that ``ties="auto"`` takes."""
 
 import time
 from unittest import mock

@@ -4,6 +4,7 @@ import pytest
 
 from benchmarks.calibration import paper_tables
 from benchmarks.calibration.paper_tables import HALF_SPLIT, Cell, Figure, Summary, paper_figures
+from benchmarks.runner import Verdicts
 
 
 @pytest.mark.parametrize("cell", [Cell(2, HALF_SPLIT, 2.0, 500), Cell(2, 5, 3.0, 500)], ids=repr)
@@ -22,11 +23,12 @@ def test_the_verdict_names_each_miss():
 
     cells = [Cell(2, *key, n) for key in paper_tables.PAPER_TWO_LEVELS for n in paper_tables.SIZES]
     results = {cell: summary(*paper_figures(cell)[1:]) for cell in cells}
-    assert "met (24 of 24" in paper_tables.verdict(results)
+    verdicts = Verdicts()
+    assert "24 of 24" in paper_tables.verdict(results, verdicts) and not verdicts.failed
 
     results[Cell(2, 10, 2.0, 500)] = summary(2.20 * 1.25, 92.0)
     results[Cell(2, 2, 3.0, 10_000)] = summary(0.65, 95.5 - 6)
-    report = paper_tables.verdict(results)
-    assert "MISSED (22 of 24" in report
+    report = paper_tables.verdict(results, verdicts)
+    assert "22 of 24" in report and verdicts.failed
     assert "10-fold, n = 500, σ = 2: SD +25%" in report
     assert "coverage -6.0 points" in report

@@ -1,4 +1,4 @@
-"""Time this package and its peers in one run: ``python -m benchmarks.speed [SHAPE ...]``.
+"""Long frames, single calls and the import, timed beside the peers in one run.
 
 Ours always includes the estimate, the interval, the p-value and the correction. Contenders take
 turns, and the fastest turn of each counts.
@@ -16,12 +16,10 @@ import pandas as pd
 from phik import phik_from_array
 from scipy.stats import kruskal
 from sklearn.feature_selection import mutual_info_classif
-from threadpoolctl import threadpool_limits
 
 import pdhellinger
 
 from ..runner import Verdicts
-from . import wide as speed_wide
 from .racing import KRUSKAL, MI, OURS, THREADS, Contenders, extra_memory, ours, race
 
 
@@ -103,28 +101,3 @@ def start_up(verdicts: Verdicts) -> None:
     }
     ratios = race("Import, in a new process", contenders, turns=10)
     verdicts.at_most("import: ours / pandas", 1 / ratios["pandas"], 1.5)
-
-
-SHAPES = {
-    "tall": tall,
-    "wide": speed_wide.wide,
-    "sparse": speed_wide.sparse_features,
-    "markers": speed_wide.markers,
-    "small": small,
-    "huge": huge,
-    "import": start_up,
-}
-
-
-def main(shapes: list[str]) -> int:
-    if unknown := set(shapes) - set(SHAPES):
-        sys.exit(f"Unknown shape {', '.join(unknown)}. Choose from {', '.join(SHAPES)}.")
-    verdicts = Verdicts()
-    with threadpool_limits(1):
-        for name in shapes or SHAPES:
-            SHAPES[name](verdicts)
-    return verdicts.report()
-
-
-if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))

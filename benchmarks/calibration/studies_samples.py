@@ -1,0 +1,153 @@
+"""Draw a sample of a random study: one set of labels and design columns, and several outcomes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import signal, special
+
+from .studies_factors import CLUSTERS, SERIES, Study
+
+_DESIGN_CORRELATION = 0.5  # of the latent value with the variable that the sampling is tilted by
+_SAS_ZERO = 2.0**-260  # what pandas.read_sas makes of 0 in a transport file
+
+
+class Sample(NamedTuple):
+    frame: pd.DataFrame  # the column "level", the outcomes, and those that the options name
+    outcomes: list[str]
+    options: dict[str, Any]
+    covariate_index: np.ndarray  # by the frame's index, for checks of the truth
+
+
+class _Units:
+    """The rows' clusters or times, and standard normal variables that depend as those imply."""
+
+    def __init__(self, study: Study, rng: np.random.Generator) -> None:
+        self._study, self._rng, n = study, rng, study.rows
+        self.ids = np.arange(n)
+        if study.dependence == "matched sets":
+            self.ids //= study.cluster_size
+        elif study.dependence in CLUSTERS:
+            sizes = rng.lognormal(0, 0.5, n // study.cluster_size)
+            self.ids = np.sort(rng.choice(len(sizes), n, p=sizes / sizes.sum()))
+        elif study.dependence == "series with gaps":
+            self.ids = np.sort(rng.choice(n * 10 // 7, n, replace=False))
+        elif study.dependence == "business days":
+            self.ids += 2 * (self.ids // 5)
+
+    def normal(self, count: int, correlation: float) -> np.ndarray:
+        """`count` variables, with this correlation within a cluster or at lag 1."""
+        shared = self._rng.normal(size=(count, self.ids[-1] + 1))
+        if self._study.dependence in SERIES:
+            shared[:, 1:] *= np.sqrt(1 - correlation**2)
+            return signal.lfilter([1], [1, -correlation], shared)[:, self.ids]
+        if self._study.dependence == "none":
+            return shared
+        own = self._rng.normal(size=(count, len(self.ids)))
+        return _blend(shared[:, self.ids], own, correlation**0.5)
+
+    def design(self, count: int) -> np.ndarray:
+        """Variables that depend on each other as the levels do."""
+        dependence = self._study.dependence
+        if dependence in SERIES:
+            return self.normal(count, 0.8 * (dependence != "eras"))
+        return self.normal(count, dependence in ("between clusters", "matched sets"))
+
+
+def _blend(first: np.ndarray, second: np.ndarray, correlation: float) -> np.ndarray:
+    return correlation * first + np.sqrt(1 - correlation**2) * second
+
+
+def draw_sample(study: Study, n_outcomes: int, rng: np.random.Generator) -> Sample:
+    """The outcomes are independent replicates, given the labels and the design columns."""
+    units, n = _Units(study, rng), study.rows
+    z = units.design(study.n_covariates)
+    index = study.index(z)
+    if study.dependence == "matched sets":
+        level = np.arange(n) % study.n_levels
+    else:
+        ranks = np.arange(n) / n if study.dependence == "eras" else special.ndtr(units.design(1))
+        level = (ranks > study.propensities(index).cumsum(0)[:-1]).sum(0)
+
+    design: dict[str, Any] = {}
+    latent = units.normal(n_outcomes, study.correlation)
+    if study.tilt:
+        # Sampling moves the mean of a standard normal variable, and the weights move it back.
+        tilt = study.tilt * study.contrast[level]
+        drawn = units.normal(1, study.dependence == "between clusters")[0] + tilt
+        design["weights"] = study.level_weights[level] * np.exp(tilt * (tilt / 2 - drawn))
+        latent = _blend(drawn, latent, _DESIGN_CORRELATION)
+    shifts, scales = study.shifts_and_scales
+    latent = shifts[level] + scales[level] * _blend(index, latent, study.confounding)
+    values = _recorded(study, latent, level == 1)
+    if study.missing_rates.any():
+        values[rng.random(values.shape) < study.missing_rates[level]] = np.nan
+
+    if study.dependence in CLUSTERS:
+        design["cluster"] = units.ids
+    elif study.dependence == "business days":
+        design["serial"] = np.datetime64("2001-01-01", "s") + units.ids * np.timedelta64(1, "D")
+    elif study.dependence in SERIES:
+        design["serial"] = units.ids
+    options: dict[str, Any] = {name: name for name in design}
+    if study.covariates == "patient":
+        options["adjust"] = "cluster"
+    elif study.n_covariates:
+        covariates = _covariate_columns(study, z)
+        design, options["adjust"] = design | covariates, list(covariates)
+    if study.recording == "labels":
+        options["nominal"] = True
+
+    outcomes = {f"y{i}": _stored(study, each) for i, each in enumerate(values)}
+    frame = pd.DataFrame(outcomes | design | {"level": level})
+    if study.missing == "labels and design":
+        for name in ["level", *design][:3]:
+            frame[name] = frame[name].mask(rng.random(n) < 0.04)
+    if study.covariates == "patient":
+        frame = frame[(level == 0) | (rng.random(n) < study.stays(index))]
+    return Sample(frame, list(outcomes), options, index)
+
+
+def _covariate_columns(study: Study, z: np.ndarray) -> dict[str, Any]:
+    columns = list(z)
+    if study.covariates == "one":
+        columns[0] = np.exp(z[0])
+    elif study.covariates == "slope by sex":
+        columns[1] = z[1] > 0
+    elif study.covariates == "site codes":
+        columns[0] = study.sites(z)
+    elif study.covariates == "site labels":
+        columns[0] = pd.Categorical(study.sites(z)).rename_categories("site {}".format)
+    return {f"z{i}": column for i, column in enumerate(columns)}
+
+
+def _recorded(study: Study, latent: np.ndarray, odd: np.ndarray) -> np.ndarray:
+    """The values as numbers. The rows that are `odd` went through the study's storage."""
+    cuts = study.cuts
+    match study.recording:
+        case "continuous":
+            values = np.exp(latent / 2)
+        case "zero-inflated":
+            values = (latent - cuts[0]).clip(0) ** 2
+        case "capped":
+            values = 100.1 + 15 * (latent - cuts[-1]).clip(max=0)
+        case _:
+            values = cuts.searchsorted(latent).astype(float)
+    if study.storage == "another lattice":
+        values[:, odd] = 2.54 * np.round((10 * latent[:, odd] + len(cuts) / 2) / 2.54)
+    elif study.storage == "SAS zeros":
+        values[(values == 0) & odd] = _SAS_ZERO
+    elif study.storage in ("float32", "arithmetic"):
+        values = (values + 1) / 10  # decimals, which no float holds exactly
+        own = values[:, odd]
+        values[:, odd] = own.astype("f4") if study.storage == "float32" else own + 32 - 32
+    return values
+
+
+def _stored(study: Study, values: np.ndarray) -> Any:
+    if study.recording == "labels":
+        names = [f"label {i * 11 % 23}" for i in range(len(study.cuts) + 1)]
+        return pd.Categorical.from_codes(np.nan_to_num(values, nan=-1).astype(int), names)
+    if study.storage == "text":
+        return np.where(np.isnan(values), "", values.astype(str))
+    return values

@@ -1,0 +1,56 @@
+"""The V of a random study, from its population and without the package.
+
+A comparison is between groups of levels: single levels, or one level and the rest. With m_g(z) the
+population's mass in group g at the covariates z, `adjust` gives every group the covariates
+1 / Σ_g 1/m_g(z), which is what its overlap weights come to. Without covariates z has one value.
+"""
+
+from functools import cache
+
+import numpy as np
+from scipy import special, stats
+
+from .studies_factors import FINE, Study
+
+Groups = tuple[tuple[int, ...], ...]
+_NODES = 256
+
+
+class Truth:
+    """Call it with the groups of levels that a result compares."""
+
+    def __init__(self, study: Study) -> None:
+        index = _index_nodes(study)
+        self._masses = study.propensities(index)
+        if study.covariates == "patient":  # only those who came twice count
+            self._masses = np.tile(study.stays(index), (2, 1))
+        self._masses *= (study.level_weights * (1 - study.missing_rates))[:, None]
+        # A second lattice is an accident of recording, so V is that of the values behind it.
+        cuts = FINE if study.storage == "another lattice" else study.cuts
+        shifts, scales = (each[:, None, None] for each in study.shifts_and_scales)
+        noise = (cuts - shifts) / scales - study.confounding * index[:, None]
+        below = special.ndtr(noise / np.sqrt(1 - study.confounding**2))
+        self._chances = np.diff(below, prepend=0, append=1)  # by level, node and recorded value
+        self._known = cache(self._measure)
+
+    def __call__(self, groups: Groups) -> float:
+        return self._known(groups)
+
+    def _measure(self, groups: Groups) -> float:
+        totals = np.array([self._masses[list(group)].sum(0) for group in groups])
+        common = 1 / (1 / totals).sum(0)
+        roots = []
+        for group, total in zip(map(list, groups), totals, strict=True):
+            mix = self._masses[group] / total * common / common.sum()
+            roots.append(np.sqrt(np.einsum("lz,lzc->c", mix, self._chances[group]).clip(0)))
+        # The mean of half the squared distance over pairs is the variance over the groups.
+        return round(float(np.sqrt(np.var(roots, axis=0, ddof=1).sum())), 6)
+
+
+def _index_nodes(study: Study) -> np.ndarray:
+    """Equally likely values of the covariate index: its means between evenly spaced quantiles."""
+    if not study.n_covariates:
+        return np.zeros(1)
+    points = stats.qmc.Sobol(study.n_covariates, seed=0).random_base2(15)
+    z = special.ndtri(points.clip(1e-9).T)
+    return np.sort(study.index(z)).reshape(_NODES, -1).mean(1)

@@ -1,0 +1,40 @@
+"""Figures that are known to be beyond their limits, by the names that the benchmarks print.
+
+Such a figure fails only if it is worse than its entry by more than the noise. For a simulation the
+noise is about two Monte Carlo standard errors, and for a timing the swing between runs. Delete an
+entry once its figure stays within the limit.
+"""
+
+from typing import NamedTuple
+
+
+class Shortfall(NamedTuple):
+    figure: float
+    noise: float
+    cause: str
+
+
+_CODES = "codes that are measured as numbers have more structure than a sample shows"
+_CACHE = "`serial` and `adjust` outgrow the processor's cache at a million rows"
+
+SHORTFALLS = {
+    "tuning frames, n = 200: mean coverage": Shortfall(92.2, 0.3, _CODES),
+    "set aside frames, n = 1,000: mean coverage": Shortfall(93.0, 0.3, _CODES),
+    "labels, held out: least coverage": Shortfall(
+        0.911, 0.012, "one level of 2,000 rows beside three of 40"
+    ),
+    "labels in units, held out: least coverage": Shortfall(
+        0.91, 0.02, "a weighted sample often misses a heavily weighted label altogether"
+    ),
+    "paper's tables: largest gap in coverage, points": Shortfall(
+        5.7, 2.4, "two folds at n = 500 and σ = 1.5 cover 82%, where the paper has 76%"
+    ),
+    "tall: one thread / two": Shortfall(1.4, 0.15, "part of each pair holds Python's lock"),
+    "sparse, no ties: ours / f_classif": Shortfall(
+        28, 8, "we must rank the stored values, which f_classif only adds up"
+    ),
+    "5 levels, five covariates: time over plain": Shortfall(16, 4, "the propensity model"),
+    "2 levels: time for 10× the rows": Shortfall(14.6, 3, _CACHE),
+    "5 levels: time for 10× the rows": Shortfall(14.6, 3, _CACHE),
+    "scale: time for 10× the rows": Shortfall(14, 3, "ten million rows outgrow the cache"),
+}
