@@ -11,6 +11,7 @@ from .results import Results
 from .text import as_text
 
 MEASURE = "Hellinger dependence"
+JOINT = "For columns taken together, the dependence is at least the estimate."
 _METHODS = {
     "loo": "leave-one-out estimator",
     "split": "split-sample kernel estimator",
@@ -40,6 +41,7 @@ _DESIGN = {
 }
 # A table's attrs name these only when they were used.
 _UNUSED: dict[str, Any] = {**dict.fromkeys(_DESIGN), "ties": "auto", "nominal": False}
+_UNUSED |= {"joint": False, "bins": None}
 
 
 class Settings(TypedDict, total=False):
@@ -57,6 +59,8 @@ class Settings(TypedDict, total=False):
     adjust: Any
     ties: str
     nominal: bool
+    joint: bool
+    bins: int | None
 
 
 def known_settings(
@@ -152,6 +156,8 @@ def subject(results: Results, grid: bool) -> str:
         first = set(results.labels["level_a"])
         levels = f"level against {first.pop()}" if len(first) == 1 else "pair of levels"
         return f"of {pair}, for each {levels}"
+    if results.reference:
+        return f"for each level against {results.reference}"
     return "for each level against the rest" if results.levels == ["level"] else ""
 
 
@@ -168,7 +174,7 @@ def significant(settings: Mapping[str, Any]) -> str:
 
 
 def allowed_for(settings: Mapping[str, Any]) -> list[str]:
-    """A sentence on how the rows were taken, if not as independent and equally likely."""
+    """Sentences on how the rows and columns were taken, if not in the usual way."""
     parts = [
         wording.format(as_text(settings[name]))
         for name, wording in _DESIGN.items()
@@ -178,8 +184,12 @@ def allowed_for(settings: Mapping[str, Any]) -> list[str]:
         parts.append("tied values taken as exact")
     if settings.get("nominal"):
         parts.append("label columns compared without order")
+    if settings.get("bins"):
+        parts.append(f"numbers that serve as groupings cut into at most {settings['bins']} bins")
     text = "; ".join(parts)
-    return [f"{text[0].upper()}{text[1:]}."] if text else []
+    return ([f"{text[0].upper()}{text[1:]}."] if text else []) + [JOINT] * bool(
+        settings.get("joint")
+    )
 
 
 def noted(results: Results, rows: Iterable[int]) -> list[str]:

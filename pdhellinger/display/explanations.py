@@ -15,9 +15,9 @@ from .text import Rounded, as_text, is_missing
 HEADINGS = {
     "kind": "Difference",
     "lowest": "Lowest",
-    "median_lowest": "Its median",
+    "median_lowest": "Lowest median",
     "highest": "Highest",
-    "median_highest": "Its median",
+    "median_highest": "Highest median",
     "auc": "AUC",
 }
 _FRACTION = re.compile(r"(?<=\d:\d\d:\d\d)(?<!days 00:00:\d\d)\.\d+")  # of a second, in a long time

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -66,6 +67,13 @@ class Results:
         return [name for name in LEVELS if name in self.labels and name not in self.strata]
 
     @property
+    def reference(self) -> str | None:
+        """The one level that several rows of `pairwise` are all compared with, if there is one."""
+        first = set(self.labels.get("level_a", ()))
+        several = len(set(self.labels.get("level_b", ()))) > 1
+        return first.pop() if several and len(first) == 1 and MISSING not in first else None
+
+    @property
     def across(self) -> str:
         """What the columns of a grid are: continuous variables, or levels for one `pairwise`."""
         one_pair = len(set(self.labels["continuous"])) == len(set(self.labels["categorical"])) == 1
@@ -114,6 +122,8 @@ def heading(name: Hashable) -> str:
 
 def read(table: pd.DataFrame) -> Results:
     """Check `table` and sort its columns into labels, numbers and notes."""
+    settings = getattr(table, "attrs", {}).get("hdep")
+    joint = not settings or settings.get("joint")  # a file drops the settings
     if library_of(table) == "polars":
         collected = table.lazy().collect().get_columns()
         table = pd.DataFrame({series.name: from_polars(series) for series in collected})
@@ -150,16 +160,30 @@ def read(table: pd.DataFrame) -> Results:
     pair += ["level"] * ("level" in names[names.index("categorical") : names.index("estimate")])
     explained = explanations.columns_of({k: v for k, v in columns.items() if k not in strata})
     labels = {name: as_texts(columns[name]) for name in [*strata, *pair]}
+    if joint:
+        labels["continuous"] = _shortened(labels["continuous"])
+    # A level reads the same wherever it stands, so those of one grouping are written together.
+    named = {name: list(columns[name]) for name in pair[2:]}
+    named |= {name: explained[name] for name in ("lowest", "highest") if name in explained}
+    texts = iter(as_texts(level for levels in named.values() for level in levels))
+    for name, levels in named.items():
+        written = list(islice(texts, len(levels)))
+        if name in explained:
+            explained[name] = [
+                None if is_missing(v) else t for v, t in zip(levels, written, strict=True)
+            ]
+        else:
+            labels[name] = written
     others = {}
     for name in names:
         if name in KNOWN or name in labels or name in explained:
             continue
         # pd.concat moves a stratum to the end when the first table lacks it.
-        keys, texts = list(zip(*labels.values(), strict=True)), as_texts(columns[name])
-        splits = len(set(zip(keys, texts, strict=True))) > len(set(keys))
-        if splits and not _is_measurement(columns[name]):
+        keys, written = list(zip(*labels.values(), strict=True)), as_texts(columns[name])
+        splits = len(set(zip(keys, written, strict=True))) > len(set(keys))
+        if splits and name != "drivers" and not _is_measurement(columns[name]):
             strata.append(name)
-            labels[name] = texts
+            labels[name] = written
         else:
             others[name] = list(columns[name])
     absent = pd.Series(np.nan, index=range(len(table)))
@@ -173,6 +197,14 @@ def read(table: pd.DataFrame) -> Results:
         others=others,
         present=frozenset(names),
     )
+
+
+def _shortened(names: list[str]) -> list[str]:
+    """The long names of ``joint=True`` as "a + b + 7 more", unless two would then look alike."""
+    parts = {name: name.split(" + ") for name in names if len(name) > 40 and name.count(" + ") > 2}
+    short = {name: f"{p[0]} + {p[1]} + {len(p) - 2:,} more" for name, p in parts.items()}
+    distinct = len(set(short.values())) == len(short)
+    return [short.get(name, name) for name in names] if distinct else names
 
 
 def _columns(table: pd.DataFrame) -> dict[Hashable, pd.Series]:

@@ -4,9 +4,10 @@ import datetime
 import math
 import re
 import textwrap
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,10 +15,19 @@ import pandas as pd
 MARK = "*"
 MISSING = "–"
 NOT_COMPUTED = "n/a"
+AT_LEAST = "≥"
+INDENT = "\u00a0" * 2  # spaces that no format drops
+_MIDNIGHT = datetime.time()
 # Control characters, those that XML forbids, and those that reverse the text after them.
 _CONTROL = re.compile(
     r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
+
+
+def check_count(name: str, value: Any) -> None:
+    """Raise unless the option `name` is a whole number, 1 or more."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 1:
+        raise ValueError(f"{name} must be a whole number, 1 or more, not {value!r}.")
 
 
 def is_missing(value: Any) -> bool:
@@ -40,9 +50,43 @@ def as_text(value: Any) -> str:
 
 def as_texts(values: Iterable[Any]) -> list[str]:
     """Write a column of labels, quoting text that would pass for another label: 1 and '1'."""
-    written = [(as_text(value), isinstance(value, str)) for value in values]
+    written = [(as_text(value), isinstance(value, str)) for value in _as_periods(list(values))]
     others = {text for text, is_text in written if not is_text}
     return [f"'{text}'" if is_text and text in others else text for text, is_text in written]
+
+
+def _as_periods(values: list[Any]) -> list[Any]:
+    """Dates that all start or all end a month, as ``pd.Grouper`` names them, as their periods."""
+    dates = {value for value in values if isinstance(value, datetime.date) and value is not pd.NaT}
+    if len(dates) < 2 or any(
+        len(as_text(date)) > 10 and date.time() != _MIDNIGHT for date in dates
+    ):
+        return values
+    days = {
+        date: pd.Period(year=date.year, month=date.month, day=date.day, freq="D") for date in dates
+    }
+    for unit in "YQM":
+        periods = {date: day.asfreq(unit) for date, day in days.items()}
+        steps = np.diff(sorted(period.ordinal for period in periods.values()))
+        # March and December alone are more likely two months than two quarters.
+        if (steps == 1).all() or (unit == "M" and steps.all()):
+            for side in ("start", "end"):
+                if all(periods[date].asfreq("D", side) == day for date, day in days.items()):
+                    return [
+                        periods.get(v, v) if isinstance(v, datetime.date) else v for v in values
+                    ]
+    return values
+
+
+def display_width(text: str) -> int:
+    """Columns in a terminal: two for a Chinese character, none for an accent on its own."""
+    if text.isascii():
+        return len(text)
+    return sum(
+        1 + (unicodedata.east_asian_width(char) in "WF")
+        for char in text
+        if unicodedata.category(char) not in ("Mn", "Me", "Cf")
+    )
 
 
 def numbered(labels: Iterable[str]) -> list[str]:
@@ -95,6 +139,11 @@ def wrap_all(labels: Iterable[str], width: int, lines: int) -> list[str]:
     ]
 
 
+def decimals_for(limit: float) -> int:
+    """Two decimals, or as many as keep a lower limit above 0 from being written as 0."""
+    return next((d for d in range(2, 9) if not 0 < limit <= 0.5 * 10.0**-d), 9)
+
+
 class Estimate(float):
     """An estimate that is written with its interval and its mark.
 
@@ -106,6 +155,7 @@ class Estimate(float):
     marked = False
     digits = 2
     remark = ""
+    at_least = False
 
     @classmethod
     def of(
@@ -114,26 +164,42 @@ class Estimate(float):
         low: float,
         high: float,
         marked: bool = False,
-        digits: int = 2,
+        digits: int | None = None,
         remark: str = "",
-    ) -> "Estimate":
+        at_least: bool = False,
+    ) -> Self:
         """Bundle the numbers. Without both limits, no interval is written."""
         self = cls(value)
+        digits = decimals_for(low) if digits is None else digits
         self.low, self.high, self.marked, self.digits = low, high, marked, digits
-        self.remark = remark
+        self.remark, self.at_least = remark, at_least
         return self
 
     def __format__(self, spec: str) -> str:
         if math.isnan(self):
             return NOT_COMPUTED
         spec = spec or f".{self.digits}f"
-        text = format(float(self), spec)
+        text = AT_LEAST * self.at_least + format(float(self), spec)
         if not (math.isnan(self.low) or math.isnan(self.high)):
             text += f" [{self.low:{spec}}, {self.high:{spec}}]"
         return f"{text}{MARK * self.marked} {self.remark}".rstrip()
 
     def __str__(self) -> str:
         return format(self)
+
+
+class Difference(Estimate):
+    """A difference with its interval. It has the unit of its column, and so is not shaded."""
+
+
+class Bar(float):
+    """A number from 0 to 1 that is drawn as a bar."""
+
+    WIDTH = 5  # characters
+
+    def __str__(self) -> str:
+        whole, eighths = divmod(round(8 * self.WIDTH * self), 8)
+        return ("█" * whole + " ▏▎▍▌▋▊▉"[eighths]).ljust(self.WIDTH)[: self.WIDTH]
 
 
 class PValue(float):

@@ -57,7 +57,7 @@ def test_the_title_of_plot_has_the_measured_numbers(frame):
 def test_arrows_point_the_way_of_the_data(frame, compute):
     table = compute(frame)
     for text in (
-        str(pdhellinger.report(table)),
+        pdhellinger.report(table).to_markdown(),
         " ".join(each.get_text() for each in pdhellinger.forest(table).texts),
     ):
         assert "low in north ↓" in text and "high in west ↑" in text

@@ -11,11 +11,14 @@ import pytest
 
 from pdhellinger.display.report.table import report
 
-pytest.importorskip("jinja2")
-
 
 def rows(styler):
     return [line.split("|") for line in styler.to_string(delimiter="|").splitlines()]
+
+
+def records(styler):
+    names = styler.columns.delete(styler.hidden_columns)
+    return [dict(zip(names, row, strict=True)) for row in rows(styler)]
 
 
 def test_long_layout(table):
@@ -164,7 +167,7 @@ def test_print_aligns_the_columns(table):
 
 def test_explain_in_words_and_arrows(explained):
     styler = report(explained)
-    header, *body = (dict(zip(styler.columns, row, strict=True)) for row in rows(styler))
+    header, *body = records(styler)
     kinds = ["", *["shift: high in north ↑"] * 2, "spread ↔", "shape"]
     assert [row["kind"] for row in body[:5]] == kinds
     names = ["n_eff", "lowest", "median_lowest", "highest", "median_highest", "auc"]
@@ -191,13 +194,13 @@ def test_explain_in_words_and_arrows(explained):
 )
 def test_medians_of_any_type_stay_apart(explained, medians, texts):
     styler = report(explained.assign(median_lowest=medians[0], median_highest=medians[1]))
-    row = dict(zip(styler.columns, rows(styler)[1], strict=True))
+    row = records(styler)[1]
     assert [row["median_lowest"], row["median_highest"]] == texts
 
 
 def test_one_vs_rest_points_its_arrows_at_the_level(one_vs_rest):
     long = report(one_vs_rest)
-    assert [row[2] for row in rows(long)] == ["Level", "B", "T", "B", "T"]
+    assert [row["level"] for row in records(long)] == ["Level", "B", "T", "B", "T"]
     assert long.data["kind"].tolist() == ["", "shift: high in T ↑", "shift: low in B ↓", "spread ↔"]
     assert "against the rest" in long.caption
     assert rows(report(one_vs_rest, layout="wide", intervals=False))[-2:] == [
@@ -285,17 +288,17 @@ def test_mistakes(table, call, error, message):
 def test_a_missing_extra_gives_the_install_command():
     script = """
 import sys
-sys.modules.update(matplotlib=None, jinja2=None, markupsafe=None, openpyxl=None)
+sys.modules.update(matplotlib=None, openpyxl=None, pylatexenc=None)
 import pandas as pd
 from pdhellinger.display.plots import distributions
 from pdhellinger import forest, heatmap, report
 table = pd.DataFrame({"categorical": ["a"], "continuous": ["x"], "estimate": [0.5]})
 levels = lambda t: distributions.plot_levels([1.0], [0], ["a"], t.iloc[0], {})
-for show in (report, heatmap, forest, levels):
+for show in (lambda t: report(t).to_excel("unwritten.xlsx"), heatmap, forest, levels):
     try:
         show(table)
     except ImportError as error:
         print(error)
 """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    assert re.findall(r"`pip install (\w+)`", run.stdout) == ["jinja2", *["matplotlib"] * 3]
+    assert re.findall(r"`pip install (\w+)`", run.stdout) == ["openpyxl", *["matplotlib"] * 3]

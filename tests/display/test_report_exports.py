@@ -184,10 +184,11 @@ def test_excel_keeps_numbers_shading_and_the_rest_of_the_sheet(table, tmp_path):
     sheet = openpyxl.load_workbook(tmp_path / "book.xlsx")["s"]
     assert sheet["A2"].data_type == "f"
     row = sheet[6][1:]
-    assert [c.value for c in row] == ["region", "age", "0.20 [0.17, 0.24]*", 1e-8, 1200, "=A1\\x07"]
+    assert [c.value for c in row] == ["region", "age", "0.20 [0.17, 0.24]*", 1e-8, 1200]
     assert row[2].fill.fill_type == "solid"
     assert row[3].number_format == '[<0.001]"<0.001";0.000'
-    assert row[5].data_type == "s"
+    note = sheet.cell(sheet.max_row, 2)
+    assert (note.value, note.data_type) == ("=A1\\x07", "s")
 
 
 def cells_of(styler, **options):
@@ -198,11 +199,15 @@ def cells_of(styler, **options):
 
 def test_excel_rounds_what_is_shown_and_never_what_is_stored(explained):
     explained["pvalue"] = 0.004
+    explained.attrs["hdep"]["correction"] = None
     row = cells_of(report(explained, digits=3), float_format="%.2f")[3]
     assert row[2].value == "0.20 [0.17, 0.24]*"
     assert (row[3].value, row[3].number_format) == (0.004, '[<0.01]"<0.01";0.00')
-    assert (row[10].value, row[10].number_format) == (1234.5678, "0.00")
-    styler = report(explained).format({"pvalue": "{:.1e}", "pvalue_adj": "{:.1%}", "n": "n={}"})
+    assert (row[8].value, row[8].number_format) == (1234.5678, "0.00")
+    explained.attrs["hdep"]["correction"] = "holm"
+    styler = report(explained.iloc[:, :11]).format(
+        {"pvalue": "{:.1e}", "pvalue_adj": "{:.1%}", "n": "n={}"}
+    )
     row = cells_of(styler)[3]
     assert [cell.value for cell in row[3:6]] == [0.004, 2e-8, "n=1200"]
     assert [cell.number_format.upper() for cell in row[3:5]] == ["0.0E+00", '[<0.001]"<0.1%";0.0%']

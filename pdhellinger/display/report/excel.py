@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..._extras import require
 from .excel_cells import MAX_WIDTH, content, with_options
-from .sheet import Sheet
+from .sheet import Sheet, marked
 
 _HEADER = "font-weight: bold; border-bottom: 1px solid black; "
 _LONGEST = 32_767
@@ -30,7 +30,7 @@ def write(
     **options: Any,
 ) -> None:
     """Write to a path, a buffer or an open ExcelWriter."""
-    sheet = with_options(sheet, **options)
+    sheet, notes = with_options(sheet, **options).footnoted()
     if autofilter and not (sheet.show_header and sheet.columns):
         raise ValueError("autofilter needs a header to put its buttons in.")
     if not re.fullmatch(r"(?!')[^][\\/?*:\x00-\x1f]{1,31}(?<!')", sheet_name):
@@ -39,7 +39,7 @@ def write(
             "none of []:*?/\\, and no apostrophe at either end."
         )
     engine = _engine(target, engine, storage_options)
-    styled = _styled(sheet)
+    styled = _styled(sheet, [sheet.caption, *(marked(*note) for note in notes)])
     widths = [min(max(c.width, len(c.header.text)) + 3, MAX_WIDTH) for c in sheet.columns]
     with ExitStack() as stack:
         writer = target
@@ -68,15 +68,15 @@ def _engine(target: Any, engine: str | None, storage_options: Any) -> str:
     return engine
 
 
-def _styled(sheet: Sheet) -> Any:
-    """An ordinary Styler with the header, the cells and the caption as its rows."""
+def _styled(sheet: Sheet, below: list[str]) -> Any:
+    """An ordinary Styler with the header, the cells and the texts `below` as its rows."""
     values, css = {}, {}
     for at, column in enumerate(sheet.columns):
         right = column.right
         cells = [content(cell, right) for cell in [column.header, *column.cells]]
         cells[:1] = [(cells[0][0], _HEADER + cells[0][1])] * sheet.show_header
-        if sheet.caption:
-            cells += [("", ""), ("", "") if at else (str(sheet.caption), "font-style: italic")]
+        for text in ["", *filter(None, below)] if any(below) else ():
+            cells.append(("" if at else str(text), "font-style: italic"))
         if any(isinstance(value, str) and len(value) > _LONGEST for value, _ in cells):
             raise ValueError(
                 f"An Excel cell holds at most {_LONGEST:,} characters. Shorten the text."

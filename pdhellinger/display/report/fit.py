@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..text import Estimate
+from ..text import display_width
 from .sheet import Column, Sheet
 
 _PAGE = 46  # lines that a float can hold
@@ -25,6 +25,7 @@ class Font:
 
 LATEX = Font(r"\footnotesize", 4.2, 4), Font(r"\scriptsize", 4.05, 3)  # in a 10 pt document
 TYPST = Font("9pt", 4.3, 4), Font("8pt", 3.85, 3)
+_TEXT = Font("", 1, 1)
 
 
 def fit(
@@ -44,9 +45,11 @@ def fit(
         tight, room = dict(wanted), smaller.room(text_width, len(wanted))
         if sum(wanted.values()) > room + 6:  # names will wrap, so an interval may take a line too
             for at, column in enumerate(sheet.columns):
-                if texts := [c.text for c in column.cells if isinstance(c.value, Estimate)]:
-                    tight[at] = max(8, *(len(text.split(" ", 1)[-1]) for text in texts))
+                if column.estimates:
+                    tight[at] = _stacked(column)
         tight = _narrowed(sheet, tight, room)
+        if sum(tight.values()) > room + 2:
+            tight |= {at: _stacked(c) for at, c in enumerate(sheet.columns) if c.role == "figures"}
         if not split or sum(tight.values()) <= room + 2:
             return smaller, [tight]
         small = smaller
@@ -54,12 +57,28 @@ def fit(
     return small, [_narrowed(sheet, block, small.room(text_width, len(block))) for block in blocks]
 
 
+def fit_text(sheet: Sheet, width: int) -> list[dict[int, int]]:
+    """For each table to print in lines of `width` characters, its columns with their widths."""
+    width += 2 * _TEXT.padding  # a line has no space at its ends
+    whole = {at: max(c.width, display_width(c.header.text)) for at, c in enumerate(sheet.columns)}
+    wanted = dict(enumerate(map(_wanted, sheet.columns)))
+    for widths in (whole, _narrowed(sheet, wanted, room := _TEXT.room(width, len(wanted)))):
+        if sum(widths.values()) <= room:
+            return [widths]
+    blocks = _blocks(sheet, wanted, width, _TEXT)
+    blocks = [_narrowed(sheet, block, _TEXT.room(width, len(block))) for block in blocks]
+    for block in blocks:  # as a last resort, anything wraps
+        while sum(block.values()) > _TEXT.room(width, len(block)) and max(block.values()) > 4:
+            block[max(block, key=block.__getitem__)] -= 1
+    return blocks
+
+
 def overflows_page(sheet: Sheet, blocks: list[dict[int, int]], notes: int) -> bool:
     """Whether the tables are too long for a float, which cannot break across pages."""
     lines = sum(
-        max([1, *(-(-len(row[at].text) // width) for at, width in widths.items())])
+        max([1, *(-(-len(c.text) // w) for c, w in zip(row, widths.values(), strict=True))])
         for widths in blocks
-        for row in sheet.rows
+        for row in sheet.rows_of(widths)
     )
     return lines + 6 * (len(blocks) - 1) + 2 * notes > _PAGE
 
@@ -70,7 +89,12 @@ def _wanted(column: Column) -> int:
     if column.numeric:
         word = min(max(map(len, heading.split()), default=0), 10)
         return max(column.width, min(len(heading), 10 if column.estimates else max(word, 7)), 1)
-    return max(column.width, len(heading), 1)
+    return max(column.width, display_width(heading), 1)
+
+
+def _stacked(column: Column) -> int:
+    """The width of a column whose numbers stand over their intervals."""
+    return max([8, *(len(line) for cell in column.cells for line in cell.text.split(" ", 1))])
 
 
 def _blocks(
@@ -81,7 +105,11 @@ def _blocks(
     lead = {at: wanted[at] for at, role in enumerate(roles) if role in ("index", "label")}
     least = min(sum(lead.values()), max(font.room(text_width, 0) / 5, 11 * len(lead)))
     blocks, used = [dict(lead)], least
-    for at in (at for at in wanted if at not in lead):
+    # The marks of the notes stay with the estimates that they are about.
+    last = max((at for at, column in enumerate(sheet.columns) if column.estimates), default=0)
+    for at in sorted(
+        wanted.keys() - lead, key=lambda at: last + 0.5 if roles[at] == "notes" else at
+    ):
         width = wanted[at] if sheet.columns[at].numeric else min(wanted[at], 12)
         full = used + width > font.room(text_width, len(blocks[-1]) + 1)
         breaks = roles[at] == "section" or (full and roles[at] != "notes")
@@ -90,7 +118,7 @@ def _blocks(
             used = least
         blocks[-1][at] = wanted[at]
         used += width
-    return blocks
+    return [dict(sorted(block.items())) for block in blocks]
 
 
 def _narrowed(sheet: Sheet, wanted: dict[int, int], room: float) -> dict[int, int]:

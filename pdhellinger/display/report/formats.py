@@ -7,7 +7,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from ..text import Estimate, PValue, Rounded, as_text, is_missing
+from ..text import Bar, Estimate, PValue, Rounded, as_text, is_missing
 
 
 def plain(value: Any, precision: int | None = None, thousands: bool = False) -> str:
@@ -15,6 +15,8 @@ def plain(value: Any, precision: int | None = None, thousands: bool = False) -> 
     spec = "" if precision is None else f".{precision}f"
     if isinstance(value, Estimate | PValue):
         return format(value, spec)
+    if isinstance(value, Bar):
+        return str(value)
     if is_missing(value):
         return ""
     if isinstance(value, Integral) and not isinstance(value, bool):
@@ -49,6 +51,6 @@ def with_separators(formatter: Any, decimal: str, thousands: str | None) -> Call
             return text
         text = shown(text)
         new = re.sub(r"(?<=\d)(\.(?=\d)|,(?=\d{3}))", lambda match: swaps[match[0]], text)
-        return type(text)(re.sub(r"(?<=[\d%]), (?=[\d ])", "; ", new) if comma else new)
+        return type(text)(re.sub(r"(?<=[\d%]), (?=[-\d ])", "; ", new) if comma else new)
 
     return swapped

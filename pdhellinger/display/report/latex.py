@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
-from ..text import Estimate
+from ..text import Bar, Estimate
 from .fit import LATEX, Font, fit, overflows_page
 from .latex_text import breakable, escape
 from .rendering import untrimmed
@@ -86,16 +86,18 @@ def _side(position: str | None, position_float: str | None) -> str | None:
     return _SIDES.get(position_float or "")
 
 
-def _boxed(cell: Cell, width: int, font: Font, align: str) -> str:
+def _boxed(cell: Cell, width: int, font: Font, align: str, figures: bool = False) -> str:
     """Escape a cell, in a box that wraps it if it is too long."""
+    if isinstance(cell.value, Bar):
+        return rf"\rule{{{cell.value * width * font.character:.1f}pt}}{{1ex}}"
     if len(cell.text) <= width or isinstance(cell.text, Markup):
         return escape(cell.text)
-    if isinstance(cell.value, Estimate) or cell.text.startswith("Estimate ["):
+    if isinstance(cell.value, Estimate) or (figures and cell.value) or cell.text.endswith("CI]"):
         body = r"\\".join(map(escape, cell.text.split(" ", 1)))  # over its interval
     else:
         body = breakable(cell.text, width)
-    points = width * font.character
-    return rf"\parbox[{align}]{{{points:.0f}pt}}{{\raggedright\strut {body}\strut}}"
+    points, side = width * font.character, "raggedleft" if figures else "raggedright"
+    return rf"\parbox[{align}]{{{points:.0f}pt}}{{\{side}\strut {body}\strut}}"
 
 
 def _table(
@@ -118,11 +120,15 @@ def _table(
     def frame(rows: list[list[str]]) -> pd.DataFrame:
         return pd.DataFrame(rows, columns=block, dtype=object)
 
-    body = frame([[_boxed(row[at], widths[at], font, "t") for at in block] for row in sheet.rows])
-    rules = frame([[css(row[at]) for at in block] for row in sheet.rows])
+    def boxed(cell: Cell, at: int, align: str) -> str:
+        return _boxed(cell, widths[at], font, align, sheet.columns[at].role == "figures")
+
+    rows = sheet.rows_of(block)
+    body = frame([[boxed(c, at, "t") for c, at in zip(row, block, strict=True)] for row in rows])
+    rules = frame([list(map(css, row)) for row in rows])
     styler = body.style.format(str).apply(lambda _: rules, axis=None).hide(axis="index")
     headers = {at: sheet.columns[at].header for at in block}
-    styler.format_index(lambda at: _boxed(headers[at], widths[at], font, "b"), axis="columns")
+    styler.format_index(lambda at: boxed(headers[at], at, "b"), axis="columns")
     if options["environment"] != "longtable":  # where pandas would write the CSS as it is
         styler.map_index(lambda at: css(headers[at]), axis="columns")
     if not sheet.show_header:
@@ -136,11 +142,12 @@ def _table(
     return re.sub(r"(\{\\cellcolor\[HTML\]\{\w+\}\}) ", r"\1", table)  # the space would indent
 
 
-def _finish(table: str, font: Font, notes: list[str], longtable: bool) -> str:
+def _finish(table: str, font: Font, notes: list[tuple[str, str]], longtable: bool) -> str:
     """Set the size of the type, and add the notes."""
     below = "".join(
-        rf"\noindent\textsuperscript{{{number}}}\,{breakable(note, 40)}\par" + "\n"
-        for number, note in enumerate(notes, 1)
+        (rf"\noindent\textsuperscript{{{mark}}}\," if mark else r"\noindent ")
+        + f"{breakable(note, 40)}\\par\n"
+        for mark, note in notes
     )
     below = below and f"{{{font.command}\\raggedright\n{below}}}\n"
     size = rf"{font.command}\setlength{{\tabcolsep}}{{{font.padding}pt}}"

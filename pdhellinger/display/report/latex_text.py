@@ -6,7 +6,7 @@ import unicodedata
 from markupsafe import Markup
 
 from ..._extras import require
-from ..text import as_text
+from ..text import INDENT, as_text
 
 _SYMBOLS = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
@@ -19,6 +19,15 @@ _SYMBOLS = {
     "`": r"\textasciigrave{}",
     '"': r"\texttt{\char34}",
     "\n": " ",
+    INDENT[0]: r"\enspace{}",
+    # The signs that reports write themselves need no extra.
+    "–": r"\textendash{}",
+    "…": r"\dots{}",
+    "↑": r"\ensuremath{\uparrow}",
+    "↓": r"\ensuremath{\downarrow}",
+    "↔": r"\ensuremath{\leftrightarrow}",
+    "≤": r"\ensuremath{\leq}",
+    "≥": r"\ensuremath{\geq}",
 }
 
 

@@ -1,12 +1,14 @@
 """Write a report as aligned text, or as a Markdown table."""
 
 import re
-import textwrap
-import unicodedata
+from dataclasses import replace
+from itertools import zip_longest
 
 from markupsafe import Markup
 
-from .sheet import Sheet
+from ..text import INDENT, display_width
+from .fit import fit_text
+from .sheet import Sheet, marked
 
 # What CommonMark, GitHub, Jupyter or Pandoc would read as markup, leaving common cells legible.
 _MARKDOWN = re.compile(
@@ -16,58 +18,94 @@ _MARKDOWN = re.compile(
 )
 
 
-def aligned(sheet: Sheet) -> str:
-    """The caption, the table between rules, and the numbered notes."""
+def aligned(sheet: Sheet, width: int) -> str:
+    """The caption, the table between rules, and the notes, in lines of at most `width`."""
     sheet, notes = sheet.footnoted()
     columns = [
-        _padded([_one_line(cell.text) for cell in [each.header, *each.cells]], each.right)
+        replace(each, cells=[replace(cell, text=_one_line(cell.text)) for cell in each.cells])
         for each in sheet.columns
     ]
-    header, *body = ["  ".join(row) for row in zip(*columns, strict=True)] or [""]
-    rule = "-" * _width(header)
-    width = min(max(len(rule), 60), 100)
-    lines = [*textwrap.wrap(sheet.caption, width, break_on_hyphens=False), rule]
-    lines += [header, rule] * sheet.show_header + [*body, rule]
-    for number, note in enumerate(notes, 1):
-        lines += textwrap.wrap(f"{number}: {note}", width, subsequent_indent="   ")
-    return "\n".join(line.rstrip() for line in lines)
+    sheet, lines, longest = replace(sheet, columns=columns), [], 0
+    for widths in fit_text(sheet, width):
+        rule = "-" * (sum(widths.values()) + 2 * len(widths) - 2)
+        header = _lines([_one_line(columns[at].header.text) for at in widths], widths, sheet)
+        lines += [""] * bool(lines) + [rule] + [*header, rule] * sheet.show_header
+        for row in sheet.rows_of(widths) if widths else ():
+            lines += _lines([cell.text for cell in row], widths, sheet)
+        lines.append(rule)
+        longest = max(longest, len(rule))
+    width = min(max(longest, 60), 100, width)
+    lines[:0] = _wrapped(" ".join(sheet.caption.split()), width) if sheet.caption else []
+    for note in notes:
+        lines += _wrapped(_one_line(marked(*note)), width, hanging="   ")
+    return "\n".join(line.rstrip().replace(INDENT, "  ") for line in lines)
+
+
+def _lines(texts: list[str], widths: dict[int, int], sheet: Sheet) -> list[str]:
+    """One row, in as many lines as its cells need."""
+    cells = [
+        [_padded(line, width, sheet.columns[at].right) for line in _wrapped(text, width)]
+        for text, (at, width) in zip(texts, widths.items(), strict=True)
+    ]
+    return [
+        "  ".join(text or " " * width for text, width in zip(line, widths.values(), strict=True))
+        for line in zip_longest(*cells)
+    ]
+
+
+def _wrapped(text: str, width: int, hanging: str = "") -> list[str]:
+    """Break text at spaces, and a word that is too long at underscores or else anywhere."""
+    if display_width(text) <= width:
+        return [text]
+    hanging, lines = INDENT * text.startswith(INDENT) or hanging, [""]
+    words = re.findall(r" *[^ ]+", text)
+    for pattern in (r"[^_]+_?|_", "."):
+        words = [
+            piece
+            for word in words
+            for piece in (
+                re.findall(pattern, word)
+                if display_width(hanging + word.lstrip()) > width
+                else [word]
+            )
+        ]
+    for word in words:
+        if lines[-1] and display_width(lines[-1] + word) > width:
+            lines.append(hanging + word.lstrip())
+        else:
+            lines[-1] += word
+    return lines
 
 
 def markdown(sheet: Sheet) -> str:
-    """A pipe table, and the caption as a paragraph below it."""
+    """A pipe table, with the caption and each note as a paragraph below it."""
+    sheet, notes = sheet.footnoted()
     columns = []
     for column in sheet.columns:
         texts = [_escaped(cell.text) for cell in [column.header, *column.cells]]
-        header, rule, *body = _padded([texts[0], "---", *texts[1:]], column.right)
-        dashes = "-" * (len(rule) - 1)
+        width = max(3, *map(display_width, texts))
+        header, *body = (_padded(text, width, column.right) for text in texts)
+        dashes = "-" * (width - 1)
         columns.append([header, f"{dashes}:" if column.right else f":{dashes}", *body])
     table = "".join(f"| {' | '.join(row)} |\n" for row in zip(*columns, strict=True))
-    caption = _escaped(sheet.caption)
-    if not isinstance(caption, Markup):  # it must not start a heading, a list or a definition
-        caption = re.sub(r"^(\d+(?=[.)])|(?=[-+#=:]))", r"\1\\", caption.strip())
-    return f"{table}\n{caption}\n" if caption else table
+    for text in filter(None, map(_escaped, [sheet.caption, *(marked(*note) for note in notes)])):
+        if not isinstance(text, Markup):  # it must not start a heading, a list or a definition
+            text = re.sub(r"^(\d+(?=[.)])|(?=[-+#=:]))", r"\1\\", text.strip())
+        table += f"\n{text}\n"
+    return table
 
 
 def _escaped(text: str) -> str:
     if isinstance(text, Markup):
         return text
-    return _MARKDOWN.sub(r"\\\g<0>", text).replace("\n", "<br>").replace("\t", "&#9;")
+    text = _MARKDOWN.sub(r"\\\g<0>", text).replace(INDENT, "&emsp;")
+    return text.replace("\n", "<br>").replace("\t", "&#9;")
 
 
 def _one_line(text: str) -> str:
     return str(text).replace("\n", r"\n").replace("\t", r"\t")
 
 
-def _padded(texts: list[str], right: bool) -> list[str]:
-    width = max(map(_width, texts))
-    spaces = [" " * (width - _width(text)) for text in texts]
-    return [f"{s}{text}" if right else f"{text}{s}" for text, s in zip(texts, spaces, strict=True)]
-
-
-def _width(text: str) -> int:
-    """Columns in a terminal: two for a Chinese character, none for an accent on its own."""
-    return sum(
-        1 + (unicodedata.east_asian_width(char) in "WF")
-        for char in text
-        if unicodedata.category(char) not in ("Mn", "Me", "Cf")
-    )
+def _padded(text: str, width: int, right: bool) -> str:
+    spaces = " " * (width - display_width(text))
+    return f"{spaces}{text}" if right else f"{text}{spaces}"

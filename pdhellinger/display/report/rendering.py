@@ -8,17 +8,21 @@ import copy
 import html
 import re
 import sys
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from markupsafe import Markup
 from pandas.io.formats.style import Styler
 
+from ..text import Bar
 from .formats import shown
-from .sheet import Cell, Column, Sheet
+from .sheet import Cell, Column, Sheet, marked
+
+if TYPE_CHECKING:
+    from .styler import Report
 
 _BLANK = "&nbsp;"
 
@@ -34,7 +38,7 @@ def untrimmed() -> AbstractContextManager:
     return pd.option_context(*(part for name in limits for part in (name, sys.maxsize)))
 
 
-def sheet(styler: Styler, roles: Mapping[Hashable, str], sparse_index: bool = False) -> Sheet:
+def sheet(styler: "Report", sparse_index: bool = False) -> Sheet:
     """The visible cells of a Styler, and of those concatenated to it."""
     context: dict[str, Any] = {}
     reader = copy.copy(styler)
@@ -69,35 +73,50 @@ def sheet(styler: Styler, roles: Mapping[Hashable, str], sparse_index: bool = Fa
         if at not in styler.hidden_columns:
             header = cell(labels[at - count]) if labels else Cell("")
             cells = [cell(row[levels + at]) for row in body]
-            columns.append(Column(name, header, cells, roles.get(name, "")))
-    return Sheet(columns, labels is not None, shown(_caption(styler.caption)))
+            columns.append(Column(name, header, cells, styler.roles.get(name, "")))
+    caption = shown(_caption(styler.caption))
+    return Sheet(columns, labels is not None, caption, styler.general, styler.remarks)
 
 
-def to_html(
-    styler: Styler, tips: pd.DataFrame | None, tip_class: str, buf: Any, **options: Any
-) -> str | None:
-    """pandas' HTML, with all text escaped. `tips` has the shape of the Styler's data."""
+def to_html(styler: "Report", buf: Any, **options: Any) -> str | None:
+    """pandas' HTML, with all text escaped, the bars drawn, and the notes below the table."""
+    whole, marks, writer = sheet(styler), {}, copy.copy(styler)
+    page, below = whole.footnoted()
+    places = [at for at, name in enumerate(styler.columns) if styler.roles.get(name) == "notes"]
+    if len(page.columns) < len(whole.columns):  # no row has a mark
+        writer.hidden_columns = [*styler.hidden_columns, *places]
+    else:
+        for old, new in zip(whole.columns, page.columns, strict=True):
+            if old.role == "notes":
+                marks = {a.text: b.text for a, b in zip(old.cells, new.cells, strict=True)}
+    row = '    <tr><td colspan="{}">{}</td></tr>\n'
+    foot = "".join(row.format(len(page.columns), _escaped(marked(*note))) for note in below)
 
     def render(**context: Any) -> str:
         context["caption"] = _escaped(_caption(context["caption"]))
-        for row in context["head"] + context["body"]:
-            for element in row:
-                if not _is_blank(styler, element):
-                    element["display_value"] = _escaped(element["display_value"])
-                if tips is not None and (tip := _tip(styler, element, tips)):
-                    element["class"] += f" {tip_class}"
-                    element["attributes"] += f' title="{_escaped(str(tip))}"'
-        return styler.template_html.render(**context)
+        for element in (each for row in context["head"] + context["body"] for each in row):
+            text, place = element.get("display_value"), _place(styler, element)
+            if place and place[1] in places:
+                text = marks.get(shown(text), text)
+            if isinstance(element["value"], Bar):
+                text = Markup(f'<span class="bar" style="width: {element["value"]:.1%}"></span>')
+            if not _is_blank(styler, element):
+                element["display_value"] = _escaped(text)
+            if place and styler.tips is not None and (tip := shown(styler.tips.iat[place])):
+                element["class"] += f" {styler.tip_class}"
+                element["attributes"] += f' title="{_escaped(str(tip))}"'
+        before, end, after = styler.template_html.render(**context).rpartition("</table>")
+        return before + (foot and f"  <tfoot>\n{foot}  </tfoot>\n") + end + after
 
-    writer = copy.copy(styler)
     writer.template_html = _Template(render)
     return Styler.to_html(writer, buf, **options)
 
 
-def _tip(styler: Styler, element: dict[str, Any], tips: pd.DataFrame) -> str:
+def _place(styler: Styler, element: dict[str, Any]) -> tuple[int, int] | None:
+    """The row and column of a cell of the Styler's own data."""
     data, row, column = (re.escape(styler.css[name]) for name in ("data", "row", "col"))
     place = re.match(rf"{data} {row}(\d+) {column}(\d+)", element["class"])
-    return shown(tips.iat[int(place[1]), int(place[2])]) if place else ""
+    return (int(place[1]), int(place[2])) if place else None
 
 
 def _is(styler: Styler, element: dict[str, Any], kind: str) -> bool:

@@ -1,13 +1,14 @@
 """What a report shows, as plain rows for the writers of each format."""
 
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from numbers import Integral, Real
+from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
-from ..text import Estimate
+from ..text import INDENT, Estimate, check_count, display_width
+from .footnotes import RowNotes, footnotes
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,15 @@ class Cell:
     value: Any = None
     css: list[tuple[str, Any]] = field(default_factory=list)
 
+    @property
+    def note(self) -> str:
+        """In the column of notes: the text, or the value that it was written from."""
+        return (
+            self.value
+            if isinstance(self.value, RowNotes) and self.value == self.text
+            else self.text
+        )
+
 
 @dataclass(frozen=True)
 class Column:
@@ -27,18 +37,19 @@ class Column:
     header: Cell
     cells: list[Cell]
     role: str = ""
-    """What it is, if special: "index", another "label" of the rows, the "notes", or the first
-    of a "section" that stays together when the table is split."""
+    """What it is, if special: "index", another "label" of the rows, the "notes", "figures" such
+    as "12 (8.1%)", or the first of a "section" that stays together when the table is split."""
 
     @property
     def width(self) -> int:
-        """The length of the longest line below the header."""
-        return max((len(line) for cell in self.cells for line in cell.text.split("\n")), default=0)
+        """The width of the longest line below the header."""
+        lines = (line for cell in self.cells for line in cell.text.split("\n"))
+        return max(map(display_width, lines), default=0)
 
     @property
     def numeric(self) -> bool:
         """Whether it holds numbers, which must not wrap."""
-        return any(isinstance(cell.value, Real) for cell in self.cells)
+        return self.role == "figures" or any(isinstance(cell.value, Real) for cell in self.cells)
 
     @property
     def estimates(self) -> bool:
@@ -58,41 +69,54 @@ class Sheet:
     columns: list[Column]
     show_header: bool
     caption: str
+    general: Mapping[str, str] = field(default_factory=dict)
+    """The parts of notes that need no mark on a row, as they are worded below the table."""
+    remarks: Sequence[str] = ()
+    """Sentences to stand below the notes."""
 
     @property
     def rows(self) -> list[tuple[Cell, ...]]:
         """The cells below the header."""
         return list(zip(*(column.cells for column in self.columns), strict=True))
 
-    def footnoted(self) -> tuple[Self, list[str]]:
-        """With numbers in place of the notes, and the notes in that order, to stand below."""
-        notes: dict[str, int] = {}
+    def rows_of(self, block: Iterable[int]) -> list[list[Cell]]:
+        """The cells of some columns, without the indented rows that have nothing in them."""
+        rows = ([row[at] for at in block] for row in self.rows)
+        return [r for r in rows if not r[0].text.startswith(INDENT) or any(c.text for c in r[1:])]
 
-        def numbers(cell: Cell) -> Cell:
-            lines = filter(None, cell.text.split("\n"))
-            own = (notes.setdefault(type(cell.text)(line), len(notes) + 1) for line in lines)
-            return Cell(",".join(map(str, own)), css=cell.css)
-
+    def footnoted(self) -> tuple[Self, list[tuple[str, str]]]:
+        """With marks in place of the notes, and what stands below: each text after its mark."""
+        notes = [cell.note for each in self.columns if each.role == "notes" for cell in each.cells]
+        marks, below = footnotes(notes, self.general)
         columns = [
-            replace(column, cells=list(map(numbers, column.cells)))
+            replace(column, cells=[Cell(marks[cell.note], css=cell.css) for cell in column.cells])
             if column.role == "notes"
             else column
             for column in self.columns
+            if column.role != "notes" or any(marks.values())
         ]
-        return replace(self, columns=columns), list(notes)
+        return replace(self, columns=columns), below + [("", text) for text in self.remarks]
 
     def trimmed(self, max_rows: int | None, max_columns: int | None) -> Self:
         """At most so many rows and columns beside the index, and an ellipsis for the rest."""
         for name, most in [("max_rows", max_rows), ("max_columns", max_columns)]:
-            if most is not None and not (isinstance(most, Integral) and most > 0):
-                raise ValueError(f"{name} must be a whole number, 1 or more, not {most!r}.")
+            if most is not None:
+                check_count(name, most)
         columns, dots = self.columns, Cell("...")
         index = sum(column.role == "index" for column in columns)
         if max_columns and len(columns) > index + max_columns:
             columns = [*columns[: index + max_columns], Column(None, dots, [dots] * len(self.rows))]
         if max_rows and len(self.rows) > max_rows:
-            columns = [replace(each, cells=[*each.cells[:max_rows], dots]) for each in columns]
+            columns = [
+                replace(c, cells=[*c.cells[:max_rows], Cell("") if c.role == "notes" else dots])
+                for c in columns
+            ]
         return replace(self, columns=columns)
+
+
+def marked(mark: str, text: str) -> str:
+    """A footnote in a format that has no superscripts. Markup stays markup."""
+    return f"{mark}: " + text if mark else text
 
 
 def save(text: str, buf: Any, encoding: str | None) -> str | None:

@@ -1,4 +1,4 @@
-"""A Styler that shows text as typed. Importing this needs jinja2.
+"""A Styler that shows text as typed.
 
 pandas escapes text in a cell's formatter, so for one format only and until the next call of
 ``format``, and never in captions or axis names. Here a report holds plain text, and each export
@@ -6,7 +6,8 @@ escapes what the formatters return.
 """
 
 import copy
-from collections.abc import Hashable, Mapping
+import shutil
+from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
 from numbers import Real
 from types import MappingProxyType
@@ -16,7 +17,7 @@ import numpy as np
 import pandas as pd
 from pandas.io.formats.style import Styler
 
-from ..text import Estimate
+from ..text import Bar, Difference, Estimate
 from . import excel, latex, plaintext, rendering, typst
 from .formats import plain, with_separators
 from .sheet import save
@@ -35,6 +36,10 @@ _CSS = {
     "thead": f"border-bottom: 1px {_RULE}",
     "thead th": "vertical-align: bottom",
     "tbody tr + tr": "border-top: 1px solid rgba(128, 128, 128, 0.2)",
+    "tfoot": f"border-top: 1px {_RULE}",
+    # With no width of its own, a long note wraps to the table and does not stretch it.
+    "tfoot td": "max-width: 0; padding: 0.25em 0.7em; font-size: 90%; opacity: 0.8",
+    "span.bar": "display: inline-block; height: 0.8em; border-radius: 2px; background: #3a8fcc",
 }
 
 
@@ -47,6 +52,14 @@ class Report(Styler):
 
     roles: Mapping[Hashable, str] = MappingProxyType({})
     """The columns that name the rows ("label") and the one with the "notes"."""
+    general: Mapping[str, str] = MappingProxyType({})
+    """The parts of notes that are said once for the table, and how they are worded there."""
+    remarks: Sequence[str] = ()
+    """The sentences below the notes."""
+    folded: Sequence[Hashable] = ()
+    """Columns that stay hidden, whatever else is."""
+    width: int | None = None
+    """The columns that printed text may take. By default, those of the terminal."""
     tips: pd.DataFrame | None = None
     tip_class = "pd-t"
 
@@ -66,11 +79,15 @@ class Report(Styler):
         return new
 
     def __str__(self) -> str:
-        return plaintext.aligned(rendering.sheet(self, self.roles))
+        return self._text(None)
 
     def __repr__(self) -> str:
-        sheet = rendering.sheet(self, self.roles)
-        return plaintext.aligned(sheet.trimmed(pd.get_option("display.max_rows") or None, None))
+        return self._text(pd.get_option("display.max_rows") or None)
+
+    def _text(self, max_rows: int | None) -> str:
+        terminal = max(shutil.get_terminal_size().columns, pd.get_option("display.width") or 0)
+        sheet = rendering.sheet(self).trimmed(max_rows, None)
+        return plaintext.aligned(sheet, self.width or terminal)
 
     def shade(self) -> Self:
         """Colour the estimates on a fixed scale from 0 to 1."""
@@ -89,6 +106,15 @@ class Report(Styler):
             for name in self.columns
         }
         return super().format(formatters, subset, **kwargs)
+
+    def hide(self, *args: Any, **kwargs: Any) -> Self:
+        """As `Styler.hide`, which forgets the columns that were hidden before."""
+        super().hide(*args, **kwargs)
+        chosen = self.columns[list(self.hidden_columns)]
+        names = set(self.folded) - ({"pvalue"} if "pvalue_adj" in chosen else set())  # one p stays
+        folded = (at for at, name in enumerate(self.columns) if name in names)
+        self.hidden_columns: list[int] = sorted({*self.hidden_columns, *folded})
+        return self
 
     def format_index(self, *args: Any, **kwargs: Any) -> Self:
         """As `Styler.format_index`; `escape` is not needed."""
@@ -130,7 +156,7 @@ class Report(Styler):
         )
         page.set_table_styles([{"selector": k, "props": v} for k, v in self._css().items()])
         page.table_styles += self.table_styles or []
-        return rendering.to_html(page, self.tips, self.tip_class, buf, **kwargs)
+        return rendering.to_html(page, buf, **kwargs)
 
     def to_latex(
         self,
@@ -147,7 +173,7 @@ class Report(Styler):
         """
         if kwargs.get("caption") is None:
             kwargs["caption"] = self.caption
-        sheet = rendering.sheet(self, self.roles, bool(sparse_index))
+        sheet = rendering.sheet(self, bool(sparse_index))
         return save(latex.write(sheet, text_width, self.table_styles or [], kwargs), buf, encoding)
 
     def to_typst(
@@ -166,16 +192,16 @@ class Report(Styler):
         `text_width` is the width of the page's text in points; 453 is that of Typst's A4. The
         header has one row, so it is both sparse and not.
         """
-        sheet = rendering.sheet(self, self.roles, bool(sparse_index))
+        sheet = rendering.sheet(self, bool(sparse_index))
         return save(typst.write(sheet.trimmed(max_rows, max_columns), text_width), buf, encoding)
 
     def to_markdown(self, buf: Any = None, *, encoding: str | None = None) -> Any:
         """Write a pipe table with all text as typed, and the caption below it."""
-        return save(plaintext.markdown(rendering.sheet(self, self.roles)), buf, encoding)
+        return save(plaintext.markdown(rendering.sheet(self)), buf, encoding)
 
     def to_excel(self, excel_writer: Any, sheet_name: str = "Sheet1", **kwargs: Any) -> None:
         """Write the cells as shown, and the caption below them. No text becomes a formula."""
-        excel.write(rendering.sheet(self, self.roles), excel_writer, sheet_name, **kwargs)
+        excel.write(rendering.sheet(self), excel_writer, sheet_name, **kwargs)
 
     def _css(self) -> dict[str, str]:
         css = dict(_CSS)
@@ -184,17 +210,16 @@ class Report(Styler):
                 css[f"td.col{position}"] = "white-space: nowrap"
                 is_wide = "label" not in self.roles.values()
                 css[f"th.col{position}"] = "max-width: 11em" if is_wide else "white-space: nowrap"
-            elif any(isinstance(value, Real) for value in column):
-                css[f".col{position}"] = "white-space: nowrap; text-align: right"
-            elif self.roles.get(name) == "notes":
-                # A table too wide for the window would squeeze the notes into tall rows.
-                width = min(column.map(len).max() // 2, 20 if len(self.columns) < 16 else 60)
-                css[f"td.col{position}"] = f"min-width: {width}em; max-width: 60em; font-size: 90%"
+            elif any(isinstance(value, Bar) for value in column):
+                css[f"td.col{position}"] = "width: 7em; min-width: 7em; padding-right: 0"
+            elif self.roles.get(name) == "figures" or any(isinstance(v, Real) for v in column):
+                css[f".col{position}"] = "text-align: right"
+                css[f"td.col{position}"] = "white-space: nowrap"
         return css
 
 
 def _shade(value: Any) -> str:
-    if not isinstance(value, Estimate) or np.isnan(value):
+    if not isinstance(value, Estimate) or isinstance(value, Difference) or np.isnan(value):
         return ""
     colour = np.rint(_LIGHT + (_DARK - _LIGHT) * np.clip(float(value), 0, 1))
     return f"background-color: #{bytes(colour.astype(np.uint8)).hex()}; color: #000000"

@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Hashable, Mapping
-from numbers import Integral
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
 
-from ..._extras import require
 from .. import captions, explanations
 from ..results import Results, heading, read
-from ..text import MARK, NOT_COMPUTED, Estimate, PValue, numbered
+from ..text import MARK, NOT_COMPUTED, Estimate, PValue, check_count, numbered
+from .footnotes import general_notes, row_notes
 
 if TYPE_CHECKING:
-    from pandas.io.formats.style import Styler
+    from .styler import Report
 
 _HEADINGS: dict[Hashable, str] = {
     "categorical": "Categorical",
@@ -26,6 +25,7 @@ _HEADINGS: dict[Hashable, str] = {
     "pvalue_adj": "Adj. p",
     "n_levels": "Levels",
     "n_eff": "Eff. n",
+    "drivers": "Drivers",
     "note": "Note",
 }
 
@@ -34,10 +34,10 @@ def report(
     table: pd.DataFrame,
     *,
     layout: Literal["long", "wide"] = "long",
-    digits: int = 2,
+    digits: int | None = None,
     intervals: bool = True,
     **settings: Unpack[captions.Settings],
-) -> "Styler":
+) -> "Report":
     """Format a result table for a notebook, a web page, a paper or a spreadsheet.
 
     Parameters
@@ -48,21 +48,24 @@ def report(
     layout : {"long", "wide"}, default "long"
         A row for each pair, or categoricals down and continuous columns across. The wide
         layout of one ``pairwise`` result has levels down and across.
-    digits : int, default 2
-        Decimals of the estimates and their intervals.
+    digits : int, optional
+        Decimals of the estimates and their intervals. By default 2, or more where a lower limit
+        above 0 would otherwise read 0.00.
     intervals : bool, default True
         Whether to write each interval behind its estimate.
     **settings
         For the caption of a table that has lost its ``attrs``: ``method``, ``test``,
         ``confidence``, ``correction``, ``alpha``, ``weights``, ``freq_weights``, ``cluster``,
-        ``serial``, ``adjust``, ``ties`` and ``nominal``. They describe it and change no number.
+        ``serial``, ``adjust``, ``ties``, ``nominal``, ``joint`` and ``bins``. They describe it
+        and change no number.
 
     Returns
     -------
     pandas.io.formats.style.Styler
         Its ``to_html``, ``to_latex``, ``to_typst``, ``to_markdown`` and ``to_excel`` show all text
         as typed, and ``print`` shows it as aligned text. In the long layout its columns keep the
-        table's names, as in ``.hide(["n_levels"], axis="columns")``.
+        table's names, as in ``.hide(["n_levels"], axis="columns")``. Each part of a note is said
+        once, below the table, with warnings first.
 
     See Also
     --------
@@ -87,33 +90,42 @@ def report(
     """
     if layout not in ("long", "wide"):
         raise ValueError(f"layout must be 'long' or 'wide', not {layout!r}.")
-    if isinstance(digits, bool) or not isinstance(digits, Integral) or digits < 1:
-        raise ValueError(f"digits must be a whole number, 1 or more, not {digits!r}.")
+    if digits is not None:
+        check_count("digits", digits)
     results = read(table)
     known = captions.known_settings(table, results, settings)
-    require("jinja2", "plot", "jinja2")
-    from .styler import Report
+    from .styler import Report  # pandas' Styler is slow to import
 
     intervals = intervals and {"ci_low", "ci_high"} <= results.present
     differences = [results.difference(row, brief=layout == "wide") for row in range(len(results))]
-    estimates = _estimates(results, digits, intervals, differences if layout == "wide" else None)
+    estimates = estimates_of(
+        results, known, digits, intervals, differences if layout == "wide" else None
+    )
     if layout == "long":
         frame = _long(results, estimates, differences, known)
         if isinstance(table, pd.DataFrame) and table.index.is_unique and table.index.nlevels == 1:
             frame.index = table.index.copy()  # so that rows can be hidden by their labels
-        own = {*results.strata, *results.others}
+        own = {*results.strata, *results.others} - {"drivers"}
         level = captions.percent(known.get("confidence"))
         headings = {**_HEADINGS, "estimate": f"Estimate [{level}CI]" if intervals else "Estimate"}
         if known.get("nominal"):
             headings["continuous"] = "Measured"
         headings |= {name: explanations.HEADINGS[name] for name in results.explained}
+        styler, shared = Report(frame), _shared(results)
+        styler.folded = [*shared, *(["level_a"] if results.reference else [])]
+        if results.explained:  # to make room
+            styler.folded += ["n_levels", *(["pvalue"] if "pvalue_adj" in frame else [])]
+        if results.reference:
+            headings["level_b"] = "Level"
+        styler.hide(axis="index")
         headings = {name: text for name, text in headings.items() if name not in own}
-        styler = Report(frame).hide(axis="index")
         styler.format_index(lambda name: headings.get(name, heading(name)), axis="columns")
         counts = [name for name in ("n", "n_eff") if name in frame]
         styler.format("{:,.0f}", subset=counts, na_rep="")
-        section = dict.fromkeys(list(results.explained)[:1], "section")
-        styler.roles = {**dict.fromkeys(results.labels, "label"), **section, "note": "notes"}
+        styler.roles = dict.fromkeys(results.labels, "label") | {
+            "lowest": "section",
+            "note": "notes",
+        }
     else:
         frame, notes = _wide(results, estimates)
         styler = Report(frame)
@@ -128,12 +140,18 @@ def report(
         sentences.append(
             "AUC: the chance that a row of the highest level exceeds one of the lowest."
         )
+    styler.general = general_notes(results)
     return styler.shade().set_caption(" ".join(sentences))
 
 
-def _estimates(
-    results: Results, digits: int, intervals: bool, remarks: list[str] | None
+def estimates_of(
+    results: Results,
+    known: Mapping[str, Any],
+    digits: int | None = None,
+    intervals: bool = True,
+    remarks: list[str] | None = None,
 ) -> list[Estimate]:
+    """Each row's estimate, with its interval and its mark."""
     value, low, high = (results.numbers[name] for name in ("estimate", "ci_low", "ci_high"))
     return [
         Estimate.of(
@@ -143,6 +161,7 @@ def _estimates(
             results.reject is not None and bool(results.reject[row]),
             digits,
             remarks[row] if remarks else "",
+            bool(known.get("joint")),
         )
         for row in range(len(results))
     ]
@@ -203,19 +222,24 @@ def _wide(results: Results, estimates: list[Estimate]) -> tuple[pd.DataFrame, st
 
 def _row_notes(results: Results, cells: np.ndarray) -> str:
     """The notes of one row of the wide layout, each behind the columns it is about."""
-    filled = cells[cells >= 0]
-    about: dict[str, list[str]] = {}
-    for at in filled:
-        if results.notes[at]:
-            about.setdefault(results.notes[at], []).append(results.labels[results.across][at])
-    return "\n".join(
-        note if len(names) == len(filled) else f"{', '.join(names)}: {note}"
-        for note, names in about.items()
+    return row_notes(
+        (results.labels[results.across][at], results.notes[at]) for at in cells if at >= 0
     )
 
 
+def _shared(results: Results) -> list[Hashable]:
+    """The names that are the same in all rows of a crowded table, and so move to its caption."""
+    if len(results) < 2 or not (results.explained or results.reference):
+        return []
+    return [name for name in ("categorical", "continuous") if len(set(results.labels[name])) == 1]
+
+
 def _caption(results: Results, known: Mapping[str, Any], intervals: bool, layout: str) -> list[str]:
-    text = captions.measure(known, captions.subject(results, grid=layout == "wide"))
+    subject = captions.subject(results, grid=layout == "wide")
+    if layout == "long" and (shared := _shared(results)):
+        pair = f"{'of' if 'continuous' in shared else 'on'} {results.describe(0, shared)}"
+        subject = ", ".join(filter(None, [pair, subject]))
+    text = captions.measure(known, subject)
     if intervals:
         text += f" with {captions.percent(known.get('confidence'))}confidence intervals"
     sentences = [f"{text}, from 0 (independent) to 1.", *captions.allowed_for(known)]

@@ -3,7 +3,9 @@
 import re
 
 from markupsafe import Markup
+from pandas.io.formats.excel import CSSToExcelConverter
 
+from ..text import Bar
 from .fit import TYPST, fit
 from .sheet import Cell, Column, Sheet
 
@@ -20,8 +22,8 @@ def write(sheet: Sheet, text_width: float) -> str:
     font, blocks = fit(sheet, text_width, TYPST)
     parts = [_table(sheet, block, font.character, font.padding) for block in blocks if block]
     parts += [
-        f"align(left, block(spacing: 0.8em, super({_content(str(number))}) + {_content(note)}))"
-        for number, note in enumerate(notes, 1)
+        f"align(left, block(spacing: 0.8em, super({_content(mark)}) + {_content(note)}))"
+        for mark, note in notes
     ]
     caption = _content(sheet.caption) if sheet.caption else "none"
     body = "".join(f"    {part}\n" for part in [f"set text(size: {font.command})", *parts])
@@ -46,7 +48,7 @@ def _table(sheet: Sheet, widths: dict[int, int], character: float, padding: int)
     if sheet.show_header:
         header = row([column.header for column in columns])
         lines.append(f"table.header({header}, table.hline(stroke: 0.5pt))")
-    lines += [row([cells[at] for at in widths]) for cells in sheet.rows] + ["table.hline()"]
+    lines += [*map(row, sheet.rows_of(widths)), "table.hline()"]
     return "table(\n" + "".join(f"      {line},\n" for line in lines) + "    )"
 
 
@@ -54,6 +56,8 @@ def _cell(cell: Cell, width: int) -> str:
     """A cell with its colours, weight and slant. Other CSS has no meaning here."""
     css = {name: str(value).strip() for name, value in cell.css}
     content = _content(cell.text)
+    if isinstance(cell.value, Bar):
+        content = f'box(width: {4 * cell.value:.2f}em, height: 0.7em, fill: rgb("#3a8fcc"))'
     if cell.value is None or isinstance(cell.value, str):
         content = _breakable(cell.text, width)
     if css.get("font-weight") in ("bold", "bolder"):
@@ -67,9 +71,8 @@ def _cell(cell: Cell, width: int) -> str:
 
 
 def _colour(css: str) -> str | None:
-    from matplotlib.colors import CSS4_COLORS
-
-    code = str(CSS4_COLORS.get(css.lower(), css))
+    code = CSSToExcelConverter.NAMED_COLORS.get(css.lower(), "")
+    code = f"#{code}" if code else css
     if channels := re.fullmatch(r"rgb\((\d+), *(\d+), *(\d+)\)", code):
         return channels[0]
     return f'rgb("{code}")' if re.fullmatch(r"#([0-9a-fA-F]{3}){1,2}", code) else None

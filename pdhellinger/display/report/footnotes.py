@@ -1,0 +1,91 @@
+"""The notes of a table, split into their parts so that a report says each part once."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+
+from ...output.notes import is_warning
+from ...wording import show
+from ..results import Results
+
+# A part ends at "; ", but not inside a quoted label, be it whole or cut short by `show`.
+_QUOTED = r"""(?<!\w)(['"])(?:(?:(?!\1).){56}\.\.\.|(?:\\.|(?!\1)[^\\\n])*\1(?!\w))"""
+_PART = re.compile(rf"(?:{_QUOTED}|(?!; ).)+(?:; )?")
+
+
+class RowNotes(str):
+    """The notes on a row of several estimates."""
+
+    about: Mapping[str, list[str]]
+    """Each part, with the columns that it is about, or none if it is about all."""
+
+
+def parts_of(note: str) -> list[str]:
+    """The distinct parts of a note."""
+    if hasattr(note, "__html__"):  # a formatter's markup
+        return [note]
+    parts = (part[0].removesuffix("; ").strip() for part in _PART.finditer(note))
+    return list(dict.fromkeys(filter(None, parts)))
+
+
+def row_notes(notes: Iterable[tuple[str, str]]) -> RowNotes:
+    """Gather the notes of one row of the wide layout, each given with the name of its column."""
+    notes, about = list(notes), defaultdict(list)
+    for name, note in notes:
+        for part in parts_of(note):
+            about[part].append(name)
+    named = {part: names * (len(names) < len(notes)) for part, names in about.items()}
+    lines = (f"{', '.join(names)}: {part}" if names else part for part, names in named.items())
+    text = RowNotes("\n".join(lines))
+    text.about = named
+    return text
+
+
+def general_notes(results: Results) -> dict[str, str]:
+    """The parts that hold for the whole table, or for whole columns or groupings, as worded.
+
+    They need no mark on a row. A warning keeps its marks unless every row has it.
+    """
+    rows_with = defaultdict(list)
+    for row, note in enumerate(results.notes):
+        for part in parts_of(note):
+            rows_with[part].append(row)
+    sides = [results.labels[side] for side in ("categorical", "continuous")]
+    totals, general = list(map(Counter, sides)), {}
+    for part, rows in rows_with.items():
+        if len(rows) == len(results):
+            general[part] = part
+        elif not is_warning(part):
+            for names, total in zip(sides, totals, strict=True):
+                if part.startswith(show(names[rows[0]])):  # it names its column
+                    general[part] = part
+                own = Counter(names[row] for row in rows)
+                if len(own) == 1 < len(rows) == total[names[rows[0]]]:
+                    general.setdefault(part, f"{names[rows[0]]}: {part}")
+    return general
+
+
+def footnotes(
+    notes: Iterable[str], general: Mapping[str, str]
+) -> tuple[dict[str, str], list[tuple[str, str]]]:
+    """The marks that stand for each of `notes`, and the footnotes as marks and texts.
+
+    Warnings come first. The `general` parts have no mark.
+    """
+    about = {
+        note: note.about if isinstance(note, RowNotes) else dict.fromkeys(parts_of(note), ())
+        for note in notes
+    }
+    parts = sorted(
+        dict.fromkeys(part for own in about.values() for part in own),
+        key=lambda part: (not is_warning(part), part in general),
+    )
+    numbers = {part: at for at, part in enumerate((p for p in parts if p not in general), 1)}
+    marks = {
+        note: ("," if not any(own.values()) else ", ").join(
+            f"{numbers[part]} ({', '.join(own[part])})" if own[part] else str(numbers[part])
+            for part in sorted(own.keys() & numbers.keys(), key=numbers.__getitem__)
+        )
+        for note, own in about.items()
+    }
+    return marks, [(str(numbers.get(part, "")), general.get(part, part)) for part in parts]
