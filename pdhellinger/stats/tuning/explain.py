@@ -15,3 +15,4 @@ RANGE_BINS = 127  # the search (E3) tries cuts between these, and then moves eac
 COARSE_RANGE_BINS = 7  # on the coarse scale: each holds several steps of any rounding
 MOST_RANGES = 12
 LEAST_GAIN = 0.01  # of the log-likelihood ratio, for a range. Else large samples would get many.
+POINT_MASS_PULL = 2  # a cut's prior is the rows in the two cells beside it, to this power

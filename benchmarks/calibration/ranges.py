@@ -1,0 +1,83 @@
+"""The calibration benchmark's part on `locate`: does it find what was planted, and nothing else?"""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdhellinger.engine.locate import locate_table
+
+from ..runner import Verdicts, print_table
+from .simulate import generator
+
+ROWS, REPS = 6000, 200
+Draw = Callable[[np.random.Generator, np.ndarray], np.ndarray]  # from normal values, for one level
+
+
+def locate(frame: pd.DataFrame, continuous: Any, by: Any, **options: Any) -> pd.DataFrame:
+    return locate_table(*frame.hdep._request({"continuous": continuous, "by": by, **options})[1:])
+
+
+def _moved(share: float, low: float, high: float) -> Draw:
+    return lambda rng, y: np.where(rng.random(y.shape) < share, rng.uniform(low, high, y.shape), y)
+
+
+# How one level is changed, and the limits within which the main range must lie.
+PLANTED: dict[str, tuple[Draw, float, float]] = {
+    "a bump of 10% from 0.5 to 0.7": (_moved(0.1, 0.5, 0.7), 0.4, 0.8),
+    "a bump of 4% from −2 to −1.9": (_moved(0.04, -2, -1.9), -2.2, -1.7),
+    "a point mass of 3% at 0.3": (_moved(0.03, 0.3, 0.3), 0.3, 0.3),
+    "a cap at 1.5": (lambda _, y: np.minimum(y, 1.5), 1.5, np.inf),
+}
+NULL: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "continuous": lambda y: y,
+    "rounded": lambda y: (3 * y).round(),
+    "90% zeros": lambda y: np.maximum(y - 1.28, 0),
+}
+
+
+def _located(values: np.ndarray, n_levels: int, labels: bool = False) -> pd.DataFrame:
+    """The first level's rows of the table for each column."""
+    frame = pd.DataFrame(values).astype("category" if labels else float)
+    frame["level"] = np.arange(len(values)) % n_levels
+    with warnings.catch_warnings(action="ignore"):  # a few samples have a note by chance
+        table = locate(frame, list(frame)[:-1], "level", correction=None, nominal=labels)
+    return table[table["level"] == 0]
+
+
+def _main(table: pd.DataFrame) -> pd.DataFrame:
+    return table.loc[table.groupby("continuous")["part"].idxmax()]
+
+
+def found(name: str, reps: int = REPS) -> float:
+    """The share of samples whose main range is the planted one."""
+    (draw, low, high), rng = PLANTED[name], generator("ranges", name)
+    values = rng.normal(size=(ROWS, reps))
+    values[1::2] = draw(rng, values[1::2])
+    main = _main(_located(values, 2))
+    return float(((main["low"] >= low) & (main["high"] <= high)).mean())
+
+
+def renamed(reps: int = REPS) -> float:
+    """The same for one of 12 labels that has another name in one level."""
+    codes = generator("ranges", "renamed").integers(12, size=(ROWS, reps))
+    codes[1::2][codes[1::2] == 5] = 12
+    return float(_main(_located(codes, 2, labels=True))["label"].isin([5, 12]).mean())
+
+
+def split(name: str, n_levels: int, reps: int = 5 * REPS) -> float:
+    """The share of samples of 500 rows with no difference that get several ranges."""
+    values = NULL[name](generator("ranges", name, n_levels).normal(size=(500, reps)))
+    return float((_located(values, n_levels).groupby("continuous").size() > 1).mean())
+
+
+def ranges(verdicts: Verdicts) -> None:
+    hits = {name: found(name) for name in PLANTED} | {"a renamed label": renamed()}
+    splits = {f"{name}, {j} levels": split(name, j) for name in NULL for j in (2, 5)}
+    for title, shares in ((f"Found in {REPS}", hits), (f"Split of {5 * REPS} null", splits)):
+        rows = [(name, f"{100 * share:.1f}") for name, share in shares.items()]
+        print_table(f"Ranges: {title} samples", ["design", "%"], rows)
+    verdicts.at_least("locate: least share found, %", 100 * min(hits.values()), 90)
+    verdicts.at_most("locate: most null samples split, %", 100 * max(splits.values()), 7)

@@ -1,0 +1,118 @@
+"""The ranges of values, or the labels, in which the levels of a pair differ."""
+
+import warnings
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..inputs.levels import as_index
+from ..inputs.request import Request
+from ..options import Options
+from ..stats import locate
+from ..stats.counts import Stack
+from ..stats.pairs import row_weights
+from ..stats.profiles import Profile
+from ..stats.rows import Rows
+from ..stats.ties.scale import needing_coarse
+from ..wording import show, show_some
+from .comparisons import Comparison, of_all_levels
+from .loop import measure_request
+from .strata import strata_of
+from .table import _typed, check_names, tidy
+
+_COLUMNS: dict[str, type] = dict.fromkeys(("low", "high", "label", "level"), object)
+_COLUMNS |= {"n": np.int64, "share": float, "part": float}
+
+
+class Ranges(NamedTuple):
+    """A pair's R ranges in ascending order, or its labels. What does not apply is None."""
+
+    low: list[Any]
+    high: list[Any]
+    label: list[Any]
+    levels: list[Any]  # the labels of the J levels
+    n: np.ndarray  # (R, J)
+    share: np.ndarray  # (R, J)
+    part: np.ndarray  # (R,)
+    rows: np.ndarray  # (R, 2): the positions in the frame of a least and a greatest value
+
+    @property
+    def main(self) -> int:
+        """The range with the largest part."""
+        return int(self.part.argmax())
+
+
+class Locator:
+    """Finds the ranges of a request's pairs, on the rows and cells that their estimates used."""
+
+    def __init__(self, request: Request, options: Options) -> None:
+        self._request, self._options = request, options
+        self._stratum = stratum = strata_of(request, renumber=True)[0]
+        self._ranking = lru_cache(1)(lambda i, column: stratum(i).ranking(column))
+
+    def ranges(
+        self,
+        grouping: int,
+        column: int,
+        stratum: int = 0,
+        n_eff: float = np.inf,
+        split: bool = True,
+    ) -> Ranges:
+        """For a pair that has an estimate. Only the test can tell whether to `split` at all."""
+        here, own = self._stratum(stratum), self._request.continuous[column]
+        whole = [Comparison(stratum, grouping)]
+        (pair,) = here.pairs(self._ranking(stratum, column), whole, self._options)
+        rows = pair.data
+        assert isinstance(rows, Rows)
+        profile = Profile.of(rows, row_weights(rows), n_eff)
+        n_cells, ties = rows.ranking.cells()[1:3]
+        if own.nominal or not split:
+            of_cells = np.arange(n_cells) * split
+        else:
+            coarse = self._options.ties == "auto" and ties is not None
+            coarse = coarse and bool(needing_coarse(Stack.of([rows.table(pair.usable)]), [ties]))
+            of_cells = locate.range_of_cells(profile, coarse)
+        shares, of_rows = profile.binned(of_cells), of_cells.take(profile.cells)
+        n = np.bincount(of_rows * len(shares) + profile.levels, rows.ranking.repeats, shares.size)
+        edges = of_rows.searchsorted(np.arange(shares.shape[1] + 1))
+        ends = rows.ranking.order[np.c_[edges[:-1], edges[1:] - 1]]
+        ends = ends if here.rows is None else here.rows[ends]
+        low = high = label = [None] * len(ends)
+        if not own.nominal:
+            low, high = (as_index(own.values().array[at]).tolist() for at in ends.T)
+        elif split:
+            label = as_index(own.levels().labels).take(own.levels().codes[ends[:, 0]]).tolist()
+        levels = as_index(pair.labels).take(pair.usable.codes).tolist()
+        n = n.astype(np.int64).reshape(len(ends), -1)
+        return Ranges(low, high, label, levels, n, shares.T, locate.parts(shares), ends)
+
+
+def locate_table(request: Request, options: Options) -> pd.DataFrame:
+    """A row for each range and level. The notes that `measure` would give come as one warning."""
+    check_names(request, tuple(_COLUMNS), options)
+    comparisons = of_all_levels(request)
+    table = tidy(request, comparisons, (), measure_request(request, comparisons, options), options)
+    noted = table[table["note"] != ""].groupby("note", sort=False)["continuous"].unique()
+    if lines := [
+        f"{show_some(c)}: {note.removeprefix(f'{show(c[0])}: ')}." for note, c in noted.items()
+    ]:
+        more = [f"measure gives all {len(lines):,} notes."] * (len(lines) > 10)
+        warnings.warn("\n".join(lines[:10] + more), UserWarning, stacklevel=3)
+
+    places, columns = np.nonzero(request.pairs()[[each.grouping for each in comparisons]])
+    n_eff, reject = np.asarray(table.get("n_eff", table["n"]), float), table["reject"].to_numpy()
+    locator, rows = Locator(request, options), []
+    for i in np.flatnonzero(table["estimate"].notna()):
+        stratum, grouping, _ = comparisons[places[i]]
+        r = locator.ranges(grouping, columns[i], stratum, n_eff[i], reject[i])
+        rows += [
+            (r.low[k], r.high[k], r.label[k], r.levels[j], n, r.share[k, j], r.part[k], i)
+            for (k, j), n in np.ndenumerate(r.n)
+        ]
+    result = table.iloc[[row[-1] for row in rows], : table.columns.get_loc("estimate")].copy()
+    for k, (name, dtype) in enumerate(_COLUMNS.items()):
+        cells = np.fromiter((np.nan if row[k] is None else row[k] for row in rows), dtype)
+        result[name] = _typed(cells) if dtype is object else cells
+    return result.reset_index(drop=True)
