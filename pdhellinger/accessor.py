@@ -4,9 +4,10 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 from .display.plots.pair import plot_pair
+from .docstrings import documented
 from .engine import comparisons
 from .inputs.selector import omissions, role_table
-from .options import OPTIONS
+from .options import OPTIONS, Correction, MethodName, TestName, Ties
 from .overview import Overviews
 from .stats.paper.settings import KFoldKDE, SplitKDE
 from .steps import Table
@@ -19,20 +20,21 @@ if TYPE_CHECKING:
 class TableAccessor(Overviews[Table]):
     """The methods that return tables of V, and the plot."""
 
+    @documented()
     def measure(
         self,
         continuous: Any,
         by: Any,
         *,
         within: Any = None,
-        method: str | SplitKDE | KFoldKDE = "loo",
-        test: str = "smooth",
+        method: MethodName | SplitKDE | KFoldKDE = "loo",
+        test: TestName = "smooth",
         n_resamples: int = 9999,
         confidence: float = 0.95,
-        correction: str | None = "fdr_bh",
+        correction: Correction | None = "fdr_bh",
         alpha: float = 0.05,
         min_group_size: int = 5,
-        ties: str = "auto",
+        ties: Ties = "auto",
         weights: Any = None,
         freq_weights: Any = None,
         cluster: Any = None,
@@ -46,67 +48,21 @@ class TableAccessor(Overviews[Table]):
     ) -> Table:
         """Measure how strongly columns of numbers depend on one grouping.
 
-        Parameters
-        ----------
-        continuous : name, Series or list of them
-            Columns of numbers or times.
-        by : name, index level, Series, array, pd.Grouper or list of them
-            The grouping. A list stands for its crossed levels, as in ``groupby``.
-        within : as `by`, optional
-            Repeat the measure in each stratum. All rows are corrected as one family.
-        method : {"loo", "split", "kfold"}, SplitKDE or KFoldKDE, default "loo"
-            The estimator. The default works on ranks and uses no random numbers; the others are
-            the paper's.
-        test : {"smooth", "normal", "permutation"}, default "smooth"
-            The test of independence.
-        n_resamples : int, default 9999
-            The number of shuffles in the permutation test.
-        confidence : float, default 0.95
-            The confidence of each interval.
-        correction : str or None, default "fdr_bh"
-            A method of ``statsmodels.stats.multitest.multipletests``, or None for no correction.
-        alpha : float, default 0.05
-            The level for `reject`.
-        min_group_size : int, default 5
-            Levels with fewer rows are left out, and the note says so.
-        ties : {"auto", "exact"}, default "auto"
-            Tied values that belong to single levels, as after different rounding, are read as a
-            matter of recording, with a note. "exact" takes each distinct value at its word.
-        weights : name, Series or array, optional
-            Sampling weights. Their scale does not matter.
-        freq_weights : name, Series or array, optional
-            Whole numbers: each row stands for that many independent rows.
-        cluster : as `by`, optional
-            Rows of one cluster may depend on each other, and clusters are independent.
-        serial : True, name, Series or array, optional
-            What orders the rows in time; True is the frame's order. Neighbours may be correlated.
-        adjust : name, Series, array or list of them, optional
-            Labels or numbers to hold fixed: the levels are compared as if each had the same mix.
-        explain : bool, default False
-            Adds ``kind`` ("shift", "spread" or "shape"), the levels that lie ``lowest`` and
-            ``highest``, the ``auc`` between them, ``median_lowest`` and ``median_highest``.
-        nominal : bool, default False
-            Lets columns of labels be measured. Their order plays no part.
-        rng : int or numpy.random.Generator, optional
-            The seed for the paper's methods and for permutations.
-        n_jobs : int, optional
-            The number of threads. It does not change the result.
-        progress : bool, optional
-            Whether to show a bar. By default, one appears for long work on a terminal or in a
-            notebook.
-
         Returns
         -------
         DataFrame
-            A row for each continuous column: ``categorical``, ``continuous``, ``estimate``,
-            ``ci_low``, ``ci_high``, ``pvalue``, ``pvalue_adj``, ``reject``, ``n``, ``n_levels``
-            and ``note``, after the `within` columns. A pair that cannot be computed has NaN and a
-            note with the cause. `weights`, `cluster`, `serial` and `adjust` add ``n_eff``.
+            A row for each measured column, named in ``continuous``, with the grouping's name in
+            ``categorical``. ``estimate`` is V, and ``ci_low`` and ``ci_high`` are its interval.
+            ``pvalue`` tests whether the levels differ at all, ``pvalue_adj`` is corrected for
+            multiple testing, and ``reject`` says whether that is significant. ``n`` and
+            ``n_levels`` count the rows and levels that were used. ``note`` says what else you
+            should know, such as why a result is NaN. The `within` columns come first.
+            `weights`, `cluster`, `serial` and `adjust` add ``n_eff``, the effective sample size.
 
         Raises
         ------
         KeyError, TypeError, ValueError
-            For an unknown or unusable column, or a bad option.
+            For an unknown or unusable column, a bad option, or a result of over 2,000,000 rows.
 
         See Also
         --------
@@ -124,20 +80,21 @@ class TableAccessor(Overviews[Table]):
         """
         return self._native(self._table(*self._request(locals())))
 
+    @documented()
     def matrix(
         self,
         categoricals: Any = None,
         continuous: Any = None,
         *,
         within: Any = None,
-        method: str | SplitKDE | KFoldKDE = "loo",
-        test: str = "smooth",
+        method: MethodName | SplitKDE | KFoldKDE = "loo",
+        test: TestName = "smooth",
         n_resamples: int = 9999,
         confidence: float = 0.95,
-        correction: str | None = "fdr_bh",
+        correction: Correction | None = "fdr_bh",
         alpha: float = 0.05,
         min_group_size: int = 5,
-        ties: str = "auto",
+        ties: Ties = "auto",
         weights: Any = None,
         freq_weights: Any = None,
         cluster: Any = None,
@@ -154,19 +111,19 @@ class TableAccessor(Overviews[Table]):
         Parameters
         ----------
         categoricals : name, index level, Series, array, pd.Grouper or list of them, optional
-            The groupings, each on its own; a list inside the list is crossed. By default, the
-            columns that `roles` calls categorical.
+            The groupings, each of which is used on its own. A list inside the list stands for
+            every combination of its columns. By default, the columns that `roles` calls
+            categorical.
         continuous : name, Series or list of them, optional
-            By default, the columns that `roles` calls continuous or, if `categoricals` is given,
-            all other columns of numbers or times.
-        within, **options
-            As in `measure`.
+            The columns to measure. By default, those that `roles` calls continuous or, if
+            `categoricals` is given, all other columns of numbers or times.
 
         Returns
         -------
         DataFrame
-            A row for each pair, categoricals outermost, with the columns of `measure`. The
-            p-values are corrected over all pairs that could be computed.
+            A row for each grouping and measured column, with the columns of `measure`:
+            ``estimate`` says how strongly that column depends on that grouping. The p-values
+            are corrected over all pairs that could be computed.
 
         Warns
         -----
@@ -196,6 +153,7 @@ class TableAccessor(Overviews[Table]):
             warnings.warn(message, UserWarning, stacklevel=2)
         return self._native(self._table(source, request, options))
 
+    @documented()
     def pairwise(
         self,
         continuous: Any,
@@ -203,14 +161,14 @@ class TableAccessor(Overviews[Table]):
         *,
         reference: Any = None,
         within: Any = None,
-        method: str | SplitKDE | KFoldKDE = "loo",
-        test: str = "smooth",
+        method: MethodName | SplitKDE | KFoldKDE = "loo",
+        test: TestName = "smooth",
         n_resamples: int = 9999,
         confidence: float = 0.95,
-        correction: str | None = "fdr_bh",
+        correction: Correction | None = "fdr_bh",
         alpha: float = 0.05,
         min_group_size: int = 5,
-        ties: str = "auto",
+        ties: Ties = "auto",
         weights: Any = None,
         freq_weights: Any = None,
         cluster: Any = None,
@@ -229,14 +187,13 @@ class TableAccessor(Overviews[Table]):
         reference : label, optional
             Compare only this level, as ``level_a``, with each of the others. Without it, `by` may
             have up to 1,000 levels.
-        continuous, by, within, **options
-            As in `measure`.
 
         Returns
         -------
         DataFrame
-            A row for each continuous column and pair of levels, in the sorted order of the
-            levels, corrected as one family. ``level_a`` and ``level_b`` follow ``continuous``.
+            A row for each measured column and pair of levels, with the columns of `measure`:
+            ``estimate`` says how far ``level_a`` lies from ``level_b``. The p-values are
+            corrected over the whole table.
 
         Examples
         --------
@@ -255,20 +212,21 @@ class TableAccessor(Overviews[Table]):
         )
         return self._by_levels(source, request, options, chosen, ("level_a", "level_b"))
 
+    @documented()
     def one_vs_rest(
         self,
         continuous: Any,
         by: Any,
         *,
         within: Any = None,
-        method: str | SplitKDE | KFoldKDE = "loo",
-        test: str = "smooth",
+        method: MethodName | SplitKDE | KFoldKDE = "loo",
+        test: TestName = "smooth",
         n_resamples: int = 9999,
         confidence: float = 0.95,
-        correction: str | None = "fdr_bh",
+        correction: Correction | None = "fdr_bh",
         alpha: float = 0.05,
         min_group_size: int = 5,
-        ties: str = "auto",
+        ties: Ties = "auto",
         weights: Any = None,
         freq_weights: Any = None,
         cluster: Any = None,
@@ -282,13 +240,12 @@ class TableAccessor(Overviews[Table]):
     ) -> Table:
         """Measure each level against all the others together.
 
-        The parameters are those of `measure`.
-
         Returns
         -------
         DataFrame
-            A row for each continuous column and level, corrected as one family. ``level`` follows
-            ``continuous``. With `explain`, the other side is called ``"(rest)"``.
+            A row for each measured column and level, with the columns of `measure`: ``estimate``
+            says how far that ``level`` lies from the rows of all other levels, which `explain`
+            calls ``"(rest)"``. The p-values are corrected over the whole table.
 
         Examples
         --------
@@ -304,6 +261,7 @@ class TableAccessor(Overviews[Table]):
         chosen = comparisons.of_each_level(self._present(source, request))
         return self._by_levels(source, request, options, chosen, ("level",))
 
+    @documented(*OPTIONS)
     def plot(
         self,
         continuous: Any,
@@ -317,18 +275,19 @@ class TableAccessor(Overviews[Table]):
 
         Parameters
         ----------
-        continuous, by
-            As in `measure`, with one continuous column.
+        continuous : name or Series
+            The column to draw or, with `joint`, a list of columns, whose combined score is drawn.
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default, a new figure sized for the levels.
         order : list of levels or "median", optional
             The levels to draw first, or all by their medians. By default, in sorted order.
         **options
-            Those of `measure`, except `within`.
+            The options of `measure`, apart from `within`. They are listed below.
 
         Returns
         -------
         matplotlib.axes.Axes
+            The plot. The less the levels' distributions overlap, the larger V is.
 
         Examples
         --------

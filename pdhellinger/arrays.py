@@ -3,13 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from .docstrings import documented
 from .engine.comparisons import of_all_levels
 from .engine.loop import measure_request
 from .engine.outcome import Outcome
 from .inputs.arrays import array_column, array_design
 from .inputs.request import Grouping, Request
 from .inputs.selector import read_named
-from .options import Options
+from .options import MethodName, Options, TestName, Ties
 from .stats.paper.settings import KFoldKDE, SplitKDE
 
 
@@ -25,7 +26,8 @@ class DependenceResult:
     pvalue : float
         The p-value for independence.
     bhattacharyya : float
-        The mean Bhattacharyya coefficient over pairs of levels. It is not clipped at 1.
+        The overlap of the levels (their mean Bhattacharyya coefficient), which is 1 − V². By
+        chance it can exceed 1, and the estimate is then 0.
     n, n_levels : int
         The rows and levels that were used.
     note : str
@@ -34,7 +36,7 @@ class DependenceResult:
         With `weights`, `cluster`, `serial` or `adjust`, roughly how many independent rows would
         give the same precision.
     kind, lowest, highest, auc, median_lowest, median_highest
-        With `explain`, as in a table; else None.
+        With `explain`, how the levels differ, as described under that option. Otherwise None.
     """
 
     estimate: float
@@ -54,28 +56,41 @@ class DependenceResult:
     median_highest: Any = field(default=None, repr=False)
 
     def confidence_interval(self, confidence: float | None = None) -> tuple[float, float]:
-        """The interval (low, high) for `estimate`, by default at the confidence of the call."""
+        """The interval (low, high) for `estimate`.
+
+        Parameters
+        ----------
+        confidence : float, optional
+            The confidence level. By default, that of the call.
+        """
         level = self._confidence if confidence is None else confidence
         low, high = self._results.confidence_interval(level)
         return low.item(), high.item()
 
     def bhattacharyya_interval(self, confidence: float | None = None) -> tuple[float, float]:
-        """The interval (low, high) for `bhattacharyya`, by default at that of the call."""
+        """The interval (low, high) for `bhattacharyya`.
+
+        Parameters
+        ----------
+        confidence : float, optional
+            The confidence level. By default, that of the call.
+        """
         level = self._confidence if confidence is None else confidence
         low, high = self._results.bhattacharyya_interval(level)
         return low.item(), high.item()
 
 
+@documented()
 def hellinger_dependence(
     values: Any,
     groups: Any,
     *,
-    method: str | SplitKDE | KFoldKDE = "loo",
-    test: str = "smooth",
+    method: MethodName | SplitKDE | KFoldKDE = "loo",
+    test: TestName = "smooth",
     n_resamples: int = 9999,
     confidence: float = 0.95,
     min_group_size: int = 5,
-    ties: str = "auto",
+    ties: Ties = "auto",
     weights: Any = None,
     freq_weights: Any = None,
     cluster: Any = None,
@@ -91,20 +106,19 @@ def hellinger_dependence(
 
     Parameters
     ----------
-    values : array_like, one-dimensional
-        Numbers or times.
+    values : array_like
+        Numbers or times or, with `nominal`, labels. With `joint`, a two-dimensional array or a
+        frame, with a row for each observation.
     groups : array_like, one-dimensional
-        A label for each value, matched by position. Rows where either is missing or masked are
-        left out.
-    **options
-        The keyword-only ones are as in ``df.hdep.measure``, with arrays in place of names.
-        `adjust` may be a list of arrays, a two-dimensional array or a frame.
+        The level of each value, matched by position. Rows where either is missing or masked are
+        left out. Options that take a column, such as `weights`, take such an array too, and
+        `cluster` and `adjust` may take several, as a list, a two-dimensional array or a frame.
 
     Returns
     -------
     DependenceResult
-        With ``estimate``, ``pvalue``, ``bhattacharyya``, ``n``, ``n_levels`` and ``note``, and
-        the methods ``confidence_interval`` and ``bhattacharyya_interval``.
+        Its ``estimate`` is V, ``confidence_interval()`` gives the interval, and ``pvalue`` tests
+        whether the levels differ at all. ``note`` says what else you should know.
 
     Examples
     --------

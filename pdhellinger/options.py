@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from numbers import Integral, Real
-from typing import Any, Self
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 
@@ -14,19 +14,27 @@ from .stats.intervals import checked_confidence
 
 DESIGN = ("weights", "freq_weights", "cluster", "serial", "adjust")
 
+MethodName = Literal["loo", "split", "kfold"]
+TestName = Literal["smooth", "normal", "permutation"]
+Ties = Literal["auto", "exact"]
+Correction = Literal[
+    "bonferroni", "sidak", "holm-sidak", "holm", "simes-hochberg", "hommel",
+    "fdr_bh", "fdr_by", "fdr_gbs", "fdr_tsbh", "fdr_tsbky",
+]  # fmt: skip
+
 
 @dataclass
 class Options:
     """The options of one call. A field here is an argument of every entry point."""
 
     method: Any = "loo"
-    test: str = "smooth"
+    test: TestName = "smooth"
     n_resamples: int = 9999
     confidence: float = 0.95
-    correction: str | None = "fdr_bh"
+    correction: Correction | None = "fdr_bh"
     alpha: float = 0.05
     min_group_size: int = 5
-    ties: str = "auto"
+    ties: Ties = "auto"
     # Those of `DESIGN` name columns, which the selector finds. Here they become True or False.
     weights: Any = None
     freq_weights: Any = None
@@ -46,7 +54,7 @@ class Options:
         check_correction(self.correction, self.alpha)
         self.alpha = float(self.alpha)
         self.method = methods.checked_method(self.method)
-        _check_choice("test", self.test, methods.TESTS)
+        _check_choice("test", self.test, get_args(TestName))
         if not (self.progress is None or isinstance(self.progress, bool | np.bool_)):
             raise TypeError(
                 f"progress must be True, False or None (automatic), not {self.progress!r}."
@@ -54,7 +62,7 @@ class Options:
         self.n_resamples = _whole_number("n_resamples", self.n_resamples, least=1)
         self.confidence = checked_confidence(self.confidence)
         self.min_group_size = _whole_number("min_group_size", self.min_group_size, least=2)
-        _check_choice("ties", self.ties, ("auto", "exact"))
+        _check_choice("ties", self.ties, get_args(Ties))
         for name in ("explain", "nominal"):
             if not isinstance(getattr(self, name), bool | np.bool_):
                 raise TypeError(f"{name} must be True or False, not {getattr(self, name)!r}.")
@@ -138,6 +146,12 @@ def design_keys(arguments: Mapping[str, Any]) -> dict[str, Any]:
     keys = {name: arguments.get(name) for name in DESIGN}
     if isinstance(keys["serial"], bool | np.bool_):
         keys["serial"] = bool(keys["serial"]) or None
+    for name, key in keys.items():
+        if name != "serial" and isinstance(key, bool | np.bool_):
+            raise TypeError(
+                f"{name} takes a column, not {key}. Pass its name or its values, as in "
+                f"{name}='w', or leave the option out."
+            )
     return {k: key for k, key in keys.items() if not isinstance(key, list | None) or key}
 
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import xarray as xr
 
+from ..docstrings import documented
 from ..inputs.selector import select
-from ..options import Options, design_keys
+from ..options import Correction, MethodName, Options, TestName, Ties, design_keys
 from ..stats.paper.settings import KFoldKDE, SplitKDE
 from ..wording import show, show_some
 from .maps import result_dataset
@@ -21,19 +22,20 @@ class DataArrayAccessor:
     def __init__(self, array: xr.DataArray) -> None:
         self._array = array
 
+    @documented()
     def measure(
         self,
         by: Any,
         dim: Any = None,
         *,
-        method: str | SplitKDE | KFoldKDE = "loo",
-        test: str = "smooth",
+        method: MethodName | SplitKDE | KFoldKDE = "loo",
+        test: TestName = "smooth",
         n_resamples: int = 9999,
         confidence: float = 0.95,
-        correction: str | None = "fdr_bh",
+        correction: Correction | None = "fdr_bh",
         alpha: float = 0.05,
         min_group_size: int = 5,
-        ties: str = "auto",
+        ties: Ties = "auto",
         weights: Any = None,
         freq_weights: Any = None,
         cluster: Any = None,
@@ -51,18 +53,18 @@ class DataArrayAccessor:
         ----------
         by : name, DataArray, list of them, or dict of names and Groupers
             A coordinate, a part of a date such as ``"time.season"``, or a DataArray with the same
-            coordinates as the data. It may differ from cell to cell. Several are crossed.
+            coordinates as the data. It may differ from cell to cell. A list stands for every
+            combination of its values.
         dim : name, list of names or ``...``, optional
             The dimensions that hold the observations. By default, those of `by`.
-        **options
-            The keyword-only ones are as in ``df.hdep.measure``.
 
         Returns
         -------
         Dataset
-            ``estimate``, ``ci_low``, ``ci_high``, ``pvalue``, ``pvalue_adj``, ``reject``, ``n``,
-            ``n_levels`` and ``note`` on the other dimensions. A cell that cannot be computed has
-            NaN and a note, and no part in the correction. It is lazy if an input is.
+            A map of V (``estimate``) over the other dimensions, with ``ci_low``, ``ci_high``,
+            ``pvalue``, ``pvalue_adj``, ``reject``, ``n``, ``n_levels`` and ``note`` as in a
+            frame's table. The p-values are corrected over all cells that could be computed,
+            and the others have NaN and a note. It is lazy if an input is.
 
         Raises
         ------
@@ -95,20 +97,21 @@ class DatasetAccessor:
     def __init__(self, dataset: xr.Dataset) -> None:
         self._dataset = dataset
 
+    @documented()
     def measure(
         self,
         continuous: Any = None,
         by: Any = None,
         *,
         dim: Any = None,
-        method: str | SplitKDE | KFoldKDE = "loo",
-        test: str = "smooth",
+        method: MethodName | SplitKDE | KFoldKDE = "loo",
+        test: TestName = "smooth",
         n_resamples: int = 9999,
         confidence: float = 0.95,
-        correction: str | None = "fdr_bh",
+        correction: Correction | None = "fdr_bh",
         alpha: float = 0.05,
         min_group_size: int = 5,
-        ties: str = "auto",
+        ties: Ties = "auto",
         weights: Any = None,
         freq_weights: Any = None,
         cluster: Any = None,
@@ -126,16 +129,17 @@ class DatasetAccessor:
         ----------
         continuous : name, DataArray or list of them, optional
             By default, the other data variables of numbers or times that lie along `dim`.
-        by, dim
-            As for a DataArray; `by` may name a data variable too.
-        **options
-            The keyword-only ones are as in ``df.hdep.measure``.
+        by : name, DataArray, list of them, or dict of names and Groupers
+            A data variable, a coordinate, a part of a date such as ``"time.season"``, or a
+            DataArray with the same coordinates as the data.
+        dim : name, list of names or ``...``, optional
+            The dimensions that hold the observations. By default, those of `by`.
 
         Returns
         -------
         Dataset
-            As for a DataArray, with a leading dimension ``continuous``. All variables and cells
-            are corrected as one family.
+            A map of V for each variable, as for a DataArray, with a leading dimension
+            ``continuous``. The p-values are corrected over all variables and cells.
 
         Examples
         --------
@@ -155,20 +159,21 @@ class DatasetAccessor:
             )
         return _maps(self._dataset, continuous, locals()).isel(categorical=0)
 
+    @documented()
     def matrix(
         self,
         categoricals: Any = None,
         continuous: Any = None,
         *,
         dim: Any = None,
-        method: str | SplitKDE | KFoldKDE = "loo",
-        test: str = "smooth",
+        method: MethodName | SplitKDE | KFoldKDE = "loo",
+        test: TestName = "smooth",
         n_resamples: int = 9999,
         confidence: float = 0.95,
-        correction: str | None = "fdr_bh",
+        correction: Correction | None = "fdr_bh",
         alpha: float = 0.05,
         min_group_size: int = 5,
-        ties: str = "auto",
+        ties: Ties = "auto",
         weights: Any = None,
         freq_weights: Any = None,
         cluster: Any = None,
@@ -192,14 +197,12 @@ class DatasetAccessor:
         dim : name, list of names or ``...``, optional
             The dimensions that hold the observations. By default, those that all of
             `categoricals` have, or the Dataset's only one.
-        **options
-            The keyword-only ones are as in ``df.hdep.measure``.
 
         Returns
         -------
         Dataset
-            As for a DataArray, with the leading dimensions ``categorical`` and ``continuous``.
-            All pairs and cells are corrected as one family.
+            A map of V for each pair, as for a DataArray, with the leading dimensions
+            ``categorical`` and ``continuous``. The p-values are corrected over all of them.
 
         Warns
         -----
