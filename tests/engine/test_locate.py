@@ -32,7 +32,7 @@ def test_it_seldom_splits_null_samples():
     assert 0 < 300 * ranges.split("rounded", 2, 300) <= stats.binom.isf(1e-4, 300, 0.05)
 
 
-@pytest.mark.parametrize("options", [{}, {"weights": "w"}, {"freq_weights": "k"}])
+@pytest.mark.parametrize("options", [{}, {"weights": "w"}, {"freq_weights": "k", "ties": "exact"}])
 def test_the_figures_are_those_of_the_rows_in_each_range(capped, options):
     table = locate(capped, "y", "g", **options)
     assert list(table) == COLUMNS and table["label"].isna().all()
