@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-oldest lint notebooks calibration calibration-units bench bench-scale bench-cluster clean
+.PHONY: demo test test-oldest lint notebooks calibration calibration-units bench bench-scale bench-dask bench-cluster clean
 .SECONDARY:
 
 demo: $(VENV)/has-required
@@ -25,21 +25,21 @@ notebooks: $(VENV)/has-notebooks
 	$(BIN)/python notebooks/run.py
 
 calibration: $(VENV)/has-bench
-	$(BIN)/python -m benchmarks.calibration
+	$(BIN)/python -m benchmarks calibration
 
 calibration-units: $(VENV)/has-bench
-	$(BIN)/python -m benchmarks.calibration.units
+	$(BIN)/python -m benchmarks calibration units
 
 # scanpy holds back pandas, so the peers get an environment of their own.
 bench:
 	$(MAKE) $(VENV)-peers/has-peers VENV=$(VENV)-peers
-	$(VENV)-peers/bin/python -m benchmarks.speed
+	$(VENV)-peers/bin/python -m benchmarks speed
 
-bench-scale: $(VENV)/has-required
-	$(BIN)/python -m benchmarks.speed.scale
+bench-scale: $(VENV)/has-bench
+	$(BIN)/python -m benchmarks speed scale
 
-bench-cluster: $(VENV)/has-bench
-	$(BIN)/python -m benchmarks.speed.dask_cluster
+bench-dask bench-cluster: $(VENV)/has-bench
+	$(BIN)/python -m benchmarks speed dask
 
 clean:
 	rm -rf $(VENV) $(VENV)-peers .venv-oldest .venv-newest

@@ -26,6 +26,7 @@ from ..options import Options
 from ..stats.rest import Rest
 from ..stats.rows import UsableLevels, usable_levels
 from ..stats.staged import Stages
+from ..stats.ties.float_error import merged_cells
 from ..stats.units.cautions import too_many_levels
 from . import tree
 from .counts import Counts
@@ -49,7 +50,7 @@ def measure_partitions(
     if not todo:
         return with_column_notes(outcome, request, comparisons)
     counted = _Counted(source, request, comparisons, readers, options.min_group_size)
-    stages = counted.stages(todo, options.cluster) if options.by_units else {}
+    stages = counted.stages(todo, options) if options.by_units else {}
     nominal = [column.nominal for column in request.continuous]
 
     def work(block: range) -> Iterator[None]:
@@ -111,16 +112,25 @@ class _Counted:
             )
         return Pair(usable, labels, self._counts[j][i].table(usable))
 
-    def stages(self, pairs: list[list[int]], clustered: bool) -> dict[tuple[int, int], Stages]:
+    def stages(self, pairs: list[list[int]], options: Options) -> dict[tuple[int, int], Stages]:
         """The sums over units for these pairs (j, i), where they can be computed."""
         found: dict[tuple[int, int], Stages] = {}
         tasks: Tasks = {}
         for j, i in pairs:
             (usable, n_levels), cuts = self._usable(i, j), self._plans[j][self._base[i]].cuts
             if usable.computable and cuts is not None and len(cuts):
+                if options.ties == "auto":
+                    cell = merged_cells(
+                        self._counts[j][self._base[i]]
+                        .table(self._plans[j][self._base[i]].usable)
+                        .ties
+                    )
+                    cuts = cuts if cell is None else cuts[np.diff(cell) > 0]
                 heaviest = self._census[self._comparisons[i].stratum].get(HEAVIEST, Greatest(1))
                 nominal = self._request.continuous[j].nominal
-                found[j, i] = Stages(cuts, len(usable.codes), heaviest.value, clustered, nominal)
+                found[j, i] = Stages(
+                    cuts, len(usable.codes), heaviest.value, options.cluster, nominal
+                )
                 if not too_many_levels(len(usable.codes)):
                     tasks.setdefault(j, {})[i] = Task(usable, n_levels, found[j, i])
         if tasks:

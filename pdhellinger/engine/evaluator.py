@@ -27,9 +27,9 @@ _LEAST_BINS = 512  # as other steps may hold so many, however few the cells
 @lru_cache(maxsize=4096)
 def _stacking(n_levels: int, width: int, n: int) -> tuple[tuple[int, ...], int]:
     """What the tables of a stack share, and how many fill it: none if they are sparse."""
-    ladder = windows.ladder(n)
-    capacity = -(-_STACK_SIZE // (n_levels * max(int(ladder.bounds(width)[-1]), _LEAST_BINS)))
-    return (n_levels, width, ladder.rungs), capacity * (n_levels <= DENSE_LEVELS)
+    widths = windows.grid_for(n)
+    capacity = -(-_STACK_SIZE // (n_levels * max(int(widths.bounds(width)[-1]), _LEAST_BINS)))
+    return (n_levels, width, widths.size), capacity * (n_levels <= DENSE_LEVELS)
 
 
 class Evaluator:
@@ -105,7 +105,7 @@ class Evaluator:
                 self._add_table(position, merged)
 
     def _evaluate(self, tables: dict[int, CountTable]) -> None:
-        if self._past_ties and not self._by_units:
+        if self._past_ties:
             self._merge_close_values(tables)
         if not tables:
             return

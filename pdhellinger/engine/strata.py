@@ -95,6 +95,8 @@ class Stratum:
         self, ranking: Ranking | SparseRanking, comparisons: Sequence[Comparison], options: Options
     ) -> Iterator[Pair]:
         """The pair that one column makes with each comparison."""
+        if isinstance(ranking, Ranking):
+            ranking.exact = options.ties == "exact"
         if len(comparisons[0].levels) == 1 and not options.needs_rows:
             yield from self._against_rest(ranking, comparisons, options.min_group_size)
             return

@@ -23,6 +23,13 @@ class Ties(NamedTuple):
         """The record, or None if no cell is tied."""
         return cls(values, tied) if tied.any() else None
 
+    def merged(self, cell: np.ndarray) -> "Ties":
+        """The record once each cell has become part of `cell`. Its roundest value stands for it."""
+        starts, values = np.flatnonzero(np.diff(cell, prepend=-1)), self.values.tolist()
+        runs = (values[a:b] for a, b in zip(starts, [*starts[1:], None], strict=True))
+        roundest = [min(run, key=lambda value: len(repr(value))) for run in runs]
+        return Ties(np.array(roundest), np.logical_or.reduceat(self.tied, starts))
+
 
 class Cells(NamedTuple):
     """The cell of each sorted row, the number of cells, and their ties."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -86,6 +86,29 @@ def count(
     return counts.reshape(n_levels, width)
 
 
+class Sampling(Protocol):
+    """All that a sampling design supplies to the estimator: effective counts and a variance."""
+
+    @property
+    def squares(self) -> np.ndarray:
+        """Q (U2), of shape (B, J, G): the variance of the weight in each cell."""
+
+    @property
+    def rows(self) -> np.ndarray:
+        """The (B, J) effective rows, if the cells varied independently."""
+
+    def design_effects(self, dimensions: np.ndarray) -> np.ndarray:
+        """κ (U4): the factor on those variances for so many windows, of shape (B, J, widths)."""
+
+    def with_variance(
+        self, fit: np.ndarray, rows: np.ndarray, dimension: np.ndarray, centre: np.ndarray
+    ) -> np.ndarray:
+        """Put the units' variance into a fit that took the levels to have independent `rows`."""
+
+    def subset(self, tables: Any, levels: Any) -> Self:
+        """The same for some of the tables and levels."""
+
+
 @dataclass(frozen=True)
 class Stack:
     """B tables of one shape. Levels stand in an order that their codes have no part in."""
@@ -95,6 +118,7 @@ class Stack:
     masses: np.ndarray  # (B, G): the rows of each cell
     codes: np.ndarray  # (B, J)
     islands: dict[int, np.ndarray]  # for the tables that have several
+    sampling: Sampling | None = None  # if the counts are sums of weights
 
     @classmethod
     def of(cls, tables: Sequence[CountTable]) -> Self:
@@ -113,6 +137,19 @@ class Stack:
         return cls._with_margins(counts, codes, apart)
 
     @classmethod
+    def of_weights(cls, table: np.ndarray, sizes: np.ndarray, apart: Any, sampling: Any) -> Self:
+        """Stack (B, J, G) sums of weights, which add up to `sizes` in each level."""
+        sizes = np.broadcast_to(sizes, table.shape[:2])
+        return cls(table, sizes, table.sum(1), np.zeros(sizes.shape, int), dict(apart), sampling)
+
+    def rounded(self, rows: np.ndarray) -> Self:
+        """The tables as whole counts that add up to so many (B, J) `rows`."""
+        # Rounding the running total keeps every quantile within half a row.
+        running = np.cumsum(self.counts * (rows / self.sizes)[..., None], -1)
+        counts = np.diff(np.floor(running + 0.500001), prepend=0).astype(np.int64)
+        return self._with_margins(counts, self.codes, self.islands)
+
+    @classmethod
     def _with_margins(cls, counts: Any, codes: np.ndarray, apart: dict[int, np.ndarray]) -> Self:
         # A weight that is not whole is refused here: the formulas that follow count rows.
         sizes, masses = (
@@ -129,7 +166,8 @@ class Stack:
         apart = {at: self.islands[i] for at, i in places if i in self.islands}
         parts = self.counts, self.sizes, self.masses, self.codes
         counts, sizes, masses, codes = (part[tables] for part in parts)
-        return type(self)(counts, sizes, masses, codes, apart)
+        sampling = self.sampling and self.sampling.subset(tables, slice(None))
+        return type(self)(counts, sizes, masses, codes, apart, sampling)
 
     def subset(self, tables: list[int], levels: np.ndarray) -> Self:
         """Some tables, each cut down to the same number of levels by its row of a mask."""
@@ -141,7 +179,11 @@ class Stack:
         apart = {
             at: self.islands[i][levels[at]] for at, i in enumerate(tables) if i in self.islands
         }
-        return self._with_margins(counts, codes, apart)
+        if not self.sampling:
+            return self._with_margins(counts, codes, apart)
+        sampling = self.sampling.subset(tables, levels[0])  # such tables share their sizes
+        sizes = self.sizes[tables][:, levels[0]]
+        return type(self)(counts, sizes, counts.sum(1), codes, apart, sampling)
 
     def __len__(self) -> int:
         return len(self.sizes)

@@ -8,6 +8,7 @@ from .cells import CHUNK, Cells, row_cells
 from .counts import CountTable, count, islands, padded
 from .facts import Fact
 from .missing import missing_notes
+from .ties.float_error import merged_cells
 
 
 def level_sizes(codes: np.ndarray, n_levels: int, repeats: np.ndarray | None = None) -> np.ndarray:
@@ -85,8 +86,11 @@ class Design(NamedTuple):
 class Ranking:
     """Values and their design, with the order that sorts them. Other rows are left out."""
 
-    def __init__(self, values: np.ndarray, order: np.ndarray, design: Design) -> None:
-        self.values, self.order, self.design = values, order, design
+    def __init__(
+        self, values: np.ndarray, order: np.ndarray, design: Design, exact: bool = False
+    ) -> None:
+        """With `exact`, values that differ by floating-point error stay apart."""
+        self.values, self.order, self.design, self.exact = values, order, design, exact
         self.repeats = None if design.repeats is None else design.repeats[order]  # of sorted rows
         self._cells: Cells | None = None
 
@@ -95,11 +99,27 @@ class Ranking:
         """Whether no row is left out."""
         return len(self.order) == len(self.values)
 
-    def cells(self) -> Cells:
-        """The cells of the sorted rows."""
+    def exact_cells(self) -> Cells:
+        """The cells of the sorted rows, taking each distinct value at its word."""
         if self._cells is None:
             self._cells = row_cells(self.values, self.order, self.repeats)
         return self._cells
+
+    def cells(self) -> Cells:
+        """The same once floating-point error is merged, as it is in the pair's table."""
+        cells = self.exact_cells()
+        if self.exact or cells.ties is None or (cell := merged_cells(cells.ties)) is None:
+            return cells
+        return Cells(cell[cells.of_rows], int(cell[-1]) + 1, cells.ties.merged(cell))
+
+    def ascending(self) -> np.ndarray:
+        """The sorted values. Those that differ by floating-point error alone are made equal."""
+        values, exact, cells = self.values[self.order], self.exact_cells(), self.cells()
+        if cells.ties is None or exact.ties is None or cells is exact:
+            return values
+        # A pooled cell holds other values too, beside its least.
+        least = values == exact.ties.values[exact.of_rows]
+        return np.maximum.accumulate(np.where(least, cells.ties.values[cells.of_rows], values))
 
 
 class Rows(NamedTuple):
@@ -120,7 +140,9 @@ class Rows(NamedTuple):
     def take(self, index: np.ndarray) -> "Rows":
         """Some of the rows, by a mask or by ascending places. Nothing is sorted again."""
         whole = self.ranking
-        return Rows(Ranking(whole.values, whole.order[index], whole.design), self.levels[index])
+        return Rows(
+            Ranking(whole.values, whole.order[index], whole.design, whole.exact), self.levels[index]
+        )
 
     def within(self, usable: UsableLevels, n_levels: int) -> "Rows":
         """The rows of the usable levels out of `n_levels`, numbered from 0 to J − 1."""
@@ -132,11 +154,11 @@ class Rows(NamedTuple):
     @property
     def constant(self) -> bool:
         """Whether all values are equal."""
-        return self.ranking.cells().number == 1
+        return self.ranking.exact_cells().number == 1
 
     def table(self, usable: UsableLevels) -> CountTable:
-        """Count the rows."""
-        cells, n_cells, ties = self.ranking.cells()
+        """Count the rows. Floating-point error is merged later, for many tables at once."""
+        cells, n_cells, ties = self.ranking.exact_cells()
         counts = count(self.levels, len(usable.codes), cells, padded(n_cells), self.ranking.repeats)
         return CountTable(counts, usable.n, usable.codes, self._islands(usable), ties)
 
@@ -169,7 +191,7 @@ class Rows(NamedTuple):
 
         Random splits of these rows then depend on the seed alone.
         """
-        values = self.ranking.values[self.ranking.order]
+        values = self.ranking.ascending()
         ranks = np.concatenate([[0], np.cumsum(values[1:] != values[:-1])])
         keys = [np.bincount(self.levels, w) for w in (np.sqrt(ranks), ranks, None)]
         levels, n_levels = np.argsort(np.lexsort(keys))[self.levels], len(keys[0])

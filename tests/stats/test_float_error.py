@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pdhellinger import hellinger_dependence
+from pdhellinger import KFoldKDE, hellinger_dependence
 
 TENTHS = np.random.default_rng(0).normal(0, 0.5, 1000).round(1)
 HALVES = np.repeat([0, 1], 1000)
@@ -69,3 +69,35 @@ def test_close_but_honest_values_stay_distinct(values):
     assert numbers(result) == numbers(hellinger_dependence(values, HALVES, ties="exact"))
     assert result.estimate > 0.4
     assert result.note == ""
+
+
+SAS_ZERO = 2.0**-260
+ROWS = np.random.default_rng(1)
+DESIGNS = {
+    "weights": {"weights": ROWS.uniform(1, 3, 2000)},
+    "counts": {"freq_weights": ROWS.integers(1, 4, 2000)},
+    "cluster": {"cluster": ROWS.integers(150, size=2000)},
+    "serial": {"serial": True},
+    "adjust": {"adjust": ROWS.normal(size=2000)},
+    "explain": {"explain": True},
+    "kernels": {"method": KFoldKDE(transform="rank"), "rng": 0},
+}
+
+
+@pytest.mark.parametrize("options", DESIGNS.values(), ids=DESIGNS)
+@pytest.mark.parametrize(
+    "stored", [lambda x: x.astype("f4"), lambda x: np.where(x, x, SAS_ZERO)], ids=["f4", "sas"]
+)
+def test_errors_change_nothing_under_any_option(options, stored):
+    clean = np.r_[TENTHS.clip(-0.2, 0.2), TENTHS.clip(-0.1, 0.2)]
+    erring = np.where(HALVES, clean, stored(clean))
+    result, expected = (hellinger_dependence(x, HALVES, **options) for x in (erring, clean))
+    assert numbers(result) == pytest.approx(numbers(expected), rel=1e-9)
+    assert "count as one" in result.note
+    for name in ("kind", "highest", "auc", "median_lowest", "median_highest"):
+        assert getattr(result, name) == pytest.approx(getattr(expected, name))
+
+
+def test_exact_ties_stay_apart_under_weights():
+    values = np.r_[TENTHS + 0.01, (TENTHS + 0.01).astype("f4")]
+    assert hellinger_dependence(values, HALVES, ties="exact", **DESIGNS["weights"]).estimate > 0.9

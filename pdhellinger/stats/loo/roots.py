@@ -4,9 +4,7 @@ from functools import cache
 
 import numpy as np
 
-# A window with one row of a level suggests windows nearby that hold none by chance alone. As in
-# Good–Turing estimation, the single rows are counted extra to make up for those.
-SINGLE_BONUS = 1 / 3
+from ..tuning.estimator import SINGLE_BONUS
 
 _EXACT_BELOW = 256
 _TABULATED = 1 << 15
@@ -28,6 +26,11 @@ def root(counts: np.ndarray) -> np.ndarray:
 def smooth_root(k: np.ndarray) -> np.ndarray:
     """g for counts of 2 or more, whole or not, to four digits and soon to many more."""
     return np.sqrt(k + 0.25 + 1 / (32 * k + 8))
+
+
+def lift(k: np.ndarray) -> np.ndarray:
+    """g(k)/√k, by the same series, for effective counts of 1 or more."""
+    return smooth_root(k) / np.sqrt(k)
 
 
 @cache

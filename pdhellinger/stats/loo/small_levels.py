@@ -8,6 +8,7 @@ import numpy as np
 from .. import intervals
 from ..counts import Stack
 from ..facts import Fact, Facts
+from ..tuning import estimator as tuned
 from . import windows
 
 RELIABLE_ROWS = 10  # the harmonic mean of level sizes from which intervals hold
@@ -22,7 +23,7 @@ Estimate = Callable[[Stack], np.ndarray]
 
 def noisy_levels(sizes: np.ndarray) -> np.ndarray:
     """Mark the levels under a quarter of the mean size, if they bring most of the variance."""
-    small = 4 * sizes.shape[1] * sizes <= sizes.sum(-1, keepdims=True)
+    small = sizes.shape[1] * sizes <= tuned.NOISY_BELOW * sizes.sum(-1, keepdims=True)
     return small & (2 * (small / sizes).sum(-1) >= (1 / sizes).sum(-1))[:, None]
 
 
@@ -36,23 +37,16 @@ def bounded(stack: Stack, estimate: Estimate) -> np.ndarray:
     kept, rows = j - noisy.sum(-1), (stack.sizes * ~noisy).sum(-1)
     alike = defaultdict(list)
     for i in ((kept >= 2) & (kept < j)).nonzero()[0]:
-        alike[kept[i], windows.ladder(rows[i]).rungs].append(i)
+        alike[kept[i], windows.grid_for(round(rows[i])).size].append(i)
     for (levels, _), tables in alike.items():
         large = estimate(stack.subset(tables, ~noisy[tables]))
-        raise_to_bound(fit, tables, large, (levels - 1) / (j - 1))
+        fit["share"][tables] = share = (levels - 1) / (j - 1)
+        for name in ("bhattacharyya", "slope", "below"):
+            fit[f"large_{name}"][tables] = large[name]
+        least = share * intervals.distance(large["bhattacharyya"])
+        most = np.where(least > 0, 1 - least, np.inf)
+        fit["bhattacharyya"][tables] = np.minimum(fit["bhattacharyya"][tables], most)
     return fit
-
-
-def raise_to_bound(
-    fit: np.ndarray, tables: list[int] | slice, large: np.ndarray, share: float
-) -> None:
-    """Record in `fit` that the D of these tables is at least `share` times that of `large`."""
-    fit["share"][tables] = share
-    for name in ("bhattacharyya", "slope", "below"):
-        fit[f"large_{name}"][tables] = large[name]
-    least = share * intervals.distance(large["bhattacharyya"])
-    most = np.where(least > 0, 1 - least, np.inf)
-    fit["bhattacharyya"][tables] = np.minimum(fit["bhattacharyya"][tables], most)
 
 
 def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> Facts:

@@ -30,9 +30,9 @@ def refuse_unique(masses: np.ndarray, fit: np.ndarray, found: Facts) -> Facts:
     return others + [(i, in_one_unit("row")) for i in np.flatnonzero(refused).tolist()]
 
 
-def on_pooling(made: Plan) -> list[Fact]:
+def on_pooling(plan: Plan) -> list[Fact]:
     """Say if the test over units has fewer scores than there are labels."""
-    labels, own = np.count_nonzero(made.table.sum(1)), made.orders[-1] - 1
+    labels, own = np.count_nonzero(plan.table.sum(1)), plan.orders[-1] - 1
     if labels == own + 1:
         return []
     return [Fact("pooled_labels" if own else "untestable_labels", rare=labels - own, count=labels)]

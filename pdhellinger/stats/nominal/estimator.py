@@ -1,7 +1,6 @@
 """The estimate and its interval for a table of levels by labels.
 
-Numbers in brackets are the equations of docs/nominal.md. The constants were set on the main half of
-the benchmark's tables and checked on the held-out half.
+Numbers in brackets are the equations of the manual's page on the method for labels.
 """
 
 from collections.abc import Callable, Iterable
@@ -13,11 +12,11 @@ import numpy as np
 from .. import intervals
 from ..counts import Stack
 from ..loo import estimator as loo
-from ..loo.roots import SINGLE_BONUS, null_ratio
+from ..loo.roots import null_ratio
+from ..tuning import labels as tuned
+from ..tuning.estimator import SINGLE_BONUS
 
 _TINY = 1e-100
-# The standard errors that stand for three biases, as multiples of their bounds (N6, N7).
-_HIDDEN, _FILLED, _SINGLE = 0.5, 0.25, 0.15
 
 
 @dataclass
@@ -84,7 +83,7 @@ def fitted(blocks: Callable[[], Iterable[LabelCounts]], sizes: np.ndarray) -> np
     separated, precision = holders.max(-1) == 1, np.square(1 / sizes)
     hidden = np.maximum(np.sqrt(missed * lacking) - filled, 0)  # (N5)
     hidden, filled, single = (2 * each.mean(-1) for each in (hidden, filled, single))
-    fit = loo._fit(
+    fit = loo.error_terms(
         sizes,
         separated,
         bhattacharyya=np.where(separated, 0, overlap.mean(-1)),  # (N1)
@@ -93,8 +92,8 @@ def fitted(blocks: Callable[[], Iterable[LabelCounts]], sizes: np.ndarray) -> np
         single=single,
         step=np.zeros(len(sizes)),
     )
-    fit["below"] += np.square(_HIDDEN * hidden)
-    fit["above"] += np.square(_FILLED * filled) + np.square(_SINGLE * single)
+    fit["below"] += np.square(tuned.HIDDEN * hidden)
+    fit["above"] += np.square(tuned.FILLED * filled) + np.square(tuned.SINGLE * single)
     return fit
 
 

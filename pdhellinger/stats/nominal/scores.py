@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ..tuning.labels import SCORE_DAMPING
 from ..units.plan import Margins, Plan, Sample
 from .order import fingerprints
 
 _MOST_TERMS = 512  # scores × (J − 1), whose square is the test's cost for each unit
 _LABELS_PER_SCORE = 8  # a label is cheap beside a smooth score, and none can stand for another
-_DAMPING = 0.25
 _TIED = 1e-9
 
 
@@ -41,7 +41,7 @@ def plan(found: Margins, most_scores: int) -> Plan:
     if len(descending) > most:
         groups = np.vstack([groups, ~own])
     shares = (groups @ chances)[:, None]
-    scores = ((groups - shares) / np.sqrt(shares + _DAMPING * chances @ chances))[None]
+    scores = ((groups - shares) / np.sqrt(shares + SCORE_DAMPING * chances @ chances))[None]
 
     roots = np.sqrt(table / sizes[:, None])
     influences = (roots.sum(1, keepdims=True) - roots) * np.sqrt(sizes[:, None] / (table + 0.5))

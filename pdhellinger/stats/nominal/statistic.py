@@ -9,11 +9,10 @@ import numpy as np
 
 from ..chi_square import cauchy_combination, upper_tail
 from ..counts import Stack
+from ..tuning import labels as tuned
 
 _TINY = 1e-100
 _LEAST_SKEW = 0.05
-_RARE_SKEW = 0.5  # rare labels have longer tails than their skew implies
-_LATTICE = 0.25  # of the table's own chance, added where few tables are possible
 _DAMPING = np.array([0.0, 1.0])  # Pearson's weights, and ones that favour the common labels
 
 
@@ -89,7 +88,7 @@ def label_test(stack: Stack) -> np.ndarray:
     statistic -= levels.step * labels.step  # for continuity: half of what one more pair adds
     spread = np.sqrt(np.maximum(variance, _TINY))
     skew, freedom = third / spread**3, (sizes.shape[1] - 1) * ((masses > 0).sum(-1) - 1)
-    skew += _RARE_SKEW * np.maximum(skew - np.sqrt(8 / np.maximum(freedom, 1)), 0)
+    skew += tuned.RARE_SKEW * np.maximum(skew - np.sqrt(8 / np.maximum(freedom, 1)), 0)
     pvalues = upper_tail(statistic / spread, np.ones(1), np.clip(skew, _LEAST_SKEW, 1e9))
     varies = labels.squares > 1e-9 * np.square(weights * masses).sum(-1) / n
     pvalues = cauchy_combination(np.where(varies, pvalues, 1).T, np.ones(len(pvalues)))
@@ -97,4 +96,4 @@ def label_test(stack: Stack) -> np.ndarray:
     # No exact p-value is less than the chance of the table itself (N10).
     margins = gammaln(sizes + 1).sum(-1) + gammaln(masses + 1).sum(-1) - gammaln(n + 1)
     chance = np.exp(np.minimum(margins - factorials, 0))
-    return np.clip(pvalues + _LATTICE * chance, chance, 1)
+    return np.clip(pvalues + tuned.LATTICE * chance, chance, 1)

@@ -16,8 +16,11 @@ from ..cells import centred_ranks, grid
 from ..counts import Stack
 from ..loo import estimator as loo
 from ..loo.roots import root, smooth_root
+from ..loo.windows import cumulated, gathered
+from ..tuning import ties as tuned
+from ..tuning.units import COARSE_WINDOWS
 
-WIDTHS = 0.17 / np.sqrt(2) ** np.arange(8)  # standard deviations on the scale t
+WIDTHS = tuned.WIDEST_COARSE / np.sqrt(2) ** np.arange(8)  # standard deviations on the scale t
 BINS = 127
 SCORES = 2  # the test looks for a shift and a change of spread, which rounding leaves alone
 
@@ -25,17 +28,24 @@ _EDGES = np.concatenate([[-np.inf], grid(BINS), [np.inf]])
 
 
 def estimate(stack: Stack) -> np.ndarray:
-    """Each table's `intervals.FIT`, with the rungs weighted by (24)."""
+    """Each table's `intervals.FIT`, with the widths weighted by (24)."""
+    if sampling := stack.sampling:  # the soft windows take the effective counts, made whole
+        dimension = np.minimum(COARSE_WINDOWS, np.maximum(np.count_nonzero(stack.masses, 1), 2))
+        rows = sampling.rows / sampling.design_effects(dimension[:, None] + 0.0)[..., 0]
+        rows = np.maximum(np.rint(rows), 2)
+        fit = estimate(stack.rounded(rows))
+        return sampling.with_variance(fit, rows, dimension, np.zeros(len(fit)))
     windows = _SoftWindows.of(stack)
-    rungs = loo.each_rung(stack, windows, loo.dimensions_of(windows))
+    dimensions = windows.totals(windows.inside / np.maximum(windows.around, 1))
+    widths = loo.each_width(stack, windows, dimensions)
     # The ripple that ties leave dies away as the windows widen, and the loss to smoothing grows.
-    # Both show as a step to the next wider rung, so the rungs with the least steps count most.
-    error = rungs.step**2 + loo.null_variance(stack.sizes[:, None], rungs.dimension)
+    # Both show as a step to the next wider width, so the widths with the least steps count most.
+    error = widths.step**2 + loo.null_variance(stack.sizes[:, None], widths.dimension)
     weights = 1 / error**2
-    weights[:, 0] = 0  # it has no wider rung
+    weights[:, 0] = 0  # it has no wider width
     weights /= weights.sum(-1, keepdims=True)
-    fit = loo.averaged(stack, rungs, weights)
-    fit["below"] += (weights * rungs.step).sum(-1) ** 2  # what may be left of the ripple
+    fit = loo.averaged(stack.sizes, stack.separated, widths, weights)
+    fit["below"] += (weights * widths.step).sum(-1) ** 2  # what may be left of the ripple
     return fit
 
 
@@ -50,6 +60,10 @@ class _SoftWindows(NamedTuple):
         cuts = np.array([ranks.searchsorted(_EDGES) for ranks in centred_ranks(stack.masses)])
         masses = _binned(stack.masses[:, None], cuts)
         return cls(stack, cuts, np.tile(masses[:, 0], len(WIDTHS)), (masses @ _kernels()[0])[:, 0])
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return self.stack.sizes[..., None]
 
     def terms(self) -> Iterator[tuple[np.ndarray, ...]]:
         for levels, counts in self.stack.blocks():
@@ -76,9 +90,7 @@ class _SoftWindows(NamedTuple):
 
 
 def _binned(counts: np.ndarray, cuts: np.ndarray) -> np.ndarray:
-    running = np.zeros((*counts.shape[:2], counts.shape[2] + 1))
-    np.cumsum(counts, axis=-1, out=running[..., 1:])
-    return np.diff(np.take_along_axis(running, cuts[:, None], -1))
+    return np.diff(gathered(cumulated(counts, float), cuts))
 
 
 @cache

@@ -17,6 +17,7 @@ _FLOAT32_ULP = 2.0**-23
 # A difference of larger numbers carries their error, which is many of its own last places.
 _CARRIED, _MOST_CARRIED = 1e-11, 1e-8  # as a share of the value, and outright
 _RESIDUE = 1e-12  # what such a difference may leave in place of 0
+_SAS_ZERO = 2.0**-260  # what pandas.read_sas gives for 0 in a transport file
 _ISOLATION = 256  # other values lie this many times as far away as the error reaches
 _NAN = np.full(1, np.nan)
 
@@ -41,21 +42,22 @@ def _close(values: np.ndarray) -> np.ndarray:
     return values[1:] - values[:-1] <= _FLOAT32_ULP * np.abs(values[1:]) + 2 * _RESIDUE
 
 
+def merged_cells(ties: Ties | None) -> np.ndarray | None:
+    """The cell that each cell becomes part of, or None if all are different values."""
+    if ties is None or ties.values.dtype.kind != "f":
+        return None
+    with np.errstate(all="ignore"):  # values may be infinite, or too large for a float32
+        joined = _close(ties.values).any() and _joined(ties)
+    return np.concatenate([[0], np.cumsum(~joined)]) if np.any(joined) else None
+
+
 def merged(table: CountTable) -> CountTable:
     """The table with such cells added up, or `table` itself if it has none."""
-    ties = table.ties
-    if ties is None or ties.values.dtype.kind != "f":
+    if (ties := table.ties) is None or (cell := merged_cells(ties)) is None:
         return table
-    with np.errstate(all="ignore"):  # values may be infinite, or too large for a float32
-        joined = _joined(ties)
-    if not joined.any():
-        return table
-    cell = np.concatenate([[0], np.cumsum(~joined)])
-    starts = np.flatnonzero(np.diff(cell, prepend=-1))
     counts = _added(table.counts, cell)
     apart = None if table.islands is None else islands(*_ranges(counts))
-    ties = Ties(ties.values[starts], np.logical_or.reduceat(ties.tied, starts))
-    return table._replace(counts=counts, islands=apart, ties=ties)
+    return table._replace(counts=counts, islands=apart, ties=ties.merged(cell))
 
 
 def _joined(ties: Ties) -> np.ndarray:
@@ -80,6 +82,7 @@ def _within_error(low: np.ndarray, high: np.ndarray, strict: bool = False) -> np
     # 300000.0 is a float32 too, but nothing says that it came from 300000.01.
     cast = ((both.astype(np.float32) == both) & (both * 16 % 1 != 0)).any(0)
     near = (gap <= _ULPS * size) | (cast & (gap <= _FLOAT32_ULP * size))
+    near |= (size == _SAS_ZERO) & (both == 0).any(0)
     if not strict:
         near |= gap <= np.minimum(_CARRIED * size, _MOST_CARRIED)
         near |= (size <= _RESIDUE) & (both * 2.0**64 % 1 == 0).all(0)

@@ -7,13 +7,7 @@ ripples. A trend or a step does not, and so neither do counts, ratings or sharp 
 import numpy as np
 
 from ..counts import Stack, in_parts
-
-_STANDARD_ERRORS = 3
-_SPIKES = 3  # a level may have so many point masses of its own
-_SPIKE_RATIO = 8  # each this many times as heavy as any other of its values
-_CAP_ROWS = 5  # from this many rows, a level's least or greatest value is a floor or a cap
-_LOPSIDED = 1.5  # a peak counts for at most this many times the square of its lower side
-
+from ..tuning import ties as tuned
 
 _LEFT, _CENTRE, _RIGHT = np.s_[..., :-2], np.s_[..., 1:-1], np.s_[..., 2:]
 _OVER_LEVELS = "bjc,bjc,bjc->bc"
@@ -24,7 +18,7 @@ def rippled(stack: Stack, tied: np.ndarray) -> np.ndarray:
     places, parts = np.arange(len(stack)), in_parts(len(stack), stack.sizes[0].size * tied[0].size)
     found = np.concatenate([ripple(stack.take(places[some]), tied[some]) for some in parts])
     # A ripple that matters grows with the rows, so many rows can afford a higher bar.
-    return found > np.maximum(_STANDARD_ERRORS, np.log10(stack.sizes.sum(-1)))
+    return found > np.maximum(tuned.RIPPLE_ERRORS, np.log10(stack.sizes.sum(-1)))
 
 
 def ripple(stack: Stack, tied: np.ndarray) -> np.ndarray:
@@ -50,7 +44,7 @@ def ripple(stack: Stack, tied: np.ndarray) -> np.ndarray:
         itself = np.einsum(_OVER_LEVELS, share, 1 - share, scale) * (masses[_CENTRE] * pairs)
         peaks -= np.einsum(_OVER_LEVELS, left, right, scale) + itself
     # At a step, a large difference on one side would multiply the mere noise on the other.
-    peaks = np.minimum(peaks, _LOPSIDED * np.minimum(from_left, from_right))  # (20)
+    peaks = np.minimum(peaks, tuned.LOPSIDED * np.minimum(from_left, from_right))  # (20)
 
     rows = masses[_LEFT] + masses[_CENTRE] + masses[_RIGHT]
     variance = 2 * pairs + inverse[_CENTRE] * (inverse[_LEFT] + inverse[_RIGHT])
@@ -79,13 +73,13 @@ def _point_masses(counts: np.ndarray) -> np.ndarray:
     """The cells in which some level has a floor, a cap or a spike."""
     filled, found = counts > 0, np.zeros((len(counts), counts.shape[2]), bool)
     for end in (filled.argmax(-1), counts.shape[2] - 1 - filled[..., ::-1].argmax(-1)):
-        capped = np.take_along_axis(counts, end[..., None], -1)[..., 0] >= _CAP_ROWS
+        capped = np.take_along_axis(counts, end[..., None], -1)[..., 0] >= tuned.CAP_ROWS
         found[capped.nonzero()[0], end[capped]] = True
     # Only a level whose fullest cell is a spike can have others.
-    rivals = counts >= -(-counts.max(-1, keepdims=True) // _SPIKE_RATIO)
-    tables, levels = (rivals.sum(-1, dtype=np.int16) <= _SPIKES).nonzero()
+    rivals = counts >= -(-counts.max(-1, keepdims=True) // tuned.SPIKE_RATIO)
+    tables, levels = (rivals.sum(-1, dtype=np.int16) <= tuned.SPIKES).nonzero()
     spiked = counts[tables, levels]
-    ordinary = np.partition(spiked, -_SPIKES - 1)[:, -_SPIKES - 1, None]
-    rows, cells = (spiked > np.maximum(_SPIKE_RATIO * ordinary, 1)).nonzero()
+    ordinary = np.partition(spiked, -tuned.SPIKES - 1)[:, -tuned.SPIKES - 1, None]
+    rows, cells = (spiked > np.maximum(tuned.SPIKE_RATIO * ordinary, 1)).nonzero()
     found[tables[rows], cells] = True
     return found

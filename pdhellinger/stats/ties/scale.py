@@ -10,15 +10,9 @@ from ..cells import Ties
 from ..counts import Stack
 from ..loo import estimator, small_levels
 from ..smooth.statistic import smooth_test
+from ..tuning import ties as tuned
 from . import coarse
 from .ripple import rippled
-
-LEAST_CELLS = 12  # fewer are taken as the points of a scale
-
-# A ripple is left alone if it moves V by less than this, and leaves the p-value of its order.
-_SAME_ESTIMATE = 0.01
-_SAME_ORDER = 10
-_BEYOND_DOUBT = 1e-6
 
 
 class Estimates(NamedTuple):
@@ -30,7 +24,7 @@ class Estimates(NamedTuple):
 
 def needing_coarse(stack: Stack, ties: Sequence[Ties | None]) -> dict[int, Estimates]:
     """The tables, by their places, in which ties would pass for dependence."""
-    tied = {i: t.tied for i, t in enumerate(ties) if t and len(t.tied) >= LEAST_CELLS}
+    tied = {i: t.tied for i, t in enumerate(ties) if t and len(t.tied) >= tuned.LEAST_CELLS}
     if not tied:
         return {}
     some = stack.take(list(tied))
@@ -41,8 +35,8 @@ def needing_coarse(stack: Stack, ties: Sequence[Ties | None]) -> dict[int, Estim
         return {}
     suspects = stack.take(places)
     exact, wide = default_estimate(suspects), default_estimate(suspects, coarse.estimate)
-    same_pvalue = np.maximum(_SAME_ORDER * smooth_test(suspects), _BEYOND_DOUBT)
-    matters = np.abs(exact - wide) >= _SAME_ESTIMATE
+    same_pvalue = np.maximum(tuned.SAME_PVALUE * smooth_test(suspects), tuned.BEYOND_DOUBT)
+    matters = np.abs(exact - wide) >= tuned.SAME_ESTIMATE
     matters |= smooth_test(suspects, coarse.SCORES) > same_pvalue
     return {places[i]: Estimates(exact[i], wide[i]) for i in matters.nonzero()[0]}
 

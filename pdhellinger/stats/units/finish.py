@@ -1,18 +1,18 @@
 """From the two stages' sums to each column's numbers and facts."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import intervals
+from ..counts import Stack
 from ..facts import Fact, Facts
+from ..loo import estimator, small_levels
+from ..ties import coarse as coarse_scale
 from ..ties import ripple
-from ..ties.coarse import SCORES as COARSE_SCORES
 from . import cautions, residuals, signs, statistic, sums
 from .effects import Effects, Islands, effects
-from .estimator import bounded
 from .plan import Margins, Plan, Sample, plan
 
 
@@ -85,18 +85,22 @@ def _finish(
     if not possible:
         return result
     found = effects(made, total.errors, setting.gain)
+    stack = Stack.of_weights(made.table, made.sizes, setting.islands, found)
     coarse = np.full(len(made.table), setting.rippled)
     if setting.rippled and setting.kind != "row":
-        coarse = _rippled_in_units(found, total.errors, setting.islands)
+        coarse = _rippled_in_units(stack, found, total.errors)
     result.notes.extend((i, Fact("coarse_units")) for i in np.flatnonzero(coarse).tolist())
-    for scale in np.unique(coarse):
-        result.fit[coarse == scale] = bounded(found, setting.islands, scale)[coarse == scale]
+    for some, method in ((~coarse, estimator.estimate), (coarse, coarse_scale.estimate)):
+        if some.any():
+            result.fit[some] = small_levels.bounded(stack.take(some.nonzero()[0]), method)
     if not notes:
         result.notes.extend(cautions.on_width(made, total.errors, setting.kind, result.fit))
 
     if energies is None:
         energies = statistic.energies(made, found)
-    used = statistic.used_orders(made, found) & ~(coarse[:, None] & (made.orders > COARSE_SCORES))
+    used = statistic.used_orders(made, found) & ~(
+        coarse[:, None] & (made.orders > coarse_scale.SCORES)
+    )
     null = signs.reference(total.moments, made.orders, used)
     pvalue = null.pvalues(energies / (setting.gain[:, None] * (1 - total.moments.leverage)))
     if setting.flips is not None:
@@ -104,14 +108,14 @@ def _finish(
     return result._replace(pvalue=pvalue, n_eff=found.n_eff)
 
 
-def _rippled_in_units(found: Effects, errors: sums.Errors, islands: Islands) -> np.ndarray:
+def _rippled_in_units(stack: Stack, found: Effects, errors: sums.Errors) -> np.ndarray:
     """Whether a ripple remains when a value that repeats inside a unit counts once.
 
     Large units all have every value, so no count is taken as less than half the effective one.
     """
-    effective = found.stack(found.sizes, islands)
-    counts = np.maximum(errors.present, effective.counts / 2).astype(np.int64)
-    stack = replace(effective, counts=counts, sizes=counts.sum(-1), masses=counts.sum(1))
+    effective = stack.counts * (found.rows / stack.sizes)[..., None]
+    counts = np.maximum(errors.present, effective / 2).astype(np.int64)
+    stack = Stack.of_weights(counts, counts.sum(-1), stack.islands, None)
     return ripple.rippled(stack, stack.masses > 1)
 
 

@@ -4,12 +4,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..cells import centred_ranks, grid
 from ..loo import windows
 from ..smooth.scores import ORDERS, plain_scores
+from ..tuning.units import INFLUENCE_WIDTHS
 
 MAX_LEVELS = 200
-INFLUENCE_RUNGS = (1, 4, 7)  # the rungs at which the first-order error is followed
 
 _MOST_TERMS = 64  # K(J − 1) in the test, whose cost for each unit is the square of this
 _MANY_ROWS = 50_000  # from here half of those terms do: there is power to spare
@@ -111,14 +110,15 @@ def plan(found: Margins, most_scores: int = ORDERS[-1]) -> Plan:
 
 
 def _influences(table: np.ndarray, masses: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """ψ (U6): what a row adds to the overlap, by level and cell, on a few rungs."""
-    ladder = windows.ladder(windows.BINS[-1]).first(INFLUENCE_RUNGS[-1] + 1)
-    ranks = centred_ranks(masses)
-    _, around = ladder.sums(table, ladder.cuts(masses))
+    """ψ (U6): what a row adds to the overlap, by level and cell, on a few widths."""
+    widths = windows.first_widths(INFLUENCE_WIDTHS[-1] + 1)
+    cuts, bins = widths.cuts_and_bins(masses, first=0)
+    bins = bins.reshape(len(masses), widths.size, -1)[:, INFLUENCE_WIDTHS].swapaxes(1, 2)
+    inside, around = np.empty((2, *table.shape[:2], widths.length))
+    widths.fill(windows.cumulated(table, float), cuts, inside, around)
     roots = np.sqrt(around / sizes[:, None])
     by_bin = (roots.sum(1, keepdims=True) - roots) * np.sqrt(sizes[:, None] / (around + 0.5))
-    bins = [ladder.starts[r] + grid(windows.BINS[r]).searchsorted(ranks) for r in INFLUENCE_RUNGS]
     starts = np.arange(0, by_bin.size, by_bin.shape[-1]).reshape(*table.shape[:2], 1, 1)
-    influences = by_bin.take(starts + np.stack(bins, -1)[:, None])
+    influences = by_bin.take(starts + bins[:, None])
     influences -= table[:, :, None] @ influences / sizes[:, None, None]
     return influences

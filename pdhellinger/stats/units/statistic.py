@@ -20,7 +20,9 @@ def energies(plan: Plan, found: Effects) -> np.ndarray:
         (np.eye(len(shares)) - shares) ** 2,
     )
     expected = shares * plan.table.sum(1, keepdims=True)
-    seen, expected = (labels @ ((each * found.grain) @ squares) for each in (plan.table, expected))
+    seen, expected = (
+        labels @ ((each * found.row_weight) @ squares) for each in (plan.table, expected)
+    )
     totals = plan.sizes[:, None] * plan.means[..., :k]
     return _guarded(totals / np.sqrt(shares), seen, expected, plan.sizes.sum()).sum(1)
 
@@ -45,6 +47,6 @@ def _guarded(totals: np.ndarray, seen: np.ndarray, expected: np.ndarray, mass: f
 
 def used_orders(plan: Plan, found: Effects) -> np.ndarray:
     """An order counts if it adds a score and each level bears it where its rows are heaviest."""
-    rows = (plan.sizes / found.grain.max(-1)).min(-1, keepdims=True)
+    rows = (plan.sizes / found.row_weight.max(-1)).min(-1, keepdims=True)
     bearable = np.maximum(2, rows / 2) + 1e-6
     return (bearable >= plan.orders) & (plan.available[:, None] > plan.orders // 2)
