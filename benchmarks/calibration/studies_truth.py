@@ -20,11 +20,11 @@ class Truth:
     """Call it with the groups of levels that a result compares."""
 
     def __init__(self, study: Study) -> None:
-        index = _index_nodes(study)
+        index, density = _index_nodes(study)
         self._masses = study.propensities(index)
         if study.covariates == "patient":  # only those who came twice count
             self._masses = np.tile(study.stays(index), (2, 1))
-        self._masses *= (study.level_weights * (1 - study.missing_rates))[:, None]
+        self._masses *= density * (study.level_weights * (1 - study.missing_rates))[:, None]
         # A second lattice is an accident of recording, so V is that of the values behind it.
         cuts = FINE if study.storage == "another lattice" else study.cuts
         shifts, scales = (each[:, None, None] for each in study.shifts_and_scales)
@@ -47,10 +47,11 @@ class Truth:
         return round(float(np.sqrt(np.var(roots, axis=0, ddof=1).sum())), 6)
 
 
-def _index_nodes(study: Study) -> np.ndarray:
-    """Equally likely values of the covariate index: its means between evenly spaced quantiles."""
+def _index_nodes(study: Study) -> tuple[np.ndarray, np.ndarray]:
+    """The covariate index's mean and probability in each of some equally wide bins."""
     if not study.n_covariates:
-        return np.zeros(1)
-    points = stats.qmc.Sobol(study.n_covariates, seed=0).random_base2(15)
-    z = special.ndtri(points.clip(1e-9).T)
-    return np.sort(study.index(z)).reshape(_NODES, -1).mean(1)
+        return np.zeros(1), np.ones(1)
+    points = stats.qmc.Sobol(study.n_covariates, seed=0).random_base2(16)
+    index = study.index(special.ndtri(points.clip(1e-9).T))
+    counts, sums = (np.histogram(index, _NODES, weights=each)[0] for each in (None, index))
+    return sums[counts > 0] / counts[counts > 0], counts[counts > 0] / len(index)
