@@ -1,11 +1,11 @@
-"""The calibration benchmark's part on ``explain=True``: is `kind` the right one?"""
+"""The calibration benchmark's part on ``explain=True``: are `kind` and its direction right?"""
 
 import numpy as np
 from scipy import stats
 
 from ..runner import Verdicts, parallel_map, print_table
 from .scenarios import Mix, N, Scenario, U
-from .simulate import generator, replicate
+from .simulate import generator, replicate, screen
 
 ROWS, REPS = 500, 500
 
@@ -47,6 +47,19 @@ HELD_OUT = {
     "shape: uniform and Laplace": Scenario([U(-(3**0.5), 12**0.5), stats.laplace(0, 0.5**0.5)]),
 }
 
+# Rows, the share that is not 0 in both levels, and how many times larger level 1's values are.
+# The rule was tried on the first two only.
+ZEROS = [(500, 0.1, 3), (500, 0.1, 1.5), (200, 0.2, 2), (2000, 0.03, 4), (5000, 0.1, 1.2)]
+
+
+def wrong_directions(design: tuple[int, float, float], reps: int = 4 * REPS) -> tuple[int, int]:
+    """Of zero-inflated samples, how many are called a shift, and how many of those point down."""
+    (rows, share, ratio), rng = design, generator("zeros", design)
+    level = np.arange(rows) % 2
+    values = (rng.random((reps, rows)) < share) * rng.lognormal(size=(reps, rows)) * ratio**level
+    shifts = screen(level, values, explain=True).query("kind == 'shift'")
+    return len(shifts), int((shifts["highest"] == 0).sum())
+
 
 def _right(name: str) -> tuple[int, float]:
     scenario = (MAIN | HELD_OUT)[name]
@@ -67,3 +80,9 @@ def kinds(verdicts: Verdicts) -> None:
         for kind in ("shift", "spread", "shape"):
             shares = [100 * share for name, (_, share) in found.items() if name.startswith(kind)]
             verdicts.at_least(f"kind, {title}: worst for {kind}", min(shares), 90)
+    counts = parallel_map(wrong_directions, ZEROS)
+    header = ["rows", "not 0", "ratio", f"shifts in {4 * REPS}", "wrong way"]
+    rows = [(*design, *found) for design, found in zip(ZEROS, counts, strict=True)]
+    print_table("Directions in zero-inflated samples", header, rows)
+    worst = 100 * max(wrong for _, wrong in counts) / (4 * REPS)
+    verdicts.at_most("zero-inflated samples with a wrong direction, %", worst, 2)
