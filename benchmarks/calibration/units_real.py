@@ -91,7 +91,7 @@ def null_maps(verdicts: Verdicts) -> None:
 
 
 def serial_notes(verdicts: Verdicts) -> None:
-    """How often a series gets the note that asks for `serial`, and with it the one on wandering."""
+    """How often a series gets the note that asks for `serial`, and with it the one on non-stationarity."""
     rng, clock = generator("units notes"), np.arange(MONTHS) / MONTHS
     noise = rng.normal(size=(1600, MONTHS))
     cases = {
@@ -111,11 +111,11 @@ def serial_notes(verdicts: Verdicts) -> None:
             )
             asked, wanders = (
                 plain.note.str.contains("serial").mean(),
-                ours.note.str.contains("wanders").mean(),
+                ours.note.str.contains("non-stationary").mean(),
             )
             rows.append((name, kind, f"{asked:.1%}", f"{wanders:.1%}"))
             if name == "independent":
                 verdicts.at_most(
                     f"independent rows, labels {kind}: told to use serial, %", 100 * asked, 1
                 )
-    print_table("Notes on series", ["values", "labels", "use serial", "wanders"], rows)
+    print_table("Notes on series", ["values", "labels", "use serial", "non-stationary"], rows)

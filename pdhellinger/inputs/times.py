@@ -1,23 +1,46 @@
 """The times of a series, as places on a grid."""
 
 import numpy as np
+import pandas as pd
+
+from .column import Column
+from .values import to_floats
 
 _FARTHEST = 2**31  # steps in one gap of a series
+_FEW_REPEATS = 0.05  # as a share of the rows: more than that suggests several series
 
 
-def grid_places(times: np.ndarray, name: str) -> np.ndarray:
-    """Each time's place on a grid whose step is the typical one, so that gaps stay gaps."""
+def grid_places(times: np.ndarray, name: str, column: Column | None = None) -> np.ndarray:
+    """Each time's place on a grid whose step is the typical one. `times` are read from `column`."""
     order = np.argsort(times, kind="stable")
     ascending = times[order]
-    if repeated := np.count_nonzero(ascending[1:] == ascending[:-1]):
-        raise ValueError(
-            f"serial needs one row for each time, but {repeated:,} rows repeat a time in {name}. "
-            "For several series, name what tells them apart as within= (a result for each) or, "
-            "in place of serial, as cluster= (one result)."
-        )
+    if len(repeated := ascending[1:][ascending[1:] == ascending[:-1]]):
+        raise ValueError(_on_repeats(repeated, len(times), name, column))
     places = np.zeros(len(times), np.int64)
     if len(gaps := np.minimum(np.diff(ascending), np.finfo(float).max)):
         typical = np.partition(gaps, (len(gaps) - 1) // 2)[(len(gaps) - 1) // 2]
         with np.errstate(over="ignore"):
             places[order[1:]] = np.clip(np.rint(gaps / typical), 1, _FARTHEST).cumsum()
     return places
+
+
+def _on_repeats(repeated: np.ndarray, rows: int, name: str, column: Column | None) -> str:
+    """The message for times that occur more than once."""
+    problem = f"serial needs one row for each time, but {len(repeated):,} of the rows repeat a time"
+    first = None
+    if column is not None:
+        written = column.values().array
+        first = pd.Index(written[to_floats(written) == repeated[0]])[0]
+    problem += f" in {name}, first at {first}." if first is not None else f" in {name}."
+    # Clocks go back between 23:00 and 04:00. Midnight is more often a date with no time.
+    local = isinstance(first, pd.Timestamp) and first.tz is None
+    if local and (first.hour + 1) % 24 <= 4 and len(repeated) <= max(_FEW_REPEATS * rows, 1):
+        return (
+            f"{problem} If daylight saving time ended then, give the times their zone, as in "
+            ".dt.tz_localize('Europe/Berlin', ambiguous='infer'), or pass serial=True for the "
+            "order of the rows. Otherwise drop or average the duplicates."
+        )
+    return (
+        f"{problem} For several series, name what tells them apart as within= (a result for each) "
+        "or, in place of serial, as cluster= (one result). For one, drop or average the duplicates."
+    )

@@ -18,6 +18,7 @@ FIT = np.dtype(
         ("large_bhattacharyya", float),
         ("large_slope", float),
         ("large_below", float),
+        ("least_pvalue", float),  # about the smallest that so few clusters or blocks can give
     ]
 )
 

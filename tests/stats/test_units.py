@@ -8,7 +8,7 @@ from benchmarks.calibration.designs import autoregression, regimes
 from benchmarks.calibration.scenarios import HELD_OUT, MAIN
 from benchmarks.calibration.simulate import generator
 from pdhellinger import hellinger_dependence
-from pdhellinger.stats.units import evaluate, plan, sums
+from pdhellinger.stats.units import finish, plan, sums
 from pdhellinger.stats.units.autocorrelation import Grid, label_power
 
 NUMBERS = ["estimate", "ci_low", "ci_high", "pvalue", "n_eff"]
@@ -156,12 +156,11 @@ def test_effective_rows_follow_the_design_effect():
 
 
 def test_rows_across_a_gap_are_not_neighbours():
-    times = (np.arange(200) // 2 * 10**9 + np.arange(200) % 2)[:-1]  # pairs, far apart
-    levels = np.arange(199) // 4 % 2
-    grid = Grid.of(times)
-    lagged = grid.lagged(label_power(grid, levels, np.ones(199)))
-    assert len(lagged) <= 8 * 199 + 1
-    np.testing.assert_allclose(lagged[1:5] / lagged[0], [0.5, 0, 0, 0], atol=0.01)
+    rows = np.arange(400)
+    grid = Grid.of(rows // 50 * 10**9 + rows % 50)  # sessions, far apart
+    lagged = grid.lagged(label_power(grid, rows // 50 % 2, np.ones(400)))
+    assert len(lagged) <= 2 * 400
+    np.testing.assert_allclose(lagged[:51] / lagged[0], 1 - np.arange(51) / 50, atol=1e-9)
 
 
 def test_units_may_be_summed_in_any_parts(frame):
@@ -179,7 +178,7 @@ def test_units_may_be_summed_in_any_parts(frame):
         plan.added(*(plan.added(*map(plan.margins, two)) for two in (parts[::2], parts[1:])))
     )
     first, second, empty = (sums.sums(part, made) for part in parts)
-    found = evaluate.finish(made, plan.added(plan.added(first, second), empty), {}, True)
+    found = finish.finish(made, plan.added(plan.added(first, second), empty), {}, True)
     whole = hellinger_dependence(frame.y, frame.x, weights=frame.w, cluster=frame.g)
     np.testing.assert_allclose(
         [found.fit["bhattacharyya"][0], found.pvalue[0], found.n_eff[0]],

@@ -43,9 +43,9 @@ def test_nothing_can_be_said(labels, options, words):
         (NOISE, TURNS, {"cluster": ROWS // 60}, "too few clusters, about 8"),
         (NOISE, TURNS, {"weights": np.where(ROWS < 10, 1000, 1)}, "a few rows carry most"),
         (NOISE, np.where(ROWS < 48, TURNS, ERAS), {"adjust": named(ROWS // 48)}, "10% of"),
-        (NOISE.cumsum(), ERAS, {"serial": True}, "wanders or trends"),
-        (NOISE + 3 * ROWS / N, TURNS, {"serial": True}, "wanders or trends"),
-        (NOISE + 2 * (ROWS > 120), ERAS, {"serial": True}, "wanders or trends"),
+        (NOISE.cumsum(), ERAS, {"serial": True}, "non-stationary"),
+        (NOISE + 3 * ROWS / N, TURNS, {"serial": True}, "non-stationary"),
+        (NOISE + 2 * (ROWS > 120), ERAS, {"serial": True}, "non-stationary"),
     ],
 )
 def test_a_result_with_a_caution(values, labels, options, words):
@@ -66,7 +66,7 @@ def test_an_interval_that_says_nothing_has_a_note():
     for values in autoregression(rng, (40, 60), [0.8]) + 8 * eras:
         found = hellinger_dependence(values, eras, serial=True)
         low, high = found.confidence_interval()
-        noted += ["independent stretches" in found.note] * (
+        noted += ["blocks" in found.note] * (
             found.pvalue < 0.05 and high - low > 0.7
         )
     assert noted and all(noted)

@@ -85,12 +85,11 @@ def test_adjusted_terms_are_products_of_residuals_in_strata():
         assert leverage == pytest.approx(own @ hat @ own / (own @ x), rel=1e-2)
 
 
-@pytest.mark.parametrize("missing", [0, 0.3])
-def test_the_model_finds_a_known_autocorrelation(missing):
+def test_the_model_finds_a_known_autocorrelation():
     from statsmodels.tsa.arima_process import arma_acf
 
-    rng, n = generator("memory", missing), 50_000
-    times = np.flatnonzero(rng.random(n) >= missing)
+    rng, n = generator("memory", 0), 50_000
+    times = np.arange(n)
     grid, series = autocorrelation.Grid.of(times), designs.autoregression(rng, (1, n), [0.5, 0.3])
     found = autocorrelation.modelled(grid, series[:, times], np.zeros(grid.size))
     np.testing.assert_allclose(found[0, :30], arma_acf([1, -0.5, -0.3], [1], 30), atol=0.05)

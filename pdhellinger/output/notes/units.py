@@ -25,14 +25,14 @@ WARNINGS = {
         "not hold"
     ),
     "non_stationary": (
-        "the series wanders or trends, so it has few independent stretches and the interval and "
-        "p-value may not hold: measure its changes, or take out the trend"
+        "the series may be non-stationary (a trend, a step or a random walk), so the interval and "
+        "p-value may not hold: plot it, and measure its changes or take out any trend"
     ),
     "needs_serial": (
-        "the values and the labels are both correlated in time, so the interval is too narrow and "
-        "the p-value too small: pass serial=True"
+        "the values and the labels are both autocorrelated in time, so the interval is too narrow "
+        "and the p-value too small: pass serial=True"
     ),
 }
 REMARKS = {
-    "wide_for_units": "the interval is wide because a level has only about {count:.0f} {units}",
+    "wide_for_units": "the interval is wide because a level has only about {count:.0f} {unit}s",
 }

@@ -3,7 +3,6 @@
 Numbers in brackets are the equations of docs/nominal.md.
 """
 
-from collections.abc import Iterable
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -12,10 +11,10 @@ from ..counts import Stack
 from ..loo.small_levels import bounded
 from ..tuning import labels as tuned
 from ..tuning.units import LEAST_EFFECT, STUDENT
-from ..units import signs
+from ..units import signs, statistic
 from ..units.cautions import on_units
 from ..units.effects import inverse_df_of
-from ..units.finish import Found, Scoring, Setting
+from ..units.finish import Found, Scoring, Setting, with_few_units
 from ..units.plan import Plan, Sample
 from ..units.residuals import Residuals
 from ..units.sums import Errors, Sums
@@ -48,7 +47,7 @@ def _finish(
     plan: Plan,
     total: Sums,
     setting: Setting,
-    terms: Iterable[signs.Terms] = (),
+    terms: signs.TermSource = tuple,
     contrasts: _Contrasts | None = None,
 ) -> Found:
     errors, gain = total.errors, setting.gain
@@ -71,11 +70,11 @@ def _finish(
     if setting.kind == "row":
         alone = chances * (plan.table**2 < 1.5 * errors.cells / np.maximum(1 - chances, _TINY))
     result.notes.extend(cautions.on_sparseness(alone.sum(-1), setting.kind))
-    pvalue = np.array([np.nan])
-    if plan.orders[-1] > 1:
-        pvalue = _pvalue(plan, total, setting, terms, contrasts or _contrasts(plan, row_weight))
     n_eff = plan.rows.sum() * (1 / plan.rows).sum() / (1 / sizes).sum(-1)
-    return Found(fit, pvalue, n_eff, result.notes)
+    result = result._replace(fit=fit, n_eff=n_eff)
+    if plan.orders[-1] == 1:
+        return result
+    return _tested(result, plan, total, setting, terms, contrasts or _contrasts(plan, row_weight))
 
 
 def _row_weights(plan: Plan, errors: Errors) -> tuple[np.ndarray, np.ndarray]:
@@ -140,9 +139,14 @@ def _adjusted_contrasts(sample: Sample, left: Residuals) -> _Contrasts:
     )
 
 
-def _pvalue(
-    plan: Plan, total: Sums, setting: Setting, terms: Iterable[signs.Terms], found: _Contrasts
-) -> np.ndarray:
+def _tested(
+    result: Found,
+    plan: Plan,
+    total: Sums,
+    setting: Setting,
+    terms: signs.TermSource,
+    found: _Contrasts,
+) -> Found:
     """A level that misses a label shows a large contrast and too small a variance (N13)."""
     null = signs.reference(total.moments, plan.orders, np.ones((1, 1), bool))
     # Where every unit is balanced, both the totals and their variance are rounding error.
@@ -151,10 +155,9 @@ def _pvalue(
     seen, expected = (np.square(each).sum() + _NOTHING for each in found[1:])
     ratio = max(expected / seen, 1)
     wider = null._replace(variance=null.variance * ratio, third=null.third * ratio**1.5)
-    pvalue = wider.pvalues(energies)
-    if setting.flips is None:
-        return pvalue
-    return signs.flipped_pvalues(list(terms), null, pvalue, *setting.flips)
+    result = result._replace(pvalue=wider.pvalues(energies))
+    guarded = statistic.guarded(*found, plan.sizes.sum()).sum(1) / setting.gain[:, None]
+    return with_few_units(result, plan, total, setting, terms, null, guarded)
 
 
 LABELS = Scoring(scores.plan, _finish, _adjusted_contrasts)

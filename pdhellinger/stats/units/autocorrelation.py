@@ -1,39 +1,41 @@
-"""The autocorrelations of labels and values along a series with gaps (U13)."""
+"""The autocorrelations of labels and values along a series (S1)."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..stopping import checkpoint
+from ..tuning.series import FRACTIONAL_PENALTY, SLOW_EVIDENCE
 
 _MOST_ORDER = 26  # of the autoregression: two years of months, or a day of hours
-_LONGEST_GRID = 8  # times the rows
+_BREAK = 32  # mean steps, beyond which a gap breaks the series
 _IN_CACHE = 1 << 18
 _SLOW_HEIGHTS = 2.0 ** np.arange(-1, 8)
-_SLOW_EVIDENCE = 1.5  # the gain in log likelihood that a slow component must bring
 
 
 class Grid(NamedTuple):
-    """Where the rows lie in time."""
+    """Where the rows lie in time.
+
+    Lags count rows, since blocks do, and so weekends and missing values are part of the process
+    that is modelled. Only a break keeps its length, and holds zeros.
+    """
 
     places: np.ndarray
     size: int  # of a Fourier transform in which no lag wraps around
 
     @classmethod
     def of(cls, times: np.ndarray) -> "Grid":
-        """From ascending times. The step is the typical one, and long gaps are cut but stay far."""
+        """From ascending times. The grid is at most twice as long as they are."""
         from scipy.fft import next_fast_len
 
         gaps = np.diff(times).astype(np.uint64).astype(float)  # right even if it overflowed
-        gaps = np.maximum(np.rint(gaps / np.median(gaps)), 1)
-        longest = float(len(times))
-        while np.minimum(gaps, longest).sum() > _LONGEST_GRID * len(times):
-            longest //= 2
-        places = np.append(0, np.cumsum(np.minimum(gaps, longest).astype(np.intp)))
+        gaps /= gaps.mean()
+        places = np.append(0, np.cumsum(np.where(gaps > _BREAK, gaps, 1).astype(np.intp)))
         return cls(places, 2 * next_fast_len(int(places[-1]) + 1, real=True))
 
     def spaced(self, series: np.ndarray) -> np.ndarray:
-        """The series along the last axis, with zeros in the gaps."""
+        """The series along the last axis, with zeros in the breaks."""
         if self.places[-1] < len(self.places):
             return series
         spaced = np.zeros((*series.shape[:-1], self.places[-1] + 1))
@@ -45,12 +47,6 @@ class Grid(NamedTuple):
         # A long transform waits on memory, and a periodogram's own noise dwarfs that of float32.
         dtype = np.float32 if self.size > _IN_CACHE else float
         return _power(self.spaced(series).astype(dtype, copy=False), self.size)
-
-    def first_lags(self, series: np.ndarray, lags: int) -> np.ndarray:
-        """Σ x_t x_(t + lag) for so few lags that no transform pays."""
-        x = self.spaced(series)
-        sums = [np.einsum("...t,...t", x[..., k:], x[..., : x.shape[-1] - k]) for k in range(lags)]
-        return np.stack(sums, -1)
 
     def lagged(self, power: np.ndarray) -> np.ndarray:
         """Σ x_t x_(t + lag) at every lag, from a periodogram."""
@@ -78,27 +74,35 @@ def label_power(grid: Grid, levels: np.ndarray, weights: np.ndarray) -> np.ndarr
     return total
 
 
-def modelled(grid: Grid, residuals: np.ndarray, removed: np.ndarray) -> np.ndarray:
-    """The residuals' autocorrelations at every lag, by an autoregression and a slow component.
+def modelled(
+    grid: Grid, residuals: np.ndarray, removed: np.ndarray, orders: Sequence[float] = (0,)
+) -> np.ndarray:
+    """The residuals' autocorrelations at every lag, by an ARFIMA(p, d, 0) and a slow component.
 
-    `removed` is the share of each frequency that was taken out with the level means.
+    `removed` is the share of each frequency that was taken out with the level means. `orders` are
+    the values of d to choose from, of which the first is 0.
     """
     n, power = len(grid.places), grid.power(residuals)
-    most = min(_MOST_ORDER, n // 8 + 1)
-    pairs = n - np.arange(most + 1.0)
-    if grid.places[-1] >= n:
-        pairs = grid.first_lags(np.ones(n), most + 1)
-    covariances = grid.first_lags(residuals, most + 1) / np.maximum(pairs, n / 8)
-    variance = np.maximum(covariances[..., :1], 1e-20)
-    coefficients, error = _autoregression(covariances / variance, n)
-    spectrum = error[..., None] / np.maximum(_power(coefficients, grid.size), 1e-30)
-    _add_slow(spectrum, power / (n * variance), removed)
+    lags = min(_MOST_ORDER, n // 8 + 1) + 1
+    # The first two frequencies are the mean's, so the data say nothing of a rise there.
+    sines = 2 * np.sin(np.pi / grid.size * np.arange(power.shape[-1]).clip(2))
+    filters = sines.astype(power.dtype) ** (2 * np.array(orders, power.dtype))[:, None]
+    # Taken from a periodogram these are positive definite, which Levinson's recursion needs.
+    covariances = np.array([grid.lagged(power * each)[..., :lags] / n for each in filters], float)
+    variances = np.maximum(covariances[..., :1], 1e-20)
+    coefficients, errors, aic = _autoregression(covariances / variances, n)
+    aic += n * np.log(variances[..., 0])
+    aic[1:] += FRACTIONAL_PENALTY
+    best = (aic.argmin(0), *np.indices(aic.shape[1:]))
+    spectrum = errors[best][..., None] * variances[best] / filters[best[0]]
+    spectrum /= np.maximum(_power(coefficients[best], grid.size), 1e-30)
+    _add_slow(spectrum, power / n, removed)
     correlations = grid.lagged(spectrum)
     return correlations / correlations[..., :1]
 
 
-def _autoregression(correlations: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
-    """The filter that AIC chooses and its error variance, by Levinson's recursion."""
+def _autoregression(correlations: np.ndarray, n: int) -> tuple[np.ndarray, ...]:
+    """The filter that AIC chooses, its error variance and that AIC, by Levinson's recursion."""
     lags = correlations.shape[-1]
     filters = np.zeros((lags, *correlations.shape))
     errors = np.ones(filters.shape[:-1])
@@ -111,10 +115,9 @@ def _autoregression(correlations: np.ndarray, n: int) -> tuple[np.ndarray, np.nd
             before[..., : order + 1] - partial[..., None] * before[..., order::-1]
         )
         errors[order] = errors[order - 1] * (1 - partial**2)
-    best = np.argmin(n * np.log(errors).T + 2 * np.arange(lags), -1).T[None]
-    return np.take_along_axis(filters, best[..., None], 0)[0], np.take_along_axis(errors, best, 0)[
-        0
-    ]
+    aic = (n * np.log(errors).T + 2 * np.arange(lags)).T
+    best = (aic.argmin(0), *np.indices(aic.shape[1:]))
+    return filters[best], errors[best], aic[best]
 
 
 def _add_slow(spectrum: np.ndarray, power: np.ndarray, removed: np.ndarray) -> None:
@@ -131,6 +134,6 @@ def _add_slow(spectrum: np.ndarray, power: np.ndarray, removed: np.ndarray) -> N
     spans = np.append(1, durations.repeat(len(_SLOW_HEIGHTS))) * 2 * np.pi / size
     shapes = 1 + heights / (1 + np.outer((edges[:-1] + edges[1:] - 1) / 2, spans) ** 2)
     # Whittle's likelihood, halved because padding has doubled the frequencies.
-    loss = (seen @ (1 / shapes) + counts @ np.log(shapes)) / 2 + _SLOW_EVIDENCE * (heights > 0)
+    loss = (seen @ (1 / shapes) + counts @ np.log(shapes)) / 2 + SLOW_EVIDENCE * (heights > 0)
     best = loss.argmin(-1)[..., None]
     spectrum *= 1 + heights[best] / (1 + (spans[best] * np.arange(spectrum.shape[-1])) ** 2)

@@ -24,7 +24,7 @@ def too_many_levels(n_levels: int) -> Fact | None:
 def on_units(plan: Plan, errors: Errors, kind: str) -> tuple[bool, list[Fact]]:
     """Whether the pair can be computed, and what is known of its units.
 
-    Their `kind` is "row", "cluster" or "stretch".
+    Their `kind` is "row", "cluster" or "block".
     """
     *_, units = effective = errors.effective_units(plan)
     by_level, rows = effective[:-1], np.rint(plan.rows).astype(np.int64)
@@ -59,6 +59,5 @@ def on_width(plan: Plan, errors: Errors, kind: str, fit: np.ndarray) -> Facts:
     if kind == "row" or fewest >= _FEW_IN_ALL:
         return []
     high, low = np.sqrt(intervals.distance(np.array(intervals.score(fit, 0, 0.95))))
-    units = "clusters" if kind == "cluster" else "independent stretches"
-    note = Fact("wide_for_units", count=fewest, units=units)
+    note = Fact("wide_for_units", count=fewest, unit=kind)
     return [(i, note) for i in np.flatnonzero(high - low >= _OPEN).tolist()]

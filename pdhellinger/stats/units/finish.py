@@ -1,6 +1,6 @@
 """From the two stages' sums to each column's numbers and facts."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,8 @@ from ..facts import Fact, Facts
 from ..loo import estimator, small_levels
 from ..ties import coarse as coarse_scale
 from ..ties import ripple
-from . import cautions, residuals, signs, statistic, sums
+from ..tuning.series import T_TEST_PENALTY
+from . import cautions, residuals, signs, statistic, studentized, sums
 from .effects import Effects, Islands, effects
 from .plan import Margins, Plan, Sample, plan
 
@@ -66,18 +67,19 @@ def finish(
 class Setting(NamedTuple):
     """What the finish needs beside the sums."""
 
-    kind: str  # of unit: "row", "cluster" or "stretch"
+    kind: str  # of unit: "row", "cluster" or "block"
     islands: Islands
     gain: np.ndarray
     rippled: bool
     flips: Flips | None = None
+    sample: Sample | None = None  # the rows with their units, if they are in memory
 
 
 def _finish(
     made: Plan,
     total: sums.Sums,
     setting: Setting,
-    terms: Iterable[signs.Terms] = (),  # read only if their signs are flipped
+    terms: signs.TermSource = tuple,  # read only for blocks, or if their signs are flipped
     energies: np.ndarray | None = None,
 ) -> Found:
     possible, notes = cautions.on_units(made, total.errors, setting.kind)
@@ -102,10 +104,54 @@ def _finish(
         coarse[:, None] & (made.orders > coarse_scale.SCORES)
     )
     null = signs.reference(total.moments, made.orders, used)
-    pvalue = null.pvalues(energies / (setting.gain[:, None] * (1 - total.moments.leverage)))
+    energies = energies / setting.gain[:, None]
+    pvalue = null.pvalues(energies / (1 - total.moments.leverage))
+    result = result._replace(pvalue=pvalue, n_eff=found.n_eff)
+    return with_few_units(result, made, total, setting, terms, null, energies)
+
+
+def with_few_units(
+    result: Found,
+    made: Plan,
+    total: sums.Sums,
+    setting: Setting,
+    terms: signs.TermSource,
+    null: signs.Reference,
+    energies: np.ndarray,
+) -> Found:
+    """Follow the χ² for random signs with actual signs, or for blocks with the t test (S5).
+
+    Also find the least p-value: that of levels with no value in common (S7).
+    """
+    pvalue, least = result.pvalue, result.fit["least_pvalue"]
+    if not callable(terms):
+        terms = list(terms).copy if setting.flips else tuple
     if setting.flips is not None:
-        pvalue = signs.flipped_pvalues(list(terms), null, pvalue, *setting.flips)
-    return result._replace(pvalue=pvalue, n_eff=found.n_eff)
+        pvalue = signs.flipped_pvalues(terms, null, pvalue, *setting.flips)
+        if setting.kind != "row":  # all signs alike, either way
+            least[:] = 2.0 ** (1 - sum(len(each.shares) for each in terms()))
+    elif setting.kind != "row":
+        units, freedom = total.errors.effective_units(made), len(made.sizes) - 1
+        ceiling = min(freedom**2 / (np.square(1 - made.shares) / units[:-1]).sum(), units[-1])
+        apart = result.n_eff * (1 / (made.shares**3).sum() - 1)
+        bounded_ratio = 1 / (1 / apart + setting.gain / ceiling) / (1 - total.moments.leverage)
+        least[:] = _at_ratio(null, energies, bounded_ratio / freedom)
+        if setting.kind == "block" and setting.sample is not None:
+            t_test = studentized.reference(setting.sample, made.shares, terms, null)
+            pvalue = np.minimum(pvalue, T_TEST_PENALTY * t_test.pvalues(energies))
+            least[:] = np.minimum(
+                least, T_TEST_PENALTY * _at_ratio(t_test, energies, apart / freedom)
+            )
+    return result._replace(pvalue=pvalue)
+
+
+def _at_ratio(
+    null: signs.Reference | studentized.FReference, energies: np.ndarray, ratio: np.ndarray
+) -> np.ndarray:
+    """The p-value if the first order's statistic were at least `ratio` times its mean."""
+    raised = energies.copy()
+    raised[:, 0] += np.maximum(ratio * null.mean[:, 0] - energies[:, : null.orders[0]].sum(-1), 0)
+    return null.pvalues(raised)
 
 
 def _rippled_in_units(stack: Stack, found: Effects, errors: sums.Errors) -> np.ndarray:

@@ -1,25 +1,18 @@
-"""Time series: blocks of rows that can serve as units (U14), and whether they are needed (U17)."""
+"""Time series: blocks of rows that can serve as units (S2), and whether they are needed (S6)."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..cells import centred_ranks
+from ..tuning import series as tuned
 from . import autocorrelation
 from .plan import Sample
 from .residuals import remove
 
-FEWEST_BLOCKS = 6
-
-_LOSS = 0.2  # the share of the variance that may fall across the borders of blocks
-_FEWEST_STRETCHES = 10  # independent values in a series that does not count as wandering
-_SEGMENTS = 16
-_TREND, _STEP = 4.5, 6.0  # t statistics on 14 degrees of freedom: each has p = 0.0005 in all
-
-_LAGS = 12  # that the warning looks at
-_TAPER = 0.8  # later lags count for less, or their noise would hide a short memory
-_CLEAR = 3.0  # standard errors by which the joint autocorrelation must exceed 0
-_MATTERS = 1.25  # a variance this much too small makes a test at 0.05 reject 8%
+_SEGMENTS = 16  # over which a trend or a step is sought
+_LONG_BLOCKS = 6  # if even so few hide much of the variance, the series may be non-stationary
+_LAGS = 12  # that the note asking for `serial` looks at
 
 
 class Blocks(NamedTuple):
@@ -27,43 +20,56 @@ class Blocks(NamedTuple):
 
     number: np.ndarray
     gain: np.ndarray  # the true variance over that which the blocks show
-    wanders: np.ndarray  # whether the series has too few independent stretches, or a trend
+    wanders: np.ndarray  # whether the series seems non-stationary
 
 
 def blocks(sample: Sample, times: np.ndarray, basis: np.ndarray | None = None) -> Blocks:
     """Choose the blocks for rows in time order. `basis` is that of the covariates, if any."""
     n, grid = len(times), autocorrelation.Grid.of(times)
     power = autocorrelation.label_power(grid, sample.levels, sample.weights)
-    labels = grid.lagged(power)
-    residuals = _residuals(sample, basis)
-    values = autocorrelation.modelled(
-        grid, residuals, power / (n * (sample.weights @ sample.weights))
-    )
-    products = values * (labels / labels[0])
-    sums = 2 * np.cumsum(products, -1) - 1
-    moments = 2 * np.cumsum(products * np.arange(len(labels)), -1)
+    labels, removed = grid.lagged(power), power / (n * (sample.weights @ sample.weights))
+    labels, residuals = labels / labels[0], _residuals(sample, basis)
 
     # Blocks are short enough for the smallest level to fill several, and else as long as costs
     # next to no power: that allows for dependence which the model misses.
     most = min(n, max(4 * n**0.5, 8 * n / np.bincount(sample.levels).min()))
-    counts = np.rint(FEWEST_BLOCKS * 2 ** (np.arange(100) / 3)).astype(np.int64)
+    counts = np.rint(tuned.FEWEST_BLOCKS * 2 ** (np.arange(100) / 3)).astype(np.int64)
     counts = np.append(counts[counts < most], int(most))
     counts = counts[next((i for i, c in enumerate(counts.tolist()) if _spans(sample, c)), -1) :]
-    lengths = n / counts
-    last = np.ceil(lengths).astype(np.intp) - 1
-    shown = np.maximum(sums[..., last] - moments[..., last] / lengths, 1e-3)
-    whole = np.maximum(sums[..., -1:], 1e-3)
+    values = autocorrelation.modelled(grid, residuals, removed, tuned.FRACTIONAL_ORDERS)
+    whole, shown = _variances(values * labels, n / counts)
+    kept = 1 - tuned.BORDER_LOSS
     # Blocks that show too much of the variance only cost power.
-    fine = ((shown >= (1 - _LOSS) * whole) & (shown <= np.maximum(1.5 * whole, 1))).all(1)
+    fine = ((shown >= kept * whole) & (shown <= np.maximum(1.5 * whole, 1))).all(1)
     chosen = np.maximum(np.logical_and.accumulate(fine, axis=-1).sum(-1) - 1, 0)
     gain = (whole / shown).max(1)[np.arange(len(chosen)), chosen]
 
-    stretches = len(labels) / np.maximum(2 * values.sum(-1) - 1, 1)
-    wanders = stretches[:, 0] < min(_FEWEST_STRETCHES, n / 4)
-    # Even the longest blocks may hide much of a steady cycle, which does not wander.
-    wanders |= (gain > 1 / (1 - _LOSS)) & (stretches.min(1) < 4 * _FEWEST_STRETCHES)
-    wanders |= _drifts(residuals[:, 0], sample.levels)
-    return Blocks(counts[chosen], np.maximum(gain, 1), wanders)
+    suspect = _too_persistent(values, labels, n)
+    if suspect.any():  # long memory is allowed for, so it is no ground for the note by itself
+        values = autocorrelation.modelled(grid, residuals[suspect], removed)
+        suspect[suspect] = _too_persistent(values, labels, n)
+    suspect |= _drifts(residuals[:, 0], sample.levels)
+    return Blocks(counts[chosen], np.maximum(gain, 1), suspect)
+
+
+def _variances(products: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """S, and S_b for blocks of each of the `lengths`, from the terms' autocorrelations."""
+    last = np.ceil(lengths).astype(np.intp) - 1
+    near = products[..., : last.max() + 1]
+    sums, moments = (
+        np.cumsum(each, -1)[..., last] for each in (near, near * np.arange(near.shape[-1]))
+    )
+    whole = 2 * products.sum(-1, keepdims=True) - 1
+    return np.maximum(whole, 1e-3), np.maximum(2 * (sums - moments / lengths) - 1, 1e-3)
+
+
+def _too_persistent(values: np.ndarray, labels: np.ndarray, n: int) -> np.ndarray:
+    """Whether these autocorrelations leave too small an effective sample size."""
+    effective, least = n / np.maximum(2 * values.sum(-1) - 1, 1), tuned.LEAST_EFFECTIVE_SIZE
+    whole, shown = _variances(values * labels, np.array([n / _LONG_BLOCKS]))
+    # Even long blocks may hide much of a steady cycle, which is stationary.
+    hidden = (shown < (1 - tuned.BORDER_LOSS) * whole).any((1, 2)) & (effective.min(1) < 4 * least)
+    return hidden | (effective[:, 0] < min(least, n / 4))
 
 
 def units(n: int, count: int) -> np.ndarray:
@@ -109,7 +115,7 @@ def _drifts(residuals: np.ndarray, levels: np.ndarray) -> np.ndarray:
     totals = np.add.reduceat(residuals, starts, -1)
     explained = (totals[:, None] * shapes).sum(-1) ** 2 / (np.square(shapes).sum(-1) + 1e-6)
     rest = (np.square(totals).sum(-1, keepdims=True) - explained + 1e-12) / max(len(starts) - 2, 1)
-    limits = np.where(np.arange(len(starts)) == 0, _TREND, _STEP)
+    limits = np.where(np.arange(len(starts)) == 0, tuned.TREND_T, tuned.STEP_T)
     return (explained > limits**2 * rest).any(-1)
 
 
@@ -120,19 +126,19 @@ def labels_persist(levels: np.ndarray) -> np.ndarray | None:
     chance, lags = np.square(np.bincount(levels) / n).sum(), range(1, min(_LAGS, n // 4) + 1)
     same = np.array([np.count_nonzero(levels[k:] == levels[:-k]) / (n - k) for k in lags])
     labels = (same - chance) / max(1 - chance, 1e-9)
-    return labels if n * (labels @ labels) >= 2 * _LAGS + _CLEAR**2 else None
+    return labels if n * (labels @ labels) >= 2 * _LAGS + tuned.CLEAR_Z**2 else None
 
 
 def matters(cells: np.ndarray, levels: np.ndarray) -> np.ndarray:
     """Whether each row of `cells`, in time order, is correlated enough with its neighbours, and
-    `levels` with theirs, to mislead a test that takes the rows as independent (U17)."""
+    `levels` with theirs, to mislead a test that takes the rows as independent (S6)."""
     if (labels := labels_persist(levels := levels.astype(np.intp))) is None:
         return np.zeros(len(cells), bool)
 
     from scipy.ndimage import correlate1d
 
     found, series = np.zeros(len(cells), bool), cells
-    labels = labels * _TAPER ** np.arange(len(labels))
+    labels = labels * tuned.LAG_TAPER ** np.arange(len(labels))
     for _ in range(2):  # the ranks, then their distance from the level's mean
         series = _less_means(np.abs(series), levels)
         ahead = correlate1d(
@@ -140,6 +146,8 @@ def matters(cells: np.ndarray, levels: np.ndarray) -> np.ndarray:
         )
         terms = series * ahead
         total = terms.sum(-1)
-        clear = total > _CLEAR * np.sqrt(np.einsum("bn,bn->b", terms, terms)) + 1e-6
-        found |= clear & (2 * total > (_MATTERS - 1) * np.einsum("bn,bn->b", series, series))
+        clear = total > tuned.CLEAR_Z * np.sqrt(np.einsum("bn,bn->b", terms, terms)) + 1e-6
+        found |= clear & (
+            2 * total > (tuned.VARIANCE_RATIO - 1) * np.einsum("bn,bn->b", series, series)
+        )
     return found

@@ -1,6 +1,6 @@
 """The test: under independence the sign of each unit's term is as good as random."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -14,7 +14,8 @@ LEAST_REMAINDER = 0.05  # the floor of 1 − leverage
 
 _LEAST_SKEW = 0.1  # as a share of that of a χ² with the same mean and variance
 _FIRST_WEIGHT = 1.5  # of the shift: with few units it needs the power most
-_FLIPS_AT_ONCE = 1 << 20
+_SIGNS_AT_ONCE = 1 << 20
+_SIGN_BYTES = 128  # for each unit, in one pass over the terms
 
 
 class Terms(NamedTuple):
@@ -25,11 +26,20 @@ class Terms(NamedTuple):
     shares: np.ndarray  # (G,): of all the weight
     repeats: np.ndarray | None  # (G,): how many units each stands for
 
+    @property
+    def counts(self) -> np.ndarray:
+        """The repeats, which are 1 if there are none."""
+        return np.ones(len(self.shares), int) if self.repeats is None else self.repeats
+
     def restored(self) -> np.ndarray:
         """The terms with what centring took from them given back (U9): shape (B, G, d)."""
         remainder = np.maximum(1 - self.leverages, LEAST_REMAINDER)
         scaled = np.divide(self.vectors, remainder[:, None, None], order="C")
         return scaled.reshape(*scaled.shape[:2], -1)
+
+
+#: Makes the terms anew, in batches. All at once they would take kilobytes for each unit.
+TermSource = Callable[[], Iterable[Terms]]
 
 
 class Moments(NamedTuple):
@@ -55,8 +65,7 @@ def basis(shares: np.ndarray) -> np.ndarray:
 
 def moments(terms: Terms, orders: np.ndarray) -> Moments:
     """Sum the units' terms."""
-    vectors, freedom = terms.restored(), terms.vectors.shape[-1]
-    repeats = np.ones(len(terms.shares)) if terms.repeats is None else terms.repeats
+    vectors, freedom, repeats = terms.restored(), terms.vectors.shape[-1], terms.counts
     heavy, powers, start = [], [], 0
     lengths = np.zeros(vectors.shape[:2])
     for stop in orders * freedom:
@@ -136,41 +145,54 @@ def reference(found: Moments, orders: np.ndarray, used: np.ndarray) -> Reference
 
 
 def flipped_pvalues(
-    batches: Sequence[Terms], null: Reference, observed: np.ndarray, n_resamples: int, seed: int
+    terms: TermSource, null: Reference, observed: np.ndarray, n_resamples: int, seed: int
 ) -> np.ndarray:
     """(count + 1)/(n_resamples + 1) for each column, over random signs of its units."""
-    columns = np.concatenate([each.restored() for each in batches], axis=1)
-    repeats = np.concatenate(
-        [np.ones(len(t.shares), int) if t.repeats is None else t.repeats for t in batches]
-    )
-    mixer = np.sqrt(np.arange(2, null.orders[-1] + 2)).repeat(batches[0].vectors.shape[-1])
-    extreme = np.zeros(len(columns))
-    for i, vectors in enumerate(columns):
-        # An order of the units in which neither their codes nor those of the levels have a part.
-        order = np.argsort(
-            (vectors * (np.e * vectors + repeats @ vectors)) @ mixer + np.pi * repeats
-        )
+    extreme = np.zeros(len(observed))
+    for i in range(len(observed)):
         own = Reference(null.orders, *(each[i] for each in null[1:]))
-        for totals in _flipped(vectors[order], repeats[order], n_resamples, seed):
+        for totals in _flipped(terms, i, n_resamples, seed):
             energies = np.square(totals).reshape(len(totals), null.orders[-1], -1).sum(-1)
             # The margin lets signs that tie with the data count, whatever the rounding.
             extreme[i] += np.count_nonzero(own.pvalues(energies) <= observed[i] * (1 + 1e-6))
     return (extreme + 1) / (n_resamples + 1)
 
 
-def _flipped(
-    vectors: np.ndarray, repeats: np.ndarray, total: int, seed: int
-) -> Iterator[np.ndarray]:
-    """Sums of the vectors under random signs. Each repeat has a sign of its own."""
-    rng, step = np.random.default_rng(seed), max(1, _FLIPS_AT_ONCE // max(vectors.shape))
+def _flipped(terms: TermSource, column: int, total: int, seed: int) -> Iterator[np.ndarray]:
+    """Sums of one column's terms under random signs. Each repeat has a sign of its own."""
+    observed = sum(each.counts @ each.restored()[column] for each in terms())
+    keys, counts = [], []
+    for each in terms():
+        vectors, (k, freedom) = each.restored()[column], each.vectors.shape[2:]
+        mixer = np.sqrt(np.arange(2, k + 2)).repeat(freedom)
+        keys.append((vectors * (np.e * vectors + observed)) @ mixer + np.pi * each.counts)
+        counts.append(each.counts)
+    # An order of the units in which neither their codes nor those of the levels have a part.
+    order = np.argsort(np.concatenate(keys))
+    places = np.argsort(order)
+    for heads in _heads(np.concatenate(counts)[order], len(mixer), total, seed):
+        sums, done = np.zeros((heads.shape[1], len(mixer))), 0
+        for each in terms():
+            vectors = each.restored()[column]
+            for part in np.array_split(vectors, 1 + len(vectors) * len(sums) // _SIGNS_AT_ONCE):
+                checkpoint()
+                sums += heads[places[done : done + len(part)]].astype(float).T @ part
+                done += len(part)
+        yield 2 * sums - observed
+
+
+def _heads(repeats: np.ndarray, width: int, total: int, seed: int) -> Iterator[np.ndarray]:
+    """How many of each unit's repeats get a plus sign: (units, resamples), a few at a time."""
+    rng, step = np.random.default_rng(seed), max(1, _SIGNS_AT_ONCE // max(len(repeats), width))
+    single, waiting = repeats.max() == 1, []
     for start in range(0, total, step):
-        checkpoint()
-        shape = (min(step, total - start), len(vectors))
-        single = repeats.max() == 1
-        heads = (
+        shape = (min(step, total - start), len(repeats))
+        waiting.append(
             rng.integers(2, size=shape, dtype=bool) if single else rng.binomial(repeats, 0.5, shape)
         )
-        yield (2.0 * heads - repeats) @ vectors
+        if start + step >= total or len(waiting) * step * waiting[0].itemsize >= _SIGN_BYTES:
+            heads, waiting = np.concatenate(waiting).T.copy(), []
+            yield heads
 
 
 def summed(batches: Iterable[Terms], orders: np.ndarray) -> Moments:

@@ -24,7 +24,7 @@ def energies(plan: Plan, found: Effects) -> np.ndarray:
         labels @ ((each * found.row_weight) @ squares) for each in (plan.table, expected)
     )
     totals = plan.sizes[:, None] * plan.means[..., :k]
-    return _guarded(totals / np.sqrt(shares), seen, expected, plan.sizes.sum()).sum(1)
+    return guarded(totals / np.sqrt(shares), seen, expected, plan.sizes.sum()).sum(1)
 
 
 def adjusted_energies(sample: Sample, left: Residuals) -> np.ndarray:
@@ -33,10 +33,11 @@ def adjusted_energies(sample: Sample, left: Residuals) -> np.ndarray:
     labels = np.square(left.labels) * masses
     expected = (squares @ masses / masses.sum())[..., None] * labels.sum(-1)
     totals = left.scores @ (left.labels * masses).T
-    return _guarded(totals, squares @ labels.T, expected, masses.sum()).sum(-1)
+    return guarded(totals, squares @ labels.T, expected, masses.sum()).sum(-1)
 
 
-def _guarded(totals: np.ndarray, seen: np.ndarray, expected: np.ndarray, mass: float) -> np.ndarray:
+def guarded(totals: np.ndarray, seen: np.ndarray, expected: np.ndarray, mass: float) -> np.ndarray:
+    """The squared totals, cut where the squares `seen` fall short of those `expected`."""
     # Where every unit is balanced, both the totals and their variance are rounding error.
     return (
         (np.abs(totals) > 1e-12 * mass)
