@@ -38,6 +38,7 @@ class Explainer:
             if own is None and not weighted and isinstance(table.counts, np.ndarray):
                 own = self._cell_values(rows.ranking)
             if own is None or weighted:
+                rows.ranking.exact = options.ties == "exact"
                 self._write([position], tables, of_rows(rows, row_weights(rows)), coarse)
             else:
                 values[position] = table.ties.values if table.ties else own

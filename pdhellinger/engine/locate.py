@@ -15,6 +15,7 @@ from ..stats.counts import Stack
 from ..stats.pairs import row_weights
 from ..stats.profiles import Profile
 from ..stats.rows import Rows
+from ..stats.ties.float_error import merged
 from ..stats.ties.scale import needing_coarse
 from ..wording import show, show_some
 from .comparisons import Comparison, of_all_levels
@@ -72,7 +73,9 @@ class Locator:
             of_cells = np.arange(n_cells) * split
         else:
             coarse = self._options.ties == "auto" and ties is not None
-            coarse = coarse and bool(needing_coarse(Stack.of([rows.table(pair.usable)]), [ties]))
+            coarse = coarse and bool(
+                needing_coarse(Stack.of([merged(rows.table(pair.usable))]), [ties])
+            )
             of_cells = locate.range_of_cells(profile, coarse)
         shares, of_rows = profile.binned(of_cells), of_cells.take(profile.cells)
         n = np.bincount(of_rows * len(shares) + profile.levels, rows.ranking.repeats, shares.size)

@@ -21,8 +21,8 @@ class Contrast(NamedTuple):
 
 
 def cell_values(ranking: Ranking) -> np.ndarray | None:
-    """The value of each cell, if none pools several."""
-    cells, number = ranking.cells()[:2]
+    """The value of each cell, before float error is merged, if none pools several."""
+    cells, number = ranking.exact_cells()[:2]
     edges = cells.searchsorted(np.arange(number + 1, dtype=cells.dtype))
     first, last = ranking.values.take(ranking.order.take([edges[:-1], edges[1:] - 1]))
     return first if (first == last).all() else None
@@ -46,7 +46,7 @@ def of_tables(counts: np.ndarray, values: list[np.ndarray]) -> Contrast:
 def of_rows(rows: Rows, weights: np.ndarray | None) -> Contrast:
     """From one pair's sorted rows, which have these `weights`."""
     profile, repeats = Profile.of(rows, weights), rows.ranking.repeats
-    levels, values = profile.levels, rows.ranking.values.take(rows.ranking.order)
+    levels, values = profile.levels, rows.ranking.ascending()
     amounts = np.ones(len(levels)) if weights is None else weights / weights.max()
     amounts = amounts if repeats is None else amounts * repeats
     ends = np.append(np.flatnonzero(values[1:] != values[:-1]) + 1, len(values))
