@@ -13,7 +13,7 @@ from .units.evaluate import evaluate, final_weights
 from .units.finish import Flips, Found
 from .units.plan import Sample
 
-_TOGETHER = 1 << 16  # rows × columns
+_TOGETHER = 1 << 15  # rows × columns
 _LIGHTEST = 1e-50  # as a share of the heaviest weight: the sixth power must not vanish
 
 

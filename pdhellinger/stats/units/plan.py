@@ -84,9 +84,10 @@ class Plan(NamedTuple):
 
     def variances(self, squares: np.ndarray) -> np.ndarray:
         """Of each level's mean scores and influences, if its cells vary apart by `squares`."""
-        scores, total = self.scores.swapaxes(1, 2), squares.sum(-1, keepdims=True)
-        about = squares @ scores**2 - self.means * (2 * squares @ scores - self.means * total)
-        influences = (squares[:, :, None] @ self.influences**2)[:, :, 0]
+        first = squares @ self.scores.swapaxes(1, 2)
+        second = squares @ np.square(self.scores).swapaxes(1, 2)
+        about = second - self.means * (2 * first - self.means * squares.sum(-1, keepdims=True))
+        influences = (squares[:, :, None] @ np.square(self.influences))[:, :, 0]
         return np.concatenate([np.maximum(about, 0), influences], -1) / self.sizes[:, None] ** 2
 
 

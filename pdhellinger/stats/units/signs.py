@@ -92,15 +92,20 @@ def tabled_moments(
 ) -> Moments:
     """The moments of single rows, from (B, J, C) tables of w², w⁴ and w⁶, w being restored."""
 
+    lengths = np.square(labels).sum(0)
+    products = labels[:, None] * labels
+    tables = [table * lengths[:, None] ** i for i, table in enumerate(tables)]
+    if len(labels) == 1:  # two levels have one contrast, and so need one table
+        tables = [products[0] @ tables[0], products[0] @ tables[1], tables[2]]
+        products = np.ones((1, 1, 1))
+
     def gram(table: np.ndarray, k: int) -> np.ndarray:
         by_level = (table[:, :, None] * scores[:, None, :k]) @ scores[:, None, :k].swapaxes(2, 3)
-        total = (labels * by_level.transpose(0, 2, 3, 1)[..., None, :]) @ labels.T
-        return total.swapaxes(2, 3).reshape(len(table), -1)
+        return np.tensordot(by_level, products, (1, 2)).swapaxes(2, 3).reshape(len(table), -1)
 
-    by_order = np.cumsum(np.square(scores), axis=1)[:, orders - 1, None]
-    lengths = by_order * np.square(labels).sum(0)[:, None]
-    heavy = [gram(tables[1] * lengths[:, i], k) for i, k in enumerate(orders)]
-    powers = (lengths * lengths * lengths * tables[2][:, None]).sum((2, 3))
+    by_order = np.tri(orders[-1])[orders - 1] @ np.square(scores)
+    heavy = [gram(tables[1] * by_order[:, i, None], k) for i, k in enumerate(orders)]
+    powers = (by_order * by_order * by_order * tables[2].sum(1)[:, None]).sum(-1)
     d = orders[-1] * len(labels)
     return Moments(
         gram(tables[0], orders[-1]).reshape(-1, d, d), np.hstack(heavy), powers, leverage
