@@ -15,6 +15,7 @@ from ..inputs.design import read_entries
 from ..inputs.request import Grouping
 from ..inputs.storage import Array, storage_of
 from ..options import Options
+from ..output.floors import near_floor
 from ..wording import join_notes, show
 
 
@@ -85,7 +86,9 @@ def measure_block(
     outcome.add_notes(level_notes)
     value_notes = [join_notes(readers[0].note, note) for note in value_notes]
     outcome.add_notes(np.array(value_notes, object).reshape(strata, columns))
-    found = zip(outcome.fields(options.confidence).values(), types, strict=True)
+    fields = outcome.fields(options.confidence)
+    fields["floor"] = near_floor(fields, outcome.fit["least_pvalue"], options)
+    found = zip(fields.values(), types, strict=True)
     return tuple(each.astype(dtype, copy=False).reshape(shape) for each, dtype in found)
 
 

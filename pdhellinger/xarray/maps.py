@@ -11,6 +11,7 @@ import xarray as xr
 from ..inputs.column import Column
 from ..inputs.request import Grouping, Request
 from ..options import Options
+from ..output import floors
 from ..output.correction import correct
 from ..output.fields import CORRECTED, FIELDS, KEYS, MEDIANS, extra_fields
 from ..wording import join_notes, show
@@ -60,8 +61,9 @@ def result_dataset(request: Request, dims: Dims, options: Options) -> xr.Dataset
 
 
 def _own(options: Options) -> dict[str, Any]:
-    """The fields that belong to each cell alone, and their types."""
-    return {k: dtype for k, dtype in FIELDS.items() if k not in CORRECTED} | extra_fields(options)
+    """The fields that belong to each cell alone, and their types. The last is for a note."""
+    own = {k: dtype for k, dtype in FIELDS.items() if k not in CORRECTED}
+    return own | extra_fields(options) | {"floor": np.float64}
 
 
 def _distinct_names(names: list[str]) -> np.ndarray:
@@ -146,22 +148,34 @@ def _in_whole_series(variable: xr.Variable, dims: Dims) -> xr.Variable:
 
 
 def _add_correction(pairs: Sequence[Maps], options: Options) -> None:
-    pvalues = [pair["pvalue"] for pair in pairs]
-    family = np.concatenate([_one_chunk(each).data.reshape(each.size) for each in pvalues])
-    corrected = xr.apply_ufunc(
-        partial(correct, correction=options.correction, alpha=options.alpha),
-        _one_chunk(xr.Variable("test", family)),
-        input_core_dims=[["test"]],
-        output_core_dims=[["test"], ["test"]],
+    def corrected(pvalues: np.ndarray, near: np.ndarray) -> tuple[np.ndarray, ...]:
+        found = correct(pvalues, options.correction, options.alpha)
+        return *found, floors.too_high(pvalues, near, options)
+
+    def family(name: str) -> xr.Variable:
+        flat = [_one_chunk(pair[name]).data.reshape(pair[name].size) for pair in pairs]
+        return _one_chunk(xr.Variable("test", np.concatenate(flat)))
+
+    flats = xr.apply_ufunc(
+        corrected,
+        family("pvalue"),
+        family("floor"),
+        input_core_dims=[["test"]] * 2,
+        output_core_dims=[["test"]] * 3,
         dask="parallelized",
-        output_dtypes=[np.float64, np.bool_],
+        output_dtypes=[np.float64, np.bool_, np.float64],
     )
-    start = 0
-    for pair, pvalue in zip(pairs, pvalues, strict=True):
-        for name, flat in zip(CORRECTED, corrected, strict=True):
+    start, noted = 0, partial(floors.noted, options=options)
+    for pair in pairs:
+        pvalue = pair["pvalue"]
+        for name, flat in zip((*CORRECTED, "floor"), flats, strict=True):
             data = flat.data[start : start + pvalue.size].reshape(pvalue.shape)
             part = xr.Variable(pvalue.dims, data)
             pair[name] = part if pvalue.chunks is None else part.chunk(pvalue.chunksizes)
+        if floors.has_floor(options):  # else a lazy cell's note need not wait for the whole family
+            pair["note"] = xr.apply_ufunc(
+                noted, pair["note"], pair["floor"], dask="parallelized", output_dtypes=[object]
+            )
         start += pvalue.size
 
 

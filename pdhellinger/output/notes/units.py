@@ -24,6 +24,10 @@ WARNINGS = {
         "too few clusters in {levels}, about {count} allowing for their sizes: the numbers may "
         "not hold"
     ),
+    "could_not_reject": (
+        "the test could not have rejected: with so few {few} the p-value cannot fall much below "
+        "{least:.2g}, and {needs} needs less ({remedy})"
+    ),
     "non_stationary": (
         "the series may be non-stationary (a trend, a step or a random walk), so the interval and "
         "p-value may not hold: plot it, and measure its changes or take out any trend"
