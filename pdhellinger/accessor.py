@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from .display.plots.pair import plot_pair
 from .docstrings import documented
 from .engine import comparisons
+from .engine.joint import held_out_scores
 from .inputs.selector import omissions, role_table
 from .options import OPTIONS, Correction, MethodName, TestName, Ties
 from .overview import Overviews
@@ -40,6 +41,8 @@ class TableAccessor(Overviews[Table]):
         cluster: Any = None,
         serial: Any = None,
         adjust: Any = None,
+        joint: Any = False,
+        bins: int | None = None,
         explain: bool = False,
         nominal: bool = False,
         rng: Any = None,
@@ -100,6 +103,8 @@ class TableAccessor(Overviews[Table]):
         cluster: Any = None,
         serial: Any = None,
         adjust: Any = None,
+        joint: Any = False,
+        bins: int | None = None,
         explain: bool = False,
         nominal: bool = False,
         rng: Any = None,
@@ -174,6 +179,8 @@ class TableAccessor(Overviews[Table]):
         cluster: Any = None,
         serial: Any = None,
         adjust: Any = None,
+        joint: Any = False,
+        bins: int | None = None,
         explain: bool = False,
         nominal: bool = False,
         rng: Any = None,
@@ -232,6 +239,8 @@ class TableAccessor(Overviews[Table]):
         cluster: Any = None,
         serial: Any = None,
         adjust: Any = None,
+        joint: Any = False,
+        bins: int | None = None,
         explain: bool = False,
         nominal: bool = False,
         rng: Any = None,
@@ -305,9 +314,15 @@ class TableAccessor(Overviews[Table]):
                 "Style the Axes that it returns, and filter the frame to draw one stratum."
             )
         source, request, checked = self._request({"continuous": continuous, "by": by, **options})
+        if checked.joint and len(request.continuous) > 1:
+            request, row = held_out_scores(request, checked)
+            return plot_pair(request, row, checked, ax, order)
         if len(request.continuous) > 1:
             names = show_some(column.name for column in request.continuous)
-            raise ValueError(f"plot draws one continuous column, not several ({names}). Pick one.")
+            raise ValueError(
+                f"plot draws one continuous column, not several ({names}). Pick one, or pass "
+                "joint=True."
+            )
         row = self._table(source, request, checked).iloc[0]
         return plot_pair(request, row, checked, ax, order)
 

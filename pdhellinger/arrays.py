@@ -3,15 +3,21 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from .docstrings import documented
 from .engine.comparisons import of_all_levels
+from .engine.joint import measure_jointly
 from .engine.loop import measure_request
 from .engine.outcome import Outcome
-from .inputs.arrays import array_column, array_design
+from .inputs.arrays import array_column, array_design, named_arrays
+from .inputs.column import Column
+from .inputs.content import Content
 from .inputs.request import Grouping, Request
 from .inputs.selector import read_named
 from .options import MethodName, Options, TestName, Ties
 from .stats.paper.settings import KFoldKDE, SplitKDE
+from .wording import show
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,8 @@ class DependenceResult:
         give the same precision.
     kind, lowest, highest, auc, median_lowest, median_highest
         With `explain`, how the levels differ, as described under that option. Otherwise None.
+    drivers : str or None
+        With `joint` and `explain`, the columns behind the result, the most important first.
     """
 
     estimate: float
@@ -54,6 +62,7 @@ class DependenceResult:
     auc: float | None = field(default=None, repr=False)
     median_lowest: Any = field(default=None, repr=False)
     median_highest: Any = field(default=None, repr=False)
+    drivers: str | None = field(default=None, repr=False)
 
     def confidence_interval(self, confidence: float | None = None) -> tuple[float, float]:
         """The interval (low, high) for `estimate`.
@@ -96,6 +105,8 @@ def hellinger_dependence(
     cluster: Any = None,
     serial: Any = None,
     adjust: Any = None,
+    joint: Any = False,
+    bins: int | None = None,
     explain: bool = False,
     nominal: bool = False,
     rng: Any = None,
@@ -137,8 +148,15 @@ def hellinger_dependence(
     True
     """
     options = Options.of(locals())
-    measured, by = array_column(values, "values"), array_column(groups, "groups")
-    values, groups = measured.content.array, by.content.array
+    if options.joint and np.ndim(values) == 2:
+        named = named_arrays(values, "values")
+        measured = [Column(k, Content(array, show(k)), i) for i, (k, array) in enumerate(named)]
+        if not measured:
+            raise ValueError("values has no columns. Pass at least one.")
+    else:
+        measured = [array_column(values, "values")]
+    by = array_column(groups, "groups")
+    values, groups = measured[0].content.array, by.content.array
     if len(values) != len(groups):
         raise ValueError(
             f"values and groups must have the same length, but have {len(values):,} and "
@@ -146,12 +164,14 @@ def hellinger_dependence(
         )
     request = Request(
         [Grouping([by])],
-        [measured],
+        measured,
         design=array_design(locals(), len(values)),
         nominal=options.nominal,
+        bins=options.bins,
     )
     read_named(request)
-    outcome = measure_request(request, of_all_levels(request), options)
+    measure = measure_jointly if options.joint else measure_request
+    outcome = measure(request, of_all_levels(request), options)
     names = ("estimate", "pvalue", "bhattacharyya", "n", "n_levels", "note")
     found = {name: getattr(outcome, name).item() for name in names}
     found |= {name: array.item() for name, array in outcome.extras.items()}

@@ -41,6 +41,8 @@ class Options:
     cluster: Any = None
     serial: Any = None
     adjust: Any = None
+    joint: Any = False  # once checked, True, False, or a tuple that holds the classifier
+    bins: int | None = None
     explain: bool = False
     nominal: bool = False
     rng: Any = None  # once checked, the seed that every pair starts from
@@ -66,6 +68,8 @@ class Options:
         for name in ("explain", "nominal"):
             if not isinstance(getattr(self, name), bool | np.bool_):
                 raise TypeError(f"{name} must be True or False, not {getattr(self, name)!r}.")
+        self.joint = _checked_joint(self.joint)
+        self.bins = None if self.bins is None else _whole_number("bins", self.bins, least=2)
         given = design_keys(arguments)
         for name in DESIGN:
             setattr(self, name, name in given)
@@ -75,6 +79,22 @@ class Options:
         return self
 
     def _check_design(self, given: list[str]) -> None:
+        if self.joint and (self.adjust or self.method != "loo" or self.test != "smooth"):
+            raise ValueError(
+                "joint does not combine with adjust. Name the covariates as within=, with bins= "
+                "for numbers, or measure the columns one at a time."
+                if self.adjust
+                else "joint has its own estimator and test. Leave out method and test, or measure "
+                "the columns one at a time."
+            )
+        if self.classifier is not None and self.weights:
+            from sklearn.utils.validation import has_fit_parameter
+
+            if not has_fit_parameter(self.classifier, "sample_weight"):
+                raise ValueError(
+                    "With weights, the classifier's fit must take sample_weight. Choose one that "
+                    "does, or pass joint=True."
+                )
         given += ["nominal"] * bool(self.nominal)
         if given and (self.method != "loo" or self.test == "normal"):
             raise ValueError(
@@ -91,6 +111,11 @@ class Options:
                 "serial and freq_weights do not combine, since the rows that a count stands for "
                 "would share a time. Pass the counts as weights= instead."
             )
+
+    @property
+    def classifier(self) -> Any:
+        """The user's own model for `joint`, or None."""
+        return self.joint[0] if isinstance(self.joint, tuple) else None
 
     @property
     def by_units(self) -> bool:
@@ -129,13 +154,13 @@ class Options:
         plain = {
             name: getattr(self, name) for name in ("test", "confidence", "correction", "alpha")
         }
-        ties = {"ties": self.ties} if self.ties == "exact" else {}
-        return (
-            {"method": self.steps[0].name}
-            | plain
-            | ties
-            | ({"nominal": True} if self.nominal else {})
-        )
+        used = {
+            "ties": self.ties == "exact" and self.ties,
+            "nominal": bool(self.nominal),
+            "joint": bool(self.joint),
+            "bins": self.bins,
+        }
+        return {"method": self.steps[0].name} | plain | {k: v for k, v in used.items() if v}
 
 
 OPTIONS = tuple(field.name for field in fields(Options))
@@ -191,6 +216,19 @@ def _whole_number(name: str, value: Any, least: int) -> int:
     if int(value) < least:
         raise ValueError(message)
     return int(value)
+
+
+def _checked_joint(joint: Any) -> bool | tuple[Any]:
+    """A classifier is wrapped, since some have a length and so are neither true nor false."""
+    if isinstance(joint, bool | np.bool_):
+        return bool(joint)
+    scores = hasattr(joint, "predict_proba") or hasattr(joint, "decision_function")
+    if isinstance(joint, type) or not (scores and hasattr(joint, "get_params")):
+        raise TypeError(
+            "joint must be True, False or a scikit-learn classifier with predict_proba or "
+            f"decision_function, such as RandomForestClassifier(), not {joint!r}."
+        )
+    return (joint,)
 
 
 def _checked_jobs(n_jobs: Any) -> int | None:

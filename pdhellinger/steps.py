@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 import pandas as pd
 
 from .engine import comparisons
+from .engine.joint import measure_jointly
 from .engine.loop import measure_request
 from .engine.outcome import Outcome
 from .engine.strata import present_levels
@@ -19,7 +20,7 @@ from .wording import show
 
 Table = TypeVar("Table")
 
-_COLUMN_ARGUMENTS = ("categoricals", "continuous", "by", "within")
+_COLUMN_ARGUMENTS = ("categoricals", "continuous", "by", "within", "among")
 
 
 class Steps(Generic[Table]):
@@ -38,7 +39,7 @@ class Steps(Generic[Table]):
         )
         source = self._source(sides | design)
         request = (select_pair if "by" in sides else select)(
-            source, **sides, design=design, nominal=options.nominal
+            source, **sides, design=design, nominal=options.nominal, bins=options.bins
         )
         return source, request, options
 
@@ -88,7 +89,7 @@ class Steps(Generic[Table]):
         chosen: Sequence[comparisons.Comparison],
         options: Options,
     ) -> Outcome:
-        return measure_request(request, chosen, options)
+        return (measure_jointly if options.joint else measure_request)(request, chosen, options)
 
     def _native(self, table: pd.DataFrame) -> Table:
         return table

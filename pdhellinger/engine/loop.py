@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -36,14 +38,18 @@ def measure_request(
 
 
 def with_column_notes(
-    outcome: Outcome, request: Request, comparisons: Sequence[Comparison]
+    outcome: Outcome, request: Request, comparisons: Sequence[Comparison], joint: bool = False
 ) -> Outcome:
-    """Add what there is to know about how each column was read."""
+    """Add what there is to know about how each column was read. A `joint` result has them all."""
     own = np.array([join_notes(each.levels.note, each.hint) for each in request.groupings], object)
     outcome.add_notes(request.within.levels.note if request.within else "")
     outcome.add_notes(own[[comparison.grouping for comparison in comparisons], None])
     outcome.add_notes(join_notes(*(column.reading_note for column in request.design_columns)))
-    outcome.add_notes([join_notes(c.note, c.values().note) for c in request.continuous])
+    read: Any = [join_notes(c.note, c.values().note) for c in request.continuous]
+    if joint:
+        together = [[join_notes(*compress(read, wanted))] for wanted in request.pairs()]
+        read = [together[comparison.grouping] for comparison in comparisons]
+    outcome.add_notes(read)
     return outcome
 
 

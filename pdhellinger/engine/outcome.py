@@ -1,6 +1,6 @@
 """The numbers for a grid of pairs, as arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -37,8 +37,14 @@ class Outcome:
         extras: dict[str, np.ndarray]
         extras = {name: np.full(shape, np.nan, t) for name, t in extra_fields(options).items()}
         if options.explain:
-            extras["kind"][...] = ""
+            extras["drivers" if options.joint else "kind"][...] = ""
         return cls(fit, pvalue, n, n_levels, note, options.steps[0].interval, extras)
+
+    def part(self, comparison: int) -> Self:
+        """One comparison's row, as a view."""
+        own, names = slice(comparison, comparison + 1), ("fit", "pvalue", "n", "n_levels", "note")
+        extras = {name: array[own] for name, array in self.extras.items()}
+        return replace(self, **{name: getattr(self, name)[own] for name in names}, extras=extras)
 
     def fields(self, confidence: float) -> dict[str, np.ndarray]:
         """The fields that belong to each pair alone."""

@@ -1,6 +1,7 @@
 """From an outcome to the tidy table."""
 
 from collections.abc import Hashable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,10 @@ def tidy(
     """
     numbers = np.array([(c.stratum, c.grouping, *c.levels) for c in comparisons], np.intp)
     numbers = numbers.reshape(len(comparisons), 2 + len(level_keys))
-    row, column = np.nonzero(request.pairs()[numbers[:, 1]])
+    pairs, measured = request.pairs(), [each.name for each in request.continuous]
+    row, column = np.nonzero(
+        (pairs.any(1, keepdims=True) if options.joint else pairs)[numbers[:, 1]]
+    )
     if level_keys:
         order = np.lexsort((column, numbers[row, 0]))
         row, column = row[order], column[order]
@@ -56,7 +60,10 @@ def tidy(
             own = labels.levels[k].take(labels.codes[k]) if crossed else as_index(labels)
             data[each.name] = own.take(stratum)
     data[KEYS[0]] = _names([each.name for each in request.groupings], grouping)
-    data[KEYS[1]] = _names([each.name for each in request.continuous], column)
+    if options.joint:
+        together = (list(compress(measured, wanted)) for wanted in pairs)
+        measured = [some[0] if len(some) == 1 else " + ".join(map(str, some)) for some in together]
+    data[KEYS[1]] = _names(measured, grouping if options.joint else column)
     for key, codes in zip(level_keys, levels, strict=True):
         data[key] = as_index(request.groupings[0].levels.labels).take(codes)
 

@@ -15,10 +15,18 @@ BAR_DELAY = 2.0  # seconds of work before an automatic bar appears
 Work = Callable[[range], Iterator[None]]  # it yields after each pair
 
 
-def run(work: Work, items: int, size: int, threads: int, progress: bool | None, pairs: int) -> None:
-    """Call `work` on the items, in blocks of `size`. They hold this many `pairs` in all."""
+def run(
+    work: Work,
+    items: int,
+    size: int,
+    threads: int,
+    progress: bool | None,
+    total: int,
+    unit: str = "pair",
+) -> None:
+    """Call `work` on the items, in blocks of `size`. It yields `total` times, once a `unit`."""
     blocks = [range(start, min(start + size, items)) for start in range(0, items, size)]
-    bar = _Bar(pairs, progress)
+    bar = _Bar(total, progress, unit)
     try:
         if min(threads, len(blocks)) <= 1 or not _run_threads(work, blocks, threads, bar):
             for done, _ in enumerate((None for block in blocks for _ in work(block)), 1):
@@ -64,8 +72,8 @@ def _run_threads(work: Work, blocks: list[range], threads: int, bar: "_Bar") -> 
 class _Bar:
     """A tqdm bar that costs nothing, not even its import, until it is shown."""
 
-    def __init__(self, total: int, progress: bool | None) -> None:
-        self._total, self._automatic = total, progress is None
+    def __init__(self, total: int, progress: bool | None, unit: str) -> None:
+        self._total, self._automatic, self._unit = total, progress is None, unit
         self._due = time.monotonic() + {None: BAR_DELAY, True: 0, False: math.inf}[progress]
         self._bar: Any = None
         self.show(0)
@@ -80,7 +88,7 @@ class _Bar:
                 from tqdm import tqdm
 
                 leave = not self._automatic
-                self._bar = tqdm(total=self._total, initial=done, unit="pair", leave=leave)
+                self._bar = tqdm(total=self._total, initial=done, unit=self._unit, leave=leave)
 
     def close(self) -> None:
         if self._bar is not None:

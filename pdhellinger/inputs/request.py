@@ -5,10 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ..wording import join_notes, show
 from .column import Column
+from .content import Content
 from .levels import Levels, check_level_count, cross
+from .roles import infer_role
+from .values import to_floats
 
 
 @dataclass
@@ -48,6 +52,7 @@ class Request:
     within: Grouping | None = None
     design: dict[str, list[Column]] = field(default_factory=dict)  # by option; serial may have none
     nominal: bool = False  # whether labels may be measured
+    bins: int | None = None  # into how many a grouping of numbers or times is cut
     in_order: bool = False  # the rows are ordered in time, and the call does not allow for that
     left_out: list[str] = field(default_factory=list)
 
@@ -88,3 +93,35 @@ class Request:
         for row, grouping in zip(wanted, self.groupings, strict=True):
             row[[position[c.origin] for c in grouping.columns if c.origin in position]] = False
         return wanted
+
+
+def binned(column: Column, bins: int, repeats: np.ndarray | None = None) -> Column:
+    """The column cut into bins, if it holds numbers or times with more distinct values than that.
+
+    Equal values go to the bin of their middle rank. A bin's label is the range of its values.
+    """
+    content = column.content
+    periods = column.derived and not column.missing_is_level  # a pd.Grouper has cut it already
+    if periods or infer_role(content, codes_are_levels=False).role != "continuous":
+        return column
+    values = content.values()
+    floats = to_floats(values.array)
+    rows = np.flatnonzero(~np.isnan(floats) & (True if repeats is None else repeats > 0))
+    _, first, codes = np.unique(floats[rows], return_index=True, return_inverse=True)
+    if len(first) <= bins:
+        return column
+    counts = np.bincount(codes, None if repeats is None else repeats[rows])
+    middles = np.cumsum(counts) - (counts + 1) / 2
+    places = np.maximum(np.ceil(middles * bins / (counts.sum() - 1)), 1)
+    _, starts, places = np.unique(places, return_index=True, return_inverse=True)
+    ends = np.append(starts[1:], len(first)) - 1
+    low, high = (pd.Index(values.array[rows[first[at]]].tolist()) for at in (starts, ends))
+    try:
+        labels = pd.IntervalIndex.from_arrays(low, high, closed="both")
+    except (TypeError, ValueError):  # pandas has no intervals of periods, for one
+        labels = pd.Index([f"[{a}, {b}]" for a, b in zip(low, high, strict=True)])
+    cut = np.full(len(floats), -1)
+    cut[rows] = places[codes]
+    content = Content(pd.Categorical.from_codes(cut, labels, ordered=True), content.name)
+    note = join_notes(column.note, values.note)
+    return replace(column, content=content, note=note, derived=True, nominal=False)

@@ -13,7 +13,7 @@ from .content import MAX_CODES
 from .design import read_repeats
 from .foreign import objects
 from .identifiers import repeats_units
-from .request import Grouping, Request
+from .request import Grouping, Request, binned
 from .roles import holds_labels, infer_role, role_of
 from .source import Source
 from .text.layout import diagnose, has_odd_names
@@ -30,9 +30,14 @@ def select(
     within: Any = None,
     design: Keys = None,
     nominal: bool = False,
+    bins: int | None = None,
+    among: Any = None,
 ) -> Request:
-    """The named columns, and for a side that is None, the other columns that have its role."""
-    request = Request([], [], nominal=nominal)
+    """The named columns, and for a side that is None, the other columns that have its role.
+
+    With `among`, only those columns are given a role.
+    """
+    request = Request([], [], nominal=nominal, bins=bins)
     if within is not None and (columns := _find_all(source, within, grouping=True)):
         request.within = Grouping(columns, limited=False)
     if categoricals is not None:
@@ -48,6 +53,11 @@ def select(
     sides = {"categorical": categoricals, "continuous": continuous}
     roles = {role for role, keys in sides.items() if keys is None}
     others = read_named(request, source, roles)
+    if among is not None:
+        chosen = {column.origin: column for column in _find_all(source, among, grouping=False)}
+        chosen |= {column.origin: column for column in others if column.origin in chosen}
+        named = request.named
+        others = [column for origin, column in chosen.items() if origin not in named]
     clock = source.clock()
     if request.design.get("serial") == [] and clock and pd.Index(clock.content.array).is_unique:
         request.design["serial"] = [clock]  # the same order, with its gaps
@@ -66,6 +76,7 @@ def select_pair(
     within: Any = None,
     design: Keys = None,
     nominal: bool = False,
+    bins: int | None = None,
 ) -> Request:
     """The named continuous columns against the crossed levels of `by`."""
     if continuous is None or by is None:
@@ -73,7 +84,7 @@ def select_pair(
             "Name both columns, as in measure('income', by='region'), or use matrix() to have "
             "them chosen for you."
         )
-    request = select(source, [source.split(by)], continuous, within, design, nominal)
+    request = select(source, [source.split(by)], continuous, within, design, nominal, bins)
     if not request.continuous:
         raise ValueError("The list of continuous columns is empty. Name at least one.")
     if not request.pairs().any():
@@ -91,11 +102,13 @@ def read_named(
 
     Returns the other columns, which may get `roles`.
     """
-    grouped = [column for grouping in request.labels for column in grouping.columns]
     try:
         others = source.survey(request, roles) if source else []
         for counts in request.design.get("freq_weights", ()) if others else ():
             _count_rows(others, read_repeats(counts.content))
+        for grouping in request.labels:
+            grouping.columns = [_as_grouping(request, column) for column in grouping.columns]
+        grouped = [column for grouping in request.labels for column in grouping.columns]
         many = [column for column in grouped if len(column.levels()) > MAX_CODES]
         for column in request.continuous:
             column.nominal = request.nominal and holds_labels(column.content)
@@ -149,20 +162,30 @@ def _add_inferred(request: Request, column: Column, roles: Set[str]) -> None:
     content = column.content
     role = role_of(column, codes_are_levels="categorical" in roles)
     measured = role.role == "categorical" and request.nominal and "continuous" in roles
-    if role.role in roles or measured:
+    groups = "categorical" in roles and (
+        role.role == "categorical" or (role.role == "continuous" and request.bins is not None)
+    )
+    if role.role in roles or measured or groups:
         column.note = join_notes(column.note, role.note) if role.note else column.note
-        if role.role == "categorical" and role.role in roles:
-            request.groupings.append(Grouping([column]))
+        if groups:
+            request.groupings.append(Grouping([_as_grouping(request, column)]))
         if measured and len(column.levels()) > MAX_CELLS:
             reason = too_many_labels(len(column.levels()))
             request.left_out.append(f"Did not measure {content.name}: it {reason}.")
-        elif measured or role.role == "continuous":
+        elif measured or (role.role == "continuous" and role.role in roles):
             column.nominal = measured
             request.continuous.append(column)
     elif role.wanted_as in roles:
         request.left_out.append(f"Left out {content.name}: it {role.reason}.")
     elif role.note and "continuous" in roles:  # labels that may have been meant as numbers
         request.left_out.append(f"Left out {role.note}.")
+
+
+def _as_grouping(request: Request, column: Column) -> Column:
+    if request.bins is None:
+        return column
+    counts = [read_repeats(each.content) for each in request.design.get("freq_weights", ())]
+    return binned(column, request.bins, *counts)
 
 
 def _count_rows(columns: list[Column], repeats: np.ndarray) -> None:

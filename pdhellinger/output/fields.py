@@ -30,4 +30,5 @@ _EXPLAINED: dict[str, type] = {
 def extra_fields(options: Options) -> dict[str, type]:
     """The fields that these options add, after `note`."""
     precision: dict[str, type] = {"n_eff": np.float64} if options.by_units else {}
-    return precision | (_EXPLAINED if options.explain else {})
+    explained: dict[str, type] = {"drivers": object} if options.joint else _EXPLAINED
+    return precision | (explained if options.explain else {})

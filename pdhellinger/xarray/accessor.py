@@ -41,6 +41,8 @@ class DataArrayAccessor:
         cluster: Any = None,
         serial: Any = None,
         adjust: Any = None,
+        joint: Any = False,
+        bins: int | None = None,
         explain: bool = False,
         nominal: bool = False,
         rng: Any = None,
@@ -117,6 +119,8 @@ class DatasetAccessor:
         cluster: Any = None,
         serial: Any = None,
         adjust: Any = None,
+        joint: Any = False,
+        bins: int | None = None,
         explain: bool = False,
         nominal: bool = False,
         rng: Any = None,
@@ -179,6 +183,8 @@ class DatasetAccessor:
         cluster: Any = None,
         serial: Any = None,
         adjust: Any = None,
+        joint: Any = False,
+        bins: int | None = None,
         explain: bool = False,
         nominal: bool = False,
         rng: Any = None,
@@ -227,6 +233,11 @@ class DatasetAccessor:
 def _maps(data: Any, continuous: Any, arguments: Mapping[str, Any]) -> xr.Dataset:
     """The result of a call with these `arguments`, which are its ``locals()``."""
     options, source = Options.of(arguments), LabelledSource(data, arguments["dim"])
+    if options.joint or options.bins:
+        raise ValueError(
+            "joint and bins are for frames: convert with .to_dataframe(), and name the cells as "
+            "within=. To bin here, pass by={name: xarray.groupers.BinGrouper(...)}."
+        )
     crossed = "by" in arguments
     categoricals = [source.split(arguments["by"])] if crossed else arguments["categoricals"]
     request = select(

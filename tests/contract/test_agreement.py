@@ -133,8 +133,8 @@ ENTRY_POINTS = {
     DatasetAccessor.measure: set(),
     DatasetAccessor.matrix: set(),
     pdhellinger.hellinger_dependence: FAMILY,
-    hellinger_classif: FAMILY | {"confidence", "explain"},
-    hellinger_regression: FAMILY | {"confidence", "explain"},
+    hellinger_classif: FAMILY | {"confidence", "explain", "joint", "bins"},
+    hellinger_regression: FAMILY | {"confidence", "explain", "joint", "bins"},
 }
 
 

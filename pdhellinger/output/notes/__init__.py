@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from ...stats.facts import Fact
-from . import covariates, labels, levels, paper, ties, units
+from . import covariates, joint, labels, levels, paper, ties, units
 
 NAMED_LEVELS = 3
 
-_TOPICS = (covariates, labels, levels, paper, ties, units)
+_TOPICS = (covariates, joint, labels, levels, paper, ties, units)
 _WARNINGS = {kind: text for topic in _TOPICS for kind, text in topic.WARNINGS.items()}
 _SENTENCES = _WARNINGS | {kind: text for topic in _TOPICS for kind, text in topic.REMARKS.items()}
 

@@ -1,0 +1,284 @@
+"""Several columns together: each comparison is measured on a classifier's held-out scores."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, combinations, islice, repeat
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._extras import require
+from ..inputs.arrays import array_column
+from ..inputs.levels import Levels
+from ..inputs.request import Request
+from ..options import Options
+from ..output.notes import worded
+from ..stats.facts import Fact
+from ..stats.joint import inference
+from ..stats.joint.features import FOLDS, Features
+from ..stats.joint.models import CrossFit
+from ..stats.rows import Design
+from ..stats.tuning.joint import LEAST_IMPORTANCE
+from ..wording import join_notes, show, show_some
+from . import workers
+from .comparisons import Comparison
+from .loop import measure, with_column_notes
+from .outcome import Outcome
+from .strata import Stratum, rows_by_level, strata_of
+from .table import tidy
+
+MAX_COLUMNS, MAX_LEVELS, LEAST_ROWS, MAX_DRIVERS = 200, 30, 10, 5
+_MOST_REPEATS = 2_000_000  # rows that freq_weights are written out to
+_STEPS = FOLDS + 3  # of a comparison, for the progress bar
+_AT_ONCE = 1 << 20  # values of single columns
+
+
+def measure_jointly(
+    request: Request,
+    comparisons: Sequence[Comparison],
+    options: Options,
+    scores: np.ndarray | None = None,
+) -> Outcome:
+    """An outcome with one column. For one comparison, `scores` receives each row's score."""
+    require("sklearn.ensemble", extra="sklearn", packages="scikit-learn")
+    from threadpoolctl import threadpool_limits  # which scikit-learn brings
+
+    stratum, _ = strata_of(request, renumber=False)
+    members = [np.flatnonzero(wanted) for wanted in request.pairs()]
+    for each in comparisons:
+        usable, _ = stratum(each.stratum).usable(each, None, options.min_group_size)
+        name = request.groupings[each.grouping].name
+        _check_size(len(members[each.grouping]), len(usable.codes), name)
+    outcome = Outcome.empty((len(comparisons), 1), options)
+
+    def work(block: range) -> Iterator[None]:
+        for i in block:
+            each, result = comparisons[i], outcome.part(i)
+            joint = _Joint(request, stratum(each.stratum), members[each.grouping], options, result)
+            yield from islice(chain(joint.steps(each, scores), repeat(None)), _STEPS)
+
+    with threadpool_limits(options.n_jobs or 1, "openmp"):
+        workers.run(work, len(comparisons), 1, 1, options.progress, _STEPS * outcome.n.size, "step")
+    return with_column_notes(outcome, request, comparisons, joint=True)
+
+
+def held_out_scores(request: Request, options: Options) -> tuple[Request, pd.Series]:
+    """For a plot: the request with the score in place of its columns, and the result's row."""
+    scores, chosen = np.full(len(request.groupings[0].levels.codes), np.nan), [Comparison(0, 0)]
+    table = tidy(request, chosen, (), measure_jointly(request, chosen, options, scores), options)
+    return replace(request, continuous=[array_column(scores, "held-out score")]), table.iloc[0]
+
+
+def _check_size(columns: int, levels: int, name: Any) -> None:
+    if columns > MAX_COLUMNS:
+        raise ValueError(
+            f"joint takes at most {MAX_COLUMNS} columns, not {columns:,}. Choose some, or reduce "
+            "them to their principal components first."
+        )
+    if columns > 1 and levels > MAX_LEVELS:
+        raise ValueError(
+            f"joint takes at most {MAX_LEVELS} levels, and {show(name)} has {levels:,}. Merge "
+            "levels, cut numbers with bins=, or use one_vs_rest or pairwise with a reference."
+        )
+
+
+class _Joint:
+    """The work on one comparison, which fills in `result`."""
+
+    def __init__(
+        self,
+        request: Request,
+        stratum: Stratum,
+        members: np.ndarray,
+        options: Options,
+        result: Outcome,
+    ) -> None:
+        self._request, self._stratum, self._members = request, stratum, members
+        self._options = replace(options, joint=False, explain=False, progress=False)
+        self._classifier, self._result = options.classifier, result
+        self._nominal = [request.continuous[k].nominal for k in members]
+        self._names = [request.continuous[k].name for k in members]
+
+    def steps(self, comparison: Comparison, kept: np.ndarray | None) -> Iterator[None]:
+        """Do the work, and yield after each long step."""
+        if len(self._members) == 1:
+            self._alone(comparison)
+        if len(self._members) < 2 or not self._find_rows(comparison):
+            return
+        design = self._stratum.design.take(self._rows)._replace(repeats=None)
+        features = Features(map(self._column, self._members), self._nominal, self._levels, design)
+        self._design = features.design
+        if features.copies > len(self._rows) / 50:  # fewer change nothing that shows
+            self._note("joint_copies", count=features.copies)
+        singles, pvalues, used = self._singles()
+        features.choose(used)
+        yield
+        fitted = CrossFit(features, self._classifier) if len(features.source) else None
+        scores = np.zeros((len(self._rows), len(self._labels)), np.float32)
+        if fitted:
+            for _ in range(FOLDS):
+                if not fitted.fit_next():
+                    return self._note("joint_too_few", least=LEAST_ROWS)
+                yield
+            scores[features.order] = fitted.scores()[:, features.level_codes]
+        yield
+        if not self._review(scores, kept, used.all()):
+            return
+        pairs, held_out = self._pairs(scores)
+        fit = inference.pooled_fit(pairs, len(self._labels))
+        of_model, confidence = fit["bhattacharyya"].item(), self._options.confidence
+        inference.raise_to_best(fit, singles, pvalues, confidence)
+        means, models = (inference.means_test(features), len(fitted.blend)) if fitted else (1, 2)
+        pvalue = inference.combined_pvalue(means, pvalues, held_out, models)
+        self._result.fit[...], self._result.pvalue[...] = fit, pvalue
+        if pvalue >= 1 - confidence:
+            return
+        self._note_gaps(features.gaps)
+        if of_model >= 1 and fit["bhattacharyya"] >= 1:
+            self._note("unresolved")
+        elif fitted and fit["bhattacharyya"] == of_model and fitted.still_rising():
+            self._note("joint_rising")
+        if "drivers" in self._result.extras:
+            self._name_drivers(fitted, 1 - singles["bhattacharyya"], pvalues)
+
+    def _alone(self, comparison: Comparison) -> None:
+        """One column needs no model."""
+        stratum, result, (k,) = self._stratum, self._result, self._members
+        nominal = [column.nominal for column in self._request.continuous]
+        settings = stratum.n_rows, self._options, self._request.in_order
+        own = measure(lambda _: stratum, [comparison], nominal, *settings)
+        for name in ("fit", "pvalue", "n", "n_levels", "note"):
+            getattr(result, name)[...] = getattr(own, name)[0, k]
+        for name, array in own.extras.items():
+            result.extras[name][...] = array[0, k]
+        if "drivers" in result.extras and own.pvalue[0, k] < 1 - self._options.confidence:
+            result.extras["drivers"][...] = str(self._names[0])
+
+    def _find_rows(self, comparison: Comparison) -> bool:
+        """Find the rows, each as often as it counts, and their levels. False if too few."""
+        stratum = self._stratum
+        usable, labels = stratum.usable(comparison, None, self._options.min_group_size)
+        self._result.n[...], self._result.n_levels[...] = usable.n, len(usable.codes)
+        self._result.add_notes(join_notes(*(worded(fact, labels) for fact in usable.notes)))
+        if not usable.computable:
+            return False
+        grouping, chosen = stratum.groupings[comparison.grouping], comparison.levels
+        codes = grouping.codes
+        if chosen:
+            other = codes == chosen[1] if len(chosen) == 2 else codes >= 0
+            codes = np.select([codes == chosen[0], other], [0, 1], -1)
+        codes = usable.renumbered(codes, max(len(grouping), 2))
+        rows = np.flatnonzero(codes >= 0)
+        if stratum.design.repeats is not None:
+            repeats, most = stratum.design.repeats[rows], max(_MOST_REPEATS, len(rows))
+            if usable.n > most:  # every level keeps its share of `most`, or else all of its rows
+                chances = most / len(usable.codes) / np.bincount(codes[rows], repeats)
+                repeats = np.random.default_rng(0).binomial(
+                    repeats, chances.clip(0, 1)[codes[rows]]
+                )
+                self._note("joint_thinned", count=repeats.sum())
+            rows = rows.repeat(repeats)
+        self._rows, self._levels = rows, codes[rows].astype(np.intp)
+        self._labels = [labels[code] for code in usable.codes.tolist()]
+        if few := np.sort(np.bincount(self._levels))[-2] < LEAST_ROWS:
+            self._note("joint_too_few", least=LEAST_ROWS)
+        return not few
+
+    def _column(self, k: int) -> np.ndarray:
+        return self._stratum.columns[k : k + 1][0][self._rows]
+
+    def _measure(
+        self,
+        arrays: Sequence[np.ndarray],
+        nominal: Sequence[bool] = (False,),
+        ties: Any = "exact",
+        levels: Levels | None = None,
+        design: Design | None = None,
+        in_order: bool = False,
+    ) -> Outcome:
+        """Measure each array as any column is measured, by default on all rows and levels."""
+        stratum = Stratum(arrays, [levels or Levels(self._levels, self._labels)])
+        stratum.design = design or self._design
+        clustered = stratum.design.clusters is not None
+        options = replace(self._options, ties=ties, cluster=clustered, min_group_size=2)
+        settings = nominal, stratum.n_rows, options, in_order
+        return measure(lambda _: stratum, [Comparison(0, 0)], *settings)
+
+    def _singles(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each column's own fit and p-value, and whether the model may use it.
+
+        A missing value counts as the lowest, so that these are measured on all rows too.
+        """
+        parts, step = [], max(_AT_ONCE // len(self._rows), 1)
+        for start in range(0, len(self._members), step):
+            nominal, some = (each[start : start + step] for each in (self._nominal, self._members))
+            arrays = [np.fmax(self._column(k), -np.inf) for k in some]
+            own = exact = self._measure(arrays, nominal, self._options.ties)
+            if self._options.ties == "auto" and any(own.note[0]):
+                exact = self._measure(arrays, nominal)
+            # A model would tell levels apart by the rounding that `ties` looks past.
+            parts.append((own.fit[0], own.pvalue[0], ~(exact.estimate > own.estimate + 0.05)[0]))
+        fits, pvalues, used = map(np.concatenate, zip(*parts, strict=True))
+        if not used.all():
+            self._note("joint_ties", names=show_some(self._names[k] for k in np.flatnonzero(~used)))
+        return fits, pvalues, used
+
+    def _review(self, scores: np.ndarray, kept: np.ndarray | None, complete: bool) -> bool:
+        """Take the notes and n_eff from one score for all levels. False if it has no estimate.
+
+        Unless the model's columns are `complete`, a constant score does not mean constant values.
+        """
+        means = np.array([scores[self._levels == j].mean(0) for j in range(len(self._labels))])
+        means = means - means.mean(0)
+        axis = np.linalg.svd(means - means.mean(1, keepdims=True))[2][0]
+        score = scores @ axis * np.copysign(2**0.5, axis[-1] - axis[0])  # of two, their log odds
+        if kept is not None:
+            rows = self._stratum.rows
+            kept[self._rows if rows is None else rows[self._rows]] = score
+        found = self._measure([score], in_order=self._request.in_order)
+        others = [worded(Fact("unresolved")), "" if complete else worded(Fact("constant"))]
+        self._result.add_notes(
+            join_notes(*(n for n in found.note.item().split("; ") if n not in others))
+        )
+        if "n_eff" in self._result.extras:
+            self._result.extras["n_eff"][...] = found.extras["n_eff"]
+        return not np.isnan(found.pvalue)
+
+    def _pairs(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The fit and the p-value of each two levels, on the difference of their scores."""
+        fits, pvalues = [], []
+        by_level = rows_by_level(self._levels, len(self._labels))
+        for a, b in combinations(range(len(by_level)), 2):
+            rows = np.sort(np.append(by_level[a], by_level[b]))
+            odds, design = scores[rows, b] - scores[rows, a], self._design.take(rows)
+            sides = (self._levels[rows] == b).astype(np.int8)
+            found = self._measure([odds], levels=Levels(sides, (a, b)), design=design)
+            weights = np.ones(len(rows)) if design.weights is None else design.weights
+            means = np.bincount(sides, weights * np.tanh(odds / 2)) / np.bincount(sides, weights)
+            if means[1] <= means[0] or np.isnan(found.pvalue):  # no better than a guess
+                found.bhattacharyya[...], found.pvalue[...] = np.fmax(found.bhattacharyya, 1), 1
+            fits.append(found.fit[0])
+            pvalues.append(found.pvalue[0])
+        return np.concatenate(fits), np.concatenate(pvalues)
+
+    def _note_gaps(self, gaps: np.ndarray) -> None:
+        """Say if the pattern of missing values has half of the result's V²."""
+        _, codes, counts = np.unique(gaps, return_inverse=True, return_counts=True)
+        rare = counts < max(np.sort(counts)[-100:][0] + (len(counts) > 100), LEAST_ROWS)
+        if len(counts) > 1:
+            own = self._measure([np.where(rare[codes], -1.0, codes)], [True])
+            if own.pvalue < 0.05 and 2 * own.estimate**2 > self._result.estimate**2:
+                self._note("joint_missing", estimate=own.estimate.item())
+
+    def _name_drivers(self, fitted: CrossFit | None, own: np.ndarray, pvalues: np.ndarray) -> None:
+        """A column is as important as what it adds to the others, or as its `own` V² if more."""
+        clear = pvalues < (1 - self._options.confidence) / len(own)
+        found = np.maximum(np.where(clear, own, 0), fitted.importances(len(own)) if fitted else 0)
+        found = found if found.any() else np.where(pvalues < 1 - self._options.confidence, own, 0)
+        first = np.argsort(-found, kind="stable")[:MAX_DRIVERS]
+        first = first[found[first] > max(LEAST_IMPORTANCE * found.max(), 0)]
+        self._result.extras["drivers"][...] = ", ".join(str(self._names[k]) for k in first)
+
+    def _note(self, kind: str, **values: Any) -> None:
+        self._result.add_notes(worded(Fact(kind, **values)))
