@@ -4,7 +4,8 @@ Each study crosses a way of recording values, levels, a sampling design, missing
 effect and a kind of comparison (`studies_factors`), and has an exact V (`studies_truth`). A result
 is *wrong* if its 95% interval misses V, or it rejects a true null at 0.05, and its note holds no
 warning. A study is wrong if it raises, or if over 12% of its results are wrong in a first run and
-again in a longer one on new samples.
+again in a longer one on new samples. `joint` gives a lower bound, so there only the lower limit
+can miss.
 """
 
 import argparse
@@ -23,7 +24,7 @@ from pdhellinger.output.notes import is_warning
 
 from ..runner import Verdicts, parallel_map, print_table
 from .studies_factors import CLUSTERS, SERIES, Study, draw_study
-from .studies_samples import Sample, draw_sample
+from .studies_samples import NOISE, Sample, draw_sample
 from .studies_truth import Groups, Truth
 
 SEED, COUNT = 1, 500
@@ -55,7 +56,8 @@ def measure(study: Study, sample: Sample) -> pd.DataFrame:
     options = sample.options | {"correction": None, "n_jobs": 1, "progress": False}
     if study.comparison == "pairwise" and study.n_levels > 5:
         options["reference"] = 0
-    return getattr(sample.frame.hdep, study.comparison)(sample.outcomes, "level", **options)
+    columns = sample.outcomes + NOISE * (study.option == "joint")
+    return getattr(sample.frame.hdep, study.comparison)(columns, "level", **options)
 
 
 def _compared(study: Study, sample: Sample, table: pd.DataFrame) -> list[Groups]:
@@ -67,14 +69,14 @@ def _compared(study: Study, sample: Sample, table: pd.DataFrame) -> list[Groups]
         return [((int(a),), tuple(b for b in everyone if b != a)) for a in table.level]
     found = [tuple((level,) for level in everyone)] * len(table)
     for i in np.flatnonzero((table.n_levels < study.n_levels) & table.estimate.notna()):
-        others = set(sample.outcomes) - {table.continuous[i]}
+        others = set(sample.outcomes) - set(table.continuous[i].split(" + "))
         used = sample.frame.drop(columns=list(others)).replace("", None).dropna()
         sizes = used.level.value_counts().sort_index()
         found[i] = tuple((int(level),) for level in sizes.index[sizes >= _MIN_GROUP_SIZE])
     return found
 
 
-def judge(results: pd.DataFrame) -> pd.DataFrame:
+def judge(results: pd.DataFrame, lower_bound: bool) -> pd.DataFrame:
     """Add `missed`, `rejected`, `warning` and `wrong` to results that have their `truth`."""
     warnings = {
         note: next((part for part in note.split("; ") if part and is_warning(part)), "")
@@ -82,7 +84,9 @@ def judge(results: pd.DataFrame) -> pd.DataFrame:
     }
     warning = results.note.map(warnings)
     slack = 1e-6  # the truth is rounded
-    missed = (results.ci_low > results.truth + slack) | (results.ci_high < results.truth - slack)
+    missed = results.ci_low > results.truth + slack
+    if not lower_bound:
+        missed |= results.ci_high < results.truth - slack
     rejected = (results.truth == 0) & (results.pvalue <= 0.05)
     wrong = (missed | rejected | results.estimate.isna()) & (warning == "")
     return results.assign(missed=missed, rejected=rejected, warning=warning, wrong=wrong)
@@ -91,13 +95,16 @@ def judge(results: pd.DataFrame) -> pd.DataFrame:
 def run(study: Study, truth: Truth, samples: int, each: int, rng: Any) -> pd.DataFrame:
     """Judged results of so many samples, with about `each` results or more from each."""
     outcomes = each if study.comparison == "measure" else max(1, round(each / study.n_levels))
+    if study.option == "joint":  # a call measures one outcome, and is slow
+        samples, outcomes = max(samples, 20 // study.n_levels * 2), 1
     tables, truths = [], []
     for _ in range(samples):
         sample = draw_sample(study, outcomes, rng)
         tables.append(measure(study, sample))
         truths += map(truth, _compared(study, sample, tables[-1]))
     columns = ["estimate", "ci_low", "ci_high", "pvalue", "note"]
-    return judge(pd.concat(tables, ignore_index=True)[columns].assign(truth=truths))
+    results = pd.concat(tables, ignore_index=True)[columns].assign(truth=truths)
+    return judge(results, lower_bound=study.option == "joint")
 
 
 def _second_run(study: Study, truth: Truth) -> pd.DataFrame:
@@ -178,6 +185,8 @@ def _by_factor(findings: Sequence[Finding]) -> None:
         "serial": lambda s: s.dependence in SERIES,
         "adjust": lambda s: s.n_covariates,
         "nominal": lambda s: s.recording == "labels",
+        "bins": lambda s: s.option == "bins",
+        "joint, lower limit only": lambda s: s.option == "joint",
         "one level stored differently": lambda s: s.storage not in ("none", "text"),
         "many small levels": lambda s: s.levels == "many small",
     }

@@ -43,6 +43,7 @@ class Study:
     effect: str
     pattern: str
     strength: float  # about the V that the latent value has
+    option: str  # "joint" adds two columns of noise, and "bins" gives the levels as a number
 
     def __str__(self) -> str:
         shown = ((field.name, getattr(self, field.name)) for field in fields(self)[1:])
@@ -211,6 +212,10 @@ def draw_study(seed: int, number: int, fixed: Mapping[str, Any] | None = None) -
     effect = pick("effect", {"none": 4, "shift": 3, "spread": 1.5, "both": 1.5})
     pick("pattern", ["graded", "two kinds"], "none", effect != "none" and j > 2)
     pick("strength", [0.05, 0.1, 0.2, 0.35, 0.5, 0.8], 0, effect != "none")
+    plain = not adjusted and chosen["missing"] in ("none", "values")
+    together = plain * (rows <= 3000) * {2: 1.5, 5: 0.3}.get(j, 0)
+    cut = plain and even and dependence != "matched sets" and chosen["comparison"] == "measure"
+    pick("option", {"none": 20, "joint": together, "bins": 3 * cut})
     if unknown := set(fixed or ()) - set(chosen):
         raise ValueError(f"Unknown factor {unknown.pop()!r}. Choose from {', '.join(chosen)}.")
     return Study((seed, number), **chosen)

@@ -8,6 +8,7 @@ from scipy import signal, special
 
 from .studies_factors import CLUSTERS, SERIES, Study
 
+NOISE = ["noise 1", "noise 2"]  # with `joint`, measured together with the outcome
 _DESIGN_CORRELATION = 0.5  # of the latent value with the variable that the sampling is tilted by
 _SAS_ZERO = 2.0**-260  # what pandas.read_sas makes of 0 in a transport file
 
@@ -67,6 +68,8 @@ def draw_sample(study: Study, n_outcomes: int, rng: np.random.Generator) -> Samp
         level = np.arange(n) % study.n_levels
     else:
         ranks = np.arange(n) / n if study.dependence == "eras" else special.ndtr(units.design(1))
+        if study.option == "bins":  # the levels are then the sample's own quantiles
+            ranks = (ranks.ravel().argsort().argsort() + 0.5) / n
         level = (ranks > study.propensities(index).cumsum(0)[:-1]).sum(0)
 
     design: dict[str, Any] = {}
@@ -100,6 +103,10 @@ def draw_sample(study: Study, n_outcomes: int, rng: np.random.Generator) -> Samp
 
     outcomes = {f"y{i}": _stored(study, each) for i, each in enumerate(values)}
     frame = pd.DataFrame(outcomes | design | {"level": level})
+    if study.option == "bins":
+        frame["level"], options["bins"] = level + rng.random(n), study.n_levels
+    elif study.option == "joint":
+        frame[NOISE], options["joint"] = units.normal(len(NOISE), study.correlation).T, True
     if study.missing == "labels and design":
         for name in ["level", *design][:3]:
             frame[name] = frame[name].mask(rng.random(n) < 0.04)

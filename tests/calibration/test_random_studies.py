@@ -12,7 +12,8 @@ from benchmarks.calibration.studies_samples import draw_sample
 from benchmarks.calibration.studies_truth import Truth
 
 DRAWN = (draw_study(studies.SEED, number) for number in range(studies.COUNT))
-CHEAP = [study for study in DRAWN if study.rows <= 300 and study.n_levels <= 5][:36]
+CHEAP = [study for study in DRAWN if study.rows <= 300 and study.n_levels <= 5]
+CHEAP = [study for study in CHEAP if study.option != "joint"][:36]
 KNOWN_WRONG = dict.fromkeys([16, 43, 75], "floating-point error") | {72: "two covariates interact"}
 
 
@@ -26,6 +27,7 @@ def test_a_random_study_is_right(request, study):
 
 PLAIN = {"rows": 1000, "levels": "two even", "dependence": "none", "tilt": 0, "covariates": "none"}
 PLAIN |= {"recording": "continuous", "storage": "none", "missing": "none", "effect": "none"}
+PLAIN |= {"option": "none"}
 
 
 @pytest.mark.parametrize(

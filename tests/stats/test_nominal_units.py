@@ -50,25 +50,6 @@ def test_weights_undo_oversampling():
     assert found.estimate == 0 and found.pvalue > 0.5
 
 
-@pytest.mark.parametrize(
-    "options",
-    [
-        {"weights": "w"},
-        {"cluster": "site"},
-        {"serial": True},
-        {"adjust": "age", "weights": "w"},
-        {"cluster": "site", "test": "permutation", "n_resamples": 199, "rng": 0},
-    ],
-    ids="+".join,
-)
-def test_the_order_of_the_labels_plays_no_part(df, options):
-    order = np.random.default_rng(1).permutation(df.y.cat.categories)
-    other = df.assign(y=pd.Categorical(order[df.y.cat.codes]))
-    np.testing.assert_array_equal(numbers(other, **options), numbers(df, **options))
-    other = other if "serial" in options else other[::-1]
-    np.testing.assert_allclose(numbers(other.assign(x=-other.x), **options), numbers(df, **options))
-
-
 def test_the_pvalue_is_close_to_that_of_actual_signs(df):
     found = measured(df, cluster="site").pvalue
     flipped = measured(df, cluster="site", test="permutation", rng=0).pvalue

@@ -1,4 +1,7 @@
-"""The paper's five properties and twelve examples, on estimates."""
+"""The paper's five properties and twelve examples, on estimates.
+
+tests/contract/test_invariances.py checks properties D and E, under every option.
+"""
 
 import numpy as np
 import pandas as pd
@@ -68,11 +71,10 @@ def test_a_level_that_lies_apart_counts_in_full():
     assert hellinger_dependence(values, groups).bhattacharyya == pytest.approx(1 / 3, abs=0.02)
 
 
-@pytest.mark.parametrize("method", ["loo", KFoldKDE(transform="rank")])
 @settings(max_examples=30)
 @given(samples())
-def test_d_unchanged_by_increasing_transforms(method, sample):
-    values, groups, _ = sample
+def test_d_the_papers_method_on_ranks_is_unchanged_by_increasing_transforms(sample):
+    (values, groups, _), method = sample, KFoldKDE(transform="rank")
     expected = numbers(values, groups, method=method)
     for transformed in (np.exp(values / 10), 3 * values - 7, np.arcsinh(values)):
         assert numbers(transformed, groups, method=method) == expected
@@ -85,18 +87,6 @@ def test_d_unchanged_by_a_change_of_sign(n, floor):
     groups = np.arange(n) % 3
     values = np.random.default_rng(n).normal(groups / n**0.25).clip(floor)
     assert numbers(-values, groups) == pytest.approx(numbers(values, groups), rel=1e-6)
-
-
-@pytest.mark.parametrize(
-    "options",
-    [{}, {"method": "split", "test": "normal"}, {"test": "permutation", "n_resamples": 49}],
-)
-@settings(max_examples=30)
-@given(samples())
-def test_e_unchanged_by_labels_and_row_order(options, sample):
-    values, groups, rng = sample
-    labels, rows = rng.permutation(list("abcde"))[groups], rng.permutation(len(values))
-    assert numbers(values[rows], labels[rows], **options) == numbers(values, groups, **options)
 
 
 def from_scenario(scenario):

@@ -1,10 +1,20 @@
 """docs/method-units.md for weights and clusters: slow, obvious, unit by unit and row by row."""
 
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 from default_oracle import BINS, bin_of
 from scipy import integrate, special, stats
+
+
+class Rung(NamedTuple):
+    b: float
+    by_level: np.ndarray  # each level's total overlap with the others
+    single: float  # the part of b from windows with one effective row
+    loss: float  # without its penalty
+    windows: float  # K
+    n: np.ndarray  # each level's effective rows
 
 
 class Oracle:
@@ -62,7 +72,7 @@ class Oracle:
         return self.spectrum @ share / wanted * max(total @ self.contrast / total.sum(), parted)
 
     def rung(self, bins):
-        """B (U5), the loss without its penalty, K, and the effective rows."""
+        """U5."""
         place = bin_of(self.t, bins)
         near = np.abs(place[:, None] - place) <= 2  # each row's window
         pooled = near @ self.w
@@ -76,36 +86,114 @@ class Oracle:
         single = np.maximum(2 - counts, 0)
         roots = np.sqrt(mass / self.m[:, None]) * lift(counts) * (1 + single / 3) / lift(n)[:, None]
         ratio = [null_ratio(round(each), pooled / self.w.sum()) for each in n]
-        total = singles = null = loss = 0
+        overlap = np.zeros((self.j, self.j))
+        singles = null = loss = 0
         for a, own in enumerate(self.levels):
             left = mass[a, own] * (1 - (1 - self.p[a]) / counts[a, own])
             loss -= self.w[own] @ np.log(left / pooled[own] / self.p[a])
             for b in set(range(self.j)) - {a}:
                 terms = self.w[own] / mass[a, own] * roots[a, own] * roots[b, own]
-                total += terms.sum()
+                overlap[a, b] = terms.sum()
                 singles += terms @ (single[a, own] + single[b, own])
                 null += np.average(ratio[a] * ratio[b], weights=self.w)
-        return (
-            total / max(null, self.j * (self.j - 1) * (1 - singles / (2 * total))),
-            loss,
-            windows,
-            n,
-        )
+        pairs, total = self.j * (self.j - 1), overlap.sum()
+        null = max(null, pairs * (1 - singles / (2 * total)))
+        by_level = (overlap + overlap.T).sum(1) / 2 * pairs / null
+        return Rung(total / null, by_level, singles / null, loss, windows, n)
 
-    def bhattacharyya(self):
+    def rungs(self):
+        """Each figure of `Rung` by rung, the rungs' weights, and their centre."""
         rungs = []
         for bins in BINS:
-            *found, n = self.rung(bins)
-            most = min(min(2.3 * x, max(x, 227)) for x in (n.sum(), round(self.m.sum())))
+            rung = self.rung(bins)
+            most = min(min(2.3 * x, max(x, 227)) for x in (rung.n.sum(), round(self.m.sum())))
             if bins > most and len(rungs) >= 3:
                 break
-            rungs.append((*found, np.mean(self.m / n)))
-        b, loss, windows, phi = np.transpose(rungs)
-        loss = (loss + phi * (self.j - 1) * (windows - 1) / 2) / phi[0] + (self.j - 1) / 2
-        k = np.arange(len(b))
+            rungs.append(rung)
+        each = Rung(*map(np.array, zip(*rungs, strict=True)))
+        phi = (self.m / each.n).mean(1)
+        loss = (each.loss + phi * (self.j - 1) * (each.windows - 1) / 2) / phi[0] + (self.j - 1) / 2
+        k = np.arange(len(rungs))
         evidence = max(-loss.min(), 0) / (self.j - 1)
         centre = min(special.softmax(-loss) @ k + 0.5 + np.log1p(evidence / 2) / 4, k[-1])
-        return np.average(b, weights=np.maximum(1 - ((k - centre) / 4) ** 2, 0) ** 2)
+        weights = np.maximum(1 - ((k - centre) / 4) ** 2, 0) ** 2
+        return each, weights / weights.sum(), centre
+
+    def bhattacharyya(self):
+        each, weights, _ = self.rungs()
+        return weights @ each.b
+
+    def influence(self, bins):
+        """λ (U6)."""
+        place = bin_of(self.t, bins)
+        near = np.abs(place[:, None] - place) <= 2
+        mass = np.array([near @ (self.w * own) for own in self.levels])
+        roots = np.sqrt(mass / self.m[:, None])
+        psi = (roots.sum(0) - roots) / np.sqrt((mass + 0.5) / self.m[:, None])
+        by_unit = sum(map(self.errors, psi, self.levels))
+        independent = np.array([*map(self.white, psi, self.levels)]) / (1 - 1 / self.sizes)
+        return (by_unit**2).sum() / independent.sum()
+
+    def tilt(self):
+        """τ_j (U7): the weight of a row where the error arises, over its mean."""
+        apart = (np.arange(-14, 15)[:, None] - bin_of(self.t, 29)) / 29 / 0.04  # bins by rows
+        far = (1 + apart**2) ** -2
+        grid = np.subtract.outer(np.arange(29), np.arange(29)) / 29 / 0.04
+        near = np.exp(-(apart**2) / 2)
+        near /= np.exp(-(grid**2) / 2).sum(0)[bin_of(self.t, 29).astype(int) + 14]
+        roots = np.sqrt([near @ (self.w * own) for own in self.levels] / self.m[:, None])
+        found = []
+        for own, root, m in zip(self.levels, roots, self.m, strict=True):
+            others = roots.sum(0) - root
+            error = (others - root * (others @ root)) ** 2
+            row_weight = far @ (self.q * own) / (far @ (self.w * own))
+            found.append(np.average(row_weight, weights=error) * m / self.q[own].sum())
+        return np.array(found)
+
+    def inverse_df(self):
+        """δ (U7)."""
+        masses = np.array(
+            [[self.w[unit & own].sum() for own in self.levels] for unit in self.units]
+        )
+        each, all_ = self.m**2 / (masses**2).sum(0), self.m.sum() ** 2 / (masses.sum(1) ** 2).sum()
+        by_level = (1 / (each - 1) - 1 / (self.sizes - 1)).sum() / self.j**2
+        return max(by_level, 1 / (all_ - 1) - 1 / (self.sizes.sum() - 1), 0)
+
+    def interval(self, confidence):
+        """The interval for V if the test rejects: (8) to (14) and (U7), by trying every D."""
+        each, weights, centre = self.rungs()
+        j, pairs, n = self.j, self.j * (self.j - 1) / 2, 1 / (weights @ (1 / each.n))
+        b, by_level, single, windows = (
+            weights @ x for x in (each.b, each.by_level, each.single, each.windows)
+        )
+        d, falls = np.clip(1 - b, 0, 1), -np.diff(each.b)
+        step = weights @ np.r_[falls[0], falls]  # the widest rung takes the step of the next
+        s1, s2 = (1 / n).sum(), (1 / n**2).sum()
+        noise = max(windows - 1, 1) * (s1**2 + j * (j - 2) * s2) / (24 * pairs**2)
+        slope = null_slope = s1 / (4 * pairs)
+        if j > 2:
+            spread = np.maximum(j - 1 + by_level.sum() - 2 * by_level - by_level**2, 0)
+            pull = 2 * noise**0.5
+            slope = ((spread / n).sum() / (4 * pairs**2) + null_slope * pull) / (d * (2 - d) + pull)
+
+        delta, tilt, spanning = self.inverse_df(), self.tilt(), max(1 - self.contrast[0], 0)
+        effect = np.interp(centre - 2, [1, 4, 7], [self.influence(bins) for bins in (11, 29, 81)])
+        effect += 2.5 * delta**0.5 * spanning * min(j - 1, 4) * d * (2 - d)
+        slope *= 1.05 * effect * (tilt * np.maximum(tilt, 1) / self.sizes).sum() / s1
+        spectrum = self.spectrum.mean(0) * np.maximum(self.contrast, 0.02)
+        resolved = np.clip(max(windows - 1, 1) - np.arange(32), 0, 1)
+        first, second = (np.average(spectrum**power, weights=resolved) for power in (1, 2))
+        rest = noise * second / first**2 + null_slope * 0.75 * single
+        below = rest + (0.75 * single * d) ** 2 / 3
+        above = rest + 2 * max(step, 0) ** 2
+        above += (spanning * ((windows - 1) * s1 / j / 8 + d / windows**2)) ** 2
+
+        grid = np.linspace(0, 1, 200_001) ** 2
+        variance = (slope * grid * (2 - grid) + np.where(grid < d, below, above)) * (
+            1 + 2.4 * delta
+        )
+        inside = grid[(d - grid) ** 2 <= stats.chi2.ppf(confidence, 1) * variance]
+        return np.sqrt(inside[[0, -1]])
 
     def pvalue(self):
         x = (np.transpose(self.levels) - self.p) / np.sqrt(self.p)
