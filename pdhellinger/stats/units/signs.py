@@ -94,7 +94,7 @@ def tabled_moments(
 
     lengths = np.square(labels).sum(0)
     products = labels[:, None] * labels
-    tables = [table * lengths[:, None] ** i for i, table in enumerate(tables)]
+    tables = [table * lengths[:, None] ** i for i, table in zip((0, 1, 3), tables, strict=True)]
     if len(labels) == 1:  # two levels have one contrast, and so need one table
         tables = [products[0] @ tables[0], products[0] @ tables[1], tables[2]]
         products = np.ones((1, 1, 1))
