@@ -149,6 +149,13 @@ def measure(settings: Mapping[str, Any], subject: str = "") -> str:
     return f"{name} ({', '.join(details)})" if details else name
 
 
+def v_explained(settings: Mapping[str, Any]) -> str:
+    """The sentence that introduces V, naming its estimator and test unless they are the usual."""
+    usual = {"method": "loo", "test": "smooth"}
+    unusual = {name: settings[name] for name in usual if settings[name] != usual[name]}
+    return f"V is the {measure(unusual)}, from 0 (all levels alike) to 1 (no overlap)."
+
+
 def subject(results: Results, grid: bool) -> str:
     """What is measured, where the rows' own names do not say it."""
     if grid and results.across == "level_b":

@@ -72,7 +72,7 @@ def cells(columns: Mapping[str, list[Any]]) -> dict[str, list[Any]]:
         shown["auc"] = [Rounded(v) if isinstance(v, Real) else v for v in shown["auc"]]
     medians = [name for name in ("median_lowest", "median_highest") if name in shown]
     for row, values in enumerate(zip(*(columns[name] for name in medians), strict=True)):
-        for name, value in zip(medians, _medians(list(values)), strict=True):
+        for name, value in zip(medians, rounded_apart(list(values)), strict=True):
             shown[name][row] = value
     return shown
 
@@ -81,7 +81,7 @@ def _label(value: Any) -> str:
     return "" if is_missing(value) else as_text(value)
 
 
-def _medians(values: list[Any]) -> list[Any]:
+def rounded_apart(values: list[Any]) -> list[Any]:
     """Numbers to four digits and times to the second, or to as many as tell them apart."""
     with suppress(TypeError, ValueError):  # in a file, one date among them makes all text
         values = [float(value) if isinstance(value, str) else value for value in values]

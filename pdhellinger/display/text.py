@@ -139,6 +139,17 @@ def wrap_all(labels: Iterable[str], width: int, lines: int) -> list[str]:
     ]
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 row" and "1,200 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    """A share to one decimal, or to as many as keep it from reading as none or as all."""
+    nearest = min(share, 1 - share)
+    return f"{share:.{max(decimals_for(10 * nearest * (nearest > 1e-12)) - 1, 1)}%}"
+
+
 def decimals_for(limit: float) -> int:
     """Two decimals, or as many as keep a lower limit above 0 from being written as 0."""
     return next((d for d in range(2, 9) if not 0 < limit <= 0.5 * 10.0**-d), 9)
@@ -153,7 +164,7 @@ class Estimate(float):
 
     low = high = math.nan
     marked = False
-    digits = 2
+    spec = ".2f"
     remark = ""
     at_least = False
 
@@ -171,14 +182,14 @@ class Estimate(float):
         """Bundle the numbers. Without both limits, no interval is written."""
         self = cls(value)
         digits = decimals_for(low) if digits is None else digits
-        self.low, self.high, self.marked, self.digits = low, high, marked, digits
+        self.low, self.high, self.marked, self.spec = low, high, marked, f".{digits}f"
         self.remark, self.at_least = remark, at_least
         return self
 
     def __format__(self, spec: str) -> str:
         if math.isnan(self):
             return NOT_COMPUTED
-        spec = spec or f".{self.digits}f"
+        spec = spec or self.spec
         text = AT_LEAST * self.at_least + format(float(self), spec)
         if not (math.isnan(self.low) or math.isnan(self.high)):
             text += f" [{self.low:{spec}}, {self.high:{spec}}]"
@@ -200,6 +211,19 @@ class Bar(float):
     def __str__(self) -> str:
         whole, eighths = divmod(round(8 * self.WIDTH * self), 8)
         return ("█" * whole + " ▏▎▍▌▋▊▉"[eighths]).ljust(self.WIDTH)[: self.WIDTH]
+
+
+class Phrase(str):
+    """A few words, with `briefer` forms for a long table in a terminal."""
+
+    briefer: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, whole: str, *briefer: str) -> Self:
+        """Bundle the forms, of which each is shorter than the one before."""
+        self = cls(whole)
+        self.briefer = briefer
+        return self
 
 
 class PValue(float):

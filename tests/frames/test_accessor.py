@@ -158,8 +158,8 @@ def test_importing_loads_no_slow_or_optional_package():
     assert not {"statsmodels", "scipy", "tqdm", "matplotlib", "jinja2"} & set(loaded.split())
 
 
-def test_the_demo_prints_a_row_for_each_pair(capsys):
+def test_the_demo_prints_a_first_look_and_a_table_one(capsys):
     demo.main()
-    rows = [line.split() for line in capsys.readouterr().out.splitlines() if "[0." in line]
-    assert len(rows) == 12
-    assert rows[0][:2] == ["vote", "left_right"]
+    text = capsys.readouterr().out
+    assert "The 8 strongest of" in text and "Dole minus Clinton" in text
+    assert max(map(len, text.splitlines())) <= 80

@@ -1,5 +1,6 @@
 """Fit a table to the width of a page, by counting characters."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..text import display_width
@@ -62,15 +63,21 @@ def fit_text(sheet: Sheet, width: int) -> list[dict[int, int]]:
     width += 2 * _TEXT.padding  # a line has no space at its ends
     whole = {at: max(c.width, display_width(c.header.text)) for at, c in enumerate(sheet.columns)}
     wanted = dict(enumerate(map(_wanted, sheet.columns)))
-    for widths in (whole, _narrowed(sheet, wanted, room := _TEXT.room(width, len(wanted)))):
-        if sum(widths.values()) <= room:
-            return [widths]
-    blocks = _blocks(sheet, wanted, width, _TEXT)
-    blocks = [_narrowed(sheet, block, _TEXT.room(width, len(block))) for block in blocks]
-    for block in blocks:  # as a last resort, anything wraps
-        while sum(block.values()) > _TEXT.room(width, len(block)) and max(block.values()) > 4:
-            block[max(block, key=block.__getitem__)] -= 1
-    return blocks
+
+    def fitted(block: Iterable[int]) -> tuple[dict[int, int], float]:
+        room = _TEXT.room(width, len(widths := {at: whole[at] for at in block}))
+        if sum(widths.values()) > room:
+            widths = _narrowed(sheet, {at: wanted[at] for at in widths}, room)
+        return widths, room
+
+    widths, room = fitted(wanted)
+    if sum(widths.values()) <= room:
+        return [widths]
+    blocks = list(map(fitted, _blocks(sheet, wanted, width, _TEXT)))
+    for widths, room in blocks:  # as a last resort, anything wraps
+        while sum(widths.values()) > room and max(widths.values()) > 4:
+            widths[max(widths, key=widths.__getitem__)] -= 1
+    return [widths for widths, _ in blocks]
 
 
 def overflows_page(sheet: Sheet, blocks: list[dict[int, int]], notes: int) -> bool:

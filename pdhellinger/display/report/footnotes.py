@@ -11,6 +11,7 @@ from ..results import Results
 # A part ends at "; ", but not inside a quoted label, be it whole or cut short by `show`.
 _QUOTED = r"""(?<!\w)(['"])(?:(?:(?!\1).){56}\.\.\.|(?:\\.|(?!\1)[^\\\n])*\1(?!\w))"""
 _PART = re.compile(rf"(?:{_QUOTED}|(?!; ).)+(?:; )?")
+_FIGURE = re.compile(r"(?<![\w'.])(\d\.\d\d+)(?![\w']| \()")  # not a level, which has its rows
 
 
 class RowNotes(str):
@@ -26,6 +27,19 @@ def parts_of(note: str) -> list[str]:
         return [note]
     parts = (part[0].removesuffix("; ").strip() for part in _PART.finditer(note))
     return list(dict.fromkeys(filter(None, parts)))
+
+
+def merged(notes: list[str]) -> list[str]:
+    """Make one of the parts that differ only in their figures, as in "gives 0.27 to 0.64"."""
+    split, alike = [list(map(_FIGURE.split, parts_of(note))) for note in notes], defaultdict(list)
+    for pieces in (pieces for parts in split for pieces in parts):
+        alike[tuple(pieces[::2])].append(pieces)
+
+    def worded(pieces: list[str]) -> str:
+        each = zip(*alike[tuple(pieces[::2])], strict=True)
+        return "".join(" to ".join(sorted({min(own), max(own)})) for own in each)
+
+    return ["; ".join(map(worded, parts)) for parts in split]
 
 
 def row_notes(notes: Iterable[tuple[str, str]]) -> RowNotes:

@@ -6,10 +6,11 @@ from itertools import zip_longest
 
 from markupsafe import Markup
 
-from ..text import INDENT, display_width
+from ..text import INDENT, Phrase, display_width
 from .fit import fit_text
-from .sheet import Sheet, marked
+from .sheet import Cell, Sheet, marked
 
+_FEW_ROWS = 8  # up to which a table has room for phrases that take several lines
 # What CommonMark, GitHub, Jupyter or Pandoc would read as markup, leaving common cells legible.
 _MARKDOWN = re.compile(
     r"""[\\`*|~$^&{>@] | <(?!\d) | (?<![^\W_])_ | _(?![^\W_]) | (?<=\])[(\[:] | (?<=\[)\[
@@ -30,8 +31,13 @@ def aligned(sheet: Sheet, width: int) -> str:
         rule = "-" * (sum(widths.values()) + 2 * len(widths) - 2)
         header = _lines([_one_line(columns[at].header.text) for at in widths], widths, sheet)
         lines += [""] * bool(lines) + [rule] + [*header, rule] * sheet.show_header
-        for row in sheet.rows_of(widths) if widths else ():
-            lines += _lines([cell.text for cell in row], widths, sheet)
+        for row in (rows := sheet.rows_of(widths) if widths else []):
+            texts = (
+                map(_brief, row, widths.values())
+                if len(rows) > _FEW_ROWS
+                else (c.text for c in row)
+            )
+            lines += _lines(list(texts), widths, sheet)
         lines.append(rule)
         longest = max(longest, len(rule))
     width = min(max(longest, 60), 100, width)
@@ -39,6 +45,14 @@ def aligned(sheet: Sheet, width: int) -> str:
     for note in notes:
         lines += _wrapped(_one_line(marked(*note)), width, hanging="   ")
     return "\n".join(line.rstrip().replace(INDENT, "  ") for line in lines)
+
+
+def _brief(cell: Cell, width: int) -> str:
+    """Of a phrase: the next form if that saves a line, and the briefest in place of three lines."""
+    if not (isinstance(cell.value, Phrase) and cell.value == cell.text):
+        return cell.text
+    text = min(cell.text, cell.value.briefer[0], key=lambda form: len(_wrapped(form, width)))
+    return text if len(_wrapped(text, width)) < 3 else cell.value.briefer[-1]
 
 
 def _lines(texts: list[str], widths: dict[int, int], sheet: Sheet) -> list[str]:

@@ -80,9 +80,16 @@ class Sheet:
         return list(zip(*(column.cells for column in self.columns), strict=True))
 
     def rows_of(self, block: Iterable[int]) -> list[list[Cell]]:
-        """The cells of some columns, without the indented rows that have nothing in them."""
-        rows = ([row[at] for at in block] for row in self.rows)
-        return [r for r in rows if not r[0].text.startswith(INDENT) or any(c.text for c in r[1:])]
+        """The cells of some columns. A Table 1 in several parts loses the rows that one lacks."""
+        rows = [[row[at] for at in block] for row in self.rows]
+        if all(column.role != "figures" for column in self.columns):
+            return rows
+        kept: list[list[Cell]] = [[Cell("")]]
+        for row in reversed(rows):
+            heads = kept[-1][0].text.startswith(INDENT) and not row[0].text.startswith(INDENT)
+            if heads or len(row) == 1 or any(cell.text for cell in row[1:]):
+                kept.append(row)
+        return kept[:0:-1]
 
     def footnoted(self) -> tuple[Self, list[tuple[str, str]]]:
         """With marks in place of the notes, and what stands below: each text after its mark."""

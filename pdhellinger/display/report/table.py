@@ -167,6 +167,15 @@ def estimates_of(
     ]
 
 
+def aligned_estimates(results: Results, known: Mapping[str, Any]) -> list[Estimate]:
+    """The estimates with the same decimals, unless a few need more than three."""
+    estimates = estimates_of(results, known)
+    shared = min(max((each.spec for each in estimates), default=""), ".3f")
+    for estimate in estimates:
+        estimate.spec = max(estimate.spec, shared)
+    return estimates
+
+
 def _long(
     results: Results, estimates: list[Estimate], differences: list[str], known: Mapping[str, Any]
 ) -> pd.DataFrame:
@@ -245,6 +254,12 @@ def _caption(results: Results, known: Mapping[str, Any], intervals: bool, layout
     sentences = [f"{text}, from 0 (independent) to 1.", *captions.allowed_for(known)]
     if not len(results):
         return [*sentences, "The table has no rows."]
+    return sentences + marks_explained(results, known)
+
+
+def marks_explained(results: Results, known: Mapping[str, Any]) -> list[str]:
+    """The sentences on the signs that stand beside estimates, or in their place."""
+    sentences = []
     if results.reject is not None:
         sentences.append(f"{MARK} {captions.significant(known)}.")
     if np.isnan(results.numbers["estimate"]).any():
