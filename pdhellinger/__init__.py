@@ -3,6 +3,7 @@
 from .arrays import DependenceResult, hellinger_dependence
 from .display.plots.forest import forest
 from .display.plots.heatmap import heatmap
+from .display.plots.timeline import timeline
 from .display.report.table import report
 from .frames.accessor import HellingerAccessor
 from .stats.paper.settings import KFoldKDE, SplitKDE
@@ -18,4 +19,5 @@ __all__ = [
     "heatmap",
     "hellinger_dependence",
     "report",
+    "timeline",
 ]

@@ -45,20 +45,18 @@ def of_tables(counts: np.ndarray, values: list[np.ndarray]) -> Contrast:
 
 def of_rows(rows: Rows, weights: np.ndarray | None) -> Contrast:
     """From one pair's sorted rows, which have these `weights`."""
-    profile, repeats = Profile.of(rows, weights), rows.ranking.repeats
-    levels, values = profile.levels, rows.ranking.ascending()
-    amounts = np.ones(len(levels)) if weights is None else weights / weights.max()
-    amounts = amounts if repeats is None else amounts * repeats
+    profile, values = Profile.of(rows, weights), rows.ranking.ascending()
+    _, levels, amounts, totals, sizes = profile
     ends = np.append(np.flatnonzero(values[1:] != values[:-1]) + 1, len(values))
     runs = np.arange(len(ends)).repeat(lengths_from(ends))
     masses = np.bincount(runs, amounts)
     ranks = (2 * masses.cumsum() - masses).take(runs)
-    extremes = _extremes(np.bincount(levels, amounts * ranks) / np.bincount(levels, amounts))
+    extremes = _extremes(np.bincount(levels, amounts * ranks) / totals)
     auc, middles = _compared(
         np.array([np.bincount(runs, amounts * (levels == j)) for j in extremes])
     )
     shares = profile.binned(bins_of(profile.pooled(), BINS), BINS)
-    found = extremes, auc, values[ends[middles] - 1], shares, profile.sizes
+    found = extremes, auc, values[ends[middles] - 1], shares, sizes
     return Contrast(*(each[None] for each in found))
 
 

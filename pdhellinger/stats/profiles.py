@@ -9,11 +9,12 @@ from .rows import Rows
 
 
 class Profile(NamedTuple):
-    """The sorted rows of a pair, each with its share of its level."""
+    """The sorted rows of a pair, with what each weighs."""
 
     cells: np.ndarray
     levels: np.ndarray
-    shares: np.ndarray
+    amounts: np.ndarray
+    totals: np.ndarray  # of each level's amounts
     sizes: np.ndarray  # the effective rows of each level
 
     @classmethod
@@ -23,20 +24,20 @@ class Profile(NamedTuple):
         weights = np.ones(len(levels)) if weights is None else weights / weights.max()
         amounts = weights if repeats is None else weights * repeats
         totals = np.bincount(levels, amounts)
-        shares = amounts / totals[levels]
-        sizes = totals / np.bincount(levels, shares * weights)  # Kish's
+        sizes = totals / np.bincount(levels, amounts / totals[levels] * weights)  # Kish's
         sizes *= np.fmin(n_eff / sizes.sum(), 1)
-        return cls(rows.ranking.cells()[0], levels, shares, sizes)
+        return cls(rows.ranking.cells()[0], levels, amounts, totals, sizes)
 
     def pooled(self) -> np.ndarray:
         """Each cell's share, with every level weighing the same, as in V."""
-        return np.bincount(self.cells, self.shares) / len(self.sizes)
+        return np.bincount(self.cells, self.amounts / self.totals[self.levels]) / len(self.sizes)
 
     def binned(self, bins: np.ndarray, width: int = 0) -> np.ndarray:
         """Each level's share in each bin, as (J, bins), given the ascending bin of each cell."""
         width = width or int(bins[-1]) + 1
         keys = self.levels * width + bins.take(self.cells)
-        return np.bincount(keys, self.shares, len(self.sizes) * width).reshape(-1, width)
+        sums = np.bincount(keys, self.amounts, len(self.sizes) * width)
+        return sums.reshape(-1, width) / self.totals[:, None]
 
 
 def bins_of(pooled: np.ndarray, number: int) -> np.ndarray:

@@ -86,8 +86,8 @@ def test_forest_says_what_it_leaves_out(table):
 
 def test_forest_moves_what_rows_share_to_the_title(pairwise):
     ax = forest(pairwise.iloc[:2])
-    assert ax.get_title() == "income by region"
-    assert names(ax.get_yticklabels()) == ["north vs west", "north vs south"]
+    assert ax.get_title() == "income by region, against north"
+    assert names(ax.get_yticklabels()) == ["west", "south"]
 
 
 @pytest.mark.parametrize("plot", [heatmap, forest])

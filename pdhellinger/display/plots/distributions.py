@@ -33,6 +33,8 @@ def plot_levels(
     repeats: np.ndarray | None = None,
     order: Any = None,
     axis: Numbers | None = None,
+    label: str | None = None,
+    band: marks.Band | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Draw each level's distribution, with the estimate and its interval in the title.
@@ -61,6 +63,10 @@ def plot_levels(
         Levels that a list leaves out follow those that it names.
     axis : Numbers, Dates or Labels, optional
         What the values mean.
+    label : str, optional
+        Their name, if not that in `row`.
+    band : Band, optional
+        A range to shade.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, a new figure sized for the levels.
 
@@ -92,7 +98,7 @@ def plot_levels(
     sharing.claim(ax, "y", names)
     if len(sharing.siblings(ax, "y")) == 1:  # another panel may have other counts
         names = counted
-    canvas.title(ax, _title(row, settings.get("confidence")), width)
+    canvas.title(ax, _title(row, settings), width)
     note = "" if is_missing(row.get("note")) else as_text(row["note"])
     remarks = captions.allowed_for(settings) + [f"Note: {note.removesuffix('.')}."] * bool(note)
     if not any(np.isfinite(tally.values).any() for tally in tallies):
@@ -105,12 +111,16 @@ def plot_levels(
         scale, legend = _in_detail(ax, tallies, axis, scale, width)
     else:
         scale, legend = _in_brief(ax, tallies, axis, scale, width, height)
+    if band is not None:
+        legend = marks.band(ax, band, Tally.pooled(tallies), scale, axis) + legend
     if weights is not None:
         legend.insert(0, "The distributions are weighted.")
     canvas.open_frame(ax)
     legend += canvas.name_ticks(ax, "y", names, height / len(used))
     near = f" (log scale, linear near {axis.write(scale.centre)})" if scale.name == "asinh" else ""
-    label = as_text(row["continuous"]) + (" (log scale)" if scale.name == "log" else near)
+    label = (label or as_text(row["continuous"])) + (
+        " (log scale)" if scale.name == "log" else near
+    )
     ax.set_xlabel(canvas.fill([label], width), fontsize=canvas.FONT, **canvas.AS_TYPED)
     canvas.footnote(ax, legend + remarks, width)
     return canvas.finish(ax)
@@ -201,13 +211,13 @@ def _in_brief(
     return view.scale, legend + marks.arrows(ax, middles, view, None)
 
 
-def _title(row: pd.Series, confidence: float | None) -> list[str]:
+def _title(row: pd.Series, settings: Mapping[str, Any]) -> list[str]:
     pair = f"{as_text(row['continuous'])} by {as_text(row['categorical'])}"
     if is_missing(row["estimate"]):
         return [pair, f"{captions.MEASURE} not computed"]
     estimate = Estimate.of(row["estimate"], row["ci_low"], row["ci_high"])
-    text = f"{captions.MEASURE} {estimate}"
-    if confidence is not None:
+    text = f"{captions.MEASURE} {'at least ' * bool(settings.get('joint'))}{estimate}"
+    if (confidence := settings.get("confidence")) is not None:
         text += f" ({captions.percent(confidence)}CI)"
     if not is_missing(row.get("pvalue")):
         p = str(PValue(row["pvalue"]))

@@ -37,18 +37,28 @@ def forest(
     top : int or None, default 30
         Draw at most this many pairs; the title says if there are more. None draws all.
     sort : bool, default True
-        False keeps the table's order, as for strata that follow each other in time. On a y axis
-        that is shared with an earlier forest, the rows are those of that one.
+        False keeps the table's order, as for strata that have an order. On a y axis that is
+        shared with an earlier forest, the rows are those of that one.
     **settings
-        For the caption, as in `report`.
+        The options that the table was computed with, such as ``confidence=0.95``, for the caption.
+        They are needed only if the table has lost its ``attrs``, as in a CSV file.
 
     Returns
     -------
     matplotlib.axes.Axes
+        A row for each pair, with its numbers on the right. A table from ``explain=True`` also has
+        the kind of each difference there.
+
+    Raises
+    ------
+    KeyError, TypeError, ValueError
+        If `table` is no result table, or an option is bad or contradicts the table.
 
     See Also
     --------
-    heatmap, report
+    heatmap : Many pairs at a glance.
+    timeline : Estimates that follow each other in time.
+    report : The same as a table.
 
     Examples
     --------
@@ -112,7 +122,8 @@ def forest(
         dots.set(clip_on=False, in_layout=False)  # a dot at 0 stays whole
     if room * 72 >= 1.2 * canvas.SMALLEST_FONT:
         for row in range(len(order)):
-            estimate = Estimate.of(value[row], low[row], high[row], remark=remarks[row])
+            numbers = value[row], low[row], high[row]
+            estimate = Estimate.of(*numbers, remark=remarks[row], at_least=bool(known.get("joint")))
             ax.annotate(
                 "not computed" if np.isnan(estimate) else str(estimate),
                 xy=(1, row),
@@ -169,10 +180,13 @@ def _names(results: Results) -> tuple[str, list[str]]:
         varying += [name for name in results.levels if name not in varying]
     varying = varying or ["continuous"]
     shared = [name for name in results.labels if name not in varying]
+    varying = [name for name in varying if not (results.reference and name == "level_a")]
     heading = results.describe(0, shared)
     if ("categorical" in shared) != ("continuous" in shared):
         rest = [name for name in shared if name not in results.strata]
         lead = "Dependence on " if "categorical" in shared else "Dependence of "
         strata = results.describe(0, [name for name in shared if name in results.strata])
         heading = ", ".join(filter(None, [lead + results.describe(0, rest), strata]))
+    if results.reference:
+        heading = ", ".join(filter(None, [heading, f"against {results.reference}"]))
     return heading, numbered(results.describe(at, varying) or "all" for at in range(len(results)))

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MAX_ANNOTATED = 5000
+_HUES = {"": "Greys", "↓": "Blues", "↑": "Oranges"}  # by a level's direction
 _MUTED = 0.25  # the opacity of a pair that is not significant
 
 
@@ -29,8 +30,12 @@ def heatmap(
 
     Pairs that are not significant are faded and in grey italics, pairs that could not be computed
     are hatched, and pairs that are not in the table are blank. Strata and repeated pairs get rows
-    of their own, and one ``pairwise`` result has levels down and across. The numbers are left out
-    where they cannot fit.
+    of their own, and one ``pairwise`` result has levels down and across. Columns that are on both
+    sides, as with ``bins``, have one order on both axes. The numbers are left out where they cannot
+    fit.
+
+    For ``one_vs_rest`` or ``pairwise`` with ``explain=True``, a level that lies high is orange, one
+    that lies low is blue, and a difference without a direction is grey.
 
     Parameters
     ----------
@@ -42,15 +47,24 @@ def heatmap(
     vmax : float, default 1
         The estimate that gets the darkest colour. Lower it to tell weak dependences apart.
     **settings
-        For the caption, as in `report`.
+        The options that the table was computed with, such as ``alpha=0.05``, for the caption.
+        They are needed only if the table has lost its ``attrs``, as in a CSV file.
 
     Returns
     -------
     matplotlib.axes.Axes
+        The grid, with a colour bar beside it and a key below.
+
+    Raises
+    ------
+    KeyError, TypeError, ValueError
+        If `table` is no result table, or an option is bad or contradicts the table.
 
     See Also
     --------
-    forest, report
+    forest : Fewer pairs, with their intervals.
+    timeline : Estimates that follow each other in time.
+    report : The same as a table.
 
     Examples
     --------
@@ -72,10 +86,19 @@ def heatmap(
         return canvas.say_empty(canvas.axes(ax, 4, 2), "The table has no rows.")
 
     rows, names, cells = results.grid()
+    places = {name: at for at, name in enumerate(dict.fromkeys(results.labels["categorical"]))}
+    square = results.across == "continuous" and (known.get("bins") or places.keys() >= {*names})
+    if square:
+        order = sorted(range(len(names)), key=lambda at: places.get(names[at], len(places)))
+        names, cells = [names[at] for at in order], cells[:, order]
     named, subject = results.down, captions.subject(results, grid=True)
     if "categorical" in named and results.levels and len(set(results.labels["categorical"])) == 1:
         named.remove("categorical")
-        subject = f"on {results.labels['categorical'][0]}"
+        against = f", against {results.reference}" * bool(results.reference)
+        subject = f"on {results.labels['categorical'][0]}{against}"
+    pointed_at = results.pointed_at
+    if results.reference and results.across == "continuous":  # the title names it
+        named, pointed_at = [name for name in named if name != "level_a"], "the row's level"
     down = [results.describe(at, named) + f" ({count})" * (count > 1) for at, count in rows]
     small = len(names) <= 6
     down = wrap_all(down, 32, 3 if len(down) <= 12 else 2)
@@ -101,7 +124,9 @@ def heatmap(
     signs = [results.difference(at, brief=True) for at in range(len(results))]
     signs = [sign if results.levels and len(sign) == 1 else "" for sign in signs]
     _draw_cells(ax, results, cells, signs, vmax, width)
-    legend = _legend(results, cells, known) + explanations.legend(signs, results.pointed_at)
+    legend = _legend(results, cells, known) + explanations.legend(signs, pointed_at)
+    legend += ["Orange: high. Blue: low. Grey: no direction."] * bool({"↑", "↓"} & {*signs})
+    legend += ["Each row is a grouping, and each column is measured by it."] * bool(square)
     legend += canvas.name_ticks(ax, "y", down, height / len(down))
     if small and longest < width / len(names):
         canvas.name_ticks(ax, "x", across, np.inf)
@@ -132,19 +157,31 @@ def _draw_cells(
 
     values = np.where(cells >= 0, results.numbers["estimate"][cells], np.nan)
     muted = np.zeros(cells.shape, bool) if results.reject is None else ~results.reject[cells]
-    colours = ListedColormap(colormaps["Blues"](np.linspace(0.1, 1, 256)))
-    scale = Normalize(0, vmax)
     ax.grid(False)
     ax.set_facecolor("white")
-    mesh = ax.pcolormesh(
-        np.arange(cells.shape[1] + 1) - 0.5,
-        np.arange(cells.shape[0] + 1) - 0.5,
-        np.ma.masked_invalid(values),
-        cmap=colours,
-        norm=scale,
-        edgecolors="white",
-        linewidth=0.8 if max(cells.shape) <= 100 else 0,
-    )
+    arrows = np.array([sign if sign in _HUES else "" for sign in signs])[cells]
+    hues = _HUES if {"↑", "↓"} & {*signs} else {"": "Blues"}
+    for k, (arrow, hue) in enumerate(hues.items()):
+        mesh = ax.pcolormesh(
+            np.arange(cells.shape[1] + 1) - 0.5,
+            np.arange(cells.shape[0] + 1) - 0.5,
+            np.ma.masked_where(np.isnan(values) | (arrows != arrow), values),
+            cmap=ListedColormap(
+                colormaps[hue](np.linspace(0.1, 0.55 if hue == "Greys" else 1, 256))
+            ),
+            norm=Normalize(0, vmax),
+            edgecolors="white",
+            linewidth=0.8 if max(cells.shape) <= 100 else 0,
+        )
+        inches = 0.14 if len(hues) == 1 else 0.08
+        bar = ax.figure.colorbar(
+            mesh,
+            cax=ax.inset_axes((1 + (0.12 + k * inches) / width, 0, inches / width, 1)),
+            extend="max" if (values > vmax).any() else "neither",
+            ticks=None if k == len(hues) - 1 else [],
+        )
+        bar.ax.spines[:].set_visible(False)
+        bar.ax.tick_params(labelsize=canvas.FONT - 1, length=2)
     failed = (cells >= 0) & np.isnan(values)
     corners = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
     covers: list[tuple[np.ndarray, dict[str, Any]]] = [
@@ -157,20 +194,13 @@ def _draw_cells(
     ax.set(xlim=(-0.5, cells.shape[1] - 0.5), ylim=(cells.shape[0] - 0.5, -0.5))
     ax.spines[:].set_visible(False)
 
-    bar = ax.figure.colorbar(
-        mesh,
-        cax=ax.inset_axes((1 + 0.12 / width, 0, 0.14 / width, 1)),
-        extend="max" if (values > vmax).any() else "neither",
-    )
-    bar.ax.spines[:].set_visible(False)
-    bar.ax.tick_params(labelsize=canvas.FONT - 1, length=2)
-
     if (cells >= 0).sum() > _MAX_ANNOTATED:
         return
     texts = []
     for row, column in np.argwhere(cells >= 0):
         value = values[row, column]
-        look: dict[str, Any] = {"color": "white" if value > 0.6 * vmax else canvas.INK}
+        dark = value > 0.6 * vmax and hues[arrows[row, column]] != "Greys"
+        look: dict[str, Any] = {"color": "white" if dark else canvas.INK}
         if failed[row, column]:
             look["bbox"] = {"facecolor": "white", "linewidth": 0, "pad": 1}
         elif muted[row, column]:

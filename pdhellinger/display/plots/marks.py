@@ -1,12 +1,12 @@
 """What is drawn for each level: bars or stems, its median and range, and arrows for the rest."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from . import binning, canvas
 from .axis import Numbers
-from .scales import View
+from .scales import Scale, View
 from .tally import Tally
 
 if TYPE_CHECKING:
@@ -14,6 +14,27 @@ if TYPE_CHECKING:
 
 BASE = 0.33  # a histogram stands this far below its label, in rows
 _HEIGHT = 0.74
+
+
+class Band(NamedTuple):
+    """A range of values to mark, with both ends in it, and what it holds."""
+
+    low: float
+    high: float
+    words: str
+
+
+def band(ax: "Axes", marked: Band, pooled: Tally, scale: Scale, axis: Numbers) -> list[str]:
+    """Shade a range, out to halfway to the values on either side."""
+    ends, limits = axis.place(np.array(marked[:2])), ax.get_xlim()
+    below, above = pooled.values[pooled.values < ends[0]], pooled.values[pooled.values > ends[1]]
+    beside = [below.max(initial=-np.inf), above.min(initial=np.inf)]
+    inner, outer = scale.forward(np.clip([ends, beside], *limits))
+    edges = np.where(np.isfinite(beside), scale.inverse(inner / 2 + outer / 2), limits)
+    ax.axvspan(*edges, facecolor="#fef7dd", edgecolor="#d9b13b", linewidth=0.8, zorder=0.4)
+    ax.set_xlim(limits)
+    values = " to ".join(dict.fromkeys(map(axis.write, ends)))
+    return [f"Shaded: {values}, which makes {marked.words}."]
 
 
 def edges_of(tallies: list[Tally], masses: np.ndarray, view: View) -> list[np.ndarray]:

@@ -5,18 +5,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ...engine.comparisons import Comparison
+from ...engine.locate import Locator, Ranges
+from ...engine.strata import strata_of
 from ...inputs.column import Column
-from ...inputs.design import design_of, read_entries
 from ...inputs.levels import as_index
 from ...inputs.request import Request
 from ...inputs.values import to_floats
 from ...options import Options
-from ...stats.pairs import sample_of
-from ...stats.rows import Design, level_sizes
-from ...stats.units.evaluate import final_weights
-from ..text import as_texts
+from ...stats.pairs import row_weights
+from ...stats.rows import Rows
+from ..results import read
+from ..text import as_texts, wrap
 from .axis import Dates, Labels, Numbers
 from .distributions import plot_levels
+from .marks import Band
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,44 +35,50 @@ def plot_pair(
     order: Any = None,
 ) -> "Axes":
     """Draw the rows that the estimate in `row` used, for the one pair of `request`."""
-    row, settings, levels = row.copy(), dict(row.attrs["hdep"]), request.groupings[0].levels
-    values, axis, unit = _on_axis(request.continuous[0])
-    if unit:
-        row["continuous"] = f"{row['continuous']} ({unit})"
-    design, used, _ = design_of(read_entries(request.design, len(values)), None)
-    used = np.arange(len(values)) if used is None else used
-    values, codes = values[used], levels.codes[used]
-    kept = (codes >= 0) & ~np.isnan(values)
-    if pd.notna(row["estimate"]):
-        sizes = level_sizes(np.where(kept, codes, -1), len(levels), design.repeats)
-        kept &= sizes[codes] >= options.min_group_size
+    settings, levels = dict(row.attrs["hdep"]), request.groupings[0].levels
+    values, axis, unit = _on_axis(column := request.continuous[0])
+    band = None
+    if row["reject"] and not settings.get("joint"):
+        band = _band(Locator(request, options).ranges(0, 0, 0, row.get("n_eff", np.inf)), values)
+    name = read(row.to_frame().T).labels["continuous"][0] + f" ({unit})" * bool(unit)
+
+    stratum, whole = strata_of(request, renumber=False)[0](0), [Comparison(0, 0)]
+    ranking = stratum.ranking(0)
+    (pair,) = stratum.pairs(ranking, whole, options)
+    if isinstance(rows := pair.data, Rows) and pd.notna(row["estimate"]):
+        codes, weights = pair.usable.codes[rows.levels], row_weights(rows)
     else:  # the covariates may be why, so the levels are drawn as they are
-        design = design._replace(covariates=())
+        (rows,) = stratum.divided(ranking, whole)
+        codes, weights = rows.levels, rows.design.weights
         settings.pop("adjust", None)
-    values, codes, design = values[kept], codes[kept], design.take(kept)
-    labels, weights = as_index(levels.labels).tolist(), _weights(codes, design)
+    ascending, repeats = rows.ranking.ascending(), rows.ranking.repeats
+    used = rows.ranking.order[ascending.searchsorted(ascending)]  # the first of equal values
     return plot_levels(
-        values,
+        values[used if stratum.rows is None else stratum.rows[used]],
         codes,
-        labels,
-        row,
+        as_index(levels.labels).tolist(),
+        row.mask(row.index == "continuous", name),
         settings,
-        weights=weights,
-        repeats=design.repeats,
+        weights=weights if weights is None or repeats is None else weights * repeats,
+        repeats=repeats,
         order=order,
         axis=axis,
+        label=str(column.name) + f" ({unit})" * bool(unit) if settings.get("joint") else None,
+        band=band,
         ax=ax,
     )
 
 
-def _weights(codes: np.ndarray, design: Design) -> np.ndarray | None:
-    """What each row weighs in the estimate, with its repeats, unless that is its repeats alone."""
-    if not len(codes) or (design.weights is None and not design.covariates):
+def _band(found: Ranges, values: np.ndarray) -> Band | None:
+    """The main range, given the column's `values` as they are drawn."""
+    if len(found.part) < 2:
         return None
-    used, levels = np.unique(codes, return_inverse=True)
-    sample = sample_of(np.empty((0, len(codes)), np.intp), 0, levels, len(used), design)
-    weights = final_weights(sample, design.covariates)
-    return weights if design.repeats is None else weights * design.repeats
+    shares, names = found.share[found.main], as_texts(found.levels)
+    most, least = (
+        f"{shares[j]:.1%} of {wrap(names[j], 40, 1)}" for j in (shares.argmax(), shares.argmin())
+    )
+    words = f"{found.part[found.main]:.0%} of the difference ({most} against {least})"
+    return Band(*values[found.rows[found.main]], words)
 
 
 def _on_axis(column: Column) -> tuple[np.ndarray, Numbers, str]:
