@@ -1,8 +1,7 @@
 """Ways of collecting rows. Half of them, `SET_ASIDE`, are never to be tuned on.
 
 A design draws labels, the options that describe it, and a latent value that is standard normal in
-each level of the population that the options stand for. A scenario's quantile functions turn that
-into values, so V is the scenario's, whatever the design.
+each level of the population that the options stand for.
 """
 
 from collections.abc import Callable
@@ -10,9 +9,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import signal, special, stats
-
-from .scenarios import Scenario
+from scipy import signal, special
 
 GRID = np.linspace(-6, 6, 4001)
 
@@ -24,14 +21,6 @@ class Drawn(NamedTuple):
 
 
 Design = Callable[[np.random.Generator, int, int], Drawn]  # of a generator, J and reps
-
-
-def values_of(scenario: Scenario, drawn: Drawn) -> np.ndarray:
-    values = np.empty(drawn.latent.shape)
-    for j, level in enumerate(scenario.levels):
-        latent = drawn.latent[:, drawn.labels == j]
-        values[:, drawn.labels == j] = level.ppf(special.ndtr(latent))
-    return values
 
 
 def _mixed(rng: Any, shared: np.ndarray, share: float, reps: int) -> np.ndarray:
@@ -151,7 +140,6 @@ def _(design: Callable[..., Drawn], **settings: Any) -> Design:
     return partial(design, **settings)
 
 
-# These serve for the level and for the coverage.
 TUNING = {
     "30 clusters of 10, ICC 0.5": _(clusters, units=30, rows=10, icc=0.5),
     "100 clusters of 5, ICC 0.8": _(clusters, units=100, rows=5, icc=0.8),
@@ -188,7 +176,7 @@ SET_ASIDE = {
     "a confounder of 100 weighted clusters": _(confounded, rows=400, slope=0.5, size=4, sigma=0.5),
 }
 
-# These serve for the level alone: they have under 30 units, or no known V but 0.
+# These have under 30 units, or a latent value that is not standard normal.
 TUNING_NULL = {
     "20 clusters of 10, ICC 0.8": _(clusters, units=20, rows=10, icc=0.8),
     "20 pairs, 0.5": _(matched, units=20, correlation=0.5),
@@ -209,29 +197,3 @@ SET_ASIDE_NULL = {
     "100 strata of 6": _(confounded, rows=600, slope=0.7, strata=100),
     "months held fixed, weights": _(seasonal, rows=600, ar=[0.85], sigma=0.5),
 }
-
-
-def _spaced(j: int, reach: float) -> np.ndarray:
-    return np.linspace(0, reach, j)
-
-
-def scenarios(j: int, set_aside: bool) -> dict[str, Scenario]:
-    """Distributions from V = 0 to about 0.8. The designs set aside have families of their own."""
-    far = 1 if j == 2 else 2.1
-    if set_aside:
-        return {
-            "null": Scenario([stats.expon()] * j),
-            "logistic shift": Scenario([stats.logistic(x) for x in _spaced(j, 1.2 * far)]),
-            "Poisson": Scenario([stats.poisson(2 + x) for x in _spaced(j, 2 * far)]),
-            "exponential rate": Scenario([stats.expon(0, 5**x) for x in _spaced(j, far)]),
-            "far Gumbel shift": Scenario([stats.gumbel_r(x) for x in _spaced(j, 3.4 * far**1.2)]),
-        }
-    normal = stats.norm
-    return {
-        "null": Scenario([normal()] * j),
-        **{
-            f"shift {d}": Scenario([normal(x) for x in _spaced(j, d * far)])
-            for d in (0.5, 1.3, 2.9)
-        },
-        "spread": Scenario([normal(0, 2.5**x) for x in _spaced(j, far)]),
-    }

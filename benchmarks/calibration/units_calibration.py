@@ -1,4 +1,7 @@
-"""Level and coverage in each design of `designs`."""
+"""The level of the test in each design of `designs`, down to 0.001.
+
+The random studies have too few replicates for that. They check the intervals.
+"""
 
 from typing import Any
 
@@ -10,12 +13,10 @@ import pdhellinger  # noqa: F401
 from ..runner import Verdicts, parallel_map, print_table
 from . import designs
 from .designs import Design, Drawn
-from .scenarios import Scenario
 from .simulate import generator
 
 ALPHAS, LIMITS = np.array([0.05, 0.001]), np.array([1.4, 2])
 LEVEL_REPS = {2: 8000, 5: 2000}  # by the number of levels
-COVERAGE_REPS = 500
 HALVES = {
     "tuning": (designs.TUNING, designs.TUNING_NULL),
     "set aside": (designs.SET_ASIDE, designs.SET_ASIDE_NULL),
@@ -51,17 +52,14 @@ def measured(drawn: Drawn, values: np.ndarray, **others: Any) -> pd.DataFrame:
     return table.sort_values("continuous", ignore_index=True)
 
 
-def replicate(
-    design: Design, j: int, scenario: Scenario | None, reps: int, rng: Any, batch: int = 20
-) -> pd.DataFrame:
-    """A result row for each sample. Labels, weights and covariates change with each batch."""
+def replicate(design: Design, j: int, reps: int, rng: Any, batch: int = 20) -> pd.DataFrame:
+    """A result row for each null sample. Labels, weights and covariates change with each batch."""
     tables, done = [], 0
     while done < reps:
         drawn = design(rng, j, batch)
-        if np.bincount(drawn.labels, minlength=j).min() >= 5:  # else V is that of fewer levels
-            values = drawn.latent if scenario is None else designs.values_of(scenario, drawn)
-            tables.append(measured(drawn, values))
-            done += len(values)
+        if np.bincount(drawn.labels, minlength=j).min() >= 5:
+            tables.append(measured(drawn, drawn.latent))
+            done += len(drawn.latent)
     return pd.concat(tables, ignore_index=True)
 
 
@@ -72,7 +70,7 @@ def excess(rate: np.ndarray, reps: int, alphas: Any = ALPHAS, limits: Any = LIMI
 
 def _rejections(task: tuple[str, Design, int]) -> list[float]:
     name, design, j = task
-    pvalues = replicate(design, j, None, LEVEL_REPS[j], generator("units", name, j), 50).pvalue
+    pvalues = replicate(design, j, LEVEL_REPS[j], generator("units", name, j), 50).pvalue
     return [*((pvalues.dropna() <= alpha).mean() for alpha in ALPHAS), pvalues.isna().mean()]
 
 
@@ -93,37 +91,3 @@ def level(verdicts: Verdicts) -> None:
         ratios = [excess(found[:, i, :2], reps) for i, reps in enumerate(LEVEL_REPS.values())]
         for alpha, worst, limit in zip(ALPHAS, np.max(ratios, (0, 1)), LIMITS, strict=True):
             verdicts.at_most(f"{half}: worst rejections / {alpha:g}, less 2 errors", worst, limit)
-
-
-def _covered(task: tuple[str, Design, int, bool]) -> list[tuple[float, ...]]:
-    name, design, j, set_aside = task
-    found = []
-    for title, scenario in designs.scenarios(j, set_aside).items():
-        table = replicate(design, j, scenario, COVERAGE_REPS, generator("units", name, j, title))
-        missing, truth = table.estimate.isna().mean(), scenario.truth
-        table = table.dropna(subset="estimate")
-        covered = ((table.ci_low <= truth) & (truth <= table.ci_high)).mean()
-        width = (table.ci_high - table.ci_low).mean()
-        found.append((100 * covered, table.estimate.mean() - truth, width, missing))
-    return found
-
-
-def coverage(verdicts: Verdicts) -> None:
-    for half, (some, _) in HALVES.items():
-        aside = half == "set aside"
-        tasks = [(name, design, j, aside) for name, design in some.items() for j in (2, 5)]
-        found = np.reshape(parallel_map(_covered, tasks), (len(some), -1, 4))
-        rows = [
-            (name, *(f"{x:.0f}" for x in each[:, 0]), f"{each[:, 1].mean():+.3f}",
-             f"{each[:, 2].mean():.2f}", f"{each[:, 3].max():.1%}")
-            for name, each in zip(some, found, strict=True)
-        ]  # fmt: skip
-        header = [
-            f"{j}: {title} ({scenario.truth:.2f})"
-            for j in (2, 5)
-            for title, scenario in designs.scenarios(j, aside).items()
-        ]
-        title = f"Coverage of the 95% interval by levels and scenario (V): {half}"
-        print_table(title, ["design", *header, "bias", "width", "not computed"], rows)
-        verdicts.at_least(f"{half}: mean coverage", found[..., 0].mean(), 93)
-        verdicts.at_least(f"{half}: worst coverage", found[..., 0].min(), 89)

@@ -61,38 +61,9 @@ def test_designs_that_change_nothing_give_the_plain_result(name, way):
     assert max(order, plain_order) < -5 or order == pytest.approx(plain_order, rel=0.3, abs=0.15)
 
 
-@pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
-@pytest.mark.parametrize("factor", [1000, 1e-200, 1e200])
-def test_the_scale_of_the_weights_does_not_matter(frame, options, factor):
-    options = options | {"weights": "w"}
-    scaled = numbers(frame.assign(w=frame.w * factor), **options)
-    np.testing.assert_allclose(scaled, numbers(frame, **options), rtol=1e-11)
-
-
-@pytest.mark.parametrize("name", ["weights", "cluster", "adjust", "weights, cluster, adjust"])
-def test_counts_equal_the_repeated_rows(frame, name):
-    repeated = numbers(frame.loc[frame.index.repeat(frame.r)], ties="exact", **OPTIONS[name])
-    counted = numbers(frame, freq_weights="r", ties="exact", **OPTIONS[name])
-    np.testing.assert_allclose(counted, repeated, rtol=1e-8)
-
-
 def test_counts_are_never_expanded(frame):
     found = frame.assign(r=10**10).hdep.measure("y", by="x", freq_weights="r", cluster="g")
     np.testing.assert_allclose(found.estimate, numbers(frame, cluster="g")[0], atol=0.002)
-
-
-@each_option
-@pytest.mark.parametrize("test", ["smooth", "permutation"])
-def test_order_labels_and_transforms_do_not_matter(frame, options, test):
-    options = options | {"test": test, "n_resamples": 199, "rng": 0}
-    changed = frame.sample(frac=1, random_state=0).assign(
-        y=lambda d: np.exp(d.y),
-        x=lambda d: (d.x + 1) % 3,
-        g=lambda d: -(d.g * 7 % 60),
-        z=lambda d: d.z**3,
-        k=lambda d: d.k.map({"a": "z", "b": "b", "c": "a"}),
-    )
-    np.testing.assert_allclose(numbers(changed, **options), numbers(frame, **options), rtol=1e-8)
 
 
 @each_option

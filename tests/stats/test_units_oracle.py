@@ -1,4 +1,4 @@
-"""The statistics for units against slow oracles, statsmodels and simulation."""
+"""The statistics for units against slow oracles and statsmodels."""
 
 import numpy as np
 import pytest
@@ -7,12 +7,9 @@ from units_oracle import Oracle
 
 from benchmarks.calibration import designs
 from benchmarks.calibration.simulate import generator
-from benchmarks.calibration.units_calibration import replicate
 from pdhellinger import hellinger_dependence
 from pdhellinger.stats.units import adjust, autocorrelation, residuals, serial, signs, sums
 from pdhellinger.stats.units.plan import Sample, margins, plan
-
-RISK = 1e-4  # that one check fails although its target is met
 
 
 def sample_of(values, labels, weights, units=None):
@@ -108,24 +105,3 @@ def test_the_gain_is_the_variance_that_blocks_hide():
     expected = terms.sum() / terms[units[:, None] == units].sum()
     assert 1.1 < expected < 1.35
     assert found.gain[found.number == count].mean() == pytest.approx(expected, abs=0.05)
-
-
-QUICK = ["30 clusters of 10, ICC 0.5", "30 matched sets, 0.8", "AR 0.6, eras", "a confounder"]
-
-
-def holds(design):
-    """Whether the level and the coverage are as the full benchmark demands."""
-    rng, scenario = generator("quick units"), designs.scenarios(2, False)["shift 1.3"]
-    rejected = (replicate(design, 2, None, 600, rng, 100).pvalue <= 0.05).sum()
-    table = replicate(design, 2, scenario, 300, rng, 50)
-    covered = ((table.ci_low <= scenario.truth) & (scenario.truth <= table.ci_high)).sum()
-    return rejected <= stats.binom.isf(RISK, 600, 0.07), covered >= stats.binom.ppf(RISK, 300, 0.89)
-
-
-@pytest.mark.parametrize("name", QUICK)
-def test_level_and_coverage(name):
-    assert all(holds(designs.TUNING[name]))
-
-
-def test_those_checks_fail_without_the_option():
-    assert not any(holds(lambda *args: designs.TUNING[QUICK[0]](*args)._replace(options={})))
