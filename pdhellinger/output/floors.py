@@ -25,11 +25,13 @@ def has_floor(options: Options) -> bool:
 def near_floor(fields: Mapping[str, np.ndarray], least: np.ndarray, options: Options) -> np.ndarray:
     """The floor of each pair with a large estimate and a p-value near that floor, and else NaN.
 
-    `least` is the floor that the units set. Near is at least halfway there, on a log scale.
+    `least` is the floor that the units set. Near it is at least halfway there on a log scale, or
+    with under three shuffles as extreme as the data.
     """
-    floors = least + (options.test == "permutation") / (options.n_resamples + 1)
+    shuffle = (options.test == "permutation") / (options.n_resamples + 1)
+    floors = least + shuffle
     large = (fields["estimate"] >= _LARGE_ESTIMATE) | (fields["ci_low"] >= _CLEAR_LOWER_LIMIT)
-    near = (fields["pvalue"] ** 2 <= floors) & (floors > 0)
+    near = fields["pvalue"] < np.sqrt(least) + 3.5 * shuffle
     return np.where(large & near, np.minimum(floors, fields["pvalue"]), np.nan)
 
 

@@ -11,6 +11,9 @@ SLOW_EVIDENCE = 1.5
 BORDER_LOSS = 0.2
 # (S2) With fewer blocks, the t test of (S4) has too few degrees of freedom for a large step.
 FEWEST_BLOCKS = 10
+# (S2) That minimum is waived for a series that seems non-stationary and has a smaller effective
+# size than this, as over 9 random walks in 10 do.
+RANDOM_WALK_SIZE = 15
 
 # (S5) The t test's p-value is multiplied by this. Far in the tail it is otherwise this much too
 # small, since the same rows have chosen the blocks.

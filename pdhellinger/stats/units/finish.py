@@ -134,7 +134,7 @@ def with_few_units(
         units, freedom = total.errors.effective_units(made), len(made.sizes) - 1
         ceiling = min(freedom**2 / (np.square(1 - made.shares) / units[:-1]).sum(), units[-1])
         apart = result.n_eff * (1 / (made.shares**3).sum() - 1)
-        bounded_ratio = 1 / (1 / apart + setting.gain / ceiling) / (1 - total.moments.leverage)
+        bounded_ratio = 1 / (1 / apart + setting.gain / (ceiling * (1 - total.moments.leverage)))
         least[:] = _at_ratio(null, energies, bounded_ratio / freedom)
         if setting.kind == "block" and setting.sample is not None:
             t_test = studentized.reference(setting.sample, made.shares, terms, null)

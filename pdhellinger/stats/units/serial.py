@@ -11,7 +11,7 @@ from .plan import Sample
 from .residuals import remove
 
 _SEGMENTS = 16  # over which a trend or a step is sought
-_LONG_BLOCKS = 6  # if even so few hide much of the variance, the series may be non-stationary
+_LONG_BLOCKS = 6  # no series has fewer
 _LAGS = 12  # that the note asking for `serial` looks at
 
 
@@ -33,7 +33,7 @@ def blocks(sample: Sample, times: np.ndarray, basis: np.ndarray | None = None) -
     # Blocks are short enough for the smallest level to fill several, and else as long as costs
     # next to no power: that allows for dependence which the model misses.
     most = min(n, max(4 * n**0.5, 8 * n / np.bincount(sample.levels).min()))
-    counts = np.rint(tuned.FEWEST_BLOCKS * 2 ** (np.arange(100) / 3)).astype(np.int64)
+    counts = np.rint(_LONG_BLOCKS * 2 ** (np.arange(100) / 3)).astype(np.int64)
     counts = np.append(counts[counts < most], int(most))
     counts = counts[next((i for i, c in enumerate(counts.tolist()) if _spans(sample, c)), -1) :]
     values = autocorrelation.modelled(grid, residuals, removed, tuned.FRACTIONAL_ORDERS)
@@ -41,14 +41,17 @@ def blocks(sample: Sample, times: np.ndarray, basis: np.ndarray | None = None) -
     kept = 1 - tuned.BORDER_LOSS
     # Blocks that show too much of the variance only cost power.
     fine = ((shown >= kept * whole) & (shown <= np.maximum(1.5 * whole, 1))).all(1)
-    chosen = np.maximum(np.logical_and.accumulate(fine, axis=-1).sum(-1) - 1, 0)
-    gain = (whole / shown).max(1)[np.arange(len(chosen)), chosen]
-
     suspect = _too_persistent(values, labels, n)
     if suspect.any():  # long memory is allowed for, so it is no ground for the note by itself
-        values = autocorrelation.modelled(grid, residuals[suspect], removed)
-        suspect[suspect] = _too_persistent(values, labels, n)
+        short = autocorrelation.modelled(grid, residuals[suspect], removed)
+        suspect[suspect] = _too_persistent(short, labels, n)
     suspect |= _drifts(residuals[:, 0], sample.levels)
+    # For what may be a random walk, the model is not trusted to restore what short blocks hide.
+    walks = suspect & (_effective_sizes(values, n)[:, 0] < tuned.RANDOM_WALK_SIZE)
+    fewest = np.where(walks, 0, min(counts.searchsorted(tuned.FEWEST_BLOCKS), len(counts) - 1))
+    chosen = np.maximum(np.logical_and.accumulate(fine, axis=-1).sum(-1) - 1, fewest)
+    gain = (whole / shown).max(1)[np.arange(len(chosen)), chosen]
+
     return Blocks(counts[chosen], np.maximum(gain, 1), suspect)
 
 
@@ -63,9 +66,13 @@ def _variances(products: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, n
     return np.maximum(whole, 1e-3), np.maximum(2 * (sums - moments / lengths) - 1, 1e-3)
 
 
+def _effective_sizes(values: np.ndarray, n: int) -> np.ndarray:
+    return n / np.maximum(2 * values.sum(-1) - 1, 1)
+
+
 def _too_persistent(values: np.ndarray, labels: np.ndarray, n: int) -> np.ndarray:
     """Whether these autocorrelations leave too small an effective sample size."""
-    effective, least = n / np.maximum(2 * values.sum(-1) - 1, 1), tuned.LEAST_EFFECTIVE_SIZE
+    effective, least = _effective_sizes(values, n), tuned.LEAST_EFFECTIVE_SIZE
     whole, shown = _variances(values * labels, np.array([n / _LONG_BLOCKS]))
     # Even long blocks may hide much of a steady cycle, which is stationary.
     hidden = (shown < (1 - tuned.BORDER_LOSS) * whole).any((1, 2)) & (effective.min(1) < 4 * least)

@@ -56,12 +56,10 @@ def reference(
     mean, ranks = np.empty((2, columns, len(orders)))
     for i, order in enumerate(orders):
         residuals = vectors[:, :, :order].reshape(columns, blocks, -1)
-        lengths = np.square(residuals).sum(-1)
+        gram = residuals.swapaxes(1, 2) @ residuals
+        trace = gram.trace(axis1=1, axis2=2)
         # The floor is for blocks that are all alike within each level, as a yes/no value can be.
-        mean[:, i] = np.maximum(lengths.sum(-1), null.mean[:, i] / len(keys))
-        own = np.square(lengths).sum(-1)
-        across = np.square(residuals.swapaxes(1, 2) @ residuals).sum((1, 2)) - own
-        ranks[:, i] = (lengths.sum(-1) ** 2 - own) / np.maximum(across, 1e-100)
-    ranks = np.clip(ranks, 1, orders * freedom)
+        mean[:, i] = np.maximum(trace, null.mean[:, i] / len(keys))
+        ranks[:, i] = np.maximum(trace**2 / (np.square(gram).sum((1, 2)) + 1e-100), 1)
     df = sizes.sum() * (sizes @ remainder) / (sizes @ sizes) * np.maximum(ranks / freedom, 1)
     return FReference(orders, mean, ranks, df, null.weights[:, :_ORDERS])
