@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ..wording import join_notes, show_some
-from .levels import Levels, MissingCode, check_level_count, factorize, in_order, keep, label_doubts
+from .levels import Levels, MissingCode, check_level_count, factorize, in_order, keep
+from .spellings import label_doubts, unified
 from .storage import Array, storage_of, unwrap
 from .text.objects import read_objects
 from .text.reading import Reading
-from .values import to_floats
+from .values import to_floats, without_sas_zeros
 
 #: Whole numbers are codes if they have at most this many values, with this many rows on average.
 MAX_CODES = 12
@@ -182,7 +183,7 @@ class Content:
             array = self.converted.array
         if array.dtype.kind != "f":
             return array.dtype.kind in "iu"
-        floats = to_floats(array)
+        floats = without_sas_zeros(to_floats(array))
         return not (floats > np.floor(floats)).any() and not np.isnan(floats).all()
 
     @cached_property
@@ -232,16 +233,14 @@ class Content:
             check_level_count(len(levels), self.name)
         if self.storage == "object" and self.holds_codes and self.converted is not None:
             return self._code_levels(levels, self.converted)
-        gone = (
-            [isinstance(c, MissingCode) for c in levels.labels]
-            if self.array.dtype == object
-            else []
-        )
-        missing = (
-            f"{show_some(sorted(levels.labels[gone]), 6)} read as missing" if any(gone) else ""
-        )
-        levels = in_order(keep(levels, np.flatnonzero(np.logical_not(gone))) if missing else levels)
-        doubts = join_notes(missing, label_doubts(levels.labels))
+        labels = levels.labels if self.array.dtype == object else ()
+        gone = [isinstance(label, MissingCode) for label in labels]
+        missing = ""
+        if any(gone):
+            missing = f"{show_some(sorted(levels.labels[gone]), 6)} read as missing"
+            levels = keep(levels, np.flatnonzero(np.logical_not(gone)))
+        levels = in_order(unified(levels, self.repeats))
+        doubts = join_notes(missing, levels.note, label_doubts(levels.labels))
         return replace(levels, note=doubts and f"{self.name}: {doubts}")
 
     @staticmethod
@@ -282,7 +281,7 @@ def _few_whole_numbers(array: Array) -> int:
         if not isinstance(part, np.ndarray):
             part = np.asarray(part[~np.asarray(part.isna())])
         if part.dtype.kind == "f":
-            part = part[part == part]
+            part = without_sas_zeros(part[part == part])
         seen.update((part if size == 32 else np.unique(part)).tolist())
         if len(seen) > MAX_CODES or not all(np.isfinite(float(x)) and x == int(x) for x in seen):
             return 0

@@ -1,7 +1,5 @@
 """Labels as narrow integer codes."""
 
-import unicodedata
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,13 +9,11 @@ import pandas as pd
 from pandas.io.stata import StataMissingValue
 
 from ..stats.rows import level_sizes
-from ..wording import join_notes, show, show_some
+from ..wording import join_notes
 from .foreign import objects
 from .storage import Array
 
 MAX_LEVELS = 100_000
-
-_LIKELY_MISSING = frozenset({"n/a", "#n/a", "nan", "nat", "<na>", "null", "?"})
 
 
 @dataclass(frozen=True)
@@ -139,26 +135,6 @@ def check_level_count(count: int, name: str, limit: int = MAX_LEVELS) -> None:
             f"{name} has {count:,} levels, and the limit is {limit:,}. Merge or filter the "
             "levels, or bin numbers with pd.qcut. If it is an identifier, leave it out."
         )
-
-
-def label_doubts(labels: Any) -> str:
-    """Name the labels that are probably one level spelt in two ways, or no level at all."""
-    if labels.dtype.kind != "O":
-        return ""
-    spellings = defaultdict(list)
-    for label in np.asarray(labels, dtype=object).tolist():
-        if isinstance(label, str | int | float):
-            folded = unicodedata.normalize("NFKC", str(label)).casefold()
-            spellings[" ".join(folded.split())].append(label)
-    blank = spellings.pop("", [])
-    alike = [show_some(group, 4) for group in spellings.values() if len(group) > 1]
-    markers = [label for key in sorted(_LIKELY_MISSING) for label in spellings.get(key, ())]
-    more = f" and {len(alike) - 5:,} more" if len(alike) > 5 else ""
-    return join_notes(
-        f"labels that look alike kept apart: ({'), ('.join(alike[:5])}){more}" if alike else "",
-        f"blank label kept as a level: {show_some(blank)}" if blank else "",
-        f"{', '.join(map(show, markers))} kept as a level, not as missing" if markers else "",
-    )
 
 
 def _code_type(n_levels: int) -> np.dtype:

@@ -1,6 +1,7 @@
 """Numbers and times as float64, with their order and their distinctness intact."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from .storage import Array
 Floats = NDArray[np.float64]
 
 EXACT = 2**53  # float64 holds every integer up to here
+SAS_ZERO = 2.0**-260  # what pandas.read_sas gives for 0 in a transport file
 _MAGNITUDE = np.int64(2**63 - 1)  # every bit of a float but its sign
 
 
@@ -41,6 +43,13 @@ def to_floats(array: Array) -> Floats:
     return array.to_numpy(dtype=np.float64, na_value=np.nan)
 
 
+def without_sas_zeros(floats: np.ndarray) -> np.ndarray:
+    """The floats with 0 in place of `SAS_ZERO`, which only a float64 can hold."""
+    if floats.dtype != np.float64 or not (zeros := floats == SAS_ZERO).any():
+        return floats
+    return np.where(zeros, 0.0, floats)
+
+
 def exact_floats(numbers: Sequence[Any]) -> Floats:
     """Convert Python numbers of any precision, such as Decimals; none may be missing."""
     try:
@@ -50,6 +59,8 @@ def exact_floats(numbers: Sequence[Any]) -> Floats:
     except OverflowError:
         pass
     plain = [number.item() if isinstance(number, np.generic) else number for number in numbers]
+    if any(isinstance(number, Decimal) for number in plain):  # 0.1 is then Decimal("0.1")
+        plain = [Decimal(repr(x)) if isinstance(x, float) and x % 1 else x for x in plain]
     distinct, inverse = np.unique(np.array(plain, dtype=object), return_inverse=True)
     return _keep_apart(distinct)[inverse]
 

@@ -1,0 +1,123 @@
+"""Labels that are one value stored in two ways, and labels that only look as if they were."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..stats.cells import Ties
+from ..stats.ties.float_error import _joined
+from ..wording import join_notes, show, show_some
+from .foreign import objects
+from .levels import Levels, factorize
+from .values import SAS_ZERO, without_sas_zeros
+
+_LIKELY_MISSING = frozenset({"n/a", "#n/a", "nan", "nat", "<na>", "null", "?"})
+# Invisible characters, and what printing adds to a whole number or to a date.
+_IMMATERIAL = re.compile(r"[\0\u200b\ufeff]|^ï»¿|(?<=\d)(\.0|[ T]00:00:00)$")
+
+
+def unified(levels: Levels, repeats: np.ndarray | None = None) -> Levels:
+    """Make one level of labels that differ only in how they are stored. The note names them."""
+    if levels.labels.dtype.kind not in "fO" or isinstance(levels.labels.dtype, pd.PeriodDtype):
+        return levels
+    labels = np.asarray(levels.labels)
+    if labels.dtype.kind == "f" and isinstance(levels.labels, np.ndarray):
+        levels = replace(levels, labels=without_sas_zeros(labels))
+    if labels.dtype.kind == "f":
+        keys = _without_float_error(labels, levels.counts(repeats) > 1)
+    elif labels.dtype == object:
+        keys = objects([stored_value(label) for label in labels.tolist()])
+        if (floats := np.array([isinstance(key, float) for key in keys], bool)).any():
+            repeated = levels.counts(repeats)[floats] > 1
+            keys[floats] = _without_float_error(keys[floats].astype(float), repeated)
+    else:
+        return levels
+    value = factorize(keys)
+    if len(value) == len(levels):
+        return levels
+    # Of a value's spellings, the shortest is the one without an error or an encoding.
+    order = sorted(range(len(labels)), key=lambda i: (len(text := ascii(labels[i])), text))
+    kept = np.take(order, np.unique(value.codes[order], return_index=True)[1])
+    others = np.setdiff1d(order, kept)
+    pairs = sorted(f"{show(labels[i])} as {show(labels[kept[value.codes[i]]])}" for i in others)
+    note = f"labels stored in two ways count as one: {', '.join(pairs[:3])}{_more(pairs, 3)}"
+    return Levels(np.append(value.codes, np.int8(-1))[levels.codes], levels.labels[kept], note)
+
+
+def stored_value(label: Any) -> Any:
+    """What a label stands for, whatever its encoding, its Unicode form or its type of date."""
+    if isinstance(label, bytes):
+        label = label.decode("latin-1")
+    if isinstance(label, str):
+        if label.isascii():
+            return label
+        for wrong in ("latin-1", "cp1252"):  # in which UTF-8 may have been read
+            with suppress(UnicodeError):
+                label = label.encode(wrong).decode()
+        return unicodedata.normalize("NFC", label)
+    if isinstance(label, dt.date | np.datetime64):
+        with suppress(ValueError):
+            return pd.Timestamp(label)
+    if isinstance(label, Decimal) and Decimal(repr(float(label))) == label:
+        return float(label)
+    if isinstance(label, np.float32 | float):
+        return 0.0 if float(label) == SAS_ZERO else float(label)
+    return label
+
+
+def _without_float_error(floats: np.ndarray, repeated: np.ndarray) -> np.ndarray:
+    """Give floats that differ only by rounding error one value, by the rule for measured values."""
+    floats = without_sas_zeros(floats)
+    order = floats.argsort()
+    with np.errstate(all="ignore"):
+        joined = _joined(Ties(floats[order], repeated[order])) if len(order) > 1 else order[:0]
+    if not joined.any():
+        return floats
+    first = np.append(True, ~joined)
+    return floats[order][first][first.cumsum() - 1][order.argsort()]
+
+
+def folded(label: Any) -> str:
+    """A label as text, without the case, padding and invisible characters that hide a match."""
+    text = _IMMATERIAL.sub("", str(stored_value(label)))
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def may_be_missing(label: Any) -> bool:
+    """Whether a label is blank, or like "n/a"."""
+    return (text := folded(label)) in _LIKELY_MISSING or not text
+
+
+def label_doubts(labels: Any) -> str:
+    """Name the labels that are probably one level spelt in two ways, or no level at all."""
+    if labels.dtype.kind != "O":
+        return ""
+    spellings = defaultdict(list)
+    for label in np.asarray(labels, dtype=object).tolist():
+        if isinstance(label, str | bytes | int | float | np.number | Decimal | dt.date):
+            spellings[folded(label)].append(label)
+    blank = spellings.pop("", [])
+    alike = [show_some(group, 4) for group in spellings.values() if len(group) > 1]
+    markers = [label for key in sorted(_LIKELY_MISSING) for label in spellings.get(key, ())]
+    # Reading with errors="replace" leaves this character in place of each accented letter.
+    broken = [group[0] for text, group in spellings.items() if "\ufffd" in text]
+    return join_notes(
+        f"labels that look alike kept apart: ({'), ('.join(alike[:5])}){_more(alike, 5)}"
+        * bool(alike),
+        f"blank label kept as a level: {show_some(blank)}" * bool(blank),
+        f"{', '.join(map(show, markers))} kept as a level, not as missing" * bool(markers),
+        f"labels lost letters to the wrong encoding ({show_some(broken)}), which can split or "
+        "merge levels: read the file with encoding='cp1252'" * bool(broken),
+    )
+
+
+def _more(items: list[str], shown: int) -> str:
+    return f" and {len(items) - shown:,} more" if len(items) > shown else ""
