@@ -1,6 +1,7 @@
 """Importing this registers ``.hdep`` on Polars' DataFrame and LazyFrame."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -40,11 +41,22 @@ class PolarsAccessor(TableAccessor[pl.DataFrame]):
         return result
 
 
+@dataclass(eq=False)
+class _Output:
+    """One of the columns that an expression gives. The query computes it under the `alias`."""
+
+    name: str
+    alias: str
+    expression: pl.Expr
+
+
 class _PolarsSource(FrameSource):
     """The columns that `keys` name, or all if a side is to be inferred, as a pandas frame."""
 
     def __init__(self, lazy: pl.LazyFrame, keys: Mapping[str, Any]) -> None:
         self._lazy, names = lazy, lazy.collect_schema().names()
+        self._most_names = 2 * len(names) + 10  # a longer list has a value for each row
+        self._outputs: dict[int, list[_Output]] = {}  # of each expression, by its id
         leaves = self._leaves(list(keys.values()))
         named = {key.key if isinstance(key, pd.Grouper) else key for key in leaves if _names(key)}
         for unknown in named.difference(names):
@@ -52,13 +64,13 @@ class _PolarsSource(FrameSource):
         if not any(keys.get(side, "") is None for side in ("categoricals", "continuous")):
             names = [name for name in names if name in named or names_unit(name)]
         # One query for all, since a second might give the rows in another order.
-        made = {f"\0{id(key)}": key for key in leaves if isinstance(key, pl.Expr)}
+        made = {key.alias: key.expression for key in leaves if isinstance(key, _Output)}
         query = lazy.with_columns(**made)
         if not any(name == "*" or name.startswith("^") for name in names):  # taken for patterns
             query = query.select(*names, *made)
         data = query.collect()
         arrays = {name: _pandas(data.get_column(name)) for name in (*names, *made)}
-        self._made = {id(key): arrays.pop(name) for name, key in made.items()}
+        self._made = {alias: arrays.pop(alias) for alias in made}
         rows = pd.RangeIndex(len(data) or max((len(k) for k in leaves if _is_data(k)), default=0))
         super().__init__(pd.DataFrame(arrays, index=rows, copy=False))
 
@@ -68,10 +80,19 @@ class _PolarsSource(FrameSource):
         return [leaf for key in found for leaf in self._leaves(key)] if nested else found
 
     def split(self, keys: Any) -> list[Any]:
-        """One key or several, as a list. A selector stands for the names that it matches."""
-        if isinstance(keys, pl.Expr) and keys.meta.is_column_selection():
-            return self._lazy.select(keys).collect_schema().names()
-        found = [keys] if _is_data(keys) else as_keys(keys)
+        """One key or several, as a list. An expression stands for each column that it gives."""
+        if isinstance(keys, pl.Expr):
+            names = self._lazy.select(keys).collect_schema().names()
+            if keys.meta.is_column_selection():
+                return names
+            fields = [pl.struct(keys).struct[i] for i in range(len(names))] if names[1:] else [keys]
+            outputs = [
+                _Output(n, f"hdep {id(keys)} {n}", f) for n, f in zip(names, fields, strict=False)
+            ]
+            return self._outputs.setdefault(id(keys), outputs)
+        long = isinstance(keys, list) and len(keys) > self._most_names
+        long = long and all(map(pd.api.types.is_scalar, keys))
+        found = [keys] if long or _is_data(keys) else as_keys(keys)
         if len(found) == 1 and found[0] is keys:
             return found
         return [
@@ -79,10 +100,9 @@ class _PolarsSource(FrameSource):
         ]
 
     def find(self, key: Any, *, grouping: bool) -> Column:
-        """Resolve a name, an expression, a Series or an array."""
-        if isinstance(key, pl.Expr):
-            name = key.meta.output_name(raise_if_undetermined=False)
-            return self._from_array(self._made[id(key)].rename(name), key)
+        """Resolve a name, a column of an expression, a Series or an array."""
+        if isinstance(key, _Output):
+            return self._from_array(self._made[key.alias].rename(key.name), key)
         if isinstance(key, pl.Series) and key.name and len(key) == len(self.frame):
             key = _pandas(key).rename(key.name)  # so that a column of the frame is known as such
         return super().find(key, grouping=grouping)
@@ -109,10 +129,12 @@ def _series(name: str, column: pd.Series) -> pl.Series:
         return pl.Series(name, column.to_numpy().astype(unit), nan_to_null=True)
     cells = column.astype(object).where(column.notna(), None).tolist()
     kinds = set(map(type, cells)) - {type(None)}
-    if len(kinds) == 1 and not kinds & {tuple, pd.Interval, pd.Period}:
-        series = pl.Series(name, cells)
-    else:
-        series = pl.Series(name, [None if c is None else str(c) for c in cells], pl.String)
-    if getattr(dtype, "ordered", False) and series.dtype == pl.String:
-        return series.cast(pl.Enum([str(label) for label in column.cat.categories]))
-    return series
+    if len(kinds) != 1 or kinds & {tuple, pd.Interval, pd.Period}:
+        cells, kinds = [None if cell is None else str(cell) for cell in cells], {str}
+    if kinds == {int}:
+        own = getattr(pl, dtype.name, None) if dtype.kind in "iu" else None  # Int8 and the like
+        huge = any(abs(cell) >= 2**63 for cell in cells if cell)
+        return pl.Series(name, cells, own or (pl.Int128 if huge else pl.Int64))
+    if kinds == {str} and isinstance(dtype, pd.CategoricalDtype) and dtype.ordered:
+        return pl.Series(name, cells, pl.Enum([str(label) for label in dtype.categories]))
+    return pl.Series(name, cells, pl.String if kinds == {str} else None)

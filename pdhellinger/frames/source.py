@@ -14,10 +14,11 @@ from ..inputs.column import Column
 from ..inputs.content import Content
 from ..inputs.identifiers import names_unit
 from ..inputs.request import Request
-from ..inputs.source import COLLECTIONS, as_keys
+from ..inputs.source import COLLECTIONS, as_keys, holds_times
+from ..inputs.spellings import folded
 from ..inputs.storage import Array, as_array, unwrap
-from ..inputs.text.layout import diagnose
-from ..wording import show, show_some
+from ..inputs.text.layout import diagnose, has_row_numbers, shifted_names
+from ..wording import join_notes, show, show_some
 
 
 class FrameSource:
@@ -40,10 +41,15 @@ class FrameSource:
         return unwrap(self.frame.iloc[:, position].array)
 
     def survey(self, request: Request, roles: Set[str]) -> list[Column]:
-        """The columns that are not named. Those that share a name say so."""
-        if not roles:
-            return []
-        named, repeated = request.named, self.frame.columns.duplicated(keep=False)
+        """The columns that are not named. Notes tell of shared names and of shifted ones."""
+        columns = self._unnamed(request.named) if roles else []
+        if not has_row_numbers(self.frame) and (hint := shifted_names(self.frame)):
+            for column in (*request.continuous, *columns):
+                column.note = join_notes(column.note, hint)
+        return columns
+
+    def _unnamed(self, named: Set[Hashable]) -> list[Column]:
+        repeated = self.frame.columns.duplicated(keep=False)
         columns = [_column(n, self.array(i), i) for i, n in enumerate(self.names) if i not in named]
         for column in columns if repeated.any() else ():
             if repeated[column.origin]:
@@ -52,8 +58,7 @@ class FrameSource:
 
     def clock(self) -> Column | None:
         """The index, if it holds ascending times."""
-        index = self.frame.index
-        if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and index.is_monotonic_increasing:
+        if holds_times(index := self.frame.index):
             return _column(index.name or "row order", index.array, ("index", 0))
         return None
 
@@ -222,8 +227,8 @@ def _column(name: Hashable, array: Array, origin: Hashable, note: str = "") -> C
 
 
 def _plain(name: Hashable) -> str:
-    """A name without the case, padding and byte-order mark that hide a match."""
-    return str(name).removeprefix("ï»¿").strip('\ufeff \t\xa0"').casefold()
+    """A name without the case, padding, quotes and encoding that hide a match."""
+    return folded(name).strip('"')
 
 
 def _time_bins(column: Column, grouper: pd.Grouper) -> Array:

@@ -11,6 +11,7 @@ from ..wording import show
 from .column import Column
 from .content import Content
 from .foreign import library_of
+from .source import holds_times
 from .storage import Array, as_array
 
 
@@ -25,14 +26,23 @@ def named_arrays(table: Any, name: str) -> list[tuple[Any, Array]]:
         return [(key, as_array(column, name)) for key, column in table.items()]
     if library_of(table) == "polars":
         return [(series.name, as_array(series, name)) for series in table.get_columns()]
+    if library_of(table) == "pyarrow":
+        return [(key, as_array(table[i], name)) for i, key in enumerate(table.schema.names)]
     table = table if np.ma.isMaskedArray(table) else np.asarray(table)
     return [(i, as_array(column, name)) for i, column in enumerate(table.T)]
 
 
-def array_design(arguments: Mapping[str, Any], n_rows: int) -> dict[str, list[Column]]:
-    """The design that a call gives as arrays. `cluster` and `adjust` may have several."""
+def array_design(
+    arguments: Mapping[str, Any], n_rows: int, measured: Any = None
+) -> dict[str, list[Column]]:
+    """The design that a call gives as arrays. `cluster` and `adjust` may have several.
+
+    ``serial=True`` takes its times, with their gaps, from the index of what is `measured`.
+    """
     design = {}
     for option, data in design_keys(arguments).items():
+        if data is True and holds_times(index := getattr(measured, "index", None)):
+            data = index if index.is_unique else True
         named: list[tuple[Any, Any]] = []
         if option in ("cluster", "adjust") and len(getattr(data, "shape", ())) == 2:
             named = named_arrays(data, option)

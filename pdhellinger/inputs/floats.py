@@ -63,6 +63,18 @@ class FloatColumns:
         low, high = pd.Index(array[rows])
         return low + (high - low) / 2 if array.dtype.kind in "mM" else low
 
+    def unchanged(self, column: int) -> bool:
+        """Whether a column's floats are its own values, unlike those of times or huge integers."""
+        arrays = self._arrays
+        sparse = isinstance(arrays, SparseColumns)
+        array = arrays.stored(column).values if sparse else arrays[column]
+        array = array.sp_values if isinstance(array, pd.arrays.SparseArray) else array
+        if not isinstance(array, np.ndarray) or array.dtype.itemsize > 8:
+            return False
+        if array.dtype.kind in "iu":
+            return max(int(array.max(initial=0)), -int(array.min(initial=0))) <= EXACT
+        return array.dtype.kind in "fb"
+
     def stored(self, column: int) -> Stored | None:
         """A column in floats, if it is sparse."""
         if isinstance(self._arrays, SparseColumns):

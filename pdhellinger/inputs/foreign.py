@@ -20,8 +20,11 @@ def from_arrow(array: Any) -> Any:
     if any(test(kind) for test in native):
         return array
     chunks = array.__arrow_array__()
-    if types.is_time64(kind) and kind.unit == "ns":  # finer than datetime.time
-        chunks = chunks.cast(pa.int64()).cast(pa.duration("ns"))
+    if types.is_time64(kind) and kind.unit == "ns":
+        try:
+            chunks = chunks.cast(pa.time64("us"))
+        except pa.ArrowInvalid:  # finer than datetime.time
+            chunks = chunks.cast(pa.int64()).cast(pa.duration("ns"))
     # Arrow's own floats tell −0.0 from 0.0, and NaN from a missing value.
     if types.is_floating(kind) or types.is_temporal(kind) or types.is_dictionary(kind):
         try:

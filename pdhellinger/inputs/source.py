@@ -1,7 +1,7 @@
 """What a back end must offer for its columns to be selected."""
 
 from collections.abc import Hashable, Iterator, KeysView, Set
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from pandas.api.extensions import ExtensionArray
 
 from .column import Column
 from .request import Request
+from .storage import storage_of
 
 COLLECTIONS = (list, range, np.ndarray, pd.Index, ExtensionArray)
 
@@ -32,6 +33,14 @@ class Source(Protocol):
 
     def identifiers(self) -> list[Column]:
         """The columns in memory whose names say that they identify a unit, such as a patient."""
+
+
+def holds_times(index: Any) -> TypeGuard[pd.Index]:
+    """Whether an index gives the times of its rows, in ascending order."""
+    if not isinstance(index, pd.Index):
+        return False
+    of_model = type(index).__name__ == "CFTimeIndex"  # xarray's, for a climate model's calendar
+    return (of_model or storage_of(index.dtype) == "time") and index.is_monotonic_increasing
 
 
 def as_keys(keys: Any) -> list[Any]:

@@ -45,6 +45,7 @@ def as_array(data: Any, name: str) -> Array:
         return from_polars(data)
     if library_of(data) == "pyarrow" and hasattr(data, "null_count"):
         return unwrap(pd.arrays.ArrowExtensionArray(data))
+    check_in_memory(data, name)
     array = np.asanyarray(data)
     if array.ndim == 0:
         raise TypeError(f"{name} must be an array, a list or a Series; got {type(data).__name__}.")
@@ -59,6 +60,13 @@ def as_array(data: Any, name: str) -> Array:
         source = pd.array(source) if source.dtype.kind in "iub" else source
         return pd.api.extensions.take(source, present, allow_fill=True)
     return unwrap(array)
+
+
+def check_in_memory(data: Any, name: str) -> None:
+    """Refuse a frame that is yet to be computed."""
+    method = {"polars": "collect", "dask": "compute", "dask_expr": "compute"}.get(library_of(data))
+    if method and hasattr(data, method) and hasattr(type(data), "columns"):
+        raise TypeError(f"{name} is a lazy frame. Call .{method}() on it first.")
 
 
 def unwrap(array: Array) -> Array:

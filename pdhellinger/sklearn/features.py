@@ -20,6 +20,8 @@ from ..inputs.design import read_entries
 from ..inputs.floats import SparseColumns
 from ..inputs.request import Grouping, Request
 from ..inputs.roles import holds_labels, is_identifier
+from ..inputs.storage import check_in_memory
+from ..inputs.values import EXACT
 from ..options import Options
 from ..output import notes
 from ..stats.facts import Fact
@@ -35,6 +37,7 @@ _IDENTIFIER = "it is named like an identifier, which is seldom a feature: drop i
 _HARMLESS = (
     "the interval is wide",
     "the interval may cover",
+    "labels stored in two ways",
     "ranked in the order of its categories",
     *(notes.worded(Fact(kind)) for kind in ("constant", "one_label", "unresolved")),
 )
@@ -56,7 +59,7 @@ def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Optio
             column.nominal = options.nominal and holds_labels(column.content)
         arrays = [column.values().array for column in columns]
     nominal = [column.nominal for column in columns] or [False] * len(arrays)
-    entries = read_entries(array_design(arguments, n_samples), n_samples)
+    entries = read_entries(array_design(arguments, n_samples, X), n_samples)
     stratum = Stratum(arrays, [classes], entries)
     outcome = measure(lambda _: stratum, [Comparison(0, 0)], nominal, n_samples, options)
     outcome.add_notes(classes.note)
@@ -77,7 +80,7 @@ def against_target(X: Any, y: Any, arguments: Mapping[str, Any], options: Option
         # Only the narrow codes are kept, so that a sparse matrix is never dense as a whole.
         column.content = Content(levels.codes[:0], column.content.name)
         groupings.append(Grouping([column]))
-    request = Request(groupings, [target], design=array_design(arguments, X.shape[0]))
+    request = Request(groupings, [target], design=array_design(arguments, X.shape[0], X))
     return measure_request(request, of_all_levels(request), options)
 
 
@@ -110,7 +113,19 @@ def feature_names(X: Any, count: int) -> list[Any]:
     return list(getattr(X, "column_names", getattr(X, "columns", range(count))))
 
 
+def as_matrix(X: Any) -> Any:
+    """Rows in a list as an array that keeps each cell as it is. Anything else is unchanged."""
+    check_in_memory(X, "X")
+    if not isinstance(X, list | tuple):
+        return X
+    array = np.asarray(X)
+    # NumPy turns numbers and NaN beside labels into text, and rounds huge integers beside floats.
+    rounded = array.dtype.kind == "f" and (np.abs(array) >= EXACT).any()
+    return np.array(X, object) if rounded or array.dtype.kind in "US" else array
+
+
 def _matrix(X: Any) -> Any:
+    X = as_matrix(X)
     X = X if hasattr(X, "shape") else np.asarray(X)
     if len(X.shape) != 2:
         raise ValueError(
@@ -125,6 +140,8 @@ def _matrix(X: Any) -> Any:
 def _target(y: Any, X: Any, noun: str) -> Column:
     if y is None:
         raise TypeError(f"The score function needs the {noun}: call fit(X, y).")
+    check_in_memory(y, "y")
+    y = as_matrix(y) if isinstance(y, list) and y and isinstance(y[0], list) else y
     if getattr(y, "shape", ())[1:] == (1,):
         ((_, y),) = named_arrays(y, "y")
     column = array_column(y if hasattr(y, "__len__") else np.asarray(y), "y")

@@ -4,20 +4,22 @@ from typing import Any
 
 import numpy as np
 
-from ..options import Options
+from ..docstrings import documented
+from ..options import MethodName, Options, TestName, Ties
 from ..stats.paper.settings import KFoldKDE, SplitKDE
 from .features import against_classes, against_target, warn_of_notes
 
 
+@documented()
 def hellinger_classif(
     X: Any,
     y: Any,
     *,
-    method: str | SplitKDE | KFoldKDE = "loo",
-    test: str = "smooth",
+    method: MethodName | SplitKDE | KFoldKDE = "loo",
+    test: TestName = "smooth",
     n_resamples: int = 9999,
     min_group_size: int = 5,
-    ties: str = "auto",
+    ties: Ties = "auto",
     weights: Any = None,
     freq_weights: Any = None,
     cluster: Any = None,
@@ -30,7 +32,9 @@ def hellinger_classif(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Score each feature by its Hellinger dependence on the class.
 
-    Unlike the F-test, it finds features whose classes differ in spread or shape alone.
+    Unlike the F-test, it finds features whose classes differ in spread or shape alone. To set
+    an option inside ``SelectKBest``, wrap this function in ``functools.partial``. The options that
+    describe the rows, such as `weights`, take arrays here.
 
     Parameters
     ----------
@@ -40,14 +44,14 @@ def hellinger_classif(
         function: use `HellingerSelector`, or call it directly.
     y : array_like of shape (n_samples,)
         The class of each sample, of any type, matched by position.
-    **options
-        The keyword-only ones are as in `hellinger_dependence`. Set them with ``functools.partial``.
 
     Returns
     -------
-    scores, pvalues : ndarray of shape (n_features,)
-        The estimates and their uncorrected p-values. Both are NaN for a feature that cannot be
-        computed, which the selectors rank last.
+    scores : ndarray of shape (n_features,)
+        Each feature's V, from 0 (the same distribution in every class) to 1 (no overlap). It is
+        NaN if it cannot be computed, and the selectors rank such a feature last.
+    pvalues : ndarray of shape (n_features,)
+        The p-values for independence, not corrected for multiple testing.
 
     Warns
     -----
@@ -71,15 +75,16 @@ def hellinger_classif(
     return outcome.estimate.ravel(), outcome.pvalue.ravel()
 
 
+@documented()
 def hellinger_regression(
     X: Any,
     y: Any,
     *,
-    method: str | SplitKDE | KFoldKDE = "loo",
-    test: str = "smooth",
+    method: MethodName | SplitKDE | KFoldKDE = "loo",
+    test: TestName = "smooth",
     n_resamples: int = 9999,
     min_group_size: int = 5,
-    ties: str = "auto",
+    ties: Ties = "auto",
     weights: Any = None,
     freq_weights: Any = None,
     cluster: Any = None,
@@ -92,6 +97,9 @@ def hellinger_regression(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Score each categorical feature by the Hellinger dependence of a numeric target on it.
 
+    To set an option inside ``SelectKBest``, wrap this function in ``functools.partial``. The
+    options that describe the rows, such as `weights`, take arrays here.
+
     Parameters
     ----------
     X : array_like, sparse matrix or DataFrame of shape (n_samples, n_features)
@@ -99,13 +107,19 @@ def hellinger_regression(
         entries are left out feature by feature.
     y : array_like of shape (n_samples,)
         Numbers or times, matched by position.
-    **options
-        As in `hellinger_classif`.
 
     Returns
     -------
-    scores, pvalues : ndarray of shape (n_features,)
-        As from `hellinger_classif`, which also gives the same warnings.
+    scores : ndarray of shape (n_features,)
+        Each feature's V, from 0 (`y` has the same distribution in every level) to 1 (no overlap).
+        It is NaN if it cannot be computed, and the selectors rank such a feature last.
+    pvalues : ndarray of shape (n_features,)
+        The p-values for independence, not corrected for multiple testing.
+
+    Warns
+    -----
+    UserWarning
+        If a feature cannot be computed, or has a note that changes what its score means.
 
     Examples
     --------

@@ -2,7 +2,7 @@
 
 import warnings
 from numbers import Integral, Real
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -11,47 +11,60 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import validation
 from sklearn.utils._set_output import _get_output_config
 
+from ..docstrings import documented
 from ..inputs.arrays import array_column
 from ..inputs.design import read_weights
 from ..inputs.foreign import library_of
-from ..options import DESIGN, Options, check_correction, design_keys
+from ..inputs.storage import as_array
+from ..options import (
+    DESIGN,
+    Correction,
+    MethodName,
+    Options,
+    TestName,
+    Ties,
+    check_correction,
+    design_keys,
+)
 from ..output.correction import correct
 from ..output.fields import CORRECTED, FIELDS, KEYS
 from ..stats.paper.settings import KFoldKDE, SplitKDE
-from .features import against_classes, feature_names, warn_of_notes
+from .features import against_classes, as_matrix, feature_names, warn_of_notes
 
 _DEFAULT_ALPHA = 0.05
 _VALIDATE = getattr(validation, "validate_data", None)  # a private method before version 1.6
 
 
+@documented()
 class HellingerSelector(SelectorMixin, BaseEstimator):
     """Keep the features whose distribution differs between the classes.
 
     A feature must pass each of `alpha` and `min_estimate` that is given, and of those that do the
     best `k` are kept. With none of the three, ``alpha=0.05`` applies. A feature that has no score
-    is never kept.
+    is never kept. What belongs to the rows, such as `weights` or `cluster`, is given to `fit`.
 
     Parameters
     ----------
-    k : int, "all" or None
+    k : int, "all" or None, default None
         The most features to keep. Equal scores go by p-value, and then by position.
-    alpha : float or None
+    alpha : float, optional
         The level at which a feature must be significant, after `correction` over all features.
-    min_estimate : float or None
+    min_estimate : float, optional
         The least score, from 0 to 1.
-    **options
-        The keyword-only ones are as in ``df.hdep.measure``. With ``nominal=True``, columns of
-        labels are scored too. What belongs to the rows, such as `cluster`, is given to `fit`.
 
     Attributes
     ----------
-    scores_, pvalues_ : ndarray of shape (n_features_in_,)
-        The estimates and their uncorrected p-values, or NaN.
+    scores_ : ndarray of shape (n_features_in_,)
+        Each feature's V, from 0 to 1, or NaN if it could not be computed.
+    pvalues_ : ndarray of shape (n_features_in_,)
+        The p-values for independence, before the correction.
     results_ : DataFrame
         A row for each feature, as from ``df.hdep.matrix``: intervals, corrected p-values, the rows
         used and notes. `report` and `forest` take it.
-    n_features_in_, feature_names_in_
-        As in every estimator.
+    n_features_in_ : int
+        The number of features that `fit` saw.
+    feature_names_in_ : ndarray of shape (n_features_in_,)
+        Their names, if `X` was a frame whose column names are all text.
 
     Examples
     --------
@@ -67,17 +80,17 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
 
     def __init__(
         self,
-        k: int | str | None = None,
+        k: int | Literal["all"] | None = None,
         alpha: float | None = None,
         min_estimate: float | None = None,
         *,
-        method: str | SplitKDE | KFoldKDE = "loo",
-        test: str = "smooth",
+        method: MethodName | SplitKDE | KFoldKDE = "loo",
+        test: TestName = "smooth",
         n_resamples: int = 9999,
         confidence: float = 0.95,
-        correction: str | None = "fdr_bh",
+        correction: Correction | None = "fdr_bh",
         min_group_size: int = 5,
-        ties: str = "auto",
+        ties: Ties = "auto",
         nominal: bool = False,
         rng: Any = None,
         n_jobs: int | None = None,
@@ -113,8 +126,21 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
             Whole numbers are `freq_weights`, as scikit-learn requires: a row counts that many
             times. Since survey weights can be whole too, a warning says so. Any other numbers are
             sampling `weights`, whose scale does not matter.
-        weights, freq_weights, cluster, serial, adjust : array_like, optional
-            As in `hellinger_dependence`.
+        weights : array_like of shape (n_samples,), optional
+            Sampling weights, as in a survey.
+        freq_weights : array_like of shape (n_samples,), optional
+            Counts: each row stands for that many independent rows.
+        cluster : array_like of shape (n_samples,), or a list or frame of them, optional
+            Identifies rows that belong together, such as the visits of one patient.
+        serial : True or array_like of shape (n_samples,), optional
+            The time of each row in a time series, or True if the rows are in time order.
+        adjust : array_like of shape (n_samples,), or a list or frame of them, optional
+            Covariates to hold fixed, which may be labels or numbers.
+
+        Returns
+        -------
+        HellingerSelector
+            The selector itself, fitted.
         """
         given = locals()
         design = {name: given[name] for name in DESIGN}
@@ -153,12 +179,33 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
         return self
 
     def transform(self, X: Any) -> Any:
-        """The selected columns. A frame that `set_output` asks for keeps their types."""
+        """Reduce `X` to the selected features.
+
+        Parameters
+        ----------
+        X : array_like, sparse matrix or DataFrame of shape (n_samples, n_features)
+            The same features as in `fit`.
+
+        Returns
+        -------
+        ndarray, sparse matrix or DataFrame of shape (n_samples, n_selected)
+            A frame that `set_output` asks for keeps the columns' types.
+        """
         validation.check_is_fitted(self)
-        if library_of(X) != "polars" or _get_output_config("transform", self)["dense"] != "polars":
+        X, output = as_matrix(X), _get_output_config("transform", self)["dense"]
+        if output == "default" and np.ma.isMaskedArray(X):
+            return self._checked(X, reset=False)[:, self.get_support()]
+        if output == "default" or library_of(X) not in ("polars", "pyarrow"):
             return super().transform(X)
-        names = self._checked(X, reset=False).columns
-        return X.select([X.get_column(names[i]) for i in self.get_support(indices=True)])
+        names = feature_names(self._checked(X, reset=False), 0)
+        kept = {names[i]: X[names[i]] for i in self.get_support(indices=True)}
+        if not kept:  # scikit-learn warns, and keeps the rows
+            return super().transform(X)
+        if output == "polars":
+            import polars as pl
+
+            return pl.DataFrame(kept)
+        return pd.DataFrame({name: as_array(column, name) for name, column in kept.items()})
 
     def _get_support_mask(self) -> np.ndarray:
         validation.check_is_fitted(self)
@@ -186,9 +233,8 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
 
     def _checked(self, X: Any, reset: bool) -> Any:
         """Record or check the features' number and names. Frames and masks are left as they are."""
+        X = as_matrix(X)
         keep = hasattr(X, "columns") or np.ma.isMaskedArray(X)
-        if not keep and isinstance(X, list) and np.asarray(X).dtype.kind == "U":
-            X = np.array(X, object)  # or numbers beside labels would become text
         shared = {"reset": reset, "dtype": None, "accept_sparse": ("csr", "csc", "coo")}
         if _VALIDATE:
             return _VALIDATE(self, X, skip_check_array=keep, ensure_all_finite=False, **shared)

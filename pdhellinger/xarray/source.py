@@ -13,7 +13,7 @@ from ..inputs.content import Content
 from ..inputs.design import read_weights
 from ..inputs.identifiers import names_unit
 from ..inputs.request import Request
-from ..inputs.source import as_keys
+from ..inputs.source import as_keys, holds_times
 from ..wording import show, show_some
 from .dimensions import Dims, check_aligned, sample_dims
 
@@ -100,8 +100,7 @@ class LabelledSource:
         if len(self.dims) != 1:
             return None
         (dim,) = self.dims
-        index = self._data.indexes.get(dim)
-        if isinstance(index, pd.DatetimeIndex | xr.CFTimeIndex) and index.is_monotonic_increasing:
+        if holds_times(self._data.indexes.get(dim)):
             return _column(self._data[dim], dim)
         return _column(xr.DataArray(np.arange(self._data.sizes[dim]), dims=[dim], name=dim), dim)
 

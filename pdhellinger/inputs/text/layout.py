@@ -27,7 +27,38 @@ def diagnose(frame: pd.DataFrame) -> str:
         or _repeated_header(frame)
         or _header(head, names)
         or _no_header(head, names)
+        or (f"{hint[0].upper()}{hint[1:]}." if (hint := shifted_names(frame)) else "")
     )
+
+
+def shifted_names(frame: pd.DataFrame) -> str:
+    """A note if the last column is empty and the first may have become the index, or else "".
+
+    That is what `read_csv` makes of rows that have one more separator than the header.
+    """
+    index = frame.index
+    if frame.empty or any(index.names) or index.dtype.kind in "mM":
+        return ""
+    if not isinstance(name := frame.columns[-1], str) or index.equals(pd.RangeIndex(len(frame))):
+        return ""
+    for cells in (frame.iloc[:_ROWS, -1], frame.iloc[:, -1]):
+        if not all(isinstance(cell, str) and not cell.strip() for cell in cells.dropna()):
+            return ""
+    return (
+        f"the last column, {show(name)}, is empty: if the file's rows end with a separator, each "
+        "name now stands over the next column's data, so read it with index_col=False"
+    )
+
+
+def has_row_numbers(frame: pd.DataFrame) -> bool:
+    """Whether the index is like the row numbers left by filtering, sorting or concatenating."""
+    head = frame.index[:_ROWS]
+    if head.dtype.kind not in "iu" or len(head) < 2:
+        return False
+    steps = np.diff(head)
+    if (steps == 1).all():  # identifiers tend to start at 1 or above
+        return bool(head[0] == 0)
+    return bool(head.is_unique or (steps > 0).mean() > 0.9)
 
 
 def has_odd_names(frame: pd.DataFrame) -> bool:
