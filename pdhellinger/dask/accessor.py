@@ -47,7 +47,7 @@ class DaskAccessor(TableAccessor[pd.DataFrame]):
 
     def _options(self, arguments: Mapping[str, Any]) -> Options:
         options = Options.of(arguments)
-        for option in ("serial", "adjust", "explain"):
+        for option in ("serial", "adjust", "explain", "joint", "bins"):
             if getattr(options, option):
                 raise ValueError(
                     f"{option} cannot be distributed: it needs all rows of a pair in one place. "

@@ -19,7 +19,7 @@ from ..engine.comparisons import Comparison
 from ..engine.evaluator import Evaluator
 from ..engine.loop import with_column_notes
 from ..engine.outcome import Outcome
-from ..engine.strata import Pair
+from ..engine.strata import Pair, lost_levels
 from ..inputs.design import lacking_notes
 from ..inputs.request import Request
 from ..options import Options
@@ -103,7 +103,11 @@ class _Counted:
         comparison, (usable, _) = self._comparisons[i], self._usable(i, j)
         census = self._census[comparison.stratum].items()
         usable.notes.extend(lacking_notes({k: v.item() for k, v in census if isinstance(k, str)}))
-        labels = comparison.labels(self._request.groupings[comparison.grouping].levels.labels)
+        every, used = self._census[comparison.stratum][comparison.grouping]
+        labels = self._request.groupings[comparison.grouping].levels.labels
+        if self._request.design:
+            usable.notes.extend(lost_levels(every * (used == 0), labels, comparison))
+        labels = comparison.labels(labels)
         if not usable.computable:
             return Pair(usable, labels, None)
         if self._rest:

@@ -1,18 +1,21 @@
 """Comparisons: which rows and levels each row of a result sets against each other."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
+from math import comb
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..inputs.levels import as_index
 from ..inputs.request import Grouping, Request
+from ..inputs.spellings import stored_value
 from ..wording import show, show_some
 
 MAX_PAIRWISE_LEVELS = 1_000
+MAX_RESULT_ROWS = 2_000_000  # which take about five minutes and a gigabyte
 REST = "(rest)"
 
 
@@ -51,15 +54,22 @@ class _Labels:
 def of_all_levels(request: Request) -> list[Comparison]:
     """Each grouping as a whole, in each stratum."""
     groupings = range(len(request.groupings))
+    _check_rows(request.n_strata * int(request.pairs().sum()), "Name fewer columns")
     return [Comparison(stratum, i) for stratum in range(request.n_strata) for i in groupings]
 
 
-def of_pairs(by: Grouping, present: Iterable[list[int]], reference: Any) -> list[Comparison]:
+def of_pairs(
+    by: Grouping, present: Sequence[list[int]], reference: Any, n_columns: int = 1
+) -> list[Comparison]:
     """Each two levels, or each with the `reference`, out of those `present` in each stratum."""
     if reference is not None:
         first = _code_of(reference, by)
+        others = sum(len(codes) - (first in codes) for codes in present)
+        _check_rows(n_columns * others, "Merge levels")
         pairs = ([(first, code) for code in codes if code != first] for codes in present)
     elif len(by.levels) <= MAX_PAIRWISE_LEVELS:
+        n_pairs = sum(comb(len(codes), 2) for codes in present)
+        _check_rows(n_columns * n_pairs, "Name a reference= level, use one_vs_rest, merge levels")
         pairs = (list(combinations(codes, 2)) for codes in present)
     else:
         raise ValueError(
@@ -69,9 +79,18 @@ def of_pairs(by: Grouping, present: Iterable[list[int]], reference: Any) -> list
     return [Comparison(stratum, 0, pair) for stratum, some in enumerate(pairs) for pair in some]
 
 
-def of_each_level(present: Iterable[list[int]]) -> list[Comparison]:
+def of_each_level(present: Sequence[list[int]], n_columns: int = 1) -> list[Comparison]:
     """Each level against the rest, out of those `present` in each stratum."""
+    _check_rows(n_columns * sum(map(len, present)), "Merge levels")
     return [Comparison(s, 0, (code,)) for s, codes in enumerate(present) for code in codes]
+
+
+def _check_rows(rows: int, fix: str) -> None:
+    if rows > MAX_RESULT_ROWS:
+        raise ValueError(
+            f"The result would have {rows:,} rows, and the limit is {MAX_RESULT_ROWS:,}. {fix}, "
+            "or take some of the columns or strata in each call."
+        )
 
 
 def _code_of(label: Any, by: Grouping) -> int:
@@ -79,9 +98,21 @@ def _code_of(label: Any, by: Grouping) -> int:
     labels = as_index(by.levels.labels)
     with suppress(TypeError, ValueError):
         return labels.tolist().index(label)
+    with suppress(TypeError, ValueError):
+        return list(map(_however_stored, labels)).index(_however_stored(label))
     with suppress(Exception):  # each kind of index has its own errors
         return np.arange(len(labels))[labels.get_loc(label)].item()
     raise KeyError(
         f"reference={show(label)} is not a level of {show(by.name)}. Choose one of "
         f"{show_some(labels, 10)}."
     )
+
+
+def _however_stored(label: Any) -> Any:
+    """A label as its value. A float that came from a float32 is the decimal that it printed as."""
+    if isinstance(label, tuple):
+        return tuple(map(_however_stored, label))
+    value = stored_value(label)
+    if isinstance(value, float) and abs(value) < 2**24 and float(np.float32(value)) == value:
+        return float(str(np.float32(value)))
+    return value

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..inputs.design import Entries, design_of, lacking_notes, read_entries
 from ..inputs.floats import FloatColumns
 from ..inputs.levels import Levels
 from ..inputs.request import Request
 from ..options import Options
+from ..output.notes import worded
 from ..stats.counts import CountTable
+from ..stats.facts import Fact
 from ..stats.rest import Rest
 from ..stats.rows import Ranking, Rows, UsableLevels, level_sizes, usable_levels
 from ..stats.sorting import sorted_rows
@@ -45,10 +49,11 @@ class Stratum:
         renumber: bool = False,
     ) -> None:
         """With `renumber`, a grouping of many levels drops the codes that these rows lack."""
-        self.design, rows, lacking = design_of(entries, rows)
-        self.rows = rows
-        self.columns, self._notes = FloatColumns(arrays, rows), lacking_notes(lacking)
-        self.groupings = [_restricted(levels, rows, renumber) for levels in groupings]
+        self.design, self.rows, lacking = design_of(entries, rows)
+        self.columns, self._notes = FloatColumns(arrays, self.rows), lacking_notes(lacking)
+        self.groupings = [_restricted(levels, self.rows, renumber) for levels in groupings]
+        # The design leaves out rows of weight 0, and those on which one of its columns is missing.
+        self._unfiltered = None if self.rows is rows else (groupings, rows)
         self._complete: dict[Comparison, tuple[UsableLevels, Any]] = {}  # for columns with no NaN
 
     @property
@@ -60,6 +65,17 @@ class Stratum:
     def totals(self) -> list[np.ndarray]:
         """The rows of each grouping's levels."""
         return [levels.counts(self.design.repeats) for levels in self.groupings]
+
+    @cached_property
+    def _lost(self) -> list[np.ndarray]:
+        """For each grouping's levels, their rows if the design left out all of them, or else 0."""
+        assert self._unfiltered is not None
+        groupings, rows = self._unfiltered
+        return [
+            _restricted(levels, rows, False).counts()
+            * (_restricted(levels, self.rows, False).counts() == 0)
+            for levels in groupings
+        ]
 
     def ranking(self, column: int) -> Ranking:
         """The one sort that a column gets."""
@@ -135,8 +151,21 @@ class Stratum:
         totals = comparison.sizes(self.totals[comparison.grouping])
         usable = usable_levels(totals if sizes is None else sizes, min_group_size, totals)
         usable.notes.extend(self._notes)
+        if self._unfiltered is not None:
+            labels = self._unfiltered[0][comparison.grouping].labels
+            usable.notes.extend(lost_levels(self._lost[comparison.grouping], labels, comparison))
         found = usable, comparison.labels(self.groupings[comparison.grouping].labels)
         return self._complete.setdefault(comparison, found) if shared else found
+
+
+def lost_levels(rows: np.ndarray, labels: Any, comparison: Comparison) -> list[Fact]:
+    """A note on the levels of a comparison that lost all their `rows` to the design."""
+    pair = np.array(comparison.levels, np.intp)
+    codes = pair[rows[pair] > 0] if len(pair) == 2 else np.flatnonzero(rows)
+    if not len(codes):
+        return []
+    # The levels are named here, since a pair's own labels may lack them.
+    return [Fact("lost_levels", lost=worded(Fact("names", codes, rows[codes]), labels))]
 
 
 def strata_of(request: Request, renumber: bool) -> tuple[Callable[[int], Stratum], int]:
@@ -173,8 +202,12 @@ def present_levels(strata: Levels | None, levels: Levels) -> list[list[int]]:
     """For each stratum, the codes of the levels that have rows in it."""
     if strata is None:
         return [list(range(len(levels)))]
-    found = (np.unique(levels.codes[rows]) for rows in rows_by_level(strata.codes, len(strata)))
-    return [codes[codes >= 0].tolist() for codes in found]
+    known = (strata.codes >= 0) & (levels.codes >= 0)
+    both = strata.codes[known].astype(np.int64) * len(levels) + levels.codes[known]
+    both = np.sort(pd.unique(both))
+    ends = both.searchsorted(np.arange(len(strata) + 1) * len(levels)).tolist()
+    codes = (both % max(len(levels), 1)).tolist()
+    return [codes[start:stop] for start, stop in pairwise(ends)]
 
 
 def rows_by_level(codes: np.ndarray, n_levels: int) -> list[np.ndarray]:

@@ -12,6 +12,10 @@ WARNINGS = {
         "{share:.0%} missing in {levels} but {elsewhere:.0%} elsewhere, which the result does not "
         "reflect"
     ),
+    "lost_levels": (
+        "the result leaves out {lost}, where every row has a weight of 0 or a missing weight, "
+        "cluster, time or covariate"
+    ),
     "few_rows": "the interval may cover less than stated: too few rows in {levels}",
     "fine_structure": (
         "the interval is wide because the levels differ over short ranges of values, as along an "
@@ -20,6 +24,7 @@ WARNINGS = {
     ),
 }
 REMARKS = {
+    "names": "{levels}",  # for use inside another note
     "constant": "the values are constant, so they depend on nothing",
     "unresolved": (
         "the levels differ, but by too little for the estimate to rise above 0: read the upper "
