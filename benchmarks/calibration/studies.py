@@ -196,7 +196,8 @@ def _by_factor(findings: Sequence[Finding]) -> None:
         covered = _percent(~each.missed[each.estimate.notna()] for each in runs)
         rejected = _percent(each.rejected[each.truth == 0] for each in runs)
         warned = _percent(each.warning != "" for each in runs)
-        rows.append((name, len(runs), covered, rejected, warned, _percent(r.wrong for r in runs)))
+        wrong = _percent(each.wrong for each in runs)
+        rows += [(name, len(runs), covered, rejected, warned, wrong)] * bool(runs)
     header = ["", "studies", "covered", "true nulls rejected", "with a warning", "wrong"]
     print_table("Results of the first runs, %", header, rows)
 

@@ -179,7 +179,8 @@ NUMBERS = ("estimate", "ci_low", "ci_high", "pvalue", "pvalue_adj", "n", "n_leve
 def assert_same(found, expected, tolerance, names=NUMBERS):
     for name in (name for name in names if name in found and name in expected):
         numbers = (table[name].to_numpy(float, na_value=np.nan) for table in (found, expected))
-        np.testing.assert_allclose(*numbers, rtol=tolerance, atol=tolerance, err_msg=name)
+        relative = tolerance * (name == "n_eff")
+        np.testing.assert_allclose(*numbers, rtol=relative, atol=tolerance, err_msg=name)
 
 
 @pytest.fixture(scope="session")
@@ -353,9 +354,18 @@ NEUTRAL = {
 def test_neutral_designs(back_ends, option, data):
     """Weights that are all equal, counts of one, and one row a cluster."""
     never = [option, "method", "test"] + ["serial"] * (option in ("cluster", "freq_weights"))
-    case = data.draw(cases(never + ["freq_weights"] * (option == "cluster")))
+    # A row's repeats would share its cluster, and joint deals clusters into other folds than rows.
+    case = data.draw(cases(never + ["freq_weights", "joint"] * (option == "cluster")))
     changed = case.assign(neutral=NEUTRAL[option]).using(**{option: "neutral"})
     offered = [name for name in back_ends if changed.offered_by(name)]
     back_end = data.draw(st.sampled_from(["pandas", *offered]), "back end")
     found, expected = measured(changed, back_ends.get(back_end)), measured(case)
-    assert_same(found, expected, SAME_ESTIMATOR, ["estimate", "ci_high", "n", "n_levels"])
+    # Weighted rows share their level's mean leverage, where clusters each have their own. That
+    # differs by the order of 1/n.
+    uneven = option == "cluster" and case.options.keys() & {"weights", "adjust"}
+    tolerance = SAME_ESTIMATOR * (max(150 / case.rows, 1) if uneven else 1)
+    assert_same(found, expected, tolerance, ["estimate", "ci_high", "n", "n_levels"])
+    # The tests differ, and the lower limit is 0 unless the test rejects.
+    if "ci_low" in found:
+        both = (found["ci_low"] > 0) & (expected["ci_low"] > 0)
+        assert_same(found[both], expected[both], tolerance, ["ci_low"])
