@@ -1,0 +1,122 @@
+"""Several columns together: level, estimate, interval, power and drivers."""
+
+import zlib
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy.stats import binom
+
+from pdhellinger import hellinger_dependence
+
+from ..runner import Verdicts, parallel_map, print_table
+from .joint_designs import DESIGNS, NULLS
+
+HALVES = tuple(DESIGNS)
+
+joint = partial(hellinger_dependence, joint=True, progress=False)
+
+
+def _each(task: Callable, designs: dict, halves: tuple[str, ...], samples: int) -> dict:
+    """What `task` finds for each design of these halves, with a seed from the design's name."""
+    keys = [(half, name) for half in halves for name in designs[half]]
+    seeds = [np.random.default_rng(zlib.crc32(name.encode())) for _, name in keys]
+    calls = [
+        partial(task, designs[h][name], samples, rng)
+        for (h, name), rng in zip(keys, seeds, strict=True)
+    ]
+    return dict(zip(keys, parallel_map(_call, calls), strict=True))
+
+
+def _call(function: Callable) -> object:
+    return function()
+
+
+def _allowed(rate: float, samples: int, checks: int = 1) -> float:
+    """The share that a true `rate` exceeds in one run of 40, over so many checks."""
+    return binom.isf(0.025 / checks, samples, rate) / samples
+
+
+def _null(draw: Callable, samples: int, rng: np.random.Generator) -> np.ndarray:
+    results = [joint(*sample[:2], **sample[2]) for sample in (draw(rng) for _ in range(samples))]
+    return np.array([(r.pvalue, r.estimate, r.confidence_interval()[0]) for r in results]).T
+
+
+def level(verdicts: Verdicts, samples: int = 200, halves: tuple[str, ...] = HALVES) -> None:
+    """False rejections, and intervals that leave out 0."""
+    found, rows = _each(_null, NULLS, halves, samples), []
+    for (half, name), (pvalues, estimates, lows) in found.items():
+        rates = (pvalues < 0.05).mean(), (pvalues < 0.001).mean(), (lows > 0).mean()
+        rows.append((half, name, *(f"{x:.3f}" for x in (*rates, np.nanmean(estimates)))))
+    header = ["", "design", "at 0.05", "at 0.001", "ci_low > 0", "mean estimate"]
+    print_table(f"Joint: independence, {samples} samples each", header, rows)
+    pvalues, _, lows = np.stack(list(found.values()), axis=1)
+    worst, limit = (pvalues < 0.05).mean(1).max(), _allowed(0.065, samples, len(found))
+    verdicts.at_most("joint: rejections at 0.05, worst design", worst, limit)
+    for alpha, rate in ((0.05, 0.065), (0.001, 0.002)):
+        share, limit = (pvalues < alpha).mean(), _allowed(rate, pvalues.size)
+        verdicts.at_most(f"joint: rejections at {alpha}, all designs", share, limit)
+    worst, limit = (lows > 0).mean(1).max(), _allowed(0.06, samples, len(found))
+    verdicts.at_most("joint: ci_low above 0, worst design", worst, limit)
+
+
+def _estimates(design, samples: int, rng: np.random.Generator) -> tuple[float, ...]:
+    truth = design.truth(design.size)
+    large = [joint(*design.sample(5000, design.size, rng)) for _ in range(samples // 5)]
+    some = [joint(*design.sample(2000, design.size, rng), explain=True) for _ in range(samples)]
+    first = [r.drivers.split(", ")[: design.differing] for r in some if r.pvalue < 0.05]
+    right = [all(k and int(k) < design.differing for k in names) for names in first]
+    above = np.mean([r.confidence_interval()[0] > truth for r in (*large, *some)])
+    means = (np.mean([r.estimate for r in results]) for results in (some, large))
+    return truth, *means, above, np.mean(right), np.mean(["more rows" in r.note for r in some])
+
+
+def estimates(verdicts: Verdicts, samples: int = 20, halves: tuple[str, ...] = HALVES) -> None:
+    """The estimate beside V, and whether the drivers start with the columns that differ."""
+    found = _each(_estimates, DESIGNS, halves, samples)
+    header = ["", "design", "V", "2,000 rows", "5,000 rows", "ci_low > V", "drivers", "more rows"]
+    rows = [(*key, *(f"{x:.3f}" for x in row)) for key, row in found.items()]
+    print_table(f"Joint: estimates, from {samples} and {samples // 5} samples", header, rows)
+    truth, _, large, above, right, _ = np.transpose(list(found.values()))
+    simple = np.array([DESIGNS[half][name].simple for half, name in found])
+    verdicts.at_most("joint: error in simple designs", np.abs(large - truth)[simple].max(), 0.03)
+    verdicts.at_least("joint: share of V in other designs", (large / truth)[~simple].min(), 0.85)
+    limit = _allowed(0.06, samples + samples // 5, len(found))
+    verdicts.at_most("joint: ci_low above V, worst design", above.max(), limit)
+    verdicts.at_least("joint: drivers right", right.mean(), 0.9)
+
+
+def peers() -> dict[str, Callable[[np.ndarray, np.ndarray], float]]:
+    """hyppo's tests as it runs them by default, which is with a χ² in place of permutations."""
+    from hyppo.ksample import MMD, Energy, KSample
+
+    def pvalue(two: type, several: str, values: np.ndarray, levels: np.ndarray) -> float:
+        parts = [values[levels == level] for level in np.unique(levels)]
+        return (two() if len(parts) == 2 else KSample(several)).test(*parts)[1]
+
+    return {"energy": partial(pvalue, Energy, "Dcorr"), "MMD": partial(pvalue, MMD, "Hsic")}
+
+
+def _power(design, samples: int, rng: np.random.Generator) -> tuple[float, ...]:
+    tests, truth, rows = peers().values(), design.truth(design.weak), []
+    for _ in range(samples):
+        sample = design.sample(400, design.weak, rng)
+        ours = joint(*sample)
+        pvalues = np.array([ours.pvalue, *(test(*sample) for test in tests)])
+        rows.append((*(pvalues < 0.05), ours.confidence_interval()[0] > truth))
+    return truth, *np.mean(rows, axis=0)
+
+
+def power(verdicts: Verdicts, samples: int = 60, halves: tuple[str, ...] = HALVES) -> None:
+    """Rejections at 0.05 with 400 rows, on the same samples as hyppo's tests."""
+    found = _each(_power, DESIGNS, halves, samples)
+    header = ["", "design", "V", "pdhellinger", "energy", "MMD", "ci_low > V"]
+    rows = [(*key, *(f"{x:.2f}" for x in row)) for key, row in found.items()]
+    print_table(f"Joint: power, from {samples} samples", header, rows)
+    _, ours, energy, mmd, above = np.transpose(list(found.values()))
+    lead = ours - np.maximum(energy, mmd)
+    shifts = np.array([name.startswith(("a shift", "far apart")) for _, name in found])
+    verdicts.at_least("joint: power less the better peer's, worst shift", lead[shifts].min(), -0.1)
+    verdicts.at_least("joint: power less the better peer's, on average", lead.mean(), 0)
+    limit = _allowed(0.06, samples, len(found))
+    verdicts.at_most("joint: ci_low above a small V, worst design", above.max(), limit)
