@@ -21,12 +21,12 @@ def run(
     size: int,
     threads: int,
     progress: bool | None,
-    total: int,
+    pairs: int,
     unit: str = "pair",
 ) -> None:
-    """Call `work` on the items, in blocks of `size`. It yields `total` times, once a `unit`."""
+    """Call `work` on the items, in blocks of `size`. They hold this many `pairs`, or other units."""
     blocks = [range(start, min(start + size, items)) for start in range(0, items, size)]
-    bar = _Bar(total, progress, unit)
+    bar = _Bar(pairs, progress, unit)
     try:
         if min(threads, len(blocks)) <= 1 or not _run_threads(work, blocks, threads, bar):
             for done, _ in enumerate((None for block in blocks for _ in work(block)), 1):
