@@ -136,7 +136,7 @@ HELD_OUT: dict[str, Design] = {
 REAL = {
     "diamonds": ("ggplot2/diamonds", "cut", "price", ["carat", "color"]),
     "wages": ("AER/CPS1988", "parttime", "wage", ["education", "experience", "region"]),
-    "flights": ("openintro/nycflights", "origin", "air_time", ["distance", "month"]),
+    "hours": ("Ecdat/HI", "whi", "whrswk", ["experience", "education", "kidslt6"]),
 }
 REAL_HELD_OUT = {
     "crashes": ("DAAG/nassCDS", "airbag", "weight", ["yearVeh", "dvcat", "yearacc", "frontal"]),

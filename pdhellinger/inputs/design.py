@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..stats.facts import Fact
+from ..stats.pairs import Covariates
 from ..stats.rows import Design
-from ..stats.units.adjust import refusal
+from ..stats.units.covariates import consecutive, refusal
 from .column import Column
 from .content import Content
 from .identifiers import names_unit
@@ -18,6 +19,7 @@ from .times import grid_places
 from .values import to_floats
 
 _MOST_ROWS = 2**53  # that counts may stand for
+_ALONE = 0.8  # clusters for each row, from which crossing their columns was probably not meant
 
 
 class Entries(NamedTuple):
@@ -26,25 +28,37 @@ class Entries(NamedTuple):
     option: str
     name: str
     array: np.ndarray
+    column: Column | None = None  # so that a message can quote a value as it was written
+    facts: tuple[Fact, ...] = ()  # about all rows in memory
 
 
 def read_entries(design: Mapping[str, Sequence[Column]], n_rows: int) -> list[Entries]:
     """Read each option's columns. Raises if an entry cannot be right."""
-    found = []
+    found, clusters = [], design.get("cluster", ())
     for option, columns in design.items():
         name = " × ".join(column.content.name for column in columns)
+        facts: tuple[Fact, ...] = ()
         if option == "cluster":
-            arrays = [cross([column.levels(limited=False) for column in columns]).codes]
+            crossed = cross(parts := [column.levels(limited=False) for column in columns])
+            arrays, rows = [crossed.codes], np.count_nonzero(crossed.codes >= 0)
+            if len(crossed) >= _ALONE * rows >= 1.5 * max(map(len, parts)) > 0:
+                facts = (Fact("crossed_clusters"),) * ("freq_weights" not in design)
         elif option == "adjust":
-            found += [Entries(option, c.content.name, _covariate(c)) for c in columns]
+            found += [Entries(option, c.content.name, _covariate(c, clusters)) for c in columns]
             continue
         elif option == "serial":
             arrays = [to_floats(c.values().array) for c in columns] or [np.arange(n_rows) + 0.0]
         else:
             arrays = [read_weights(option, columns[0].content)]
-        found.append(Entries(option, name, arrays[0]))
-    if reason := refusal([each.array for each in found if each.option == "adjust"]):
-        raise ValueError(f"{reason}.")
+        found.append(Entries(option, name, arrays[0], next(iter(columns), None), facts))
+    if covariates := [each.array for each in found if each.option == "adjust"]:
+        labelled = np.all(
+            [np.ones(n_rows), *(a >= 0 for a in covariates if a.dtype.kind != "f")], 0
+        )
+        if reason := refusal(
+            [None if a.dtype.kind == "f" else consecutive(a[labelled]) for a in covariates]
+        ):
+            raise ValueError(f"{reason}.")
     return found
 
 
@@ -98,13 +112,15 @@ def design_of(
         kept = np.flatnonzero(~gone)
         arrays, rows = [array[kept] for array in arrays], kept if rows is None else rows[kept]
     one = {each.option: array for each, array in zip(entries, arrays, strict=True)}
-    time = next((each.name for each in entries if each.option == "serial"), "")
+    time = next((each for each in entries if each.option == "serial"), None)
     design = Design(
         weights=one.get("weights"),
         repeats=one["freq_weights"].astype(np.int64) if "freq_weights" in one else None,
         clusters=one.get("cluster"),
-        times=grid_places(one["serial"], time) if "serial" in one else None,
-        covariates=tuple(a for e, a in zip(entries, arrays, strict=True) if e.option == "adjust"),
+        times=time and grid_places(one["serial"], time.name, time.column),
+        covariates=Covariates(
+            a for e, a in zip(entries, arrays, strict=True) if e.option == "adjust"
+        ),
     )
     return design, rows, lacking
 
@@ -114,9 +130,13 @@ def lacking_notes(lacking: Mapping[str, int]) -> list[Fact]:
     return [Fact("rows_without", name=name, count=rows) for name, rows in lacking.items() if rows]
 
 
-def _covariate(column: Column) -> np.ndarray:
-    role = infer_role(column.content)
-    identifier = names_unit(column.name) and column.content.whole
-    if not identifier and "continuous" in (role.role, role.wanted_as):
-        return to_floats(column.values().array)
-    return column.levels().codes
+def _covariate(column: Column, clusters: Sequence[Column]) -> np.ndarray:
+    """Floats for a number, and codes for labels. What identifies units holds labels."""
+    content = column.content
+    if not (names_unit(column.name) and content.whole):
+        role = infer_role(content)
+        if "continuous" in (role.role, role.wanted_as):
+            cells = pd.Index(content.array)
+            if not any(cells.equals(pd.Index(each.content.array)) for each in clusters):
+                return to_floats(column.values().array)
+    return column.levels(limited=False).codes

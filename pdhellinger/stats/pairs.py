@@ -1,20 +1,41 @@
 """From the engine's pairs to samples: those that share their rows are evaluated together."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
+from threading import Lock
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .counts import Stack
+from .facts import Fact
 from .nominal.scores import recoded
 from .nominal.units import LABELS
 from .rows import Design, Rows
-from .units.adjust import consecutive
-from .units.evaluate import evaluate, final_weights
+from .units.adjust import Adjustment, adjustment
+from .units.covariates import consecutive
+from .units.evaluate import evaluate
 from .units.finish import Flips, Found
 from .units.plan import Sample
 
 _TOGETHER = 1 << 15  # rows × columns
 _LIGHTEST = 1e-50  # as a share of the heaviest weight: the sixth power must not vanish
+_KEPT_ROWS = 1 << 18  # of the models that a stratum keeps beside its latest
+
+
+class Covariates(tuple[np.ndarray, ...]):
+    """A stratum's covariates, which keep their latest models for the columns still to come."""
+
+    def model(self, key: Hashable, fit: Callable[[], Any]) -> Any:
+        """The result of `fit`. Threads that ask for the same one wait for the first."""
+        models = self.__dict__.setdefault("models", {})
+        lock, found = models.setdefault(key, (Lock(), []))
+        for old in list(models)[: -1 - _KEPT_ROWS // max(len(self[0]), 1000)]:
+            models.pop(old, None)
+        with lock:
+            if not found:
+                found.append(fit())
+        return found[0]
 
 
 def evaluate_pairs(
@@ -26,18 +47,15 @@ def evaluate_pairs(
         stack.sizes.shape,
         stack.masses.shape[1],
     )
-    for places, cells, levels, design in _alike(pairs, 0 if nominal else _TOGETHER):
-        if design.times is not None and (np.diff(design.times) < 0).any():
-            order = np.argsort(design.times)
-            cells, levels, design = cells[:, order], levels[order], design.take(order)
+    for places, cells, shared in _alike(pairs, 0 if nominal else _TOGETHER):
         islands = {
             at: stack.islands[i][np.argsort(stack.codes[i])]
             for at, i in enumerate(places)
             if i in stack.islands
         }
-        sample = sample_of(cells, width, levels, n_levels, design)
+        sample, times, model = shared.prepared(cells, width, n_levels)
         sample, scale = (recoded(sample), LABELS) if nominal else (sample, None)
-        each = evaluate(sample, islands, design.times, design.covariates, rippled, flips, scale)
+        each = evaluate(sample, islands, times, model, rippled, flips, scale)
         found.fit[places], found.pvalue[places], found.n_eff[places] = each[:3]
         for at, note in each.notes:
             found.notes.append((places[at], note.recoded(np.sort(stack.codes[places[at]]))))
@@ -62,36 +80,61 @@ def sample_of(
 
 def row_weights(rows: Rows) -> np.ndarray | None:
     """The sampling weight times the overlap weight of each of a pair's sorted rows, if any."""
-    design = rows.design
-    if not design.covariates:
-        return design.weights
-    sample = sample_of(np.zeros((0, 0)), 0, rows.levels, int(rows.levels.max()) + 1, design)
-    return final_weights(sample, design.covariates)
+    if not rows.ranking.design.covariates:
+        return rows.design.weights
+    back, shared = _unsorted(rows)
+    sample, _, model = shared.prepared(np.zeros((0, 0)), 0, int(rows.levels.max()) + 1)
+    weights = np.empty(len(back))
+    weights[back] = sample.weights * (model.overlap if isinstance(model, Adjustment) else 1)
+    return weights
 
 
-def _alike(
-    pairs: Sequence[Rows], most: int
-) -> Iterator[tuple[list[int], np.ndarray, np.ndarray, Design]]:
-    """Groups of pairs: their places and cells, and the levels and design that they share."""
-    groups: dict[tuple[int, bytes, bytes], tuple[list[int], list[np.ndarray], np.ndarray, Design]]
-    groups = {}
+class _Shared(NamedTuple):
+    """The rows and levels that several pairs may share."""
+
+    design: Design  # of the whole stratum
+    used: np.ndarray | None  # its rows, unless all are used in their own order
+    levels: np.ndarray
+
+    @property
+    def key(self) -> tuple[int, bytes, bytes]:
+        used = b"" if self.used is None else self.used.tobytes()
+        return id(self.design), used, self.levels.tobytes()
+
+    def prepared(
+        self, cells: np.ndarray, width: int, n_levels: int
+    ) -> tuple[Sample, np.ndarray | None, Adjustment | Fact | None]:
+        """The sample of these cells, its times, and the model of its covariates."""
+        design = self.design if self.used is None else self.design.take(self.used)
+        sample, model = sample_of(cells, width, self.levels, n_levels, design), None
+        if design.covariates:
+            fit = partial(adjustment, sample, design.covariates, design.times is not None)
+            kept = self.design.covariates
+            model = kept.model(self.key, fit) if isinstance(kept, Covariates) else fit()
+        return sample, design.times, model
+
+
+def _unsorted(pair: Rows) -> tuple[np.ndarray, _Shared]:
+    """The places that put a pair's sorted rows in time order, or else back in their own."""
+    order, design = pair.ranking.order, pair.ranking.design
+    if pair.ranking.complete and (design.times is None or (np.diff(design.times) > 0).all()):
+        back = np.empty_like(order)
+        back[order] = np.arange(len(order))
+        return back, _Shared(design, None, pair.levels[back])
+    back = np.argsort(order if design.times is None else design.times[order])
+    return back, _Shared(design, order[back], pair.levels[back])
+
+
+def _alike(pairs: Sequence[Rows], most: int) -> Iterator[tuple[list[int], np.ndarray, _Shared]]:
+    """Groups of pairs: their places and cells, and what they share."""
+    groups: dict[Hashable, tuple[list[int], list[np.ndarray], _Shared]] = {}
     for i, pair in enumerate(pairs):
-        order, design = pair.ranking.order, pair.ranking.design
-        whole = len(order) == len(pair.ranking.values)
-        if whole:  # the rows go back to their own order, which is the design's
-            back = np.empty_like(order)
-            back[order] = np.arange(len(order))
-        else:
-            back = np.argsort(order)
-        levels, used = pair.levels[back], order[back[: 0 if whole else None]]
-        key = (id(design), used.tobytes(), levels.tobytes())
-        if key not in groups:
-            groups[key] = ([], [], levels, design if whole else design.take(used))
-        places, cells, _, design = groups[key]
+        back, shared = _unsorted(pair)
+        places, cells, _ = groups.setdefault(key := shared.key, ([], [], shared))
         places.append(i)
         cells.append(pair.ranking.cells().of_rows[back])
-        if (len(places) + 1) * len(order) > most:
+        if (len(places) + 1) * len(back) > most:
             del groups[key]
-            yield places, np.array(cells, np.intp), levels, design
-    for places, cells, levels, design in groups.values():
-        yield places, np.array(cells, np.intp), levels, design
+            yield places, np.array(cells, np.intp), shared
+    for places, cells, shared in groups.values():
+        yield places, np.array(cells, np.intp), shared

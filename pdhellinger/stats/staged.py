@@ -9,11 +9,18 @@ from .counts import Stack, padded
 from .nominal.units import LABELS
 from .pairs import sample_of
 from .rows import Rows
-from .units import cautions
+from .units import cautions, dropout
 from .units.evaluate import MOST_SCORES
 from .units.finish import NUMBERS, Found, Scoring, finish
 from .units.plan import Margins, Plan, Sample, margins
 from .units.sums import Sums, sums
+
+
+class UnitSums(NamedTuple):
+    """All that the second stage gives."""
+
+    sums: Sums
+    attendance: dropout.Attendance | int  # 0 without clusters
 
 
 class Stages(NamedTuple):
@@ -25,7 +32,7 @@ class Stages(NamedTuple):
     clustered: bool
     nominal: bool
     margins: Margins | None = None  # of all rows, once the first stage is done
-    sums: Sums | None = None  # and the second
+    sums: UnitSums | None = None  # and the second
 
     @property
     def scale(self) -> Scoring:
@@ -36,9 +43,10 @@ class Stages(NamedTuple):
         """The first stage, for any rows."""
         return margins(self._sample(rows))
 
-    def second(self, rows: Rows) -> Sums:
+    def second(self, rows: Rows) -> UnitSums:
         """The second stage, for rows that hold whole clusters."""
-        return sums(self._sample(rows), self.plan())
+        sample, plan = self._sample(rows), self.plan()
+        return UnitSums(sums(sample, plan), dropout.summed(sample, plan) if self.clustered else 0)
 
     def plan(self) -> Plan:
         """It is larger than the margins and quick to make, so each part makes its own."""
@@ -61,7 +69,9 @@ def evaluate_stages(stack: Stack, pairs: Sequence[Stages], rippled: bool) -> Fou
         assert pair.sums is not None
         order = np.argsort(stack.codes[i])
         islands = {0: stack.islands[i][order]} if i in stack.islands else {}
-        each = finish(pair.plan(), pair.sums, islands, pair.clustered, rippled, pair.scale)
+        each = finish(pair.plan(), pair.sums.sums, islands, pair.clustered, rippled, pair.scale)
+        if isinstance(pair.sums.attendance, dropout.Attendance):
+            each.notes.extend(dropout.facts(pair.sums.attendance, each.pvalue))
         found.fit[[i]], found.pvalue[[i]], found.n_eff[[i]] = each[:3]
         for _, note in each.notes:
             found.notes.append((i, note.recoded(stack.codes[i, order])))

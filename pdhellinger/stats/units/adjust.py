@@ -1,81 +1,155 @@
-"""Covariates: the columns that they expand to, and the overlap weights (U15)."""
+"""The model of the levels given the covariates: their residuals, and the overlap weights.
+
+It never sees the values, so it may choose its terms by how well they tell the level. Numbers in
+brackets are the equations of docs/method/covariates.md.
+"""
 
 from collections.abc import Sequence
-from functools import reduce
-from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
-from ..cells import centred_ranks, row_cells
 from ..facts import Fact
-from ..sorting import sorted_rows
-from ..stopping import checkpoint
-from . import logit
+from ..tuning import covariates as tuning
+from . import cautions, covariates, logit
+from .covariates import Covariate
 from .plan import Sample
+from .strata import Regression, refined, stratum_sums
+from .terms import Expansion
 
-MAX_COLUMNS = 200
-MAX_COEFFICIENTS = 2000
-SMOOTH_COLUMNS = 6  # for a number, at least
-
-_SMOOTH_IN_ALL = 30  # the columns that many units may raise those of the numbers to
-_MOST_CROSSED, _CROSSED_ROWS = 36, 10  # combinations of labels, and units for each in a level
 _LEAST_OVERLAP = 2  # rows of the smallest level
 _POOR_OVERLAP = 0.25
-_AT_ONCE = 1 << 17  # numbers, so that they stay in the cache
-
-Columns = tuple[np.ndarray, np.ndarray]  # each row's class, and the columns' values by class
-
-
-def refusal(covariates: Sequence[np.ndarray], n_levels: int = 2) -> str:
-    """Why these covariates expand to too many columns, or "". A code of −1 is no label."""
-    columns = sum(
-        SMOOTH_COLUMNS
-        if each.dtype.kind == "f"
-        else np.count_nonzero(_tally(each[each >= 0])[1]) - 1
-        for each in covariates
-    )
-    most = min(MAX_COLUMNS, MAX_COEFFICIENTS // (n_levels - 1))
-    if columns <= most:
-        return ""
-    return (
-        f"adjust expands to {columns:,} columns ({SMOOTH_COLUMNS} for a number, one for each label "
-        f"but the first), and the limit{f' for {n_levels} levels' * (most < MAX_COLUMNS)} is "
-        f"{most}: merge rare labels, or pass an identifier as cluster"
-    )
-
-
-def _tally(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The codes made small, and the rows of each."""
-    if len(codes) and not 0 <= int(codes.min()) <= int(codes.max()) <= 4 * len(codes):
-        codes = np.unique(codes, return_inverse=True)[1]
-    return codes, np.bincount(codes)
-
-
-def consecutive(codes: np.ndarray) -> np.ndarray:
-    """Integer codes renumbered from 0."""
-    codes, counts = _tally(codes.astype(np.intp, copy=False))
-    return (np.cumsum(counts > 0) - 1)[codes]
+_NO_WEIGHT = 1e-20  # stands for 0, since every row is counted in a cell
 
 
 class Adjustment(NamedTuple):
-    """The model of the levels given the covariates."""
+    """All that the covariates give to the columns that share their rows and levels."""
 
-    basis: np.ndarray  # (p, n): orthonormal under weights that add up to 1, the constant included
-    chances: np.ndarray  # (J, n)
+    regression: Regression  # on the covariates
+    labels: np.ndarray  # (J, n): what they leave of the level indicators, over √p
+    leverages: np.ndarray  # (n,): of a row of unit mass on the regression
     overlap: np.ndarray  # (n,): each row's overlap weight; 1 if the covariates tell nothing
+    neighbours: np.ndarray  # (n,): strata that are finer than the regression's
+    rows: float  # the independent rows that the model was learnt from, or 0 if it is strata alone
+    unit_leverages: dict[int, np.ndarray]  # by the number of units, once they are known
 
 
-def adjustment(sample: Sample, covariates: Sequence[np.ndarray]) -> Adjustment:
-    """Fit the multinomial logit."""
-    masses = sample.masses
-    basis = _basis(_expanded(covariates, sample), masses)
-    effective = masses.sum() ** 2 / (masses @ sample.weights)
-    shares = np.bincount(sample.levels, masses) / masses.sum()
-    chances = logit.fitted(basis, sample.levels, masses / masses.sum(), shares, effective)
-    own = np.take_along_axis(chances, sample.levels[None], 0)[0]
-    overlap = (shares[sample.levels] / own) * ((1 / shares).sum() / (1 / chances).sum(0))
-    return Adjustment(basis, chances, overlap)
+def adjustment(
+    sample: Sample, arrays: Sequence[np.ndarray], serial: bool = False
+) -> Adjustment | Fact:
+    """Fit the model, or say why not. With `serial`, the rows are in time order."""
+    if refusal := cautions.too_many_levels(sample.n_levels):
+        return refusal
+    read = covariates.read(sample, arrays, serial)
+    if reason := covariates.refusal(
+        [None if each.curve else each.codes for each in read], sample.n_levels
+    ):
+        return Fact("too_many_columns", reason=reason)
+    masses, j = sample.masses / sample.masses.sum(), sample.n_levels
+    shares = np.bincount(sample.levels, masses)
+    strata, indicators, rows = covariates.stratified(read, sample)
+    labels = (sample.levels == np.arange(j)[:, None]) * 1.0
+    if rows:
+        expansion = Expansion(read, indicators, sample, rows)
+        terms = expansion.screened(strata, labels.copy())
+        propensities, indices, link = _propensities(expansion, terms.logit, strata, sample)
+        axes = _axes(read, terms.relevance, indices, masses)
+        balanced, strata, neighbours = _nested(strata, axes, sample, shares, rows)
+        columns = expansion.columns(terms.regression, link)
+    else:  # the strata hold every covariate fixed
+        table = stratum_sums(labels * masses, strata, strata.max() + 1)
+        propensities = np.maximum(table / table.sum(0), _NO_WEIGHT)[:, strata]
+        balanced, neighbours, columns = strata, strata, np.empty((0, len(masses)))
+    regression = Regression.on(columns, strata, masses)
+    labels -= propensities
+    regression.remove(labels)
+    labels[np.abs(labels) < 1e-9] = 0  # the covariates fix these, and the rest is rounding error
+    labels /= np.sqrt(shares)[:, None]
+    leverages = np.einsum("pn,pn->n", regression.basis, regression.basis)
+    leverages += 1 / regression.totals[strata]
+    overlap = _overlap(sample.levels, masses, propensities, balanced)
+    return Adjustment(regression, labels, leverages, overlap, neighbours, rows, {})
+
+
+def _propensities(
+    expansion: Expansion, terms: np.ndarray, strata: np.ndarray, sample: Sample
+) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
+    """The logit's fit, its indices, and smooth functions of them that free it from its link."""
+    from scipy.special import chdtri, ndtr
+
+    masses, j, kish = expansion.masses, sample.n_levels, covariates.independent_rows(sample)
+    fit = logit.fitted(Regression.on(expansion.columns(terms), strata, masses), sample.levels, kish)
+    indices, link = _indices(fit, masses), []
+    count = min(tuning.LINK_COLUMNS, int(expansion.rows / tuning.ROWS_PER_PRODUCT))
+    for index in indices:
+        cosine = np.cos(np.pi * ndtr(index / np.sqrt(index**2 @ masses)))
+        link += list(np.polynomial.chebyshev.chebvander(cosine, count).T[1:])
+    left = (sample.levels == np.arange(j)[:, None]) - fit
+    weighted, squares = left * masses, np.square(left).sum(0) * masses / (expansion.rows * (j - 1))
+    best = max((np.square(weighted @ c).sum() / (squares @ c**2 + 1e-30) for c in link), default=0)
+    if best > chdtri(j - 1, tuning.LINK_PVALUE) and (room := expansion.room - len(terms)) > 0:
+        regression = Regression.on(expansion.columns(terms, link[:room]), strata, masses)
+        indices = _indices(fit := logit.fitted(regression, sample.levels, kish, fit), masses)
+    return fit, indices, link
+
+
+def _indices(propensities: np.ndarray, masses: np.ndarray) -> np.ndarray:
+    """The leading principal components of the fitted log odds."""
+    shares = propensities @ masses
+    logs = np.log(propensities + 0.01 * shares[:, None])
+    logs -= shares @ logs
+    logs = (logs - (logs @ masses)[:, None]) * np.sqrt(shares)[:, None]
+    sizes, vectors = np.linalg.eigh((logs * masses) @ logs.T)
+    leading = np.flatnonzero(sizes > 1e-6)[::-1][: tuning.DIRECTIONS]
+    return vectors[:, leading].T @ logs / np.sqrt(max(sizes[-1], 1e-6))
+
+
+def _axes(
+    read: Sequence[Covariate], relevance: np.ndarray, indices: np.ndarray, masses: np.ndarray
+) -> list[np.ndarray]:
+    """The log odds and each covariate, spread the wider the more they tell of the level (C4)."""
+    axes = [1.5 * index for index in indices]
+    for each, scale in zip(read, (relevance / relevance.max()) ** 0.25, strict=True):
+        if each.curve:
+            axis = each.curve.ranks[each.curve.bins]
+        elif each.codes.max() > 1 and len(indices):  # labels have no order but that of their odds
+            axis = (np.bincount(each.codes, indices[0] * masses) / np.bincount(each.codes, masses))[
+                each.codes
+            ]
+        else:
+            axis = each.codes * float(each.codes.max() == 1)
+        axis = axis - axis @ masses
+        if (spread := np.sqrt(axis**2 @ masses)) > 1e-6:
+            axes.append(axis * (scale / spread))
+    return axes
+
+
+def _nested(
+    strata: np.ndarray, axes: list[np.ndarray], sample: Sample, shares: np.ndarray, rows: float
+) -> list[np.ndarray]:
+    """The strata for the overlap weights, for the test and for the note on confounding."""
+    fine = np.interp(np.log(rows), np.log([500, 5000]), tuning.SPLIT_ROWS)
+    level_rows = tuning.SPLIT_LEVEL_ROWS * (1 + np.log(len(shares) - 1) / 4)
+    sizes = [max(level_rows / np.sort(shares)[1], fine), fine, fine / tuning.FINER]
+    scale = (len(strata) if sample.repeats is None else sample.repeats.sum()) / rows
+    found = {}
+    for size in sorted(set(sizes), reverse=True):
+        strata = found[size] = refined(strata, axes, sample.repeats, size * scale)
+    return [found[size] for size in sizes]
+
+
+def _overlap(
+    levels: np.ndarray, masses: np.ndarray, propensities: np.ndarray, strata: np.ndarray
+) -> np.ndarray:
+    """The overlap weights (C5), scaled so that every level weighs the same in each stratum."""
+    j, shares = len(propensities), np.bincount(levels, masses)
+    weights = 1 / np.take_along_axis(propensities, levels[None], 0)[0] / (1 / propensities).sum(0)
+    keys, count = levels * (strata.max() + 1) + strata, j * (strata.max() + 1)
+    seen = np.maximum(np.bincount(keys, weights * masses, count).reshape(j, -1), 1e-150)
+    noise = 1 / np.maximum([np.bincount(strata, each * masses) for each in propensities], 1e-150)
+    common = noise.sum(0) / (noise / seen).sum(0)
+    weights *= (common / seen).take(keys) * shares[levels] * (1 / shares).sum()
+    return np.maximum(weights, _NO_WEIGHT)
 
 
 def on_overlap(share: float, smallest: float) -> tuple[bool, list[Fact]]:
@@ -84,53 +158,3 @@ def on_overlap(share: float, smallest: float) -> tuple[bool, list[Fact]]:
         return False, [Fact("no_overlap")]
     amount = f"{share:.0%}" if share >= 0.01 else "under 1%"
     return True, [Fact("poor_overlap", amount=amount)] * int(share < _POOR_OVERLAP)
-
-
-def _expanded(covariates: Sequence[np.ndarray], sample: Sample) -> list[Columns]:
-    """The more units there are, the less bias the test forgives, and the more columns they bear."""
-    units = len(sample.levels) if sample.repeats is None else sample.repeats.sum()
-    units = units if sample.units is None else sample.units.max() + 1
-    numbers = [each for each in covariates if each.dtype.kind == "f"]
-    labels = [consecutive(each) for each in covariates if each.dtype.kind != "f"]
-    shape = [int(each.max()) + 1 for each in labels]
-    if labels and prod(shape) <= min(_MOST_CROSSED, units / (_CROSSED_ROWS * sample.n_levels)):
-        labels = [consecutive(reduce(lambda a, b: a * (b.max() + 1) + b, labels))]
-    smooth = max(SMOOTH_COLUMNS, min(int(units**0.5 / 3), _SMOOTH_IN_ALL // max(len(numbers), 1)))
-    indicators = [(each, np.eye(each.max() + 1)[1:]) for each in labels]
-    return indicators + [_of_rank(each, sample.repeats, smooth) for each in numbers]
-
-
-def _of_rank(covariate: np.ndarray, repeats: np.ndarray | None, columns: int) -> Columns:
-    """Smooth functions of a number's rank, or indicators if it has that few values."""
-    from scipy.special import ndtri
-
-    order, cells = sorted_rows(covariate), np.empty(len(covariate), np.intp)
-    repeated = None if repeats is None else repeats[order]
-    cells[order], count = row_cells(covariate, order, repeated)[:2]
-    if count <= columns + 1:
-        return cells, np.eye(count)[1:]
-    u = (1 + centred_ranks(np.bincount(cells, repeats))) / 2
-    z, waves = ndtri(u), np.cos(np.pi * np.outer(np.arange(3, columns - 1), u))
-    return cells, np.vstack([z, z * z, 2 * u - 1, (2 * u - 1) ** 2, waves])
-
-
-def _basis(covariates: Sequence[Columns], masses: np.ndarray) -> np.ndarray:
-    """The constant and the covariates' columns, made orthonormal; those that repeat are dropped."""
-    starts = np.cumsum([1, *(len(values) for _, values in covariates)])
-    columns = np.empty((starts[-1], len(masses)))
-    columns[0] = 1
-    for (classes, values), start in zip(covariates, starts, strict=False):
-        values.take(classes, 1, out=columns[start : start + len(values)], mode="clip")
-    step, roots = _AT_ONCE // len(columns), np.sqrt(masses / masses.sum())
-    parts = [np.s_[..., start : start + step] for start in range(0, len(masses), step)]
-    gram = np.zeros((len(columns), len(columns)))
-    for some in parts:
-        checkpoint()
-        rooted = columns[some] * roots[some]
-        gram += rooted @ rooted.T
-    sizes, vectors = np.linalg.eigh(gram)
-    kept = sizes > 1e-10 * sizes[-1]
-    turn = (vectors[:, kept] / np.sqrt(sizes[kept])).T
-    for some in parts:
-        columns[: len(turn)][some] = turn @ columns[some]
-    return columns[: len(turn)]

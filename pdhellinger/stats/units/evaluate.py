@@ -1,48 +1,48 @@
 """From a sample's rows to its units, and through both stages of sums to the finish."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from ..facts import Fact
-from . import adjust, cautions, residuals, serial, signs, sums
+from ..tuning import covariates as tuning
+from . import adjust, cautions, dropout, residuals, serial, signs, sums
 from .effects import Islands
 from .finish import NUMBERS, Flips, Found, Scoring, Setting
 from .plan import Sample, margins
 
 # The most scores in the test. Blocks are few, and residuals cost a pass over the rows for each.
-MOST_SCORES = {"row": 32, "cluster": 32, "stretch": 16, "adjusted": 8}
+MOST_SCORES = {"row": 32, "cluster": 32, "block": 16, "adjusted": 8}
 
 
 def final_weights(sample: Sample, covariates: Sequence[np.ndarray] | None = None) -> np.ndarray:
     """Each row's sampling weight times its overlap weight. Its repeats are not counted in."""
-    if not covariates:
-        return sample.weights
-    return sample.weights * adjust.adjustment(sample, covariates).overlap
+    model = adjust.adjustment(sample, covariates) if covariates else None
+    return sample.weights * (model.overlap if isinstance(model, adjust.Adjustment) else 1)
 
 
 def evaluate(
     sample: Sample,
     islands: Islands,
     times: np.ndarray | None = None,
-    covariates: Sequence[np.ndarray] | None = None,
+    model: adjust.Adjustment | Fact | None = None,
     rippled: bool = False,
     flips: Flips | None = None,
     scale: Scoring | None = None,
 ) -> Found:
     """Both stages and the finish. With `times`, the rows must be in their order.
 
+    `model` is that of the covariates, or the reason why they have none.
     `rippled` says that ties would pass for dependence if the rows were independent.
     """
     columns, n = sample.cells.shape
     if refusal := cautions.too_many_levels(sample.n_levels):
         return Found.nothing(columns, [refusal])
-    model = None
+    if isinstance(model, Fact):
+        return Found.nothing(columns, [model])
     notes: list[Fact] = []
-    if covariates:
-        if reason := adjust.refusal(covariates, sample.n_levels):
-            return Found.nothing(columns, [Fact("too_many_columns", reason=reason)])
-        model = adjust.adjustment(sample, covariates)
+    if model is not None:
         share = np.average(model.overlap, weights=sample.masses)
         possible, notes = adjust.on_overlap(
             share, float(np.bincount(sample.levels, sample.repeats).min())
@@ -54,20 +54,15 @@ def evaluate(
     groups = [(np.arange(columns), sample.units)]
     kind, gain = "row" if sample.units is None else "cluster", np.ones(columns)
     if times is not None:
-        blocks = serial.blocks(sample, times, model and model.basis)
-        groups = [
-            (np.flatnonzero(blocks.number == count), serial.units(n, count))
-            for count in np.unique(blocks.number)
-        ]
-        kind, gain = "stretch", blocks.gain
-        found.notes.extend(
-            (i, Fact("non_stationary")) for i in np.flatnonzero(blocks.wanders).tolist()
-        )
+        counts, gain, suspect = serial.blocks(sample, times, model and model.regression)
+        groups = [(np.flatnonzero(counts == c), serial.units(n, c)) for c in np.unique(counts)]
+        kind = "block"
+        found.notes.extend((i, Fact("non_stationary")) for i in np.flatnonzero(suspect).tolist())
     for some, units in groups:
         part = sample._replace(cells=sample.cells[some], units=units)
         apart = {at: islands[i] for at, i in enumerate(some.tolist()) if i in islands}
         each = _in_units(
-            part, model, Setting(kind, apart, gain[some], rippled, flips), scale or NUMBERS
+            part, model, Setting(kind, apart, gain[some], rippled, flips, part), scale or NUMBERS
         )
         found.fit[some], found.pvalue[some], found.n_eff[some] = each[:3]
         found.notes.extend((int(some[i]), note) for i, note in each.notes)
@@ -79,13 +74,19 @@ def _in_units(
 ) -> Found:
     if model is None:
         made = scale.plan(margins(sample), MOST_SCORES[setting.kind])
-        return scale.finish(made, sums.sums(sample, made), setting, sums.terms(sample, made))
+        found = scale.finish(
+            made, sums.sums(sample, made), setting, partial(sums.terms, sample, made)
+        )
+        if setting.kind == "cluster":
+            found.notes.extend(dropout.facts(dropout.summed(sample, made), found.pvalue))
+        return found
     weighted = sample._replace(weights=sample.weights * model.overlap)
     made = scale.plan(margins(weighted), MOST_SCORES["adjusted"])
     left = residuals.of(sample, made, model)
-    moments = signs.summed(residuals.terms(sample, model, left), made.orders)
-    total, terms = (
-        sums.Sums(sums.errors(weighted, made), moments),
-        residuals.terms(sample, model, left),
-    )
-    return scale.finish(made, total, setting, terms, scale.adjusted(sample, left))
+    terms = partial(residuals.terms, sample, model, left)
+    total = sums.Sums(sums.errors(weighted, made), signs.summed(terms(), made.orders))
+    found = scale.finish(made, total, setting, terms, scale.adjusted(sample, left))
+    if model.rows and (rejected := found.pvalue < tuning.CONFOUNDING_PVALUE).any():
+        biased = residuals.confounded(sample, model, left._replace(scores=left.scores[rejected]))
+        found.notes.extend((int(i), Fact("confounding")) for i in np.flatnonzero(rejected)[biased])
+    return found

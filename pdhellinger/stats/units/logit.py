@@ -1,86 +1,80 @@
-"""A multinomial logit on an orthonormal basis, which stays finite where a level is absent."""
+"""A multinomial logit with an intercept for each stratum. It stays finite under separation."""
 
 import numpy as np
 
 from ..stopping import checkpoint
 from . import signs
+from .strata import Regression, parts, stratum_sums
 
-_AT_ONCE = 1 << 17  # numbers, so that they stay in the cache
-_RIDGE = 1e-3  # in rows
-_SETTLED = 0.05  # the χ² that the fit could still gain; less for under 100,000 rows
-_NEWTON_FROM = 15
+_RIDGE = 0.1  # in rows: a prior with a standard deviation of 3 on each slope
+_SETTLED = 0.05  # the χ² that the fit could still gain
+_MOST_STEPS = 80
+_ABSENT = 1e-50  # the odds of a level in a stratum that lacks it
 
 
 def fitted(
-    basis: np.ndarray, levels: np.ndarray, masses: np.ndarray, shares: np.ndarray, rows: float
+    regression: Regression, levels: np.ndarray, rows: float, start: np.ndarray | None = None
 ) -> np.ndarray:
-    """Each level's chance in each row. `masses` add up to 1, and are worth so many `rows`."""
+    """Each level's propensity in each row. The regression's masses are worth so many `rows`.
+
+    The propensities of a smaller model may be given to `start` from.
+    """
+    strata, masses, totals, basis = regression
+    shares = np.bincount(levels, masses)
     j, p = len(shares), len(basis)
     axes = signs.basis(np.full(j, 1 / j))  # the coefficients add up to 0, so no level is special
-    by_level = ((levels == np.arange(j)[:, None]) * masses) @ basis.T
-    observed = axes @ by_level
-    ridge, chances = _RIDGE / rows, np.empty((j, len(levels)))
-    step = _AT_ONCE // max(p, j)
+    chances = (levels == np.arange(j)[:, None]) * masses
+    seen, by_level = stratum_sums(chances, strata, len(totals)), chances @ basis.T
+    observed, ridge = axes @ by_level, _RIDGE / rows
 
-    def evaluated(coefficients: np.ndarray) -> tuple[float, np.ndarray]:
-        """The loss and its downward slope. It leaves the chances in `chances`."""
-        loss = np.vdot(coefficients, ridge * coefficients / 2 - observed)
-        slope = observed - ridge * coefficients
-        for start in range(0, len(levels), step):
+    def evaluated(coefficients: np.ndarray, intercepts: np.ndarray) -> tuple[float, np.ndarray]:
+        """The loss and its downward slope. It leaves the propensities in `chances`."""
+        loss = np.vdot(coefficients, ridge * coefficients / 2 - observed) - np.vdot(
+            intercepts, seen
+        )
+        slopes, expected = axes.T @ coefficients, np.zeros((j, p))
+        for some in parts(max(p, j), len(levels)):
             checkpoint()
-            some = np.s_[..., start : start + step]
-            odds = np.dot(axes.T, coefficients @ basis[some]) + np.log(shares)[:, None]
+            odds = slopes @ basis[some]
+            odds += intercepts.take(strata[some], 1) if len(totals) > 1 else intercepts
             top = odds.max(0)
             odds = np.exp(np.maximum(odds - top, -200))
             total = odds.sum(0)
             np.divide(odds, total, out=chances[some])
             loss += masses[some] @ (np.log(total) + top)
-            slope -= (axes @ chances[some] * masses[some]) @ basis[some].T
-        return float(loss), slope.ravel()
+            expected += (chances[some] * masses[some]) @ basis[some].T
+        return float(loss), (observed - axes @ expected - ridge * coefficients).ravel()
 
-    # BFGS from linear discriminants is quick. Where a level is absent it needs Newton's help.
-    means = by_level / shares[:, None] - by_level.sum(0)
+    # BFGS from linear discriminants is quick.
+    # The intercepts move with it, each by the log of its observed over its expected weight.
+    means = by_level / shares[:, None]
     within = np.linalg.inv(np.eye(p) - 0.9 * (means.T * shares) @ means)  # 0.9 keeps it finite
-    slopes = means @ within
-    coefficients = axes @ (slopes - np.outer((slopes * means).sum(1) / 2, by_level.sum(0)))
-    loss, slope = evaluated(coefficients)
+    coefficients, intercepts = axes @ means @ within, np.log(np.maximum(seen / totals, _ABSENT))
+    if start is not None:
+        logs = np.log(start) * masses
+        coefficients, intercepts = (
+            axes @ logs @ basis.T,
+            stratum_sums(logs, strata, len(totals)) / totals,
+        )
+    loss, slope = evaluated(coefficients, intercepts)
     spread = axes @ (np.diag(chances @ masses) - (chances * masses) @ chances.T) @ axes.T
     inverse = np.kron(np.linalg.inv(spread + ridge * np.eye(j - 1)), within)
-    penalty = ridge * np.eye((j - 1) * p)
-    for iteration in range(1, 200):
-        if iteration >= _NEWTON_FROM and iteration % 3 == 0:
-            inverse = np.linalg.inv(_hessian(basis, chances, masses, axes) + penalty)
-        move = inverse @ slope
-        if slope @ move * rows < _SETTLED * min(rows / 1e5, 1) ** 2 + 1e-13 * rows:
+    for _ in range(_MOST_STEPS):
+        expected = stratum_sums(chances * masses, strata, len(totals)) + _ABSENT**2
+        move, shift = inverse @ slope, np.log(np.where(seen > 0, seen / expected, 1))
+        if (slope @ move + np.vdot(seen - expected, shift)) * rows < _SETTLED + 1e-13 * rows:
             break
-        for _ in range(40):
-            new_loss, new_slope = evaluated(coefficients + move.reshape(j - 1, p))
+        for _ in range(30):
+            trial = coefficients + move.reshape(j - 1, p), intercepts + shift
+            new_loss, new_slope = evaluated(*trial)
             if new_loss <= loss + 1e-14:
                 break
-            move /= 2
+            move, shift = move / 2, shift / 2
         change = slope - new_slope
-        coefficients, loss, slope = coefficients + move.reshape(j - 1, p), new_loss, new_slope
+        (coefficients, intercepts), loss, slope = trial, new_loss, new_slope
         if (bend := move @ change) > 0:
-            seen = inverse @ change
-            half = np.outer(move, move * (1 + change @ seen / bend) / 2 - seen) / bend
-            inverse += half + half.T
+            turned = inverse @ change
+            other = (move * (1 + change @ turned / bend) / 2 - turned) / bend
+            half = np.column_stack([move, other])
+            inverse += half @ np.stack([other, move])
     return chances
-
-
-def _hessian(
-    basis: np.ndarray, chances: np.ndarray, masses: np.ndarray, axes: np.ndarray
-) -> np.ndarray:
-    p, d = len(basis), len(axes)
-    by_level, outer = np.zeros((d + 1, p, p)), np.zeros((d * p, d * p))
-    step = max(256, _AT_ONCE // (d * p))
-    for start in range(0, len(masses), step):
-        checkpoint()
-        some = np.s_[..., start : start + step]
-        rooted = basis[some] * np.sqrt(masses[some])
-        for j, each in enumerate(np.sqrt(chances[some])):
-            part = rooted * each
-            by_level[j] += part @ part.T
-        part = ((axes @ chances[some])[:, None] * rooted).reshape(d * p, -1)
-        outer += part @ part.T
-    inner = np.einsum("aj,bj,jkl->akbl", axes, axes, by_level, optimize=True)
-    return inner.reshape(outer.shape) - outer

@@ -1,4 +1,4 @@
-"""The test's terms under `adjust`: products of what the covariates leave (U16)."""
+"""The test's terms under `adjust`: products of what the covariates leave (C6)."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..stopping import checkpoint
+from ..tuning import covariates as tuning
 from . import signs
 from .adjust import Adjustment
+from .covariates import consecutive
 from .plan import Plan, Sample
+from .strata import Regression, stratum_sums
 
 _AT_ONCE = 1 << 17  # numbers, so that they stay in the cache
 
@@ -21,27 +24,21 @@ class Residuals(NamedTuple):
     shares: np.ndarray  # (J,)
 
 
-def remove(series: np.ndarray, basis: np.ndarray, masses: np.ndarray) -> None:
-    """Subtract from `series` its weighted regression on the basis."""
-    step, masses = _AT_ONCE // len(basis), masses / masses.sum()
-    parts = [np.s_[..., start : start + step] for start in range(0, len(masses), step)]
-    slopes = sum((series[some] * masses[some]) @ basis[some].T for some in parts)
-    for some in parts:
-        series[some] -= slopes @ basis[some]
+def remove(series: np.ndarray, regression: Regression, _: np.ndarray) -> None:
+    """Subtract from `series` its regression on the covariates."""
+    regression.remove(series)
 
 
 def of(sample: Sample, plan: Plan, model: Adjustment) -> Residuals:
     """Both residuals, under the sampling weights."""
-    masses = sample.masses
-    shares = np.bincount(sample.levels, masses) / masses.sum()
-    labels = (sample.levels == np.arange(sample.n_levels)[:, None]) - model.chances
-    scores = np.empty((len(sample.cells), plan.orders[-1], len(masses)))
+    shares = np.bincount(sample.levels, model.regression.masses)
+    scores = np.empty((len(sample.cells), plan.orders[-1], len(sample.levels)))
     for i, cells in enumerate(sample.cells):
         values = plan.scores[i % len(plan.scores), : plan.orders[-1]]
         values.take(cells, 1, out=scores[i], mode="clip")
-    remove(scores, model.basis, masses)
+    model.regression.remove(scores)
     scores[scores.max(-1) < 1e-6] = 0  # the covariates fix these, and the rest is rounding error
-    return Residuals(labels / np.sqrt(shares)[:, None], scores, shares)
+    return Residuals(model.labels, scores, shares)
 
 
 def terms(sample: Sample, model: Adjustment, left: Residuals) -> Iterator[signs.Terms]:
@@ -51,25 +48,80 @@ def terms(sample: Sample, model: Adjustment, left: Residuals) -> Iterator[signs.
     labels, (tables, k, n) = signs.basis(left.shares) @ left.labels, left.scores.shape
     masses, step = sample.masses, max(1, _AT_ONCE // (k * len(labels)))
     if sample.units is None:
-        labels, shares = (labels * sample.weights).T, sample.weights / masses.sum()
-        leverages = shares * np.einsum("pn,pn->n", model.basis, model.basis)
+        labels = labels * sample.weights
+        leverages = model.leverages * sample.weights / masses.sum()
+        shares = _shares(np.square(labels).sum(0), leverages, sample.repeats)
         for start in range(0, n, step):
             checkpoint()
             some = slice(start, start + step)
-            vectors = left.scores[..., some].swapaxes(1, 2)[..., None] * labels[some, None]
+            vectors = left.scores[..., some].swapaxes(1, 2)[..., None] * labels.T[some, None]
             repeats = None if sample.repeats is None else sample.repeats[some]
             yield signs.Terms(vectors, leverages[some], shares[some], repeats)
         return
     members = [csr_array((masses * each, (sample.units, np.arange(n)))) for each in labels]
+    squares = np.bincount(sample.units, np.square(labels).sum(0) * masses)
+    if (leverages := model.unit_leverages.get(len(squares))) is None:
+        strata, _, totals, basis = model.regression
+        means = csr_array((totals[strata] ** -0.5, strata, np.arange(n + 1)))
+        fitted = sum((each @ means).power(2).sum(1) for each in members)
+        fitted += sum(np.square(each @ column) for each in members for column in basis)
+        leverages = fitted / np.maximum(squares * masses.sum(), 1e-300)
+        model.unit_leverages[len(squares)] = leverages
+    shares = _shares(squares * np.bincount(sample.units, masses), leverages, None)
     scores = np.ascontiguousarray(left.scores.reshape(-1, n).T)
-    basis = np.ascontiguousarray(model.basis.T)
-    lengths = np.bincount(sample.units, masses * np.square(labels).sum(0)) * masses.sum()
-    shares = np.bincount(sample.units, masses) / masses.sum()
     for start in range(0, len(shares), step):
         checkpoint()
         some = slice(start, start + step)
-        parts = [each[some] for each in members]
-        vectors = np.stack([each @ scores for each in parts], -1)
+        vectors = np.stack([each[some] @ scores for each in members], -1)
         vectors = vectors.reshape(-1, tables, k, len(labels)).swapaxes(0, 1)
-        fitted = sum(np.square(each @ basis).sum(-1) for each in parts)
-        yield signs.Terms(vectors, fitted / np.maximum(lengths[some], 1e-300), shares[some], None)
+        yield signs.Terms(vectors, leverages[some], shares[some], None)
+
+
+def _shares(squares: np.ndarray, leverages: np.ndarray, repeats: np.ndarray | None) -> np.ndarray:
+    """Each unit's share of the variance of the restored terms, which weighs its leverage."""
+    shares = squares / np.maximum(1 - leverages, signs.LEAST_REMAINDER)
+    shares = shares * (leverages < 1 - 1e-9)
+    return shares / max(shares.sum() if repeats is None else shares @ repeats, 1e-300)
+
+
+def confounded(sample: Sample, model: Adjustment, left: Residuals) -> np.ndarray:
+    """For each column, whether what the models miss could account for the test's result (C7)."""
+    weighted = left.labels * model.regression.masses
+    totals = left.scores @ weighted.T
+    variances = np.square(left.scores) @ (weighted * left.labels).sum(0) / model.rows
+    energies = np.square(totals).sum(-1) / np.maximum(variances, 1e-300)
+    energy = np.maximum(energies.sum(-1), 1e-300)
+    rest = left.scores - totals @ np.linalg.pinv(weighted @ left.labels.T, 1e-9, True) @ left.labels
+    values = (_missed(rest, sample, model) * energies).sum(-1) / energy
+    levels, noise = max(_missed(left.labels, sample, model).mean(), 0), model.rows**-0.5
+    bound = tuning.CONFOUNDING_BOUND * model.rows * values * (levels + noise)
+    return (values > max(tuning.LEAST_MISSED, tuning.MISSED_ERRORS * noise)) & (energy < bound)
+
+
+def _missed(series: np.ndarray, sample: Sample, model: Adjustment) -> np.ndarray:
+    """The share of each residual's variance that is still a function of the covariates.
+
+    It is how much more the residuals of near neighbours agree than those of others in a stratum.
+    """
+    strata, masses, totals, _ = model.regression
+    both = np.vstack([masses, series.reshape(-1, len(masses)) * masses])
+
+    def squares(groups: np.ndarray) -> np.ndarray:
+        """For each stratum, the sum of the squared sums of the groups that it consists of."""
+        parents = np.zeros(groups.max() + 1, np.intp)
+        parents[groups] = strata
+        return stratum_sums(stratum_sums(both, groups, len(parents)) ** 2, parents, len(totals))
+
+    def products(groups: np.ndarray) -> np.ndarray:
+        """The same for the products of two rows of a group that are not of one unit."""
+        if sample.units is not None:
+            return squares(groups) - squares(consecutive(groups * len(masses) + sample.units))
+        return squares(groups) - stratum_sums(
+            both**2 * sample.weights / sample.masses, strata, len(totals)
+        )
+
+    near = products(model.neighbours)
+    far = products(strata) - near
+    some = np.minimum(near[0], far[0]) > 1e-9 * totals**2
+    excess = (near[1:, some] / near[0, some] - far[1:, some] / far[0, some]) @ totals[some]
+    return excess.reshape(series.shape[:-1]) / np.maximum(np.square(series) @ masses, 1e-300)

@@ -1,0 +1,30 @@
+"""How the models of `adjust` grow (docs/method/covariates.md). Benchmark: `covariates`.
+
+Rows are counted as the independent rows that they are worth (C1).
+"""
+
+# Smooth columns of a number: the least, and the total to which many rows raise those of all.
+SMOOTH_COLUMNS, SMOOTH_IN_ALL = 6, 30
+# A number is held fixed value by value if it has at most so many, each with J + so many rows,
+MOST_CODES, ROWS_PER_CODE = 64, 10
+# or if its values tell the level by so many standard errors more than a curve does (C2).
+ROUGHNESS = 2.5
+# Rows in a level for each combination of labels, if these are to be crossed.
+ROWS_PER_COMBINATION = 10
+# Rows for each coefficient with which the logit starts, and for each product of two columns.
+ROWS_PER_COEFFICIENT, ROWS_PER_PRODUCT, MOST_PRODUCTS = 15, 25, 100
+# The expected number of terms that enter the logit by chance (C3), and the most products that the
+# test's regression takes although they do not.
+CHANCE_TERMS, UNPROVEN_PRODUCTS = 0.5, 55
+# Directions of the fitted log odds that are followed, the smooth columns of each, and the p-value
+# of such a column at which the logit is fitted again with them.
+DIRECTIONS, LINK_COLUMNS, LINK_PVALUE = 2, 6, 0.05
+# A stratum is split while it has this many rows: the first up to 500 rows, the second from 5,000
+# (C4). For the overlap weights it also needs so many expected rows of the second smallest level.
+SPLIT_ROWS, SPLIT_LEVEL_ROWS = (48, 16), 12
+# The note on confounding (C7) is for p-values below this. Its strata are so many times finer.
+CONFOUNDING_PVALUE, FINER = 0.05, 4
+# The least share that the values' model must miss, also in units of 1/√rows, and the factor.
+LEAST_MISSED, MISSED_ERRORS, CONFOUNDING_BOUND = 0.04, 1.5, 10
+# The note on dropout (C8): its p-value, and the least share of clusters that span levels.
+DROPOUT_PVALUE, SPANNING = 0.01, 0.1
