@@ -16,7 +16,7 @@ from .identifiers import names_unit
 from .levels import cross
 from .roles import infer_role
 from .times import grid_places
-from .values import to_floats
+from .values import to_floats, without_sas_zeros
 
 _MOST_ROWS = 2**53  # that counts may stand for
 _ALONE = 0.8  # clusters for each row, from which crossing their columns was probably not meant
@@ -77,6 +77,7 @@ def read_weights(option: str, content: Content) -> np.ndarray:
     weights = (
         np.asarray(array, float) if plain else pd.Series(array).to_numpy(float, na_value=np.nan)
     )
+    weights = without_sas_zeros(weights)
     if (wrong := (weights < 0) | np.isinf(weights)).any():
         raise ValueError(
             f"{option} cannot be negative or infinite, but {content.name} holds "
@@ -138,5 +139,5 @@ def _covariate(column: Column, clusters: Sequence[Column]) -> np.ndarray:
         if "continuous" in (role.role, role.wanted_as):
             cells = pd.Index(content.array)
             if not any(cells.equals(pd.Index(each.content.array)) for each in clusters):
-                return to_floats(column.values().array)
+                return without_sas_zeros(to_floats(column.values().array))
     return column.levels(limited=False).codes

@@ -1,6 +1,5 @@
 """From a sample's rows to its units, and through both stages of sums to the finish."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -14,12 +13,6 @@ from .plan import Sample, margins
 
 # The most scores in the test. Blocks are few, and residuals cost a pass over the rows for each.
 MOST_SCORES = {"row": 32, "cluster": 32, "block": 16, "adjusted": 8}
-
-
-def final_weights(sample: Sample, covariates: Sequence[np.ndarray] | None = None) -> np.ndarray:
-    """Each row's sampling weight times its overlap weight. Its repeats are not counted in."""
-    model = adjust.adjustment(sample, covariates) if covariates else None
-    return sample.weights * (model.overlap if isinstance(model, adjust.Adjustment) else 1)
 
 
 def evaluate(
