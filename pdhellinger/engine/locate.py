@@ -2,6 +2,7 @@
 
 import warnings
 from functools import lru_cache
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,12 +55,7 @@ class Locator:
         self._ranking = lru_cache(1)(lambda i, column: stratum(i).ranking(column))
 
     def ranges(
-        self,
-        grouping: int,
-        column: int,
-        stratum: int = 0,
-        n_eff: float = np.inf,
-        split: bool = True,
+        self, grouping: int, column: int, stratum: int = 0, n_eff: float = inf, split: bool = True
     ) -> Ranges:
         """For a pair that has an estimate. Only the test can tell whether to `split` at all."""
         here, own = self._stratum(stratum), self._request.continuous[column]
@@ -72,11 +68,9 @@ class Locator:
         if own.nominal or not split:
             of_cells = np.arange(n_cells) * split
         else:
-            coarse = self._options.ties == "auto" and ties is not None
-            coarse = coarse and bool(
-                needing_coarse(Stack.of([merged(rows.table(pair.usable))]), [ties])
-            )
-            of_cells = locate.range_of_cells(profile, coarse)
+            stack = Stack.of([merged(rows.table(pair.usable))]) if ties else None
+            coarse = stack and self._options.ties == "auto" and needing_coarse(stack, [ties])
+            of_cells = locate.range_of_cells(profile, bool(coarse))
         shares, of_rows = profile.binned(of_cells), of_cells.take(profile.cells)
         n = np.bincount(of_rows * len(shares) + profile.levels, rows.ranking.repeats, shares.size)
         edges = of_rows.searchsorted(np.arange(shares.shape[1] + 1))

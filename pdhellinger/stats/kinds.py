@@ -21,9 +21,8 @@ def kinds(shares: np.ndarray, sizes: np.ndarray, extremes: np.ndarray, coarse: b
     basis = _polynomials(x, root, 2 if coarse else tuned.DEGREES)
     degrees = basis.any(1).sum(-1)
     means = (shares / np.maximum(root, 1e-150)[:, None]) @ basis
-    z = (means - (sizes / sizes.sum(-1, keepdims=True))[:, None] @ means) * np.sqrt(sizes)[
-        ..., None
-    ]
+    means -= (sizes / sizes.sum(-1, keepdims=True))[:, None] @ means
+    z = means * np.sqrt(sizes)[..., None]
     products = z.swapaxes(1, 2) @ z
     total, of_ranks = products.trace(0, 1, 2), products[:, 0, 0]
 
@@ -35,10 +34,8 @@ def kinds(shares: np.ndarray, sizes: np.ndarray, extremes: np.ndarray, coarse: b
         explained[degrees <= 2, 1:] = 0
         best = np.maximum(best, explained.max(-1))
         scores.append(np.maximum(explained[:, 0] + tuned.HEAD_START, explained.max(-1)))
-    noise = (degrees - 1) * df
-    limit = np.maximum(
-        chdtri(noise, tuned.SHAPE_PVALUE), noise + tuned.SHAPE_SHARE * (total - degrees * df)
-    )
+    noise, signal = (degrees - 1) * df, total - degrees * df
+    limit = np.maximum(chdtri(noise, tuned.SHAPE_PVALUE), noise + tuned.SHAPE_SHARE * signal)
     shape = (degrees > 2) & (total - best > limit)
     spread = ~shape & (scores[1] > scores[0] * (1 + 1e-9))
 
@@ -66,9 +63,8 @@ def _polynomials(x: np.ndarray, root: np.ndarray, degrees: int) -> np.ndarray:
 def _patterns(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Those of a shift and of a spread, the smooth one first. Long tails and edges give steps."""
     above, below = (1.0 * (side > np.array(tuned.EDGES)[:, None]) for side in (x, -x))
-    return np.hstack([x, np.sign(x), above - below, above, below]), np.hstack(
-        [x * x, above + below]
-    )
+    shifts = np.hstack([x, np.sign(x), above - below, above, below])
+    return shifts, np.hstack([x * x, above + below])
 
 
 def _order(
@@ -89,13 +85,11 @@ def _order(
     return gaps.max((1, 2)), -gaps.min((1, 2)), denied
 
 
-def _gaps(
-    first: tuple[np.ndarray, np.ndarray], second: tuple[np.ndarray, np.ndarray]
-) -> np.ndarray:
+def _gaps(first: tuple[np.ndarray, ...], second: tuple[np.ndarray, ...]) -> np.ndarray:
     """As z, how far the first distribution functions exceed the second (E2). Each has its size."""
     (f, m), (g, n) = ((below, sizes[..., None]) for below, sizes in (first, second))
     both = (m * f + n * g) / (m + n)
-    return (f - g) / np.sqrt((both * (1 - both) + 1e-12) * (1 / m + 1 / n))
+    return (f - g) / np.sqrt(np.maximum(both * (1 - both), 1e-12) * (1 / m + 1 / n))
 
 
 def _rank_sum_z(counts: np.ndarray) -> np.ndarray:
