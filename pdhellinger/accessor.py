@@ -214,8 +214,9 @@ class TableAccessor(Overviews[Table]):
         2       b       c    True  80
         """
         source, request, options = self._request(locals())
+        n_columns = 1 if options.joint else len(request.continuous)
         chosen = comparisons.of_pairs(
-            request.groupings[0], self._present(source, request), reference
+            request.groupings[0], self._present(source, request), reference, n_columns
         )
         return self._by_levels(source, request, options, chosen, ("level_a", "level_b"))
 
@@ -267,7 +268,8 @@ class TableAccessor(Overviews[Table]):
         2     c       c  1.0
         """
         source, request, options = self._request(locals())
-        chosen = comparisons.of_each_level(self._present(source, request))
+        n_columns = 1 if options.joint else len(request.continuous)
+        chosen = comparisons.of_each_level(self._present(source, request), n_columns)
         return self._by_levels(source, request, options, chosen, ("level",))
 
     @documented(*OPTIONS)

@@ -14,11 +14,13 @@ from ..inputs.levels import Levels
 from ..inputs.request import Request
 from ..options import Options
 from ..output.notes import worded
+from ..stats.cells import Ties
 from ..stats.facts import Fact
 from ..stats.joint import inference
 from ..stats.joint.features import FOLDS, Features
 from ..stats.joint.models import CrossFit
 from ..stats.rows import Design
+from ..stats.ties.float_error import merged_cells
 from ..stats.tuning.joint import LEAST_IMPORTANCE
 from ..wording import join_notes, show, show_some
 from . import workers
@@ -98,6 +100,7 @@ class _Joint:
         self._options = replace(options, joint=False, explain=False, progress=False)
         self._classifier, self._result = options.classifier, result
         self._nominal = [request.continuous[k].nominal for k in members]
+        self._merged: dict[Any, None] = {}  # the columns with floating-point error
         self._names = [request.continuous[k].name for k in members]
 
     def steps(self, comparison: Comparison, kept: np.ndarray | None) -> Iterator[None]:
@@ -111,6 +114,8 @@ class _Joint:
         self._design = features.design
         if features.copies > len(self._rows) / 50:  # fewer change nothing that shows
             self._note("joint_copies", count=features.copies)
+        if self._merged:
+            self._note("joint_merged", names=show_some(self._merged))
         singles, pvalues, used = self._singles()
         features.choose(used)
         yield
@@ -186,7 +191,18 @@ class _Joint:
         return not few
 
     def _column(self, k: int) -> np.ndarray:
-        return self._stratum.columns[k : k + 1][0][self._rows]
+        """A column's values, with those that differ only by floating-point error made equal."""
+        values, column = (
+            self._stratum.columns[k : k + 1][0][self._rows],
+            self._request.continuous[k],
+        )
+        if self._options.ties == "exact":
+            return values
+        distinct, counts = np.unique(values, return_counts=True)
+        if (cells := merged_cells(Ties.of(distinct, counts > 1))) is None:
+            return values
+        self._merged[column.name] = None
+        return distinct[cells.searchsorted(cells)][distinct.searchsorted(values)]
 
     def _measure(
         self,

@@ -24,7 +24,7 @@ def run(
     pairs: int,
     unit: str = "pair",
 ) -> None:
-    """Call `work` on the items, in blocks of `size`. They hold this many `pairs`, or other units."""
+    """Call `work` on the items, in blocks of `size`. They hold this many `pairs` (or `unit`s)."""
     blocks = [range(start, min(start + size, items)) for start in range(0, items, size)]
     bar = _Bar(pairs, progress, unit)
     try:

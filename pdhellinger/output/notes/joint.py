@@ -16,5 +16,6 @@ WARNINGS = {
 REMARKS = {
     "joint_rising": "more rows would probably raise the estimate",
     "joint_copies": "{count:rows} are copies of others, and each set of copies counts as a cluster",
+    "joint_merged": "floating-point error in {names} was not counted as a difference",
     "joint_thinned": "measured on a random {count:rows} of those that freq_weights stand for",
 }
