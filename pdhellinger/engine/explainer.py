@@ -1,6 +1,6 @@
 """The columns of ``explain=True``, for the tables of a stack at once."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ class Explainer:
         self._outcome, self._options = outcome, options
         self._pairs: dict[int, tuple[Any, Any, Any]] = {}
         self._cell_values = lru_cache(1)(cell_values)  # a column's pairs share a ranking
+        self._unchanged = cache(FloatColumns.unchanged)
 
     def add(self, position: int, pair: Pair, columns: FloatColumns | None) -> None:
         """Take a pair. Medians are given in the unit that `columns` has."""
@@ -66,6 +67,8 @@ class Explainer:
                 extras[f"median_{side}"][position] = self._median(columns, column, *middle)
 
     def _median(self, columns: FloatColumns, column: int, low: float, high: float) -> Any:
+        if self._unchanged(columns, column):
+            return low if low == high else low / 2 + high / 2
         (floats,) = columns[column : column + 1]
         return columns.midpoint(
             column, int((floats == low).argmax()), int((floats == high).argmax())
