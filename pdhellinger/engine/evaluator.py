@@ -12,8 +12,8 @@ from ..output import notes
 from ..stats.counts import DENSE_LEVELS, CountTable, Stack
 from ..stats.facts import Fact
 from ..stats.loo import windows
+from ..stats.loo.by_value import one_label
 from ..stats.methods import Batch
-from ..stats.nominal.estimator import one_label
 from ..stats.rows import Rows
 from ..stats.ties import float_error, scale
 from .explainer import Explainer

@@ -9,9 +9,8 @@ import numpy as np
 from . import intervals
 from .counts import Stack
 from .facts import Facts
-from .loo import estimator, small_levels
+from .loo import by_value, small_levels
 from .nominal import cautions as label_cautions
-from .nominal import estimator as label_estimator
 from .nominal.order import canonical
 from .nominal.statistic import label_test
 from .pairs import evaluate_pairs
@@ -80,7 +79,7 @@ class LeaveOneOut(Estimator):
     name = "loo"
 
     def fit(self, batch: Batch) -> np.ndarray:
-        estimate = coarse.estimate if batch.coarse else estimator.estimate
+        estimate = coarse.estimate if batch.coarse else by_value.of_numbers
         return small_levels.bounded(batch.stack, estimate)
 
     def review(self, batch: Batch, fit: np.ndarray, pvalues: np.ndarray) -> None:
@@ -147,7 +146,7 @@ class ByLabels(Estimator, Test):
 
     def fit(self, batch: Batch) -> np.ndarray:
         batch.stack = canonical(batch.stack)
-        fit = small_levels.bounded(batch.stack, label_estimator.estimate)
+        fit = small_levels.bounded(batch.stack, by_value.estimate)
         batch.notes = label_cautions.refuse_unique(batch.stack.masses, fit, batch.notes)
         return fit
 

@@ -66,9 +66,7 @@ def test_an_interval_that_says_nothing_has_a_note():
     for values in autoregression(rng, (40, 60), [0.8]) + 8 * eras:
         found = hellinger_dependence(values, eras, serial=True)
         low, high = found.confidence_interval()
-        noted += ["blocks" in found.note] * (
-            found.pvalue < 0.05 and high - low > 0.7
-        )
+        noted += ["blocks" in found.note] * (found.pvalue < 0.05 and high - low > 0.7)
     assert noted and all(noted)
 
 

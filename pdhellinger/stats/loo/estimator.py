@@ -4,7 +4,7 @@ It reads counts, or sums of weights with the `Sampling` that says what they are 
 brackets are the equations of the manual's method pages.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -81,6 +81,21 @@ def estimate(stack: Stack) -> np.ndarray:
     rows = 1 / _mean(1 / boxes.rows, weights)
     fit = averaged(rows, stack.separated, whole, weights)
     return stack.sampling.with_variance(fit, rows, _mean(dimensions, weights), centre)
+
+
+def on_whole_rows(
+    stack: Stack, method: Callable[[Stack], np.ndarray], dimension: np.ndarray, centre: float
+) -> np.ndarray:
+    """Apply a `method` that needs whole counts, and that resolves about `dimension` windows.
+
+    Sums of weights become effective counts. The influence is read near the width `centre`.
+    """
+    if not (sampling := stack.sampling):
+        return method(stack)
+    effects = sampling.design_effects(dimension[:, None] + 0.0)[..., 0]
+    rows = np.maximum(np.rint(sampling.rows / effects), 2)
+    fit = method(stack.rounded(rows))
+    return sampling.with_variance(fit, rows, dimension, np.full(len(fit), centre))
 
 
 def each_width(stack: Stack, windows: Windows, dimensions: np.ndarray) -> ByWidth:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from ..counts import Stack
+from ..loo.by_value import LabelCounts, fitted
 from ..loo.small_levels import bounded
 from ..tuning import labels as tuned
 from ..tuning.units import LEAST_EFFECT, STUDENT
@@ -19,7 +20,6 @@ from ..units.plan import Plan, Sample
 from ..units.residuals import Residuals
 from ..units.sums import Errors, Sums
 from . import cautions, scores
-from .estimator import LabelCounts, fitted
 
 _TINY = 1e-6  # keeps a ratio of two vanishing variances at its fallback
 _NOTHING = 1e-18

@@ -29,21 +29,24 @@ _EDGES = np.concatenate([[-np.inf], grid(BINS), [np.inf]])
 
 def estimate(stack: Stack) -> np.ndarray:
     """Each table's `intervals.FIT`, with the widths weighted by (24)."""
-    if sampling := stack.sampling:  # the soft windows take the effective counts, made whole
-        dimension = np.minimum(COARSE_WINDOWS, np.maximum(np.count_nonzero(stack.masses, 1), 2))
-        rows = sampling.rows / sampling.design_effects(dimension[:, None] + 0.0)[..., 0]
-        rows = np.maximum(np.rint(rows), 2)
-        fit = estimate(stack.rounded(rows))
-        return sampling.with_variance(fit, rows, dimension, np.zeros(len(fit)))
+    dimension = np.count_nonzero(stack.masses, axis=1).clip(2, COARSE_WINDOWS)
+    return loo.on_whole_rows(stack, _of_counts, dimension, centre=0)
+
+
+def _widths(stack: Stack) -> tuple[loo.ByWidth, np.ndarray]:
     windows = _SoftWindows.of(stack)
     dimensions = windows.totals(windows.inside / np.maximum(windows.around, 1))
     widths = loo.each_width(stack, windows, dimensions)
     # The ripple that ties leave dies away as the windows widen, and the loss to smoothing grows.
-    # Both show as a step to the next wider width, so the widths with the least steps count most.
+    # Both show as a step to the next wider one, so the widths with the least steps count most.
     error = widths.step**2 + loo.null_variance(stack.sizes[:, None], widths.dimension)
     weights = 1 / error**2
-    weights[:, 0] = 0  # it has no wider width
-    weights /= weights.sum(-1, keepdims=True)
+    weights[:, 0] = 0  # there is no wider one
+    return widths, weights / weights.sum(-1, keepdims=True)
+
+
+def _of_counts(stack: Stack) -> np.ndarray:
+    widths, weights = _widths(stack)
     fit = loo.averaged(stack.sizes, stack.separated, widths, weights)
     fit["below"] += (weights * widths.step).sum(-1) ** 2  # what may be left of the ripple
     return fit

@@ -8,7 +8,7 @@ import numpy as np
 from .. import intervals
 from ..cells import Ties
 from ..counts import Stack
-from ..loo import estimator, small_levels
+from ..loo import by_value, small_levels
 from ..smooth.statistic import smooth_test
 from ..tuning import ties as tuned
 from . import coarse
@@ -42,7 +42,7 @@ def needing_coarse(stack: Stack, ties: Sequence[Ties | None]) -> dict[int, Estim
 
 
 def default_estimate(
-    stack: Stack, estimate: small_levels.Estimate = estimator.estimate
+    stack: Stack, estimate: small_levels.Estimate = by_value.of_numbers
 ) -> np.ndarray:
     """V for each table, as the default method reports it."""
     return np.sqrt(intervals.distance(small_levels.bounded(stack, estimate)["bhattacharyya"]))

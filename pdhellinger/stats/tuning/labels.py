@@ -1,7 +1,11 @@
 """Measured columns of labels. Set on the main half of the `labels` calibration."""
 
 # (N6, N7) The standard errors that stand for three biases, as multiples of their bounds.
-HIDDEN, FILLED, SINGLE = 0.5, 0.25, 0.15
+HIDDEN, FILLED, SINGLE = 0.5, 0.25, 0.2
+
+# Numbers with so few values are estimated like labels if there are so many levels, or if a level
+# lacks a value. Set on the `few_values` calibration, as is `SINGLE`.
+FEW_NUMBERS, MANY_LEVELS = 5, 10
 
 RARE_SKEW = 0.5  # (N9) Rare labels have longer tails than their skew implies, by this share.
 LATTICE = 0.25  # (N10) This share of the table's own chance is added where few are possible.

@@ -8,7 +8,7 @@ import numpy as np
 from .. import intervals
 from ..counts import Stack
 from ..facts import Fact, Facts
-from ..loo import estimator, small_levels
+from ..loo import by_value, small_levels
 from ..ties import coarse as coarse_scale
 from ..ties import ripple
 from ..tuning.series import T_TEST_PENALTY
@@ -92,7 +92,7 @@ def _finish(
     if setting.rippled and setting.kind != "row":
         coarse = _rippled_in_units(stack, found, total.errors)
     result.notes.extend((i, Fact("coarse_units")) for i in np.flatnonzero(coarse).tolist())
-    for some, method in ((~coarse, estimator.estimate), (coarse, coarse_scale.estimate)):
+    for some, method in ((~coarse, by_value.of_numbers), (coarse, coarse_scale.estimate)):
         if some.any():
             result.fit[some] = small_levels.bounded(stack.take(some.nonzero()[0]), method)
     if not notes:

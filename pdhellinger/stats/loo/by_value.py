@@ -1,4 +1,4 @@
-"""The estimate and its interval for a table of levels by labels.
+"""The default estimator with each value as its own window: for labels, and for few numbers.
 
 Numbers in brackets are the equations of the manual's page on the method for labels.
 """
@@ -11,10 +11,10 @@ import numpy as np
 
 from .. import intervals
 from ..counts import Stack
-from ..loo import estimator as loo
-from ..loo.roots import null_ratio
 from ..tuning import labels as tuned
 from ..tuning.estimator import SINGLE_BONUS
+from . import estimator as loo
+from .roots import null_ratio
 
 _TINY = 1e-100
 
@@ -52,6 +52,25 @@ class LabelCounts:
         posterior = shape + counts
         pooled = posterior / _g(posterior) * np.sqrt(mu / ((shape + mu) * rows + _TINY))
         return w * pooled + (1 - w) * direct
+
+
+def of_numbers(stack: Stack) -> np.ndarray:
+    """Each table's `intervals.FIT`, by value where windows would bias it, and else over windows.
+
+    With few values, a window blurs a rare one into its neighbours, and an empty cell may hide
+    much of the overlap. Neither error averages out over many levels.
+    """
+    cells = np.count_nonzero(stack.masses, axis=1)
+    few = cells <= tuned.FEW_NUMBERS
+    if few.any() and (j := stack.sizes.shape[1]) < tuned.MANY_LEVELS:
+        few &= np.count_nonzero(stack.counts, axis=(1, 2)) < j * cells
+    if not few.any():
+        return loo.estimate(stack)
+    fit, some = np.zeros(len(stack), intervals.FIT), stack.take(few.nonzero()[0])
+    fit[few] = loo.on_whole_rows(some, estimate, cells[few], centre=np.inf)
+    if not few.all():
+        fit[~few] = loo.estimate(stack.take((~few).nonzero()[0]))
+    return fit
 
 
 def estimate(stack: Stack) -> np.ndarray:
