@@ -47,6 +47,7 @@ class Evaluator:
         self._labels: dict[int, Any] = {}
         self._past_ties = options.ties == "auto" and not nominal
         self._by_units = options.by_units  # whose steps read the rows, and not the table
+        self._allows_for_repeats = options.cluster or options.serial
         self._unmerged: dict[int, float] = {}  # the estimate before close values were merged
 
     def add(self, position: int, pair: Pair, columns: FloatColumns | None = None) -> None:
@@ -127,7 +128,11 @@ class Evaluator:
             self._add_note(position, Fact("paper_on_ties", coarse=estimates.coarse))
         elif not self._by_units:  # those steps look again, as the units may explain the ties
             exact = self._unmerged.get(position, estimates.exact)
-            self._add_note(position, Fact("coarse_scale", exact=exact))
+            self._add_note(
+                position, Fact("coarse_scale", exact=exact, pvalue=estimates.exact_pvalue)
+            )
+        if estimates.repeated and not self._allows_for_repeats:
+            self._add_note(position, Fact("repeated_rows"))
         if self._test.exact_only:
             self._add_note(position, Fact("normal_test_on_ties"))
 

@@ -40,9 +40,9 @@ class Batch:
     pvalues: np.ndarray | None = None  # from an estimator that finds them on the way
 
     @property
-    def scores(self) -> int:
+    def scores(self) -> np.ndarray:
         """The most scores that the smooth test may use."""
-        return coarse.SCORES if self.coarse else ORDERS[-1]
+        return coarse.resolved_scores(self.stack) if self.coarse else ORDERS[-1]
 
 
 class Step:

@@ -101,3 +101,10 @@ def test_errors_change_nothing_under_any_option(options, stored):
 def test_exact_ties_stay_apart_under_weights():
     values = np.r_[TENTHS + 0.01, (TENTHS + 0.01).astype("f4")]
     assert hellinger_dependence(values, HALVES, ties="exact", **DESIGNS["weights"]).estimate > 0.9
+
+
+def test_a_point_mass_is_merged_though_other_values_crowd_around_it():
+    groups = np.arange(600) % 2
+    values = 0.1 + np.random.default_rng(0).normal(size=600).clip(0) ** 4 / 100
+    result = hellinger_dependence(np.where(groups, values.astype("f4"), values), groups)
+    assert result.confidence_interval()[0] == 0 and "count as one" in result.note

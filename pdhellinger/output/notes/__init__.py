@@ -2,7 +2,8 @@
 
 Each topic has `WARNINGS`, which say that a number is missing or may mislead, and `REMARKS`, which
 say how it came about. Both map a fact's kind to a format string. In it, ``{levels}`` names the
-fact's levels and ``{count:rows}`` counts rows. No sentence contains "; ", which joins notes.
+fact's levels, ``{count:rows}`` counts rows and ``{pvalue:p}`` gives a p-value.
+No sentence contains "; ", which joins notes.
 """
 
 import re
@@ -26,6 +27,8 @@ class _Wording(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if format_spec == "rows":
             return f"{value:,} row{'' if value == 1 else 's'}"
+        if format_spec == "p":
+            return "p < 0.001" if value < 0.001 else f"p = {value:.2g}"
         return format(value, format_spec)
 
 

@@ -1,19 +1,19 @@
 """Notes on tied values."""
 
+_OWN_TIES = "tied values belong to single levels, as after different rounding"
+
 WARNINGS = {
     "coarse_scale": (
-        "tied values belong to single levels, as after different rounding or in rows that repeat "
-        "a unit: measured on a coarse scale (ties='exact' gives {exact:.2f}), but repeated rows "
-        "need cluster= for a sound interval and p-value"
+        _OWN_TIES + ", so they were compared on a coarse scale (if the bunching is real, "
+        "ties='exact' gives {exact:.2f}, {pvalue:p})"
     ),
-    "coarse_units": (
-        "tied values belong to single levels, as after different rounding or in rows that repeat "
-        "a unit: measured on a coarse scale (ties='exact' turns that off)"
+    "repeated_rows": (
+        "rows seem to repeat the value of one unit, such as a person or a week: if so, the "
+        "interval and p-value need cluster="
     ),
     "paper_on_ties": (
-        "tied values belong to single levels, as after different rounding or in rows that repeat "
-        "a unit: this method may take that for dependence (method='loo' looks past it, and gives "
-        "{coarse:.2f})"
+        _OWN_TIES + ": this method may take that for dependence (method='loo' looks past it, and "
+        "gives {coarse:.2f})"
     ),
     "normal_test_on_ties": "test='normal' may take these ties for dependence",
 }

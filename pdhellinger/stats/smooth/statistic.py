@@ -17,7 +17,7 @@ _FEW_CELLS = 16  # on so few, r₂₃ is cheap
 _LEEWAY = 0.03  # the share of a p-value that a guess at r₂₃ may put in doubt
 
 
-def smooth_test(stack: Stack, most_scores: int = ORDERS[-1]) -> np.ndarray:
+def smooth_test(stack: Stack, most_scores: np.ndarray | int = ORDERS[-1]) -> np.ndarray:
     """The p-value of independence for each table."""
     # The smallest level must bear an order.
     bearable = np.maximum(2, stack.sizes.min(-1) / 2).clip(max=most_scores)

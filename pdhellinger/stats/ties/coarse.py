@@ -22,7 +22,7 @@ from ..tuning.units import COARSE_WINDOWS
 
 WIDTHS = tuned.WIDEST_COARSE / np.sqrt(2) ** np.arange(8)  # standard deviations on the scale t
 BINS = 127
-SCORES = 2  # the test looks for a shift and a change of spread, which rounding leaves alone
+FEWEST_SCORES = 2  # a shift and a change of spread, which rounding leaves alone
 
 _EDGES = np.concatenate([[-np.inf], grid(BINS), [np.inf]])
 
@@ -31,6 +31,12 @@ def estimate(stack: Stack) -> np.ndarray:
     """Each table's `intervals.FIT`, with the widths weighted by (24)."""
     dimension = np.count_nonzero(stack.masses, axis=1).clip(2, COARSE_WINDOWS)
     return loo.on_whole_rows(stack, _of_counts, dimension, centre=0)
+
+
+def resolved_scores(stack: Stack) -> np.ndarray:
+    """The most scores for each table's test: K − 1, if its estimate rests on K windows."""
+    widths, weights = _widths(stack)
+    return np.maximum((weights * widths.dimension).sum(-1) - 1, FEWEST_SCORES)
 
 
 def _widths(stack: Stack) -> tuple[loo.ByWidth, np.ndarray]:

@@ -62,7 +62,18 @@ def merged(table: CountTable) -> CountTable:
 
 def _joined(ties: Ties) -> np.ndarray:
     """For each cell but the first, whether it is the same value as the one before."""
-    values = ties.values.astype(float, copy=False)
+    values, tied = ties.values.astype(float, copy=False), ties.tied.nonzero()[0]
+    joined = _isolated_runs(values)
+    # Among values that each stand once, two may be as close by chance.
+    joined &= (joined & (ties.tied[1:] | ties.tied[:-1])).any()
+    # A point mass that is stored in two ways is one, however many single values crowd around it.
+    if 1 < len(tied) < len(values) / 2:
+        joined[tied[0] : tied[-1]] |= _isolated_runs(values[tied]).repeat(np.diff(tied))
+    return joined
+
+
+def _isolated_runs(values: np.ndarray) -> np.ndarray:
+    """For each value but the first, whether it is within an isolated error of the one before."""
     gaps, joined = values[1:] - values[:-1], _close(values)
     joined &= _within_error(values[:-1], values[1:])
     # Each run of joined values must be one value with its errors, and no dense stretch.
@@ -72,8 +83,7 @@ def _joined(ties: Ties) -> np.ndarray:
     alone = bool(joined.all())  # nothing else shows the scale of the column
     sound = _within_error(values[first], values[last], alone) & (_ISOLATION * span <= room)
     joined[joined] = sound.repeat(last - first)
-    # Among values that each stand once, two may be as close by chance.
-    return joined & (joined & (ties.tied[1:] | ties.tied[:-1])).any()
+    return joined
 
 
 def _within_error(low: np.ndarray, high: np.ndarray, strict: bool = False) -> np.ndarray:

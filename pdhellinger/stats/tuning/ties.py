@@ -11,4 +11,6 @@ CAP_ROWS = 5  # (22) From this many rows, a level's least or greatest value is a
 # or not above this limit.
 SAME_ESTIMATE, SAME_PVALUE, BEYOND_DOUBT = 0.01, 10, 1e-6
 
+ROUGH_COUNTS = 3  # Counts that vary this many times more than chance allows suggest repeated rows.
+
 WIDEST_COARSE = 0.17  # (23) The standard deviation, on the scale t, of the widest soft window.

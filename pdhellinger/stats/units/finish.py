@@ -91,21 +91,26 @@ def _finish(
     coarse = np.full(len(made.table), setting.rippled)
     if setting.rippled and setting.kind != "row":
         coarse = _rippled_in_units(stack, found, total.errors)
-    result.notes.extend((i, Fact("coarse_units")) for i in np.flatnonzero(coarse).tolist())
-    for some, method in ((~coarse, by_value.of_numbers), (coarse, coarse_scale.estimate)):
-        if some.any():
-            result.fit[some] = small_levels.bounded(stack.take(some.nonzero()[0]), method)
+    result.fit[:] = small_levels.bounded(stack, by_value.of_numbers)
+    exact = np.sqrt(intervals.distance(result.fit["bhattacharyya"]))
+    used = statistic.used_orders(made, found)
+    null = exact_null = signs.reference(total.moments, made.orders, used)
+    if coarse.any():
+        some = stack.take(coarse.nonzero()[0])
+        result.fit[coarse] = small_levels.bounded(some, coarse_scale.estimate)
+        scores = coarse_scale.resolved_scores(some.rounded(np.rint(found.rows[coarse])))
+        used[coarse] &= made.orders <= scores[:, None]
+        null = signs.reference(total.moments, made.orders, used)
     if not notes:
         result.notes.extend(cautions.on_width(made, total.errors, setting.kind, result.fit))
 
     if energies is None:
         energies = statistic.energies(made, found)
-    used = statistic.used_orders(made, found) & ~(
-        coarse[:, None] & (made.orders > coarse_scale.SCORES)
-    )
-    null = signs.reference(total.moments, made.orders, used)
     energies = energies / setting.gain[:, None]
     pvalue = null.pvalues(energies / (1 - total.moments.leverage))
+    for i in np.flatnonzero(coarse).tolist():
+        on_exact = exact_null.pvalues(energies / (1 - total.moments.leverage))[i]
+        result.notes.append((i, Fact("coarse_scale", exact=exact[i], pvalue=on_exact)))
     result = result._replace(pvalue=pvalue, n_eff=found.n_eff)
     return with_few_units(result, made, total, setting, terms, null, energies)
 
