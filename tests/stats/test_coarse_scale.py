@@ -21,27 +21,9 @@ def test_a_difference_in_shape_is_found_on_the_coarse_scale(options):
 
 
 def test_two_stores_with_their_own_prices():
-    """The sale prices of one brand of orange juice (Stine, Foster and Waterman)."""
-    cents = [
-        119,
-        138,
-        139,
-        148,
-        149,
-        158,
-        159,
-        169,
-        178,
-        179,
-        189,
-        199,
-        209,
-        212,
-        213,
-        218,
-        223,
-        229,
-    ]
+    """The sale prices of one brand of orange juice, from the OJ data of ISLP."""
+    cents = [119, 138, 139, 148, 149, 158, 159, 169, 178]
+    cents += [179, 189, 199, 209, 212, 213, 218, 223, 229]
     others = [7, 19, 10, 5, 5, 6, 9, 120, 12, 44, 16, 52, 176, 15, 7, 90, 88, 33]
     seventh = [0, 0, 0, 0, 8, 0, 92, 7, 0, 0, 28, 14, 33, 0, 120, 54, 0, 0]
     stores = np.repeat(["others", "seventh"], len(cents))
