@@ -110,6 +110,6 @@ def locate_table(request: Request, options: Options) -> pd.DataFrame:
         ]
     result = table.iloc[[row[-1] for row in rows], : table.columns.get_loc("estimate")].copy()
     for k, (name, dtype) in enumerate(_COLUMNS.items()):
-        cells = np.fromiter((np.nan if row[k] is None else row[k] for row in rows), dtype)
+        cells: Any = np.fromiter((np.nan if row[k] is None else row[k] for row in rows), dtype)
         result[name] = _typed(cells) if dtype is object else cells
     return result.reset_index(drop=True)

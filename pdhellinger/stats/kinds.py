@@ -89,7 +89,9 @@ def _gaps(first: tuple[np.ndarray, ...], second: tuple[np.ndarray, ...]) -> np.n
     """As z, how far the first distribution functions exceed the second (E2). Each has its size."""
     (f, m), (g, n) = ((below, sizes[..., None]) for below, sizes in (first, second))
     both = (m * f + n * g) / (m + n)
-    return (f - g) / np.sqrt(np.maximum(both * (1 - both), 1e-12) * (1 / m + 1 / n))
+    # The pooled variance alone is far too small for a few extreme rows of a small level.
+    variance = np.maximum(both * (1 - both) * (1 / m + 1 / n), f * (1 - f) / m + g * (1 - g) / n)
+    return (f - g) / np.sqrt(np.maximum(variance, 1e-18))
 
 
 def _rank_sum_z(counts: np.ndarray) -> np.ndarray:

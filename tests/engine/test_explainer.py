@@ -79,3 +79,10 @@ def test_float_error_cannot_reverse_the_direction(columns):
     want, got = (screen(level, np.tile(y, (columns, 1)), explain=True) for y in (clean, cast))
     pd.testing.assert_frame_equal(got[EXPLAINED], want[EXPLAINED], atol=1e-7)
     assert (got["highest"] == "higher").all()
+
+
+def test_two_stray_rows_of_a_small_level_leave_its_shift_alone():
+    rng, small = np.random.default_rng(0), np.arange(8000) < 100
+    values = rng.normal(0.8 * small, size=(20, 8000))
+    values[:, :2] = -9
+    assert (screen(small, values, explain=True)["kind"] == "shift").all()

@@ -78,7 +78,8 @@ def _band(found: Ranges, values: np.ndarray) -> Band | None:
         f"{shares[j]:.1%} of {wrap(names[j], 40, 1)}" for j in (shares.argmax(), shares.argmin())
     )
     words = f"{found.part[found.main]:.0%} of the difference ({most} against {least})"
-    return Band(*values[found.rows[found.main]], words)
+    low, high = values[found.rows[found.main]]
+    return Band(low, high, words)
 
 
 def _on_axis(column: Column) -> tuple[np.ndarray, Numbers, str]:

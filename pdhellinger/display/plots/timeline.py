@@ -93,7 +93,7 @@ def timeline(
     kept = [0]
     for k in range(1, len(ticks)):
         kept += [k] * bool(ticks[k] - ticks[kept[-1]] >= room)
-    canvas.set_ticks(ax, "x", ticks[kept], [labels[k] for k in kept])
+    canvas.set_ticks(ax, "x", ticks[kept].tolist(), [labels[k] for k in kept])
     if len(lines) > 1:
         key = ax.legend(handles, lines, fontsize=canvas.FONT - 1, frameon=False, loc=(1.01, 0.3))
         for text, name in zip(key.get_texts(), wrap_all(lines, 24, 2), strict=True):
