@@ -105,6 +105,8 @@ def test_timeline_takes_strata_numbers_and_names(daily):
     day = daily["day"].dt
     ax = timeline(daily.hdep.measure("b", day.day % 2, within=day.month.rename("month")))
     assert ax.lines[0].get_xdata().tolist() == [1, 2, *range(6, 13)] and ax.get_xlabel() == "month"
+    weeks = timeline(daily[:90].hdep.one_vs_rest("b", day.to_period("W")[:90]))
+    assert np.diff(weeks.lines[0].get_xdata()).tolist() == [7] * 4
     table = daily.hdep.one_vs_rest("b", day.month_name())
     assert names(timeline(table).get_xticklabels())[0] == table["level"][0]
 

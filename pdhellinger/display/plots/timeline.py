@@ -1,5 +1,6 @@
 """A result table as estimates over time."""
 
+import re
 from collections.abc import Hashable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Unpack
@@ -88,7 +89,7 @@ def timeline(
     canvas.open_frame(ax)
     ax.grid(True, axis="y", color=canvas.FAINT, linewidth=0.6)
     ticks, first = np.unique(places, return_index=True)
-    labels = wrap_all([results.labels[time][at] for at in first], 20, 1)
+    labels = wrap_all([results.labels[time][at] for at in first], 26, 1)
     room = (canvas.extent(labels)[0] + 0.2) * np.ptp(ticks) / width
     kept = [0]
     for k in range(1, len(ticks)):
@@ -136,6 +137,7 @@ def _places(labels: list[str]) -> tuple[int, np.ndarray]:
         return 1, distinct.astype(float)[codes]
     with suppress(ValueError, OverflowError):
         if MISSING not in distinct and all(label[:4].isdigit() for label in distinct):
-            starts = [pd.Period(label).start_time for label in distinct]
+            # A week is written as its first and its last day.
+            starts = [pd.Period(re.sub(r"/\d{4}-.*", "", label)).start_time for label in distinct]
             return 0, np.array(starts, "M8[ms]").astype(float)[codes] / 86_400_000
     return 2, codes.astype(float)
