@@ -1,0 +1,89 @@
+"""Numbers and times as groupings."""
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+import pdhellinger.polars  # noqa: F401
+
+
+@pytest.fixture
+def frame():
+    x, noise = np.random.default_rng(0).normal(size=(2, 503))
+    return pd.DataFrame({"x": x, "y": x + noise, "shop": np.where(noise > 0, "a", "b")})
+
+
+def sizes(frame, by, bins, **options):
+    """The label and the rows of each bin."""
+    table = frame.hdep.describe("y", by, bins=bins, **options)
+    return dict(zip(table["level"], table["n"], strict=True))
+
+
+@pytest.mark.parametrize("bins", [2, 3, 5, 10])
+@pytest.mark.parametrize("rows", [100, 101, 503])
+def test_untied_values_are_cut_as_by_qcut(frame, bins, rows):
+    frame = frame[:rows]
+    expected = frame.hdep.measure("y", pd.qcut(frame.x, bins))
+    pd.testing.assert_frame_equal(frame.hdep.measure("y", "x", bins=bins), expected)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_ties_stay_together_at_either_end(frame, sign):
+    frame["x"] = sign * np.maximum(np.arange(503) - 452, 0)
+    found = sizes(frame, "x", 4)
+    assert found.pop(pd.Interval(0, 0, "both")) == 453
+    assert list(found.values()) == [50]
+
+
+def test_few_values_labels_and_groupers_are_not_cut(frame):
+    frame["day"] = pd.date_range("2020", periods=503)
+    frame["code"], frame["name"] = (
+        frame.index % 3,
+        [f"shop {'abcdefg'[i % 7]}" for i in frame.index],
+    )
+    for by in ("code", "name", pd.Grouper(key="day", freq="MS")):
+        pd.testing.assert_frame_equal(
+            frame.hdep.measure("y", by, bins=3), frame.hdep.measure("y", by)
+        )
+
+
+@pytest.mark.filterwarnings("ignore:.*text read as numbers")
+def test_times_and_text_are_cut_in_their_order(frame):
+    days = pd.date_range("2020", periods=503, tz="UTC")
+    assert next(iter(sizes(frame, days, 2))) == pd.Interval(days[0], days[251], "both")
+    naive = days.tz_localize(None).as_unit("ns")
+    assert next(iter(sizes(frame, naive.to_numpy(), 2))).left == naive[0]
+    for by in (naive.to_period(), days - days[0], frame.index.astype(str)):
+        assert list(sizes(frame, by, 2).values()) == [252, 251]
+
+
+def test_missing_values_and_counts(frame):
+    frame.loc[::5, "x"], frame["count"] = np.nan, np.where(frame.x > 0, 3, frame.index % 2)
+    repeated = frame.loc[frame.index.repeat(frame["count"])]
+    assert sizes(frame, "x", 3, freq_weights="count") == sizes(repeated, "x", 3)
+    assert sum(sizes(frame, "x", 3).values()) == frame.x.count()
+
+
+def test_every_column_meets_every_other(frame):
+    table = frame.hdep.matrix(bins=4, nominal=True)
+    pairs = [(a, b) for a in frame for b in frame if a != b]
+    assert list(zip(table["categorical"], table["continuous"], strict=True)) == pairs
+    assert table["estimate"][0] == frame.hdep.measure("y", pd.qcut(frame.x, 4))["estimate"].item()
+    assert table.attrs["hdep"]["bins"] == 4
+    other = pl.DataFrame(frame.to_dict("list")).hdep.matrix(bins=4, nominal=True)
+    assert other["estimate"].to_list() == table["estimate"].tolist()
+
+
+def test_strata_references_and_arrays(frame):
+    assert len(frame.hdep.measure("y", "shop", within="x", bins=3)) == 3
+    (level,) = set(frame.hdep.pairwise("y", "x", bins=3, reference=0.0)["level_a"])
+    assert 0 in level
+    result = pdhellinger.hellinger_dependence(frame.y, frame.x, bins=3)
+    assert result.estimate == frame.hdep.measure("y", "x", bins=3)["estimate"].item()
+
+
+@pytest.mark.parametrize("bins", [1, 2.5, True, [0, 1]])
+def test_bins_is_a_number_of_bins(frame, bins):
+    with pytest.raises((TypeError, ValueError), match="bins must be a whole number"):
+        frame.hdep.measure("y", "x", bins=bins)
