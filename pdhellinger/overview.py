@@ -46,6 +46,8 @@ class Overviews(Steps[Table]):
             The grouping of a Table 1. A list stands for its crossed levels.
         top : int, default 20
             Without `by`, the number of pairs to show.
+        **options
+            Those of `matrix`, which are listed below.
 
         Returns
         -------
@@ -114,6 +116,8 @@ class Overviews(Steps[Table]):
         ----------
         continuous : name, Series or list of them
             Columns of numbers, times or labels.
+        **options
+            Those of `measure` that apply, which are listed below.
 
         Returns
         -------
@@ -169,6 +173,8 @@ class Overviews(Steps[Table]):
         ----------
         continuous : name, Series or list of them
             Columns of numbers, times or labels.
+        **options
+            Those of `measure` that apply, which are listed below.
 
         Returns
         -------

@@ -7,6 +7,7 @@ from .rows import Design
 FIGURES = ("mean", "sd", "min", "q25", "median", "q75", "max")
 _QUANTILES = np.array([0, 0.25, 0.5, 0.75, 1])
 _LEAST_UNITS = 1.5  # effective rows or clusters in a level, below which nothing shows its error
+_FEW_EVENTS = 10  # in a level, at which a rate's observed variance gets half the say
 
 
 def masses_of(design: Design, n: int) -> np.ndarray:
@@ -54,7 +55,7 @@ def difference(
 
     rate, values = values.dtype == bool, values.astype(float)
     masses, units = masses_of(design, len(values)), np.arange(len(values))
-    copies = np.ones(len(values)) if design.repeats is None else design.repeats.astype(float)
+    copies = repeats = np.ones(len(values)) if design.repeats is None else design.repeats.astype(float)
     if design.clusters is not None:
         units = np.unique(design.clusters, return_inverse=True)[1]
         copies = np.ones(units.max() + 1)
@@ -83,13 +84,23 @@ def difference(
     tail = (1 + confidence) / 2
     t = ndtri(tail) if rate and plain else stdtrit(df, tail)
     below = above = t * np.sqrt(variances)
+    if not (rate or plain):
+        # Few effective units leave a mean skewed. Its long side gets the Cornish–Fisher term.
+        skew = np.nan_to_num(errors**3 @ copies / variances**1.5) * (2 * t * t + 1) / (6 * t)
+        below, above = below * (1 + np.maximum(-skew, 0)), above * (1 + np.maximum(skew, 0))
+    r = covariance[0, 1] / np.sqrt(variances).prod() if variances.all() else 0
     if rate:  # Wilson's interval for each level, at its effective size
         spread = np.maximum(means * (1 - means), 0)
-        known = (spread > 1e-12) & (variances > 1e-12 * spread / effective) & (not plain)
-        k = t * t / np.where(known, spread / variances, effective)
+        # Few events tend to understate the variance, which then leans on that of independent rows.
+        events = np.array([repeats @ (side * values) for side in (~second, second)])
+        events = np.minimum(events, [repeats @ ~second, repeats @ second] - events)
+        trust = events / (events + _FEW_EVENTS) * (not plain)
+        independent = np.square(own) @ (1 / repeats)
+        observed = np.where(events > 0, variances / spread, 1 / effective)
+        k = t * t * (independent if plain else np.maximum(observed, trust * observed + (1 - trust) * independent))
+        r = min(r, r * trust.min())
         centre, half = (means + k / 2) / (1 + k), np.sqrt(k * spread + k * k / 4) / (1 + k)
         below, above = means - centre + half, centre + half - means
-    r = covariance[0, 1] / np.sqrt(variances).prod() if variances.all() else 0
     down, up = (
         np.sqrt(max(a * a + b * b - 2 * r * a * b, 0))
         for a, b in ((below[1], above[0]), (above[1], below[0]))

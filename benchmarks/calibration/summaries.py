@@ -1,0 +1,111 @@
+"""The Table 1 beside tableone's, and how often the interval of its difference covers."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from pdhellinger.stats.descriptive import difference
+from pdhellinger.stats.rows import Design
+
+from ..runner import Verdicts, print_table
+from .real_frames import load
+from .simulate import generator
+
+SAMPLES = 2000
+_SHIFT = 0.3  # between the levels' latent normal values
+
+
+class Sample(NamedTuple):
+    latent: np.ndarray  # standard normal in the population, before the shift
+    second: np.ndarray
+    design: Design
+
+
+def _designs(rng: np.random.Generator) -> Iterator[tuple[str, Sample]]:
+    def rows(n: int, share: float = 0.5) -> tuple[np.ndarray, np.ndarray]:
+        return rng.normal(size=n), np.arange(n) < share * n
+
+    def clustered(sizes: np.ndarray, icc: float, crossed: bool, spread: float = 0) -> Sample:
+        units = np.arange(len(sizes)).repeat(sizes)
+        second = (np.arange(len(units)) if crossed else units) % 2 == 1
+        # Within a cluster, each level has an effect of its own beside the shared one.
+        effects = (rng.normal(size=(len(sizes), 2)) + rng.normal(size=(len(sizes), 1))) / 2**0.5
+        latent = icc**0.5 * effects[units, second * 1] + (1 - icc) ** 0.5 * rows(len(units))[0]
+        weights = rng.lognormal(0, spread, len(units)) if spread else None
+        return Sample(latent, second, Design(weights=weights, clusters=units))
+
+    yield "200 equal rows", Sample(*rows(200), Design())
+    yield "200 rows, mild weights", Sample(*rows(200), Design(rng.lognormal(0, 0.5, 200)))
+    yield "400 rows, uneven weights", Sample(*rows(400), Design(rng.lognormal(0, 1.2, 400)))
+    yield "500 rows, 1 to 9, weights", Sample(*rows(500, 0.1), Design(rng.lognormal(0, 0.7, 500)))
+    latent, second = rows(400)  # high values are oversampled, and the weights undo that
+    yield "400 rows, informative weights", Sample(latent + 0.6, second, Design(np.exp(-0.6 * latent)))
+    yield "12 clusters of 30", clustered(np.full(12, 30), 0.2, False)
+    yield "40 clusters of 10", clustered(np.full(40, 10), 0.4, False)
+    yield "30 uneven clusters", clustered(np.ceil(rng.lognormal(2.3, 1, 30)).astype(int), 0.2, False)
+    yield "100 pairs", clustered(np.full(100, 2), 0.8, True)
+    yield "10 clusters with both levels", clustered(np.full(10, 40), 0.3, True)
+    yield "40 clusters, weights", clustered(np.full(40, 12), 0.2, False, 0.8)
+
+
+# How each outcome follows from the latent value, and its mean given the shift.
+_OUTCOMES = {
+    "normal": (lambda z: z, lambda shift: shift),
+    "lognormal": (lambda z: np.exp(0.8 * z), lambda shift: np.exp(0.8 * shift + 0.32)),
+    "rate near 50%": (lambda z: z > 0.1, lambda shift: ndtr(shift - 0.1)),
+    "rate near 5%": (lambda z: z > 1.8, lambda shift: ndtr(shift - 1.8)),
+}
+
+
+def differences(verdicts: Verdicts) -> None:
+    rng, covered = generator("differences"), {}
+    for _ in range(SAMPLES):
+        for name, (latent, second, design) in _designs(rng):
+            for outcome, (values, mean) in _OUTCOMES.items():
+                _, low, high = difference(values(latent + _SHIFT * second), second, design, 0.95)
+                hits = covered.setdefault(name, dict.fromkeys(_OUTCOMES, 0))
+                hits[outcome] += low <= mean(_SHIFT) - mean(0) <= high
+    shares = pd.DataFrame(covered).T / SAMPLES
+    error = (0.95 * 0.05 / SAMPLES) ** 0.5
+    print_table(
+        f"Coverage of the 95% interval of a difference, ± {error:.1%}",
+        ["design", *shares],
+        ([name, *(f"{share:.1%}" for share in row)] for name, row in shares.iterrows()),
+    )
+    verdicts.at_least("difference: least coverage", shares.min(axis=None), 0.93)
+
+
+def table_one(verdicts: Verdicts) -> None:
+    """The Mayo Clinic trial in primary biliary cholangitis, cell by cell."""
+    from tableone import TableOne
+
+    trial = load("survival/pbc").dropna(subset="trt").drop(columns="id")
+    labels = ["status", "sex", "ascites", "hepato", "spiders", "edema", "stage"]
+    trial[labels] = trial[labels].astype(str).astype("category")
+    numbers = [name for name in trial if name not in (*labels, "trt")]
+    ours = trial.hdep.summary(by="trt").data.set_index("variable")
+    headings = ours.index.to_series().mask(ours.index.str.startswith("\u00a0")).ffill()
+    ours.index = [headings.str.removesuffix(", n (%)"), ours.index.str.strip()]
+    agree = []
+    for row, skewed in {"Mean (SD)": [], "Median [Q1, Q3]": numbers}.items():
+        options = {"categorical": labels, "nonnormal": skewed, "groupby": "trt", "decimals": 6}
+        theirs = TableOne(trial, labels + numbers, **options).tableone.droplevel(0, axis=1)
+        for (name, label), cells in theirs.iloc[1:].iterrows():
+            name = name.split(",")[0]
+            for level in (1, 2):
+                cell, peer = ours.loc[(name, label or row), f"trt = {level}"], cells[f"{level}.0"]
+                texts = re.findall(r"[\d.]+", cell.replace(", ", " ").replace(",", ""))
+                exact = map(float, re.findall(r"[\d.]+", peer))
+                agree += [
+                    abs(float(text) - value) <= 0.5 * 10.0 ** -len(text.partition(".")[2]) + 1e-6
+                    for text, value in zip(texts, exact, strict=True)
+                ]
+            if "Missing" in ours.loc[name].index:
+                missing = ours.loc[(name, "Missing")].iloc[:2].astype(int).sum()
+                agree.append(missing == cells["Missing"])
+    print(f"\n{sum(agree)} of {len(agree)} figures are tableone's, to the decimals shown.")
+    verdicts.at_least("Table 1: share of figures that agree with tableone", np.mean(agree), 1)
