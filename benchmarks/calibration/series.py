@@ -13,8 +13,8 @@ from scipy import special
 
 from .designs import Design, Drawn, autoregression, regimes
 
-REPS, STEP_REPS, BATCH = 4000, 1000, 100
-NON_STATIONARY = "non-stationary|wanders"
+REPS, STEP_REPS, BATCH = 4000, 2000, 200
+NON_STATIONARY = "non-stationary"
 
 Process = Callable[[Any, tuple[int, int]], np.ndarray]  # of a generator and (reps, length)
 Clock = Callable[[Any], tuple[np.ndarray, np.ndarray]]  # each row's step, and its written time
@@ -125,3 +125,64 @@ SET_ASIDE_SLOW = {
     "H 0.7, an episode of a third": _(partial(long_memory, hurst=0.7), 600, (0.33, 0.67)),
     "GARCH 0.08, 0.91, 1,500 rows, eras": _(partial(garch, alpha=0.08, beta=0.91), 1500, "eras"),
 }
+HALVES = {"tuning": (TUNING, TUNING_SLOW), "set aside": (SET_ASIDE, SET_ASIDE_SLOW)}
+
+# The design, and how many standard deviations each level lies above the one before.
+STEPS = {
+    **{f"AR 0.9, a step of {step}": (TUNING["AR 0.9, eras"], step) for step in (1, 2, 3, 10)},
+    "* AR 0.95, 1,000 rows, a step of 3": (SET_ASIDE["AR 0.95, 1,000 rows, eras"], 3),
+    "* AR 0.8, the last quarter, a step of 3": (SET_ASIDE["AR 0.8, the last quarter"], 3),
+    "* 40% missing in runs, a step of 3": (SET_ASIDE["40% missing in runs"], 3),
+}
+LEAST_POWER = {"AR 0.9, a step of 3": 0.8, "AR 0.9, a step of 10": 0.95}  # at 0.001
+
+
+def sampled(design: Design, reps: int, rng: Any, step: float = 0) -> pd.DataFrame:
+    """A result row for each sample of two levels. Times and labels change with each batch."""
+    draws = (design(rng, 2, min(BATCH, reps)) for _ in range(0, reps, BATCH))
+    return pd.concat([measured(each, each.latent + step * each.labels) for each in draws])
+
+
+def _rejections(task: tuple[str, Design]) -> list[float]:
+    table = sampled(task[1], REPS, generator("series", task[0]))
+    noted = table.note.str.contains(NON_STATIONARY).mean()
+    return [*((table.pvalue <= alpha).mean() for alpha in ALPHAS), noted]
+
+
+def level(verdicts: Verdicts) -> None:
+    for half, (short, slow) in HALVES.items():
+        found = np.array(parallel_map(_rejections, (short | slow).items()))
+        rows = [
+            (name, *(f"{100 * x:.{digits}f}" for x, digits in zip(each, (1, 2, 1), strict=True)))
+            for name, each in zip(short | slow, found, strict=True)
+        ]
+        header = ["design", "rejected at 0.05", "at 0.001", "called non-stationary"]
+        print_table(f"True nulls, % of {REPS:,}: {half}", header, rows)
+        ordinary, rest = found[: len(short)], found[len(short) :]
+        worst = excess(ordinary[:, :2], REPS).max(0)
+        for alpha, ratio, limit in zip(ALPHAS, worst, LIMITS, strict=True):
+            verdicts.at_most(f"series, {half}: rejections / {alpha:g}, less 2 errors", ratio, limit)
+        verdicts.at_most(
+            f"series, {half}: called non-stationary, %", 100 * ordinary[:, 2].max(), 10
+        )
+        ratio = excess(rest[:, 0], REPS, ALPHAS[0], LIMITS[0]).max()
+        verdicts.at_most(f"long memory, {half}: rejections / 0.05, less 2 errors", ratio, LIMITS[0])
+
+
+def _step(name: str) -> list[float]:
+    design, step = STEPS[name]
+    table = sampled(design, STEP_REPS, generator("series steps", name), step)
+    truth = np.sqrt(1 - np.exp(-(step**2) / 8))
+    covered = (table.ci_low <= truth) & (truth <= table.ci_high)
+    power = [(table.pvalue < alpha).mean() for alpha in ALPHAS]
+    return [*power, covered.mean(), truth, table.ci_low.median()]
+
+
+def steps(verdicts: Verdicts) -> None:
+    found = dict(zip(STEPS, parallel_map(_step, STEPS), strict=True))
+    rows = [(name, *(f"{x:.3f}" for x in each)) for name, each in found.items()]
+    header = ["design", "p < 0.05", "p < 0.001", "covered", "V", "median ci_low"]
+    print_table(f"Steps in standard deviations, {STEP_REPS:,} samples (* set aside)", header, rows)
+    for name, least in LEAST_POWER.items():
+        verdicts.at_least(f"{name}: p < 0.001", found[name][1], least)
+    verdicts.at_least("steps: least coverage", min(each[2] for each in found.values()), 0.89)

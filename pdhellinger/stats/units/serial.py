@@ -96,7 +96,12 @@ def _residuals(sample: Sample, basis: np.ndarray | None) -> np.ndarray:
     ranks = centred_ranks(sample.table(sample.weights).sum(1))
     scores = np.take_along_axis(np.stack([ranks, ranks**2], axis=1), sample.cells[:, None], -1)
     if basis is not None:
+        # Both are fitted together. In turn, they would leave part of an effect, as a false drift.
+        labels = 1.0 * (sample.levels == np.arange(1, sample.n_levels)[:, None])
         remove(scores, basis, sample.weights)
+        remove(labels, basis, sample.weights)
+        weighted = labels * sample.weights
+        scores -= scores @ weighted.T @ np.linalg.pinv(labels @ weighted.T) @ labels
     return _less_means(scores, sample.levels)
 
 
