@@ -87,9 +87,12 @@ def test_the_model_finds_a_known_autocorrelation():
 
     rng, n = generator("memory", 0), 50_000
     times = np.arange(n)
-    grid, series = autocorrelation.Grid.of(times), designs.autoregression(rng, (1, n), [0.5, 0.3])
-    found = autocorrelation.modelled(grid, series[:, times], np.zeros(grid.size))
-    np.testing.assert_allclose(found[0, :30], arma_acf([1, -0.5, -0.3], [1], 30), atol=0.05)
+    grid, series = (
+        autocorrelation.Grid.of(times),
+        designs.autoregression(rng, (1, n), [0.5, 0.3])[None],
+    )
+    found = autocorrelation.modelled(grid, series, np.zeros(grid.size))
+    np.testing.assert_allclose(found[0, 0, :30], arma_acf([1, -0.5, -0.3], [1], 30), atol=0.05)
 
 
 def test_the_gain_is_the_variance_that_blocks_hide():

@@ -1,9 +1,9 @@
 """For `serial`. The equations are those of docs/method/series.md, and the benchmark `series`."""
 
-# (S1) The orders of fractional differencing that are tried, for long memory, and what one above 0
-# adds to the AIC. A lower penalty finds more long memory, and costs power in short memory.
+# (S1) The orders of fractional differencing that are tried, for long memory. One above 0 must
+# gain so much in AIC over white noise, or it would cost power on independent rows.
 FRACTIONAL_ORDERS = (0.0, 0.15, 0.3)
-FRACTIONAL_PENALTY = 0.0
+FRACTIONAL_EVIDENCE = 4.0
 # (S1) The gain in log likelihood that a slow component must bring.
 SLOW_EVIDENCE = 1.5
 

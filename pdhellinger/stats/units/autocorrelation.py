@@ -1,12 +1,13 @@
 """The autocorrelations of labels and values along a series (S1)."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..stopping import checkpoint
-from ..tuning.series import FRACTIONAL_PENALTY, SLOW_EVIDENCE
+from ..tuning.series import FRACTIONAL_EVIDENCE, SLOW_EVIDENCE
 
 _MOST_ORDER = 26  # of the autoregression: two years of months, or a day of hours
 _BREAK = 32  # mean steps, beyond which a gap breaks the series
@@ -84,21 +85,39 @@ def modelled(
     """
     n, power = len(grid.places), grid.power(residuals)
     lags = min(_MOST_ORDER, n // 8 + 1) + 1
-    # The first two frequencies are the mean's, so the data say nothing of a rise there.
-    sines = 2 * np.sin(np.pi / grid.size * np.arange(power.shape[-1]).clip(2))
-    filters = sines.astype(power.dtype) ** (2 * np.array(orders, power.dtype))[:, None]
+    starts, waves = _bands(grid.size, lags, tuple(orders))
     # Taken from a periodogram these are positive definite, which Levinson's recursion needs.
-    covariances = np.array([grid.lagged(power * each)[..., :lags] / n for each in filters], float)
+    covariances = np.add.reduceat(power, starts, -1) @ waves / n
     variances = np.maximum(covariances[..., :1], 1e-20)
     coefficients, errors, aic = _autoregression(covariances / variances, n)
-    aic += n * np.log(variances[..., 0])
-    aic[1:] += FRACTIONAL_PENALTY
+    aic += n * np.log(variances / variances[0])[..., 0]  # white noise now has 0
+    aic[1:][aic[1:] > -FRACTIONAL_EVIDENCE] = np.inf
     best = (aic.argmin(0), *np.indices(aic.shape[1:]))
-    spectrum = errors[best][..., None] * variances[best] / filters[best[0]]
-    spectrum /= np.maximum(_power(coefficients[best], grid.size), 1e-30)
+    spectrum = (errors * variances[..., 0])[best][..., None] / np.maximum(
+        _power(coefficients[best], grid.size), 1e-30
+    )
+    if (long := best[0] > 0).any():
+        chosen = np.take(orders, best[0][long])[:, None]
+        spectrum[long] /= _differencing(np.arange(power.shape[-1]), grid.size, chosen)
     _add_slow(spectrum, power / n, removed)
     correlations = grid.lagged(spectrum)
     return correlations / correlations[..., :1]
+
+
+def _differencing(frequencies: np.ndarray, size: int, orders: np.ndarray) -> np.ndarray:
+    """The power that fractional differences pass. The first two frequencies are the mean's."""
+    return (2 * np.sin(np.pi / size * frequencies.clip(2))) ** (2 * orders)
+
+
+@lru_cache(maxsize=8)
+def _bands(size: int, lags: int, orders: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """Narrow bands of frequencies, and each one's part in the covariances of the differences."""
+    top = size // 2
+    starts = np.union1d(np.geomspace(1, top, 256).astype(int), np.linspace(0, top, 512).astype(int))
+    centres = (starts + np.append(starts[1:] - 1, top)) / 2
+    amounts = _differencing(centres, size, np.array(orders)[:, None]) * (1 + (starts % top > 0))
+    waves = np.cos(2 * np.pi / size * np.outer(centres, np.arange(lags)))
+    return starts, (amounts / size)[:, None, :, None] * waves
 
 
 def _autoregression(correlations: np.ndarray, n: int) -> tuple[np.ndarray, ...]:
