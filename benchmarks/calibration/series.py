@@ -11,7 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ..runner import Verdicts, parallel_map, print_table
 from .designs import Design, Drawn, autoregression, regimes
+from .simulate import generator
+from .units_calibration import ALPHAS, LIMITS, excess, measured
 
 REPS, STEP_REPS, BATCH = 4000, 2000, 200
 NON_STATIONARY = "non-stationary"

@@ -24,10 +24,9 @@ def named(codes):
     [
         (ERAS, {"cluster": np.minimum(ROWS, 240)}, "level 'a' (240 rows) is one cluster"),
         (ERAS, {"weights": np.where(ROWS == 0, 1e6, 1)}, "weight of level 'b' (240 rows)"),
-        (ERAS, {"adjust": ERAS}, "give the level away"),
-        (NAMES[(Z > 0) * 1], {"adjust": Z}, "give the level away"),
+        (ERAS, {"adjust": ERAS}, "no overlap in the covariates"),
+        (NAMES[(Z > 0) * 1], {"adjust": Z}, "no overlap in the covariates"),
         (ROWS // 2, {"weights": np.ones(N), "min_group_size": 2}, "at most 200 levels, not 240"),
-        (ROWS // 10, {"adjust": [named(ROWS % 60)]}, "limit for 48 levels is 42"),
     ],
 )
 def test_nothing_can_be_said(labels, options, words):
@@ -77,15 +76,10 @@ def test_uneven_weights_need_no_note_when_they_are_worth_many_rows():
     assert hellinger_dependence(values, rows % 2, weights=weights).note == ""
 
 
-def test_a_steady_cycle_does_not_wander():
+def test_a_steady_cycle_is_stationary():
     rng, values = generator("cycle"), 4 * np.sin(ROWS * np.pi / 6) + NOISE
     for _ in range(10):
         assert hellinger_dependence(values, regimes(rng, 2, N, 0.8), serial=True).note == ""
-
-
-def test_too_many_columns_are_refused_before_any_work():
-    with pytest.raises(ValueError, match=r"adjust expands to 239 columns.*limit is 200"):
-        hellinger_dependence(NOISE, TURNS, adjust=named(ROWS // 2))
 
 
 def test_values_that_the_covariates_fix_show_no_dependence():

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import linalg, stats
+from scipy import linalg
 from units_oracle import Oracle
 
 from benchmarks.calibration import designs
@@ -38,27 +38,6 @@ def test_the_tables_for_single_rows_equal_the_sums_over_units():
     for found in sums.sums(rows, made).moments, signs.summed(sums.terms(rows, made), made.orders):
         for part, expected in zip(found, by_units, strict=True):
             np.testing.assert_allclose(part, expected, rtol=1e-9, atol=1e-7)
-
-
-def test_overlap_weights_equal_those_from_statsmodels():
-    from statsmodels.api import MNLogit
-
-    rng, n = generator("logit"), 300
-    z, site = rng.normal(size=n), rng.integers(4, size=n)
-    labels = np.argmax(np.outer(z + site / 2, [-1, 0, 1]) / 2 + rng.gumbel(size=(n, 3)), axis=1)
-    u = (stats.rankdata(z) - 0.5) / n
-    smooth = [
-        stats.norm.ppf(u),
-        stats.norm.ppf(u) ** 2,
-        u,
-        u * u,
-        *np.cos(np.pi * np.outer([3, 4], u)),
-    ]
-    chances = MNLogit(labels, np.column_stack([np.eye(4)[site], *smooth])).fit(disp=0).predict()
-    expected = 1 / chances[np.arange(n), labels] / (1 / chances).sum(1)
-    shares = np.bincount(labels) / n
-    found = adjust.adjustment(sample_of(z, labels, np.ones(n)), [z, site]).overlap
-    np.testing.assert_allclose(found / shares[labels] / (1 / shares).sum(), expected, atol=2e-3)
 
 
 def test_adjusted_terms_are_products_of_residuals_in_strata():

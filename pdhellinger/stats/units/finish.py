@@ -129,24 +129,21 @@ def with_few_units(
     Also find the least p-value: that of levels with no value in common (S7).
     """
     pvalue, least = result.pvalue, result.fit["least_pvalue"]
-    if not callable(terms):
-        terms = list(terms).copy if setting.flips else tuple
     if setting.flips is not None:
         pvalue = signs.flipped_pvalues(terms, null, pvalue, *setting.flips)
         if setting.kind != "row":  # all signs alike, either way
             least[:] = 2.0 ** (1 - sum(len(each.shares) for each in terms()))
     elif setting.kind != "row":
         units, freedom = total.errors.effective_units(made), len(made.sizes) - 1
-        ceiling = min(freedom**2 / (np.square(1 - made.shares) / units[:-1]).sum(), units[-1])
-        apart = result.n_eff * (1 / (made.shares**3).sum() - 1)
-        bounded_ratio = 1 / (1 / apart + setting.gain / (ceiling * (1 - total.moments.leverage)))
-        least[:] = _at_ratio(null, energies, bounded_ratio / freedom)
+        # The F ratio of levels that lie apart, and the most that the signs' ratio can be.
+        apart = result.n_eff * (1 / (made.shares**3).sum() - 1) / freedom
+        most = min(freedom / (np.square(1 - made.shares) / units[:-1]).sum(), units[-1] / freedom)
+        most = most * (1 - total.moments.leverage) / setting.gain
+        least[:] = _at_ratio(null, energies, 1 / (1 / apart + 1 / most))
         if setting.kind == "block" and setting.sample is not None:
             t_test = studentized.reference(setting.sample, made.shares, terms, null)
             pvalue = np.minimum(pvalue, T_TEST_PENALTY * t_test.pvalues(energies))
-            least[:] = np.minimum(
-                least, T_TEST_PENALTY * _at_ratio(t_test, energies, apart / freedom)
-            )
+            least[:] = np.minimum(least, T_TEST_PENALTY * _at_ratio(t_test, energies, apart))
     return result._replace(pvalue=pvalue)
 
 

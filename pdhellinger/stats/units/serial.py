@@ -8,7 +8,7 @@ from ..cells import centred_ranks
 from ..tuning import series as tuned
 from . import autocorrelation
 from .plan import Sample
-from .residuals import remove
+from .strata import Regression
 
 _SEGMENTS = 16  # over which a trend or a step is sought
 _LONG_BLOCKS = 6  # no series has fewer
@@ -20,15 +20,15 @@ class Blocks(NamedTuple):
 
     number: np.ndarray
     gain: np.ndarray  # the true variance over that which the blocks show
-    wanders: np.ndarray  # whether the series seems non-stationary
+    non_stationary: np.ndarray  # whether the series seems so
 
 
-def blocks(sample: Sample, times: np.ndarray, basis: np.ndarray | None = None) -> Blocks:
-    """Choose the blocks for rows in time order. `basis` is that of the covariates, if any."""
+def blocks(sample: Sample, times: np.ndarray, regression: Regression | None = None) -> Blocks:
+    """Choose the blocks for rows in time order. `regression` is that on the covariates, if any."""
     n, grid = len(times), autocorrelation.Grid.of(times)
     power = autocorrelation.label_power(grid, sample.levels, sample.weights)
     labels, removed = grid.lagged(power), power / (n * (sample.weights @ sample.weights))
-    labels, residuals = labels / labels[0], _residuals(sample, basis)
+    labels, residuals = labels / labels[0], _residuals(sample, regression)
 
     # Blocks are short enough for the smallest level to fill several, and else as long as costs
     # next to no power: that allows for dependence which the model misses.
@@ -41,6 +41,7 @@ def blocks(sample: Sample, times: np.ndarray, basis: np.ndarray | None = None) -
     kept = 1 - tuned.BORDER_LOSS
     # Blocks that show too much of the variance only cost power.
     fine = ((shown >= kept * whole) & (shown <= np.maximum(1.5 * whole, 1))).all(1)
+
     suspect = _too_persistent(values, labels, n)
     if suspect.any():  # long memory is allowed for, so it is no ground for the note by itself
         short = autocorrelation.modelled(grid, residuals[suspect], removed)
@@ -51,7 +52,6 @@ def blocks(sample: Sample, times: np.ndarray, basis: np.ndarray | None = None) -
     fewest = np.where(walks, 0, min(counts.searchsorted(tuned.FEWEST_BLOCKS), len(counts) - 1))
     chosen = np.maximum(np.logical_and.accumulate(fine, axis=-1).sum(-1) - 1, fewest)
     gain = (whole / shown).max(1)[np.arange(len(chosen)), chosen]
-
     return Blocks(counts[chosen], np.maximum(gain, 1), suspect)
 
 
@@ -91,15 +91,15 @@ def _spans(sample: Sample, count: int) -> bool:
     return bool((masses.sum(1) ** 2 > 2.01 * np.square(masses).sum(1)).all())
 
 
-def _residuals(sample: Sample, basis: np.ndarray | None) -> np.ndarray:
+def _residuals(sample: Sample, regression: Regression | None) -> np.ndarray:
     """The first two scores of each row, less the covariates' part and level means: (B, 2, n)."""
     ranks = centred_ranks(sample.table(sample.weights).sum(1))
     scores = np.take_along_axis(np.stack([ranks, ranks**2], axis=1), sample.cells[:, None], -1)
-    if basis is not None:
+    if regression is not None:
         # Both are fitted together. In turn, they would leave part of an effect, as a false drift.
         labels = 1.0 * (sample.levels == np.arange(1, sample.n_levels)[:, None])
-        remove(scores, basis, sample.weights)
-        remove(labels, basis, sample.weights)
+        regression.remove(scores)
+        regression.remove(labels)
         weighted = labels * sample.weights
         scores -= scores @ weighted.T @ np.linalg.pinv(labels @ weighted.T) @ labels
     return _less_means(scores, sample.levels)
