@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..stats.cells import Ties
+from ..stats.cells import Ties, cell_extremes
 from ..stats.counts import CountTable, count, islands, padded
 from ..stats.rows import Rows, UsableLevels
 
@@ -22,23 +22,6 @@ class Extreme:
 
     values: np.ndarray
     rows: np.ndarray
-
-    @classmethod
-    def of(
-        cls,
-        values: np.ndarray,
-        at: np.ndarray,
-        inwards: int,
-        masses: np.ndarray,
-        repeats: np.ndarray | None,
-    ) -> Self:
-        """Look at each cell's row `at` among ascending values, and at the next one inwards."""
-        ends = values.take(at, mode="clip")
-        twice = (masses > 1) & (ends == values.take(at + inwards, mode="clip"))
-        if repeats is not None:
-            twice |= (masses > 0) & (repeats.take(at, mode="clip") > 1)
-        ends[masses == 0] = _extremes(values.dtype)[inwards > 0]
-        return cls(ends, (masses > 0).astype(np.uint8) + twice)
 
     @classmethod
     def merged(cls, parts: Sequence[Self], outermost: np.ufunc) -> Self:
@@ -71,9 +54,9 @@ class Counts:
         highest = np.full(n_levels, _extremes(values.dtype)[0], values.dtype)
         np.minimum.at(lowest, levels, values)
         np.maximum.at(highest, levels, values)
-        ends = np.cumsum(masses)
-        least = Extreme.of(values, ends - masses, 1, masses, repeats)
-        greatest = Extreme.of(values, ends - 1, -1, masses, repeats)
+        ends, tied = cell_extremes(rows.ranking.values, rows.ranking.order, repeats, masses)
+        ends[1, masses == 0], ends[0, masses == 0] = _extremes(values.dtype)
+        least, greatest = map(Extreme, ends, (masses > 0).astype(np.uint8) + tied)
         return cls(_narrow_table(counts), lowest, highest, least, greatest)
 
     @classmethod

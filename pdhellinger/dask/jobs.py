@@ -14,7 +14,7 @@ import pandas as pd
 from ..engine.comparisons import Comparison
 from ..stats.rows import Rows, UsableLevels, usable_levels
 from .counts import Counts, narrow
-from .partitions import Layout
+from .partitions import PartitionReader
 from .readers import ValueReader, changed
 from .sketches import Lumps, Sketch
 from .tree import Summaries
@@ -40,7 +40,7 @@ class Scope(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class PairPlan:
     """What is known of a pair: the rows that it uses, and in the end its cells."""
 
     sizes: np.ndarray  # of all its levels
@@ -50,14 +50,14 @@ class Plan:
     lumps: Lumps | None = None
 
 
-Plans = dict[int, dict[int, Plan]]  # by column, then by comparison
+PairPlans = dict[int, dict[int, PairPlan]]  # by column, then by comparison
 
 
 @dataclass(frozen=True)
 class Job:
     """What the workers need in every pass."""
 
-    layout: Layout
+    reader: PartitionReader
     comparisons: Sequence[Comparison]
     totals: list[np.ndarray]  # the rows of each comparison's levels, with or without a value
     readers: list[ValueReader]
@@ -69,7 +69,7 @@ class Job:
         """For each column, its pairs' rows by level, and sketches of those that may be used."""
         wanted = {j: np.flatnonzero(column).tolist() for j, column in enumerate(self.wanted.T)}
         summaries: Summaries = {j: {"sizes": {}, "sketches": {}} for j in wanted}
-        found = self.layout.rows(partition, self.readers, self.comparisons, wanted, ascending=False)
+        found = self.reader.rows(partition, self.readers, self.comparisons, wanted, ascending=False)
         for j, i, rows in found:
             summaries[j]["sizes"][i] = narrow(rows.sizes(len(self.totals[i])))
             if (scope := self._first_scopes[i]) not in summaries[j]["sketches"]:
@@ -80,10 +80,10 @@ class Job:
                 summaries[j]["sketches"][scope] = Sketch.of(*_ascending(rows), scope.size)
         return summaries
 
-    def first_plans(self, j: int, summary: dict[str, Any]) -> dict[int, Plan]:
+    def first_plans(self, j: int, summary: dict[str, Any]) -> dict[int, PairPlan]:
         """Settle the cells of a column's pairs, or say where a further sketch should look."""
         scopes, plans = self._first_scopes, {}
-        by_scope: dict[Scope, Plan] = {}
+        by_scope: dict[Scope, PairPlan] = {}
         for i, sizes in summary["sizes"].items():
             sizes = sizes.astype(np.int64)
             usable = usable_levels(sizes, self.min_group_size)
@@ -91,13 +91,13 @@ class Job:
             # Missing values can make a level too small, whose rows the sketch then has in excess.
             surplus = sketch.n - usable.n
             scope = scopes[i]._replace(refinements=_refinements(usable) or int(surplus > 0))
-            plan = Plan(sizes, usable, scope._replace(comparison=i) if surplus else scope)
+            plan = PairPlan(sizes, usable, scope._replace(comparison=i) if surplus else scope)
             if plan.usable.computable and plan.scope not in by_scope:
                 by_scope[plan.scope] = _located(plan, sketch, plan.scope.refinements, surplus)
             plans[i] = replace(by_scope.get(plan.scope, plan), sizes=sizes, usable=usable)
         return plans
 
-    def further_sketches(self, plans: Plans, partition: pd.DataFrame) -> Summaries:
+    def further_sketches(self, plans: PairPlans, partition: pd.DataFrame) -> Summaries:
         """For each column, sketches of the rows that these pairs use."""
         summaries: Summaries = {j: {} for j in plans}
         for j, i, rows in self.used_rows(plans, partition):
@@ -105,7 +105,7 @@ class Job:
             summaries[j][i] = Sketch.of(values, repeats, SKETCH_SIZE, plans[j][i].lumps)
         return summaries
 
-    def counts(self, plans: Plans, partition: pd.DataFrame) -> Summaries:
+    def counts(self, plans: PairPlans, partition: pd.DataFrame) -> Summaries:
         """For each column, the counts of those of these pairs that have rows in the partition."""
         summaries: Summaries = {j: {} for j in plans}
         for j, i, rows in self.used_rows(plans, partition):
@@ -119,9 +119,11 @@ class Job:
         keys, size = list(columns), max(1, _TREE_PAIRS // len(self.comparisons))
         return [keys[start : start + size] for start in range(0, len(keys), size)]
 
-    def used_rows(self, plans: Plans, partition: pd.DataFrame) -> Iterator[tuple[int, int, Rows]]:
+    def used_rows(
+        self, plans: PairPlans, partition: pd.DataFrame
+    ) -> Iterator[tuple[int, int, Rows]]:
         """Yield j, i and the sorted rows of each of these pairs that has any in the partition."""
-        for j, i, rows in self.layout.rows(partition, self.readers, self.comparisons, plans):
+        for j, i, rows in self.reader.rows(partition, self.readers, self.comparisons, plans):
             used = rows.within(plans[j][i].usable, len(plans[j][i].sizes))
             if len(used.levels):
                 yield j, i, used
@@ -136,13 +138,15 @@ class Job:
         return scopes
 
 
-def further_plans(plans: Plans, done: int, j: int, sketches: dict[int, Sketch]) -> dict[int, Plan]:
+def further_plans(
+    plans: PairPlans, done: int, j: int, sketches: dict[int, Sketch]
+) -> dict[int, PairPlan]:
     """The plans of a column's pairs, after `done` further sketches of each."""
     check_rows(plans[j], sketches)
     return {i: _located(p, sketches[i], p.scope.refinements - done) for i, p in plans[j].items()}
 
 
-def check_rows(plans: dict[int, Plan], summaries: Summaries) -> None:
+def check_rows(plans: dict[int, PairPlan], summaries: Summaries) -> None:
     """Raise unless each pair's summary has as many rows as the pair had before."""
     if any(i not in summaries or summaries[i].n != p.usable.n for i, p in plans.items()):
         changed()
@@ -161,7 +165,7 @@ def _refinements(usable: UsableLevels) -> int:
     return 2 if usable.smallest < SMALL_LEVEL else int(usable.n <= FEW_ROWS)
 
 
-def _located(plan: Plan, sketch: Sketch, refinements: int, surplus: int = 0) -> Plan:
+def _located(plan: PairPlan, sketch: Sketch, refinements: int, surplus: int = 0) -> PairPlan:
     """Add what a sketch tells of the cells, when `surplus` of its rows are not used."""
     if not surplus and not (sketch.poolings and refinements):
         return replace(plan, cuts=sketch.cuts(), lumps=None)

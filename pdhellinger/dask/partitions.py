@@ -1,6 +1,6 @@
 """One partition, divided into the rows of each comparison as a frame in memory is."""
 
-from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -9,17 +9,13 @@ import pandas as pd
 
 from ..engine.comparisons import Comparison
 from ..engine.strata import Stratum, rows_by_level
-from ..inputs.column import Column
-from ..inputs.content import Content
-from ..inputs.design import Entries, design_of, read_entries
+from ..inputs.design import Entries, design_of
 from ..inputs.levels import Levels
 from ..stats.rows import Ranking, Rows, level_sizes
-from ..wording import show
-from .readers import LevelReader, ValueReader
-from .tallies import column_of
+from .readers import ClusterReader, LevelReader, ValueReader, WeightReader
 from .tree import Summaries
 
-HEAVIEST = ("heaviest",)  # its key in a census
+HEAVIEST, DOUBTFUL = ("heaviest",), ("doubtful",)  # their keys in a census
 
 
 @dataclass(frozen=True)
@@ -35,17 +31,19 @@ class Greatest:
 
 
 @dataclass(frozen=True)
-class Layout:
+class PartitionReader:
     """How to read the strata, the levels and the design of any partition."""
 
     within: LevelReader | None
     groupings: Sequence[LevelReader]
-    design: Mapping[str, Sequence[tuple[Hashable, Hashable]]]  # each column's name and handle
+    design: Mapping[str, tuple[str, WeightReader | ClusterReader]]  # by option, with its name
 
     def census(self, partition: pd.DataFrame) -> Summaries:
         """By stratum: each level's rows, those that the design keeps, and what the others lack."""
         entries, groupings = self._entries(partition), self._levels(partition)
         found: Summaries = {}
+        if "cluster" in self.design and isinstance(c := self.design["cluster"][1], ClusterReader):
+            found[DOUBTFUL] = c.doubtful(partition)
         for s, rows in self._strata(partition):
             design, kept, lacking = design_of(entries, rows)
             found[s] = {name: np.array([count]) for name, count in lacking.items()}
@@ -94,8 +92,6 @@ class Layout:
         return [Levels(reader.read(partition), range(reader.n_levels)) for reader in self.groupings]
 
     def _entries(self, partition: pd.DataFrame) -> list[Entries]:
-        design = {
-            option: [Column(n, Content(column_of(partition, at), show(n)), at) for n, at in columns]
-            for option, columns in self.design.items()
-        }
-        return read_entries(design, len(partition))
+        return [
+            Entries(k, name, reader.read(partition)) for k, (name, reader) in self.design.items()
+        ]

@@ -23,6 +23,7 @@ from ..engine.strata import Pair, lost_levels
 from ..inputs.design import lacking_notes
 from ..inputs.request import Request
 from ..options import Options
+from ..stats.counts import CountTable
 from ..stats.rest import Rest
 from ..stats.rows import UsableLevels, usable_levels
 from ..stats.staged import Stages
@@ -30,7 +31,7 @@ from ..stats.ties.float_error import merged_cells
 from ..stats.units.cautions import too_many_levels
 from . import tree
 from .counts import Counts
-from .jobs import Job, Plan, Plans, check_rows, further_plans
+from .jobs import Job, PairPlan, PairPlans, check_rows, further_plans
 from .partitions import HEAVIEST, Greatest
 from .readers import ValueReader, value_reader
 from .source import DaskSource
@@ -80,13 +81,14 @@ class _Counted:
     ) -> None:
         self._request, self._comparisons, self._least = request, comparisons, min_group_size
         self._partitions, self._census = source.partitions, source.census(request)
+        self._facts = source.cluster_facts(request)
         self._rest = rest = len(comparisons[0].levels) == 1
         bases: dict[Comparison, int] = {}  # the comparisons that are counted
         self._base = [
             bases.setdefault(c._replace(levels=()) if rest else c, len(bases)) for c in comparisons
         ]
         self._job = Job(
-            source.layout(request),
+            source.reader(request),
             list(bases),
             [c.sizes(self._census[c.stratum][c.grouping][1].astype(np.int64)) for c in bases],
             readers,
@@ -103,6 +105,7 @@ class _Counted:
         comparison, (usable, _) = self._comparisons[i], self._usable(i, j)
         census = self._census[comparison.stratum].items()
         usable.notes.extend(lacking_notes({k: v.item() for k, v in census if isinstance(k, str)}))
+        usable.notes.extend(self._facts)
         every, used = self._census[comparison.stratum][comparison.grouping]
         labels = self._request.groupings[comparison.grouping].levels.labels
         if self._request.design:
@@ -124,11 +127,7 @@ class _Counted:
             (usable, n_levels), cuts = self._usable(i, j), self._plans[j][self._base[i]].cuts
             if usable.computable and cuts is not None and len(cuts):
                 if options.ties == "auto":
-                    cell = merged_cells(
-                        self._counts[j][self._base[i]]
-                        .table(self._plans[j][self._base[i]].usable)
-                        .ties
-                    )
+                    cell = merged_cells(self._table(self._base[i], j).ties)
                     cuts = cuts if cell is None else cuts[np.diff(cell) > 0]
                 heaviest = self._census[self._comparisons[i].stratum].get(HEAVIEST, Greatest(1))
                 nominal = self._request.continuous[j].nominal
@@ -148,12 +147,15 @@ class _Counted:
             sizes, totals = map(self._comparisons[i].sizes, (sizes, totals))
         return usable_levels(sizes, self._least, totals), len(sizes)
 
+    def _table(self, base: int, j: int) -> CountTable:
+        return self._counts[j][base].table(self._plans[j][base].usable)
+
     def _make_rest(self, base: int, j: int) -> Rest:
         whole = self._counts[j][base]
-        return Rest(whole.table(self._plans[j][base].usable), whole.lowest, whole.highest)
+        return Rest(self._table(base, j), whole.lowest, whole.highest)
 
 
-def _plan(job: Job, partitions: dd.DataFrame) -> Plans:
+def _plan(job: Job, partitions: dd.DataFrame) -> PairPlans:
     blocks = job.blocks(range(len(job.readers)))
     plans = tree.reduce(partitions, job.first_sketches, blocks, job.first_plans)
     done = 0
@@ -174,7 +176,7 @@ def _plan(job: Job, partitions: dd.DataFrame) -> Plans:
     return plans
 
 
-def _count(job: Job, partitions: dd.DataFrame, plans: Plans) -> dict[int, dict[int, Counts]]:
+def _count(job: Job, partitions: dd.DataFrame, plans: PairPlans) -> dict[int, dict[int, Counts]]:
     todo = _those(plans, lambda plan: plan.usable.computable)
     if not todo:
         return {}
@@ -184,6 +186,6 @@ def _count(job: Job, partitions: dd.DataFrame, plans: Plans) -> dict[int, dict[i
     return counts
 
 
-def _those(plans: Plans, wanted: Callable[[Plan], bool]) -> Plans:
+def _those(plans: PairPlans, wanted: Callable[[PairPlan], bool]) -> PairPlans:
     kept = {j: {i: p for i, p in column.items() if wanted(p)} for j, column in plans.items()}
     return {j: column for j, column in kept.items() if column}

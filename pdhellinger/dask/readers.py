@@ -1,6 +1,6 @@
 """Readings of a column that are fixed from its tally, and so the same in every partition."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -8,9 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.column import Column
-from ..inputs.levels import factorize
+from ..inputs.content import Content
+from ..inputs.design import read_weights
+from ..inputs.foreign import objects
+from ..inputs.levels import MissingCode, factorize
+from ..inputs.spellings import stored_value
 from ..inputs.storage import Array, unwrap
-from ..inputs.values import to_floats
+from ..inputs.text.reading import MISSING_MARKERS
+from ..inputs.values import to_floats, without_sas_zeros
 from .tallies import column_of, joined
 
 
@@ -89,6 +94,80 @@ class ValueReader:
             values, known = np.zeros(len(present), values.dtype), values
             values[present] = known
         return values, present & (values == values)
+
+
+@dataclass(frozen=True)
+class WeightReader:
+    """Gives each row of a partition its weight or count."""
+
+    option: str
+    name: Hashable
+    shown: str
+
+    def read(self, partition: pd.DataFrame) -> np.ndarray:
+        """Floats, with NaN for a missing one."""
+        return read_weights(self.option, Content(column_of(partition, self.name), self.shown))
+
+
+@dataclass(frozen=True)
+class ClusterReader:
+    """Gives each row a number for its cluster, which is the same in every partition.
+
+    The number is a hash of 63 bits, since there may be too many clusters to list.
+    """
+
+    parts: tuple[ValueReader, ...]  # one without a `dtype` or a `dictionary` is for labels
+
+    def read(self, partition: pd.DataFrame) -> np.ndarray:
+        """Each row's number, or −1."""
+        values, present = zip(*(self._part(part, partition) for part in self.parts), strict=True)
+        hashes = pd.util.hash_pandas_object(pd.DataFrame(dict(enumerate(values))), index=False)
+        return np.where(np.all(present, 0), (hashes.to_numpy() >> 1).astype(np.int64), -1)
+
+    def doubtful(self, partition: pd.DataFrame) -> dict[Hashable, dict[Any, np.ndarray]]:
+        """For each column of too many labels to list, those that may mean "missing"."""
+        found = {}
+        for part in self.parts:
+            if part.dtype is None and part.dictionary is None:
+                labels = factorize(column_of(partition, part.name)).labels
+                short = (label for label in labels if len(str(label).strip()) < 8)
+                marks = (
+                    x for x in short if str(stored_value(x)).strip().lower() in MISSING_MARKERS
+                )
+                found[part.name] = dict.fromkeys(marks, np.zeros(0))
+        return found
+
+    @staticmethod
+    def _part(part: ValueReader, partition: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        if part.dtype is not None or part.dictionary is not None:
+            values, present = part.read(partition)
+            return without_sas_zeros(values + 0), present  # which turns −0.0 into 0.0
+        levels = factorize(column_of(partition, part.name))
+        texts = [*map(_as_text, np.asarray(levels.labels, dtype=object).tolist()), ""]
+        known = np.array([*(not isinstance(x, MissingCode) for x in levels.labels), False])
+        return pd.util.hash_array(objects(texts))[levels.codes], known[levels.codes]
+
+
+def cluster_reader(columns: Sequence[Column]) -> ClusterReader:
+    """The reader of surveyed columns that, crossed, give the clusters."""
+    parts = []
+    for column in columns:
+        content, dictionary = column.content, None
+        if content.complete or content.distinct is None:  # the second raises
+            levels = column.levels(limited=False)
+            codes = np.append(levels.spread(np.arange(len(levels), dtype=float)), np.nan)
+            dictionary = Dictionary(column.handle, content.array, codes)
+        dtype = content.array.dtype if content.storage in ("number", "time") else None
+        parts.append(ValueReader(column.handle, dtype, dictionary))
+    return ClusterReader(tuple(parts))
+
+
+def _as_text(label: Any) -> str:
+    """Text that is equal for equal labels, such as 1 and 1.0, or one moment in two time zones."""
+    value = stored_value(label)
+    if isinstance(value, pd.Timestamp) and value.tz:
+        value = value.tz_convert("UTC")
+    return repr(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
 def value_reader(column: Column) -> ValueReader:

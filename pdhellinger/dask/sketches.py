@@ -5,7 +5,7 @@ neighbours on the scale t of the cells, only much finer. The rank error of one p
 proportional to √(u(1 − u)), which is concave, so that pooling the parts errs no more than
 pooling the whole would, however the rows are spread over the parts.
 
-From that error follow the stretches of values in which no cell can start. A further sketch takes
+From that error follow the ranges of values in which no cell can start. A further sketch takes
 each of them as one lump, and so sees the edges of the cells about ten times more sharply.
 """
 
@@ -23,21 +23,21 @@ _grid = cache(grid)
 
 
 class Lumps(NamedTuple):
-    """Stretches of values, from each start up to the next. A settled one lies within one cell."""
+    """Ranges of values, from each start up to the next. A settled one lies within one cell."""
 
     starts: np.ndarray
     settled: np.ndarray
 
     def lengths(self, values: np.ndarray) -> np.ndarray:
-        """How many of these ascending values each stretch holds."""
+        """How many of these ascending values each range holds."""
         return np.diff(values.searchsorted(self.starts[1:]), prepend=0, append=len(values))
 
     def covers(self, values: np.ndarray) -> np.ndarray:
-        """Whether each of these ascending values lies in a settled stretch."""
+        """Whether each of these ascending values lies in a settled range."""
         return self.settled.repeat(self.lengths(values))
 
     def applied(self, values: np.ndarray) -> np.ndarray:
-        """Ascending values, with those of each settled stretch rounded down to its start."""
+        """Ascending values, with those of each settled range rounded down to its start."""
         return np.where(self.covers(values), self.starts.repeat(self.lengths(values)), values)
 
 
@@ -93,7 +93,7 @@ class Sketch:
         return self.values[_bin_starts(self.masses.astype(np.int64), _grid(MAX_CELLS - 1))[1:]]
 
     def narrowed(self, surplus: int = 0) -> Lumps:
-        """The stretches in which no cell can start, if `surplus` of the rows are not to be used."""
+        """The ranges in which no cell can start, if `surplus` of the rows are not to be used."""
         edges = _grid(MAX_CELLS - 1)
         ranks = self.n * (1 + edges) / 2
         error = np.full(len(edges), self.moved)
@@ -129,15 +129,15 @@ class Sketch:
         )
 
     def _starts_between(self, lumps: Lumps) -> np.ndarray:
-        """Even pools of the rows outside the lumps, none of which reaches into another stretch."""
+        """Even pools of the rows outside the lumps, none of which reaches into another range."""
         weights = np.where(lumps.covers(self.values), 0.0, self.masses)
         # The weight of three pools is enough to give a heavy tie its own; more would waste them.
         # Each round takes off nine tenths of the excess.
         for _ in range(8):
             weights = np.minimum(weights, 3 * weights.sum() / self.size)
         pools = _bin_starts(weights, np.linspace(-1, 1, self.size, endpoint=False))
-        stretches = self.values.searchsorted(lumps.starts)
-        return np.union1d(pools, stretches[stretches < len(self.values)])
+        edges = self.values.searchsorted(lumps.starts)
+        return np.union1d(pools, edges[edges < len(self.values)])
 
 
 def _run_starts(values: np.ndarray) -> np.ndarray:

@@ -9,18 +9,22 @@ import numpy as np
 import pandas as pd
 
 from ..frames.source import FrameSource
+from ..inputs.arrays import array_column
 from ..inputs.column import Column
 from ..inputs.content import MAX_CODES, Content
-from ..inputs.design import read_repeats
+from ..inputs.design import read_entries, read_repeats
+from ..inputs.foreign import objects
 from ..inputs.levels import MAX_LEVELS, Levels
 from ..inputs.request import Grouping, Request
 from ..inputs.roles import TOO_MANY_LEVELS
 from ..inputs.source import as_keys
+from ..inputs.spellings import label_doubts
+from ..stats.facts import Fact
 from ..wording import show
 from . import tree
-from .partitions import Layout
-from .readers import Dictionary, LevelReader
-from .tallies import INDEX, Names, Survey, Tally, column_of
+from .partitions import DOUBTFUL, PartitionReader
+from .readers import ClusterReader, Dictionary, LevelReader, WeightReader, cluster_reader
+from .tallies import INDEX, Names, Survey, ValueCounts, column_of
 
 _MOST_GROUPS = 1_000_000
 
@@ -31,7 +35,7 @@ class DaskSource:
     def __init__(self, frame: dd.DataFrame) -> None:
         self.partitions, self.frame = frame, frame._meta
         self._meta = FrameSource(frame._meta)
-        self._tallies: dict[Names, Tally] = {}
+        self._tallies: dict[Names, ValueCounts] = {}
         self._census: tree.Summaries | None = None
         self.rows = 0
 
@@ -65,7 +69,8 @@ class DaskSource:
         grouped = [column for grouping in request.labels for column in grouping.columns]
         limits: dict[Names, int] = {(c.handle,): MAX_CODES for c in request.continuous}
         limits |= {(c.handle,): MAX_CODES * ("categorical" in roles) for c in others}
-        limits |= {(c.handle,): MAX_LEVELS for c in grouped}
+        clusters = request.design.get("cluster", [])
+        limits |= {(c.handle,): MAX_LEVELS for c in (*grouped, *clusters)}
         used = {name for (name,) in limits} | {column.handle for column in request.design_columns}
         for option in request.design.keys() - {"cluster"}:
             if (content := request.design[option][0].content).storage not in ("number", "bool"):
@@ -75,12 +80,13 @@ class DaskSource:
                 )
         counts = [column.handle for column in request.design.get("freq_weights", ())]
         limits |= {_names(grouping): MAX_LEVELS for grouping in request.labels}
+        limits |= {_names(Grouping(clusters)): MAX_LEVELS} if clusters else {}
         # Projecting lets Dask read only these columns from a file.
         self.partitions = self.partitions[[name for name in self._meta.names if name in used]]
         survey = tree.reduce(self.partitions, partial(_survey, limits, counts))["survey"]
         self._tallies, self.rows, self.frame = survey.tallies, survey.rows, survey.head
 
-        for column in (*request.continuous, *grouped, *others):
+        for column in (*request.continuous, *grouped, *clusters, *others):
             tally = self._tallies[column.handle,]
             complete = tally.counts is not None
             column.content = Content(tally.arrays[0], show(column.name), tally.counts, complete)
@@ -96,16 +102,21 @@ class DaskSource:
         """None is looked at: a tally of one could be as large as the frame."""
         return []
 
-    def layout(self, request: Request) -> Layout:
+    def reader(self, request: Request) -> PartitionReader:
         """How the partitions are read."""
-        return Layout(
+        design: dict[str, tuple[str, WeightReader | ClusterReader]] = {}
+        for option, columns in request.design.items():
+            name = " × ".join(column.content.name for column in columns)
+            weights = WeightReader(option, columns[0].handle, name)
+            design[option] = name, cluster_reader(columns) if option == "cluster" else weights
+        return PartitionReader(
             self._levels(request.within)[1] if request.within else None,
             [self._levels(grouping)[1] for grouping in request.groupings],
-            {k: [(c.name, c.handle) for c in columns] for k, columns in request.design.items()},
+            design,
         )
 
     def census(self, request: Request) -> tree.Summaries:
-        """What `Layout.census` gives for the whole frame. With strata or a design, it is a pass."""
+        """The census of the whole frame. With strata or a design, it takes a pass."""
         if self._census is None and (request.within or request.design):
             for grouping in request.groupings:
                 if request.n_strata * len(grouping.levels) > _MOST_GROUPS:
@@ -113,11 +124,28 @@ class DaskSource:
                         f"With Dask, the strata times the levels of {show(grouping.name)} may be "
                         f"at most {_MOST_GROUPS:,}. Filter the frame to some strata in each call."
                     )
-            self._census = tree.reduce(self.partitions, self.layout(request).census)
+            self._census = tree.reduce(self.partitions, self.reader(request).census)
+            doubtful = self._census.pop(DOUBTFUL, {})
+            for column in request.design.get("cluster", ()):
+                labels = objects(sorted(doubtful.get(column.handle, ()), key=str))
+                if doubts := label_doubts(labels, numeric=column.content.converted is not None):
+                    column.note = f"{column.content.name}: {doubts}"
         elif self._census is None:
             sizes = (g.levels.counts(self._tallies[_names(g)].counts) for g in request.groupings)
             self._census = {0: {i: np.array([each, each]) for i, each in enumerate(sizes)}}
         return self._census
+
+    def cluster_facts(self, request: Request) -> tuple[Fact, ...]:
+        """What pandas notes if nearly every row is a cluster. Their tally then has all rows."""
+        columns = request.design.get("cluster", [])
+        tally = self._tallies.get(_names(Grouping(columns)))
+        if len(columns) < 2 or "freq_weights" in request.design or tally is None:
+            return ()
+        if tally.counts is None or tally.counts.sum() > 2 * len(tally.counts):
+            return ()
+        rows = np.arange(len(tally.counts)).repeat(tally.counts)
+        whole = [array_column(array.take(rows), "") for array in tally.arrays]
+        return read_entries({"cluster": whole}, len(rows))[0].facts
 
     def _levels(self, grouping: Grouping) -> tuple[Levels, LevelReader]:
         """A grouping's levels on the cells of its tally, and how to read them from a partition."""

@@ -23,7 +23,7 @@ _HEAD = np.s_[:200, :50]
 
 
 @dataclass(frozen=True)
-class Tally:
+class ValueCounts:
     """The distinct rows of a few columns, in order of appearance, without missing values.
 
     If there are more than `limit`, or they cannot be hashed, `counts` is None and `arrays` holds
@@ -73,7 +73,7 @@ class Tally:
 class Survey:
     """What the first pass finds: tallies, the number of rows, and the first few of them."""
 
-    tallies: dict[Names, Tally]
+    tallies: dict[Names, ValueCounts]
     rows: int
     head: pd.DataFrame
 
@@ -86,7 +86,7 @@ class Survey:
         for names, limit in limits.items():
             arrays = [column_of(partition, name) for name in names]
             plain = storage_of(arrays[0].dtype) in ("number", "time")
-            tallies[names] = Tally.of(arrays, limit if plain else MAX_LEVELS, repeats)
+            tallies[names] = ValueCounts.of(arrays, limit if plain else MAX_LEVELS, repeats)
             if counts_up(arrays[0]):
                 span = float(arrays[0][0]), float(arrays[0][-1])
                 tallies[names] = replace(tallies[names], span=span)
@@ -97,7 +97,8 @@ class Survey:
     def merged(cls, parts: Sequence[Self]) -> Self:
         """Survey all these rows together."""
         tallies = {
-            key: Tally.merged([part.tallies[key] for part in parts]) for key in parts[0].tallies
+            key: ValueCounts.merged([part.tallies[key] for part in parts])
+            for key in parts[0].tallies
         }
         for key, tally in tallies.items():
             spans = [part.tallies[key].span or (np.nan, np.nan) for part in parts if part.rows]

@@ -12,7 +12,7 @@ from dask.sizeof import sizeof
 
 from .counts import Counts, narrow
 from .sketches import Sketch
-from .tallies import Survey, Tally
+from .tallies import Survey, ValueCounts
 
 FAN_IN = 8  # summaries that one task merges
 
@@ -60,7 +60,7 @@ def merge(parts: Sequence[Any]) -> Any:
     return type(parts[0]).merged(parts)
 
 
-@sizeof.register((Counts, Sketch, Survey, Tally))
+@sizeof.register((Counts, Sketch, Survey, ValueCounts))
 def _size_of_summary(summary: Any) -> int:
     """A cluster places tasks, and spills their results, by this size."""
     return sum(map(sizeof, vars(summary).values()))

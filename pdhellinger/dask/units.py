@@ -1,7 +1,7 @@
 """Two more passes under `weights` or `cluster`: the weighted tables, then the sums over units."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from typing import Any, NamedTuple, Self
 
@@ -14,8 +14,8 @@ from ..stats.staged import Stages
 from ..stats.units.plan import added
 from . import tree
 from .jobs import Job
+from .partitions import PartitionReader
 from .readers import changed
-from .tallies import INDEX
 
 
 class Task(NamedTuple):
@@ -42,10 +42,9 @@ def sum_units(
     job: Job, comparisons: Sequence[Comparison], tasks: Tasks, partitions: dd.DataFrame
 ) -> None:
     """Complete the stages of these pairs."""
-    clusters = [handle for _, handle in job.layout.design.get("cluster", ())]
     for stage, field in ((Stages.first, "margins"), (Stages.second, "sums")):
-        if clusters and field == "sums":
-            partitions = _by_cluster(partitions, clusters)
+        if "cluster" in job.reader.design and field == "sums":
+            job, partitions = _by_cluster(job, partitions, list(tasks))
         summarise = partial(
             _summarise, job, comparisons, {j: dict(t) for j, t in tasks.items()}, stage
         )
@@ -63,23 +62,51 @@ def _summarise(
     job: Job, comparisons: Sequence[Comparison], tasks: Tasks, stage: Any, partition: pd.DataFrame
 ) -> tree.Summaries:
     summaries: tree.Summaries = {j: {} for j in tasks}
-    for j, i, rows in job.layout.rows(partition, job.readers, comparisons, tasks, ascending=False):
+    for j, i, rows in job.reader.rows(partition, job.readers, comparisons, tasks, ascending=False):
         usable, n_levels, stages = tasks[j][i]
         if len((rows := rows.within(usable, n_levels)).levels):
             summaries[j][i] = _Additive(stage(stages, rows))
     return summaries
 
 
-def _by_cluster(partitions: dd.DataFrame, clusters: list[Hashable]) -> dd.DataFrame:
-    """The rows that have a cluster, with each cluster in one partition."""
-    names = list(partitions.columns)
+@dataclass(frozen=True)
+class _Saved:
+    """In place of a reader, the columns in which its results were saved."""
 
-    def keyed(partition: pd.DataFrame) -> pd.DataFrame:
-        rows = partition[names]
-        rows = rows.assign(**{INDEX: rows.index}) if INDEX in clusters else rows
-        return rows.dropna(subset=clusters)
+    names: tuple[str, ...]
+    n_levels: int
 
-    keyed_rows = partitions.map_partitions(
-        keyed, meta=keyed(partitions._meta), enforce_metadata=False
+    def read(self, partition: pd.DataFrame) -> Any:
+        arrays = [partition[name].to_numpy() for name in self.names]
+        return arrays if arrays[1:] else arrays[0]
+
+
+def _by_cluster(job: Job, partitions: dd.DataFrame, columns: list[int]) -> tuple[Job, dd.DataFrame]:
+    """The rows with each cluster in one partition, and the job that reads them.
+
+    They are read before they move, since a shuffle may convert types that differ between files.
+    """
+    readers: dict[tuple[str, ...], Any] = {}
+
+    def saved(reader: Any, *names: str) -> Any:
+        readers[names] = reader
+        return _Saved(names, getattr(reader, "n_levels", 0))
+
+    def read(partition: pd.DataFrame) -> pd.DataFrame:
+        data = {}
+        for names, reader in readers.items():
+            arrays = reader.read(partition)
+            data |= dict(zip(names, arrays if names[1:] else [arrays], strict=True))
+        return pd.DataFrame(data)[data["cluster"] >= 0]
+
+    old = job.reader
+    new = PartitionReader(
+        old.within and saved(old.within, "stratum"),
+        [saved(reader, f"level {i}") for i, reader in enumerate(old.groupings)],
+        {option: (name, saved(reader, option)) for option, (name, reader) in old.design.items()},
     )
-    return keyed_rows.shuffle(on=clusters)
+    values = list(job.readers)
+    for j in columns:
+        values[j] = saved(values[j], f"value {j}", f"present {j}")
+    rows = partitions.map_partitions(read, meta=read(partitions._meta), enforce_metadata=False)
+    return replace(job, reader=new, readers=values), rows.shuffle(on="cluster", ignore_index=True)

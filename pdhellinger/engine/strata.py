@@ -51,6 +51,7 @@ class Stratum:
         """With `renumber`, a grouping of many levels drops the codes that these rows lack."""
         self.design, self.rows, lacking = design_of(entries, rows)
         self.columns, self._notes = FloatColumns(arrays, self.rows), lacking_notes(lacking)
+        self._notes += [fact for each in entries for fact in each.facts]
         self.groupings = [_restricted(levels, self.rows, renumber) for levels in groupings]
         # The design leaves out rows of weight 0, and those on which one of its columns is missing.
         self._unfiltered = None if self.rows is rows else (groupings, rows)

@@ -240,7 +240,8 @@ class Content:
             missing = f"{show_some(sorted(levels.labels[gone]), 6)} read as missing"
             levels = keep(levels, np.flatnonzero(np.logical_not(gone)))
         levels = in_order(unified(levels, self.repeats))
-        doubts = join_notes(missing, levels.note, label_doubts(levels.labels))
+        numeric = self.storage == "object" and self.converted is not None
+        doubts = join_notes(missing, levels.note, label_doubts(levels.labels, numeric))
         return replace(levels, note=doubts and f"{self.name}: {doubts}")
 
     @staticmethod

@@ -13,10 +13,11 @@ import numpy as np
 import pandas as pd
 
 from ..stats.cells import Ties
-from ..stats.ties.float_error import _joined
+from ..stats.ties.float_error import merged_cells
 from ..wording import join_notes, show, show_some
 from .foreign import objects
 from .levels import Levels, factorize
+from .text.reading import MISSING_MARKERS
 from .values import SAS_ZERO, without_sas_zeros
 
 _LIKELY_MISSING = frozenset({"n/a", "#n/a", "nan", "nat", "<na>", "null", "?"})
@@ -77,12 +78,8 @@ def _without_float_error(floats: np.ndarray, repeated: np.ndarray) -> np.ndarray
     """Give floats that differ only by rounding error one value, by the rule for measured values."""
     floats = without_sas_zeros(floats)
     order = floats.argsort()
-    with np.errstate(all="ignore"):
-        joined = _joined(Ties(floats[order], repeated[order])) if len(order) > 1 else order[:0]
-    if not joined.any():
-        return floats
-    first = np.append(True, ~joined)
-    return floats[order][first][first.cumsum() - 1][order.argsort()]
+    cell = merged_cells(Ties(floats[order], repeated[order]))
+    return floats if cell is None else floats[order][cell.searchsorted(cell)][order.argsort()]
 
 
 def folded(label: Any) -> str:
@@ -91,13 +88,11 @@ def folded(label: Any) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
-def may_be_missing(label: Any) -> bool:
-    """Whether a label is blank, or like "n/a"."""
-    return (text := folded(label)) in _LIKELY_MISSING or not text
+def label_doubts(labels: Any, numeric: bool = False) -> str:
+    """Name the labels that are probably one level spelt in two ways, or no level at all.
 
-
-def label_doubts(labels: Any) -> str:
-    """Name the labels that are probably one level spelt in two ways, or no level at all."""
+    Among `numeric` labels, more texts are likely to mean "missing", such as "-".
+    """
     if labels.dtype.kind != "O":
         return ""
     spellings = defaultdict(list)
@@ -106,7 +101,8 @@ def label_doubts(labels: Any) -> str:
             spellings[folded(label)].append(label)
     blank = spellings.pop("", [])
     alike = [show_some(group, 4) for group in spellings.values() if len(group) > 1]
-    markers = [label for key in sorted(_LIKELY_MISSING) for label in spellings.get(key, ())]
+    likely = MISSING_MARKERS if numeric else _LIKELY_MISSING
+    markers = [label for key in sorted(likely) for label in spellings.get(key, ())]
     # Reading with errors="replace" leaves this character in place of each accented letter.
     broken = [group[0] for text, group in spellings.items() if "\ufffd" in text]
     return join_notes(

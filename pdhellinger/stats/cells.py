@@ -90,24 +90,25 @@ def row_cells(values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None 
         return Cells(cells, number, Ties.of(distinct, np.bincount(cells, repeats) > 1))
     ends, untied = _cell_ends(values, order, repeats)
     masses = lengths_from(ends)
-    ties = None if untied else _ties(values, order, repeats, ends - masses, ends - 1)
+    ties = None
+    if not untied:
+        outermost, tied = cell_extremes(values, order, repeats, masses)
+        ties = Ties.of(outermost[0], tied.any(0))
     return Cells(np.arange(len(masses), dtype=np.int16).repeat(masses), len(masses), ties)
 
 
-def _ties(
-    values: np.ndarray,
-    order: np.ndarray,
-    repeats: np.ndarray | None,
-    first: np.ndarray,
-    last: np.ndarray,
-) -> Ties | None:
-    """Compare the `first` and the `last` row of each cell with the next one inwards."""
-    rows = order.take(np.concatenate([first, first + 1, last - 1, last]), mode="clip")
-    ends = values.take(rows).reshape(4, -1)
-    tied = ((ends[0] == ends[1]) | (ends[2] == ends[3])) & (last > first)
+def cell_extremes(
+    values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None, masses: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the greatest value of cells of `masses` rows, and whether each is tied."""
+    last = np.cumsum(masses) - 1
+    first = last - masses + 1
+    rows = order.take([[first, last], [first + 1, last - 1]], mode="clip")
+    outermost, next_inwards = values.take(rows)
+    tied = (outermost == next_inwards) & (masses > 1)
     if repeats is not None:
-        tied |= (repeats[first] > 1) | (repeats[last] > 1)
-    return Ties.of(ends[0], tied)
+        tied |= (repeats.take([first, last], mode="clip") > 1) & (masses > 0)
+    return outermost, tied
 
 
 def _cell_ends(
