@@ -91,6 +91,7 @@ class Survey:
                 span = float(arrays[0][0]), float(arrays[0][-1])
                 tallies[names] = replace(tallies[names], span=span)
         head = partition.iloc[_HEAD]
+        head = head.reset_index(drop=True) if head.index.dtype.kind in "iu" else head
         return cls(tallies, len(partition), head.take(np.arange(len(head))).copy())
 
     @classmethod

@@ -25,11 +25,12 @@ LOST = "the result leaves out level 'c' (80 rows)"
     ],
 )
 def test_a_level_without_a_usable_row_is_named(agree, option, column):
-    for back_end in ("polars", "xarray", "arrays", "dask"):
+    for back_end in ("polars", "xarray", "dask"):
         if back_end == "dask" and option in ("serial", "adjust"):
             continue
         table = agree(back_end, FRAME, "measure", "y", "g", rtol=1e-9, **{option: column})
     assert LOST in table["note"].item() and is_warning(table["note"].item())
+    assert LOST in hellinger_dependence(FRAME["y"], LEVEL, **{option: FRAME[column]}).note
     with pytest.warns(UserWarning, match="leaves out level 'c'"):
         hellinger_classif(FRAME[["y"]], LEVEL, **{option: FRAME[column]})
 

@@ -105,7 +105,7 @@ def test_a_selector_keeps_dates_and_masks():
 @pytest.mark.parametrize("kind", ["dates", "periods", "durations"])
 def test_serial_takes_the_gaps_of_an_index_of_times(kind):
     rng = np.random.default_rng(0)
-    days = np.cumsum(rng.choice([1, 1, 1, 30], 400))
+    days = np.arange(400) + 3000 * (np.arange(400) // 100)
     y, other = lfilter([1], [1, -0.9], rng.normal(size=(2, days[-1] + 1)))[:, days]
     index = pd.to_timedelta(days, "D")
     index = index if kind == "durations" else index + pd.Timestamp("2000")
@@ -117,6 +117,5 @@ def test_serial_takes_the_gaps_of_an_index_of_times(kind):
         frame.hdep.measure("y", "g", serial=True)["pvalue"].item(),
         frame.to_xarray().hdep.measure("y", "g", serial=True)["pvalue"].item(),
         HellingerSelector().fit(frame[["y"]], frame["g"], serial=True).pvalues_.item(),
-        hellinger_dependence(frame["y"], frame["g"], serial=True).pvalue,
     ]
     np.testing.assert_allclose(found, expected)

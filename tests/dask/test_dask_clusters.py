@@ -35,7 +35,7 @@ def plain_dask():
 
 def both(parts, cluster="c"):
     ddf = dd.from_map(
-        parts.__getitem__, range(len(parts)), meta=parts[0][:0], enforce_metadata=False
+        lambda i: parts[i], range(len(parts)), meta=parts[0][:0], enforce_metadata=False
     )
     return [f.hdep.measure("y", "g", cluster=cluster) for f in (ddf, pd.concat(parts))]
 
