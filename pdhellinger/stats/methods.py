@@ -151,9 +151,7 @@ class ByLabels(Estimator, Test):
         return fit
 
     def pvalues(self, batch: Batch) -> np.ndarray:
-        if self._shuffles is None:
-            return label_test(batch.stack)
-        return permutation_test(batch.stack, *self._shuffles, label_test)
+        return label_test(batch.stack, self._shuffles)
 
     def review(self, batch: Batch, fit: np.ndarray, pvalues: np.ndarray) -> None:
         batch.notes += label_cautions.warnings(batch.stack, fit, pvalues)

@@ -58,7 +58,9 @@ def test_every_option_is_spelt_out_with_its_default():
     parameters = [p for each in functions for p in inspect.signature(each).parameters.values()]
     found = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
     assert found == {
-        f.name: f.default for f in fields(Options) if f.name not in ("alpha", "explain", "joint", "bins")
+        f.name: f.default
+        for f in fields(Options)
+        if f.name not in ("alpha", "explain", "joint", "bins")
     }
 
 

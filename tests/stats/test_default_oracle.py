@@ -32,8 +32,12 @@ def draw(shape, sizes):
 
 def assert_as_oracle(values, levels):
     result = hellinger_dependence(values, levels)
-    assert result.pvalue == pytest.approx(oracle.pvalue(values, levels), rel=1e-5, abs=3e-308)
-    table = pd.crosstab(levels, values)
+    table, pvalue = pd.crosstab(levels, values), oracle.pvalue(values, levels)
+    sizes, masses = table.sum(axis=1), table.sum()
+    if len(masses) <= 5 and (len(values) - masses.max()) * sizes.min() < 5 * len(values):
+        chance = stats.random_table(sizes, masses).pmf(table.to_numpy())
+        pvalue = np.clip(pvalue + chance / 4, chance, 1)
+    assert result.pvalue == pytest.approx(pvalue, rel=1e-5, abs=3e-308)
     if 1 < table.shape[1] <= 5 and (len(table) >= 10 or (table == 0).any(axis=None)):
         as_labels = hellinger_dependence(pd.Categorical(values), levels, nominal=True)
         assert result.bhattacharyya == pytest.approx(as_labels.bhattacharyya, abs=1e-8)

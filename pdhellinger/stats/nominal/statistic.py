@@ -9,10 +9,14 @@ import numpy as np
 
 from ..chi_square import cauchy_combination, upper_tail
 from ..counts import Stack
+from ..smooth.permutation import permutation_test
+from ..smooth.statistic import with_own_chance
 from ..tuning import labels as tuned
 
 _TINY = 1e-100
 _LEAST_SKEW = 0.05
+_MOST_CELLS = 2048  # of a table that is shuffled by default
+_STAGES = (249, 1), (7999, 0.15)  # so many shuffles, if the p-value so far is at most this
 _DAMPING = np.array([0.0, 1.0])  # Pearson's weights, and ones that favour the common labels
 
 
@@ -66,10 +70,38 @@ def _cumulants(a: _Kernel, b: _Kernel, n: np.ndarray) -> tuple[np.ndarray, np.nd
     return variance, third
 
 
-def label_test(stack: Stack) -> np.ndarray:
-    """The p-value of independence for each table."""
-    from scipy.special import gammaln
+def label_test(stack: Stack, shuffles: tuple[int, int] | None = None) -> np.ndarray:
+    """The p-value of independence for each table. `shuffles` are a number and a seed.
 
+    A count of pairs cannot see single rows of a rare label in a small level. Where those matter,
+    Pearson's whole statistic is ranked among shuffled tables, which a fixed seed makes (N14).
+    """
+    pvalues, single = _by_pairs(stack)
+    sparse = single > tuned.SINGLE_ROWS_SHARE
+    if shuffles:
+        test = (lambda some: _by_pairs(some)[0], _inverse_pearson)[int(sparse.item())]
+        return permutation_test(stack, *shuffles, test)
+    sparse &= stack.sizes.shape[1] * np.count_nonzero(stack.masses, axis=1) <= _MOST_CELLS
+    pvalues[sparse] = np.minimum(tuned.PAIRS_PENALTY * pvalues[sparse], 1)
+    exact = np.ones(len(stack))
+    for draws, worthwhile in _STAGES:
+        if len(some := np.flatnonzero(sparse & (exact <= worthwhile) & (pvalues * draws > 1))):
+            exact[some] = permutation_test(stack.take(some), draws, 0, _inverse_pearson)
+    return np.minimum(pvalues, exact)
+
+
+def _inverse_pearson(stack: Stack) -> np.ndarray:
+    """1/(X²/n + 1), which is small where Pearson's statistic X² is large."""
+    by_label = 1 / np.maximum(stack.masses, 1)[..., None]
+    terms = (
+        (np.square(counts, dtype=float) @ by_label)[..., 0] / stack.sizes[:, some]
+        for some, counts in stack.blocks()
+    )
+    return 1 / np.hstack(list(terms)).sum(-1)
+
+
+def _by_pairs(stack: Stack) -> tuple[np.ndarray, np.ndarray]:
+    """The p-values from pairs of rows, and the share of the variance of X² that they leave out."""
     sizes, masses = stack.sizes + 0.0, stack.masses + 0.0
     n = sizes.sum(-1)
     typical = np.square(masses).sum(-1, keepdims=True) / n[:, None]
@@ -77,12 +109,11 @@ def label_test(stack: Stack) -> np.ndarray:
     weights = 1 / np.maximum(masses + _DAMPING[:, None, None] * typical, 1)
     labels = _Kernel.of(masses, weights)
 
-    statistic = factorials = np.zeros(1)
+    statistic = np.zeros(1)
     for some, counts in stack.blocks():
         terms = labels.weights[:, :, None] * (counts - 1)
         terms += 2 * (sizes[:, some, None] - 1) * labels.offsets[:, :, None]
         statistic = statistic + ((terms * counts).sum(-1) * levels.weights[:, some]).sum(-1)  # (N8)
-        factorials = factorials + gammaln(counts + 1).sum(-1).sum(-1)
 
     variance, third = _cumulants(levels, labels, n)
     statistic -= levels.step * labels.step  # for continuity: half of what one more pair adds
@@ -93,7 +124,12 @@ def label_test(stack: Stack) -> np.ndarray:
     varies = labels.squares > 1e-9 * np.square(weights * masses).sum(-1) / n
     pvalues = cauchy_combination(np.where(varies, pvalues, 1).T, np.ones(len(pvalues)))
 
-    # No exact p-value is less than the chance of the table itself (N10).
-    margins = gammaln(sizes + 1).sum(-1) + gammaln(masses + 1).sum(-1) - gammaln(n + 1)
-    chance = np.exp(np.minimum(margins - factorials, 0))
-    return np.clip(pvalues + tuned.LATTICE * chance, chance, 1)
+    single = _spread_of_inverses(sizes) * _spread_of_inverses(masses) / (n - 1)
+    share = single / np.maximum(single + variance[0] * varies[0], _TINY)
+    return with_own_chance(stack, pvalues), share * (single * n**2 > 1e-6)
+
+
+def _spread_of_inverses(sizes: np.ndarray) -> np.ndarray:
+    """The sum of squares about the mean, over the rows, of one over the size of their group."""
+    groups = np.count_nonzero(sizes, axis=-1)
+    return ((sizes > 0) / np.maximum(sizes, 1)).sum(-1) - groups**2 / sizes.sum(-1)

@@ -8,6 +8,7 @@ import numpy as np
 from ..cells import untied
 from ..chi_square import cauchy_combination, upper_tail
 from ..counts import Stack
+from ..tuning.labels import FEW_EXPECTED, FEW_NUMBERS, LATTICE
 from .moments import Scores, scores_for
 from .scores import ORDERS
 
@@ -33,7 +34,23 @@ def smooth_test(stack: Stack, most_scores: np.ndarray | int = ORDERS[-1]) -> np.
             pvalues[some], pending[some] = found[0], np.abs(found / found[0] - 1).max(0) > _LEEWAY
         if len(some := pending.nonzero()[0]):
             (pvalues[some],) = _pvalues(stack.take(some), k, exact=True)
+    # A χ² is too smooth for a few events, which allow only a few tables.
+    if (few := np.count_nonzero(stack.masses, axis=1) <= FEW_NUMBERS).any():
+        events = stack.sizes.sum(-1) - stack.masses.max(-1)
+        few &= events * (stack.sizes.min(-1) / stack.sizes.sum(-1)) < FEW_EXPECTED
+        if len(some := few.nonzero()[0]):
+            pvalues[some] = with_own_chance(stack.take(some), pvalues[some])
     return pvalues
+
+
+def with_own_chance(stack: Stack, pvalues: np.ndarray) -> np.ndarray:
+    """No exact p-value is less than the chance of the table itself, given its margins (N10)."""
+    from scipy.special import gammaln
+
+    margins = gammaln(stack.sizes + 1).sum(-1) + gammaln(stack.masses + 1).sum(-1)
+    cells = sum(gammaln(counts + 1).sum(-1).sum(-1) for _, counts in stack.blocks())
+    chance = np.exp(np.minimum(margins - gammaln(stack.sizes.sum(-1) + 1) - cells, 0))
+    return np.clip(pvalues + LATTICE * chance, chance, 1)
 
 
 def _pvalues(stack: Stack, most: int, exact: bool) -> np.ndarray:
