@@ -8,7 +8,7 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 
-from ..frames.source import FrameSource
+from ..frames.source import FrameSource, note_shifted_names
 from ..inputs.arrays import array_column
 from ..inputs.column import Column
 from ..inputs.content import MAX_CODES, Content
@@ -66,6 +66,11 @@ class DaskSource:
                     f"Several columns are named {show(column.name)}. Rename them, or name the "
                     "columns to pair."
                 )
+        if self.frame.index.dtype.kind in "fO" and not any(self.frame.index.names):
+            head = self.partitions.map_partitions(
+                pd.DataFrame.head, 200, meta=self.frame, enforce_metadata=False
+            )
+            note_shifted_names(head.partitions[0].compute(), [*request.continuous, *others])
         grouped = [column for grouping in request.labels for column in grouping.columns]
         limits: dict[Names, int] = {(c.handle,): MAX_CODES for c in request.continuous}
         limits |= {(c.handle,): MAX_CODES * ("categorical" in roles) for c in others}

@@ -1,5 +1,6 @@
 """Comparisons: which rows and levels each row of a result sets against each other."""
 
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -76,7 +77,12 @@ def of_pairs(
             f"For pairwise, {show(by.name)} has {len(by.levels):,} levels, and the limit is "
             f"{MAX_PAIRWISE_LEVELS:,}. Name a reference= level, use one_vs_rest, or merge levels."
         )
-    return [Comparison(stratum, 0, pair) for stratum, some in enumerate(pairs) for pair in some]
+    chosen = [Comparison(stratum, 0, pair) for stratum, some in enumerate(pairs) for pair in some]
+    if chosen and (absent := len(present) - len({each.stratum for each in chosen})):
+        where = f"{absent:,} of the {len(present):,} strata"
+        message = f"The table has no row for {where}, where {show(by.name)} has under two levels."
+        warnings.warn(message, UserWarning, stacklevel=3)
+    return chosen
 
 
 def of_each_level(present: Sequence[list[int]], n_columns: int = 1) -> list[Comparison]:

@@ -43,9 +43,7 @@ class FrameSource:
     def survey(self, request: Request, roles: Set[str]) -> list[Column]:
         """The columns that are not named. Notes tell of shared names and of shifted ones."""
         columns = self._unnamed(request.named) if roles else []
-        if not has_row_numbers(self.frame) and (hint := shifted_names(self.frame)):
-            for column in (*request.continuous, *columns):
-                column.note = join_notes(column.note, hint)
+        note_shifted_names(self.frame, [*request.continuous, *columns])
         return columns
 
     def _unnamed(self, named: Set[Hashable]) -> list[Column]:
@@ -220,6 +218,13 @@ class FrameSource:
         column.missing_is_level = grouper.freq is None and not grouper.dropna
         column.derived = grouper.freq is not None or column.missing_is_level
         return column
+
+
+def note_shifted_names(frame: pd.DataFrame, columns: list[Column]) -> None:
+    """Give the columns a note if their names may belong to other columns."""
+    if not has_row_numbers(frame) and (hint := shifted_names(frame)):
+        for column in columns:
+            column.note = join_notes(column.note, hint)
 
 
 def _column(name: Hashable, array: Array, origin: Hashable, note: str = "") -> Column:

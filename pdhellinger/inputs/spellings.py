@@ -21,8 +21,7 @@ from .text.reading import MISSING_MARKERS
 from .values import SAS_ZERO, without_sas_zeros
 
 _LIKELY_MISSING = frozenset({"n/a", "#n/a", "nan", "nat", "<na>", "null", "?"})
-# Invisible characters, and what printing adds to a whole number or to a date.
-_IMMATERIAL = re.compile(r"[\0\u200b\ufeff]|^ï»¿|(?<=\d)(\.0|[ T]00:00:00)$")
+_INVISIBLE = re.compile("[\0\u200b\ufeff]|ï»¿")
 
 
 def unified(levels: Levels, repeats: np.ndarray | None = None) -> Levels:
@@ -33,16 +32,15 @@ def unified(levels: Levels, repeats: np.ndarray | None = None) -> Levels:
     if labels.dtype.kind == "f" and isinstance(levels.labels, np.ndarray):
         levels = replace(levels, labels=without_sas_zeros(labels))
     if labels.dtype.kind == "f":
-        keys = _without_float_error(labels, levels.counts(repeats) > 1)
-    elif labels.dtype == object:
+        keys = without_float_error(labels, levels.counts(repeats) > 1)
+    elif labels.dtype == object and not all(type(x) is str and x.isascii() for x in labels):
         keys = objects([stored_value(label) for label in labels.tolist()])
         if (floats := np.array([isinstance(key, float) for key in keys], bool)).any():
             repeated = levels.counts(repeats)[floats] > 1
-            keys[floats] = _without_float_error(keys[floats].astype(float), repeated)
+            keys[floats] = without_float_error(keys[floats].astype(float), repeated)
     else:
         return levels
-    value = factorize(keys)
-    if len(value) == len(levels):
+    if keys is labels or len(value := factorize(keys)) == len(levels):
         return levels
     # Of a value's spellings, the shortest is the one without an error or an encoding.
     order = sorted(range(len(labels)), key=lambda i: (len(text := ascii(labels[i])), text))
@@ -74,7 +72,7 @@ def stored_value(label: Any) -> Any:
     return label
 
 
-def _without_float_error(floats: np.ndarray, repeated: np.ndarray) -> np.ndarray:
+def without_float_error(floats: np.ndarray, repeated: np.ndarray) -> np.ndarray:
     """Give floats that differ only by rounding error one value, by the rule for measured values."""
     floats = without_sas_zeros(floats)
     order = floats.argsort()
@@ -84,8 +82,11 @@ def _without_float_error(floats: np.ndarray, repeated: np.ndarray) -> np.ndarray
 
 def folded(label: Any) -> str:
     """A label as text, without the case, padding and invisible characters that hide a match."""
-    text = _IMMATERIAL.sub("", str(stored_value(label)))
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    text = label if type(label) is str and label.isascii() else str(stored_value(label))
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFKC", _INVISIBLE.sub("", text))
+    # Printing adds these to a whole number and to a date.
+    return " ".join(text.removesuffix(".0").removesuffix(" 00:00:00").casefold().split())
 
 
 def label_doubts(labels: Any, numeric: bool = False) -> str:

@@ -50,6 +50,28 @@ def test_it_is_named_in_its_own_stratum_among_many_levels(agree):
     assert ["leaves out level 7 (3 rows)" in note for note in table["note"]] == [False, True]
 
 
+def test_a_stratum_without_a_pair_of_levels_is_told_of():
+    frame = FRAME[(FRAME["half"] == 0) | (FRAME["g"] == "a")]
+    with pytest.warns(UserWarning, match="no row for 1 of the 2 strata"):
+        assert len(frame.hdep.pairwise("y", "g", within="half")) == 3
+
+
+def test_doubts_on_how_a_column_was_read_count_as_warnings():
+    frame = FRAME.assign(row=np.arange(N), patient=np.arange(N) % 60)
+    frame["zip"] = [f"{k % 20:05}" for k in range(N)]
+    shifted = frame.set_index(frame["y"].to_numpy()).assign(empty=np.nan)
+    notes = {
+        "counts the rows": frame.hdep.matrix("g", None),
+        "taken as labels": frame.hdep.matrix(None, "y"),
+        "swap the two": frame.hdep.measure("half", "y"),
+        "need cluster=": frame.hdep.measure("y", "g"),
+        "index_col": shifted.hdep.measure("y", "half"),
+    }
+    for phrase, table in notes.items():
+        parts = [part for part in "; ".join(table["note"]).split("; ") if phrase in part]
+        assert parts and all(map(is_warning, parts)), phrase
+
+
 @pytest.mark.parametrize("flag", [True, False, np.True_])
 @pytest.mark.parametrize("option", ["weights", "freq_weights", "cluster", "adjust"])
 def test_a_flag_is_no_column(option, flag):

@@ -2,9 +2,12 @@
 
 import io
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
+
+import pdhellinger.dask  # noqa: F401
 
 RNG, N = np.random.default_rng(0), 90
 FRAME = pd.DataFrame({"a": RNG.normal(size=N), "b": np.arange(N) % 2, "c": np.arange(N) % 3})
@@ -35,6 +38,12 @@ def test_matrix_names_it_and_the_option_mends_the_file():
     assert pd.read_csv(io.StringIO(text)).hdep.matrix()["note"].str.contains("index_col").all()
     mended = pd.read_csv(io.StringIO(text), index_col=False).hdep.measure("a", "b")
     pd.testing.assert_frame_equal(mended, FRAME.hdep.measure("a", "b"))
+
+
+def test_dask_names_it_too(tmp_path):
+    (tmp_path / "rows.csv").write_text(saved(FIRST_COLUMNS["floats"]))
+    found = dd.read_csv(tmp_path / "rows.csv").hdep.measure("z", "a")
+    assert "index_col=False" in found["note"].item()
 
 
 def test_an_empty_last_column_alone_is_no_sign():

@@ -22,6 +22,15 @@ WARNINGS = {
         "identifier or after different rounding: the test can miss that, and the estimate depends "
         "on the scale"
     ),
+    # `inputs` words its own notes on how a column was read. These phrases mark its warnings.
+    "labels_alike": "labels that look alike kept apart",
+    "marker_as_level": "kept as a level",
+    "lost_letters": "labels lost letters to the wrong encoding",
+    "numbers_as_labels": "taken as labels",
+    "shifted_names": "read it with index_col=False",
+    "row_number": "counts the rows, so it depends on",
+    "swapped": "categorical: swap the two",
+    "repeated_units": "within one level: if they are not independent",
 }
 REMARKS = {
     "names": "{levels}",  # for use inside another note
