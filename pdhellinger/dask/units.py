@@ -93,7 +93,7 @@ def _by_cluster(job: Job, partitions: dd.DataFrame, columns: list[int]) -> tuple
         return _Saved(names, getattr(reader, "n_levels", 0))
 
     def read(partition: pd.DataFrame) -> pd.DataFrame:
-        data = {}
+        data: dict[str, np.ndarray] = {}
         for names, reader in readers.items():
             arrays = reader.read(partition)
             data |= dict(zip(names, arrays if names[1:] else [arrays], strict=True))

@@ -93,7 +93,7 @@ def row_cells(values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None 
     ties = None
     if not untied:
         outermost, tied = cell_extremes(values, order, repeats, masses)
-        ties = Ties.of(outermost[0], tied.any(0))
+        ties = Ties.of(outermost[0], tied[0] | tied[1])
     return Cells(np.arange(len(masses), dtype=np.int16).repeat(masses), len(masses), ties)
 
 
