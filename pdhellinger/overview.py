@@ -304,6 +304,7 @@ def _check_names(method: str, options: Mapping[str, Any], known: Sequence[str]) 
 def _left_out(source: Source, request: Request, inferred: bool) -> list[str]:
     """What `matrix` would warn of, and the columns that it passes over in silence."""
     lines = omissions(source.frame, request).splitlines()[:-1]
+    lines = [line for line in lines if "matrix(" not in line]  # a summary has its own advice
     used = request.named
     names = (name for at, name in enumerate(source.frame.columns) if at not in used)
     others = [n for n in names if not any(show(n) in line for line in lines)] if inferred else []

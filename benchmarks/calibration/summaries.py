@@ -43,10 +43,16 @@ def _designs(rng: np.random.Generator) -> Iterator[tuple[str, Sample]]:
     yield "400 rows, uneven weights", Sample(*rows(400), Design(rng.lognormal(0, 1.2, 400)))
     yield "500 rows, 1 to 9, weights", Sample(*rows(500, 0.1), Design(rng.lognormal(0, 0.7, 500)))
     latent, second = rows(400)  # high values are oversampled, and the weights undo that
-    yield "400 rows, informative weights", Sample(latent + 0.6, second, Design(np.exp(-0.6 * latent)))
+    yield (
+        "400 rows, informative weights",
+        Sample(latent + 0.6, second, Design(np.exp(-0.6 * latent))),
+    )
     yield "12 clusters of 30", clustered(np.full(12, 30), 0.2, False)
     yield "40 clusters of 10", clustered(np.full(40, 10), 0.4, False)
-    yield "30 uneven clusters", clustered(np.ceil(rng.lognormal(2.3, 1, 30)).astype(int), 0.2, False)
+    yield (
+        "30 uneven clusters",
+        clustered(np.ceil(rng.lognormal(2.3, 1, 30)).astype(int), 0.2, False),
+    )
     yield "100 pairs", clustered(np.full(100, 2), 0.8, True)
     yield "10 clusters with both levels", clustered(np.full(10, 40), 0.3, True)
     yield "40 clusters, weights", clustered(np.full(40, 12), 0.2, False, 0.8)

@@ -217,11 +217,11 @@ def _columns(table: pd.DataFrame) -> dict[Hashable, pd.Series]:
             columns[f"Unnamed: {level}"] = values  # the keys of pd.concat
         elif name is not None and name not in table.columns:
             columns[name] = values
-    for position, name in enumerate(table.columns):
-        values = table.iloc[:, position]
+    names = table.columns.tolist()
+    for position, (name, values) in enumerate(table.items()):
         # to_csv and reset_index leave the row numbers in a column just before the table's own.
         numbering = not heading(name) or (name in ("index", "level_1") and values.is_unique)
-        following = table.columns[position + 1 : position + 2]
+        following = names[position + 1 : position + 2]
         if not (numbering and _is_whole(values) and all(map(heading, following))):
             columns[name] = values
     return columns

@@ -55,7 +55,9 @@ def difference(
 
     rate, values = values.dtype == bool, values.astype(float)
     masses, units = masses_of(design, len(values)), np.arange(len(values))
-    copies = repeats = np.ones(len(values)) if design.repeats is None else design.repeats.astype(float)
+    copies = repeats = (
+        np.ones(len(values)) if design.repeats is None else design.repeats.astype(float)
+    )
     if design.clusters is not None:
         units = np.unique(design.clusters, return_inverse=True)[1]
         copies = np.ones(units.max() + 1)
@@ -97,7 +99,15 @@ def difference(
         trust = events / (events + _FEW_EVENTS) * (not plain)
         independent = np.square(own) @ (1 / repeats)
         observed = np.where(events > 0, variances / spread, 1 / effective)
-        k = t * t * (independent if plain else np.maximum(observed, trust * observed + (1 - trust) * independent))
+        k = (
+            t
+            * t
+            * (
+                independent
+                if plain
+                else np.maximum(observed, trust * observed + (1 - trust) * independent)
+            )
+        )
         r = min(r, r * trust.min())
         centre, half = (means + k / 2) / (1 + k), np.sqrt(k * spread + k * k / 4) / (1 + k)
         below, above = means - centre + half, centre + half - means

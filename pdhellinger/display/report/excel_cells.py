@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from ..text import Estimate, PValue, as_text, is_missing
-from .sheet import Cell, Column, Sheet
+from .sheet import Cell, Sheet, SheetColumn
 
 MAX_WIDTH = 50
 _NUMBER = re.compile(r"<?-?\d+(?P<groups>(,\d{3})*)(\.(?P<decimals>\d+))?(?P<end>%|e[-+]\d+)?")
@@ -67,7 +67,7 @@ def with_options(
     return replace(sheet, columns=levels + body, show_header=shows)
 
 
-def _renamed(columns: list[Column], names: Any, option: str) -> list[Column]:
+def _renamed(columns: list[SheetColumn], names: Any, option: str) -> list[SheetColumn]:
     if len(names := list(names)) != len(columns):
         raise ValueError(
             f"{option} has {len(names)} names, but the sheet shows {len(columns)} such headings."

@@ -1,8 +1,9 @@
 """The strongest pairs of a frame, with a few words on how the levels differ."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,10 @@ from .styler import Report
 from .table import aligned_estimates, marks_explained
 
 WIDTH = 80
+_NO_PAIR = (
+    "There is no pair of a grouping and a number. Pass bins=5 to let numbers be groupings, or "
+    "nominal=True to compare labels and codes with each other."
+)
 _NAME, _LABEL = 36, 24  # characters, beyond which one loses its middle
 
 
@@ -29,43 +34,52 @@ def first_look(
     rows: np.ndarray,
 ) -> Report:
     """`shown` has these `rows` of `table`, whose `pairs` are a stratum, a grouping and a column."""
-    results, known = read(shown.assign(note=merged(list(shown["note"])))), table.attrs["hdep"]
+    results, known = read(shown), table.attrs["hdep"]
+    results = replace(results, notes=merged(results.notes))
     words = results.others.get("drivers", [""] * len(rows))
     if locator and results.explained:
-        records, words = shown.to_dict("records"), [""] * len(rows)
+        cells = (
+            results.numbers | results.explained | {n: list(shown[n]) for n in ("lowest", "highest")}
+        )
         for at in np.lexsort(pairs[rows].T[[2, 0]]):  # so that each column is sorted once
-            words[at] = _in_words(records[at], locator, *pairs[rows[at]])
+            if results.reject is not None and results.reject[at]:
+                row = {name: own[at] for name, own in cells.items()}
+                words[at] = _in_words(row, locator, *pairs[rows[at]])
     names = [*results.strata, "continuous", "categorical"]
     data: dict[Any, list[Any]] = {name: wrap_all(results.labels[name], _NAME, 1) for name in names}
     estimates = aligned_estimates(results, known)
-    data |= {"bar": [Bar(np.nan_to_num(each)) for each in estimates], "estimate": estimates}
+    data |= {
+        "estimate_bar": [Bar(np.nan_to_num(each)) for each in estimates],
+        "estimate": estimates,
+    }
     data |= {
         name: cells for name, cells in {"kind": words, "note": results.notes}.items() if any(cells)
     }
     headings = {
         "continuous": "Column",
         "categorical": "By",
-        "bar": "",
+        "estimate_bar": "",
         "estimate": f"V [{captions.percent(known['confidence'])}CI]",
         "kind": "Drivers" if known.get("joint") else "How levels differ",
         "note": "Note",
     }
     styler = Report(pd.DataFrame(data, dtype=object)).hide(axis="index")
-    styler.format_index(
-        lambda name: headings.get(name) or heading(name) * (name not in headings), axis="columns"
-    )
+    styler.format_index(lambda name: headings.get(name, heading(name)), axis="columns")
     styler.roles = dict.fromkeys(names, "label") | {"note": "notes"}
     styler.general, styler.width = general_notes(results), WIDTH
 
-    failed = int(table["estimate"].isna().sum())
-    weaker = len(table) - failed - int(np.isfinite(results.numbers["estimate"]).sum())
-    hidden = int(table["reject"].sum() - np.sum(results.reject))
-    failed -= int(np.isnan(results.numbers["estimate"]).sum())
-    omitted = [f"{counted(weaker, 'weaker pair')} ({hidden:,} significant)"] * bool(weaker)
+    computed = np.delete(table["estimate"].to_numpy(), rows) >= 0
+    weaker, failed = int(computed.sum()), int((~computed).sum())
+    hidden = np.delete(table["reject"].to_numpy(), rows).sum()
+    omitted = [
+        f"{counted(weaker, 'weaker pair')} ({f'{hidden:,}' if hidden else 'none'} significant)"
+    ] * bool(weaker)
     omitted += [f"{counted(failed, 'pair')} that could not be computed"] * bool(failed)
     styler.remarks = [f"Not shown: {' and '.join(omitted)}. Raise top= for more."] * bool(omitted)
+    if any("some levels" in note for note in results.notes):
+        styler.remarks.append("The notes of df.hdep.matrix() name the levels.")
     if not len(table):
-        styler.remarks = ["Pass nominal=True to compare labels, or bins=5 to group by numbers."]
+        return styler.set_caption(_NO_PAIR)
     title = f"The {len(results):,} strongest of " * bool(omitted) + counted(len(table), "pair")
     caption = [f"{title}.", captions.v_explained(known), *captions.allowed_for(known)]
     return styler.set_caption(" ".join(caption + marks_explained(results, known)))
@@ -74,18 +88,16 @@ def first_look(
 def _in_words(
     row: Mapping[Any, Any], locator: Locator, stratum: int, grouping: int, column: int
 ) -> str:
-    if not row["reject"]:
-        return ""
     if row["kind"] == "spread":
         return "differs in spread"
     if row["kind"] == "shift":
         return _shift(row)
-    return _main_range(locator.ranges(grouping, column, stratum, row.get("n_eff", np.inf)))
+    return _main_range(locator.ranges(grouping, column, stratum, np.fmin(row["n_eff"], np.inf)))
 
 
 def _shift(row: Mapping[Any, Any]) -> str:
     """For a row of ``explain=True``: "higher in b: median 2.2 against 0"."""
-    medians, several = (row["median_highest"], row["median_lowest"]), row["n_levels"] > 2
+    medians, several = (row["median_highest"], row["median_lowest"]), bool(row["n_levels"] > 2)
     up, down = ("lat", "earli") if isinstance(medians[0], datetime | pd.Period) else ("high", "low")
     brief = f"{up}{'est' if several else 'er'} {_in(row['highest'])}"
     rest = f" {_in(row['lowest'])}" * several
@@ -115,9 +127,10 @@ def _main_range(found: Ranges) -> str:
 
 
 def _in(level: Any) -> str:
-    if isinstance(level, bool | np.bool_):
-        return f"when {level}"
-    return f"in {'level ' * isinstance(level, Real)}{_label(level)}"
+    text = _label(level)
+    if text.lower() in ("true", "false", "yes", "no"):
+        return f"when {text}"
+    return f"in level {text}" if re.fullmatch(r"[-\d.]+", text) else f"in {text}"
 
 
 def _label(label: Any) -> str:

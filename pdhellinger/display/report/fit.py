@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..text import display_width
-from .sheet import Column, Sheet
+from .sheet import Sheet, SheetColumn
 
 _PAGE = 46  # lines that a float can hold
 
@@ -90,7 +90,7 @@ def overflows_page(sheet: Sheet, blocks: list[dict[int, int]], notes: int) -> bo
     return lines + 6 * (len(blocks) - 1) + 2 * notes > _PAGE
 
 
-def _wanted(column: Column) -> int:
+def _wanted(column: SheetColumn) -> int:
     """The width a column would like. A long heading over numbers is wrapped."""
     heading = column.header.text
     if column.numeric:
@@ -99,7 +99,7 @@ def _wanted(column: Column) -> int:
     return max(column.width, display_width(heading), 1)
 
 
-def _stacked(column: Column) -> int:
+def _stacked(column: SheetColumn) -> int:
     """The width of a column whose numbers stand over their intervals."""
     return max([8, *(len(line) for cell in column.cells for line in cell.text.split(" ", 1))])
 

@@ -11,7 +11,11 @@ from ..results import Results
 # A part ends at "; ", but not inside a quoted label, be it whole or cut short by `show`.
 _QUOTED = r"""(?<!\w)(['"])(?:(?:(?!\1).){56}\.\.\.|(?:\\.|(?!\1)[^\\\n])*\1(?!\w))"""
 _PART = re.compile(rf"(?:{_QUOTED}|(?!; ).)+(?:; )?")
-_FIGURE = re.compile(r"(?<![\w'.])(\d\.\d\d+)(?![\w']| \()")  # not a level, which has its rows
+_LEVELS = r"""\blevels? (?:['"\d(\[-]|True|False).* \([\d,]+ rows?\)(?: and [\d,]+ more)?"""
+_DETAIL = re.compile(
+    rf"({_LEVELS}(?:, [\d,]+ rows in all)?|(?<![\w'.])(?:\d\.\d\d+|\d+%)(?![\w']))"
+)
+_FEW_NOTES = 5  # parts, up to which each keeps its details
 
 
 class RowNotes(str):
@@ -30,16 +34,23 @@ def parts_of(note: str) -> list[str]:
 
 
 def merged(notes: list[str]) -> list[str]:
-    """Make one of the parts that differ only in their figures, as in "gives 0.27 to 0.64"."""
-    split, alike = [list(map(_FIGURE.split, parts_of(note))) for note in notes], defaultdict(list)
-    for pieces in (pieces for parts in split for pieces in parts):
-        alike[tuple(pieces[::2])].append(pieces)
+    """Of many parts, make one of those that differ only in their levels or their figures."""
+    split = [[tuple(_DETAIL.split(part)) for part in parts_of(note)] for note in notes]
+    alike, distinct = defaultdict(list), {pieces for parts in split for pieces in parts}
+    for pieces in distinct:
+        named = len(distinct) <= _FEW_NOTES and [p for p in pieces[1::2] if p.startswith("level")]
+        alike[pieces[::2], str(named)].append(pieces)
 
-    def worded(pieces: list[str]) -> str:
-        each = zip(*alike[tuple(pieces[::2])], strict=True)
-        return "".join(" to ".join(sorted({min(own), max(own)})) for own in each)
+    def spanned(texts: tuple[str, ...]) -> str:
+        ends = sorted(set(texts), key=lambda text: (len(text) * text.endswith("%"), text))
+        if len(ends) == 1:
+            return ends[0]
+        return "some levels" if ends[0].startswith("level") else f"{ends[0]} to {ends[-1]}"
 
-    return ["; ".join(map(worded, parts)) for parts in split]
+    worded = {
+        p: "".join(map(spanned, zip(*own, strict=True))) for own in alike.values() for p in own
+    }
+    return ["; ".join(map(worded.__getitem__, parts)) for parts in split]
 
 
 def row_notes(notes: Iterable[tuple[str, str]]) -> RowNotes:

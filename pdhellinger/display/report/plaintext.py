@@ -27,7 +27,7 @@ def aligned(sheet: Sheet, width: int) -> str:
         for each in sheet.columns
     ]
     sheet, lines, longest = replace(sheet, columns=columns), [], 0
-    for widths in fit_text(sheet, width):
+    for widths in fit_text(sheet, width) if sheet.rows else ():
         rule = "-" * (sum(widths.values()) + 2 * len(widths) - 2)
         header = _lines([_one_line(columns[at].header.text) for at in widths], widths, sheet)
         lines += [""] * bool(lines) + [rule] + [*header, rule] * sheet.show_header
@@ -68,12 +68,12 @@ def _lines(texts: list[str], widths: dict[int, int], sheet: Sheet) -> list[str]:
 
 
 def _wrapped(text: str, width: int, hanging: str = "") -> list[str]:
-    """Break text at spaces, and a word that is too long at underscores or else anywhere."""
+    """Break text at spaces, and a word that is too long between its parts or else anywhere."""
     if display_width(text) <= width:
         return [text]
     hanging, lines = INDENT * text.startswith(INDENT) or hanging, [""]
     words = re.findall(r" *[^ ]+", text)
-    for pattern in (r"[^_]+_?|_", "."):
+    for pattern in (r"[^_–]+[_–]?|[_–]", "[A-Z]*[^A-Z]+|[A-Z]+", "."):
         words = [
             piece
             for word in words

@@ -19,7 +19,7 @@ from pandas.io.formats.style import Styler
 
 from ..text import Bar
 from .formats import shown
-from .sheet import Cell, Column, Sheet, marked
+from .sheet import Cell, Sheet, SheetColumn, marked
 
 if TYPE_CHECKING:
     from .styler import Report
@@ -68,12 +68,12 @@ def sheet(styler: "Report", sparse_index: bool = False) -> Sheet:
             for row in range(1, len(body)) if sparse_index and at < levels - 1 else []:
                 cells[row] = Cell("") if keys[row] == keys[row - 1] else cells[row]
             header = cell(names[at]) if names else Cell("")
-            columns.append(Column(styler.index.names[at], header, cells, "index"))
+            columns.append(SheetColumn(styler.index.names[at], header, cells, "index"))
     for at, name in enumerate(styler.columns):
         if at not in styler.hidden_columns:
             header = cell(labels[at - count]) if labels else Cell("")
             cells = [cell(row[levels + at]) for row in body]
-            columns.append(Column(name, header, cells, styler.roles.get(name, "")))
+            columns.append(SheetColumn(name, header, cells, styler.roles.get(name, "")))
     caption = shown(_caption(styler.caption))
     return Sheet(columns, labels is not None, caption, styler.general, styler.remarks)
 

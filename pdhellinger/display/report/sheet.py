@@ -30,7 +30,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Column:
+class SheetColumn:
     """One visible column, or a level of the index."""
 
     name: Hashable
@@ -66,7 +66,7 @@ class Column:
 class Sheet:
     """The visible part of a report, with its index as leading columns."""
 
-    columns: list[Column]
+    columns: list[SheetColumn]
     show_header: bool
     caption: str
     general: Mapping[str, str] = field(default_factory=dict)
@@ -112,7 +112,10 @@ class Sheet:
         columns, dots = self.columns, Cell("...")
         index = sum(column.role == "index" for column in columns)
         if max_columns and len(columns) > index + max_columns:
-            columns = [*columns[: index + max_columns], Column(None, dots, [dots] * len(self.rows))]
+            columns = [
+                *columns[: index + max_columns],
+                SheetColumn(None, dots, [dots] * len(self.rows)),
+            ]
         if max_rows and len(self.rows) > max_rows:
             columns = [
                 replace(c, cells=[*c.cells[:max_rows], Cell("") if c.role == "notes" else dots])

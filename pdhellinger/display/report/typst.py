@@ -7,7 +7,7 @@ from pandas.io.formats.excel import CSSToExcelConverter
 
 from ..text import Bar
 from .fit import TYPST, fit
-from .sheet import Cell, Column, Sheet
+from .sheet import Cell, Sheet, SheetColumn
 
 _SETTINGS = """\
   show figure: set block(breakable: true)
@@ -33,7 +33,7 @@ def write(sheet: Sheet, text_width: float) -> str:
 def _table(sheet: Sheet, widths: dict[int, int], character: float, padding: int) -> str:
     columns = [sheet.columns[at] for at in widths]
 
-    def size(column: Column, width: int) -> str:
+    def size(column: SheetColumn, width: int) -> str:
         fits = max(column.width, len(column.header.text)) <= width
         return "auto" if fits else f"{width * character + 2 * padding:.0f}pt"
 

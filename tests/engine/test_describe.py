@@ -1,0 +1,111 @@
+"""`describe` against pandas and statsmodels, and the difference of means against SciPy."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from statsmodels.stats.weightstats import DescrStatsW
+
+import pdhellinger  # noqa: F401
+from pdhellinger.stats.descriptive import FIGURES, difference
+from pdhellinger.stats.rows import Design
+
+PANDAS = ["mean", "std", "min", "25%", "50%", "75%", "max"]
+
+
+@pytest.fixture
+def frame():
+    rng, n = np.random.default_rng(1), 203
+    return pd.DataFrame(
+        {
+            "arm": ["lone", *rng.choice(["a", "b", "c", None], n - 1)],
+            "year": rng.choice([2020, 2021], n),
+            "x": np.where(rng.random(n) < 0.1, np.nan, rng.lognormal(size=n)),
+            "k": pd.array(rng.integers(0, 9, n), dtype="Int64"),
+            "race": rng.choice(["u", "v", "w", None], n),
+            "w": rng.lognormal(size=n),
+            "f": rng.integers(0, 4, n),
+        }
+    )
+
+
+@pytest.mark.parametrize("name", ["x", "k"])
+def test_numbers_are_those_of_pandas(frame, name):
+    table = frame.hdep.describe(name, by="arm", within="year").set_index(["year", "level"])
+    groups = frame.groupby(["year", "arm"])[name]
+    expected = groups.describe().astype(float)
+    assert table.index.tolist() == expected.index.tolist()
+    np.testing.assert_allclose(table[["n", *FIGURES]], expected[["count", *PANDAS]], rtol=1e-12)
+    assert (table["n"] + table["missing"]).tolist() == groups.size().tolist()
+
+
+def test_times_keep_their_type(frame):
+    stay = pd.to_timedelta(frame["x"], unit="h")
+    frame = frame.assign(stay=stay, seen=pd.Timestamp("2020-01-01", tz="Asia/Tokyo") + stay)[1:]
+    for name in ("stay", "seen"):
+        table, groups = frame.hdep.describe(name, by="arm"), frame.groupby("arm")[name]
+        for ours, theirs in {"mean": "mean", "sd": "std", "median": "median", "max": "max"}.items():
+            gaps = table.set_index("level")[ours] - groups.agg(theirs)
+            assert gaps.abs().max() <= pd.Timedelta(2, "us")
+
+
+@pytest.mark.parametrize("weights", [None, "w"])
+def test_labels_are_those_of_crosstab(frame, weights):
+    table = frame.hdep.describe(["x", "race"], by="arm", weights=weights).dropna(subset="label")
+    amounts = {"values": frame["w"], "aggfunc": "sum"} if weights else {}
+    shares = pd.crosstab(frame["arm"], frame["race"], normalize="index", **amounts)
+    found = table.pivot(index="level", columns="label").loc[shares.index]
+    np.testing.assert_allclose(found["share"], shares)
+    np.testing.assert_array_equal(found["n"], pd.crosstab(frame["arm"], frame["race"]))
+
+
+@pytest.mark.parametrize("name", ["x", "k"])
+@pytest.mark.parametrize("weights", ["w", "f"])  # whole weights reach a quantile exactly
+def test_weighted_numbers_are_those_of_statsmodels(frame, name, weights):
+    frame = frame[1:].astype({"k": float})
+    table = frame.hdep.describe(name, by="arm", weights=frame[weights] * 1e-7).set_index("level")
+    for level, rows in frame[frame[weights] > 0].dropna(subset=name).groupby("arm"):
+        peer = DescrStatsW(rows[name], rows[weights] / rows[weights].mean(), ddof=1)
+        expected = [peer.mean, peer.std, *peer.quantile([0, 0.25, 0.5, 0.75, 1])]
+        np.testing.assert_allclose(table.loc[level, list(FIGURES)].astype(float), expected)
+
+
+def test_counts_stand_for_repeated_rows(frame):
+    repeated = frame.loc[frame.index.repeat(frame["f"])]
+    pd.testing.assert_frame_equal(
+        frame[1:].hdep.describe(["x", "race"], by="arm", freq_weights="f"),
+        repeated[repeated.index > 0].hdep.describe(["x", "race"], by="arm"),
+    )
+
+
+def test_columns_are_read_as_measure_reads_them(frame):
+    text = frame.assign(x=frame["x"].map(repr).replace("nan", "n/a"), w=frame["w"].shift(2))
+    with pytest.warns(UserWarning, match="(?s)'n/a' as missing.*2 rows where 'w' is missing"):
+        table = text.hdep.describe("x", by="arm", weights="w")
+    assert table["n"].sum() == text.hdep.measure("x", by="arm", weights="w")["n"].item()
+    with pytest.raises(ValueError, match="no option 'test'"):
+        frame.hdep.describe("x", by="arm", test="smooth")
+    with pytest.raises(ValueError, match="two columns of that name"):
+        frame.rename(columns={"year": "mean"}).hdep.describe("x", by="arm", within="mean")
+
+
+def test_the_plain_difference_is_welchs(frame):
+    values, second = frame["w"].to_numpy(), frame.index < 20
+    expected = stats.ttest_ind(values[second], values[~second], equal_var=False)
+    found = difference(values, second, Design(), 0.9)
+    np.testing.assert_allclose(found[1:], expected.confidence_interval(0.9))
+
+
+def test_pairs_as_clusters_give_the_paired_interval():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(15, 2)) + 5 * rng.normal(size=(15, 1))
+    values = np.vstack([values, -values])  # so that there is no skew to allow for
+    design = Design(clusters=np.arange(60) // 2)
+    found = difference(values.ravel(), np.arange(60) % 2 == 1, design, 0.95)
+    np.testing.assert_allclose(found[1:], stats.ttest_rel(*values.T[::-1]).confidence_interval())
+
+
+def test_one_cluster_in_a_level_gives_no_interval():
+    second = np.arange(40) >= 20
+    found = difference(np.arange(40.0), second, Design(clusters=second * np.arange(40)), 0.95)
+    assert found[0] == pytest.approx(20) and np.isnan(found[1:]).all()
