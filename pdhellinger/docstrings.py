@@ -73,6 +73,23 @@ n_jobs : int, optional
 progress : bool, optional
     Whether to show a progress bar. By default, one appears after two seconds of work in a
     terminal or a notebook.
+kernel : {"epanechnikov", "gaussian"}, default "epanechnikov"
+    Each is cut off at about 1% of its peak, so that no ratio divides by almost zero.
+bandwidth : {"silverman", "scott", "cv"} or float, default "silverman"
+    A rule of thumb or least-squares cross-validation, applied to each level's training
+    rows, or one positive number for all levels. The number is the half-width of the
+    Epanechnikov kernel or the standard deviation of the Gaussian one, in the units of the
+    values; ranks run from 0 to 1.
+transform : {None, "rank"}, default None
+    With ``"rank"``, the values are replaced by their empirical distribution function.
+interval : {"transform", "delta"}, default "transform"
+    The interval for the measure V = √(1 − B): the interval for B carried through that
+    formula, or the symmetric one of the delta method.
+ax : matplotlib.axes.Axes, optional
+    Where to draw. By default, a new figure of a fitting size.
+**settings
+    The options that the table was computed with, such as ``confidence=0.95``, for the caption.
+    They are needed only if the table has lost its ``attrs``, as in a CSV file.
 """
 
 _MEANING = """\

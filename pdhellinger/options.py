@@ -74,7 +74,7 @@ class Options:
         for name in DESIGN:
             setattr(self, name, name in given)
         self._check_design(list(given))
-        self.rng = _seed(self.rng, needed=any(step.random for step in self.steps_for(False)))
+        self.rng = _seed(self.rng, needed=self.method != "loo" or self.test != "smooth")
         self.n_jobs = _checked_jobs(self.n_jobs)
         return self
 
@@ -123,30 +123,15 @@ class Options:
         return self.weights or self.cluster or self.serial or self.adjust
 
     @cached_property
-    def steps(self) -> tuple[methods.Estimator, methods.Test]:
+    def procedure(self) -> methods.Method:
         """The estimator and the test."""
-        return self.steps_for(nominal=False)
-
-    def steps_for(self, nominal: bool) -> tuple[methods.Estimator, methods.Test]:
-        """The same for a column of labels or of numbers. Each pair starts from the one seed."""
-        settings = None if self.method == "loo" else self.method
-        flips = methods.Flips(self.n_resamples, self.rng) if self.test == "permutation" else None
-        if self.by_units or nominal:
-            step = methods.ByUnits(flips, nominal) if self.by_units else methods.ByLabels(flips)
-            return step, step
-        tests = {
-            "smooth": methods.SmoothTest(),
-            "normal": methods.NormalTest(settings, self.rng),
-            "permutation": methods.PermutationTest(self.n_resamples, self.rng),
-        }
-        if settings is None:
-            return methods.LeaveOneOut(), tests[self.test]
-        return methods.KernelEstimator(settings, self.rng), tests[self.test]
+        kernels, flips = None if self.method == "loo" else self.method, (self.n_resamples, self.rng)
+        return methods.Method(kernels, self.test, methods.Flips(*flips), self.by_units)
 
     @property
     def needs_rows(self) -> bool:
         """Whether a pair's table of counts is too little."""
-        return self.explain or any(step.needs_rows for step in self.steps)
+        return self.explain or self.procedure.needs_rows
 
     @property
     def attrs(self) -> dict[str, Any]:
@@ -160,7 +145,7 @@ class Options:
             "joint": bool(self.joint),
             "bins": self.bins,
         }
-        return {"method": self.steps[0].name} | plain | {k: v for k, v in used.items() if v}
+        return {"method": self.procedure.name} | plain | {k: v for k, v in used.items() if v}
 
 
 OPTIONS = tuple(field.name for field in fields(Options))

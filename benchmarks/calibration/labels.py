@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pdhellinger import hellinger_dependence
+from pdhellinger.options import Options
 from pdhellinger.stats import intervals
 from pdhellinger.stats.counts import Stack
 from pdhellinger.stats.loo.by_value import one_label
-from pdhellinger.stats.methods import Batch, ByLabels
 
 from ..runner import Verdicts, parallel_map, print_table
 from .label_designs import HELD_OUT, HELD_OUT_UNITS, MAIN, MAIN_UNITS, Table, Units, tables
@@ -24,9 +24,9 @@ UNIT_REPS, UNIT_NULL_REPS = 80, 800  # for each family
 
 def measured(counts: np.ndarray) -> np.ndarray:
     """The estimate, its limits and the p-value for each of (B, J, K) tables."""
-    sizes, masses, step = counts.sum(2), counts.sum(1), ByLabels(None)
-    batch = Batch(Stack(counts, sizes, masses, np.zeros_like(sizes), {}), [])
-    fit, pvalues = step.fit(batch), step.pvalues(batch)
+    sizes, masses = counts.sum(2), counts.sum(1)
+    stack = Stack(counts, sizes, masses, np.zeros_like(sizes), {})
+    fit, pvalues, *_ = Options().procedure.evaluate(stack, [], on_coarse=False, nominal=True)
     for i in np.flatnonzero(np.count_nonzero(masses, axis=1) == 1):  # as the engine does
         fit[i], pvalues[i] = one_label(sizes.shape[1], sizes[i].min()), 1
     most, least = intervals.score(fit, pvalues, 0.95)[::-1]

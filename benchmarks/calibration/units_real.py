@@ -91,7 +91,7 @@ def null_maps(verdicts: Verdicts) -> None:
 
 
 def serial_notes(verdicts: Verdicts) -> None:
-    """How often a series gets the note that asks for `serial`, and with it the one on non-stationarity."""
+    """How often a series gets the note that asks for `serial`, or that on non-stationarity."""
     rng, clock = generator("units notes"), np.arange(MONTHS) / MONTHS
     noise = rng.normal(size=(1600, MONTHS))
     cases = {

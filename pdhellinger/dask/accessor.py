@@ -58,12 +58,11 @@ class DaskAccessor(TableAccessor[pd.DataFrame]):
                 "With weights or cluster, test='permutation' cannot be distributed: it needs all "
                 f"units in one place. Use test='smooth', or {_TO_PANDAS}."
             )
-        estimator, test = options.steps
-        for step, option, instead in (
-            (estimator, f"method={estimator.name!r}", "method='loo'"),
-            (test, f"test={options.test!r}", "test='smooth' or 'permutation'"),
+        for paper, option, instead in (
+            (options.method != "loo", f"method={options.procedure.name!r}", "method='loo'"),
+            (options.test == "normal", f"test={options.test!r}", "test='smooth' or 'permutation'"),
         ):
-            if step.needs_rows and not step.staged:
+            if paper:
                 raise ValueError(
                     f"{option} cannot be distributed: it needs all rows of a pair in one place. "
                     f"Use {instead}, or {_TO_PANDAS}."

@@ -63,7 +63,7 @@ def measure_partitions(
         for evaluator in evaluators.values():
             evaluator.flush()
 
-    size = 1 if any(step.slow for step in options.steps) else _BLOCK_PAIRS
+    size = 1 if options.procedure.random else _BLOCK_PAIRS
     workers.run(work, len(todo), size, options.n_jobs or 1, options.progress, len(todo))
     return with_column_notes(outcome, request, comparisons)
 

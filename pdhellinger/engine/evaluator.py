@@ -4,8 +4,6 @@ from collections import defaultdict
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
 from ..inputs.floats import FloatColumns
 from ..options import Options
 from ..output import notes
@@ -13,7 +11,6 @@ from ..stats.counts import DENSE_LEVELS, CountTable, Stack
 from ..stats.facts import Fact
 from ..stats.loo import windows
 from ..stats.loo.by_value import one_label
-from ..stats.methods import Batch
 from ..stats.rows import Rows
 from ..stats.ties import float_error, scale
 from .explainer import Explainer
@@ -38,15 +35,12 @@ class Evaluator:
     def __init__(self, outcome: Outcome, options: Options, nominal: bool = False) -> None:
         """With `nominal`, the pairs' values are the codes of labels."""
         self._outcome, self._confidence, self._nominal = outcome, options.confidence, nominal
-        self._estimator, self._test = steps = options.steps_for(nominal)
+        self._method = options.procedure
         self._explainer = Explainer(outcome, options) if options.explain and not nominal else None
-        self._slow = any(step.slow for step in steps)
-        self._needs_rows = any(step.needs_rows for step in steps)
         self._waiting: dict[tuple[int, ...], dict[int, CountTable]] = defaultdict(dict)
         self._rows: dict[int, Any] = {}
         self._labels: dict[int, Any] = {}
         self._past_ties = options.ties == "auto" and not nominal
-        self._by_units = options.by_units  # whose steps read the rows, and not the table
         self._allows_for_repeats = options.cluster or options.serial
         self._unmerged: dict[int, float] = {}  # the estimate before close values were merged
 
@@ -67,7 +61,7 @@ class Evaluator:
         if data.constant:
             self._add_constant(position)
             return
-        if self._needs_rows:
+        if self._method.needs_rows:
             self._rows[position] = stages or data
         if self._explainer:
             self._explainer.add(position, pair, columns)
@@ -81,7 +75,7 @@ class Evaluator:
         shape, capacity = _stacking(*table.counts.shape, table.n)
         waiting = self._waiting[shape]
         waiting[position] = table
-        if len(waiting) >= capacity or self._slow:
+        if len(waiting) >= capacity or self._method.random:
             self._evaluate(self._waiting.pop(shape))
 
     def flush(self) -> None:
@@ -117,40 +111,34 @@ class Evaluator:
             self._note_ties(positions[i], estimates)
         for places in ([i for i in range(len(stack)) if i not in coarse], list(coarse)):
             if places:
-                some = [positions[i] for i in places]
-                rows = [self._rows.pop(position) for position in some if self._needs_rows]
-                self._apply(some, Batch(stack.take(places), rows, coarse=places[0] in coarse))
-                if self._explainer:
-                    self._explainer.explain({p: tables[p] for p in some}, places[0] in coarse)
+                some = {positions[i]: tables[positions[i]] for i in places}
+                self._apply(some, stack.take(places), places[0] in coarse)
 
     def _note_ties(self, position: int, estimates: scale.Estimates) -> None:
-        if self._estimator.exact_only:
+        if self._method.kernels:
             self._add_note(position, Fact("paper_on_ties", coarse=estimates.coarse))
-        elif not self._by_units:  # those steps look again, as the units may explain the ties
+        elif not self._method.by_units:  # those look again, as the units may explain the ties
             exact = self._unmerged.get(position, estimates.exact)
             self._add_note(
                 position, Fact("coarse_scale", exact=exact, pvalue=estimates.exact_pvalue)
             )
         if estimates.repeated and not self._allows_for_repeats:
             self._add_note(position, Fact("repeated_rows"))
-        if self._test.exact_only:
+        if self._method.test == "normal":
             self._add_note(position, Fact("normal_test_on_ties"))
 
-    def _apply(self, positions: list[int], batch: Batch) -> None:
-        outcome = self._outcome
-        outcome.fit.reshape(-1)[positions] = fit = self._estimator.fit(batch)
-        # A pair with no estimate has no p-value either, and so no part in the correction.
-        failed = np.isnan(fit["bhattacharyya"])
-        if not failed.all():
-            pvalues = np.where(failed, np.nan, self._test.pvalues(batch))
-            outcome.pvalue.flat[positions] = pvalues
-            self._estimator.review(batch, fit, pvalues)
-            unresolved = (pvalues < 1 - self._confidence) & (fit["bhattacharyya"] >= 1)
-            batch.notes += [(i, Fact("unresolved")) for i in unresolved.nonzero()[0].tolist()]
-        for name, values in batch.extras.items():
-            outcome.extras[name].flat[positions] = values
-        for i, note in batch.notes:
-            self._add_note(positions[i], note)
+    def _apply(self, tables: dict[int, CountTable], stack: Stack, coarse: bool) -> None:
+        outcome, positions = self._outcome, list(tables)
+        rows = [self._rows.pop(position, None) for position in positions]
+        fit, pvalues, n_eff, facts = self._method.evaluate(stack, rows, coarse, self._nominal)
+        outcome.fit.reshape(-1)[positions], outcome.pvalue.flat[positions] = fit, pvalues
+        if self._method.by_units:
+            outcome.extras["n_eff"].flat[positions] = n_eff
+        unresolved = (pvalues < 1 - self._confidence) & (fit["bhattacharyya"] >= 1)
+        for i, fact in facts + [(i, Fact("unresolved")) for i in unresolved.nonzero()[0]]:
+            self._add_note(positions[i], fact)
+        if self._explainer:
+            self._explainer.explain(tables, coarse)
 
     def _add_note(self, position: int, fact: Fact) -> None:
         before, text = self._outcome.note.flat[position], notes.worded(fact, self._labels[position])

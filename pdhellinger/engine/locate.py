@@ -22,7 +22,7 @@ from ..wording import show, show_some
 from .comparisons import Comparison, of_all_levels
 from .loop import measure_request
 from .strata import strata_of
-from .table import _typed, check_names, tidy
+from .table import check_names, tidy, typed
 
 _COLUMNS: dict[str, type] = dict.fromkeys(("low", "high", "label", "level"), object)
 _COLUMNS |= {"n": np.int64, "share": float, "part": float}
@@ -111,5 +111,5 @@ def locate_table(request: Request, options: Options) -> pd.DataFrame:
     result = table.iloc[[row[-1] for row in rows], : table.columns.get_loc("estimate")].copy()
     for k, (name, dtype) in enumerate(_COLUMNS.items()):
         cells: Any = np.fromiter((np.nan if row[k] is None else row[k] for row in rows), dtype)
-        result[name] = _typed(cells) if dtype is object else cells
+        result[name] = typed(cells) if dtype is object else cells
     return result.reset_index(drop=True)

@@ -107,7 +107,7 @@ def measure(
     size = min(_BLOCK_PAIRS // starts[1], -(-items // threads))
     if options.needs_rows or in_order:
         size = min(size, _BLOCK_ROWS // max(rows, 1))
-    size = 1 if any(step.slow for step in options.steps) else max(size, 1)
+    size = 1 if options.procedure.random else max(size, 1)
     workers.run(work, items, size, threads, options.progress, outcome.n.size)
     if correlated.any():
         outcome.add_notes(

@@ -38,7 +38,8 @@ class Outcome:
         extras = {name: np.full(shape, np.nan, t) for name, t in extra_fields(options).items()}
         if options.explain:
             extras["drivers" if options.joint else "kind"][...] = ""
-        return cls(fit, pvalue, n, n_levels, note, options.steps[0].interval, extras)
+        interval = getattr(options.method, "interval", "score")
+        return cls(fit, pvalue, n, n_levels, note, interval, extras)
 
     def part(self, comparison: int) -> Self:
         """One comparison's row, as a view."""

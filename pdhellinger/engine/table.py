@@ -76,7 +76,7 @@ def tidy(
         fields["note"] = floors.noted(fields["note"], too_high, options)
     fields |= dict(zip(CORRECTED, corrected, strict=True), note=_text(fields["note"]))
     for name in (name for name, array in outcome.extras.items() if array.dtype == object):
-        fields[name] = _typed(fields[name])
+        fields[name] = typed(fields[name])
     table = pd.DataFrame(
         data | {name: fields[name] for name in (*FIELDS, *outcome.extras)}, copy=False
     )
@@ -89,10 +89,10 @@ def _names(names: Sequence[Hashable], positions: np.ndarray) -> Any:
     array = np.fromiter(names, dtype=object, count=len(names))
     if set(map(type, names)) <= {str}:
         return _text(array[positions]) if len(positions) < 100 else _text(array)[positions]
-    return _typed(array)[positions]
+    return typed(array)[positions]
 
 
-def _typed(cells: np.ndarray) -> Any:
+def typed(cells: np.ndarray) -> Any:
     """Objects in the type that they share, if any. Whole numbers are not made floats by a NaN."""
     whole = pd.api.types.infer_dtype(cells[pd.notna(cells)]) == "integer"
     if whole and pd.isna(cells).any():

@@ -77,11 +77,17 @@ def untied(masses: np.ndarray) -> np.ndarray:
     return found
 
 
+def numbered(ascending: np.ndarray) -> np.ndarray:
+    """Number the runs of equal values along the last axis, from 0."""
+    runs = np.zeros(ascending.shape, np.intp)
+    np.not_equal(ascending[..., 1:], ascending[..., :-1], out=runs[..., 1:])
+    return np.cumsum(runs, axis=-1, out=runs)
+
+
 def row_cells(values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None = None) -> Cells:
     """The cells of ``values[order]``, which ascend. Each of these may stand for `repeats` rows."""
     if len(order) <= MAX_CELLS:
-        ascending, cells = values.take(order), np.zeros(len(order), np.intp)
-        np.add.accumulate(ascending[1:] != ascending[:-1], dtype=np.intp, out=cells[1:])
+        cells = numbered(ascending := values.take(order))
         number = int(cells[-1]) + 1
         if number == len(order) and repeats is None:
             return Cells(cells, number, None)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .cells import lengths_from
+from .cells import numbered
 from .profiles import Profile, bins_of
 from .rows import Ranking, Rows
 from .tuning.explain import KIND_BINS as BINS
@@ -47,16 +47,14 @@ def of_rows(rows: Rows, weights: np.ndarray | None) -> Contrast:
     """From one pair's sorted rows, which have these `weights`."""
     profile, values = Profile.of(rows, weights), rows.ranking.ascending()
     _, levels, amounts, totals, sizes = profile
-    ends = np.append(np.flatnonzero(values[1:] != values[:-1]) + 1, len(values))
-    runs = np.arange(len(ends)).repeat(lengths_from(ends))
-    masses = np.bincount(runs, amounts)
+    masses = np.bincount(runs := numbered(values), amounts)
     ranks = (2 * masses.cumsum() - masses).take(runs)
     extremes = _extremes(np.bincount(levels, amounts * ranks) / totals)
     auc, middles = _compared(
         np.array([np.bincount(runs, amounts * (levels == j)) for j in extremes])
     )
     shares = profile.binned(bins_of(profile.pooled(), BINS), BINS)
-    found = extremes, auc, values[ends[middles] - 1], shares, sizes
+    found = extremes, auc, values[runs.searchsorted(middles)], shares, sizes
     return Contrast(*(each[None] for each in found))
 
 

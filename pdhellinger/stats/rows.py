@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .cells import CHUNK, Cells, row_cells
+from .cells import CHUNK, Cells, numbered, row_cells
 from .counts import CountTable, count, islands, padded
 from .facts import Fact
 from .missing import missing_notes
@@ -192,7 +192,7 @@ class Rows(NamedTuple):
         Random splits of these rows then depend on the seed alone.
         """
         values = self.ranking.ascending()
-        ranks = np.concatenate([[0], np.cumsum(values[1:] != values[:-1])])
+        ranks = numbered(values)
         keys = [np.bincount(self.levels, w) for w in (np.sqrt(ranks), ranks, None)]
         levels, n_levels = np.argsort(np.lexsort(keys))[self.levels], len(keys[0])
         return values, np.sort(ranks * n_levels + levels) % n_levels, n_levels

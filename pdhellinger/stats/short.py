@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .cells import Ties
+from .cells import Ties, numbered
 from .counts import CountTable, islands, padded
 
 
@@ -40,9 +40,7 @@ class Block(NamedTuple):
         if not (kept := levels >= 0).all():
             values, levels = (each[kept].reshape(columns, -1) for each in (values, levels))
             missing = None if missing is None else missing[kept].reshape(columns, -1)
-        cells = np.zeros(values.shape, np.intp)
-        np.not_equal(values[:, 1:], values[:, :-1], out=cells[:, 1:])
-        np.cumsum(cells, axis=1, out=cells)
+        cells = numbered(values)
         width = padded(int(cells[:, -1].max()) + 1)
         cells += np.arange(0, columns * width, width)[:, None]
         distinct = np.empty((columns, width))

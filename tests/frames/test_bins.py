@@ -5,7 +5,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
-import pdhellinger.polars  # noqa: F401
+import pdhellinger.polars
 
 
 @pytest.fixture

@@ -2,17 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..text import wrap_all
 from . import canvas
+from .canvas import Axes
 from .scales import Scale, View
 from .tally import Tally
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True)
@@ -35,9 +32,7 @@ class Numbers:
             text = f"{digit}e{int(power)}"
         return text.replace("-", "−")
 
-    def set_up(
-        self, ax: "Axes", view: View, reach: np.ndarray, pooled: Tally, inches: float
-    ) -> None:
+    def set_up(self, ax: Axes, view: View, reach: np.ndarray, pooled: Tally, inches: float) -> None:
         """Set the scale, limits a little beyond `reach`, and ticks that fit in `inches`."""
         from matplotlib.ticker import MaxNLocator
 
@@ -65,7 +60,7 @@ class Numbers:
             ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
         self._tick(ax, scale, inches)
 
-    def _tick(self, ax: "Axes", scale: Scale, inches: float) -> None:
+    def _tick(self, ax: Axes, scale: Scale, inches: float) -> None:
         """Take the roundest numbers that have room. matplotlib's can leave a whole side bare."""
         if scale.name == "linear":
             return
@@ -112,7 +107,7 @@ class Dates(Numbers):
         moment = np.datetime64(round((value - _epoch()) * 86_400), "s")
         return str(moment).removesuffix("T00:00:00").replace("T", " ")
 
-    def _tick(self, ax: "Axes", scale: Scale, inches: float) -> None:
+    def _tick(self, ax: Axes, scale: Scale, inches: float) -> None:
         from matplotlib import dates, ticker
 
         low, high = ax.get_xlim()
@@ -143,7 +138,7 @@ class Labels(Numbers):
     def write(self, value: float) -> str:
         return self.names[int(value)]
 
-    def _tick(self, ax: "Axes", scale: Scale, inches: float) -> None:
+    def _tick(self, ax: Axes, scale: Scale, inches: float) -> None:
         low, high = ax.get_xlim()
         pitch = inches / (high - low)
         ticks = [at for at in range(len(self.names)) if low <= at <= high]

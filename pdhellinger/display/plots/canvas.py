@@ -10,6 +10,8 @@ from ..text import wrap_all
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+else:
+    Axes = Any  # matplotlib is an extra, and slow to import
 
 # One hue, told apart by lightness; orange is the usual colour-blind safe partner of blue.
 BLUE, LIGHT_BLUE, ORANGE = "#0b5394", "#8fbfe0", "#d55e00"
@@ -20,7 +22,7 @@ CHARACTER = 0.6 * FONT / 72  # inches, on average
 MAX_INCHES = 40.0
 
 
-def axes(ax: "Axes | None", width: float, height: float) -> "Axes":
+def axes(ax: Axes | None, width: float, height: float) -> Axes:
     """Return `ax`, or the Axes of a new figure with that size in inches."""
     base = require("matplotlib.axes", "plot", "matplotlib").Axes
     if ax is None:
@@ -35,7 +37,7 @@ def axes(ax: "Axes | None", width: float, height: float) -> "Axes":
     return ax
 
 
-def room(ax: "Axes", beside: float, around: float) -> tuple[float, float]:
+def room(ax: Axes, beside: float, around: float) -> tuple[float, float]:
     """The width and height in inches that will be left for the data in a user's Axes.
 
     A layout engine will fill the Axes' share of the figure, less the labels `beside` it and
@@ -50,14 +52,14 @@ def room(ax: "Axes", beside: float, around: float) -> tuple[float, float]:
     return max(width - beside, width / 4), max(height - around, height / 4)
 
 
-def finish(ax: "Axes") -> "Axes":
+def finish(ax: Axes) -> Axes:
     """Make room for the labels in a plain ``plt.subplots()``, whose margins would cut them off."""
     if _is_plain(ax):
         ax.figure.figure.tight_layout(pad=0.5)
     return ax
 
 
-def _is_plain(ax: "Axes") -> bool:
+def _is_plain(ax: Axes) -> bool:
     """Whether the Axes is alone in its figure, where nobody has arranged anything."""
     from matplotlib import rcParams
 
@@ -80,7 +82,7 @@ def extent(labels: Sequence[str]) -> tuple[float, int]:
 
 
 def name_ticks(
-    ax: "Axes", axis: Literal["x", "y"], labels: Sequence[str], room: float, **style: Any
+    ax: Axes, axis: Literal["x", "y"], labels: Sequence[str], room: float, **style: Any
 ) -> list[str]:
     """Label positions 0, 1, ... in type that fits `room` inches a label.
 
@@ -99,7 +101,7 @@ def name_ticks(
 
 
 def set_ticks(
-    ax: "Axes", axis: Literal["x", "y"], ticks: Sequence[float], labels: Sequence[str], **style: Any
+    ax: Axes, axis: Literal["x", "y"], ticks: Sequence[float], labels: Sequence[str], **style: Any
 ) -> None:
     """Set labels as typed, on every Axes that shares the axis and so will draw them too."""
     from .sharing import siblings
@@ -112,12 +114,12 @@ def set_ticks(
                 label.set(**AS_TYPED)
 
 
-def title(ax: "Axes", lines: Sequence[str], width: float) -> None:
+def title(ax: Axes, lines: Sequence[str], width: float) -> None:
     """Set a title that is no wider than `width` inches."""
     ax.set_title(fill(lines, width, FONT + 1.5), fontsize=FONT + 1.5, **AS_TYPED)
 
 
-def footnote(ax: "Axes", sentences: Sequence[str], width: float) -> None:
+def footnote(ax: Axes, sentences: Sequence[str], width: float) -> None:
     """Explain the marks in small type, below the x axis and its label."""
     if sentences:
         ax.annotate(
@@ -142,14 +144,14 @@ def fill(lines: Sequence[str], width: float, size: float = FONT) -> str:
     )
 
 
-def say_empty(ax: "Axes", message: str) -> "Axes":
+def say_empty(ax: Axes, message: str) -> Axes:
     """Write `message` in place of a plot."""
     ax.text(0.5, 0.5, message, ha="center", va="center", color=GREY, transform=ax.transAxes)
     ax.set(xticks=[], yticks=[])
     return ax
 
 
-def open_frame(ax: "Axes") -> None:
+def open_frame(ax: Axes) -> None:
     """Keep the bottom of the frame only, with a faint vertical grid."""
     ax.spines[["top", "right", "left"]].set_visible(False)
     ax.grid(False)

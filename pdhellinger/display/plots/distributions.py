@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,9 @@ from .. import captions
 from ..text import Estimate, PValue, as_text, as_texts, is_missing, wrap_all
 from . import binning, canvas, marks
 from .axis import Labels, Numbers
+from .canvas import Axes
 from .scales import Scale, View, choose_view
 from .tally import Tally, split
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MAX_HISTOGRAMS = 30
 _MAX_NAMED = 250
@@ -35,8 +33,8 @@ def plot_levels(
     axis: Numbers | None = None,
     label: str | None = None,
     band: marks.Band | None = None,
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Draw each level's distribution, with the estimate and its interval in the title.
 
     Up to 30 levels get a histogram each, in the order of `labels`. More are sorted by median and
@@ -162,7 +160,7 @@ def _fixed_scale(earlier: list[Any], axis: Numbers, tallies: list[Tally]) -> Sca
 
 
 def _in_detail(
-    ax: "Axes", tallies: list[Tally], axis: Numbers, scale: Scale | None, width: float
+    ax: Axes, tallies: list[Tally], axis: Numbers, scale: Scale | None, width: float
 ) -> tuple[Scale, list[str]]:
     """Draw a histogram for each level, or a bar for each value. Returns what explains them."""
     pooled = Tally.pooled(tallies)
@@ -189,7 +187,7 @@ def _in_detail(
 
 
 def _in_brief(
-    ax: "Axes",
+    ax: Axes,
     tallies: list[Tally],
     axis: Numbers,
     scale: Scale | None,

@@ -1,28 +1,28 @@
 """A result table as sorted estimates with their intervals."""
 
 from numbers import Integral
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
+from ...docstrings import documented
 from .. import captions, explanations
 from ..results import Results, read
 from ..text import Estimate, numbered, wrap_all
 from . import canvas
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .canvas import Axes
 
 
+@documented()
 def forest(
     table: pd.DataFrame,
     *,
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     top: int | None = 30,
     sort: bool = True,
     **settings: Unpack[captions.Settings],
-) -> "Axes":
+) -> Axes:
     """Draw the estimates and their intervals, strongest first.
 
     Significant pairs have filled dots and the others hollow ones. Pairs that could not be
@@ -32,16 +32,11 @@ def forest(
     ----------
     table : DataFrame
         A result of ``df.hdep.matrix``, ``measure``, ``pairwise`` or ``one_vs_rest``.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, a new figure sized for the table.
     top : int or None, default 30
         Draw at most this many pairs; the title says if there are more. None draws all.
     sort : bool, default True
         False keeps the table's order, as for strata that have an order. On a y axis that is
         shared with an earlier forest, the rows are those of that one.
-    **settings
-        The options that the table was computed with, such as ``confidence=0.95``, for the caption.
-        They are needed only if the table has lost its ``attrs``, as in a CSV file.
 
     Returns
     -------
@@ -154,7 +149,7 @@ def forest(
     return canvas.finish(ax)
 
 
-def _shared_order(ax: "Axes", names: list[str], count: int) -> list[int]:
+def _shared_order(ax: Axes, names: list[str], count: int) -> list[int]:
     """Where the table has the rows that an earlier plot named on this y axis, if it has them."""
     from .sharing import earlier
 

@@ -1,31 +1,31 @@
 """A result table as a grid of shaded, annotated cells."""
 
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
+from ...docstrings import documented
 from .. import captions, explanations
 from ..results import Results, read
 from ..text import NOT_COMPUTED, wrap_all
 from . import canvas
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .canvas import Axes
 
 _MAX_ANNOTATED = 5000
 _HUES = {"": "Greys", "↓": "Blues", "↑": "Oranges"}  # by a level's direction
 _MUTED = 0.25  # the opacity of a pair that is not significant
 
 
+@documented()
 def heatmap(
     table: pd.DataFrame,
     *,
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     vmax: float = 1.0,
     **settings: Unpack[captions.Settings],
-) -> "Axes":
+) -> Axes:
     """Draw the estimates with categoricals down and continuous columns across.
 
     Pairs that are not significant are faded and in grey italics, pairs that could not be computed
@@ -42,13 +42,8 @@ def heatmap(
     table : DataFrame
         A result of ``df.hdep.matrix``, ``measure``, ``pairwise`` or ``one_vs_rest``. Its order
         is kept.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, a new figure sized for the table.
     vmax : float, default 1
         The estimate that gets the darkest colour. Lower it to tell weak dependences apart.
-    **settings
-        The options that the table was computed with, such as ``alpha=0.05``, for the caption.
-        They are needed only if the table has lost its ``attrs``, as in a CSV file.
 
     Returns
     -------
@@ -147,7 +142,7 @@ def heatmap(
 
 
 def _draw_cells(
-    ax: "Axes", results: Results, cells: np.ndarray, signs: list[str], vmax: float, width: float
+    ax: Axes, results: Results, cells: np.ndarray, signs: list[str], vmax: float, width: float
 ) -> None:
     from matplotlib import colormaps
     from matplotlib.collections import PolyCollection

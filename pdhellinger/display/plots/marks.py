@@ -1,16 +1,14 @@
 """What is drawn for each level: bars or stems, its median and range, and arrows for the rest."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import binning, canvas
 from .axis import Numbers
+from .canvas import Axes
 from .scales import Scale, View
 from .tally import Tally
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 BASE = 0.33  # a histogram stands this far below its label, in rows
 _HEIGHT = 0.74
@@ -24,7 +22,7 @@ class Band(NamedTuple):
     words: str
 
 
-def band(ax: "Axes", marked: Band, pooled: Tally, scale: Scale, axis: Numbers) -> list[str]:
+def band(ax: Axes, marked: Band, pooled: Tally, scale: Scale, axis: Numbers) -> list[str]:
     """Shade a range, out to halfway to the values on either side."""
     ends, limits = axis.place(np.array(marked[:2])), ax.get_xlim()
     below, above = pooled.values[pooled.values < ends[0]], pooled.values[pooled.values > ends[1]]
@@ -53,7 +51,7 @@ def edges_of(tallies: list[Tally], masses: np.ndarray, view: View) -> list[np.nd
 
 
 def histograms(
-    ax: "Axes",
+    ax: Axes,
     tallies: list[Tally],
     edges: list[np.ndarray],
     masses: np.ndarray,
@@ -94,7 +92,7 @@ def histograms(
     return [first, *["Orange part: rows at exactly one value."] * marked]
 
 
-def stems(ax: "Axes", tallies: list[Tally], view: View, inches: float) -> list[str]:
+def stems(ax: Axes, tallies: list[Tally], view: View, inches: float) -> list[str]:
     """Draw each value's share, and write it where there is room."""
     shown = [tally.between(view.low, view.high) for tally in tallies]
     factors = _factors(ax, np.array([tally.shares.max(initial=0) for tally in shown]))
@@ -112,7 +110,7 @@ def stems(ax: "Axes", tallies: list[Tally], view: View, inches: float) -> list[s
     return ["Bars: the share of a level at each value."]
 
 
-def _factors(ax: "Axes", peaks: np.ndarray) -> np.ndarray:
+def _factors(ax: Axes, peaks: np.ndarray) -> np.ndarray:
     """Rows of height for a share. One scale serves all but a level that would flatten the rest."""
     usual = peaks[peaks <= 3 * np.median(peaks[peaks > 0])].max()
     shrunk = np.maximum(np.ceil(peaks / usual), 1)
@@ -122,7 +120,7 @@ def _factors(ax: "Axes", peaks: np.ndarray) -> np.ndarray:
     return _HEIGHT / usual / shrunk
 
 
-def ranges(ax: "Axes", tallies: list[Tally], offset: float, size: float, whiskers: bool) -> None:
+def ranges(ax: Axes, tallies: list[Tally], offset: float, size: float, whiskers: bool) -> None:
     """Draw each level's median and quartiles, and with `whiskers` its 5th and 95th centiles."""
     limits, rows = ax.get_xlim(), np.arange(len(tallies)) + offset
     ends = np.clip([tally.quantiles([0.05, 0.25, 0.75, 0.95]) for tally in tallies], *limits)
@@ -136,7 +134,7 @@ def ranges(ax: "Axes", tallies: list[Tally], offset: float, size: float, whisker
     ax.plot(medians[inside], rows[inside], "o", color=canvas.BLUE, markersize=size, mew=0)
 
 
-def arrows(ax: "Axes", tallies: list[Tally], view: View, axis: Numbers | None) -> list[str]:
+def arrows(ax: Axes, tallies: list[Tally], view: View, axis: Numbers | None) -> list[str]:
     """Mark the levels that have values beyond the view; given the `axis`, say how many."""
     total, place = 0.0, ax.get_yaxis_transform()
     for side, marker, align in [(0, "<", "left"), (1, ">", "right")]:
@@ -167,6 +165,6 @@ def _percent(share: float) -> str:
     return "<1%" if share < 0.01 else ">99%" if 0.99 < share < 1 - 1e-12 else f"{share:.0%}"
 
 
-def _write(ax: "Axes", text: str, place: tuple, shift: tuple, **style: Any) -> None:
+def _write(ax: Axes, text: str, place: tuple, shift: tuple, **style: Any) -> None:
     style.update(canvas.AS_TYPED, fontsize=canvas.FONT - 1.5, color=canvas.INK)
     ax.annotate(text, place, xytext=shift, textcoords="offset points", **style)

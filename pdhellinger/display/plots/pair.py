@@ -1,6 +1,6 @@
 """One pair of columns, prepared for drawing."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,11 +18,9 @@ from ...stats.rows import Rows
 from ..results import read
 from ..text import as_texts, wrap
 from .axis import Dates, Labels, Numbers
+from .canvas import Axes
 from .distributions import plot_levels
 from .marks import Band
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _SECONDS = {"days": 86_400, "hours": 3_600, "minutes": 60, "seconds": 1}
 
@@ -31,9 +29,9 @@ def plot_pair(
     request: Request,
     row: pd.Series,
     options: Options,
-    ax: "Axes | None",
+    ax: Axes | None,
     order: Any = None,
-) -> "Axes":
+) -> Axes:
     """Draw the rows that the estimate in `row` used, for the one pair of `request`."""
     settings, levels = dict(row.attrs["hdep"]), request.groupings[0].levels
     values, axis, unit = _on_axis(column := request.continuous[0])

@@ -3,26 +3,26 @@
 import re
 from collections.abc import Hashable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
+from ...docstrings import documented
 from .. import captions
 from ..results import Results, heading, read
 from ..text import MISSING, wrap_all
 from . import canvas
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .canvas import Axes
 
 # After ours, the colours of Okabe and Ito, which colour-blind readers can tell apart.
 _COLOURS = (canvas.BLUE, canvas.ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", canvas.INK)
 
 
+@documented()
 def timeline(
-    table: pd.DataFrame, *, ax: "Axes | None" = None, **settings: Unpack[captions.Settings]
-) -> "Axes":
+    table: pd.DataFrame, *, ax: Axes | None = None, **settings: Unpack[captions.Settings]
+) -> Axes:
     """Draw the estimates against time, with a line and a band of intervals for each column.
 
     The time is the level that ``pairwise(..., reference=...)`` or ``one_vs_rest`` compares, or the
@@ -33,11 +33,6 @@ def timeline(
     ----------
     table : DataFrame
         Such a result, for up to seven columns.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, a new figure.
-    **settings
-        The options that the table was computed with, such as ``confidence=0.95``, for the caption.
-        They are needed only if the table has lost its ``attrs``, as in a CSV file.
 
     Returns
     -------

@@ -55,7 +55,7 @@ class BinLayout(NamedTuple):
         return inside, around
 
 
-@dataclass(frozen=True)
+@dataclass
 class Boxes:
     """The windows of a stack of counts, at the first few widths of its grid."""
 

@@ -20,13 +20,8 @@ from .windows import widths_for
 class Windows(Protocol):
     """Windows of several widths over a stack's cells, end to end along the last axis."""
 
-    @property
-    def inside(self) -> np.ndarray:
-        """m: the rows of all levels in each bin."""
-
-    @property
-    def around(self) -> np.ndarray:
-        """M: those in its window."""
+    inside: np.ndarray  # m: the rows of all levels in each bin
+    around: np.ndarray  # M: those in its window
 
     @property
     def sizes(self) -> np.ndarray:
@@ -216,6 +211,15 @@ def null_variance(sizes: np.ndarray, dimension: np.ndarray) -> np.ndarray:
     return np.maximum(dimension - 1, 1) * (s1**2 + j * (j - 2) * s2) / (6 * (j * (j - 1.0)) ** 2)
 
 
+def first_order_variance(totals: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """v (10), the paper's Theorem 3.1, from each level's Σ_{l≠j} B_jl and its rows."""
+    j = sizes.shape[-1]
+    # 2·Σ_{k<l; k,l≠j} B_kl is the sum of all totals less twice that of j. Each level's term is a
+    # variance, which only noise can make negative.
+    terms = j - 1 + totals.sum(-1, keepdims=True) - 2 * totals - totals**2
+    return (np.maximum(terms, 0) / sizes).sum(-1) / (j * (j - 1.0)) ** 2
+
+
 def error_terms(
     sizes: np.ndarray,
     separated: np.ndarray,
@@ -233,11 +237,9 @@ def error_terms(
     noise = null_variance(sizes, dimension)
     slope = null_slope = s1 / (2 * pairs)
     if j > 2:
-        # Theorem 3.1 of the paper, over D(2 − D). Near independence that ratio is all noise,
-        # so it is drawn towards its value there.
-        spread = j - 1 + by_level.sum(-1, keepdims=True) - 2 * by_level - by_level**2
-        variance = (np.maximum(spread, 0) / sizes).sum(-1) / pairs**2  # v (10)
+        # Near independence v over D(2 − D) is all noise, so it is drawn towards its value there.
         pull = 2 * np.sqrt(noise)
+        variance = first_order_variance(by_level, sizes)
         slope = (variance + null_slope * pull) / (d * (2 - d) + pull)  # c (12)
     single = np.maximum(single, 0) / (1 + tuned.SINGLE_BONUS)
     noise = noise + null_slope * single

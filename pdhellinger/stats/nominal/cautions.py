@@ -52,5 +52,4 @@ def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> Facts:
     singles = np.hstack([(counts == 1).sum(-1) for _, counts in stack.blocks()])
     found = on_sparseness(singles / stack.sizes)
     found += small_levels.warnings(stack, fit, pvalues)
-    computed = ~np.isnan(fit["bhattacharyya"])
-    return [(i, note) for i, note in found if computed[i] and note.kind != "fine_structure"]
+    return [(i, note) for i, note in found if note.kind != "fine_structure"]

@@ -11,7 +11,7 @@ _RULE_CONSTANTS = {"silverman": 0.9, "scott": 1.06}
 NARROWEST = 1e-290  # with a narrower bandwidth a density could overflow
 
 # Cross-validation tries these multiples of Silverman's bandwidth: 1/16 to 2.
-CV_LADDER = 2.0 ** (np.arange(-16, 5) / 4)
+CV_MULTIPLES = 2.0 ** (np.arange(-16, 5) / 4)
 _BINS_PER_BANDWIDTH = 256
 _MAX_BINS = 2**19
 
@@ -35,7 +35,7 @@ def select_bandwidth(sample: Floats, rule: str | float, kernel: Kernel, fallback
     bandwidth = kernel.rule_factor * constant * (own_spread or fallback) * len(sample) ** -0.2
     bandwidth = max(bandwidth, NARROWEST)
     if rule == "cv" and own_spread:
-        bandwidth *= float(CV_LADDER[cv_scores(sample, bandwidth, kernel).argmin()])
+        bandwidth *= float(CV_MULTIPLES[cv_scores(sample, bandwidth, kernel).argmin()])
     return bandwidth
 
 
@@ -52,38 +52,32 @@ def spread(sample: Floats) -> float:
     if width == 0:
         return 0.0
     centred = sample - sample[n // 2]
-    iqr = _quantile(centred, 0.75) - _quantile(centred, 0.25)
+    iqr = float(np.diff(np.interp([(n - 1) / 4, (n - 1) * 3 / 4], np.arange(n), centred))[0])
     scaled = centred / width  # so that squares neither overflow nor vanish
     scaled -= scaled.sum() / n
     sd = width * math.sqrt((scaled * scaled).sum() / (n - 1))
     return min(sd, iqr / 1.34) or sd
 
 
-def _quantile(sample: Floats, probability: float) -> float:
-    whole, fraction = divmod(probability * (len(sample) - 1), 1)
-    below, above = sample[int(whole)], sample[int(whole) + 1]
-    return float(below + fraction * (above - below))
-
-
 def cv_scores(sample: Floats, bandwidth: float, kernel: Kernel) -> Floats:
-    """Return ∫f̂² − 2·mean f̂₋ᵢ(yᵢ) at each of ``bandwidth * CV_LADDER``, times `bandwidth`.
+    """Return ∫f̂² − 2·mean f̂₋ᵢ(yᵢ) at each of ``bandwidth * CV_MULTIPLES``, times `bandwidth`.
 
-    Both terms are sums over pairs of rows, so one histogram of distances serves every rung.
+    Both terms are sums over pairs of rows, so one histogram of distances serves them all.
     """
     n = len(sample)
-    kernel_at, convolution_at = _ladder_weights(kernel)
+    kernel_at, convolution_at = _weights_by_distance(kernel)
     pairs = _distance_counts(sample, bandwidth / _BINS_PER_BANDWIDTH, kernel_at.shape[1])
     integral = (convolution_at @ pairs + n * convolution_at[:, 0]) / n**2
     return integral - 2 * (kernel_at @ pairs) / (n * (n - 1))
 
 
 @cache
-def _ladder_weights(kernel: Kernel) -> tuple[Floats, Floats]:
-    """Tabulate the scaled K and K∗K by rung and by distance in bins."""
-    lags = np.arange(math.ceil(2 * kernel.reach * CV_LADDER[-1] * _BINS_PER_BANDWIDTH))
-    rungs = CV_LADDER[:, None]
-    distances = lags / _BINS_PER_BANDWIDTH / rungs
-    return kernel.profile(distances) / rungs, kernel.convolution(distances) / rungs
+def _weights_by_distance(kernel: Kernel) -> tuple[Floats, Floats]:
+    """Tabulate the scaled K and K∗K by multiple and by distance in bins."""
+    lags = np.arange(math.ceil(2 * kernel.reach * CV_MULTIPLES[-1] * _BINS_PER_BANDWIDTH))
+    multiples = CV_MULTIPLES[:, None]
+    distances = lags / _BINS_PER_BANDWIDTH / multiples
+    return kernel.profile(distances) / multiples, kernel.convolution(distances) / multiples
 
 
 def _distance_counts(sample: Floats, bin_width: float, n_lags: int) -> Floats:

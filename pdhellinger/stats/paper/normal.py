@@ -7,13 +7,7 @@ import numpy as np
 from .bandwidth import select_bandwidth, spread
 from .kernels import KERNELS, Floats, Indices
 from .settings import KFoldKDE, SplitKDE
-from .splitting import (
-    by_level,
-    held_out_sums,
-    rank_transform,
-    stratified_folds,
-    work_refusal,
-)
+from .splitting import by_level, held_out_sums, rank_transform, stratified_folds
 
 
 def normal_test(
@@ -25,27 +19,11 @@ def normal_test(
 ) -> float:
     """Return the two-sided p-value, from one half split of the ranks and one bandwidth.
 
-    Parameters
-    ----------
-    values : ndarray of float
-        Sorted, without NaN, and not constant.
-    levels : ndarray of int
-        The level of each value, from 0 to ``n_levels - 1``; each has at least 2 rows.
-    n_levels : int
-    settings : SplitKDE, KFoldKDE or None
-        Gives the kernel and the bandwidth. A number is used only with ``transform="rank"``:
-        otherwise it is not in the units of ranks, and Silverman's rule stands in.
-    rng : numpy.random.Generator
-        Draws the split and orders tied values.
-
-    Returns
-    -------
-    float
-        NaN only where ``work_refusal(len(values), n_levels)`` gives a reason.
+    The arguments are those of `kde_estimate`. A bandwidth that `settings` give as a number is used
+    only with ``transform="rank"``: otherwise it is not in the units of ranks, and Silverman's rule
+    stands in.
     """
     n = len(values)
-    if work_refusal(n, n_levels):
-        return math.nan
     settings = settings or SplitKDE()
     kernel, rule = KERNELS[settings.kernel], settings.bandwidth
     if not isinstance(rule, str) and settings.transform != "rank":

@@ -4,33 +4,21 @@ import math
 from dataclasses import dataclass
 from numbers import Integral, Real
 
+from ...docstrings import documented
+
 KERNELS = ("epanechnikov", "gaussian")
 BANDWIDTH_RULES = ("silverman", "scott", "cv")
 TRANSFORMS = (None, "rank")
 INTERVALS = ("transform", "delta")
 
 
+@documented()
 @dataclass(frozen=True)
 class SplitKDE:
     """The paper's half-split estimator; ``method="split"`` is short for ``SplitKDE()``.
 
     One random half of each level gives the kernel densities, and the other half averages the
     square roots of their ratios.
-
-    Parameters
-    ----------
-    kernel : {"epanechnikov", "gaussian"}, default "epanechnikov"
-        Each is cut off at about 1% of its peak, so that no ratio divides by almost zero.
-    bandwidth : {"silverman", "scott", "cv"} or float, default "silverman"
-        A rule of thumb or least-squares cross-validation, applied to each level's training
-        rows, or one positive number for all levels. The number is the half-width of the
-        Epanechnikov kernel or the standard deviation of the Gaussian one, in the units of the
-        values; ranks run from 0 to 1.
-    transform : {None, "rank"}, default None
-        With ``"rank"``, the values are replaced by their empirical distribution function.
-    interval : {"transform", "delta"}, default "transform"
-        The interval for the measure V = √(1 − B): the interval for B carried through that
-        formula, or the symmetric one of the delta method.
 
     See Also
     --------
@@ -51,6 +39,7 @@ class SplitKDE:
         _check_shared(self)
 
 
+@documented()
 @dataclass(frozen=True)
 class KFoldKDE:
     """The paper's M-fold estimator; ``method="kfold"`` is short for ``KFoldKDE()``.
@@ -62,18 +51,6 @@ class KFoldKDE:
     ----------
     folds : int, default 10
         At least 2. Each level is spread evenly over the folds. Time grows with their number.
-    kernel : {"epanechnikov", "gaussian"}, default "epanechnikov"
-        Each is cut off at about 1% of its peak, so that no ratio divides by almost zero.
-    bandwidth : {"silverman", "scott", "cv"} or float, default "silverman"
-        A rule of thumb or least-squares cross-validation, applied to each level's training
-        rows, or one positive number for all levels. The number is the half-width of the
-        Epanechnikov kernel or the standard deviation of the Gaussian one, in the units of the
-        values; ranks run from 0 to 1.
-    transform : {None, "rank"}, default None
-        With ``"rank"``, the values are replaced by their empirical distribution function.
-    interval : {"transform", "delta"}, default "transform"
-        The interval for the measure V = √(1 − B): the interval for B carried through that
-        formula, or the symmetric one of the delta method.
 
     See Also
     --------

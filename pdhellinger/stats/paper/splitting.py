@@ -1,11 +1,12 @@
 """The half-split and M-fold estimators of Yang & Jones, and their variance."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..facts import Fact
+from ..loo.estimator import first_order_variance
 from .bandwidth import NARROWEST, select_bandwidth, spread
 from .kernels import KERNELS, Floats, Indices, Kernel, density
 from .settings import KFoldKDE, SplitKDE
@@ -18,8 +19,7 @@ _HEAVY_TIE_SHARE, _HEAVY_TIE_ROWS = 0.1, 5
 _UNCOVERED_SHARE = 0.03
 
 
-@dataclass(frozen=True)
-class KdeEstimate:
+class KdeEstimate(NamedTuple):
     """The mean Bhattacharyya coefficient over pairs of levels (unclipped) and its variance.
 
     Both are NaN if they cannot be computed; `facts` then gives the cause.
@@ -90,7 +90,8 @@ def kde_estimate(
         uncovered += lost / n_levels
 
     # Cross-fitting averages over all rows instead of half (the paper's Proposition 2.1).
-    variance = _variance(totals, sizes if isinstance(settings, KFoldKDE) else sizes / 2)
+    held_out = sizes if isinstance(settings, KFoldKDE) else sizes / 2
+    variance = float(first_order_variance(np.clip(totals, 0, n_levels - 1), held_out))
     facts = [Fact("heavy_tie", share=_HEAVY_TIE_SHARE)] * any(map(_heavily_tied, samples))
     facts += [Fact("uncovered", share=uncovered)] * bool(uncovered > _UNCOVERED_SHARE)
     return KdeEstimate(float(totals.mean()) / (n_levels - 1), variance, tuple(facts))
@@ -178,13 +179,3 @@ def _rescale(values: Floats, rule: str | float) -> tuple[Floats, str | float]:
         if not isinstance(rule, str):
             rule = float(np.clip(np.ldexp(rule, shift), NARROWEST, 1 / NARROWEST))
         return np.ldexp(values, shift), rule
-
-
-def _variance(totals: Floats, sizes: np.ndarray) -> float:
-    """Apply the paper's Theorem 3.1 to the totals Σ_{l≠j} B_jl, with `sizes` rows held out."""
-    others = len(totals) - 1
-    totals = np.clip(totals, 0, others)
-    # 2·Σ_{k<l; k,l≠j} B_kl is the sum of all totals less twice that of j. Each level's term is a
-    # variance, which only noise can make negative.
-    terms = np.maximum(others + totals.sum() - 2 * totals - totals**2, 0)
-    return float((terms / sizes).sum()) / (others * len(totals)) ** 2

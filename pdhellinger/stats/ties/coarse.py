@@ -7,8 +7,9 @@ corrections for small counts hold as they are.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
@@ -58,7 +59,8 @@ def _of_counts(stack: Stack) -> np.ndarray:
     return fit
 
 
-class _SoftWindows(NamedTuple):
+@dataclass
+class _SoftWindows:
     stack: Stack
     cuts: np.ndarray
     inside: np.ndarray

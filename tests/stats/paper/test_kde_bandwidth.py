@@ -3,7 +3,7 @@ import paper_oracle as oracle
 import pytest
 from numpy.testing import assert_allclose
 
-from pdhellinger.stats.paper.bandwidth import CV_LADDER, cv_scores, select_bandwidth, spread
+from pdhellinger.stats.paper.bandwidth import CV_MULTIPLES, cv_scores, select_bandwidth, spread
 from pdhellinger.stats.paper.kernels import KERNELS
 from pdhellinger.stats.paper.settings import SplitKDE
 
@@ -45,10 +45,10 @@ def direct_cv_score(name, sample, h):
 def test_cv_scores_match_leaving_each_row_out(name, case):
     sample = np.sort(SAMPLES[case](np.random.default_rng(0)))
     start = select_bandwidth(sample, "silverman", KERNELS[name], 1)
-    direct = [direct_cv_score(name, sample, start * rung) for rung in CV_LADDER[::4]]
+    direct = [direct_cv_score(name, sample, start * rung) for rung in CV_MULTIPLES[::4]]
     # Binning moves a distance by up to 1/256 of `start`, which matters more on narrow rungs.
     error = np.abs(cv_scores(sample, start, KERNELS[name])[::4] / start - direct)
-    assert (error < np.abs(direct).max() / 256 / CV_LADDER[::4]).all()
+    assert (error < np.abs(direct).max() / 256 / CV_MULTIPLES[::4]).all()
 
 
 @pytest.mark.parametrize("name", KERNELS)
@@ -64,5 +64,5 @@ def test_cv_resolves_peaks_that_the_rule_smooths_over(name):
 def test_cv_copes_with_values_over_many_orders_of_magnitude():
     sample = np.sort(np.random.default_rng(0).lognormal(0, 30, 100_000))
     kernel = KERNELS["gaussian"]
-    narrowest = CV_LADDER[0] * select_bandwidth(sample, "silverman", kernel, 1)
+    narrowest = CV_MULTIPLES[0] * select_bandwidth(sample, "silverman", kernel, 1)
     assert select_bandwidth(sample, "cv", kernel, 1) == pytest.approx(narrowest)

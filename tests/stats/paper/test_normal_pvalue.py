@@ -6,6 +6,7 @@ import pytest
 from paper_oracle import in_order
 from scipy import stats
 
+from pdhellinger import hellinger_dependence
 from pdhellinger.stats.paper.normal import normal_test
 from pdhellinger.stats.paper.settings import KFoldKDE, SplitKDE
 
@@ -64,4 +65,5 @@ def test_a_small_pvalue_keeps_its_digits():
 
 def test_quadratic_work_is_refused():
     rows = np.arange(250_000)
-    assert math.isnan(pvalue((rows.astype(float), rows % 50_000)))
+    result = hellinger_dependence(rows, rows % 50_000, test="normal")
+    assert math.isnan(result.pvalue) and "would take too long" in result.note
