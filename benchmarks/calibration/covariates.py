@@ -6,6 +6,7 @@ Each draw of covariates and levels gets several columns of values. Errors are be
 from collections.abc import Callable, Iterable
 from functools import cache, partial
 from typing import Any
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from scipy.special import expit, ndtr
 
 import pdhellinger  # noqa: F401
 from pdhellinger.output.notes import is_warning
+from pdhellinger.stats.tuning import covariates as tuning
 
 from ..runner import Verdicts, print_table
 from . import covariate_designs as designs
@@ -22,6 +24,7 @@ from .simulate import generator
 # For each number of rows: the draws, and the columns of each.
 EFFORT = {500: (40, 15), 5000: (20, 15), 50_000: (8, 15)}
 HEADER = ["false rejections", "with no warning", "noted", "misses with no warning", "estimate"]
+ADDITIVE = {"MOST_PRODUCTS": 0, "LINK_COLUMNS": 0, "SPLIT_ROWS": (1e9, 1e9)}
 Sample = Callable[[np.random.Generator], pd.DataFrame]
 
 
@@ -136,8 +139,8 @@ def sampled(way: str, j: int, rng: Any, n: int = 4000, columns: int = 15) -> pd.
     if way == "patients":
         own, levels = rng.normal(size=n // j).repeat(j), np.arange(n) % j
         kept = (levels == 0) | (rng.random(n) < expit(1.6 + own))
-        patient, values = (np.arange(n) // j)[kept], (own + z[0] + levels + noise / 2)[:, kept]
-        dose = (z[0] + levels)[kept]
+        patient, values = (np.arange(n) // j)[kept], (own + z[0] + levels / (j - 1) + noise / 2)[:, kept]
+        dose = (z[0] + levels / (j - 1))[kept]
         return measured(levels[kept], values, cluster=patient, adjust=[patient, dose])
     return measured(levels, values, adjust=drawn.covariates, **options)
 
@@ -183,24 +186,6 @@ def coverage(verdicts: Verdicts) -> None:
     verdicts.at_most("covariates: misses with no warning, worst", max(found), 0.1)
 
 
-def additive_pvalues(
-    drawn: designs.Confounding, levels: np.ndarray, values: np.ndarray
-) -> np.ndarray:
-    """A like test that knows the true model: a straight line in each covariate, and no strata."""
-    from scipy.stats import chi2, rankdata
-
-    n, j = len(levels), levels.max() + 1
-    basis = np.linalg.qr(np.column_stack([np.ones(n), *drawn.covariates]))[0]
-    u = (rankdata(values, axis=1) - 0.5) / n
-    scores = np.stack([u, (u - 0.5) ** 2, *np.cos(np.pi * np.arange(3, 9)[:, None, None] * u)], 1)
-    scores, labels = (each - each @ basis @ basis.T for each in (scores, np.eye(j)[1:, levels]))
-    scores, labels = (np.linalg.qr(each.swapaxes(-1, -2))[0] for each in (scores, labels))
-    energies = np.square(scores.swapaxes(1, 2) @ labels).sum(-1).cumsum(-1) * (n - basis.shape[1])
-    orders = np.array([1, 2, 4, 8])
-    each = chi2.sf(energies[:, orders - 1], orders * (j - 1))
-    return 0.5 - np.arctan(np.average(1 / np.tan(np.pi * each), 1, [1.5, 1, 1, 1])) / np.pi
-
-
 def power(verdicts: Verdicts) -> None:
     """Shifts for which the power is near a half, where a loss shows most."""
     rows = []
@@ -211,13 +196,15 @@ def power(verdicts: Verdicts) -> None:
             levels = drawn.levels(rng, j)
             shift = {2: 5.5, 5: 9}[j] / n**0.5 * levels / (j - 1)
             values = drawn.mean + shift + rng.normal(size=(40, n))
-            ours = measured(levels, values, adjust=drawn.covariates).pvalue
-            found.append(np.less([ours, additive_pvalues(drawn, levels, values)], 0.05).mean(1))
+            test = partial(measured, levels, values, adjust=drawn.covariates)
+            with mock.patch.multiple(tuning, **ADDITIVE):
+                additive = test().pvalue
+            found.append(np.less([test().pvalue, additive], 0.05).mean(1))
         losses = np.diff(found)
         rows.append((d, n, j, *np.mean(found, 0), losses.mean(), losses.std() / len(found) ** 0.5))
-    header = ["covariates", "rows", "levels", "adjust", "true model", "loss", "±"]
+    header = ["covariates", "rows", "levels", "adjust", "additive", "loss", "±"]
     print_table("Power", header, [(*r[:3], *(f"{x:.3f}" for x in r[3:])) for r in rows])
-    verdicts.at_most("covariates: power lost, mean", np.mean([row[5] for row in rows]), 0.08)
+    verdicts.at_most("covariates: power lost, worst", max(row[5] for row in rows), 0.08)
 
 
 def covariates(verdicts: Verdicts) -> None:

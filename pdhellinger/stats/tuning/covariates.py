@@ -19,9 +19,9 @@ CHANCE_TERMS, UNPROVEN_PRODUCTS = 0.5, 55
 # Directions of the fitted log odds that are followed, the smooth columns of each, and the p-value
 # of such a column at which the logit is fitted again with them.
 DIRECTIONS, LINK_COLUMNS, LINK_PVALUE = 2, 6, 0.05
-# A stratum is split while it has this many rows: the first up to 500 rows, the second from 5,000
-# (C4). For the overlap weights it also needs so many expected rows of the second smallest level.
-SPLIT_ROWS, SPLIT_LEVEL_ROWS = (48, 16), 12
+# A stratum is split while it has so many rows, in samples of these sizes (C4). For the overlap
+# weights it also needs so many expected rows of the second smallest level, or more for many levels.
+SPLIT_ROWS, SPLIT_AT, SPLIT_LEVEL_ROWS = (48, 16), (500, 20_000), 12
 # The note on confounding (C7) is for p-values below this. Its strata are so many times finer.
 CONFOUNDING_PVALUE, FINER = 0.05, 4
 # The least share that the values' model must miss, also in units of 1/√rows, and the factor.

@@ -128,7 +128,7 @@ def _nested(
     strata: np.ndarray, axes: list[np.ndarray], sample: Sample, shares: np.ndarray, rows: float
 ) -> list[np.ndarray]:
     """The strata for the overlap weights, for the test and for the note on confounding."""
-    fine = np.interp(np.log(rows), np.log([500, 5000]), tuning.SPLIT_ROWS)
+    fine = np.interp(np.log(rows), np.log(tuning.SPLIT_AT), tuning.SPLIT_ROWS)
     level_rows = tuning.SPLIT_LEVEL_ROWS * (1 + np.log(len(shares) - 1) / 4)
     sizes = [max(level_rows / np.sort(shares)[1], fine), fine, fine / tuning.FINER]
     scale = (len(strata) if sample.repeats is None else sample.repeats.sum()) / rows
