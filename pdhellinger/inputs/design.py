@@ -15,6 +15,7 @@ from .content import Content
 from .identifiers import names_unit
 from .levels import cross
 from .roles import infer_role
+from .spellings import without_float_error
 from .times import grid_places
 from .values import to_floats, without_sas_zeros
 
@@ -139,5 +140,15 @@ def _covariate(column: Column, clusters: Sequence[Column]) -> np.ndarray:
         if "continuous" in (role.role, role.wanted_as):
             cells = pd.Index(content.array)
             if not any(cells.equals(pd.Index(each.content.array)) for each in clusters):
-                return without_sas_zeros(to_floats(column.values().array))
+                return _without_float32_error(without_sas_zeros(to_floats(column.values().array)))
     return column.levels(limited=False).codes
+
+
+def _without_float32_error(floats: np.ndarray) -> np.ndarray:
+    """If only some rows came through float32, their values would overlap with no others."""
+    with np.errstate(all="ignore"):
+        narrow = floats.astype(np.float32) == floats
+        if narrow.all() or not (floats[narrow] * 1024 % 1).any():
+            return floats
+    distinct, codes, counts = np.unique(floats, return_inverse=True, return_counts=True)
+    return without_float_error(distinct, counts > 1)[codes]

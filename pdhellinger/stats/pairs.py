@@ -13,6 +13,7 @@ from .nominal.scores import recoded
 from .nominal.units import LABELS
 from .rows import Design, Rows
 from .units.adjust import Adjustment, adjustment
+from .units.cautions import too_many_levels
 from .units.covariates import consecutive
 from .units.evaluate import evaluate
 from .units.finish import Flips, Found
@@ -54,6 +55,9 @@ def evaluate_pairs(
             if i in stack.islands
         }
         sample, times, model = shared.prepared(cells, width, n_levels)
+        if isinstance(model, Fact):
+            found.notes.extend((place, model) for place in places)
+            continue
         sample, scale = (recoded(sample), LABELS) if nominal else (sample, None)
         each = evaluate(sample, islands, times, model, rippled, flips, scale)
         found.fit[places], found.pvalue[places], found.n_eff[places] = each[:3]
@@ -104,9 +108,11 @@ class _Shared(NamedTuple):
     def prepared(
         self, cells: np.ndarray, width: int, n_levels: int
     ) -> tuple[Sample, np.ndarray | None, Adjustment | Fact | None]:
-        """The sample of these cells, its times, and the model of its covariates."""
+        """The sample of these cells, its times, and its covariates' model or a refusal."""
         design = self.design if self.used is None else self.design.take(self.used)
         sample, model = sample_of(cells, width, self.levels, n_levels, design), None
+        if refusal := too_many_levels(n_levels):
+            return sample, None, refusal
         if design.covariates:
             fit = partial(adjustment, sample, design.covariates, design.times is not None)
             kept = self.design.covariates

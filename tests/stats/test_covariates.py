@@ -103,6 +103,46 @@ def test_dropout_at_random_has_no_note_even_with_an_effect():
     assert noted.sum() <= stats.binom.isf(1e-3, 60, 0.01)
 
 
+def test_crossed_clusters_have_a_note_if_they_leave_the_rows_alone():
+    firm, year = np.indices((50, 20)).reshape(2, -1)
+    values, levels = generator("panel").normal(size=(2, 1000))
+    clusters = [firm, year], [firm, year // 4], firm * 20 + year
+    notes = [hellinger_dependence(values, levels > 0, cluster=each).note for each in clusters]
+    assert ["two-way" in note for note in notes] == [True, False, False]
+
+
+def test_informative_weights_leave_no_bias_in_small_strata():
+    """Sampling favours high values in one level and low ones in the other."""
+    rng, tables = generator("informative"), []
+    for _ in range(3):
+        drawn = designs.additive(rng, 20_000, 2)
+        levels = drawn.levels(rng, 2)
+        tilt = 1.6 * levels - 0.8
+        selected = rng.normal(tilt)
+        values = drawn.mean + selected / 2 + rng.normal(size=(6, 20_000))
+        weights = np.exp(tilt * (tilt / 2 - selected))
+        tables.append(measured(levels, values, adjust=drawn.covariates, weights=weights))
+    assert_level_holds(pd.concat(tables).pvalue < 0.05)
+    assert_level_holds(pd.concat(tables).ci_low > 0)
+
+
+def test_weights_that_differ_within_pairs_have_a_note():
+    visit, (values,), patient = two_visits(rng := generator("wave weights"), 300, 1)
+    weights = rng.lognormal(0, 0.5, len(visit))
+    for own, noted in ((weights, True), (weights[patient], False)):
+        found = hellinger_dependence(values, visit, cluster=patient, adjust=patient, weights=own)
+        assert ("weights differ" in found.note) == noted
+
+
+def test_a_covariate_stored_as_float32_in_one_level_is_the_same_covariate():
+    rng = generator("float32")
+    z, levels = rng.normal(size=2000).round(1), rng.integers(2, size=2000)
+    values, mixed = rng.normal(z), np.where(levels, z.astype("f4"), z)
+    z[0] = mixed[0] = np.nan
+    found, expected = (hellinger_dependence(values, levels, adjust=each) for each in (mixed, z))
+    assert found.pvalue == pytest.approx(expected.pvalue)
+
+
 def test_dask_notes_dropout_too():
     dd = pytest.importorskip("dask.dataframe")
     import pdhellinger.dask  # noqa: F401

@@ -15,6 +15,10 @@ WARNINGS = {
         "the effect of the covariates could not be fully removed, so the estimate and p-value may "
         "reflect it (adjust for fewer, or add the combination of them that matters as a covariate)"
     ),
+    "weights_in_sets": (
+        "the weights differ within the small sets of rows that adjust holds fixed, where they "
+        "cannot undo unequal sampling (give each set one weight, or leave that covariate out)"
+    ),
     "dropout": (
         "clusters that lack a level differ from the others, as after selective dropout, which can "
         "pass for an effect: to compare the levels within clusters, pass them as adjust= too"

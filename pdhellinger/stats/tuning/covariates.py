@@ -9,8 +9,6 @@ SMOOTH_COLUMNS, SMOOTH_IN_ALL = 6, 30
 MOST_CODES, ROWS_PER_CODE = 64, 10
 # or if its values tell the level by so many standard errors more than a curve does (C2).
 ROUGHNESS = 2.5
-# Rows in a level for each combination of labels, if these are to be crossed.
-ROWS_PER_COMBINATION = 10
 # Rows for each coefficient with which the logit starts, and for each product of two columns.
 ROWS_PER_COEFFICIENT, ROWS_PER_PRODUCT, MOST_PRODUCTS = 15, 25, 100
 # The expected number of terms that enter the logit by chance (C3), and the most products that the
@@ -22,6 +20,10 @@ DIRECTIONS, LINK_COLUMNS, LINK_PVALUE = 2, 6, 0.05
 # A stratum is split while it has so many rows, in samples of these sizes (C4). For the overlap
 # weights it also needs so many expected rows of the second smallest level, or more for many levels.
 SPLIT_ROWS, SPLIT_AT, SPLIT_LEVEL_ROWS = (48, 16), (500, 20_000), 12
+# Under unequal weights they need this multiple of √(rows × the share that the weights cost).
+SPLIT_WEIGHTED = 3
+# Strata count as matched sets below so many rows a level, where log weights may vary by this SD.
+SET_ROWS, SET_SPREAD = 2.5, 0.1
 # The note on confounding (C7) is for p-values below this. Its strata are so many times finer.
 CONFOUNDING_PVALUE, FINER = 0.05, 4
 # The least share that the values' model must miss, also in units of 1/√rows, and the factor.

@@ -11,9 +11,10 @@ import numpy as np
 
 from ..facts import Fact
 from ..tuning import covariates as tuning
-from . import cautions, covariates, logit
+from . import covariates, logit
 from .covariates import Covariate
 from .plan import Sample
+from .signs import LEAST_REMAINDER
 from .strata import Regression, refined, stratum_sums
 from .terms import Expansion
 
@@ -27,48 +28,60 @@ class Adjustment(NamedTuple):
 
     regression: Regression  # on the covariates
     labels: np.ndarray  # (J, n): what they leave of the level indicators, over √p
-    leverages: np.ndarray  # (n,): of a row of unit mass on the regression
     overlap: np.ndarray  # (n,): each row's overlap weight; 1 if the covariates tell nothing
     neighbours: np.ndarray  # (n,): strata that are finer than the regression's
     rows: float  # the independent rows that the model was learnt from, or 0 if it is strata alone
-    unit_leverages: dict[int, np.ndarray]  # by the number of units, once they are known
+    facts: list[Fact]
+    leverages: dict[int, np.ndarray]  # of the units, by their number, once they are known
 
 
 def adjustment(
     sample: Sample, arrays: Sequence[np.ndarray], serial: bool = False
 ) -> Adjustment | Fact:
-    """Fit the model, or say why not. With `serial`, the rows are in time order."""
-    if refusal := cautions.too_many_levels(sample.n_levels):
-        return refusal
-    read = covariates.read(sample, arrays, serial)
-    if reason := covariates.refusal(
-        [None if each.curve else each.codes for each in read], sample.n_levels
-    ):
-        return Fact("too_many_columns", reason=reason)
+    """Fit the model, or say why there is none. With `serial`, the rows are in time order."""
     masses, j = sample.masses / sample.masses.sum(), sample.n_levels
-    shares = np.bincount(sample.levels, masses)
-    strata, indicators, rows = covariates.stratified(read, sample)
+    read = covariates.read(sample, arrays, serial)
+    if reason := covariates.refusal([None if each.curve else each.codes for each in read], j):
+        return Fact("too_many_columns", reason=reason)
+    strata, indicators, rows = covariates.stratified(read, j)
+    facts = [Fact("weights_in_sets")] * _weights_vary_in_sets(sample, strata)
     labels = (sample.levels == np.arange(j)[:, None]) * 1.0
     if rows:
         expansion = Expansion(read, indicators, sample, rows)
         terms = expansion.screened(strata, labels.copy())
         propensities, indices, link = _propensities(expansion, terms.logit, strata, sample)
         axes = _axes(read, terms.relevance, indices, masses)
-        balanced, strata, neighbours = _nested(strata, axes, sample, shares, rows)
+        balanced, strata, neighbours = _nested(strata, axes, sample, rows)
         columns = expansion.columns(terms.regression, link)
     else:  # the strata hold every covariate fixed
-        table = stratum_sums(labels * masses, strata, strata.max() + 1)
+        table = stratum_sums(labels * masses, strata)
         propensities = np.maximum(table / table.sum(0), _NO_WEIGHT)[:, strata]
         balanced, neighbours, columns = strata, strata, np.empty((0, len(masses)))
+    overlap = _overlap(sample.levels, masses, propensities, balanced)
+    if (share := overlap @ masses) * np.bincount(
+        sample.levels, sample.repeats
+    ).min() < _LEAST_OVERLAP:
+        return Fact("no_overlap")
+    if share < _POOR_OVERLAP:
+        facts.append(Fact("poor_overlap", amount=f"{share:.0%}" if share >= 0.01 else "under 1%"))
     regression = Regression.on(columns, strata, masses)
     labels -= propensities
     regression.remove(labels)
+    if np.ptp(sample.weights):  # heavy rows pull the fit their way, which would be a bias (C6)
+        labels /= np.maximum(1 - regression.leverages(sample.repeats), LEAST_REMAINDER)
+        regression.remove(labels)
     labels[np.abs(labels) < 1e-9] = 0  # the covariates fix these, and the rest is rounding error
-    labels /= np.sqrt(shares)[:, None]
-    leverages = np.einsum("pn,pn->n", regression.basis, regression.basis)
-    leverages += 1 / regression.totals[strata]
-    overlap = _overlap(sample.levels, masses, propensities, balanced)
-    return Adjustment(regression, labels, leverages, overlap, neighbours, rows, {})
+    labels /= np.sqrt(np.bincount(sample.levels, masses))[:, None]
+    return Adjustment(regression, labels, overlap, neighbours, rows, facts, {})
+
+
+def _weights_vary_in_sets(sample: Sample, strata: np.ndarray) -> bool:
+    """Whether the strata are as small as matched sets, and their rows differ in weight."""
+    sizes, logs = np.bincount(strata, sample.repeats), np.log(sample.weights)
+    apart = logs - (np.bincount(strata, logs) / np.bincount(strata))[strata]
+    return bool(
+        sizes.mean() < tuning.SET_ROWS * sample.n_levels and apart.std() > tuning.SET_SPREAD
+    )
 
 
 def _propensities(
@@ -113,9 +126,8 @@ def _axes(
         if each.curve:
             axis = each.curve.ranks[each.curve.bins]
         elif each.codes.max() > 1 and len(indices):  # labels have no order but that of their odds
-            axis = (np.bincount(each.codes, indices[0] * masses) / np.bincount(each.codes, masses))[
-                each.codes
-            ]
+            odds = np.bincount(each.codes, indices[0] * masses) / np.bincount(each.codes, masses)
+            axis = odds[each.codes]
         else:
             axis = each.codes * float(each.codes.max() == 1)
         axis = axis - axis @ masses
@@ -125,16 +137,19 @@ def _axes(
 
 
 def _nested(
-    strata: np.ndarray, axes: list[np.ndarray], sample: Sample, shares: np.ndarray, rows: float
+    strata: np.ndarray, axes: list[np.ndarray], sample: Sample, rows: float
 ) -> list[np.ndarray]:
     """The strata for the overlap weights, for the test and for the note on confounding."""
+    counts = np.bincount(sample.levels, sample.repeats)
     fine = np.interp(np.log(rows), np.log(tuning.SPLIT_AT), tuning.SPLIT_ROWS)
-    level_rows = tuning.SPLIT_LEVEL_ROWS * (1 + np.log(len(shares) - 1) / 4)
-    sizes = [max(level_rows / np.sort(shares)[1], fine), fine, fine / tuning.FINER]
-    scale = (len(strata) if sample.repeats is None else sample.repeats.sum()) / rows
+    filled = tuning.SPLIT_LEVEL_ROWS * (1 + np.log(len(counts) - 1) / 4) / np.sort(counts)[1]
+    # A weighted mean of few rows has a bias, which must stay below the estimate's error.
+    uneven = max(1 - covariates.independent_rows(sample) / counts.sum(), 0)
+    unbiased = tuning.SPLIT_WEIGHTED * np.sqrt(rows * uneven)
+    sizes = [max(filled * counts.sum(), unbiased, fine), fine, fine / tuning.FINER]
     found = {}
     for size in sorted(set(sizes), reverse=True):
-        strata = found[size] = refined(strata, axes, sample.repeats, size * scale)
+        strata = found[size] = refined(strata, axes, sample.repeats, size * counts.sum() / rows)
     return [found[size] for size in sizes]
 
 
@@ -150,11 +165,3 @@ def _overlap(
     common = noise.sum(0) / (noise / seen).sum(0)
     weights *= (common / seen).take(keys) * shares[levels] * (1 / shares).sum()
     return np.maximum(weights, _NO_WEIGHT)
-
-
-def on_overlap(share: float, smallest: float) -> tuple[bool, list[Fact]]:
-    """Whether the pair can be computed, and the facts, for this mean overlap weight."""
-    if share * smallest < _LEAST_OVERLAP:
-        return False, [Fact("no_overlap")]
-    amount = f"{share:.0%}" if share >= 0.01 else "under 1%"
-    return True, [Fact("poor_overlap", amount=amount)] * int(share < _POOR_OVERLAP)

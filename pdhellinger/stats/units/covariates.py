@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cells import centred_ranks, row_cells
-from ..sorting import sorted_rows
+from ..cells import centred_ranks, lengths_from, pooled_ends
 from ..tuning import covariates as tuning
 from .plan import Sample
+from .strata import Regression, stratum_sums
 
 MAX_COLUMNS = 200
 MAX_COEFFICIENTS = 2000
@@ -39,9 +39,9 @@ def most_columns(n_levels: int) -> int:
 
 def refusal(covariates: Sequence[np.ndarray | None], n_levels: int = 2) -> str:
     """Why these covariates expand to too many columns, or "". None stands for a number."""
-    labels = [each for each in covariates if each is not None]
+    labels = sorted((c for c in covariates if c is not None), key=lambda c: c.max(initial=0))
     columns = tuning.SMOOTH_COLUMNS * (len(covariates) - len(labels))
-    columns += sum(int(each.max(initial=0)) for each in _beside_largest(labels))
+    columns += sum(int(each.max()) for each in labels[:-1] if _varies(each, labels[-1]))
     if columns <= (most := most_columns(n_levels)):
         return ""
     return (
@@ -53,8 +53,10 @@ def refusal(covariates: Sequence[np.ndarray | None], n_levels: int = 2) -> str:
 
 
 def consecutive(codes: np.ndarray) -> np.ndarray:
-    """Integer codes renumbered from 0."""
-    if not 0 <= codes.min(initial=0) <= codes.max(initial=0) <= 4 * len(codes):
+    """Codes or numbers renumbered from 0, in their order."""
+    if codes.dtype.kind == "f" or not 0 <= codes.min(initial=0) <= codes.max(initial=0) <= 4 * len(
+        codes
+    ):
         return np.unique(codes, return_inverse=True)[1]
     return (np.cumsum(np.bincount(codes) > 0) - 1)[codes]
 
@@ -62,46 +64,31 @@ def consecutive(codes: np.ndarray) -> np.ndarray:
 def read(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> list[Covariate]:
     """Read each covariate. With `serial`, the rows are in time order."""
     clusters = np.cumsum(np.diff(sample.levels, prepend=0) != 0) if serial else sample.units
-    rows = independent_rows(sample)
-    inflation = 0.0
-    if clusters is not None and (len(arrays) > 1 or arrays[0].dtype.kind == "f"):
-        sizes = np.bincount(clusters, sample.repeats)
-        others = np.square(sizes, dtype=float).sum() / sizes.sum() - 1
-        inflation = others * _agreement(sample.levels, clusters, sample.repeats)
+    rows, repeats, found = independent_rows(sample), sample.repeats, []
 
     def rows_for(classes: np.ndarray) -> float:
         """Fewer, as far as both the covariate and the level are shared within clusters (C1)."""
-        if clusters is None or not inflation:
+        if clusters is None:
             return rows
-        return rows / (1 + inflation * _agreement(classes, clusters, sample.repeats))
+        sizes = np.bincount(clusters, repeats) * 1.0
+        both = np.prod([_agreement(each, clusters, repeats) for each in (classes, sample.levels)])
+        return rows / (1 + (sizes @ sizes / sizes.sum() - 1) * both)
 
-    coded = [_coded(array) for array in arrays]
-    numbers, found = sum(order is not None for _, order in coded), []
-    for array, (codes, order) in zip(arrays, coded, strict=True):
-        if order is None:
-            found.append(Covariate(codes, rows_for(codes)))
+    for array in arrays:
+        codes = consecutive(array)
+        if array.dtype.kind != "f" or (count := codes.max() + 1) <= FEW_VALUES:
+            found.append(Covariate(codes, rows_for(codes) if len(arrays) > 1 else rows))
             continue
-        bins, count = np.empty_like(codes), codes[order[-1]] + 1
-        repeats = None if sample.repeats is None else sample.repeats[order]
-        bins[order] = row_cells(array, order, repeats)[0]
-        ranks = centred_ranks(counts := np.bincount(bins, sample.repeats))
-        own = rows_for(np.rint(2.4 * ranks + 2).astype(np.intp)[bins])
-        columns = min(int(own**0.5 / 3), tuning.SMOOTH_IN_ALL // numbers)
-        curves = _curves(ranks, counts, max(columns, tuning.SMOOTH_COLUMNS))
-        by_value = count <= min(tuning.MOST_CODES, own / (tuning.ROWS_PER_CODE + sample.n_levels))
-        by_value = by_value or (count < 0.7 * own and _is_rough(sample, codes, bins, curves))
-        found.append(Covariate(codes, own, Curve(bins, ranks, curves), bool(by_value)))
+        ends = pooled_ends(np.bincount(codes, repeats))
+        bins = np.arange(len(ends)).repeat(lengths_from(ends))[codes]
+        ranks = centred_ranks(counts := np.bincount(bins, repeats))
+        own = rows_for(np.rint(2.4 * ranks + 2).astype(np.intp)[bins])  # by fifths
+        columns = min(int(own**0.5 / 3), tuning.SMOOTH_IN_ALL // len(arrays))
+        curve = Curve(bins, ranks, _curves(ranks, counts, max(columns, tuning.SMOOTH_COLUMNS)))
+        few = count <= min(tuning.MOST_CODES, own / (tuning.ROWS_PER_CODE + sample.n_levels))
+        by_value = few or (count < 0.7 * own and _is_rough(sample, codes, curve))
+        found.append(Covariate(codes, own, curve, bool(by_value)))
     return found
-
-
-def _coded(array: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
-    """A code for each value and, unless they are labels, the order that sorts them."""
-    if array.dtype.kind != "f":
-        return consecutive(array), None
-    order, codes = sorted_rows(array), np.zeros(len(array), np.intp)
-    ascending = array[order]
-    codes[order[1:]] = np.cumsum(ascending[1:] != ascending[:-1])
-    return codes, order if codes[order[-1]] >= FEW_VALUES else None
 
 
 def independent_rows(sample: Sample) -> float:
@@ -109,58 +96,29 @@ def independent_rows(sample: Sample) -> float:
     return round(sample.masses.sum() ** 2 / (sample.masses @ sample.weights), 3)
 
 
-def stratified(
-    covariates: list[Covariate], sample: Sample
-) -> tuple[np.ndarray, list[np.ndarray], float]:
+def stratified(read: list[Covariate], n_levels: int) -> tuple[np.ndarray, list[np.ndarray], float]:
     """The strata, the codes that enter as indicators, and the rows that the rest is learnt from.
 
-    The covariate with the most values gives the strata, or all labels crossed if there are rows
-    enough. Numbers take indicators while there is room, those with the fewest values first.
+    The covariate with the most values gives the strata, unless a label needs them to keep within
+    the limit. Other numbers take indicators while there is room, those with the fewest first.
     """
-    ordered = sorted((c for c in covariates if c.by_value), key=lambda each: each.codes.max())
-    labels, numbers = (
-        [c.codes for c in ordered if bool(c.curve) == kind] for kind in (False, True)
-    )
-    curves = sum(bool(each.curve) for each in covariates)
-    room: float = most_columns(sample.n_levels) - tuning.SMOOTH_COLUMNS * curves
-    rows = min(each.rows for each in covariates)
-    strata = np.zeros(len(sample.levels), np.intp)
-    if (
-        numbers
-        and numbers[-1].max() > sum(map(np.max, labels[-1:]))
-        and sum(map(np.max, labels)) <= room
-    ):
-        strata = numbers.pop()
-        labels = _varying(labels, strata)
-    elif labels:
-        strata, labels = labels[-1], _beside_largest(labels)
-    crossed = strata
-    for each in labels:
-        crossed = consecutive(crossed * (each.max() + 1) + each)
-    if (
-        crossed.max() < rows / (tuning.ROWS_PER_COMBINATION * sample.n_levels)
-        and crossed.max() < tuning.MOST_CODES
-    ):
-        strata, labels = crossed, []
+    held = sorted((each for each in read if each.by_value), key=lambda each: each.codes.max())
+    labels = [each.codes for each in held if not each.curve]
+    room: float = most_columns(n_levels) - tuning.SMOOTH_COLUMNS * (len(read) - len(labels))
+    candidates = labels if sum(map(np.max, labels)) > room else [each.codes for each in held]
+    strata = candidates[-1] if candidates else np.zeros_like(read[0].codes)
+    rows = min((each.rows for each in read if _varies(each.codes, strata)), default=0)
+    labels = [each for each in labels if _varies(each, strata)]
     room = min(room, rows / tuning.ROWS_PER_COEFFICIENT) - sum(map(np.max, labels))
-    labels += [each for each in numbers if (room := room - each.max()) >= 0]
-    free = (c.rows for c in covariates if _varying([c.codes], strata))
-    return strata, labels, min(free, default=0)
+    numbers = [each.codes for each in held if each.curve and _varies(each.codes, strata)]
+    return strata, labels + [each for each in numbers if (room := room - each.max()) >= 0], rows
 
 
-def _beside_largest(labels: Sequence[np.ndarray]) -> list[np.ndarray]:
-    """The labels that the one with the most values does not hold fixed."""
-    *others, largest = sorted(labels, key=lambda each: each.max(initial=0)) or [np.zeros(0)]
-    return _varying(others, largest)
-
-
-def _varying(labels: Sequence[np.ndarray], strata: np.ndarray) -> list[np.ndarray]:
-    """Those that vary within some stratum."""
-    if not labels:
-        return []
-    member = np.zeros(strata.max(initial=0) + 1, np.intp)
-    member[strata] = np.arange(len(strata))
-    return [each for each in labels if (each != each[member[strata]]).any()]
+def _varies(codes: np.ndarray, strata: np.ndarray) -> bool:
+    """Whether the codes differ within some stratum."""
+    one = np.zeros(strata.max(initial=0) + 1, np.intp)
+    one[strata] = codes
+    return bool((one[strata] != codes).any())
 
 
 def _curves(ranks: np.ndarray, counts: np.ndarray, columns: int) -> np.ndarray:
@@ -186,21 +144,19 @@ def _agreement(classes: np.ndarray, clusters: np.ndarray, repeats: np.ndarray | 
     return max(((same - rows) / max(pairs - rows, 1) - chance) / max(1 - chance, 1e-9), 0)
 
 
-def _is_rough(sample: Sample, codes: np.ndarray, bins: np.ndarray, curves: np.ndarray) -> bool:
-    """Whether rows of equal value are more alike in level than the curves explain, or less (C2)."""
+def _is_rough(sample: Sample, codes: np.ndarray, curve: Curve) -> bool:
+    """Whether rows of equal value are more alike in level than the curve explains, or less (C2)."""
     counts, masses = np.bincount(codes, sample.repeats), sample.masses
     if np.count_nonzero(counts == 1) > counts.sum() / 4:  # these would be compared with nothing
         return False
-    curves = np.vstack([np.ones(curves.shape[1]), curves])
-    gram, products = (curves * np.bincount(bins, masses)) @ curves.T, np.zeros(len(counts))
-    for level in range(sample.n_levels):
-        own = sample.levels == level
-        slopes = np.linalg.lstsq(gram, curves @ np.bincount(bins, own * masses), rcond=1e-10)[0]
-        left = own - (slopes @ curves)[bins]
-        products += np.bincount(codes, left * masses) ** 2
-        products -= np.bincount(codes, left**2 * masses * sample.weights)
+    left = (sample.levels == np.arange(sample.n_levels)[:, None]) * 1.0
+    Regression.on(curve.columns[:, curve.bins], 0 * codes, masses / masses.sum()).remove(left)
+    squares = np.square(left).sum(0) * masses
+    products = np.square(stratum_sums(left * masses, codes)).sum(0)
+    products -= np.bincount(codes, squares * sample.weights)
     products /= np.bincount(codes, masses * sample.weights)
-    pairs = 2 * (1 - 1 / counts).sum() / (sample.n_levels - 1)
-    shares = np.bincount(sample.levels, masses) / masses.sum()
-    spread = min(np.sqrt(products @ products), (1 - shares @ shares) * np.sqrt(2 * pairs))
-    return bool(abs(products.sum()) > tuning.ROUGHNESS * spread + 1e-6)
+    # A few values that stand out raise the variance that is seen, so it has a ceiling.
+    expected = (squares.sum() / masses.sum()) ** 2 * 2 * (1 - 1 / counts).sum() / (len(left) - 1)
+    return bool(
+        products.sum() ** 2 > tuning.ROUGHNESS**2 * min(products @ products, 2 * expected) + 1e-12
+    )

@@ -30,7 +30,7 @@ def summed(sample: Sample, plan: Plan) -> Attendance:
     )
     scores = np.take_along_axis(plan.scores[:, 0], sample.cells, 1)
     scores = (scores - plan.means[:, sample.levels, 0]) * sample.masses
-    means = stratum_sums(scores, sample.units, present.shape[1]).T
+    means = stratum_sums(scores, sample.units).T
     means /= np.bincount(sample.units, sample.masses)[:, None]
     powers = np.hstack([np.ones_like(means), means, means * means])
     totals = np.vstack([present @ powers, powers.sum(0)]).reshape(-1, 3, len(scores))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..facts import Fact
 from ..tuning import covariates as tuning
-from . import adjust, cautions, dropout, residuals, serial, signs, sums
+from . import adjust, dropout, residuals, serial, signs, sums
 from .effects import Islands
 from .finish import NUMBERS, Flips, Found, Scoring, Setting
 from .plan import Sample, margins
@@ -19,31 +19,17 @@ def evaluate(
     sample: Sample,
     islands: Islands,
     times: np.ndarray | None = None,
-    model: adjust.Adjustment | Fact | None = None,
+    model: adjust.Adjustment | None = None,
     rippled: bool = False,
     flips: Flips | None = None,
     scale: Scoring | None = None,
 ) -> Found:
     """Both stages and the finish. With `times`, the rows must be in their order.
 
-    `model` is that of the covariates, or the reason why they have none.
     `rippled` says that ties would pass for dependence if the rows were independent.
     """
     columns, n = sample.cells.shape
-    if refusal := cautions.too_many_levels(sample.n_levels):
-        return Found.nothing(columns, [refusal])
-    if isinstance(model, Fact):
-        return Found.nothing(columns, [model])
-    notes: list[Fact] = []
-    if model is not None:
-        share = np.average(model.overlap, weights=sample.masses)
-        possible, notes = adjust.on_overlap(
-            share, float(np.bincount(sample.levels, sample.repeats).min())
-        )
-        if not possible:
-            return Found.nothing(columns, notes)
-
-    found = Found.nothing(columns, notes)
+    found = Found.nothing(columns, model.facts if model else ())
     groups = [(np.arange(columns), sample.units)]
     kind, gain = "row" if sample.units is None else "cluster", np.ones(columns)
     if times is not None:
@@ -67,9 +53,8 @@ def _in_units(
 ) -> Found:
     if model is None:
         made = scale.plan(margins(sample), MOST_SCORES[setting.kind])
-        found = scale.finish(
-            made, sums.sums(sample, made), setting, partial(sums.terms, sample, made)
-        )
+        terms = partial(sums.terms, sample, made)
+        found = scale.finish(made, sums.sums(sample, made), setting, terms)
         if setting.kind == "cluster":
             found.notes.extend(dropout.facts(dropout.summed(sample, made), found.pvalue))
         return found

@@ -3,11 +3,10 @@
 import numpy as np
 
 from ..stopping import checkpoint
-from . import signs
 from .strata import Regression, parts, stratum_sums
 
 _RIDGE = 0.1  # in rows: a prior with a standard deviation of 3 on each slope
-_SETTLED = 0.05  # the χ² that the fit could still gain
+_SETTLED = 0.02  # the χ² that a step must gain
 _MOST_STEPS = 80
 _ABSENT = 1e-50  # the odds of a level in a stratum that lacks it
 
@@ -19,62 +18,36 @@ def fitted(
 
     The propensities of a smaller model may be given to `start` from.
     """
+    from scipy.optimize import minimize
+
     strata, masses, totals, basis = regression
-    shares = np.bincount(levels, masses)
-    j, p = len(shares), len(basis)
-    axes = signs.basis(np.full(j, 1 / j))  # the coefficients add up to 0, so no level is special
-    chances = (levels == np.arange(j)[:, None]) * masses
-    seen, by_level = stratum_sums(chances, strata, len(totals)), chances @ basis.T
-    observed, ridge = axes @ by_level, _RIDGE / rows
-
-    def evaluated(coefficients: np.ndarray, intercepts: np.ndarray) -> tuple[float, np.ndarray]:
-        """The loss and its downward slope. It leaves the propensities in `chances`."""
-        loss = np.vdot(coefficients, ridge * coefficients / 2 - observed) - np.vdot(
-            intercepts, seen
-        )
-        slopes, expected = axes.T @ coefficients, np.zeros((j, p))
-        for some in parts(max(p, j), len(levels)):
-            checkpoint()
-            odds = slopes @ basis[some]
-            odds += intercepts.take(strata[some], 1) if len(totals) > 1 else intercepts
-            top = odds.max(0)
-            odds = np.exp(np.maximum(odds - top, -200))
-            total = odds.sum(0)
-            np.divide(odds, total, out=chances[some])
-            loss += masses[some] @ (np.log(total) + top)
-            expected += (chances[some] * masses[some]) @ basis[some].T
-        return float(loss), (observed - axes @ expected - ridge * coefficients).ravel()
-
-    # BFGS from linear discriminants is quick.
-    # The intercepts move with it, each by the log of its observed over its expected weight.
-    means = by_level / shares[:, None]
-    within = np.linalg.inv(np.eye(p) - 0.9 * (means.T * shares) @ means)  # 0.9 keeps it finite
-    coefficients, intercepts = axes @ means @ within, np.log(np.maximum(seen / totals, _ABSENT))
-    if start is not None:
+    shares, p = np.bincount(levels, masses)[:, None], len(basis)
+    fit = (levels == np.arange(len(shares))[:, None]) * masses
+    observed = np.hstack([fit @ basis.T, seen := stratum_sums(fit, strata)])
+    if start is None:  # from the slopes of least squares
+        first = np.hstack([observed[:, :p] / shares, np.log(np.maximum(seen / totals, _ABSENT))])
+    else:
         logs = np.log(start) * masses
-        coefficients, intercepts = (
-            axes @ logs @ basis.T,
-            stratum_sums(logs, strata, len(totals)) / totals,
-        )
-    loss, slope = evaluated(coefficients, intercepts)
-    spread = axes @ (np.diag(chances @ masses) - (chances * masses) @ chances.T) @ axes.T
-    inverse = np.kron(np.linalg.inv(spread + ridge * np.eye(j - 1)), within)
-    for _ in range(_MOST_STEPS):
-        expected = stratum_sums(chances * masses, strata, len(totals)) + _ABSENT**2
-        move, shift = inverse @ slope, np.log(np.where(seen > 0, seen / expected, 1))
-        if (slope @ move + np.vdot(seen - expected, shift)) * rows < _SETTLED + 1e-13 * rows:
-            break
-        for _ in range(30):
-            trial = coefficients + move.reshape(j - 1, p), intercepts + shift
-            new_loss, new_slope = evaluated(*trial)
-            if new_loss <= loss + 1e-14:
-                break
-            move, shift = move / 2, shift / 2
-        change = slope - new_slope
-        (coefficients, intercepts), loss, slope = trial, new_loss, new_slope
-        if (bend := move @ change) > 0:
-            turned = inverse @ change
-            other = (move * (1 + change @ turned / bend) / 2 - turned) / bend
-            half = np.column_stack([move, other])
-            inverse += half @ np.stack([other, move])
-    return chances
+        first = np.hstack([logs @ basis.T, stratum_sums(logs, strata) / totals])
+    first[:, :p] -= first[:, :p].mean(0)
+    # The optimiser moves in units that give the loss about the same curvature in every direction.
+    curvature = np.hstack([shares.repeat(p, 1), np.where(seen > 0, seen, np.inf)])
+    ridge = np.append(np.full(p, _RIDGE / rows), np.zeros(len(totals)))
+
+    def loss(move: np.ndarray) -> tuple[float, np.ndarray]:
+        """The loss and its gradient. It leaves the propensities in `fit`."""
+        coefficients = first + move.reshape(first.shape) / np.sqrt(curvature)
+        value, expected = np.vdot(coefficients, ridge * coefficients / 2 - observed), 0
+        for some in parts(max(p, len(fit)), len(levels)):
+            checkpoint()
+            odds = coefficients[:, :p] @ basis[some] + coefficients[:, p:].take(strata[some], 1)
+            odds = np.exp(np.maximum(odds - (top := odds.max(0)), -200))
+            np.divide(odds, total := odds.sum(0), out=fit[some])
+            value += masses[some] @ (np.log(total) + top)
+            expected += (fit[some] * masses[some]) @ basis[some].T
+        expected = np.hstack([expected, stratum_sums(fit * masses, strata)])
+        return value, ((expected - observed + ridge * coefficients) / np.sqrt(curvature)).ravel()
+
+    options = {"ftol": _SETTLED / rows + 1e-13, "gtol": 1e-12, "maxiter": _MOST_STEPS}
+    minimize(loss, np.zeros(first.size), jac=True, method="L-BFGS-B", options=options)
+    return fit

@@ -1,7 +1,7 @@
 """The test's terms under `adjust`: products of what the covariates leave (C6)."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from . import signs
 from .adjust import Adjustment
 from .covariates import consecutive
 from .plan import Plan, Sample
-from .strata import Regression, stratum_sums
+from .strata import stratum_sums
 
 _AT_ONCE = 1 << 17  # numbers, so that they stay in the cache
 
@@ -22,11 +22,6 @@ class Residuals(NamedTuple):
     labels: np.ndarray  # (J, n), over √p
     scores: np.ndarray  # (B, K, n)
     shares: np.ndarray  # (J,)
-
-
-def remove(series: np.ndarray, regression: Regression, _: np.ndarray) -> None:
-    """Subtract from `series` its regression on the covariates."""
-    regression.remove(series)
 
 
 def of(sample: Sample, plan: Plan, model: Adjustment) -> Residuals:
@@ -42,46 +37,47 @@ def of(sample: Sample, plan: Plan, model: Adjustment) -> Residuals:
 
 
 def terms(sample: Sample, model: Adjustment, left: Residuals) -> Iterator[signs.Terms]:
-    """The test's term for each unit, in batches."""
+    """The test's term for each unit, in batches. Leverage is restored unit by unit (C6)."""
     from scipy.sparse import csr_array
 
     labels, (tables, k, n) = signs.basis(left.shares) @ left.labels, left.scores.shape
-    masses, step = sample.masses, max(1, _AT_ONCE // (k * len(labels)))
-    if sample.units is None:
-        labels = labels * sample.weights
-        leverages = model.leverages * sample.weights / masses.sum()
-        shares = _shares(np.square(labels).sum(0), leverages, sample.repeats)
-        for start in range(0, n, step):
-            checkpoint()
-            some = slice(start, start + step)
-            vectors = left.scores[..., some].swapaxes(1, 2)[..., None] * labels.T[some, None]
-            repeats = None if sample.repeats is None else sample.repeats[some]
-            yield signs.Terms(vectors, leverages[some], shares[some], repeats)
-        return
-    members = [csr_array((masses * each, (sample.units, np.arange(n)))) for each in labels]
-    squares = np.bincount(sample.units, np.square(labels).sum(0) * masses)
-    if (leverages := model.unit_leverages.get(len(squares))) is None:
-        strata, _, totals, basis = model.regression
-        means = csr_array((totals[strata] ** -0.5, strata, np.arange(n + 1)))
-        fitted = sum((each @ means).power(2).sum(1) for each in members)
-        fitted += sum(np.square(each @ column) for each in members for column in basis)
-        leverages = fitted / np.maximum(squares * masses.sum(), 1e-300)
-        model.unit_leverages[len(squares)] = leverages
-    shares = _shares(squares * np.bincount(sample.units, masses), leverages, None)
-    scores = np.ascontiguousarray(left.scores.reshape(-1, n).T)
-    for start in range(0, len(shares), step):
+    step, members = max(1, _AT_ONCE // (k * len(labels))), []
+    if sample.units is not None:
+        members = [csr_array((sample.masses * x, (sample.units, np.arange(n)))) for x in labels]
+        scores = np.ascontiguousarray(left.scores.reshape(-1, n).T)
+    count = members[0].shape[0] if members else n
+    if count not in model.leverages:
+        model.leverages[count] = _leverages(sample, model, members)
+    for start in range(0, count, step):
         checkpoint()
-        some = slice(start, start + step)
-        vectors = np.stack([each[some] @ scores for each in members], -1)
-        vectors = vectors.reshape(-1, tables, k, len(labels)).swapaxes(0, 1)
-        yield signs.Terms(vectors, leverages[some], shares[some], None)
+        some, repeats = slice(start, start + step), None
+        if members:
+            vectors = np.stack([each[some] @ scores for each in members], -1)
+            vectors = vectors.reshape(-1, tables, k, len(labels)).swapaxes(0, 1)
+        else:
+            weighted = (labels[:, some] * sample.weights[some]).T
+            vectors = left.scores[..., some].swapaxes(1, 2)[..., None] * weighted[:, None]
+            repeats = None if sample.repeats is None else sample.repeats[some]
+        leverages = model.leverages[count][some]
+        yield signs.Terms(vectors, leverages, np.zeros(len(leverages)), repeats)
 
 
-def _shares(squares: np.ndarray, leverages: np.ndarray, repeats: np.ndarray | None) -> np.ndarray:
-    """Each unit's share of the variance of the restored terms, which weighs its leverage."""
-    shares = squares / np.maximum(1 - leverages, signs.LEAST_REMAINDER)
-    shares = shares * (leverages < 1 - 1e-9)
-    return shares / max(shares.sum() if repeats is None else shares @ repeats, 1e-300)
+def _leverages(sample: Sample, model: Adjustment, members: list[Any]) -> np.ndarray:
+    """The share of its standard deviation that each unit's term loses to the regression."""
+    from scipy.sparse import csr_array
+
+    strata, masses, totals, basis = model.regression
+    usual, own = (np.bincount(strata, masses * sample.weights) / totals)[strata], sample.weights
+    if sample.units is None:
+        hat = model.regression.leverages(sample.repeats)
+    else:
+        means = csr_array((totals[strata] ** -0.5, strata, np.arange(len(strata) + 1)))
+        hat = sum((each @ means).power(2).sum(1) for each in members)
+        hat += sum(np.square(each @ column) for each in members for column in basis)
+        squares = np.square(model.labels).sum(0) * masses + 1e-100
+        hat /= np.bincount(sample.units, squares) * sample.masses.sum() ** 2
+        usual, own = stratum_sums(np.array([usual, own]) * squares, sample.units)
+    return 1 - np.sqrt(np.maximum(1 - hat * (2 - usual / own), 0))
 
 
 def confounded(sample: Sample, model: Adjustment, left: Residuals) -> np.ndarray:
@@ -110,15 +106,13 @@ def _missed(series: np.ndarray, sample: Sample, model: Adjustment) -> np.ndarray
         """For each stratum, the sum of the squared sums of the groups that it consists of."""
         parents = np.zeros(groups.max() + 1, np.intp)
         parents[groups] = strata
-        return stratum_sums(stratum_sums(both, groups, len(parents)) ** 2, parents, len(totals))
+        return stratum_sums(stratum_sums(both, groups) ** 2, parents)
 
     def products(groups: np.ndarray) -> np.ndarray:
         """The same for the products of two rows of a group that are not of one unit."""
         if sample.units is not None:
             return squares(groups) - squares(consecutive(groups * len(masses) + sample.units))
-        return squares(groups) - stratum_sums(
-            both**2 * sample.weights / sample.masses, strata, len(totals)
-        )
+        return squares(groups) - stratum_sums(both**2 * sample.weights / sample.masses, strata)
 
     near = products(model.neighbours)
     far = products(strata) - near

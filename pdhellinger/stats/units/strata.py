@@ -39,12 +39,12 @@ def refined(
     return strata
 
 
-def stratum_sums(series: np.ndarray, strata: np.ndarray, count: int) -> np.ndarray:
-    """The sums of each of some series in so many strata."""
-    if count == 1:  # `bincount` would wait for its one sum at every row
+def stratum_sums(series: np.ndarray, strata: np.ndarray) -> np.ndarray:
+    """The sums of each of some series in the strata."""
+    if not strata.any():  # `bincount` would wait for its one sum at every row
         return series.sum(-1, keepdims=True)
-    sums = [np.bincount(strata, series[at], count) for at in np.ndindex(series.shape[:-1])]
-    return np.reshape(sums, (*series.shape[:-1], count))
+    sums = [np.bincount(strata, series[at]) for at in np.ndindex(series.shape[:-1])]
+    return np.reshape(sums, (*series.shape[:-1], -1))
 
 
 class Regression(NamedTuple):
@@ -71,6 +71,11 @@ class Regression(NamedTuple):
             columns[: len(turn)][some] = turn @ columns[some]
         return cls(strata, masses, totals, columns[: len(turn)])
 
+    def leverages(self, repeats: np.ndarray | None) -> np.ndarray:
+        """The pull of each row, or of one of its repeats, on its own fit."""
+        own = np.einsum("pn,pn->n", self.basis, self.basis) + 1 / self.totals[self.strata]
+        return own * self.masses / (1 if repeats is None else repeats)
+
     def remove(self, series: np.ndarray) -> None:
         """Subtract from each of some series its fit."""
         _centre(series, self.strata, self.masses, self.totals)
@@ -89,5 +94,5 @@ def parts(columns: int, rows: int) -> list[tuple]:
 def _centre(series: np.ndarray, strata: np.ndarray, masses: np.ndarray, totals: np.ndarray) -> None:
     """Subtract from each of some series its means in the strata."""
     for at in np.ndindex(series.shape[:-1]):
-        means = stratum_sums(series[at] * masses, strata, len(totals)) / totals
+        means = stratum_sums(series[at] * masses, strata) / totals
         series[at] -= means.take(strata) if len(totals) > 1 else means
