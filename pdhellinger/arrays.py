@@ -156,16 +156,16 @@ def hellinger_dependence(
     else:
         measured = [array_column(values, "values")]
     by = array_column(groups, "groups")
-    values, groups = measured[0].content.array, by.content.array
-    if len(values) != len(groups):
+    n, n_labels = len(measured[0].content.array), len(by.content.array)
+    if n != n_labels:
         raise ValueError(
-            f"values and groups must have the same length, but have {len(values):,} and "
-            f"{len(groups):,}. Pass all values in one array, and a label for each in the other."
+            f"values and groups must have the same length, but have {n:,} and "
+            f"{n_labels:,}. Pass all values in one array, and a label for each in the other."
         )
     request = Request(
         [Grouping([by])],
         measured,
-        design=array_design(locals(), len(values)),
+        design=array_design(locals(), n, values),
         nominal=options.nominal,
         bins=options.bins,
     )

@@ -87,14 +87,31 @@ def estimates(verdicts: Verdicts, samples: int = 20, halves: tuple[str, ...] = H
 
 
 def peers() -> dict[str, Callable[[np.ndarray, np.ndarray], float]]:
-    """hyppo's tests as it runs them by default, which is with a χ² in place of permutations."""
+    """hyppo's tests by default, which is with a conservative χ², and with permutations."""
     from hyppo.ksample import MMD, Energy, KSample
+    from hyppo.tools import compute_dist, compute_kern
 
-    def pvalue(two: type, several: str, values: np.ndarray, levels: np.ndarray) -> float:
+    def default(two: type, several: str, values: np.ndarray, levels: np.ndarray) -> float:
         parts = [values[levels == level] for level in np.unique(levels)]
         return (two() if len(parts) == 2 else KSample(several)).test(*parts)[1]
 
-    return {"energy": partial(pvalue, Energy, "Dcorr"), "MMD": partial(pvalue, MMD, "Hsic")}
+    def permuted(matrix: Callable, sign: int, values: np.ndarray, levels: np.ndarray) -> float:
+        """For levels of one size, either statistic rises with the likeness within the levels.
+
+        Summing that over hyppo's matrix takes a fraction of the time of its own permutations.
+        """
+        likeness = sign * matrix(values, values)[0]
+        shuffles = np.random.default_rng(0).permuted(np.tile(levels, (499, 1)), axis=1)
+        members = (np.vstack([levels, shuffles]) == level for level in np.unique(levels))
+        within = sum((each @ likeness * each).sum(1) for each in members)
+        return np.mean(within >= within[0])
+
+    return {
+        "energy": partial(default, Energy, "Dcorr"),
+        "MMD": partial(default, MMD, "Hsic"),
+        "energy, permuted": partial(permuted, compute_dist, -1),
+        "MMD, permuted": partial(permuted, compute_kern, 1),
+    }
 
 
 def _power(design, samples: int, rng: np.random.Generator) -> tuple[float, ...]:
@@ -110,11 +127,11 @@ def _power(design, samples: int, rng: np.random.Generator) -> tuple[float, ...]:
 def power(verdicts: Verdicts, samples: int = 60, halves: tuple[str, ...] = HALVES) -> None:
     """Rejections at 0.05 with 400 rows, on the same samples as hyppo's tests."""
     found = _each(_power, DESIGNS, halves, samples)
-    header = ["", "design", "V", "pdhellinger", "energy", "MMD", "ci_low > V"]
+    header = ["", "design", "V", "pdhellinger", *peers(), "ci_low > V"]
     rows = [(*key, *(f"{x:.2f}" for x in row)) for key, row in found.items()]
     print_table(f"Joint: power, from {samples} samples", header, rows)
-    _, ours, energy, mmd, above = np.transpose(list(found.values()))
-    lead = ours - np.maximum(energy, mmd)
+    _, ours, *theirs, above = np.transpose(list(found.values()))
+    lead = ours - np.max(theirs, axis=0)
     shifts = np.array([name.startswith(("a shift", "far apart")) for _, name in found])
     verdicts.at_least("joint: power less the better peer's, worst shift", lead[shifts].min(), -0.1)
     verdicts.at_least("joint: power less the better peer's, on average", lead.mean(), 0)

@@ -115,7 +115,7 @@ def binned(column: Column, bins: int, repeats: np.ndarray | None = None) -> Colu
     places = np.maximum(np.ceil(middles * bins / (counts.sum() - 1)), 1)
     _, starts, places = np.unique(places, return_index=True, return_inverse=True)
     ends = np.append(starts[1:], len(first)) - 1
-    low, high = (pd.Index(list(values.array[rows[first[at]]])) for at in (starts, ends))
+    low, high = (pd.Series(values.array[rows[first[at]]]).tolist() for at in (starts, ends))
     try:
         labels = pd.IntervalIndex.from_arrays(low, high, closed="both")
     except (TypeError, ValueError):  # pandas has no intervals of periods, for one

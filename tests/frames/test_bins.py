@@ -1,9 +1,12 @@
 """Numbers and times as groupings."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from scipy.stats import norm
 
 import pdhellinger.polars
 
@@ -87,3 +90,14 @@ def test_strata_references_and_arrays(frame):
 def test_bins_is_a_number_of_bins(frame, bins):
     with pytest.raises((TypeError, ValueError), match="bins must be a whole number"):
         frame.hdep.measure("y", "x", bins=bins)
+
+
+@pytest.mark.parametrize("bins", [2, 5])
+def test_the_guide_gives_v_for_normal_correlations(bins):
+    page = (Path(__file__).parents[2] / "docs/guide/joint.md").read_text(encoding="utf-8")
+    (line,) = [line for line in page.splitlines() if line.startswith(f"| V with {bins} bins")]
+    y, edges = np.linspace(-8, 8, 1601), norm.ppf(np.linspace(0, 1, bins + 1))[:, None]
+    for r, stated in zip(np.arange(1, 10) / 10, line.split("|")[2:-1], strict=True):
+        densities = bins * norm.pdf(y) * np.diff(norm.cdf(edges, r * y, np.sqrt(1 - r * r)), axis=0)
+        overlap = (np.sqrt(densities).sum(0) ** 2).sum() * 0.01 - bins
+        assert float(stated) == round(np.sqrt(1 - overlap / (bins * (bins - 1))), 2)
