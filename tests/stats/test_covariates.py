@@ -12,7 +12,8 @@ from benchmarks.calibration.covariates import measured
 from benchmarks.calibration.simulate import generator
 from pdhellinger import hellinger_dependence
 from pdhellinger.stats import pairs
-from pdhellinger.stats.units import logit
+from pdhellinger.stats.units import logit, residuals
+from pdhellinger.stats.units.plan import Sample, margins, plan
 from pdhellinger.stats.units.strata import Regression
 
 NUMBERS = ["estimate", "ci_low", "ci_high", "pvalue", "n_eff"]
@@ -204,6 +205,20 @@ def test_columns_that_share_their_rows_share_one_model(monkeypatch):
     values[3] = values[3].round()
     measured(z + values[0] > 0, np.array(values), adjust=z, explain=True)
     assert len(fits) == 1
+
+
+def test_the_terms_are_products_of_residuals_with_their_variance_restored():
+    rng, n = generator("terms"), 240
+    values, levels, site = rng.normal(size=n), rng.integers(2, size=n), np.arange(n) % 30
+    sample = Sample(values.argsort().argsort()[None], 256, levels, 2, rng.lognormal(0, 0.7, n))
+    scores, model = plan(margins(sample), 8), pairs.adjustment(sample, [site])
+    (found,) = residuals.terms(sample, model, residuals.of(sample, scores, model))
+    hat = (site[:, None] == site) * sample.weights
+    left = np.eye(n) - hat / hat.sum(1, keepdims=True)
+    expected = sample.weights * (left @ (left @ levels / left.diagonal()))
+    expected *= left @ scores.scores[0, 0, sample.cells[0]]
+    assert abs(np.corrcoef(found.vectors[0, :, 0, 0], expected)[0, 1]) == pytest.approx(1)
+    np.testing.assert_allclose((1 - found.leverages) ** 2, np.square(left).sum(1))
 
 
 def test_the_logit_equals_that_of_statsmodels():

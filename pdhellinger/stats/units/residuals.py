@@ -67,7 +67,9 @@ def _leverages(sample: Sample, model: Adjustment, members: list[Any]) -> np.ndar
     from scipy.sparse import csr_array
 
     strata, masses, totals, basis = model.regression
-    usual, own = (np.bincount(strata, masses * sample.weights) / totals)[strata], sample.weights
+    own, single = sample.weights, sample.weights / sample.masses.sum()
+    others = np.bincount(strata, masses * own)[strata] - single * own
+    usual = others / np.maximum(totals[strata] - single, 1e-9 * single)  # weight of the other rows
     if sample.units is None:
         hat = model.regression.leverages(sample.repeats)
     else:
@@ -77,7 +79,7 @@ def _leverages(sample: Sample, model: Adjustment, members: list[Any]) -> np.ndar
         squares = np.square(model.labels).sum(0) * masses + 1e-100
         hat /= np.bincount(sample.units, squares) * sample.masses.sum() ** 2
         usual, own = stratum_sums(np.array([usual, own]) * squares, sample.units)
-    return 1 - np.sqrt(np.maximum(1 - hat * (2 - usual / own), 0))
+    return 1 - np.sqrt(np.maximum((1 - hat) * (1 - hat + hat * usual / own), 0))
 
 
 def confounded(sample: Sample, model: Adjustment, left: Residuals) -> np.ndarray:
