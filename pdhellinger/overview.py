@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from .display.text import check_count
 from .docstrings import documented
@@ -233,65 +232,51 @@ class Overviews(Steps[Table]):
         by_paper = arguments.get("method", "loo") != "loo" or arguments.get("test") == "normal"
         return self._request({"nominal": not by_paper, **arguments})
 
-    def _first_look(self, columns: Any, top: int, given: Mapping[str, Any]) -> "Report":
+    def _first_look(self, among: Any, top: int, given: Mapping[str, Any]) -> "Report":
         from .display.report.first_look import first_look  # pandas' Styler is slow to import
 
-        sides = {"categoricals": None, "continuous": None, "among": columns}
+        sides = {"categoricals": None, "continuous": None, "among": among}
         source, request, options = self._request({"explain": self._in_memory, **sides, **given})
-        pairs = np.argwhere(np.tile(request.pairs(), (request.n_strata, 1, 1)))
+        pairs = _pairs(request)
         # Of many pairs, only the few that are shown are worth explaining.
         later = options.explain and len(pairs) > 4 * top and not options.joint
         table = self._table(source, request, replace(options, explain=False) if later else options)
-        rows = np.lexsort((-table["estimate"].to_numpy(), -table["ci_low"].to_numpy()))[:top]
-        shown = table.iloc[rows]
+        order = np.lexsort((-table["estimate"].to_numpy(), -table["ci_low"].to_numpy()))
+        shown, pairs = table.take(order[:top]), pairs[order[:top]]
         if later:
-            shown = self._explained(source, request, options, shown, pairs[rows])
+            groupings, columns = np.unique(pairs[:, 1]), np.unique(pairs[:, 2])
+            part = replace(request, continuous=[request.continuous[j] for j in columns])
+            part.groupings = [request.groupings[i] for i in groupings]
+            rows = {(s, groupings[i], columns[j]): k for k, (s, i, j) in enumerate(_pairs(part))}
+            found = self._table(source, part, options).take([rows[tuple(p)] for p in pairs])
+            shown = shown.assign(**{name: found[name].array for name in found if name not in shown})
         locator = Locator(request, options) if options.explain else None
-        styler = first_look(shown, table, locator, pairs, rows)
-        styler.remarks = [*styler.remarks, *_left_out(source, request, columns is None)]
+        styler = first_look(shown, table.take(order[top:]), locator, pairs)
+        styler.remarks = [*styler.remarks, *_left_out(source, request, among is None)]
         return styler
-
-    def _explained(
-        self,
-        source: Source,
-        request: Request,
-        options: Options,
-        shown: pd.DataFrame,
-        pairs: np.ndarray,
-    ) -> pd.DataFrame:
-        """Add the columns of `explain` to the rows for these strata, groupings and columns."""
-        (groupings, i), (columns, j) = (
-            np.unique(each, return_inverse=True) for each in pairs.T[1:]
-        )
-        part = replace(
-            request,
-            groupings=[request.groupings[at] for at in groupings],
-            continuous=[request.continuous[at] for at in columns],
-        )
-        wanted = np.tile(part.pairs(), (part.n_strata, 1, 1))
-        rows = wanted.cumsum().reshape(wanted.shape)[pairs[:, 0], i, j] - 1
-        found = self._table(source, part, options).iloc[rows, shown.shape[1] :]
-        return shown.assign(**{name: cells.array for name, cells in found.items()})
 
     def _table_one(self, columns: Any, by: Any, given: Mapping[str, Any]) -> "Report":
         from .display.report.table_one import table_one
 
         by = list(by) if isinstance(by, Iterator) else by
-        sides = {"categoricals": [by]} if columns is None else {"by": by}
-        source, request, options = self._with_rows(
-            "summary(by=)", {**sides, "continuous": columns, **given}
+        sides = {"continuous": columns} | (
+            {"categoricals": [by]} if columns is None else {"by": by}
         )
+        source, request, options = self._with_rows("summary(by=)", {**sides, **given})
         remarks = _left_out(source, request, columns is None)
         if not (request.pairs().any() and len(request.groupings[0].levels)):
-            name = show(request.groupings[0].name)
-            raise ValueError(
-                " ".join([f"There is no row or no column to show by {name}.", *remarks])
-            )
+            problem = f"There is no row or no column to show by {show(request.groupings[0].name)}."
+            raise ValueError(" ".join([problem, *remarks]))
         table = self._table(source, request, replace(options, joint=False))
         joint = self._table(source, request, options) if options.joint else None
-        styler = table_one(table, described(request), options, joint)
+        styler = table_one(table, (each for _, each in described(request)), options, joint)
         styler.remarks = [*styler.remarks, *remarks]
         return styler
+
+
+def _pairs(request: Request) -> np.ndarray:
+    """The stratum, grouping and column of each row of its table."""
+    return np.argwhere(np.tile(request.pairs(), (request.n_strata, 1, 1)))
 
 
 def _check_names(method: str, options: Mapping[str, Any], known: Sequence[str]) -> None:

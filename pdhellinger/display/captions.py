@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .results import Results
-from .text import as_text
+from .text import MARK, NOT_COMPUTED, as_text
 
 MEASURE = "Hellinger dependence"
 JOINT = "For columns taken together, the dependence is at least the estimate."
@@ -149,11 +149,32 @@ def measure(settings: Mapping[str, Any], subject: str = "") -> str:
     return f"{name} ({', '.join(details)})" if details else name
 
 
-def v_explained(settings: Mapping[str, Any]) -> str:
-    """The sentence that introduces V, naming its estimator and test unless they are the usual."""
+def of_summary(title: str, results: Results, settings: Mapping[str, Any]) -> str:
+    """The caption of a summary, which names the estimator and test only if they are unusual."""
     usual = {"method": "loo", "test": "smooth"}
-    unusual = {name: settings[name] for name in usual if settings[name] != usual[name]}
-    return f"V is the {measure(unusual)}, from 0 (all levels alike) to 1 (no overlap)."
+    name = measure({key: settings[key] for key in usual if settings[key] != usual[key]})
+    scale = f"V is the {name}, from 0 (all levels alike) to 1 (no overlap)."
+    return " ".join([title, scale, *allowed_for(settings), *marks(results, settings)])
+
+
+def summary_headings(settings: Mapping[str, Any]) -> dict[str, str]:
+    """Those of the columns of a summary."""
+    interval = f"[{percent(settings['confidence'])}CI]"
+    return {
+        "variable": "",
+        "difference": f"Difference {interval}",
+        "estimate": f"V {interval}",
+        "pvalue_adj": "Adj. p" if settings["correction"] else "p",
+        "kind": "Drivers" if settings.get("joint") else "How levels differ",
+        "note": "Note",
+    }
+
+
+def marks(results: Results, settings: Mapping[str, Any]) -> list[str]:
+    """The sentences on the signs that stand beside estimates, or in their place."""
+    failed = bool(np.isnan(results.numbers["estimate"]).any())
+    starred = [f"{MARK} {significant(settings)}."] * (results.reject is not None)
+    return starred + [f"{NOT_COMPUTED}: not computed."] * failed
 
 
 def subject(results: Results, grid: bool) -> str:

@@ -96,4 +96,4 @@ def rounded_apart(values: list[Any]) -> list[Any]:
         specs = [f".{max(digits, min(len(f'{abs(value):.0f}'), 15))}g" for value in values]
         if len(set(map(format, values, specs))) == len(set(values)):
             break
-    return list(map(Rounded.of, values, specs))
+    return [Rounded(value).having(spec=spec) for value, spec in zip(values, specs, strict=True)]

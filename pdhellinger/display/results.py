@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..inputs.foreign import from_polars, library_of
 from . import explanations
-from .text import MISSING, as_text, as_texts, is_missing
+from .text import MISSING, Estimate, as_text, as_texts, is_missing
 
 REQUIRED = ("categorical", "continuous", "estimate")
 LEVELS = ("level_a", "level_b", "level")
@@ -46,6 +46,16 @@ class Results:
         own = [self.labels[name][row] for name in self.levels if name != "level_a"]
         subject = next((level for level in own if level != MISSING), None)
         return explanations.difference(self.explained, row, subject, brief)
+
+    def estimates(self, at_least: bool = False, aligned: bool = False) -> list[Estimate]:
+        """Each row's estimate. If `aligned`, all have three decimals when one needs over two."""
+        numbers = zip(*(self.numbers[name] for name in NUMBERS[:3]), strict=True)
+        found = [Estimate.of(*own, at_least=at_least) for own in numbers]
+        three = aligned and any(each.spec != Estimate.spec for each in found)
+        for row, each in enumerate(found):
+            each.marked = self.reject is not None and bool(self.reject[row])
+            each.spec = max(each.spec, ".3f") if three else each.spec
+        return found
 
     def describe(self, row: int, columns: list[Hashable]) -> str:
         """Name a row by some of its labels: ``year = 2020, region: north vs south``."""

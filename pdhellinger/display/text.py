@@ -6,7 +6,8 @@ import re
 import textwrap
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import product
 from typing import Any, Self
 
 import numpy as np
@@ -15,9 +16,8 @@ import pandas as pd
 MARK = "*"
 MISSING = "–"
 NOT_COMPUTED = "n/a"
-AT_LEAST = "≥"
 INDENT = "\u00a0" * 2  # spaces that no format drops
-_MIDNIGHT = datetime.time()
+SECONDS = {"days": 86_400, "hours": 3_600, "minutes": 60, "seconds": 1}
 # Control characters, those that XML forbids, and those that reverse the text after them.
 _CONTROL = re.compile(
     r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -58,23 +58,16 @@ def as_texts(values: Iterable[Any]) -> list[str]:
 def _as_periods(values: list[Any]) -> list[Any]:
     """Dates that all start or all end a month, as ``pd.Grouper`` names them, as their periods."""
     dates = {value for value in values if isinstance(value, datetime.date) and value is not pd.NaT}
-    if len(dates) < 2 or any(
-        len(as_text(date)) > 10 and date.time() != _MIDNIGHT for date in dates
-    ):
+    if len(dates) < 2 or any(re.search(r" (?!00:00:00[-+])", as_text(date)) for date in dates):
         return values
-    days = {
-        date: pd.Period(year=date.year, month=date.month, day=date.day, freq="D") for date in dates
-    }
-    for unit in "YQM":
+    days = {date: pd.Period(str(date)[:10], "D") for date in dates}
+    for unit, side in product("YQM", ("start", "end")):
         periods = {date: day.asfreq(unit) for date, day in days.items()}
         steps = np.diff(sorted(period.ordinal for period in periods.values()))
         # March and December alone are more likely two months than two quarters.
-        if (steps == 1).all() or (unit == "M" and steps.all()):
-            for side in ("start", "end"):
-                if all(periods[date].asfreq("D", side) == day for date, day in days.items()):
-                    return [
-                        periods.get(v, v) if isinstance(v, datetime.date) else v for v in values
-                    ]
+        regular = (steps == 1).all() or (unit == "M" and steps.all())
+        if regular and all(periods[date].asfreq("D", side) == days[date] for date in dates):
+            return [periods.get(v, v) if isinstance(v, datetime.date) else v for v in values]
     return values
 
 
@@ -139,6 +132,11 @@ def wrap_all(labels: Iterable[str], width: int, lines: int) -> list[str]:
     ]
 
 
+def time_unit(seconds: float) -> str:
+    """The unit of `SECONDS` in which to write durations of about this length."""
+    return next((unit for unit, size in SECONDS.items() if seconds >= 3 * size), "seconds")
+
+
 def counted(count: int, noun: str) -> str:
     """Such as "1 row" and "1,200 rows"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
@@ -155,7 +153,16 @@ def decimals_for(limit: float) -> int:
     return next((d for d in range(2, 9) if not 0 < limit <= 0.5 * 10.0**-d), 9)
 
 
-class Estimate(float):
+class Bundled:
+    """A number or a text that carries what is needed to write it."""
+
+    def having(self, **details: Any) -> Self:
+        """Set some of its attributes."""
+        vars(self).update(details)
+        return self
+
+
+class Estimate(Bundled, float):
     """An estimate that is written with its interval and its mark.
 
     It is a float, so a Styler's ``format`` and ``highlight_max`` work on it, and a format such
@@ -163,34 +170,21 @@ class Estimate(float):
     """
 
     low = high = math.nan
-    marked = False
-    spec = ".2f"
-    remark = ""
-    at_least = False
+    marked = at_least = False
+    spec, remark = ".2f", ""
 
     @classmethod
-    def of(
-        cls,
-        value: float,
-        low: float,
-        high: float,
-        marked: bool = False,
-        digits: int | None = None,
-        remark: str = "",
-        at_least: bool = False,
-    ) -> Self:
+    def of(cls, value: float, low: float, high: float, **details: Any) -> Self:
         """Bundle the numbers. Without both limits, no interval is written."""
-        self = cls(value)
-        digits = decimals_for(low) if digits is None else digits
-        self.low, self.high, self.marked, self.spec = low, high, marked, f".{digits}f"
-        self.remark, self.at_least = remark, at_least
-        return self
+        return (
+            cls(value).having(low=low, high=high, spec=f".{decimals_for(low)}f").having(**details)
+        )
 
     def __format__(self, spec: str) -> str:
         if math.isnan(self):
             return NOT_COMPUTED
         spec = spec or self.spec
-        text = AT_LEAST * self.at_least + format(float(self), spec)
+        text = "≥" * self.at_least + format(float(self), spec)
         if not (math.isnan(self.low) or math.isnan(self.high)):
             text += f" [{self.low:{spec}}, {self.high:{spec}}]"
         return f"{text}{MARK * self.marked} {self.remark}".rstrip()
@@ -213,17 +207,10 @@ class Bar(float):
         return ("█" * whole + " ▏▎▍▌▋▊▉"[eighths]).ljust(self.WIDTH)[: self.WIDTH]
 
 
-class Phrase(str):
-    """A few words, with `briefer` forms for a long table in a terminal."""
+class Phrase(Bundled, str):
+    """A few words, with ever `briefer` forms for a long table in a terminal."""
 
-    briefer: tuple[str, ...] = ()
-
-    @classmethod
-    def of(cls, whole: str, *briefer: str) -> Self:
-        """Bundle the forms, of which each is shorter than the one before."""
-        self = cls(whole)
-        self.briefer = briefer
-        return self
+    briefer: Sequence[str] = ()
 
 
 class PValue(float):
@@ -243,14 +230,7 @@ class PValue(float):
         return format(self)
 
 
-class Rounded(float):
-    """A number that keeps its exact value, and is written with so many decimals."""
+class Rounded(Bundled, float):
+    """A number that keeps its exact value, and is written in a format of its own."""
 
     spec = ".2f"
-
-    @classmethod
-    def of(cls, value: float, spec: str) -> "Rounded":
-        """Bundle the number with its format."""
-        self = cls(value)
-        self.spec = spec
-        return self

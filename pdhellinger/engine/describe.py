@@ -1,8 +1,7 @@
 """Each level of a column in its own units: counts, shares, means and quantiles."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,35 +12,57 @@ from ..inputs.design import design_of, lacking_notes, read_entries
 from ..inputs.levels import as_index
 from ..inputs.request import Request
 from ..options import Options
+from ..output.fields import KEYS
 from ..output.notes import worded
 from ..stats.descriptive import FIGURES, difference, figures, masses_of
-from ..stats.rows import Design, level_sizes
-from .strata import rows_by_level, strata_of
+from ..stats.rows import level_sizes
+from .strata import Stratum, rows_by_level, strata_of
 from .table import check_names
 
 COLUMNS = ("level", "label", "n", "missing", "share", *FIGURES)
 
 
-@dataclass
 class Described:
-    """One column in one stratum, by the J levels that have rows there."""
+    """One column in one stratum, by the J levels that have rows there.
 
-    stratum: int
-    column: Column
-    levels: list[Any]
-    sizes: np.ndarray  # the rows of each level, with or without a value
-    unassigned: int  # the rows that have no level
-    # The next three are for the rows that have both a level and a value.
-    codes: np.ndarray
-    values: np.ndarray  # numbers, seconds for times, or places among the `labels`
-    design: Design
-    labels: list[Any] | None
-    restore: Callable[[float], Any]  # from one of `values` to the column's own type
+    `codes`, `values` and `design` are of the rows that have both a level and a value. The values
+    are numbers, seconds from the `start` of a column of times, or places among the `labels`.
+    """
 
-    @cached_property
-    def n(self) -> np.ndarray:
-        """The rows of each level that have a value."""
-        return level_sizes(self.codes, len(self.levels), self.design.repeats)
+    def __init__(self, column: Column, stratum: Stratum) -> None:
+        (levels,), (totals,), repeats = stratum.groupings, stratum.totals, stratum.design.repeats
+        present = np.flatnonzero(totals)
+        self.name, self.sizes = column.name, totals[present]
+        self.levels = as_index(levels.labels).take(present).tolist()
+        self.unassigned = (len(levels.codes) if repeats is None else repeats.sum()) - totals.sum()
+
+        array = column.values().array
+        cells = pd.Series(array if stratum.rows is None else array[stratum.rows], copy=False)
+        self.labels = as_index(column.levels().labels).tolist() if column.nominal else None
+        self.start, self._period = None, getattr(cells.dtype, "freq", None)
+        if isinstance(cells.dtype, pd.CategoricalDtype):
+            self.labels, cells = cells.cat.categories.tolist(), cells.cat.codes.where(cells.notna())
+        elif cells.dtype.kind in "mM" or self._period:
+            cells = cells.dt.to_timestamp() if self._period else cells
+            self.start = cells.min() if cells.dtype.kind == "M" else pd.Timedelta(0, "s")
+            cells = (cells - self.start) / pd.Timedelta(1, "s")
+        values = cells.to_numpy(float, na_value=np.nan)
+
+        kept = np.flatnonzero((levels.codes >= 0) & ~np.isnan(values))
+        self.codes, self.values = present.searchsorted(levels.codes[kept]), values[kept]
+        self.design = stratum.design.take(kept)
+        self.n = level_sizes(self.codes, len(present), self.design.repeats)
+
+    def restored(self, value: float, is_spread: bool = False) -> Any:
+        """A figure in the column's own type. A time is rounded to the microsecond."""
+        if self.start is None:
+            return value
+        if np.isnan(value):
+            return pd.NaT
+        span = pd.Timedelta(np.timedelta64(round(value * 1e6), "us"))
+        span = span if abs(value) >= 1 else pd.Timedelta(round(value * 1e9), "ns")
+        time = span if is_spread else self.start + span
+        return time.to_period(self._period) if self._period and not is_spread else time
 
     def figures(self) -> np.ndarray:
         """The `FIGURES` of each level."""
@@ -51,120 +72,51 @@ class Described:
     def counts(self, places: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
         """The (J, `size`) rows, and shares of each level's weight, by the rows' `places`."""
         keys, shape = self.codes * size + places.astype(np.intp), (len(self.levels), size)
-        counts, masses = (
-            np.bincount(keys, weights, shape[0] * size).reshape(shape)
-            for weights in (self.design.repeats, masses_of(self.design, len(keys)))
-        )
-        totals = masses.sum(1, keepdims=True)
-        return counts.astype(np.int64), masses / np.where(totals > 0, totals, np.nan)
+        counts = level_sizes(keys, shape[0] * size, self.design.repeats).reshape(shape)
+        masses = np.bincount(keys, masses_of(self.design, len(keys)), counts.size).reshape(shape)
+        return counts, masses / np.where(self.n, masses.sum(1), np.nan)[:, None]
 
     def difference(self, values: np.ndarray, confidence: float) -> np.ndarray:
         """Of two levels, the second's mean or rate of `values` less the first's, and its limits."""
         return difference(values, self.codes == 1, self.design, confidence)
 
+    def records(self) -> Iterator[dict[str, Any]]:
+        """Its rows of `describe`, from ``continuous`` on."""
+        counts, shares = self.counts(self.values, len(self.labels)) if self.labels else ([], [])
+        for j, own in enumerate(shares if self.labels else self.figures()):
+            row = {"continuous": self.name, "level": self.levels[j], "n": self.n[j]}
+            row["missing"] = self.sizes[j] - self.n[j]
+            if self.labels:
+                for label, n, share in zip(self.labels, counts[j], own, strict=True):
+                    yield row | {"label": label, "n": n, "share": share}
+            else:
+                named = zip(FIGURES, own, strict=True)
+                yield row | {name: self.restored(value, name == "sd") for name, value in named}
 
-def described(request: Request) -> Iterator[Described]:
-    """Each pair of the request's one grouping, in the order of the rows of `measure`."""
-    stratum_at = strata_of(request, renumber=True)[0]
+
+def described(request: Request) -> Iterator[tuple[int, Described]]:
+    """Each pair of the request's one grouping with its stratum, in the order of `measure`."""
+    stratum = strata_of(request, renumber=True)[0]
     for at in range(request.n_strata):
-        stratum = stratum_at(at)
-        (levels,), (totals,) = stratum.groupings, stratum.totals
-        present = np.flatnonzero(totals)
-        names = as_index(levels.labels).take(present).tolist()
-        unassigned = level_sizes(
-            np.where(levels.codes < 0, 0, -1), 1, stratum.design.repeats
-        ).item()
-        for j in np.flatnonzero(request.pairs()[0]):
-            values, labels, restore = _in_own_unit(request.continuous[j], stratum.rows)
-            kept = np.flatnonzero((levels.codes >= 0) & ~np.isnan(values))
-            rows = present.searchsorted(levels.codes[kept]), values[kept], stratum.design.take(kept)
-            yield Described(
-                at,
-                request.continuous[j],
-                names,
-                totals[present],
-                unassigned,
-                *rows,
-                labels,
-                restore,
-            )
-
-
-def _in_own_unit(
-    column: Column, rows: np.ndarray | None
-) -> tuple[np.ndarray, list[Any] | None, Callable[[float], Any]]:
-    """The `values`, `labels` and `restore` of these rows, or of all."""
-    array = column.values().array
-    cells = pd.Series(array if rows is None else array[rows], copy=False)
-    labels, restore = None, float
-    if column.nominal:
-        labels = as_index(column.levels().labels).tolist()
-    elif isinstance(cells.dtype, pd.CategoricalDtype):
-        labels, cells = cells.cat.categories.tolist(), cells.cat.codes.where(cells.notna())
-    elif cells.dtype.kind in "mM" or isinstance(cells.dtype, pd.PeriodDtype):
-        unit = getattr(cells.dtype, "freq", None)
-        cells = cells.dt.to_timestamp() if unit else cells
-        start = cells.min() if cells.dtype.kind == "M" else pd.Timedelta(0, "s")
-        cells = (cells - start) / pd.Timedelta(1, "s")
-
-        def restore(seconds: float) -> Any:
-            time = start + duration(seconds)
-            return time.to_period(unit) if unit and time is not pd.NaT else time
-
-    return cells.to_numpy(float, na_value=np.nan), labels, restore
-
-
-def duration(seconds: float) -> Any:
-    """A Timedelta, to the microsecond unless it is under a second. NaN gives NaT."""
-    unit, ticks = ("ns", 1e9) if abs(seconds) < 1 else ("us", 1e6)
-    return (
-        pd.Timedelta(np.timedelta64(round(seconds * ticks), unit)) if seconds == seconds else pd.NaT
-    )
+        for column in compress(request.continuous, request.pairs()[0]):
+            yield at, Described(column, stratum(at))
 
 
 def describe_table(request: Request, options: Options) -> pd.DataFrame:
     """A row for each number and level, and for each label of a column of labels and level."""
     check_names(request, COLUMNS, options)
-    records, strata = [], []
-    for each in described(request):
-        names, missing = (request.groupings[0].name, each.column.name), each.sizes - each.n
-        before = len(records)
-        if each.labels:
-            counts, shares = each.counts(each.values, len(each.labels))
-            records += [
-                (
-                    *names,
-                    level,
-                    label,
-                    counts[j, k],
-                    missing[j],
-                    shares[j, k],
-                    *[np.nan] * len(FIGURES),
-                )
-                for j, level in enumerate(each.levels)
-                for k, label in enumerate(each.labels)
-            ]
-        else:
-            for j, (mean, sd, *quantiles) in enumerate(each.figures()):
-                own = each.restore(mean), sd if each.restore is float else duration(sd)
-                own += tuple(map(each.restore, quantiles))
-                records.append(
-                    (*names, each.levels[j], np.nan, each.n[j], missing[j], np.nan, *own)
-                )
-        strata += [each.stratum] * (len(records) - before)
-    table = pd.DataFrame(records, columns=["categorical", "continuous", *COLUMNS], dtype=object)
-    # One NaN would turn whole labels into floats.
-    kept = ["label"] if table["label"].notna().any() else []
-    table = table.infer_objects().assign(**{name: table[name] for name in kept})
+    by = {"categorical": request.groupings[0].name}
+    rows = [row | by | {"at": at} for at, each in described(request) for row in each.records()]
+    table = pd.DataFrame(rows, columns=["at", *KEYS, *COLUMNS], dtype=object)
+    strata, labels = table.pop("at").to_numpy(int), table["label"]
+    # A NaN among them would turn whole labels into floats.
+    table = table.infer_objects().assign(label=labels)
     if request.within:
-        labels = request.within.levels.labels
-        for k, column in enumerate(request.within.columns):
-            own = (
-                labels.get_level_values(k)
-                if isinstance(labels, pd.MultiIndex)
-                else as_index(labels)
-            )
-            table.insert(k, column.name, own.take(strata))
+        found = request.within.levels.labels
+        keys = found if isinstance(found, pd.MultiIndex) else as_index(found)
+        keys = keys.take(strata).to_frame(index=False)
+        keys.columns = [column.name for column in request.within.columns]
+        table = pd.concat([keys, table], axis=1)
     return table
 
 

@@ -12,9 +12,8 @@ _FEW_EVENTS = 10  # in a level, at which a rate's observed variance gets half th
 
 def masses_of(design: Design, n: int) -> np.ndarray:
     """What each of `n` rows counts for: its sampling weight times its repeats."""
-    weights = (
-        np.ones(n) if design.weights is None or not n else design.weights / design.weights.max()
-    )
+    weights = np.ones(n) if design.weights is None else design.weights
+    weights = weights / weights.max(initial=0)
     return weights if design.repeats is None else weights * design.repeats
 
 
@@ -54,65 +53,54 @@ def difference(
     from scipy.special import ndtri, stdtrit
 
     rate, values = values.dtype == bool, values.astype(float)
-    masses, units = masses_of(design, len(values)), np.arange(len(values))
-    copies = repeats = (
-        np.ones(len(values)) if design.repeats is None else design.repeats.astype(float)
-    )
+    plain = design.weights is None and design.clusters is None
+    repeats = masses_of(Design(repeats=design.repeats), len(values))
+    units, copies = np.arange(len(values)), repeats  # a repeated row is several units
     if design.clusters is not None:
         units = np.unique(design.clusters, return_inverse=True)[1]
         copies = np.ones(units.max() + 1)
+    sides = np.array([~second, second])
+    weights = sides * masses_of(design, len(values))
+    weights /= weights.sum(1, keepdims=True)
+    means = np.where(sides, weights * values, 0).sum(1)
     # For each level and unit: its share of the level's weight, and its part in the mean's error.
-    own = np.array([masses * side / masses[side].sum() for side in (~second, second)])
-    means = np.array([own[j, side] @ values[side] for j, side in enumerate((~second, second))])
-    shares = np.array([np.bincount(units, each) for each in own]) / copies
-    residuals = values - means[second.astype(np.intp)]
-    errors = np.array([np.bincount(units, each * residuals) for each in own]) / copies
-    squares, estimate = np.square(shares), means[1] - means[0]
-    effective = 1 / (squares @ copies)
+    shares, errors = (
+        np.array([np.bincount(units, own) for own in each]) / copies
+        for each in (weights, weights * (values - means[:, None]))
+    )
+    estimate, effective = means[1] - means[0], 1 / (np.square(shares) @ copies)
     if not (effective.min() >= _LEAST_UNITS and np.isfinite(errors).all()):
         return np.array([estimate, np.nan, np.nan])
     errors /= np.sqrt(1 - 2 * shares + 1 / effective[:, None])
-    covariance = errors * copies @ errors.T
-    variances = np.diag(covariance)
+    variances = np.square(errors) @ copies
+    r = errors.prod(0) @ copies / np.sqrt(variances).prod() if variances.all() else 0
 
-    def freedom(squares: np.ndarray) -> np.ndarray:
-        return np.maximum(np.square(squares @ copies) / (np.square(squares) @ copies) - 1, 1)
-
-    parts = variances if variances.any() else 1 / effective
-    df = parts.sum() ** 2 / (parts**2 / freedom(squares)).sum()
-    if (shares > 0).all(0).any():  # a cluster in both levels is one unit, not two
-        df = min(df, freedom(squares.sum(0)))
-    plain = design.weights is None and design.clusters is None
-    tail = (1 + confidence) / 2
+    df, tail = _degrees_of_freedom(shares, copies, variances), (1 + confidence) / 2
     t = ndtri(tail) if rate and plain else stdtrit(df, tail)
-    below = above = t * np.sqrt(variances)
-    if not (rate or plain):
-        # Few effective units leave a mean skewed. Its long side gets the Cornish–Fisher term.
-        skew = np.nan_to_num(errors**3 @ copies / variances**1.5) * (2 * t * t + 1) / (6 * t)
-        below, above = below * (1 + np.maximum(-skew, 0)), above * (1 + np.maximum(skew, 0))
-    r = covariance[0, 1] / np.sqrt(variances).prod() if variances.all() else 0
     if rate:  # Wilson's interval for each level, at its effective size
         spread = np.maximum(means * (1 - means), 0)
         # Few events tend to understate the variance, which then leans on that of independent rows.
-        events = np.array([repeats @ (side * values) for side in (~second, second)])
-        events = np.minimum(events, [repeats @ ~second, repeats @ second] - events)
-        trust = events / (events + _FEW_EVENTS) * (not plain)
-        independent = np.square(own) @ (1 / repeats)
+        events = np.minimum(sides @ (repeats * values), sides @ (repeats * (1 - values)))
+        trust, independent = events / (events + _FEW_EVENTS), np.square(weights) @ (1 / repeats)
         observed = np.where(events > 0, variances / spread, 1 / effective)
-        k = (
-            t
-            * t
-            * (
-                independent
-                if plain
-                else np.maximum(observed, trust * observed + (1 - trust) * independent)
-            )
-        )
-        r = min(r, r * trust.min())
+        leaning = np.maximum(observed, trust * observed + (1 - trust) * independent)
+        k, r = t * t * (independent if plain else leaning), min(r, r * trust.min())
         centre, half = (means + k / 2) / (1 + k), np.sqrt(k * spread + k * k / 4) / (1 + k)
-        below, above = means - centre + half, centre + half - means
-    down, up = (
-        np.sqrt(max(a * a + b * b - 2 * r * a * b, 0))
-        for a, b in ((below[1], above[0]), (above[1], below[0]))
-    )
+        margins = half + np.array([means - centre, centre - means])
+    else:  # few effective units leave a mean skewed: its long side gets the Cornish–Fisher term
+        skew = np.nan_to_num(errors**3 @ copies / variances**1.5) * (2 * t * t + 1) / 6
+        margins = np.sqrt(variances) * (t + np.maximum([-skew, skew], 0) * (not plain))
+    # The difference is low when the second level is below its mean, and the first above.
+    first, last = margins[::-1, 0], margins[:, 1]
+    down, up = np.sqrt(np.maximum(first**2 + last**2 - 2 * r * first * last, 0))
     return estimate + np.array([0, -down, up])
+
+
+def _degrees_of_freedom(shares: np.ndarray, copies: np.ndarray, variances: np.ndarray) -> float:
+    """Satterthwaite's, from the number of units that each level's variance in effect rests on."""
+    squares = np.square(shares)
+    squares = np.vstack([squares, squares.sum(0)])
+    *own, pooled = np.maximum(np.square(squares @ copies) / (np.square(squares) @ copies) - 1, 1)
+    parts = variances if variances.any() else squares[:2] @ copies
+    df = parts.sum() ** 2 / (parts**2 / own).sum()
+    return min(df, pooled) if shares.all(0).any() else df  # a cluster in both levels is one unit

@@ -1,15 +1,21 @@
-"""Write a report to a workbook in which no text is a formula."""
+"""Write a report to a workbook in which no text is a formula, and numbers keep their values."""
 
+import math
 import re
+from collections.abc import Hashable, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
+from numbers import Integral, Real
 from typing import Any
 
 import pandas as pd
 
 from ..._extras import require
-from .excel_cells import MAX_WIDTH, content, with_options
-from .sheet import Sheet, marked
+from ..text import Estimate, PValue, as_text, is_missing
+from .sheet import Cell, Sheet, SheetColumn, marked
 
+_MAX_WIDTH = 50
+_NUMBER = re.compile(r"<?-?\d+(?P<groups>(,\d{3})*)(\.(?P<decimals>\d+))?(?P<end>%|e[-+]\d+)?")
 _HEADER = "font-weight: bold; border-bottom: 1px solid black; "
 _LONGEST = 32_767
 # Excel reads _x0020_ as a space, unless it is written in two runs.
@@ -30,7 +36,7 @@ def write(
     **options: Any,
 ) -> None:
     """Write to a path, a buffer or an open ExcelWriter."""
-    sheet, notes = with_options(sheet, **options).footnoted()
+    sheet, notes = _with_options(sheet, **options).footnoted()
     if autofilter and not (sheet.show_header and sheet.columns):
         raise ValueError("autofilter needs a header to put its buttons in.")
     if not re.fullmatch(r"(?!')[^][\\/?*:\x00-\x1f]{1,31}(?<!')", sheet_name):
@@ -40,7 +46,7 @@ def write(
         )
     engine = _engine(target, engine, storage_options)
     styled = _styled(sheet, [sheet.caption, *(marked(*note) for note in notes)])
-    widths = [min(max(c.width, len(c.header.text)) + 3, MAX_WIDTH) for c in sheet.columns]
+    widths = [min(max(c.width, len(c.header.text)) + 3, _MAX_WIDTH) for c in sheet.columns]
     with ExitStack() as stack:
         writer = target
         if not isinstance(target, pd.ExcelWriter):
@@ -51,6 +57,100 @@ def write(
         filtered = len(sheet.rows) if autofilter else None  # the caption must not be sorted in
         fill = _with_openpyxl if engine == "openpyxl" else _with_xlsxwriter
         fill(styled, writer, widths, filtered, options)
+
+
+def _with_options(
+    sheet: Sheet,
+    *,
+    na_rep: str | None = None,
+    inf_rep: str | None = None,
+    float_format: str | None = None,
+    columns: Sequence[Hashable] | None = None,
+    header: Sequence[Hashable] | bool = True,
+    index: bool = True,
+    index_label: Any = None,
+    merge_cells: bool | str = False,
+    **unknown: Any,
+) -> Sheet:
+    """Apply those options of ``to_excel`` that choose and word the cells."""
+    if unknown:
+        raise TypeError(f"A report's to_excel has no option {next(iter(unknown))!r}. Leave it out.")
+    if float_format is not None and not re.fullmatch(r"%\.\d+[feg]", str(float_format)):
+        raise ValueError(
+            f"float_format must be like '%.3f', '%.2e' or '%.3g', not {float_format!r}. "
+            "For anything else, call the report's format() first."
+        )
+    levels = [column for column in sheet.columns if column.role == "index" and index]
+    body = [column for column in sheet.columns if column.role != "index"]
+    if merge_cells and len(levels) > 1:
+        raise ValueError("A report merges no cells, so that it can be sorted. Drop merge_cells.")
+    if columns is not None:
+        named = {column.name: column for column in body}
+        if lacking := [name for name in columns if name not in named]:
+            raise KeyError(f"The report shows no columns {lacking}. It has {list(named)}.")
+        body = [named[name] for name in columns]
+    if aliases := pd.api.types.is_list_like(header):
+        body = _renamed(body, header, "header")
+    shows = aliases or (bool(header) and sheet.show_header)
+    if index_label is not None:
+        labels = index_label if pd.api.types.is_list_like(index_label) else [index_label]
+        levels = _renamed(levels if shows else [], labels, "index_label")
+
+    def worded(cell: Cell) -> Cell:
+        value = cell.value
+        if na_rep is not None and is_missing(value):
+            return replace(cell, text=as_text(na_rep))
+        if not isinstance(value, Real) or isinstance(value, Integral) or math.isnan(value):
+            return cell
+        if math.isinf(value) and inf_rep is not None:
+            return replace(cell, text="-" * (value < 0) + as_text(inf_rep))
+        return replace(cell, text=format(value, float_format[1:])) if float_format else cell
+
+    body = [replace(column, cells=list(map(worded, column.cells))) for column in body]
+    return replace(sheet, columns=levels + body, show_header=shows)
+
+
+def _renamed(columns: list[SheetColumn], names: Any, option: str) -> list[SheetColumn]:
+    if len(names := list(names)) != len(columns):
+        raise ValueError(
+            f"{option} has {len(names)} names, but the sheet shows {len(columns)} such headings."
+        )
+    return [
+        replace(column, header=replace(column.header, text=as_text(name)))
+        for column, name in zip(columns, names, strict=True)
+    ]
+
+
+def _content(cell: Cell, right: bool) -> tuple[Any, str]:
+    """The value to store and its CSS. An estimate with its interval and mark is text."""
+    number_format = _number_format(cell)
+    rules = ["vertical-align: top"]
+    if right:
+        rules.append("text-align: right")
+    if number_format:
+        rules.append(f"number-format: {number_format}")
+    if len(cell.text) > _MAX_WIDTH - 3 or "\n" in cell.text:
+        rules.append("white-space: normal")
+    css = "; ".join(rules + [f"{name}: {value}" for name, value in cell.css])
+    return cell.value if number_format else str(cell.text), css
+
+
+def _number_format(cell: Cell) -> str | None:
+    """Excel's code that shows the cell's value as its text, if there is one."""
+    value, match = cell.value, _NUMBER.fullmatch(cell.text)
+    if not match or not isinstance(value, Real) or isinstance(value, Estimate):
+        return None
+    decimals, end = len(match["decimals"] or ""), (match["end"] or "f")[0]
+    if format(value, f"{',' * bool(match['groups'])}.{decimals}{end}") != cell.text:
+        return None
+    code = "#,##" * bool(match["groups"]) + "0" + ("." + "0" * decimals) * bool(decimals)
+    code += {"f": "", "%": "%", "e": "E+00"}[end]
+    if isinstance(value, PValue) and end != "e":
+        least = decimals + 2 * (end == "%")
+        bound = format(PValue(0), f".{decimals}{end}")
+        # CSS needs the semicolon, so pandas reads § as Excel's separator of sections.
+        return f'[<{10.0**-least:.{least}f}]"{bound}"§{code}'
+    return code
 
 
 def _engine(target: Any, engine: str | None, storage_options: Any) -> str:
@@ -73,7 +173,7 @@ def _styled(sheet: Sheet, below: list[str]) -> Any:
     values, css = {}, {}
     for at, column in enumerate(sheet.columns):
         right = column.right
-        cells = [content(cell, right) for cell in [column.header, *column.cells]]
+        cells = [_content(cell, right) for cell in [column.header, *column.cells]]
         cells[:1] = [(cells[0][0], _HEADER + cells[0][1])] * sheet.show_header
         for text in ["", *filter(None, below)] if any(below) else ():
             cells.append(("" if at else str(text), "font-style: italic"))

@@ -26,6 +26,8 @@ class Font:
 
 LATEX = Font(r"\footnotesize", 4.2, 4), Font(r"\scriptsize", 4.05, 3)  # in a 10 pt document
 TYPST = Font("9pt", 4.3, 4), Font("8pt", 3.85, 3)
+_NARROW = 0.12  # what the many commas and brackets of a Table 1 save, as a share of its width
+_WRAPS_WELL = 20  # characters
 _TEXT = Font("", 1, 1)
 
 
@@ -43,14 +45,13 @@ def fit(
     if sum(wanted.values()) <= small.room(text_width, len(wanted)):
         return small, [wanted]
     if not split or all(column.role != "index" for column in sheet.columns):
-        tight, room = dict(wanted), smaller.room(text_width, len(wanted))
-        if sum(wanted.values()) > room + 6:  # names will wrap, so an interval may take a line too
-            for at, column in enumerate(sheet.columns):
-                if column.estimates:
-                    tight[at] = _stacked(column)
-        tight = _narrowed(sheet, tight, room)
-        if sum(tight.values()) > room + 2:
-            tight |= {at: _stacked(c) for at, c in enumerate(sheet.columns) if c.role == "figures"}
+        room, tight = smaller.room(text_width, len(wanted)), dict(wanted)
+        if figures := [at for at, column in enumerate(sheet.columns) if column.role == "figures"]:
+            room += _NARROW * sum(wanted[at] for at in wanted if sheet.columns[at].numeric)
+        if sum(_narrowed(sheet, wanted, room, _WRAPS_WELL).values()) > room + 6 * (not figures):
+            # Names will wrap, so an interval may take a line too.
+            tight |= {at: _stacked(c) for at, c in enumerate(sheet.columns) if c.estimates}
+        tight = _narrowed(sheet, tight, room, _WRAPS_WELL if figures else 11)
         if not split or sum(tight.values()) <= room + 2:
             return smaller, [tight]
         small = smaller
@@ -128,11 +129,11 @@ def _blocks(
     return [dict(sorted(block.items())) for block in blocks]
 
 
-def _narrowed(sheet: Sheet, wanted: dict[int, int], room: float) -> dict[int, int]:
-    """Narrow the widest columns of text until the table fits, keeping short words whole."""
+def _narrowed(sheet: Sheet, wanted: dict[int, int], room: float, floor: int = 11) -> dict[int, int]:
+    """Narrow the widest columns of text until the table fits, but not below `floor`."""
     widths = dict(wanted)
     least = {
-        at: min(max([5, column.width, *map(len, column.header.text.split())]), 11)
+        at: min(max([5, column.width, *map(len, column.header.text.split())]), floor)
         for at, column in enumerate(sheet.columns)
         if at in widths and not column.numeric
     }

@@ -2,11 +2,14 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
 
 from ...output.notes import is_warning
 from ...wording import show
 from ..results import Results
+from ..text import Bundled
 
 # A part ends at "; ", but not inside a quoted label, be it whole or cut short by `show`.
 _QUOTED = r"""(?<!\w)(['"])(?:(?:(?!\1).){56}\.\.\.|(?:\\.|(?!\1)[^\\\n])*\1(?!\w))"""
@@ -18,7 +21,7 @@ _DETAIL = re.compile(
 _FEW_NOTES = 5  # parts, up to which each keeps its details
 
 
-class RowNotes(str):
+class RowNotes(Bundled, str):
     """The notes on a row of several estimates."""
 
     about: Mapping[str, list[str]]
@@ -53,17 +56,15 @@ def merged(notes: list[str]) -> list[str]:
     return ["; ".join(map(worded.__getitem__, parts)) for parts in split]
 
 
-def row_notes(notes: Iterable[tuple[str, str]]) -> RowNotes:
-    """Gather the notes of one row of the wide layout, each given with the name of its column."""
-    notes, about = list(notes), defaultdict(list)
-    for name, note in notes:
-        for part in parts_of(note):
-            about[part].append(name)
-    named = {part: names * (len(names) < len(notes)) for part, names in about.items()}
+def row_notes(results: Results, rows: Sequence[int] | np.ndarray) -> RowNotes:
+    """The notes of the `rows` that make one row of the wide layout."""
+    about = defaultdict(list)
+    for row in rows:
+        for part in parts_of(results.notes[row]):
+            about[part].append(results.labels[results.across][row])
+    named = {part: names * (len(names) < len(rows)) for part, names in about.items()}
     lines = (f"{', '.join(names)}: {part}" if names else part for part, names in named.items())
-    text = RowNotes("\n".join(lines))
-    text.about = named
-    return text
+    return RowNotes("\n".join(lines)).having(about=named)
 
 
 def general_notes(results: Results) -> dict[str, str]:

@@ -86,18 +86,18 @@ def _side(position: str | None, position_float: str | None) -> str | None:
     return _SIDES.get(position_float or "")
 
 
-def _boxed(cell: Cell, width: int, font: Font, align: str, figures: bool = False) -> str:
+def _boxed(cell: Cell, width: int, font: Font, align: str) -> str:
     """Escape a cell, in a box that wraps it if it is too long."""
     if isinstance(cell.value, Bar):
         return rf"\rule{{{cell.value * width * font.character:.1f}pt}}{{1ex}}"
     if len(cell.text) <= width or isinstance(cell.text, Markup):
         return escape(cell.text)
-    if isinstance(cell.value, Estimate) or (figures and cell.value) or cell.text.endswith("CI]"):
+    if isinstance(cell.value, Estimate) or cell.text.endswith("CI]"):
         body = r"\\".join(map(escape, cell.text.split(" ", 1)))  # over its interval
     else:
         body = breakable(cell.text, width)
-    points, side = width * font.character, "raggedleft" if figures else "raggedright"
-    return rf"\parbox[{align}]{{{points:.0f}pt}}{{\{side}\strut {body}\strut}}"
+    points = width * font.character
+    return rf"\parbox[{align}]{{{points:.0f}pt}}{{\raggedright\strut {body}\strut}}"
 
 
 def _table(
@@ -120,15 +120,17 @@ def _table(
     def frame(rows: list[list[str]]) -> pd.DataFrame:
         return pd.DataFrame(rows, columns=block, dtype=object)
 
-    def boxed(cell: Cell, at: int, align: str) -> str:
-        return _boxed(cell, widths[at], font, align, sheet.columns[at].role == "figures")
-
     rows = sheet.rows_of(block)
-    body = frame([[boxed(c, at, "t") for c, at in zip(row, block, strict=True)] for row in rows])
+    body = frame(
+        [
+            [_boxed(c, widths[at], font, "t") for c, at in zip(row, block, strict=True)]
+            for row in rows
+        ]
+    )
     rules = frame([list(map(css, row)) for row in rows])
     styler = body.style.format(str).apply(lambda _: rules, axis=None).hide(axis="index")
     headers = {at: sheet.columns[at].header for at in block}
-    styler.format_index(lambda at: boxed(headers[at], at, "b"), axis="columns")
+    styler.format_index(lambda at: _boxed(headers[at], widths[at], font, "b"), axis="columns")
     if options["environment"] != "longtable":  # where pandas would write the CSS as it is
         styler.map_index(lambda at: css(headers[at]), axis="columns")
     if not sheet.show_header:

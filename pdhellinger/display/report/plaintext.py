@@ -1,6 +1,7 @@
 """Write a report as aligned text, or as a Markdown table."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -10,7 +11,8 @@ from ..text import INDENT, Phrase, display_width
 from .fit import fit_text
 from .sheet import Cell, Sheet, marked
 
-_FEW_ROWS = 8  # up to which a table has room for phrases that take several lines
+# Words, the parts of snake_case and of CamelCase, and characters.
+_BREAKS = (" *[^ ]+", "[^_–]+[_–]?|[_–]", "[A-Z]*[^A-Z]+|[A-Z]+", ".")
 # What CommonMark, GitHub, Jupyter or Pandoc would read as markup, leaving common cells legible.
 _MARKDOWN = re.compile(
     r"""[\\`*|~$^&{>@] | <(?!\d) | (?<![^\W_])_ | _(?![^\W_]) | (?<=\])[(\[:] | (?<=\[)\[
@@ -29,15 +31,11 @@ def aligned(sheet: Sheet, width: int) -> str:
     sheet, lines, longest = replace(sheet, columns=columns), [], 0
     for widths in fit_text(sheet, width) if sheet.rows else ():
         rule = "-" * (sum(widths.values()) + 2 * len(widths) - 2)
-        header = _lines([_one_line(columns[at].header.text) for at in widths], widths, sheet)
-        lines += [""] * bool(lines) + [rule] + [*header, rule] * sheet.show_header
-        for row in (rows := sheet.rows_of(widths) if widths else []):
-            texts = (
-                map(_brief, row, widths.values())
-                if len(rows) > _FEW_ROWS
-                else (c.text for c in row)
-            )
-            lines += _lines(list(texts), widths, sheet)
+        header = [Cell(_one_line(columns[at].header.text)) for at in widths]
+        lines += (
+            [""] * bool(lines) + [rule] + [*_lines(header, widths, sheet), rule] * sheet.show_header
+        )
+        lines += [line for row in sheet.rows_of(widths) for line in _lines(row, widths, sheet)]
         lines.append(rule)
         longest = max(longest, len(rule))
     width = min(max(longest, 60), 100, width)
@@ -47,19 +45,21 @@ def aligned(sheet: Sheet, width: int) -> str:
     return "\n".join(line.rstrip().replace(INDENT, "  ") for line in lines)
 
 
-def _brief(cell: Cell, width: int) -> str:
-    """Of a phrase: the next form if that saves a line, and the briefest in place of three lines."""
-    if not (isinstance(cell.value, Phrase) and cell.value == cell.text):
-        return cell.text
-    text = min(cell.text, cell.value.briefer[0], key=lambda form: len(_wrapped(form, width)))
-    return text if len(_wrapped(text, width)) < 3 else cell.value.briefer[-1]
+def _fitted(cell: Cell, width: int) -> list[str]:
+    """A phrase takes its next form if that saves a line, and its briefest in place of three."""
+    briefer = (
+        cell.value.briefer if isinstance(cell.value, Phrase) and cell.value == cell.text else ()
+    )
+    forms = [_wrapped(text, width) for text in (cell.text, *briefer)]
+    lines = min(forms[:2], key=len)
+    return lines if len(lines) < 3 else forms[-1]
 
 
-def _lines(texts: list[str], widths: dict[int, int], sheet: Sheet) -> list[str]:
+def _lines(row: list[Cell], widths: dict[int, int], sheet: Sheet) -> list[str]:
     """One row, in as many lines as its cells need."""
     cells = [
-        [_padded(line, width, sheet.columns[at].right) for line in _wrapped(text, width)]
-        for text, (at, width) in zip(texts, widths.items(), strict=True)
+        [_padded(line, width, sheet.columns[at].right) for line in _fitted(cell, width)]
+        for cell, (at, width) in zip(row, widths.items(), strict=True)
     ]
     return [
         "  ".join(text or " " * width for text, width in zip(line, widths.values(), strict=True))
@@ -68,27 +68,22 @@ def _lines(texts: list[str], widths: dict[int, int], sheet: Sheet) -> list[str]:
 
 
 def _wrapped(text: str, width: int, hanging: str = "") -> list[str]:
-    """Break text at spaces, and a word that is too long between its parts or else anywhere."""
+    """Break text into lines, at the first kind of `_BREAKS` that gives pieces short enough."""
     if display_width(text) <= width:
         return [text]
     hanging, lines = INDENT * text.startswith(INDENT) or hanging, [""]
-    words = re.findall(r" *[^ ]+", text)
-    for pattern in (r"[^_–]+[_–]?|[_–]", "[A-Z]*[^A-Z]+|[A-Z]+", "."):
-        words = [
-            piece
-            for word in words
-            for piece in (
-                re.findall(pattern, word)
-                if display_width(hanging + word.lstrip()) > width
-                else [word]
-            )
-        ]
-    for word in words:
+    for word in _pieces(text, width - len(hanging), _BREAKS):
         if lines[-1] and display_width(lines[-1] + word) > width:
             lines.append(hanging + word.lstrip())
         else:
             lines[-1] += word
     return lines
+
+
+def _pieces(text: str, width: int, patterns: tuple[str, ...]) -> Iterator[str]:
+    for piece in re.findall(patterns[0], text):
+        fits = display_width(piece.lstrip()) <= width or len(patterns) == 1
+        yield from [piece] if fits else _pieces(piece, width, patterns[1:])
 
 
 def markdown(sheet: Sheet) -> str:

@@ -8,9 +8,8 @@ import copy
 import html
 import re
 import sys
-from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -18,6 +17,7 @@ from markupsafe import Markup
 from pandas.io.formats.style import Styler
 
 from ..text import Bar
+from .footnotes import footnotes
 from .formats import shown
 from .sheet import Cell, Sheet, SheetColumn, marked
 
@@ -25,11 +25,7 @@ if TYPE_CHECKING:
     from .styler import Report
 
 _BLANK = "&nbsp;"
-
-
-@dataclass(frozen=True)
-class _Template:
-    render: Callable[..., str]
+_BAR = '<div class="bar" style="background: linear-gradient(90deg, #3a8fcc {:.1%}, #8882 0)"></div>'
 
 
 def untrimmed() -> AbstractContextManager:
@@ -42,7 +38,7 @@ def sheet(styler: "Report", sparse_index: bool = False) -> Sheet:
     """The visible cells of a Styler, and of those concatenated to it."""
     context: dict[str, Any] = {}
     reader = copy.copy(styler)
-    reader.template_html = _Template(lambda **given: context.update(given) or "")
+    reader.template_html = SimpleNamespace(render=lambda **given: context.update(given) or "")
     with untrimmed():
         Styler.to_html(reader, sparse_index=False, sparse_columns=False)
     css = {
@@ -80,15 +76,11 @@ def sheet(styler: "Report", sparse_index: bool = False) -> Sheet:
 
 def to_html(styler: "Report", buf: Any, **options: Any) -> str | None:
     """pandas' HTML, with all text escaped, the bars drawn, and the notes below the table."""
-    whole, marks, writer = sheet(styler), {}, copy.copy(styler)
-    page, below = whole.footnoted()
+    whole, writer = sheet(styler), copy.copy(styler)
+    marks, (page, below) = footnotes(whole.notes, whole.general)[0], whole.footnoted()
     places = [at for at, name in enumerate(styler.columns) if styler.roles.get(name) == "notes"]
-    if len(page.columns) < len(whole.columns):  # no row has a mark
+    if not any(marks.values()):
         writer.hidden_columns = [*styler.hidden_columns, *places]
-    else:
-        for old, new in zip(whole.columns, page.columns, strict=True):
-            if old.role == "notes":
-                marks = {a.text: b.text for a, b in zip(old.cells, new.cells, strict=True)}
     row = '    <tr><td colspan="{}">{}</td></tr>\n'
     foot = "".join(row.format(len(page.columns), _escaped(marked(*note))) for note in below)
 
@@ -99,7 +91,7 @@ def to_html(styler: "Report", buf: Any, **options: Any) -> str | None:
             if place and place[1] in places:
                 text = marks.get(shown(text), text)
             if isinstance(element["value"], Bar):
-                text = Markup(f'<span class="bar" style="width: {element["value"]:.1%}"></span>')
+                text = Markup(_BAR.format(element["value"]))
             if not _is_blank(styler, element):
                 element["display_value"] = _escaped(text)
             if place and styler.tips is not None and (tip := shown(styler.tips.iat[place])):
@@ -108,7 +100,7 @@ def to_html(styler: "Report", buf: Any, **options: Any) -> str | None:
         before, end, after = styler.template_html.render(**context).rpartition("</table>")
         return before + (foot and f"  <tfoot>\n{foot}  </tfoot>\n") + end + after
 
-    writer.template_html = _Template(render)
+    writer.template_html = SimpleNamespace(render=render)
     return Styler.to_html(writer, buf, **options)
 
 

@@ -19,15 +19,6 @@ class Cell:
     value: Any = None
     css: list[tuple[str, Any]] = field(default_factory=list)
 
-    @property
-    def note(self) -> str:
-        """In the column of notes: the text, or the value that it was written from."""
-        return (
-            self.value
-            if isinstance(self.value, RowNotes) and self.value == self.text
-            else self.text
-        )
-
 
 @dataclass(frozen=True)
 class SheetColumn:
@@ -79,6 +70,15 @@ class Sheet:
         """The cells below the header."""
         return list(zip(*(column.cells for column in self.columns), strict=True))
 
+    @property
+    def notes(self) -> list[str]:
+        """The texts in the column of notes, or the `RowNotes` that they were written from."""
+        cells = (cell for column in self.columns if column.role == "notes" for cell in column.cells)
+        return [
+            c.value if isinstance(c.value, RowNotes) and c.value == c.text else c.text
+            for c in cells
+        ]
+
     def rows_of(self, block: Iterable[int]) -> list[list[Cell]]:
         """The cells of some columns. A Table 1 in several parts loses the rows that one lacks."""
         rows = [[row[at] for at in block] for row in self.rows]
@@ -93,10 +93,9 @@ class Sheet:
 
     def footnoted(self) -> tuple[Self, list[tuple[str, str]]]:
         """With marks in place of the notes, and what stands below: each text after its mark."""
-        notes = [cell.note for each in self.columns if each.role == "notes" for cell in each.cells]
-        marks, below = footnotes(notes, self.general)
+        marks, below = footnotes(self.notes, self.general)
         columns = [
-            replace(column, cells=[Cell(marks[cell.note], css=cell.css) for cell in column.cells])
+            replace(column, cells=[Cell(marks[cell.text], css=cell.css) for cell in column.cells])
             if column.role == "notes"
             else column
             for column in self.columns
@@ -104,7 +103,7 @@ class Sheet:
         ]
         return replace(self, columns=columns), below + [("", text) for text in self.remarks]
 
-    def trimmed(self, max_rows: int | None, max_columns: int | None) -> Self:
+    def trimmed(self, max_rows: int | None, max_columns: int | None = None) -> Self:
         """At most so many rows and columns beside the index, and an ellipsis for the rest."""
         for name, most in [("max_rows", max_rows), ("max_columns", max_columns)]:
             if most is not None:
@@ -112,10 +111,8 @@ class Sheet:
         columns, dots = self.columns, Cell("...")
         index = sum(column.role == "index" for column in columns)
         if max_columns and len(columns) > index + max_columns:
-            columns = [
-                *columns[: index + max_columns],
-                SheetColumn(None, dots, [dots] * len(self.rows)),
-            ]
+            rest = SheetColumn(None, dots, [dots] * len(self.rows))
+            columns = [*columns[: index + max_columns], rest]
         if max_rows and len(self.rows) > max_rows:
             columns = [
                 replace(c, cells=[*c.cells[:max_rows], Cell("") if c.role == "notes" else dots])

@@ -17,7 +17,8 @@ import numpy as np
 import pandas as pd
 from pandas.io.formats.style import Styler
 
-from ..text import Bar, Difference, Estimate
+from ..results import heading
+from ..text import Bar, Difference, Estimate, Phrase
 from . import excel, latex, plaintext, rendering, typst
 from .formats import plain, with_separators
 from .sheet import save
@@ -39,7 +40,7 @@ _CSS = {
     "tfoot": f"border-top: 1px {_RULE}",
     # With no width of its own, a long note wraps to the table and does not stretch it.
     "tfoot td": "max-width: 0; padding: 0.25em 0.7em; font-size: 90%; opacity: 0.8",
-    "span.bar": "display: inline-block; height: 0.8em; border-radius: 2px; background: #3a8fcc",
+    "div.bar": "height: 0.8em; margin-top: 0.25em; border-radius: 2px",
 }
 
 
@@ -67,6 +68,23 @@ class Report(Styler):
         # Any `escape` keeps pandas from reading its global option, and `format` drops it.
         super().__init__(data, **{"escape": "html", "cell_ids": False, **kwargs})
 
+    @classmethod
+    def of(
+        cls,
+        columns: Mapping[Any, list[Any]],
+        headings: Mapping[Any, str],
+        roles: Mapping[Any, str],
+        index: pd.Index | None = None,
+        folded: Sequence[Hashable] = (),
+    ) -> Self:
+        """A report that shows no index. A column without a heading has its name."""
+        frame = pd.DataFrame(dict(enumerate(columns.values())), index, dtype=object)
+        frame.columns = pd.Index(list(columns), dtype=object, tupleize_cols=False)
+        self = cls(frame)
+        self.roles, self.folded = {**roles, "note": "notes"}, folded
+        self.format_index(lambda name: headings.get(name, heading(name)), axis="columns")
+        return self.hide(axis="index")
+
     def __copy__(self) -> Self:
         """pandas' own copies lose what a subclass adds, and in pandas 2 the subclass itself."""
         new = object.__new__(type(self))
@@ -82,12 +100,12 @@ class Report(Styler):
         return self._text(None)
 
     def __repr__(self) -> str:
-        return self._text(pd.get_option("display.max_rows") or None)
+        whole = "figures" in self.roles.values()  # a Table 1 is of no use without its end
+        return self._text(None if whole else pd.get_option("display.max_rows") or None)
 
     def _text(self, max_rows: int | None) -> str:
         terminal = max(shutil.get_terminal_size().columns, pd.get_option("display.width") or 0)
-        sheet = rendering.sheet(self).trimmed(max_rows, None)
-        return plaintext.aligned(sheet, self.width or terminal)
+        return plaintext.aligned(rendering.sheet(self).trimmed(max_rows), self.width or terminal)
 
     def shade(self) -> Self:
         """Colour the estimates on a fixed scale from 0 to 1."""
@@ -211,7 +229,9 @@ class Report(Styler):
                 is_wide = "label" not in self.roles.values()
                 css[f"th.col{position}"] = "max-width: 11em" if is_wide else "white-space: nowrap"
             elif any(isinstance(value, Bar) for value in column):
-                css[f"td.col{position}"] = "width: 7em; min-width: 7em; padding-right: 0"
+                css[f"td.col{position}"] = "width: 8em; min-width: 8em; padding-right: 0"
+            elif any(isinstance(value, Phrase) for value in column):
+                css[f"td.col{position}"] = "max-width: 42em"
             elif self.roles.get(name) == "figures" or any(isinstance(v, Real) for v in column):
                 css[f".col{position}"] = "text-align: right"
                 css[f"td.col{position}"] = "white-space: nowrap"

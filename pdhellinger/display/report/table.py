@@ -9,7 +9,7 @@ import pandas as pd
 
 from .. import captions, explanations
 from ..results import Results, heading, read
-from ..text import MARK, NOT_COMPUTED, Estimate, PValue, check_count, numbered
+from ..text import Estimate, PValue, check_count, numbered
 from .footnotes import general_notes, row_notes
 
 if TYPE_CHECKING:
@@ -96,89 +96,56 @@ def report(
     known = captions.known_settings(table, results, settings)
     from .styler import Report  # pandas' Styler is slow to import
 
-    intervals = intervals and {"ci_low", "ci_high"} <= results.present
-    differences = [results.difference(row, brief=layout == "wide") for row in range(len(results))]
-    estimates = estimates_of(
-        results, known, digits, intervals, differences if layout == "wide" else None
-    )
-    if layout == "long":
-        frame = _long(results, estimates, differences, known)
-        if isinstance(table, pd.DataFrame) and table.index.is_unique and table.index.nlevels == 1:
-            frame.index = table.index.copy()  # so that rows can be hidden by their labels
-        own = {*results.strata, *results.others} - {"drivers"}
-        level = captions.percent(known.get("confidence"))
-        headings = {**_HEADINGS, "estimate": f"Estimate [{level}CI]" if intervals else "Estimate"}
-        if known.get("nominal"):
-            headings["continuous"] = "Measured"
-        headings |= {name: explanations.HEADINGS[name] for name in results.explained}
-        styler, shared = Report(frame), _shared(results)
-        styler.folded = [*shared, *(["level_a"] if results.reference else [])]
-        if results.explained:  # to make room
-            styler.folded += ["n_levels", *(["pvalue"] if "pvalue_adj" in frame else [])]
-        if results.reference:
-            headings["level_b"] = "Level"
-        styler.hide(axis="index")
-        headings = {name: text for name, text in headings.items() if name not in own}
-        styler.format_index(lambda name: headings.get(name, heading(name)), axis="columns")
-        counts = [name for name in ("n", "n_eff") if name in frame]
-        styler.format("{:,.0f}", subset=counts, na_rep="")
-        styler.roles = dict.fromkeys(results.labels, "label") | {
-            "lowest": "section",
-            "note": "notes",
-        }
-    else:
+    wide, intervals = layout == "wide", intervals and {"ci_low", "ci_high"} <= results.present
+    differences = [results.difference(row, brief=wide) for row in range(len(results))]
+    estimates = results.estimates(at_least=bool(known.get("joint")))
+    for estimate, difference in zip(estimates, differences, strict=True):
+        estimate.spec = f".{digits}f" if digits else estimate.spec
+        estimate.having(low=estimate.low if intervals else math.nan, remark=difference * wide)
+    if wide:
         frame, notes = _wide(results, estimates)
         styler = Report(frame)
         styler.roles = {} if notes is None else {notes: "notes"}
-    sentences = _caption(results, known, intervals, layout)
-    sentences += explanations.legend(
-        differences, results.pointed_at if layout == "wide" else "that level"
-    )
-    if layout == "long" and "n_eff" in frame:
-        sentences.append("Eff. n: the number of independent rows that would be as precise.")
-    if layout == "long" and "auc" in results.explained:
-        sentences.append(
-            "AUC: the chance that a row of the highest level exceeds one of the lowest."
+    else:
+        columns = _long(results, estimates, differences, known)
+        # With the table's index, rows can be hidden by their labels.
+        kept = (
+            isinstance(table, pd.DataFrame) and table.index.is_unique and table.index.nlevels == 1
         )
+        styler = Report.of(
+            columns,
+            _headings(results, known, intervals),
+            dict.fromkeys(results.labels, "label") | {"lowest": "section"},
+            table.index.copy() if kept else None,
+            _folded(results, "pvalue_adj" in columns),
+        )
+        styler.format("{:,.0f}", subset=[n for n in ("n", "n_eff") if n in columns], na_rep="")
     styler.general = general_notes(results)
-    return styler.shade().set_caption(" ".join(sentences))
+    return styler.shade().set_caption(_caption(results, known, intervals, wide, differences))
 
 
-def estimates_of(
-    results: Results,
-    known: Mapping[str, Any],
-    digits: int | None = None,
-    intervals: bool = True,
-    remarks: list[str] | None = None,
-) -> list[Estimate]:
-    """Each row's estimate, with its interval and its mark."""
-    value, low, high = (results.numbers[name] for name in ("estimate", "ci_low", "ci_high"))
-    return [
-        Estimate.of(
-            value[row],
-            low[row] if intervals else math.nan,
-            high[row],
-            results.reject is not None and bool(results.reject[row]),
-            digits,
-            remarks[row] if remarks else "",
-            bool(known.get("joint")),
-        )
-        for row in range(len(results))
-    ]
+def _headings(results: Results, known: Mapping[str, Any], intervals: bool) -> dict[Hashable, str]:
+    """Those of our own columns. The user's keep their names, even if one is also ours."""
+    interval = f" [{captions.percent(known.get('confidence'))}CI]" if intervals else ""
+    headings = {**_HEADINGS, "estimate": f"Estimate{interval}"}
+    headings |= {name: explanations.HEADINGS[name] for name in results.explained}
+    if known.get("nominal"):
+        headings["continuous"] = "Measured"
+    if results.reference:
+        headings["level_b"] = "Level"
+    own = {*results.strata, *results.others} - {"drivers"}
+    return {name: text for name, text in headings.items() if name not in own}
 
 
-def aligned_estimates(results: Results, known: Mapping[str, Any]) -> list[Estimate]:
-    """The estimates with the same decimals, unless a few need more than three."""
-    estimates = estimates_of(results, known)
-    shared = min(max((each.spec for each in estimates), default=""), ".3f")
-    for estimate in estimates:
-        estimate.spec = max(estimate.spec, shared)
-    return estimates
+def _folded(results: Results, corrected: bool) -> list[Hashable]:
+    """The columns that the caption stands for, or that give way to those of ``explain=True``."""
+    spare = ["n_levels", *["pvalue"] * corrected] if results.explained else []
+    return [*_shared(results), *["level_a"] * bool(results.reference), *spare]
 
 
 def _long(
     results: Results, estimates: list[Estimate], differences: list[str], known: Mapping[str, Any]
-) -> pd.DataFrame:
+) -> dict[Hashable, list[Any]]:
     numbers = results.numbers
     columns: dict[Hashable, list[Any]] = {**results.labels, "estimate": estimates}
     for name in ("pvalue", "pvalue_adj"):
@@ -195,21 +162,14 @@ def _long(
         columns.pop("n_levels", None)  # two levels are being compared, as the row says
     for name, cells in explanations.cells(results.explained).items():
         columns[name] = differences if name == "kind" else cells
-    columns.update(results.others)
-    if any(results.notes):
-        columns["note"] = results.notes
-    frame = pd.DataFrame(
-        {position: pd.Series(v, dtype=object) for position, v in enumerate(columns.values())}
-    )
-    frame.columns = pd.Index(list(columns), dtype=object, tupleize_cols=False)
-    return frame
+    return columns | results.others | ({"note": results.notes} if any(results.notes) else {})
 
 
 def _wide(results: Results, estimates: list[Estimate]) -> tuple[pd.DataFrame, str | None]:
     """The frame, and the name of its column of notes if it has one."""
     rows, names, cells = results.grid()
     body = [[estimates[at] if at >= 0 else "" for at in row] for row in cells]
-    notes = [_row_notes(results, row) for row in cells]
+    notes = [row_notes(results, row[row >= 0]) for row in cells]
     if any(notes):
         names = numbered([*names, "Note"])
         body = [[*row, note] for row, note in zip(body, notes, strict=True)]
@@ -229,13 +189,6 @@ def _wide(results: Results, estimates: list[Estimate]) -> tuple[pd.DataFrame, st
     return frame, names[-1] if any(notes) else None
 
 
-def _row_notes(results: Results, cells: np.ndarray) -> str:
-    """The notes of one row of the wide layout, each behind the columns it is about."""
-    return row_notes(
-        (results.labels[results.across][at], results.notes[at]) for at in cells if at >= 0
-    )
-
-
 def _shared(results: Results) -> list[Hashable]:
     """The names that are the same in all rows of a crowded table, and so move to its caption."""
     if len(results) < 2 or not (results.explained or results.reference):
@@ -243,25 +196,21 @@ def _shared(results: Results) -> list[Hashable]:
     return [name for name in ("categorical", "continuous") if len(set(results.labels[name])) == 1]
 
 
-def _caption(results: Results, known: Mapping[str, Any], intervals: bool, layout: str) -> list[str]:
-    subject = captions.subject(results, grid=layout == "wide")
-    if layout == "long" and (shared := _shared(results)):
+def _caption(
+    results: Results, known: Mapping[str, Any], intervals: bool, wide: bool, differences: list[str]
+) -> str:
+    subject = captions.subject(results, grid=wide)
+    if not wide and (shared := _shared(results)):
         pair = f"{'of' if 'continuous' in shared else 'on'} {results.describe(0, shared)}"
         subject = ", ".join(filter(None, [pair, subject]))
     text = captions.measure(known, subject)
     if intervals:
         text += f" with {captions.percent(known.get('confidence'))}confidence intervals"
     sentences = [f"{text}, from 0 (independent) to 1.", *captions.allowed_for(known)]
-    if not len(results):
-        return [*sentences, "The table has no rows."]
-    return sentences + marks_explained(results, known)
-
-
-def marks_explained(results: Results, known: Mapping[str, Any]) -> list[str]:
-    """The sentences on the signs that stand beside estimates, or in their place."""
-    sentences = []
-    if results.reject is not None:
-        sentences.append(f"{MARK} {captions.significant(known)}.")
-    if np.isnan(results.numbers["estimate"]).any():
-        sentences.append(f"{NOT_COMPUTED}: not computed.")
-    return sentences
+    sentences += captions.marks(results, known) if len(results) else ["The table has no rows."]
+    sentences += explanations.legend(differences, results.pointed_at if wide else "that level")
+    if not wide and "n_eff" in results.present:
+        sentences += ["Eff. n: the number of independent rows that would be as precise."]
+    if not wide and "auc" in results.explained:
+        sentences += ["AUC: the chance that a row of the highest level exceeds one of the lowest."]
+    return " ".join(sentences)
