@@ -139,7 +139,10 @@ def sampled(way: str, j: int, rng: Any, n: int = 4000, columns: int = 15) -> pd.
     if way == "patients":
         own, levels = rng.normal(size=n // j).repeat(j), np.arange(n) % j
         kept = (levels == 0) | (rng.random(n) < expit(1.6 + own))
-        patient, values = (np.arange(n) // j)[kept], (own + z[0] + levels / (j - 1) + noise / 2)[:, kept]
+        patient, values = (
+            (np.arange(n) // j)[kept],
+            (own + z[0] + levels / (j - 1) + noise / 2)[:, kept],
+        )
         dose = (z[0] + levels / (j - 1))[kept]
         return measured(levels[kept], values, cluster=patient, adjust=[patient, dose])
     return measured(levels, values, adjust=drawn.covariates, **options)

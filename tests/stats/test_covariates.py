@@ -162,6 +162,14 @@ def test_the_paired_analysis_is_that_of_the_complete_pairs():
     np.testing.assert_allclose(np.log(found.pvalue), np.log(complete.pvalue), rtol=0.2)
 
 
+def test_a_covariate_that_varies_within_patients_is_balanced_over_several_visits():
+    rng, (patient, visit) = generator("doses"), np.divmod(np.arange(12_000), 4)
+    dose = rng.normal(visit / 3)
+    values = rng.normal(dose + rng.normal(size=3000)[patient], 0.5)
+    found = hellinger_dependence(values, visit, cluster=patient, adjust=[patient, dose])
+    assert found.estimate < 0.03 < hellinger_dependence(values, visit, cluster=patient).estimate
+
+
 def test_a_label_of_any_size_takes_memory_in_proportion_to_the_rows():
     visit, (values,), patient = two_visits(generator("large"), 110_000, 1)
     frame = pd.DataFrame({"y": values, "visit": visit, "who": patient})

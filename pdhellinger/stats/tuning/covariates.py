@@ -24,6 +24,8 @@ SPLIT_ROWS, SPLIT_AT, SPLIT_LEVEL_ROWS = (48, 16), (500, 20_000), 12
 SPLIT_WEIGHTED = 3
 # Strata count as matched sets below so many rows a level, where log weights may vary by this SD.
 SET_ROWS, SET_SPREAD = 2.5, 0.1
+# Below so many rows a level in each value of the absorbed label, the weights are balanced (C5).
+BALANCED_BELOW = 25
 # The note on confounding (C7) is for p-values below this. Its strata are so many times finer.
 CONFOUNDING_PVALUE, FINER = 0.05, 4
 # The least share that the values' model must miss, also in units of 1/√rows, and the factor.

@@ -45,6 +45,7 @@ def adjustment(
         return Fact("too_many_columns", reason=reason)
     strata, indicators, rows = covariates.stratified(read, j)
     facts = [Fact("weights_in_sets")] * _weights_vary_in_sets(sample, strata)
+    small = j > 2 and strata.max() * j * tuning.BALANCED_BELOW > rows > 0
     labels = (sample.levels == np.arange(j)[:, None]) * 1.0
     if rows:
         expansion = Expansion(read, indicators, sample, rows)
@@ -58,6 +59,12 @@ def adjustment(
         propensities = np.maximum(table / table.sum(0), _NO_WEIGHT)[:, strata]
         balanced, neighbours, columns = strata, strata, np.empty((0, len(masses)))
     overlap = _overlap(sample.levels, masses, propensities, balanced)
+    if small:  # the logit overfits small strata, and only with two levels still balances them
+        basis = Regression.on(expansion.columns(terms.logit), balanced, masses).basis
+        even = masses * overlap / np.bincount(sample.levels, masses)[sample.levels]
+        overlap = np.maximum(
+            overlap * logit.balancing(basis, balanced, sample.levels, even, rows), _NO_WEIGHT
+        )
     if (share := overlap @ masses) * np.bincount(
         sample.levels, sample.repeats
     ).min() < _LEAST_OVERLAP:

@@ -1,11 +1,13 @@
-"""A multinomial logit with an intercept for each stratum. It stays finite under separation."""
+"""A multinomial logit with an intercept for each stratum, and entropy balancing within strata."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from ..stopping import checkpoint
 from .strata import Regression, parts, stratum_sums
 
-_RIDGE = 0.1  # in rows: a prior with a standard deviation of 3 on each slope
+_RIDGE = 0.1  # in rows: a prior of SD 3 on each slope, which keeps it finite under separation
 _SETTLED = 0.02  # the χ² that a step must gain
 _MOST_STEPS = 80
 _ABSENT = 1e-50  # the odds of a level in a stratum that lacks it
@@ -18,8 +20,6 @@ def fitted(
 
     The propensities of a smaller model may be given to `start` from.
     """
-    from scipy.optimize import minimize
-
     strata, masses, totals, basis = regression
     shares, p = np.bincount(levels, masses)[:, None], len(basis)
     fit = (levels == np.arange(len(shares))[:, None]) * masses
@@ -48,6 +48,39 @@ def fitted(
         expected = np.hstack([expected, stratum_sums(fit * masses, strata)])
         return value, ((expected - observed + ridge * coefficients) / np.sqrt(curvature)).ravel()
 
-    options = {"ftol": _SETTLED / rows + 1e-13, "gtol": 1e-12, "maxiter": _MOST_STEPS}
-    minimize(loss, np.zeros(first.size), jac=True, method="L-BFGS-B", options=options)
+    _minimise(loss, first.size, rows)
     return fit
+
+
+def balancing(
+    basis: np.ndarray, strata: np.ndarray, levels: np.ndarray, masses: np.ndarray, rows: float
+) -> np.ndarray:
+    """The factors on the masses, nearest to 1 in entropy, that balance the basis too (C5).
+
+    The `masses` give every level the same total in each stratum, and so will the new ones.
+    """
+    j, factors = levels.max() + 1, np.empty(len(masses))
+    keys, count = strata * j + levels, (strata.max() + 1) * j
+    own = (levels == np.arange(j)[:, None]) * (masses := masses / masses.sum())
+
+    def loss(move: np.ndarray) -> tuple[float, np.ndarray]:
+        """The dual and its gradient. It leaves the factors in `factors`."""
+        slopes = move.reshape(j, -1) * j**0.5
+        factors[:] = np.exp(np.take_along_axis(slopes @ basis, levels[None], 0)[0].clip(-50, 50))
+        totals = np.bincount(keys, factors * masses, count).reshape(-1, j) + _ABSENT
+        common = np.exp(np.log(totals).mean(1, keepdims=True))
+        factors[:] *= (common / totals).take(keys)
+        gradient = (own * factors) @ basis.T + _RIDGE / rows * slopes
+        value = j * common.sum() + _RIDGE / rows * np.vdot(slopes, slopes) / 2
+        return value, (gradient - gradient.mean(0)).ravel() * j**0.5
+
+    _minimise(loss, j * len(basis), rows)
+    return factors
+
+
+def _minimise(loss: Callable[[np.ndarray], tuple], size: int, rows: float) -> None:
+    """Call `loss` from 0 on, until a step gains next to nothing for so many rows."""
+    from scipy.optimize import minimize
+
+    options = {"ftol": _SETTLED / rows + 1e-13, "gtol": 1e-12, "maxiter": _MOST_STEPS}
+    minimize(loss, np.zeros(size), jac=True, method="L-BFGS-B", options=options)
