@@ -8,7 +8,7 @@ from units_oracle import Oracle
 from benchmarks.calibration import designs
 from benchmarks.calibration.simulate import generator
 from pdhellinger import hellinger_dependence
-from pdhellinger.stats.units import adjust, autocorrelation, residuals, serial, signs, sums
+from pdhellinger.stats.units import autocorrelation, serial, signs, sums
 from pdhellinger.stats.units.plan import Sample, margins, plan
 
 
@@ -38,27 +38,6 @@ def test_the_tables_for_single_rows_equal_the_sums_over_units():
     for found in sums.sums(rows, made).moments, signs.summed(sums.terms(rows, made), made.orders):
         for part, expected in zip(found, by_units, strict=True):
             np.testing.assert_allclose(part, expected, rtol=1e-9, atol=1e-7)
-
-
-def test_adjusted_terms_are_products_of_residuals_in_strata():
-    rng, n = generator("strata"), 240
-    values, labels, weights = rng.normal(size=n), rng.integers(2, size=n), rng.lognormal(0, 0.5, n)
-    site, units = np.arange(n) % 5, np.arange(n) // 8
-    sample = sample_of(values, labels, weights, units)
-    made, model = plan(margins(sample), 8), adjust.adjustment(sample, [site])
-    (found,) = residuals.terms(sample, model, residuals.of(sample, made, model))
-
-    def less_stratum(x):
-        return x - (np.bincount(site, weights * x) / np.bincount(site, weights))[site]
-
-    x = less_stratum(labels) / np.sqrt(np.prod(np.bincount(labels, weights) / weights.sum()))
-    for k, score in enumerate(made.scores[0, :, sample.cells[0]].T):
-        expected = np.bincount(units, weights * x * less_stratum(score))
-        np.testing.assert_allclose(np.abs(found.vectors[0, :, k, 0]), np.abs(expected), atol=5e-3)
-    hat = (site[:, None] == site) / np.bincount(site, weights)[site]
-    for g, leverage in enumerate(found.leverages):
-        own = weights * x * (units == g)
-        assert leverage == pytest.approx(own @ hat @ own / (own @ x), rel=1e-2)
 
 
 def test_the_model_finds_a_known_autocorrelation():

@@ -16,8 +16,7 @@ from ..units import signs, statistic
 from ..units.cautions import on_units
 from ..units.effects import inverse_df_of
 from ..units.finish import Found, Scoring, Setting, with_few_units
-from ..units.plan import Plan, Sample
-from ..units.residuals import Residuals
+from ..units.plan import Plan
 from ..units.sums import Errors, Sums
 from . import cautions, scores
 
@@ -35,20 +34,12 @@ class _Rows(NamedTuple):
         return _Rows(*(each[tables][:, levels] for each in self))
 
 
-class _Contrasts(NamedTuple):
-    """For each level and score: Σ U, and Σ U² as it is and as independence would have it."""
-
-    totals: np.ndarray
-    seen: np.ndarray
-    expected: np.ndarray
-
-
 def _finish(
     plan: Plan,
     total: Sums,
     setting: Setting,
     terms: signs.TermSource = tuple,
-    contrasts: _Contrasts | None = None,
+    contrasts: statistic.Contrasts | None = None,
 ) -> Found:
     errors, gain = total.errors, setting.gain
     possible, notes = on_units(plan, errors, setting.kind)
@@ -74,7 +65,16 @@ def _finish(
     result = result._replace(fit=fit, n_eff=n_eff)
     if plan.orders[-1] == 1:
         return result
-    return _tested(result, plan, total, setting, terms, contrasts or _contrasts(plan, row_weight))
+
+    contrasts = contrasts or statistic.contrasts(plan, row_weight)
+    null = signs.reference(total.moments, plan.orders, np.ones((1, 1), bool))
+    # A level that misses a label shows a large contrast and too small a variance (N13).
+    seen, expected = (np.square(each).sum() + _NOTHING for each in contrasts[1:])
+    ratio = max(expected / seen, 1)
+    wider = null._replace(variance=null.variance * ratio, third=null.third * ratio**1.5)
+    energies = contrasts.energies(guarded=False) / (gain[:, None] * (1 - total.moments.leverage))
+    result = result._replace(pvalue=wider.pvalues(energies))
+    return with_few_units(result, plan, total, setting, terms, null, contrasts)
 
 
 def _row_weights(plan: Plan, errors: Errors) -> tuple[np.ndarray, np.ndarray]:
@@ -122,42 +122,4 @@ def _widen(
         fit[name] *= 1 + STUDENT * inverse_df
 
 
-def _contrasts(plan: Plan, row_weight: np.ndarray) -> _Contrasts:
-    shares, squares = plan.shares[:, None], np.square(plan.scores).swapaxes(1, 2)
-    tables = plan.table, shares * plan.table.sum(1, keepdims=True)
-    levels = np.square(np.eye(len(shares)) - shares) / shares
-    seen, expected = (levels @ ((each * row_weight) @ squares) for each in tables)
-    return _Contrasts(plan.sizes[:, None] * plan.means / np.sqrt(shares), seen, expected)
-
-
-def _adjusted_contrasts(sample: Sample, left: Residuals) -> _Contrasts:
-    masses, squares = sample.masses, np.square(left.scores).swapaxes(1, 2)
-    levels = np.square(left.labels) * masses
-    expected = levels.sum(-1, keepdims=True) * (masses @ squares / masses.sum())[:, None]
-    return _Contrasts(
-        (left.labels * masses) @ left.scores.swapaxes(1, 2), levels @ squares, expected
-    )
-
-
-def _tested(
-    result: Found,
-    plan: Plan,
-    total: Sums,
-    setting: Setting,
-    terms: signs.TermSource,
-    found: _Contrasts,
-) -> Found:
-    """A level that misses a label shows a large contrast and too small a variance (N13)."""
-    null = signs.reference(total.moments, plan.orders, np.ones((1, 1), bool))
-    # Where every unit is balanced, both the totals and their variance are rounding error.
-    totals = found.totals * (np.abs(found.totals) > 1e-12 * plan.sizes.sum())
-    energies = np.square(totals).sum(1) / (setting.gain[:, None] * (1 - total.moments.leverage))
-    seen, expected = (np.square(each).sum() + _NOTHING for each in found[1:])
-    ratio = max(expected / seen, 1)
-    wider = null._replace(variance=null.variance * ratio, third=null.third * ratio**1.5)
-    result = result._replace(pvalue=wider.pvalues(energies))
-    guarded = statistic.guarded(*found, plan.sizes.sum()).sum(1) / setting.gain[:, None]
-    return with_few_units(result, plan, total, setting, terms, null, guarded)
-
-
-LABELS = Scoring(scores.plan, _finish, _adjusted_contrasts)
+LABELS = Scoring(scores.plan, _finish)

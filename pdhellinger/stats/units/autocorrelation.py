@@ -93,7 +93,7 @@ def modelled(
     aic += n * np.log(variances / variances[0])[..., 0]  # white noise now has 0
     aic[1:][aic[1:] > -FRACTIONAL_EVIDENCE] = np.inf
     best = (aic.argmin(0), *np.indices(aic.shape[1:]))
-    response = np.maximum(_power(coefficients[best].astype(power.dtype), grid.size), 1e-12)
+    response = np.maximum(_power(coefficients[best].astype(power.dtype), grid.size), 1e-30)
     spectrum = (errors * variances[..., 0])[best][..., None].astype(power.dtype) / response
     if (long := best[0] > 0).any():
         chosen = np.take(orders, best[0][long])[:, None]

@@ -1,7 +1,7 @@
 """From the two stages' sums to each column's numbers and facts."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..loo import by_value, small_levels
 from ..ties import coarse as coarse_scale
 from ..ties import ripple
 from ..tuning.series import T_TEST_PENALTY
-from . import cautions, residuals, signs, statistic, studentized, sums
+from . import cautions, signs, statistic, studentized, sums
 from .effects import Effects, Islands, effects
 from .plan import Margins, Plan, Sample, plan
 
@@ -46,22 +46,16 @@ class Scoring(NamedTuple):
 
     plan: Callable[[Margins, int], Plan]
     finish: Callable[..., Found]  # as `_finish`
-    adjusted: Callable[
-        [Sample, residuals.Residuals], Any
-    ]  # from the residuals, the last argument of `finish`
+
+    adjusted = staticmethod(statistic.adjusted_contrasts)  # gives the last argument of `finish`
 
 
 def finish(
-    made: Plan,
-    total: sums.Sums,
-    islands: Islands,
-    clustered: bool,
-    rippled: bool = False,
-    scale: Scoring | None = None,
+    made: Plan, total: sums.Sums, islands: Islands, clustered: bool, rippled: bool, scale: Scoring
 ) -> Found:
     """The result from the second stage's sums. `rippled` is as in `evaluate`."""
     setting = Setting("cluster" if clustered else "row", islands, np.ones(len(made.table)), rippled)
-    return (scale or NUMBERS).finish(made, total, setting)
+    return scale.finish(made, total, setting)
 
 
 class Setting(NamedTuple):
@@ -80,7 +74,7 @@ def _finish(
     total: sums.Sums,
     setting: Setting,
     terms: signs.TermSource = tuple,  # read only for blocks, or if their signs are flipped
-    energies: np.ndarray | None = None,
+    contrasts: statistic.Contrasts | None = None,
 ) -> Found:
     possible, notes = cautions.on_units(made, total.errors, setting.kind)
     result = Found.nothing(len(made.table), notes)
@@ -104,15 +98,13 @@ def _finish(
     if not notes:
         result.notes.extend(cautions.on_width(made, total.errors, setting.kind, result.fit))
 
-    if energies is None:
-        energies = statistic.energies(made, found)
-    energies = energies / setting.gain[:, None]
-    pvalue = null.pvalues(energies / (1 - total.moments.leverage))
+    contrasts = contrasts or statistic.contrasts(made, found.row_weight)
+    energies = contrasts.energies() / (setting.gain[:, None] * (1 - total.moments.leverage))
     for i in np.flatnonzero(coarse).tolist():
-        on_exact = exact_null.pvalues(energies / (1 - total.moments.leverage))[i]
+        on_exact = exact_null.pvalues(energies)[i]
         result.notes.append((i, Fact("coarse_scale", exact=exact[i], pvalue=on_exact)))
-    result = result._replace(pvalue=pvalue, n_eff=found.n_eff)
-    return with_few_units(result, made, total, setting, terms, null, energies)
+    result = result._replace(pvalue=null.pvalues(energies), n_eff=found.n_eff)
+    return with_few_units(result, made, total, setting, terms, null, contrasts)
 
 
 def with_few_units(
@@ -122,7 +114,7 @@ def with_few_units(
     setting: Setting,
     terms: signs.TermSource,
     null: signs.Reference,
-    energies: np.ndarray,
+    contrasts: statistic.Contrasts,
 ) -> Found:
     """Follow the χ² for random signs with actual signs, or for blocks with the t test (S5).
 
@@ -135,6 +127,7 @@ def with_few_units(
             least[:] = 2.0 ** (1 - sum(len(each.shares) for each in terms()))
     elif setting.kind != "row":
         units, freedom = total.errors.effective_units(made), len(made.sizes) - 1
+        energies = contrasts.energies() / setting.gain[:, None]
         # The F ratio of levels that lie apart, and the most that the signs' ratio can be.
         apart = result.n_eff * (1 / (made.shares**3).sum() - 1) / freedom
         most = min(freedom / (np.square(1 - made.shares) / units[:-1]).sum(), units[-1] / freedom)
@@ -167,4 +160,4 @@ def _rippled_in_units(stack: Stack, found: Effects, errors: sums.Errors) -> np.n
     return ripple.rippled(stack, stack.masses > 1)
 
 
-NUMBERS = Scoring(plan, _finish, statistic.adjusted_energies)
+NUMBERS = Scoring(plan, _finish)

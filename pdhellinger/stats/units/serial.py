@@ -107,9 +107,7 @@ def _residuals(sample: Sample, regression: Regression | None) -> np.ndarray:
 
 def _less_means(series: np.ndarray, levels: np.ndarray) -> np.ndarray:
     sizes = np.maximum(np.bincount(levels), 1)
-    keys = (
-        np.arange(series.size // len(levels)).reshape(*series.shape[:-1], 1) * len(sizes) + levels
-    )
+    keys = np.arange(series[..., 0].size).reshape(*series.shape[:-1], 1) * len(sizes) + levels
     means = np.bincount(keys.ravel(), series.ravel()).reshape(-1, len(sizes)) / sizes
     return series - means.take(keys)
 
@@ -157,9 +155,7 @@ def matters(cells: np.ndarray, levels: np.ndarray) -> np.ndarray:
             series, np.append(0, labels), mode="constant", origin=-((len(labels) + 1) // 2)
         )
         terms = series * ahead
-        total = terms.sum(-1)
+        total, squares = terms.sum(-1), np.einsum("bn,bn->b", series, series)
         clear = total > tuned.CLEAR_Z * np.sqrt(np.einsum("bn,bn->b", terms, terms)) + 1e-6
-        found |= clear & (
-            2 * total > (tuned.VARIANCE_RATIO - 1) * np.einsum("bn,bn->b", series, series)
-        )
+        found |= clear & (2 * total > (tuned.VARIANCE_RATIO - 1) * squares)
     return found

@@ -5,6 +5,8 @@ and a small variance. So where the squares of a score fall short of what indepen
 its energy is cut in proportion.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .effects import Effects
@@ -12,38 +14,42 @@ from .plan import Plan, Sample
 from .residuals import Residuals
 
 
-def energies(plan: Plan, found: Effects) -> np.ndarray:
-    """Shape (B, K), from the weighted tables."""
+class Contrasts(NamedTuple):
+    """For each column, level and score: Σ U, and Σ U² as it is and under independence."""
+
+    totals: np.ndarray
+    seen: np.ndarray
+    expected: np.ndarray
+
+    def energies(self, guarded: bool = True) -> np.ndarray:
+        """|Σ U|², of shape (B, K)."""
+        guard = np.minimum(self.seen / np.maximum(self.expected, 1e-300), 1) if guarded else 1
+        return (self.totals**2 * guard).sum(1)
+
+
+def contrasts(plan: Plan, row_weight: np.ndarray) -> Contrasts:
+    """From the weighted tables."""
     k, shares = plan.orders[-1], plan.shares[:, None]
-    squares, labels = (
-        np.square(plan.scores[:, :k]).swapaxes(1, 2),
-        (np.eye(len(shares)) - shares) ** 2,
-    )
-    expected = shares * plan.table.sum(1, keepdims=True)
-    seen, expected = (
-        labels @ ((each * found.row_weight) @ squares) for each in (plan.table, expected)
-    )
-    totals = plan.sizes[:, None] * plan.means[..., :k]
-    return guarded(totals / np.sqrt(shares), seen, expected, plan.sizes.sum()).sum(1)
+    squares = np.square(plan.scores[:, :k]).swapaxes(1, 2)
+    tables = plan.table, shares * plan.table.sum(1, keepdims=True)
+    levels = np.square(np.eye(len(shares)) - shares) / shares
+    seen, expected = (levels @ ((each * row_weight) @ squares) for each in tables)
+    totals = plan.sizes[:, None] * plan.means[..., :k] / np.sqrt(shares)
+    return Contrasts(_rounded(totals, plan.sizes.sum()), seen, expected)
 
 
-def adjusted_energies(sample: Sample, left: Residuals) -> np.ndarray:
-    """The same from the residuals on covariates (U16)."""
-    masses, squares = sample.masses, np.square(left.scores)
-    labels = np.square(left.labels) * masses
-    expected = (squares @ masses / masses.sum())[..., None] * labels.sum(-1)
-    totals = left.scores @ (left.labels * masses).T
-    return guarded(totals, squares @ labels.T, expected, masses.sum()).sum(-1)
+def adjusted_contrasts(sample: Sample, left: Residuals) -> Contrasts:
+    """From the residuals on covariates (U16)."""
+    masses, scores = sample.masses, left.scores.swapaxes(1, 2)
+    levels, squares = np.square(left.labels) * masses, np.square(scores)
+    expected = levels.sum(-1, keepdims=True) * (masses @ squares / masses.sum())[:, None]
+    totals = _rounded((left.labels * masses) @ scores, masses.sum())
+    return Contrasts(totals, levels @ squares, expected)
 
 
-def guarded(totals: np.ndarray, seen: np.ndarray, expected: np.ndarray, mass: float) -> np.ndarray:
-    """The squared totals, cut where the squares `seen` fall short of those `expected`."""
-    # Where every unit is balanced, both the totals and their variance are rounding error.
-    return (
-        (np.abs(totals) > 1e-12 * mass)
-        * totals**2
-        * np.minimum(seen / np.maximum(expected, 1e-300), 1)
-    )
+def _rounded(totals: np.ndarray, mass: float) -> np.ndarray:
+    """Where every unit is balanced, both the totals and their variance are rounding error."""
+    return totals * (np.abs(totals) > 1e-12 * mass)
 
 
 def used_orders(plan: Plan, found: Effects) -> np.ndarray:
