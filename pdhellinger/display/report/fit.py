@@ -26,8 +26,8 @@ class Font:
 
 LATEX = Font(r"\footnotesize", 4.2, 4), Font(r"\scriptsize", 4.05, 3)  # in a 10 pt document
 TYPST = Font("9pt", 4.3, 4), Font("8pt", 3.85, 3)
-_NARROW = 0.12  # what the many commas and brackets of a Table 1 save, as a share of its width
-_WRAPS_WELL = 20  # characters
+# Text is not narrowed below this many characters: a word, the rows of a Table 1, and a phrase.
+_WORD, _ROW_NAME, _PHRASE = 11, 17, 30
 _TEXT = Font("", 1, 1)
 
 
@@ -46,12 +46,12 @@ def fit(
         return small, [wanted]
     if not split or all(column.role != "index" for column in sheet.columns):
         room, tight = smaller.room(text_width, len(wanted)), dict(wanted)
-        if figures := [at for at, column in enumerate(sheet.columns) if column.role == "figures"]:
-            room += _NARROW * sum(wanted[at] for at in wanted if sheet.columns[at].numeric)
-        if sum(_narrowed(sheet, wanted, room, _WRAPS_WELL).values()) > room + 6 * (not figures):
+        figures = [column for column in sheet.columns if column.role == "figures"]
+        room += sum(map(_slack, figures))
+        if sum(_narrowed(sheet, wanted, room, _PHRASE).values()) > room + 6 * (not figures):
             # Names will wrap, so an interval may take a line too.
             tight |= {at: _stacked(c) for at, c in enumerate(sheet.columns) if c.estimates}
-        tight = _narrowed(sheet, tight, room, _WRAPS_WELL if figures else 11)
+        tight = _narrowed(sheet, tight, room, _ROW_NAME if figures else _WORD)
         if not split or sum(tight.values()) <= room + 2:
             return smaller, [tight]
         small = smaller
@@ -100,6 +100,14 @@ def _wanted(column: SheetColumn) -> int:
     return max(column.width, display_width(heading), 1)
 
 
+def _slack(column: SheetColumn) -> float:
+    """The characters that its figures leave free, as points and brackets are narrow."""
+    texts = [cell.text for cell in column.cells]
+    return column.width - max(
+        len(t) - sum(map(t.count, " ,.[]()")) / 3 + t.count("%") for t in texts
+    )
+
+
 def _stacked(column: SheetColumn) -> int:
     """The width of a column whose numbers stand over their intervals."""
     return max([8, *(len(line) for cell in column.cells for line in cell.text.split(" ", 1))])
@@ -129,7 +137,9 @@ def _blocks(
     return [dict(sorted(block.items())) for block in blocks]
 
 
-def _narrowed(sheet: Sheet, wanted: dict[int, int], room: float, floor: int = 11) -> dict[int, int]:
+def _narrowed(
+    sheet: Sheet, wanted: dict[int, int], room: float, floor: int = _WORD
+) -> dict[int, int]:
     """Narrow the widest columns of text until the table fits, but not below `floor`."""
     widths = dict(wanted)
     least = {

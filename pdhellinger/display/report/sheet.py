@@ -7,7 +7,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
-from ..text import INDENT, Estimate, check_count, display_width
+from ..text import INDENT, Bar, Estimate, check_count, display_width
 from .footnotes import RowNotes, footnotes
 
 
@@ -49,8 +49,8 @@ class SheetColumn:
 
     @property
     def right(self) -> bool:
-        """Whether it is set flush right. Estimates are not, as some have a mark."""
-        return self.numeric and not self.estimates
+        """Whether it is set flush right. Bars are not, nor estimates, as some have a mark."""
+        return self.numeric and not any(isinstance(c.value, Estimate | Bar) for c in self.cells)
 
 
 @dataclass(frozen=True)

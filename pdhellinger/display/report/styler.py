@@ -30,7 +30,7 @@ _CSS = {
     "": "border-collapse: collapse; font-family: system-ui, sans-serif; font-size: 13px; "
     f"font-variant-numeric: tabular-nums; border-top: 2px {_RULE}; border-bottom: 2px {_RULE}",
     "caption": "caption-side: top; text-align: left; padding: 0.5em 0; max-width: 60em; "
-    "white-space: pre-wrap",
+    "min-width: 32em; white-space: pre-wrap",
     "th, td": "padding: 0.3em 0.7em; text-align: left; vertical-align: top; "
     "white-space: pre-wrap; overflow-wrap: break-word; max-width: 24em",
     "tbody th": "max-width: 34em",
@@ -235,6 +235,8 @@ class Report(Styler):
             elif self.roles.get(name) == "figures" or any(isinstance(v, Real) for v in column):
                 css[f".col{position}"] = "text-align: right"
                 css[f"td.col{position}"] = "white-space: nowrap"
+            elif all(len(str(value)) <= 20 for value in column):  # such as 2014-02
+                css[f"td.col{position}"] = "white-space: pre"
         return css
 
 
