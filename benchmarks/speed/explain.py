@@ -1,4 +1,4 @@
-"""What ``explain=True`` costs on wide frames, beside the plain call and Mann and Whitney's test."""
+"""What the options cost on wide frames, beside the plain call and Mann and Whitney's test."""
 
 from functools import partial
 
@@ -21,9 +21,17 @@ def _frame(rows: int, columns: int, n_levels: int) -> pd.DataFrame:
 def explain(verdicts: Verdicts) -> None:
     for n_levels in (2, 5):
         plain = partial(_frame(500, 1000, n_levels).hdep.matrix, "level", n_jobs=1, progress=False)
-        contenders = {OURS: (plain, 1000), "explain": (partial(plain, explain=True), 1000)}
+        rng = generator("wide designs")
+        added = {
+            "explain": True,
+            "weights": rng.lognormal(0, 0.5, 500),
+            "cluster": rng.integers(50, size=500),
+        }
+        contenders = {name: (partial(plain, **{name: x}), 1000) for name, x in added.items()}
+        contenders[OURS] = plain, 1000
         ratios = race(f"500 rows × 1,000 columns, {n_levels} levels", contenders, 5)
-        verdicts.at_most(f"explain, {n_levels} levels: time over plain", ratios["explain"], 3)
+        for name, most in {"explain": 3, "weights": 5, "cluster": 5}.items():
+            verdicts.at_most(f"wide, {name}, {n_levels} levels: over plain", ratios[name], most)
 
     frame = _frame(700, 765, 10)
     values, level = frame.drop(columns="level").to_numpy(), frame["level"].to_numpy()
