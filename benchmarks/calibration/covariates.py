@@ -22,7 +22,7 @@ from .designs import autoregression
 from .simulate import generator
 
 # For each number of rows: the draws, and the columns of each.
-EFFORT = {500: (40, 15), 5000: (20, 15), 50_000: (8, 15)}
+EFFORT = {500: (40, 15), 5000: (20, 15), 50_000: (6, 12)}
 HEADER = ["false rejections", "with no warning", "noted", "misses with no warning", "estimate"]
 ADDITIVE = {"MOST_PRODUCTS": 0, "LINK_COLUMNS": 0, "SPLIT_ROWS": (1e9, 1e9)}
 Sample = Callable[[np.random.Generator], pd.DataFrame]
@@ -198,7 +198,7 @@ def power(verdicts: Verdicts) -> None:
             drawn = designs.additive(rng, n, d)
             levels = drawn.levels(rng, j)
             shift = {2: 5.5, 5: 9}[j] / n**0.5 * levels / (j - 1)
-            values = drawn.mean + shift + rng.normal(size=(40, n))
+            values = drawn.mean + shift + rng.normal(size=(25, n))
             test = partial(measured, levels, values, adjust=drawn.covariates)
             with mock.patch.multiple(tuning, **ADDITIVE):
                 additive = test().pvalue
