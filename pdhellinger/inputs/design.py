@@ -9,7 +9,7 @@ import pandas as pd
 from ..stats.facts import Fact
 from ..stats.pairs import Covariates
 from ..stats.rows import Design
-from ..stats.units.covariates import consecutive, refusal
+from ..stats.units.covariates import refusal
 from .column import Column
 from .content import Content
 from .identifiers import names_unit
@@ -52,14 +52,8 @@ def read_entries(design: Mapping[str, Sequence[Column]], n_rows: int) -> list[En
         else:
             arrays = [read_weights(option, columns[0].content)]
         found.append(Entries(option, name, arrays[0], next(iter(columns), None), facts))
-    if covariates := [each.array for each in found if each.option == "adjust"]:
-        labelled = np.all(
-            [np.ones(n_rows), *(a >= 0 for a in covariates if a.dtype.kind != "f")], 0
-        )
-        if reason := refusal(
-            [None if a.dtype.kind == "f" else consecutive(a[labelled]) for a in covariates]
-        ):
-            raise ValueError(f"{reason}.")
+    if reason := refusal([each.array for each in found if each.option == "adjust"]):
+        raise ValueError(f"{reason}.")
     return found
 
 
@@ -113,16 +107,14 @@ def design_of(
     if gone.any():
         kept = np.flatnonzero(~gone)
         arrays, rows = [array[kept] for array in arrays], kept if rows is None else rows[kept]
-    one = {each.option: array for each, array in zip(entries, arrays, strict=True)}
+    one = dict(named := [(each.option, a) for each, a in zip(entries, arrays, strict=True)])
     time = next((each for each in entries if each.option == "serial"), None)
     design = Design(
         weights=one.get("weights"),
         repeats=one["freq_weights"].astype(np.int64) if "freq_weights" in one else None,
         clusters=one.get("cluster"),
         times=time and grid_places(one["serial"], time.name, time.column),
-        covariates=Covariates(
-            a for e, a in zip(entries, arrays, strict=True) if e.option == "adjust"
-        ),
+        covariates=Covariates(array for option, array in named if option == "adjust"),
     )
     return design, rows, lacking
 

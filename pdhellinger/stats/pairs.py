@@ -43,11 +43,7 @@ def evaluate_pairs(
     stack: Stack, pairs: Sequence[Rows], rippled: bool, flips: Flips | None, nominal: bool = False
 ) -> Found:
     """The numbers for each of a stack's pairs. Notes name levels by the caller's codes."""
-    found, (_, n_levels), width = (
-        Found.nothing(len(pairs)),
-        stack.sizes.shape,
-        stack.masses.shape[1],
-    )
+    found, n_levels, width = Found.nothing(len(pairs)), stack.sizes.shape[1], stack.masses.shape[1]
     for places, cells, shared in _alike(pairs, 0 if nominal else _TOGETHER):
         islands = {
             at: stack.islands[i][np.argsort(stack.codes[i])]
@@ -136,11 +132,10 @@ def _alike(pairs: Sequence[Rows], most: int) -> Iterator[tuple[list[int], np.nda
     groups: dict[Hashable, tuple[list[int], list[np.ndarray], _Shared]] = {}
     for i, pair in enumerate(pairs):
         back, shared = _unsorted(pair)
-        places, cells, _ = groups.setdefault(key := shared.key, ([], [], shared))
+        places, cells, _ = groups.setdefault(shared.key, ([], [], shared))
         places.append(i)
         cells.append(pair.ranking.cells().of_rows[back])
-        if (len(places) + 1) * len(back) > most:
-            del groups[key]
-            yield places, np.array(cells, np.intp), shared
     for places, cells, shared in groups.values():
-        yield places, np.array(cells, np.intp), shared
+        step = max(most // len(shared.levels), 1)
+        for at in range(0, len(places), step):
+            yield places[at : at + step], np.array(cells[at : at + step], np.intp), shared

@@ -41,10 +41,11 @@ def adjustment(
     """Fit the model, or say why there is none. With `serial`, the rows are in time order."""
     masses, j = sample.masses / sample.masses.sum(), sample.n_levels
     read = covariates.read(sample, arrays, serial)
-    if reason := covariates.refusal([None if each.curve else each.codes for each in read], j):
+    as_read = [each.curve.ranks if each.curve else each.codes for each in read]
+    if reason := covariates.refusal(as_read, j):
         return Fact("too_many_columns", reason=reason)
     strata, indicators, rows = covariates.stratified(read, j)
-    facts = [Fact("weights_in_sets")] * _weights_vary_in_sets(sample, strata)
+    facts = [Fact("weights_in_sets")] if _weights_vary_in_sets(sample, strata) else []
     small = j > 2 and strata.max() * j * tuning.BALANCED_BELOW > rows > 0
     labels = (sample.levels == np.arange(j)[:, None]) * 1.0
     if rows:
@@ -62,12 +63,9 @@ def adjustment(
     if small:  # the logit overfits small strata, and only with two levels still balances them
         basis = Regression.on(expansion.columns(terms.logit), balanced, masses).basis
         even = masses * overlap / np.bincount(sample.levels, masses)[sample.levels]
-        overlap = np.maximum(
-            overlap * logit.balancing(basis, balanced, sample.levels, even, rows), _NO_WEIGHT
-        )
-    if (share := overlap @ masses) * np.bincount(
-        sample.levels, sample.repeats
-    ).min() < _LEAST_OVERLAP:
+        overlap *= logit.balancing(basis, balanced, sample.levels, even, rows)
+    overlap, share = np.maximum(overlap, _NO_WEIGHT), overlap @ masses
+    if share * np.bincount(sample.levels, sample.repeats).min() < _LEAST_OVERLAP:
         return Fact("no_overlap")
     if share < _POOR_OVERLAP:
         facts.append(Fact("poor_overlap", amount=f"{share:.0%}" if share >= 0.01 else "under 1%"))
@@ -84,11 +82,11 @@ def adjustment(
 
 def _weights_vary_in_sets(sample: Sample, strata: np.ndarray) -> bool:
     """Whether the strata are as small as matched sets, and their rows differ in weight."""
-    sizes, logs = np.bincount(strata, sample.repeats), np.log(sample.weights)
-    apart = logs - (np.bincount(strata, logs) / np.bincount(strata))[strata]
-    return bool(
-        sizes.mean() < tuning.SET_ROWS * sample.n_levels and apart.std() > tuning.SET_SPREAD
-    )
+    if (sizes := np.bincount(strata, sample.repeats)).mean() >= tuning.SET_ROWS * sample.n_levels:
+        return False
+    logs = np.log(sample.weights)
+    means = np.bincount(strata, logs * sample.masses) / np.bincount(strata, sample.masses)
+    return np.average((logs - means[strata]) ** 2, weights=sample.repeats) > tuning.SET_SPREAD**2
 
 
 def _propensities(
@@ -170,5 +168,4 @@ def _overlap(
     seen = np.maximum(np.bincount(keys, weights * masses, count).reshape(j, -1), 1e-150)
     noise = 1 / np.maximum([np.bincount(strata, each * masses) for each in propensities], 1e-150)
     common = noise.sum(0) / (noise / seen).sum(0)
-    weights *= (common / seen).take(keys) * shares[levels] * (1 / shares).sum()
-    return np.maximum(weights, _NO_WEIGHT)
+    return weights * (common / seen).take(keys) * shares[levels] * (1 / shares).sum()

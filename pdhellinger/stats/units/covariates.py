@@ -37,9 +37,13 @@ def most_columns(n_levels: int) -> int:
     return min(MAX_COLUMNS, MAX_COEFFICIENTS // (n_levels - 1))
 
 
-def refusal(covariates: Sequence[np.ndarray | None], n_levels: int = 2) -> str:
-    """Why these covariates expand to too many columns, or "". None stands for a number."""
-    labels = sorted((c for c in covariates if c is not None), key=lambda c: c.max(initial=0))
+def refusal(covariates: Sequence[np.ndarray], n_levels: int = 2) -> str:
+    """Why these covariates expand to too many columns, or "". Floats are numbers, −1 no label."""
+    labels = [each for each in covariates if each.dtype.kind != "f"]
+    labelled = np.all([each >= 0 for each in labels], 0)
+    labels = sorted(
+        (consecutive(each[labelled]) for each in labels), key=lambda c: c.max(initial=0)
+    )
     columns = tuning.SMOOTH_COLUMNS * (len(covariates) - len(labels))
     columns += sum(int(each.max()) for each in labels[:-1] if _varies(each, labels[-1]))
     if columns <= (most := most_columns(n_levels)):
