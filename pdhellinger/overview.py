@@ -264,8 +264,8 @@ class Overviews(Steps[Table]):
         )
         source, request, options = self._with_rows("summary(by=)", {**sides, **given})
         remarks = _left_out(source, request, columns is None)
-        if not (request.pairs().any() and len(request.groupings[0].levels)):
-            problem = f"There is no row or no column to show by {show(request.groupings[0].name)}."
+        if not request.pairs().any():
+            problem = f"There is no column to show by {show(request.groupings[0].name)}."
             raise ValueError(" ".join([problem, *remarks]))
         table = self._table(source, request, replace(options, joint=False))
         joint = self._table(source, request, options) if options.joint else None

@@ -56,6 +56,12 @@ def _designs(rng: np.random.Generator) -> Iterator[tuple[str, Sample]]:
     yield "100 pairs", clustered(np.full(100, 2), 0.8, True)
     yield "10 clusters with both levels", clustered(np.full(10, 40), 0.3, True)
     yield "40 clusters, weights", clustered(np.full(40, 12), 0.2, False, 0.8)
+    # The interval was settled on the designs above. Never tune it on those below.
+    yield "60 rows, weights", Sample(*rows(60), Design(rng.gamma(2, size=60)))
+    yield "2,000 rows, two weights", Sample(*rows(2000, 0.3), Design(rng.choice([1.0, 12.0], 2000)))
+    yield "8 clusters of 100", clustered(np.full(8, 100), 0.05, False)
+    yield "300 households, weights", clustered(rng.integers(1, 6, 300), 0.5, False, 0.5)
+    yield "20 uneven with both levels", clustered(rng.integers(4, 60, 20), 0.15, True, 0.4)
 
 
 # How each outcome follows from the latent value, and its mean given the shift.

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from .text import Rounded, as_text, is_missing
+from .text import Rounded, as_text, is_missing, specs_apart
 
 HEADINGS = {
     "kind": "Difference",
@@ -92,8 +92,5 @@ def rounded_apart(values: list[Any]) -> list[Any]:
         return short if len(set(short)) == len(set(values)) else values
     if not all(isinstance(value, float) and math.isfinite(value) for value in values):
         return values
-    for digits in range(4, 18):
-        specs = [f".{max(digits, min(len(f'{abs(value):.0f}'), 15))}g" for value in values]
-        if len(set(map(format, values, specs))) == len(set(values)):
-            break
+    specs = specs_apart(values)
     return [Rounded(value).having(spec=spec) for value, spec in zip(values, specs, strict=True)]

@@ -176,15 +176,15 @@ def read(table: pd.DataFrame) -> Results:
     named = {name: list(columns[name]) for name in pair[2:]}
     named |= {name: explained[name] for name in ("lowest", "highest") if name in explained}
     texts = iter(as_texts(level for levels in named.values() for level in levels))
-    for name, levels in named.items():
+    for key, levels in named.items():
         written = list(islice(texts, len(levels)))
-        if name in explained:
-            explained[name] = [
+        if key in explained:
+            explained[key] = [
                 None if is_missing(v) else t for v, t in zip(levels, written, strict=True)
             ]
         else:
-            labels[name] = written
-    others = {}
+            labels[key] = written
+    others: dict[Hashable, list[Any]] = {}
     for name in names:
         if name in KNOWN or name in labels or name in explained:
             continue

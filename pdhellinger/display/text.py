@@ -50,9 +50,30 @@ def as_text(value: Any) -> str:
 
 def as_texts(values: Iterable[Any]) -> list[str]:
     """Write a column of labels, quoting text that would pass for another label: 1 and '1'."""
-    written = [(as_text(value), isinstance(value, str)) for value in _as_periods(list(values))]
+    values = _rounded_bins(_as_periods(list(values)))
+    written = [(as_text(value), isinstance(value, str)) for value in values]
     others = {text for text, is_text in written if not is_text}
     return [f"'{text}'" if is_text and text in others else text for text, is_text in written]
+
+
+def _rounded_bins(values: list[Any]) -> list[Any]:
+    """The levels of ``bins=``, whose ends are observed values, as briefly as tells them apart."""
+    bins = {v for v in values if isinstance(v, pd.Interval) and isinstance(v.left, float)}
+    ends = list({end for each in bins if each.closed == "both" for end in (each.left, each.right)})
+    if not ends:
+        return values
+    short = {end: format(end, spec) for end, spec in zip(ends, specs_apart(ends), strict=True)}
+    texts = {b: f"[{short[b.left]}, {short[b.right]}]" for b in bins if b.closed == "both"}
+    return [texts.get(v, v) if isinstance(v, pd.Interval) else v for v in values]
+
+
+def specs_apart(values: list[float]) -> list[str]:
+    """Formats that give numbers four digits, or as many as tell them apart."""
+    for digits in range(4, 18):
+        specs = [f".{max(digits, min(len(f'{abs(value):.0f}'), 15))}g" for value in values]
+        if len(set(map(format, values, specs))) == len(set(values)):
+            break
+    return specs
 
 
 def _as_periods(values: list[Any]) -> list[Any]:

@@ -82,16 +82,17 @@ class Described:
 
     def records(self) -> Iterator[dict[str, Any]]:
         """Its rows of `describe`, from ``continuous`` on."""
-        counts, shares = self.counts(self.values, len(self.labels)) if self.labels else ([], [])
-        for j, own in enumerate(shares if self.labels else self.figures()):
-            row = {"continuous": self.name, "level": self.levels[j], "n": self.n[j]}
-            row["missing"] = self.sizes[j] - self.n[j]
-            if self.labels:
-                for label, n, share in zip(self.labels, counts[j], own, strict=True):
-                    yield row | {"label": label, "n": n, "share": share}
-            else:
-                named = zip(FIGURES, own, strict=True)
-                yield row | {name: self.restored(value, name == "sd") for name, value in named}
+        rows = [
+            {"continuous": self.name, "level": level, "n": n, "missing": size - n}
+            for level, n, size in zip(self.levels, self.n, self.sizes, strict=True)
+        ]
+        if self.labels:
+            counts, shares = self.counts(self.values, len(self.labels))
+            for (j, k), n in np.ndenumerate(counts):
+                yield rows[j] | {"label": self.labels[k], "n": n, "share": shares[j, k]}
+            return
+        for row, own in zip(rows, self.figures(), strict=True):
+            yield row | {k: self.restored(v, k == "sd") for k, v in zip(FIGURES, own, strict=True)}
 
 
 def described(request: Request) -> Iterator[tuple[int, Described]]:

@@ -173,6 +173,15 @@ def test_awkward_columns_are_shown(trial):
     assert "stay (days)" in text and "e-08" in text and "nan" not in text
 
 
+def test_bins_are_rounded_and_separators_reach_the_figures(trial):
+    styler = trial.hdep.summary(["age"], by="dose", bins=2)
+    ends = np.sort(trial["dose"])[[0, 499]]
+    assert styler.columns[1] == f"[{ends[0]:.4g}, {ends[1]:.4g}]"
+    table = styler.format(decimal=",").to_markdown().split("\n\n")[0].split("\n", 1)[1]
+    assert not re.search(r"\d\.\d", table) and re.search(r"\d,\d \[\d+,\d; ", table)
+    assert "no row has both" in flat(trial.hdep.summary(["age"], by="arm", weights=0 * trial["id"]))
+
+
 def test_users_text_stays_text(trial, awkward_names):
     names = dict(zip(["control", "drug"], ["<b>x</b>", "estimate"], strict=True))
     frame = trial.assign(arm=trial["arm"].map(names), site=np.resize(awkward_names, len(trial)))

@@ -11,7 +11,7 @@ import pandas as pd
 from ...engine.locate import Locator, Ranges
 from .. import captions, explanations
 from ..results import Results, read
-from ..text import Bar, Phrase, as_text, counted, percent, wrap, wrap_all
+from ..text import Bar, Phrase, as_text, as_texts, counted, percent, wrap, wrap_all
 from .footnotes import general_notes, merged
 from .formats import plain
 from .styler import Report
@@ -92,9 +92,10 @@ def _main_range(found: Ranges) -> Phrase:
     excess = (found.share[k] - found.share[k].mean()) * np.sqrt(found.n.sum(0))
     first, last = excess.argmax(), excess.argmin()
     most, least = map(percent, found.share[k, [first, last]])
-    named = f"{where}: {most} {_in(found.levels[first])} against {least}"
+    levels = as_texts(found.levels)
+    named = f"{where}: {most} {_in(levels[first])} against {least}"
     briefer = named, f"{where}: {most} against {least}"
-    return Phrase(f"{named} {_in(found.levels[last])}").having(briefer=briefer)
+    return Phrase(f"{named} {_in(levels[last])}").having(briefer=briefer)
 
 
 def _in(level: Any) -> str:

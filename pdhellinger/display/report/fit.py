@@ -95,7 +95,9 @@ def _wanted(column: SheetColumn) -> int:
     """The width a column would like. A long heading over numbers is wrapped."""
     heading = column.header.text
     if column.numeric:
-        word = min(max(map(len, heading.split()), default=0), 10)
+        word = min(
+            max(map(len, heading.split()), default=0), 20 if column.role == "figures" else 10
+        )
         return max(column.width, min(len(heading), 10 if column.estimates else max(word, 7)), 1)
     return max(column.width, display_width(heading), 1)
 

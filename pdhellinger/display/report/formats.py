@@ -32,8 +32,13 @@ def shown(value: Any) -> str:
     return value if isinstance(value, Markup) else plain(value)
 
 
-def with_separators(formatter: Any, decimal: str, thousands: str | None) -> Callable[[Any], Any]:
-    """Swap the separators between digits. pandas would take the interval's comma for one."""
+def with_separators(
+    formatter: Any, decimal: str, thousands: str | None, figures: bool
+) -> Callable[[Any], Any]:
+    """Swap the separators between digits. pandas would take the interval's comma for one.
+
+    They are swapped in numbers, and in text if it is `figures` such as "12 (8.1%)".
+    """
     if not (isinstance(formatter, str) or callable(formatter)):
         raise TypeError(f"A formatter must be a string or a function, not {formatter!r}.")
     if decimal == thousands:
@@ -47,7 +52,7 @@ def with_separators(formatter: Any, decimal: str, thousands: str | None) -> Call
 
     def swapped(value: Any) -> Any:
         text = write(value)
-        if not isinstance(value, Real):
+        if not (figures or isinstance(value, Real)):
             return text
         text = shown(text)
         new = re.sub(r"(?<=\d)(\.(?=\d)|,(?=\d{3}))", lambda match: swaps[match[0]], text)

@@ -28,7 +28,8 @@ def aligned(sheet: Sheet, width: int) -> str:
         replace(each, cells=[replace(cell, text=_one_line(cell.text)) for cell in each.cells])
         for each in sheet.columns
     ]
-    sheet, lines, longest = replace(sheet, columns=columns), [], 0
+    sheet, longest = replace(sheet, columns=columns), 0
+    lines: list[str] = []
     for widths in fit_text(sheet, width) if sheet.rows else ():
         rule = "-" * (sum(widths.values()) + 2 * len(widths) - 2)
         header = [Cell(_one_line(columns[at].header.text)) for at in widths]

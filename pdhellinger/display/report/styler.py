@@ -120,7 +120,9 @@ class Report(Styler):
         given = formatter if isinstance(formatter, Mapping) else {}
         rest = own if formatter is None or formatter is given else formatter
         formatters = {
-            name: with_separators(given.get(name) or rest, decimal, thousands)
+            name: with_separators(
+                given.get(name) or rest, decimal, thousands, self.roles.get(name) == "figures"
+            )
             for name in self.columns
         }
         return super().format(formatters, subset, **kwargs)

@@ -55,7 +55,7 @@ def table_one(
         names = [f"{by} = {name}" for name in names]
     shown = sorted(np.argsort(-each.sizes, kind="stable")[:MOST_LEVELS])
     # A level's column is named by its label, unless that is the name of one of the others.
-    keys = numbered(["variable", *_AFTER_LEVELS, *names])[-len(names) :]
+    keys = numbered(["variable", *_AFTER_LEVELS, *names])[1 + len(_AFTER_LEVELS) :]
     places = {"variable": "variable"} | {keys[j]: j for j in shown} | {n: n for n in _AFTER_LEVELS}
     data = {key: [line.get(place, "") for line in lines] for key, place in places.items()}
     styler = Report.of(
