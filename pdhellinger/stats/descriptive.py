@@ -79,12 +79,12 @@ def difference(
     t = ndtri(tail) if rate and plain else stdtrit(df, tail)
     if rate:  # Wilson's interval for each level, at its effective size
         spread = np.maximum(means * (1 - means), 0)
-        # Few events tend to understate the variance, which then leans on that of independent rows.
         events = np.minimum(sides @ (repeats * values), sides @ (repeats * (1 - values)))
         trust, independent = events / (events + _FEW_EVENTS), np.square(weights) @ (1 / repeats)
-        observed = np.where(events > 0, variances / spread, 1 / effective)
-        leaning = np.maximum(observed, trust * observed + (1 - trust) * independent)
-        k, r = t * t * (independent if plain else leaning), min(r, r * trust.min())
+        # Few events tend to understate a level's design effect, so it leans on the larger one.
+        effects = np.where(events > 0, variances / spread, 1 / effective) / independent
+        effects = trust * effects + (1 - trust) * max(1, *effects)
+        k, r = t * t * independent * (1 if plain else effects), min(r, r * trust.min())
         centre, half = (means + k / 2) / (1 + k), np.sqrt(k * spread + k * k / 4) / (1 + k)
         margins = half + np.array([means - centre, centre - means])
     else:  # few effective units leave a mean skewed: its long side gets the Cornish–Fisher term

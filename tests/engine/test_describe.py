@@ -43,7 +43,10 @@ def test_times_keep_their_type(frame):
     stay = pd.to_timedelta(frame["x"], unit="h")
     frame = frame.assign(stay=stay, seen=pd.Timestamp("2020-01-01", tz="Asia/Tokyo") + stay)[1:]
     for name in ("stay", "seen"):
-        table, groups = frame.hdep.describe(name, by="arm"), frame.groupby("arm")[name]
+        table, groups = (
+            frame.hdep.describe(name, by="arm"),
+            frame.dropna(subset=name).groupby("arm")[name],
+        )
         for ours, theirs in {"mean": "mean", "sd": "std", "median": "median", "max": "max"}.items():
             gaps = table.set_index("level")[ours] - groups.agg(theirs)
             assert gaps.abs().max() <= pd.Timedelta(2, "us")
