@@ -47,25 +47,21 @@ class DaskAccessor(TableAccessor[pd.DataFrame]):
 
     def _options(self, arguments: Mapping[str, Any]) -> Options:
         options = Options.of(arguments)
-        for option in ("serial", "adjust", "explain", "joint", "bins"):
-            if getattr(options, option):
+        refused = [
+            (option, getattr(options, option), "Leave it out")
+            for option in ("serial", "adjust", "explain", "joint", "bins")
+        ]
+        shuffles = options.by_units and options.test == "permutation"
+        refused += [
+            ("With weights or cluster, test='permutation'", shuffles, "Use test='smooth'"),
+            (f"method={options.procedure.name!r}", options.method != "loo", "Use method='loo'"),
+            ("test='normal'", options.test == "normal", "Use test='smooth' or 'permutation'"),
+        ]
+        for option, given, instead in refused:
+            if given:
                 raise ValueError(
                     f"{option} cannot be distributed: it needs all rows of a pair in one place. "
-                    f"Leave it out, or {_TO_PANDAS}."
-                )
-        if options.by_units and options.test == "permutation":
-            raise ValueError(
-                "With weights or cluster, test='permutation' cannot be distributed: it needs all "
-                f"units in one place. Use test='smooth', or {_TO_PANDAS}."
-            )
-        for paper, option, instead in (
-            (options.method != "loo", f"method={options.procedure.name!r}", "method='loo'"),
-            (options.test == "normal", f"test={options.test!r}", "test='smooth' or 'permutation'"),
-        ):
-            if paper:
-                raise ValueError(
-                    f"{option} cannot be distributed: it needs all rows of a pair in one place. "
-                    f"Use {instead}, or {_TO_PANDAS}."
+                    f"{instead}, or {_TO_PANDAS}."
                 )
         return options
 

@@ -17,29 +17,14 @@ def narrow(counts: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Extreme:
-    """Each cell's least value, or each cell's greatest, and its rows: 0, 1, or 2 for more."""
-
-    values: np.ndarray
-    rows: np.ndarray
-
-    @classmethod
-    def merged(cls, parts: Sequence[Self], outermost: np.ufunc) -> Self:
-        """Those of all these rows together."""
-        values = outermost.reduce([part.values for part in parts])
-        rows = np.sum([part.rows * (part.values == values) for part in parts], axis=0)
-        return cls(values, np.minimum(rows, 2).astype(np.uint8))
-
-
-@dataclass(frozen=True)
 class Counts:
     """Some of a pair's rows: their counts by level and cell, and the range of each."""
 
     counts: Any  # as in `CountTable`, but narrow
     lowest: np.ndarray
     highest: np.ndarray
-    least: Extreme
-    greatest: Extreme
+    ends: np.ndarray  # each cell's least value, and below that its greatest
+    rows_at_ends: np.ndarray  # 0, 1, or 2 for more
 
     @classmethod
     def of(cls, rows: Rows, n_levels: int, cuts: np.ndarray) -> Self:
@@ -56,18 +41,21 @@ class Counts:
         np.maximum.at(highest, levels, values)
         ends, tied = cell_extremes(rows.ranking.values, rows.ranking.order, repeats, masses)
         ends[1, masses == 0], ends[0, masses == 0] = _extremes(values.dtype)
-        least, greatest = map(Extreme, ends, (masses > 0).astype(np.uint8) + tied)
-        return cls(_narrow_table(counts), lowest, highest, least, greatest)
+        rows_at_ends = (masses > 0).astype(np.uint8) + tied
+        return cls(_narrow_table(counts), lowest, highest, ends, rows_at_ends)
 
     @classmethod
     def merged(cls, parts: Sequence[Self]) -> Self:
         """The counts of all these rows together."""
+        every = np.array([part.ends for part in parts])
+        ends = np.array([every[:, 0].min(0), every[:, 1].max(0)])
+        rows = np.sum([part.rows_at_ends * (part.ends == ends) for part in parts], axis=0)
         return cls(
             _narrow_table(sum(part.counts.astype(np.int64) for part in parts)),
             np.minimum.reduce([part.lowest for part in parts]),
             np.maximum.reduce([part.highest for part in parts]),
-            Extreme.merged([part.least for part in parts], np.minimum),
-            Extreme.merged([part.greatest for part in parts], np.maximum),
+            ends,
+            np.minimum(rows, 2).astype(np.uint8),
         )
 
     @property
@@ -78,8 +66,7 @@ class Counts:
     def table(self, usable: UsableLevels) -> CountTable:
         """The table, once these are all the rows."""
         counts = self.counts.astype(np.int64, casting="same_kind")
-        tied = (self.least.rows > 1) | (self.greatest.rows > 1)
-        ties = Ties.of(self.least.values, tied)
+        ties = Ties.of(self.ends[0], self.rows_at_ends.max(0) > 1)
         return CountTable(counts, usable.n, usable.codes, islands(self.lowest, self.highest), ties)
 
 

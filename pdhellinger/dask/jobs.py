@@ -3,19 +3,21 @@
 Here i numbers the comparisons and j the columns.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 
 from ..engine.comparisons import Comparison
 from ..stats.rows import Rows, UsableLevels, usable_levels
+from . import tree
 from .counts import Counts, narrow
 from .partitions import PartitionReader
-from .readers import ValueReader, changed
+from .readers import changed
 from .sketches import Lumps, Sketch
 from .tree import Summaries
 
@@ -48,9 +50,29 @@ class PairPlan:
     scope: Scope
     cuts: np.ndarray | None = None
     lumps: Lumps | None = None
+    stages: Any = None  # under `weights` or `cluster`, its `Stages` as far as they have come
+
+    def sketch(self, rows: Rows) -> Sketch:
+        """A further sketch of its sorted rows."""
+        values = rows.ranking.values[rows.ranking.order]
+        return Sketch.of(values, rows.ranking.repeats, SKETCH_SIZE, self.lumps)
+
+    def counts(self, rows: Rows) -> Counts:
+        """The counts of its sorted rows."""
+        assert self.cuts is not None
+        return Counts.of(rows, len(self.usable.codes), self.cuts)
+
+    def margins(self, rows: Rows) -> Any:
+        """The weighted table of its rows."""
+        return self.stages.first(rows)
+
+    def sums(self, rows: Rows) -> Any:
+        """The sums over the units of its rows, which hold whole clusters."""
+        return self.stages.second(rows)
 
 
 PairPlans = dict[int, dict[int, PairPlan]]  # by column, then by comparison
+Summarise = Callable[[PairPlan, Rows], Any]
 
 
 @dataclass(frozen=True)
@@ -60,7 +82,6 @@ class Job:
     reader: PartitionReader
     comparisons: Sequence[Comparison]
     totals: list[np.ndarray]  # the rows of each comparison's levels, with or without a value
-    readers: list[ValueReader]
     wanted: np.ndarray  # (comparisons, columns)
     rows: int  # in the frame, or 0 if a design leaves that open
     min_group_size: int
@@ -69,7 +90,7 @@ class Job:
         """For each column, its pairs' rows by level, and sketches of those that may be used."""
         wanted = {j: np.flatnonzero(column).tolist() for j, column in enumerate(self.wanted.T)}
         summaries: Summaries = {j: {"sizes": {}, "sketches": {}} for j in wanted}
-        found = self.reader.rows(partition, self.readers, self.comparisons, wanted, ascending=False)
+        found = self.reader.rows(partition, self.comparisons, wanted, ascending=False)
         for j, i, rows in found:
             summaries[j]["sizes"][i] = narrow(rows.sizes(len(self.totals[i])))
             if (scope := self._first_scopes[i]) not in summaries[j]["sketches"]:
@@ -97,36 +118,26 @@ class Job:
             plans[i] = replace(by_scope.get(plan.scope, plan), sizes=sizes, usable=usable)
         return plans
 
-    def further_sketches(self, plans: PairPlans, partition: pd.DataFrame) -> Summaries:
-        """For each column, sketches of the rows that these pairs use."""
-        summaries: Summaries = {j: {} for j in plans}
-        for j, i, rows in self.used_rows(plans, partition):
-            values, repeats = rows.ranking.values[rows.ranking.order], rows.ranking.repeats
-            summaries[j][i] = Sketch.of(values, repeats, SKETCH_SIZE, plans[j][i].lumps)
-        return summaries
+    def reduce(
+        self, partitions: dd.DataFrame, plans: PairPlans, summarise: Summarise, finish: Any = None
+    ) -> Summaries:
+        """One pass, which merges ``summarise(plan, rows)`` for each of these pairs."""
+        each = partial(self._summaries, plans, summarise)
+        return tree.reduce(partitions, each, self.blocks(plans), finish) if plans else {}
 
-    def counts(self, plans: PairPlans, partition: pd.DataFrame) -> Summaries:
-        """For each column, the counts of those of these pairs that have rows in the partition."""
+    def _summaries(self, plans: PairPlans, summarise: Summarise, part: pd.DataFrame) -> Summaries:
         summaries: Summaries = {j: {} for j in plans}
-        for j, i, rows in self.used_rows(plans, partition):
+        ascending = summarise in (PairPlan.sketch, PairPlan.counts)  # sums need no order
+        for j, i, rows in self.reader.rows(part, self.comparisons, plans, ascending):
             plan = plans[j][i]
-            assert plan.cuts is not None
-            summaries[j][i] = Counts.of(rows, len(plan.usable.codes), plan.cuts)
+            if len((used := rows.within(plan.usable, len(plan.sizes))).levels):
+                summaries[j][i] = summarise(plan, used)
         return summaries
 
     def blocks(self, columns: Iterable[int]) -> list[list[int]]:
         """The columns, in groups that share a tree."""
         keys, size = list(columns), max(1, _TREE_PAIRS // len(self.comparisons))
         return [keys[start : start + size] for start in range(0, len(keys), size)]
-
-    def used_rows(
-        self, plans: PairPlans, partition: pd.DataFrame
-    ) -> Iterator[tuple[int, int, Rows]]:
-        """Yield j, i and the sorted rows of each of these pairs that has any in the partition."""
-        for j, i, rows in self.reader.rows(partition, self.readers, self.comparisons, plans):
-            used = rows.within(plans[j][i].usable, len(plans[j][i].sizes))
-            if len(used.levels):
-                yield j, i, used
 
     @cached_property
     def _first_scopes(self) -> list[Scope]:

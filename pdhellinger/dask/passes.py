@@ -4,9 +4,11 @@
 2. Up to twice, for the pairs that need it: sketch their own rows, near the edges of the cells.
 3. Count each pair's rows by level and cell.
 
-Strata or a design take one pass before these, and `units` two after them.
+Strata or a design take one pass before these, and `weights` or `cluster` two after them: the
+weighted tables, then the sums over units.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -30,12 +32,10 @@ from ..stats.staged import Stages
 from ..stats.ties.float_error import merged_cells
 from ..stats.units.cautions import too_many_levels
 from . import tree
-from .counts import Counts
 from .jobs import Job, PairPlan, PairPlans, check_rows, further_plans
-from .partitions import HEAVIEST, Greatest
-from .readers import ValueReader, value_reader
+from .partitions import HEAVIEST
+from .readers import changed
 from .source import DaskSource
-from .units import Task, Tasks, sum_units
 
 _BLOCK_PAIRS = 16  # pairs that a thread evaluates at once
 
@@ -44,21 +44,20 @@ def measure_partitions(
     source: DaskSource, request: Request, comparisons: Sequence[Comparison], options: Options
 ) -> Outcome:
     """Measure a request whose columns have been surveyed."""
-    readers = [value_reader(column) for column in request.continuous]
-    outcome = Outcome.empty((len(comparisons), len(readers)), options)
+    nominal = [column.nominal for column in request.continuous]
+    outcome = Outcome.empty((len(comparisons), len(nominal)), options)
     wanted = request.pairs()[[comparison.grouping for comparison in comparisons]]
     todo = np.argwhere(wanted.T).tolist()
     if not todo:
         return with_column_notes(outcome, request, comparisons)
-    counted = _Counted(source, request, comparisons, readers, options.min_group_size)
+    counted = _Counted(source, request, comparisons, options.min_group_size)
     stages = counted.stages(todo, options) if options.by_units else {}
-    nominal = [column.nominal for column in request.continuous]
 
     def work(block: range) -> Iterator[None]:
         evaluators = {kind: Evaluator(outcome, options, kind) for kind in set(nominal)}
         for j, i in todo[block.start : block.stop]:
             pair = counted.pair(i, j)._replace(stages=stages.get((j, i)))
-            evaluators[nominal[j]].add(i * len(readers) + j, pair)
+            evaluators[nominal[j]].add(i * len(nominal) + j, pair)
             yield
         for evaluator in evaluators.values():
             evaluator.flush()
@@ -76,7 +75,6 @@ class _Counted:
         source: DaskSource,
         request: Request,
         comparisons: Sequence[Comparison],
-        readers: list[ValueReader],
         min_group_size: int,
     ) -> None:
         self._request, self._comparisons, self._least = request, comparisons, min_group_size
@@ -91,13 +89,15 @@ class _Counted:
             source.reader(request),
             list(bases),
             [c.sizes(self._census[c.stratum][c.grouping][1].astype(np.int64)) for c in bases],
-            readers,
             request.pairs()[[base.grouping for base in bases]],
             rows=0 if request.design else source.rows,
             min_group_size=1 if rest else min_group_size,
         )
         self._plans = _plan(self._job, self._partitions)
-        self._counts = _count(self._job, self._partitions, self._plans)
+        todo = _those(self._plans, lambda plan: plan.usable.computable)
+        self._counts = self._job.reduce(self._partitions, todo, PairPlan.counts)
+        for j, column in todo.items():
+            check_rows(column, self._counts[j])
         self._against_rest = lru_cache(maxsize=8)(self._make_rest)
 
     def pair(self, i: int, j: int) -> Pair:
@@ -109,43 +109,43 @@ class _Counted:
         every, used = self._census[comparison.stratum][comparison.grouping]
         labels = self._request.groupings[comparison.grouping].levels.labels
         if self._request.design:
-            usable.notes.extend(lost_levels(every * (used == 0), labels, comparison))
+            usable.notes.extend(lost_levels(every, used, labels, comparison))
         labels = comparison.labels(labels)
         if not usable.computable:
             return Pair(usable, labels, None)
-        if self._rest:
-            return Pair(
-                usable, labels, self._against_rest(self._base[i], j).table(*comparison.levels)
-            )
-        return Pair(usable, labels, self._counts[j][i].table(usable))
+        if not self._rest:
+            return Pair(usable, labels, self._counts[j][i].table(usable))
+        return Pair(usable, labels, self._against_rest(self._base[i], j).table(*comparison.levels))
 
     def stages(self, pairs: list[list[int]], options: Options) -> dict[tuple[int, int], Stages]:
         """The sums over units for these pairs (j, i), where they can be computed."""
-        found: dict[tuple[int, int], Stages] = {}
-        tasks: Tasks = {}
+        plans: PairPlans = defaultdict(dict)
         for j, i in pairs:
-            (usable, n_levels), cuts = self._usable(i, j), self._plans[j][self._base[i]].cuts
-            if usable.computable and cuts is not None and len(cuts):
-                if options.ties == "auto":
-                    cell = merged_cells(self._table(self._base[i], j).ties)
-                    cuts = cuts if cell is None else cuts[np.diff(cell) > 0]
-                heaviest = self._census[self._comparisons[i].stratum].get(HEAVIEST, Greatest(1))
-                nominal = self._request.continuous[j].nominal
-                found[j, i] = Stages(
-                    cuts, len(usable.codes), heaviest.value, options.cluster, nominal
-                )
-                if not too_many_levels(len(usable.codes)):
-                    tasks.setdefault(j, {})[i] = Task(usable, n_levels, found[j, i])
-        if tasks:
-            sum_units(self._job, self._comparisons, tasks, self._partitions)
-        return found | {(j, i): t.stages for j, some in tasks.items() for i, t in some.items()}
+            (usable, sizes), plan = self._usable(i, j), self._plans[j][self._base[i]]
+            if not usable.computable or (cuts := plan.cuts) is None or not len(cuts):
+                continue
+            if options.ties == "auto":
+                cell = merged_cells(self._table(self._base[i], j).ties)
+                cuts = cuts if cell is None else cuts[np.diff(cell) > 0]
+            heaviest = self._census[self._comparisons[i].stratum].get(HEAVIEST, 1)
+            nominal = self._request.continuous[j].nominal
+            stages = Stages(cuts, len(usable.codes), heaviest, options.cluster, nominal)
+            plans[j][i] = PairPlan(sizes, usable, plan.scope, stages=stages)
+        summed = _those(plans, lambda plan: not too_many_levels(len(plan.usable.codes)))
+        job, partitions = replace(self._job, comparisons=self._comparisons), self._partitions
+        summed = _with_stage(summed, "margins", job.reduce(partitions, summed, PairPlan.margins))
+        if options.cluster:
+            job, partitions = _by_cluster(job, partitions, list(summed))
+        summed = _with_stage(summed, "sums", job.reduce(partitions, summed, PairPlan.sums))
+        each = (item for some in (plans, summed) for item in some.items())
+        return {(j, i): plan.stages for j, column in each for i, plan in column.items()}
 
-    def _usable(self, i: int, j: int) -> tuple[UsableLevels, int]:
-        """The usable levels of a pair, and the number of all its levels."""
+    def _usable(self, i: int, j: int) -> tuple[UsableLevels, np.ndarray]:
+        """The usable levels of a pair, and the sizes of all its levels."""
         sizes, totals = self._plans[j][self._base[i]].sizes, self._job.totals[self._base[i]]
         if self._rest:
             sizes, totals = map(self._comparisons[i].sizes, (sizes, totals))
-        return usable_levels(sizes, self._least, totals), len(sizes)
+        return usable_levels(sizes, self._least, totals), sizes
 
     def _table(self, base: int, j: int) -> CountTable:
         return self._counts[j][base].table(self._plans[j][base].usable)
@@ -156,7 +156,7 @@ class _Counted:
 
 
 def _plan(job: Job, partitions: dd.DataFrame) -> PairPlans:
-    blocks = job.blocks(range(len(job.readers)))
+    blocks = job.blocks(range(len(job.reader.values)))
     plans = tree.reduce(partitions, job.first_sketches, blocks, job.first_plans)
     done = 0
     while unsettled := _those(plans, lambda plan: plan.usable.computable and plan.cuts is None):
@@ -164,9 +164,8 @@ def _plan(job: Job, partitions: dd.DataFrame) -> PairPlans:
             one_a_scope = {plan.scope: i for i, plan in column.items()}
             unsettled[j] = {i: column[i] for i in one_a_scope.values()}
         done += 1
-        summarise = partial(job.further_sketches, unsettled)
         finish = partial(further_plans, unsettled, done)
-        found = tree.reduce(partitions, summarise, job.blocks(unsettled), finish)
+        found = job.reduce(partitions, unsettled, PairPlan.sketch, finish)
         for j, column in found.items():
             by_scope = {plan.scope: plan for plan in column.values()}
             for i, plan in plans[j].items():
@@ -176,14 +175,24 @@ def _plan(job: Job, partitions: dd.DataFrame) -> PairPlans:
     return plans
 
 
-def _count(job: Job, partitions: dd.DataFrame, plans: PairPlans) -> dict[int, dict[int, Counts]]:
-    todo = _those(plans, lambda plan: plan.usable.computable)
-    if not todo:
-        return {}
-    counts = tree.reduce(partitions, partial(job.counts, todo), job.blocks(todo))
-    for j, column in todo.items():
-        check_rows(column, counts[j])
-    return counts
+def _with_stage(plans: PairPlans, stage: str, found: tree.Summaries) -> PairPlans:
+    """The plans with what a pass `found` for one of their stages."""
+    if any(found[j].keys() != column.keys() for j, column in plans.items()):
+        changed()
+    return {
+        j: {
+            i: replace(p, stages=p.stages._replace(**{stage: found[j][i]})) for i, p in some.items()
+        }
+        for j, some in plans.items()
+    }
+
+
+def _by_cluster(job: Job, partitions: dd.DataFrame, columns: list[int]) -> tuple[Job, dd.DataFrame]:
+    """The job that reads them, and the rows with each cluster in one partition."""
+    read = partial(job.reader.as_numbers, columns)
+    rows = partitions.map_partitions(read, meta=read(partitions._meta), enforce_metadata=False)
+    job = replace(job, reader=replace(job.reader, is_read=True))
+    return job, rows.shuffle(on="cluster", ignore_index=True)
 
 
 def _those(plans: PairPlans, wanted: Callable[[PairPlan], bool]) -> PairPlans:

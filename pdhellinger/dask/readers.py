@@ -16,6 +16,7 @@ from ..inputs.spellings import stored_value
 from ..inputs.storage import Array, unwrap
 from ..inputs.text.reading import MISSING_MARKERS
 from ..inputs.values import to_floats, without_sas_zeros
+from ..wording import show
 from .tallies import column_of, joined
 
 
@@ -46,24 +47,17 @@ class Dictionary:
         return self.meanings[np.append(key_of[both.codes[len(self.keys) :]], -1)][local.codes]
 
 
-@dataclass(frozen=True)
-class LevelReader:
-    """Gives each row of a partition its level in one column, or in several crossed."""
-
-    n_levels: int
-    parts: tuple[Dictionary, ...]
-    combinations: tuple[np.ndarray, ...] = ()  # each crossed level's code in each part
-
-    def read(self, partition: pd.DataFrame) -> np.ndarray:
-        """Each row's code, or −1."""
-        codes = [part.read(partition) for part in self.parts]
-        if len(codes) == 1:
-            return codes[0]
-        known = pd.MultiIndex.from_arrays(self.combinations)
-        crossed = known.get_indexer(pd.MultiIndex.from_arrays(codes))
-        if np.any((crossed < 0) & (np.minimum.reduce(codes) >= 0)):
-            changed()
-        return crossed.astype(np.int32)
+def read_levels(
+    parts: Sequence[Dictionary], combinations: Sequence[np.ndarray], partition: pd.DataFrame
+) -> np.ndarray:
+    """Each row's level, or −1. `combinations` has each crossed level's code in each part."""
+    codes = [part.read(partition) for part in parts]
+    if len(codes) == 1:
+        return codes[0]
+    crossed = pd.MultiIndex.from_arrays(combinations).get_indexer(pd.MultiIndex.from_arrays(codes))
+    if np.any((crossed < 0) & (np.minimum.reduce(codes) >= 0)):
+        changed()
+    return crossed.astype(np.int32)
 
 
 @dataclass(frozen=True)
@@ -96,70 +90,45 @@ class ValueReader:
         return values, present & (values == values)
 
 
-@dataclass(frozen=True)
-class WeightReader:
-    """Gives each row of a partition its weight or count."""
-
-    option: str
-    name: Hashable
-    shown: str
-
-    def read(self, partition: pd.DataFrame) -> np.ndarray:
-        """Floats, with NaN for a missing one."""
-        return read_weights(self.option, Content(column_of(partition, self.name), self.shown))
+def read_weights_of(option: str, name: Hashable, partition: pd.DataFrame) -> np.ndarray:
+    """Each row's weight or count, or NaN."""
+    return read_weights(option, Content(column_of(partition, name), show(name)))
 
 
-@dataclass(frozen=True)
-class ClusterReader:
-    """Gives each row a number for its cluster, which is the same in every partition.
-
-    The number is a hash of 63 bits, since there may be too many clusters to list.
-    """
-
-    parts: tuple[ValueReader, ...]  # one without a `dtype` or a `dictionary` is for labels
-
-    def read(self, partition: pd.DataFrame) -> np.ndarray:
-        """Each row's number, or −1."""
-        values, present = zip(*(self._part(part, partition) for part in self.parts), strict=True)
-        hashes = pd.util.hash_pandas_object(pd.DataFrame(dict(enumerate(values))), index=False)
-        return np.where(np.all(present, 0), (hashes.to_numpy() >> 1).astype(np.int64), -1)
-
-    def doubtful(self, partition: pd.DataFrame) -> dict[Hashable, dict[Any, np.ndarray]]:
-        """For each column of too many labels to list, those that may mean "missing"."""
-        found = {}
-        for part in self.parts:
-            if part.dtype is None and part.dictionary is None:
-                labels = factorize(column_of(partition, part.name)).labels
-                short = (label for label in labels if len(str(label).strip()) < 8)
-                marks = (
-                    x for x in short if str(stored_value(x)).strip().lower() in MISSING_MARKERS
-                )
-                found[part.name] = dict.fromkeys(marks, np.zeros(0))
-        return found
-
-    @staticmethod
-    def _part(part: ValueReader, partition: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-        if part.dtype is not None or part.dictionary is not None:
-            values, present = part.read(partition)
-            return without_sas_zeros(values + 0), present  # which turns −0.0 into 0.0
-        levels = factorize(column_of(partition, part.name))
-        texts = [*map(_as_text, np.asarray(levels.labels, dtype=object).tolist()), ""]
-        known = np.array([*(not isinstance(x, MissingCode) for x in levels.labels), False])
-        return pd.util.hash_array(objects(texts))[levels.codes], known[levels.codes]
+def read_clusters(parts: Sequence[ValueReader], partition: pd.DataFrame) -> np.ndarray:
+    """Each row's cluster, or −1. It is a hash of 63 bits, since there may be too many to list."""
+    keys, present = {}, np.ones(len(partition), bool)
+    for i, part in enumerate(parts):
+        if part.dtype is None and part.dictionary is None:
+            levels = factorize(column_of(partition, part.name))
+            labels = np.asarray(levels.labels, dtype=object).tolist()
+            keys[i] = pd.util.hash_array(objects([*map(_as_text, labels), ""]))[levels.codes]
+            known = np.array([*(not isinstance(x, MissingCode) for x in labels), False])[
+                levels.codes
+            ]
+        else:
+            values, known = part.read(partition)
+            keys[i] = without_sas_zeros(values + 0)  # which turns −0.0 into 0.0
+        present &= known
+    hashes = pd.util.hash_pandas_object(pd.DataFrame(keys), index=False).to_numpy()
+    return np.where(present, (hashes >> 1).astype(np.int64), -1)
 
 
-def cluster_reader(columns: Sequence[Column]) -> ClusterReader:
-    """The reader of surveyed columns that, crossed, give the clusters."""
-    parts = []
-    for column in columns:
-        content, dictionary = column.content, None
-        if content.complete or content.distinct is None:  # the second raises
-            levels = column.levels(limited=False)
-            codes = np.append(levels.spread(np.arange(len(levels), dtype=float)), np.nan)
-            dictionary = Dictionary(column.handle, content.array, codes)
-        dtype = content.array.dtype if content.storage in ("number", "time") else None
-        parts.append(ValueReader(column.handle, dtype, dictionary))
-    return ClusterReader(tuple(parts))
+def cluster_reader(column: Column) -> ValueReader:
+    """The reader of a surveyed column of clusters. Too many labels get no type or dictionary."""
+    content, dictionary = column.content, None
+    if content.complete or content.distinct is None:  # the second raises
+        levels = column.levels(limited=False)
+        codes = np.append(levels.spread(np.arange(len(levels), dtype=float)), np.nan)
+        dictionary = Dictionary(column.handle, content.array, codes)
+    dtype = content.array.dtype if content.storage in ("number", "time") else None
+    return ValueReader(column.handle, dtype, dictionary)
+
+
+def missing_markers(name: Hashable, partition: pd.DataFrame) -> dict[Any, float]:
+    """The labels of a column that may mean "missing", as keys, which merge across partitions."""
+    labels = np.asarray(factorize(column_of(partition, name)).labels, dtype=object)
+    return {x: 0.0 for x in labels if str(stored_value(x)).strip().lower() in MISSING_MARKERS}
 
 
 def _as_text(label: Any) -> str:

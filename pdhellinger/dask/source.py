@@ -22,8 +22,15 @@ from ..inputs.spellings import label_doubts
 from ..stats.facts import Fact
 from ..wording import show
 from . import tree
-from .partitions import DOUBTFUL, PartitionReader
-from .readers import ClusterReader, Dictionary, LevelReader, WeightReader, cluster_reader
+from .partitions import MARKERS, PartitionReader
+from .readers import (
+    Dictionary,
+    cluster_reader,
+    read_clusters,
+    read_levels,
+    read_weights_of,
+    value_reader,
+)
 from .tallies import INDEX, Names, Survey, ValueCounts, column_of
 
 _MOST_GROUPS = 1_000_000
@@ -67,10 +74,8 @@ class DaskSource:
                     "columns to pair."
                 )
         if self.frame.index.dtype.kind in "fO" and not any(self.frame.index.names):
-            head = self.partitions.map_partitions(
-                pd.DataFrame.head, 200, meta=self.frame, enforce_metadata=False
-            )
-            note_shifted_names(head.partitions[0].compute(), [*request.continuous, *others])
+            head = self.partitions.head(200, compute=False).compute()
+            note_shifted_names(head, [*request.continuous, *others])
         grouped = [column for grouping in request.labels for column in grouping.columns]
         limits: dict[Names, int] = {(c.handle,): MAX_CODES for c in request.continuous}
         limits |= {(c.handle,): MAX_CODES * ("categorical" in roles) for c in others}
@@ -109,15 +114,20 @@ class DaskSource:
 
     def reader(self, request: Request) -> PartitionReader:
         """How the partitions are read."""
-        design: dict[str, tuple[str, WeightReader | ClusterReader]] = {}
+        readers = {f"level {i}": self._levels(each)[1] for i, each in enumerate(request.groupings)}
+        if request.within:
+            readers["stratum"] = self._levels(request.within)[1]
         for option, columns in request.design.items():
-            name = " × ".join(column.content.name for column in columns)
-            weights = WeightReader(option, columns[0].handle, name)
-            design[option] = name, cluster_reader(columns) if option == "cluster" else weights
+            if option == "cluster":
+                readers[option] = partial(read_clusters, list(map(cluster_reader, columns)))
+            else:
+                readers[option] = partial(read_weights_of, option, columns[0].handle)
         return PartitionReader(
-            self._levels(request.within)[1] if request.within else None,
-            [self._levels(grouping)[1] for grouping in request.groupings],
-            design,
+            readers,
+            [value_reader(column) for column in request.continuous],
+            request.n_strata,
+            [len(grouping.levels) for grouping in request.groupings],
+            {k: " × ".join(c.content.name for c in some) for k, some in request.design.items()},
         )
 
     def census(self, request: Request) -> tree.Summaries:
@@ -129,10 +139,12 @@ class DaskSource:
                         f"With Dask, the strata times the levels of {show(grouping.name)} may be "
                         f"at most {_MOST_GROUPS:,}. Filter the frame to some strata in each call."
                     )
-            self._census = tree.reduce(self.partitions, self.reader(request).census)
-            doubtful = self._census.pop(DOUBTFUL, {})
-            for column in request.design.get("cluster", ()):
-                labels = objects(sorted(doubtful.get(column.handle, ()), key=str))
+            clusters = (c for c in request.design.get("cluster", ()) if not c.content.complete)
+            unlisted = [c for c in clusters if c.content.storage in ("object", "category")]
+            count = partial(self.reader(request).census, [column.handle for column in unlisted])
+            self._census = tree.reduce(self.partitions, count)
+            for column in unlisted:
+                labels = objects(sorted(self._census[MARKERS][column.handle], key=str))
                 if doubts := label_doubts(labels, numeric=column.content.converted is not None):
                     column.note = f"{column.content.name}: {doubts}"
         elif self._census is None:
@@ -152,7 +164,7 @@ class DaskSource:
         whole = [array_column(array.take(rows), "") for array in tally.arrays]
         return read_entries({"cluster": whole}, len(rows))[0].facts
 
-    def _levels(self, grouping: Grouping) -> tuple[Levels, LevelReader]:
+    def _levels(self, grouping: Grouping) -> tuple[Levels, partial[np.ndarray]]:
         """A grouping's levels on the cells of its tally, and how to read them from a partition."""
         parts = [column.levels() for column in grouping.columns]
         tally = self._tallies[_names(grouping)]
@@ -169,7 +181,7 @@ class DaskSource:
         each = zip(dictionaries, tally.arrays, parts, strict=True)
         levels = grouping.crossed([Levels(d.translate(a), p.labels, p.note) for d, a, p in each])
         combinations = tuple(levels.labels.codes) if parts[1:] else ()
-        return levels, LevelReader(len(levels), dictionaries, combinations)
+        return levels, partial(read_levels, dictionaries, combinations)
 
 
 def _names(grouping: Grouping) -> Names:

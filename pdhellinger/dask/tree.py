@@ -1,5 +1,6 @@
 """One pass over the partitions: summarise each, and merge the summaries in trees."""
 
+import functools
 import uuid
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
@@ -10,6 +11,7 @@ import pandas as pd
 from dask import delayed
 from dask.sizeof import sizeof
 
+from ..stats.units.plan import added
 from .counts import Counts, narrow
 from .sketches import Sketch
 from .tallies import Survey, ValueCounts
@@ -49,7 +51,10 @@ def reduce(
 
 
 def merge(parts: Sequence[Any]) -> Any:
-    """Merge dicts key by key, add up arrays of counts, and leave other types to their `merged`."""
+    """Merge dicts key by key, add up counts and tuples of sums, and take the greatest float.
+
+    Other types have a method `merged`.
+    """
     if len(parts) == 1:
         return parts[0]
     if isinstance(parts[0], dict):
@@ -57,6 +62,10 @@ def merge(parts: Sequence[Any]) -> Any:
         return {key: merge([part[key] for part in parts if key in part]) for key in keys}
     if isinstance(parts[0], np.ndarray):
         return narrow(np.array(parts, np.int64).sum(axis=0))
+    if isinstance(parts[0], tuple):
+        return functools.reduce(added, parts)
+    if isinstance(parts[0], float):
+        return max(parts)
     return type(parts[0]).merged(parts)
 
 

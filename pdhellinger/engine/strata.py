@@ -49,12 +49,13 @@ class Stratum:
         renumber: bool = False,
     ) -> None:
         """With `renumber`, a grouping of many levels drops the codes that these rows lack."""
-        self.design, self.rows, lacking = design_of(entries, rows)
-        self.columns, self._notes = FloatColumns(arrays, self.rows), lacking_notes(lacking)
-        self._notes += [fact for each in entries for fact in each.facts]
-        self.groupings = [_restricted(levels, self.rows, renumber) for levels in groupings]
-        # The design leaves out rows of weight 0, and those on which one of its columns is missing.
-        self._unfiltered = None if self.rows is rows else (groupings, rows)
+        self.design, self.rows, self.lacking = design_of(entries, rows)
+        self.columns = FloatColumns(arrays, self.rows)
+        self._notes = [*lacking_notes(self.lacking), *(f for each in entries for f in each.facts)]
+        self.groupings = self._unfiltered = [_restricted(g, rows, renumber) for g in groupings]
+        if self.rows is not rows:  # some have a weight of 0, or lack a column of the design
+            kept = self.rows if rows is None else rows.searchsorted(self.rows)
+            self.groupings = [_restricted(levels, kept, False) for levels in self.groupings]
         self._complete: dict[Comparison, tuple[UsableLevels, Any]] = {}  # for columns with no NaN
 
     @property
@@ -68,15 +69,9 @@ class Stratum:
         return [levels.counts(self.design.repeats) for levels in self.groupings]
 
     @cached_property
-    def _lost(self) -> list[np.ndarray]:
-        """For each grouping's levels, their rows if the design left out all of them, or else 0."""
-        assert self._unfiltered is not None
-        groupings, rows = self._unfiltered
-        return [
-            _restricted(levels, rows, False).counts()
-            * (_restricted(levels, self.rows, False).counts() == 0)
-            for levels in groupings
-        ]
+    def unfiltered_totals(self) -> list[np.ndarray]:
+        """The same, before the design left out or repeated any."""
+        return [levels.counts() for levels in self._unfiltered]
 
     def ranking(self, column: int) -> Ranking:
         """The one sort that a column gets."""
@@ -149,20 +144,23 @@ class Stratum:
         shared = sizes is None and len(comparison.levels) < 2
         if shared and comparison in self._complete:
             return self._complete[comparison]
-        totals = comparison.sizes(self.totals[comparison.grouping])
+        i = comparison.grouping
+        totals = comparison.sizes(self.totals[i])
         usable = usable_levels(totals if sizes is None else sizes, min_group_size, totals)
         usable.notes.extend(self._notes)
-        if self._unfiltered is not None:
-            labels = self._unfiltered[0][comparison.grouping].labels
-            usable.notes.extend(lost_levels(self._lost[comparison.grouping], labels, comparison))
-        found = usable, comparison.labels(self.groupings[comparison.grouping].labels)
+        labels = self.groupings[i].labels
+        if self.groupings is not self._unfiltered:
+            usable.notes.extend(
+                lost_levels(self.unfiltered_totals[i], self.totals[i], labels, comparison)
+            )
+        found = usable, comparison.labels(labels)
         return self._complete.setdefault(comparison, found) if shared else found
 
 
-def lost_levels(rows: np.ndarray, labels: Any, comparison: Comparison) -> list[Fact]:
-    """A note on the levels of a comparison that lost all their `rows` to the design."""
-    pair = np.array(comparison.levels, np.intp)
-    codes = pair[rows[pair] > 0] if len(pair) == 2 else np.flatnonzero(rows)
+def lost_levels(rows: Any, kept: Any, labels: Any, comparison: Comparison) -> list[Fact]:
+    """A note on the levels of a comparison that have `rows`, of which the design `kept` none."""
+    codes = np.array(comparison.levels) if len(comparison.levels) == 2 else np.arange(len(rows))
+    codes = codes[(rows[codes] > 0) & (kept[codes] == 0)]
     if not len(codes):
         return []
     # The levels are named here, since a pair's own labels may lack them.
