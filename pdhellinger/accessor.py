@@ -1,16 +1,13 @@
 """The ``.hdep`` methods for frames, which pandas, Polars and Dask share."""
 
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from .display.plots.pair import plot_pair
-from .docstrings import documented
-from .engine import comparisons
 from .engine.joint import held_out_scores
 from .inputs.selector import omissions, role_table
-from .options import OPTIONS, Correction, MethodName, TestName, Ties
+from .options import TableOptions, spread, takes_options
 from .overview import Overviews
-from .stats.paper.settings import KFoldKDE, SplitKDE
 from .steps import Table
 from .wording import show_some
 
@@ -21,33 +18,9 @@ if TYPE_CHECKING:
 class TableAccessor(Overviews[Table]):
     """The methods that return tables of V, and the plot."""
 
-    @documented()
+    @takes_options()
     def measure(
-        self,
-        continuous: Any,
-        by: Any,
-        *,
-        within: Any = None,
-        method: MethodName | SplitKDE | KFoldKDE = "loo",
-        test: TestName = "smooth",
-        n_resamples: int = 9999,
-        confidence: float = 0.95,
-        correction: Correction | None = "fdr_bh",
-        alpha: float = 0.05,
-        min_group_size: int = 5,
-        ties: Ties = "auto",
-        weights: Any = None,
-        freq_weights: Any = None,
-        cluster: Any = None,
-        serial: Any = None,
-        adjust: Any = None,
-        joint: Any = False,
-        bins: int | None = None,
-        explain: bool = False,
-        nominal: bool = False,
-        rng: Any = None,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
+        self, continuous: Any, by: Any, *, within: Any = None, **options: Unpack[TableOptions]
     ) -> Table:
         """Measure how strongly columns of numbers depend on one grouping.
 
@@ -81,35 +54,16 @@ class TableAccessor(Overviews[Table]):
           continuous  estimate  reject    n
         0     income       1.0    True  100
         """
-        return self._native(self._table(*self._request(locals())))
+        return self._native(self._table(*self._request(spread("measure", locals()))))
 
-    @documented()
+    @takes_options()
     def matrix(
         self,
         categoricals: Any = None,
         continuous: Any = None,
         *,
         within: Any = None,
-        method: MethodName | SplitKDE | KFoldKDE = "loo",
-        test: TestName = "smooth",
-        n_resamples: int = 9999,
-        confidence: float = 0.95,
-        correction: Correction | None = "fdr_bh",
-        alpha: float = 0.05,
-        min_group_size: int = 5,
-        ties: Ties = "auto",
-        weights: Any = None,
-        freq_weights: Any = None,
-        cluster: Any = None,
-        serial: Any = None,
-        adjust: Any = None,
-        joint: Any = False,
-        bins: int | None = None,
-        explain: bool = False,
-        nominal: bool = False,
-        rng: Any = None,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
+        **options: Unpack[TableOptions],
     ) -> Table:
         """Measure every pair of a categorical and a continuous column.
 
@@ -153,12 +107,12 @@ class TableAccessor(Overviews[Table]):
         >>> voters.hdep.matrix("vote").nlargest(1, "estimate")["continuous"].item()
         'PID'
         """
-        source, request, options = self._request(locals())
+        source, request, checked = self._request(spread("matrix", locals()))
         if message := omissions(source.frame, request):
             warnings.warn(message, UserWarning, stacklevel=2)
-        return self._native(self._table(source, request, options))
+        return self._native(self._table(source, request, checked))
 
-    @documented()
+    @takes_options()
     def pairwise(
         self,
         continuous: Any,
@@ -166,26 +120,7 @@ class TableAccessor(Overviews[Table]):
         *,
         reference: Any = None,
         within: Any = None,
-        method: MethodName | SplitKDE | KFoldKDE = "loo",
-        test: TestName = "smooth",
-        n_resamples: int = 9999,
-        confidence: float = 0.95,
-        correction: Correction | None = "fdr_bh",
-        alpha: float = 0.05,
-        min_group_size: int = 5,
-        ties: Ties = "auto",
-        weights: Any = None,
-        freq_weights: Any = None,
-        cluster: Any = None,
-        serial: Any = None,
-        adjust: Any = None,
-        joint: Any = False,
-        bins: int | None = None,
-        explain: bool = False,
-        nominal: bool = False,
-        rng: Any = None,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
+        **options: Unpack[TableOptions],
     ) -> Table:
         """Measure each pair of levels, as `measure` would on the rows of those two.
 
@@ -213,40 +148,11 @@ class TableAccessor(Overviews[Table]):
         1       a       c    True  80
         2       b       c    True  80
         """
-        source, request, options = self._request(locals())
-        n_columns = 1 if options.joint else len(request.continuous)
-        chosen = comparisons.of_pairs(
-            request.groupings[0], self._present(source, request), reference, n_columns
-        )
-        return self._by_levels(source, request, options, chosen, ("level_a", "level_b"))
+        return self._by_levels(spread("pairwise", locals()), ("level_a", "level_b"))
 
-    @documented()
+    @takes_options()
     def one_vs_rest(
-        self,
-        continuous: Any,
-        by: Any,
-        *,
-        within: Any = None,
-        method: MethodName | SplitKDE | KFoldKDE = "loo",
-        test: TestName = "smooth",
-        n_resamples: int = 9999,
-        confidence: float = 0.95,
-        correction: Correction | None = "fdr_bh",
-        alpha: float = 0.05,
-        min_group_size: int = 5,
-        ties: Ties = "auto",
-        weights: Any = None,
-        freq_weights: Any = None,
-        cluster: Any = None,
-        serial: Any = None,
-        adjust: Any = None,
-        joint: Any = False,
-        bins: int | None = None,
-        explain: bool = False,
-        nominal: bool = False,
-        rng: Any = None,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
+        self, continuous: Any, by: Any, *, within: Any = None, **options: Unpack[TableOptions]
     ) -> Table:
         """Measure each level against all the others together.
 
@@ -267,12 +173,9 @@ class TableAccessor(Overviews[Table]):
           level highest  auc
         2     c       c  1.0
         """
-        source, request, options = self._request(locals())
-        n_columns = 1 if options.joint else len(request.continuous)
-        chosen = comparisons.of_each_level(self._present(source, request), n_columns)
-        return self._by_levels(source, request, options, chosen, ("level",))
+        return self._by_levels(spread("one_vs_rest", locals()), ("level",))
 
-    @documented(*OPTIONS)
+    @takes_options()
     def plot(
         self,
         continuous: Any,
@@ -280,7 +183,7 @@ class TableAccessor(Overviews[Table]):
         *,
         ax: "Axes | None" = None,
         order: Any = None,
-        **options: Any,
+        **options: Unpack[TableOptions],
     ) -> "Axes":
         """Draw each level's distribution, with the estimate and its interval in the title.
 
@@ -292,8 +195,6 @@ class TableAccessor(Overviews[Table]):
             Where to draw. By default, a new figure sized for the levels.
         order : list of levels or "median", optional
             The levels to draw first, or all by their medians. By default, in sorted order.
-        **options
-            The options of `measure`, apart from `within`. They are listed below.
 
         Returns
         -------
@@ -310,12 +211,8 @@ class TableAccessor(Overviews[Table]):
         'age'
         >>> plt.close(ax.figure)
         """
-        if unknown := sorted(options.keys() - set(OPTIONS)):
-            raise TypeError(
-                f"plot has no option {unknown[0]!r}. It takes ax, order, {', '.join(OPTIONS)}. "
-                "Style the Axes that it returns, and filter the frame to draw one stratum."
-            )
-        source, request, checked = self._request({"continuous": continuous, "by": by, **options})
+        advice = " Style the Axes that it returns, and filter the frame to draw one stratum."
+        source, request, checked = self._request(spread("plot", locals(), advice=advice))
         if checked.joint and len(request.continuous) > 1:
             request, row = held_out_scores(request, checked)
             return plot_pair(request, row, checked, ax, order)

@@ -1,11 +1,10 @@
 """The measure for two arrays, in the style of scipy.stats."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from .docstrings import documented
 from .engine.comparisons import of_all_levels
 from .engine.joint import measure_jointly
 from .engine.loop import measure_request
@@ -15,9 +14,10 @@ from .inputs.column import Column
 from .inputs.content import Content
 from .inputs.request import Grouping, Request
 from .inputs.selector import read_named
-from .options import MethodName, Options, TestName, Ties
-from .stats.paper.settings import KFoldKDE, SplitKDE
+from .options import OPTIONS, ArrayOptions, Options, spread, takes_options
 from .wording import show
+
+_TAKEN = [name for name in OPTIONS if name in ArrayOptions.__annotations__]
 
 
 @dataclass(frozen=True)
@@ -89,29 +89,9 @@ class DependenceResult:
         return low.item(), high.item()
 
 
-@documented()
+@takes_options(_TAKEN)
 def hellinger_dependence(
-    values: Any,
-    groups: Any,
-    *,
-    method: MethodName | SplitKDE | KFoldKDE = "loo",
-    test: TestName = "smooth",
-    n_resamples: int = 9999,
-    confidence: float = 0.95,
-    min_group_size: int = 5,
-    ties: Ties = "auto",
-    weights: Any = None,
-    freq_weights: Any = None,
-    cluster: Any = None,
-    serial: Any = None,
-    adjust: Any = None,
-    joint: Any = False,
-    bins: int | None = None,
-    explain: bool = False,
-    nominal: bool = False,
-    rng: Any = None,
-    n_jobs: int | None = None,
-    progress: bool | None = None,
+    values: Any, groups: Any, **options: Unpack[ArrayOptions]
 ) -> DependenceResult:
     """Measure how strongly `values` depend on `groups`.
 
@@ -147,8 +127,8 @@ def hellinger_dependence(
     >>> low < result.estimate < high
     True
     """
-    options = Options.of(locals())
-    if options.joint and np.ndim(values) == 2:
+    checked = Options.of(arguments := spread("hellinger_dependence", locals(), _TAKEN))
+    if checked.joint and np.ndim(values) == 2:
         named = named_arrays(values, "values")
         measured = [Column(k, Content(array, show(k)), i) for i, (k, array) in enumerate(named)]
         if not measured:
@@ -162,17 +142,12 @@ def hellinger_dependence(
             f"values and groups must have the same length, but have {n:,} and "
             f"{n_labels:,}. Pass all values in one array, and a label for each in the other."
         )
-    request = Request(
-        [Grouping([by])],
-        measured,
-        design=array_design(locals(), n, values),
-        nominal=options.nominal,
-        bins=options.bins,
-    )
+    design = array_design(arguments, n, values)
+    request = Request([Grouping([by])], measured, None, design, checked.nominal, checked.bins)
     read_named(request)
-    measure = measure_jointly if options.joint else measure_request
-    outcome = measure(request, of_all_levels(request), options)
+    measure = measure_jointly if checked.joint else measure_request
+    outcome = measure(request, of_all_levels(request), checked)
     names = ("estimate", "pvalue", "bhattacharyya", "n", "n_levels", "note")
     found = {name: getattr(outcome, name).item() for name in names}
     found |= {name: array.item() for name, array in outcome.extras.items()}
-    return DependenceResult(**found, _results=outcome, _confidence=options.confidence)
+    return DependenceResult(**found, _results=outcome, _confidence=checked.confidence)

@@ -1,16 +1,19 @@
 """The options that mean the same everywhere, checked once before any work."""
 
-from collections.abc import Mapping
+import inspect
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from numbers import Integral, Real
-from typing import Any, Literal, Self, get_args
+from typing import Any, Literal, Self, TypedDict, get_args
 
 import numpy as np
 
 from .cores import cores
+from .docstrings import Documented, documented
 from .stats import methods
 from .stats.intervals import checked_confidence
+from .stats.paper.settings import KFoldKDE, SplitKDE
 
 DESIGN = ("weights", "freq_weights", "cluster", "serial", "adjust")
 
@@ -21,6 +24,36 @@ Correction = Literal[
     "bonferroni", "sidak", "holm-sidak", "holm", "simes-hochberg", "hommel",
     "fdr_bh", "fdr_by", "fdr_gbs", "fdr_tsbh", "fdr_tsbky",
 ]  # fmt: skip
+
+
+class ArrayOptions(TypedDict, total=False):
+    """The options as a type checker sees them. Their defaults are in `Options`."""
+
+    method: MethodName | SplitKDE | KFoldKDE
+    test: TestName
+    n_resamples: int
+    confidence: float
+    min_group_size: int
+    ties: Ties
+    weights: Any
+    freq_weights: Any
+    cluster: Any
+    serial: Any
+    adjust: Any
+    joint: Any
+    bins: int | None
+    explain: bool
+    nominal: bool
+    rng: Any
+    n_jobs: int | None
+    progress: bool | None
+
+
+class TableOptions(ArrayOptions, total=False):
+    """With those for a family of tests."""
+
+    correction: Correction | None
+    alpha: float
 
 
 @dataclass
@@ -57,7 +90,7 @@ class Options:
         self.alpha = float(self.alpha)
         self.method = methods.checked_method(self.method)
         _check_choice("test", self.test, get_args(TestName))
-        if not (self.progress is None or isinstance(self.progress, bool | np.bool_)):
+        if not isinstance(self.progress, bool | np.bool_ | None):
             raise TypeError(
                 f"progress must be True, False or None (automatic), not {self.progress!r}."
             )
@@ -151,6 +184,36 @@ class Options:
 OPTIONS = tuple(field.name for field in fields(Options))
 
 
+def takes_options(taken: Sequence[str] = OPTIONS) -> Callable[[Documented], Documented]:
+    """Show these options in place of a function's ``**options``, in its signature and docstring."""
+
+    def complete(function: Documented) -> Documented:
+        signature, types = inspect.signature(function), TableOptions.__annotations__
+        *own, last = signature.parameters.values()
+        for name in taken:
+            default = getattr(Options, name)
+            own.append(
+                last.replace(
+                    name=name, kind=last.KEYWORD_ONLY, default=default, annotation=types[name]
+                )
+            )
+        function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
+        return documented()(function)
+
+    return complete
+
+
+def spread(
+    function: str, given: Mapping[str, Any], taken: Sequence[str] = OPTIONS, advice: str = ""
+) -> dict[str, Any]:
+    """A call's ``locals()``, with its ``**options`` among them. Raises for one it does not take."""
+    if unknown := [name for name in given["options"] if name not in taken]:
+        raise TypeError(
+            f"{function} has no option {unknown[0]!r}. It takes {', '.join(taken)}.{advice}"
+        )
+    return {**given, **given["options"]}
+
+
 def design_keys(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """The columns that a call gives for each option of `DESIGN` that it uses."""
     keys = {name: arguments.get(name) for name in DESIGN}
@@ -176,16 +239,9 @@ def check_correction(correction: str | None, alpha: float) -> None:
     from statsmodels.stats.multitest import multitest_alias
 
     if not isinstance(correction, str) or correction.lower() not in multitest_alias:
-        choices = ", ".join(map(repr, ["bonferroni", "holm", *_other_methods(multitest_alias)]))
+        choices = ", ".join(map(repr, get_args(Correction)))
         error = ValueError if isinstance(correction, str) else TypeError
         raise error(f"Unknown correction {correction!r}. Choose None or one of {choices}.")
-
-
-def _other_methods(aliases: dict[str, str]) -> list[str]:
-    """The longest alias of each method is its readable name."""
-    names = {method: alias for alias, method in sorted(aliases.items(), key=lambda a: len(a[0]))}
-    spelt = {method if method.startswith("fdr_") else alias for method, alias in names.items()}
-    return sorted(spelt - {"bonferroni", "holm"})
 
 
 def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:

@@ -30,7 +30,7 @@ class Steps(Generic[Table]):
         self._frame = frame  # and nothing else: pandas 2 keeps the accessor while a frame changes
 
     def _request(self, arguments: Mapping[str, Any]) -> tuple[Source, Request, Options]:
-        """Check a call's `arguments`, which are its ``locals()``, and find its columns."""
+        """Check a call's `arguments`, and find its columns."""
         options = self._options(arguments)
         sides = {name: arguments[name] for name in _COLUMN_ARGUMENTS if name in arguments}
         sides, design = (
@@ -43,14 +43,19 @@ class Steps(Generic[Table]):
         )
         return source, request, options
 
-    def _by_levels(
-        self,
-        source: Source,
-        request: Request,
-        options: Options,
-        chosen: Sequence[comparisons.Comparison],
-        level_keys: Sequence[str],
-    ) -> Table:
+    def _by_levels(self, arguments: Mapping[str, Any], level_keys: Sequence[str]) -> Table:
+        """Compare each two levels or, with one of `level_keys`, each level with the rest."""
+        source, request, options = self._request(arguments)
+        present, width = (
+            self._present(source, request),
+            1 if options.joint else len(request.continuous),
+        )
+        if len(level_keys) == 2:
+            chosen = comparisons.of_pairs(
+                request.groupings[0], present, arguments["reference"], width
+            )
+        else:
+            chosen = comparisons.of_each_level(present, width)
         if not chosen:
             name, where = show(request.groupings[0].name), " in any stratum" * bool(request.within)
             message = f"The table is empty: {name} does not have two levels{where}."

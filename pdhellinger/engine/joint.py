@@ -19,7 +19,7 @@ from ..stats.facts import Fact
 from ..stats.joint import inference
 from ..stats.joint.features import FOLDS, Features
 from ..stats.joint.models import CrossFit
-from ..stats.rows import Design
+from ..stats.rows import Design, Ranking
 from ..stats.ties.float_error import merged_cells
 from ..stats.tuning.joint import LEAST_IMPORTANCE
 from ..wording import join_notes, show, show_some
@@ -168,23 +168,18 @@ class _Joint:
         self._result.add_notes(join_notes(*(worded(fact, labels) for fact in usable.notes)))
         if not usable.computable:
             return False
-        grouping, chosen = stratum.groupings[comparison.grouping], comparison.levels
-        codes = grouping.codes
-        if chosen:
-            other = codes == chosen[1] if len(chosen) == 2 else codes >= 0
-            codes = np.select([codes == chosen[0], other], [0, 1], -1)
-        codes = usable.renumbered(codes, max(len(grouping), 2))
-        rows = np.flatnonzero(codes >= 0)
-        if stratum.design.repeats is not None:
-            repeats, most = stratum.design.repeats[rows], max(_MOST_REPEATS, len(rows))
+        everything = Ranking(np.zeros(stratum.n_rows), np.arange(stratum.n_rows), stratum.design)
+        (found,) = stratum.divided(everything, [comparison])
+        found = found.within(usable, len(comparison.sizes(stratum.totals[comparison.grouping])))
+        rows, levels, repeats = found.ranking.order, found.levels, found.ranking.repeats
+        if repeats is not None:
+            most = max(_MOST_REPEATS, len(rows))
             if usable.n > most:  # every level keeps its share of `most`, or else all of its rows
-                chances = most / len(usable.codes) / np.bincount(codes[rows], repeats)
-                repeats = np.random.default_rng(0).binomial(
-                    repeats, chances.clip(0, 1)[codes[rows]]
-                )
+                chances = np.minimum(most / len(usable.codes) / np.bincount(levels, repeats), 1)
+                repeats = np.random.default_rng(0).binomial(repeats, chances[levels])
                 self._note("joint_thinned", count=repeats.sum())
-            rows = rows.repeat(repeats)
-        self._rows, self._levels = rows, codes[rows].astype(np.intp)
+            rows, levels = rows.repeat(repeats), levels.repeat(repeats)
+        self._rows, self._levels = rows, levels.astype(np.intp)
         self._labels = [labels[code] for code in usable.codes.tolist()]
         if few := np.sort(np.bincount(self._levels))[-2] < LEAST_ROWS:
             self._note("joint_too_few", least=LEAST_ROWS)
@@ -192,16 +187,13 @@ class _Joint:
 
     def _column(self, k: int) -> np.ndarray:
         """A column's values, with those that differ only by floating-point error made equal."""
-        values, column = (
-            self._stratum.columns[k : k + 1][0][self._rows],
-            self._request.continuous[k],
-        )
+        values = self._stratum.columns[k : k + 1][0][self._rows]
         if self._options.ties == "exact":
             return values
         distinct, counts = np.unique(values, return_counts=True)
         if (cells := merged_cells(Ties.of(distinct, counts > 1))) is None:
             return values
-        self._merged[column.name] = None
+        self._merged[self._request.continuous[k].name] = None
         return distinct[cells.searchsorted(cells)][distinct.searchsorted(values)]
 
     def _measure(
@@ -253,10 +245,9 @@ class _Joint:
             rows = self._stratum.rows
             kept[self._rows if rows is None else rows[self._rows]] = score
         found = self._measure([score], in_order=self._request.in_order)
-        others = [worded(Fact("unresolved")), "" if complete else worded(Fact("constant"))]
-        self._result.add_notes(
-            join_notes(*(n for n in found.note.item().split("; ") if n not in others))
-        )
+        untrue = [worded(Fact("unresolved")), "" if complete else worded(Fact("constant"))]
+        notes = [note for note in found.note.item().split("; ") if note not in untrue]
+        self._result.add_notes(join_notes(*notes))
         if "n_eff" in self._result.extras:
             self._result.extras["n_eff"][...] = found.extras["n_eff"]
         return not np.isnan(found.pvalue)

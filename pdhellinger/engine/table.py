@@ -45,9 +45,8 @@ def tidy(
     numbers = np.array([(c.stratum, c.grouping, *c.levels) for c in comparisons], np.intp)
     numbers = numbers.reshape(len(comparisons), 2 + len(level_keys))
     pairs, measured = request.pairs(), [each.name for each in request.continuous]
-    row, column = np.nonzero(
-        (pairs.any(1, keepdims=True) if options.joint else pairs)[numbers[:, 1]]
-    )
+    wanted = pairs.any(1, keepdims=True) if options.joint else pairs
+    row, column = np.nonzero(wanted[numbers[:, 1]])
     if level_keys:
         order = np.lexsort((column, numbers[row, 0]))
         row, column = row[order], column[order]

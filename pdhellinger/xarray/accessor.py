@@ -2,14 +2,12 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Unpack
 
 import xarray as xr
 
-from ..docstrings import documented
 from ..inputs.selector import select
-from ..options import Correction, MethodName, Options, TestName, Ties, design_keys
-from ..stats.paper.settings import KFoldKDE, SplitKDE
+from ..options import Options, TableOptions, design_keys, spread, takes_options
 from ..wording import show, show_some
 from .maps import result_dataset
 from .source import LabelledSource
@@ -22,33 +20,8 @@ class DataArrayAccessor:
     def __init__(self, array: xr.DataArray) -> None:
         self._array = array
 
-    @documented()
-    def measure(
-        self,
-        by: Any,
-        dim: Any = None,
-        *,
-        method: MethodName | SplitKDE | KFoldKDE = "loo",
-        test: TestName = "smooth",
-        n_resamples: int = 9999,
-        confidence: float = 0.95,
-        correction: Correction | None = "fdr_bh",
-        alpha: float = 0.05,
-        min_group_size: int = 5,
-        ties: Ties = "auto",
-        weights: Any = None,
-        freq_weights: Any = None,
-        cluster: Any = None,
-        serial: Any = None,
-        adjust: Any = None,
-        joint: Any = False,
-        bins: int | None = None,
-        explain: bool = False,
-        nominal: bool = False,
-        rng: Any = None,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
-    ) -> xr.Dataset:
+    @takes_options()
+    def measure(self, by: Any, dim: Any = None, **options: Unpack[TableOptions]) -> xr.Dataset:
         """Measure how strongly the values depend on a grouping, in each cell.
 
         Parameters
@@ -89,7 +62,9 @@ class DataArrayAccessor:
         sea     True  120
         land   False    0
         """
-        return _maps(self._array, self._array, locals()).isel(categorical=0, continuous=0)
+        return _maps(self._array, self._array, spread("measure", locals())).isel(
+            categorical=0, continuous=0
+        )
 
 
 @xr.register_dataset_accessor("hdep")
@@ -99,33 +74,14 @@ class DatasetAccessor:
     def __init__(self, dataset: xr.Dataset) -> None:
         self._dataset = dataset
 
-    @documented()
+    @takes_options()
     def measure(
         self,
         continuous: Any = None,
         by: Any = None,
         *,
         dim: Any = None,
-        method: MethodName | SplitKDE | KFoldKDE = "loo",
-        test: TestName = "smooth",
-        n_resamples: int = 9999,
-        confidence: float = 0.95,
-        correction: Correction | None = "fdr_bh",
-        alpha: float = 0.05,
-        min_group_size: int = 5,
-        ties: Ties = "auto",
-        weights: Any = None,
-        freq_weights: Any = None,
-        cluster: Any = None,
-        serial: Any = None,
-        adjust: Any = None,
-        joint: Any = False,
-        bins: int | None = None,
-        explain: bool = False,
-        nominal: bool = False,
-        rng: Any = None,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
+        **options: Unpack[TableOptions],
     ) -> xr.Dataset:
         """Measure how strongly variables depend on one grouping, in each cell.
 
@@ -161,35 +117,16 @@ class DatasetAccessor:
                 "Name the grouping, as in measure(by='time.season'), or use matrix() to have it "
                 "chosen for you."
             )
-        return _maps(self._dataset, continuous, locals()).isel(categorical=0)
+        return _maps(self._dataset, continuous, spread("measure", locals())).isel(categorical=0)
 
-    @documented()
+    @takes_options()
     def matrix(
         self,
         categoricals: Any = None,
         continuous: Any = None,
         *,
         dim: Any = None,
-        method: MethodName | SplitKDE | KFoldKDE = "loo",
-        test: TestName = "smooth",
-        n_resamples: int = 9999,
-        confidence: float = 0.95,
-        correction: Correction | None = "fdr_bh",
-        alpha: float = 0.05,
-        min_group_size: int = 5,
-        ties: Ties = "auto",
-        weights: Any = None,
-        freq_weights: Any = None,
-        cluster: Any = None,
-        serial: Any = None,
-        adjust: Any = None,
-        joint: Any = False,
-        bins: int | None = None,
-        explain: bool = False,
-        nominal: bool = False,
-        rng: Any = None,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
+        **options: Unpack[TableOptions],
     ) -> xr.Dataset:
         """Measure every pair of a categorical and a continuous variable, in each cell.
 
@@ -227,11 +164,11 @@ class DatasetAccessor:
         vote           2       2
         educ           7       7
         """
-        return _maps(self._dataset, continuous, locals())
+        return _maps(self._dataset, continuous, spread("matrix", locals()))
 
 
 def _maps(data: Any, continuous: Any, arguments: Mapping[str, Any]) -> xr.Dataset:
-    """The result of a call with these `arguments`, which are its ``locals()``."""
+    """The result of a call with these `arguments`."""
     options, source = Options.of(arguments), LabelledSource(data, arguments["dim"])
     if options.joint or options.bins:
         raise ValueError(

@@ -37,9 +37,8 @@ class Features:
             distinct, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
             missing = np.isnan(distinct)
             ranks = (np.cumsum(counts) - counts / 2) / max(counts[~missing].sum(), 1)
-            self._values[k] = (
-                codes if nominal[k] else np.where(missing, np.inf, ndtri(ranks))[codes]
-            )
+            scores = np.where(missing, np.inf, ndtri(ranks))
+            self._values[k] = codes if nominal[k] else scores[codes]
             key += _hashed(counts[codes] if nominal[k] else codes + n)
             expected *= counts[codes] / n
             self.gaps += _hashed(np.array([k])) * missing[codes]
