@@ -239,7 +239,7 @@ def check_correction(correction: str | None, alpha: float) -> None:
     from statsmodels.stats.multitest import multitest_alias
 
     if not isinstance(correction, str) or correction.lower() not in multitest_alias:
-        choices = ", ".join(map(repr, get_args(Correction)))
+        choices = ", ".join(map(repr, sorted(get_args(Correction))))
         error = ValueError if isinstance(correction, str) else TypeError
         raise error(f"Unknown correction {correction!r}. Choose None or one of {choices}.")
 

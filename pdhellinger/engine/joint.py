@@ -128,7 +128,7 @@ class _Joint:
                 yield
             scores[features.order] = fitted.scores()[:, features.level_codes]
         yield
-        if not self._review(scores, kept, used.all()):
+        if not self._review(scores, kept, bool(used.all())):
             return
         pairs, held_out = self._pairs(scores)
         fit = inference.pooled_fit(pairs, len(self._labels))
@@ -220,7 +220,7 @@ class _Joint:
         """
         parts, step = [], max(_AT_ONCE // len(self._rows), 1)
         for start in range(0, len(self._members), step):
-            nominal, some = (each[start : start + step] for each in (self._nominal, self._members))
+            nominal, some = self._nominal[start : start + step], self._members[start : start + step]
             arrays = [np.fmax(self._column(k), -np.inf) for k in some]
             own = exact = self._measure(arrays, nominal, self._options.ties)
             if self._options.ties == "auto" and any(own.note[0]):

@@ -45,7 +45,7 @@ def tidy(
     numbers = np.array([(c.stratum, c.grouping, *c.levels) for c in comparisons], np.intp)
     numbers = numbers.reshape(len(comparisons), 2 + len(level_keys))
     pairs, measured = request.pairs(), [each.name for each in request.continuous]
-    wanted = pairs.any(1, keepdims=True) if options.joint else pairs
+    wanted = pairs.sum(1, keepdims=True) if options.joint else pairs
     row, column = np.nonzero(wanted[numbers[:, 1]])
     if level_keys:
         order = np.lexsort((column, numbers[row, 0]))

@@ -43,12 +43,12 @@ class Features:
             expected *= counts[codes] / n
             self.gaps += _hashed(np.array([k])) * missing[codes]
         key = _hashed(key)
-        for k in np.flatnonzero(nominal):
+        for k in np.flatnonzero(nominal).tolist():
             codes = self._values[k].astype(np.intp)
             self._values[k] = _renumbered(codes, key)[codes]
         self._columns = np.argsort([_hashed(key + v.view(np.uint32)).sum() for v in self._values])
         pattern = np.zeros(n, np.uint64)
-        for k in self._columns:
+        for k in self._columns.tolist():
             pattern = _hashed(pattern + self._values[k].view(np.uint32))
 
         independent = design.clusters is None and design.times is None

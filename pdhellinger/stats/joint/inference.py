@@ -65,7 +65,8 @@ def means_test(features: Features) -> float:
     levels, weights = features.levels, features.weights / features.weights.sum()
     shares, groups = np.bincount(levels, weights), features.units() % _GROUPS
     centre = sum(weights[rows] @ features.matrix(rows) for rows in features.chunks())
-    sums, lengths = np.zeros((_GROUPS * len(shares), 1)), np.empty(len(levels))
+    sums: np.ndarray = np.zeros((_GROUPS * len(shares), 1))
+    lengths = np.empty(len(levels))
     for rows in features.chunks():
         centred = features.matrix(rows) - centre
         places = groups[rows] * len(shares) + levels[rows], np.arange(len(rows))
@@ -81,5 +82,5 @@ def means_test(features: Features) -> float:
     np.fill_diagonal(gram, 0)
     if (variance := 2 * np.square(gram).sum()) < 1e-60:  # every cluster is balanced
         return 1.0
-    skew = max(8 * ((gram @ gram) * gram).sum() / variance**1.5, 0.01)
-    return float(upper_tail(excess / variance**0.5, np.float64(1), skew))
+    third = np.maximum(8 * ((gram @ gram) * gram).sum(), 0.01 * variance**1.5)
+    return float(upper_tail(excess, variance, third))
