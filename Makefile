@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-oldest lint notebooks calibration calibration-units bench bench-scale bench-dask bench-cluster clean
+.PHONY: demo test test-oldest lint docs notebooks calibration calibration-units bench bench-scale bench-dask bench-cluster clean
 .SECONDARY:
 
 demo: $(VENV)/has-required
@@ -20,6 +20,10 @@ lint: $(VENV)/has-lint
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/has-docs
+	rm -rf site build/docs docs/reference/generated
+	$(BIN)/sphinx-build -q --fail-on-warning -c docs/site -d build/docs/doctrees . site
 
 notebooks: $(VENV)/has-notebooks
 	$(BIN)/python notebooks/run.py
@@ -42,7 +46,7 @@ bench-dask bench-cluster: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks speed dask
 
 clean:
-	rm -rf $(VENV) $(VENV)-peers .venv-oldest .venv-newest
+	rm -rf $(VENV) $(VENV)-peers .venv-oldest .venv-newest site build docs/reference/generated
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -16,10 +16,10 @@ IMAGES = Path(__file__).resolve().parent / "images"
 
 def heatmap() -> Figure:
     """Voters in the 1996 American National Election Study, as in the README."""
-    names = {"PID": "party", "educ": "education", "selfLR": "left_right"}
+    names = {"PID": "party", "educ": "education"}
     voters = anes96.load_pandas().data.rename(columns=names)
     table = voters.hdep.matrix(
-        ["vote", "party", "education"], ["left_right", "income", "age", "TVnews"]
+        ["vote", "party", "education"], ["selfLR", "income", "age", "TVnews"]
     )
     return pdhellinger.heatmap(table, vmax=0.5).figure
 
