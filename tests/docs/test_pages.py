@@ -71,7 +71,9 @@ def test_the_links_lead_somewhere(page):
 def test_the_pages_that_the_code_cites_exist():
     sources = [*ROOT.glob("*.py"), *ROOT.glob("[bpt]*/**/*.py")]
     cited = {
-        page for path in sources for page in re.findall(r"docs/[\w/-]+\.md", path.read_text("utf-8"))
+        page
+        for path in sources
+        for page in re.findall(r"docs/[\w/-]+\.md", path.read_text("utf-8"))
     }
     assert cited <= set(PAGES)
 
@@ -83,7 +85,9 @@ def test_the_guide_is_short_and_has_no_formulas():
 
 
 def test_the_changelog_starts_with_this_version():
-    assert re.search(r"^## (\S+)", PAGES["CHANGELOG.md"], re.MULTILINE)[1] == pdhellinger.__version__
+    assert (
+        re.search(r"^## (\S+)", PAGES["CHANGELOG.md"], re.MULTILINE)[1] == pdhellinger.__version__
+    )
 
 
 def _table(page, first_heading):

@@ -1,6 +1,6 @@
 """The test: Pearson's statistic over pairs of rows, with its exact cumulants under shuffling.
 
-Numbers in brackets are the equations of docs/nominal.md.
+Numbers in brackets are the equations of docs/method/labels.md.
 """
 
 from typing import NamedTuple

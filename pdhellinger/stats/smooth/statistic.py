@@ -1,6 +1,6 @@
 """The default test: a rank test of Neyman's smooth family, on stacks of tables.
 
-Numbers in brackets are the equations of docs/method.md.
+Numbers in brackets are the equations of docs/method/default.md.
 """
 
 import numpy as np

@@ -1,1 +1,1 @@
-"""Rows that are weighted, clustered, in time order or adjusted: see docs/method-units.md."""
+"""Rows that are weighted, clustered, in time order or adjusted: see docs/method/designs.md."""
