@@ -23,7 +23,8 @@ lint: $(VENV)/has-lint
 
 docs: $(VENV)/has-docs
 	rm -rf site build/docs docs/reference/generated
-	$(BIN)/sphinx-build -q --fail-on-warning -c docs/site -d build/docs/doctrees . site
+	$(BIN)/sphinx-build -q --fail-on-warning -c docs/site -d build/docs/doctrees . build/docs/html
+	mv build/docs/html site
 
 notebooks: $(VENV)/has-notebooks
 	$(BIN)/python notebooks/run.py

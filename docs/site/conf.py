@@ -28,7 +28,6 @@ extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "numpyd
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # `make notebooks` runs them
-nb_output_folder = "build/docs/notebooks"
 
 default_role = "literal"
 templates_path = ["templates"]

@@ -15,7 +15,6 @@ from scipy.stats import norm
 
 import pdhellinger
 
-
 ROOT = Path(__file__).parents[2]
 PATTERNS = ("*.md", "docs/**/*.md", "benchmarks/*.md", "notebooks/*.ipynb")
 
