@@ -1,4 +1,4 @@
-"""docs/method-units.md for weights and clusters: slow, obvious, unit by unit and row by row."""
+"""docs/method/designs.md for weights and clusters: slow, obvious, unit by unit and row by row."""
 
 import itertools
 from typing import NamedTuple
