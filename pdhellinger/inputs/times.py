@@ -1,5 +1,7 @@
 """The times of a series, as places on a grid."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -27,14 +29,14 @@ def grid_places(times: np.ndarray, name: str, column: Column | None = None) -> n
 def _on_repeats(repeated: np.ndarray, rows: int, name: str, column: Column | None) -> str:
     """The message for times that occur more than once."""
     problem = f"serial needs one row for each time, but {len(repeated):,} of the rows repeat a time"
-    first = None
+    first: Any = repeated[0]
     if column is not None:
         written = column.values().array
-        first = pd.Index(written[to_floats(written) == repeated[0]])[0]
-    problem += f" in {name}, first at {first}." if first is not None else f" in {name}."
-    # Clocks go back between 23:00 and 04:00. Midnight is more often a date with no time.
+        first = pd.Index(written[to_floats(written) == first])[0]
+    problem += f" in {name}, first at {first}."
     local = isinstance(first, pd.Timestamp) and first.tz is None
-    if local and (first.hour + 1) % 24 <= 4 and len(repeated) <= max(_FEW_REPEATS * rows, 1):
+    few = len(repeated) <= max(_FEW_REPEATS * rows, 1)
+    if local and few and first.hour in (23, 0, 1, 2, 3):  # the hours that clocks repeat
         return (
             f"{problem} If daylight saving time ended then, give the times their zone, as in "
             ".dt.tz_localize('Europe/Berlin', ambiguous='infer'), or pass serial=True for the "

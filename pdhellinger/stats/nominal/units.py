@@ -1,6 +1,6 @@
 """From the sums over units to a label column's numbers. Arrays hold one column.
 
-Numbers in brackets are the equations of docs/nominal.md.
+Numbers in brackets are the equations of docs/method/labels.md.
 """
 
 from typing import Any, NamedTuple, cast

@@ -46,8 +46,7 @@ class Scoring(NamedTuple):
 
     plan: Callable[[Margins, int], Plan]
     finish: Callable[..., Found]  # as `_finish`
-
-    adjusted = staticmethod(statistic.adjusted_contrasts)  # gives the last argument of `finish`
+    adjusted: Callable[..., statistic.Contrasts] = statistic.adjusted_contrasts
 
 
 def finish(

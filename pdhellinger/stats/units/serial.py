@@ -49,7 +49,7 @@ def blocks(sample: Sample, times: np.ndarray, regression: Regression | None = No
     suspect |= _drifts(residuals[:, 0], sample.levels)
     # For what may be a random walk, the model is not trusted to restore what short blocks hide.
     walks = suspect & (_effective_sizes(values, n)[:, 0] < tuned.RANDOM_WALK_SIZE)
-    fewest = np.where(walks, 0, min(counts.searchsorted(tuned.FEWEST_BLOCKS), len(counts) - 1))
+    fewest = np.where(walks, 0, counts[:-1].searchsorted(tuned.FEWEST_BLOCKS))
     chosen = np.maximum(np.logical_and.accumulate(fine, axis=-1).sum(-1) - 1, fewest)
     gain = (whole / shown).max(1)[np.arange(len(chosen)), chosen]
     return Blocks(counts[chosen], np.maximum(gain, 1), suspect)

@@ -39,7 +39,7 @@ def contrasts(plan: Plan, row_weight: np.ndarray) -> Contrasts:
 
 
 def adjusted_contrasts(sample: Sample, left: Residuals) -> Contrasts:
-    """From the residuals on covariates (U16)."""
+    """From the residuals on covariates (C6)."""
     masses, scores = sample.masses, left.scores.swapaxes(1, 2)
     levels, squares = np.square(left.labels) * masses, np.square(scores)
     expected = levels.sum(-1, keepdims=True) * (masses @ squares / masses.sum())[:, None]
