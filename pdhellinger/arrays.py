@@ -129,6 +129,8 @@ def hellinger_dependence(
     """
     checked = Options.of(arguments := spread("hellinger_dependence", locals(), _TAKEN))
     if checked.joint and np.ndim(values) == 2:
+        if hasattr(values, "toarray"):
+            raise TypeError("joint takes no sparse matrix. Pass values.toarray().")
         named = named_arrays(values, "values")
         measured = [Column(k, Content(array, show(k)), i) for i, (k, array) in enumerate(named)]
         if not measured:

@@ -10,7 +10,7 @@ import pytest
 import pdhellinger
 import pdhellinger.sklearn
 from pdhellinger.docstrings import documented
-from pdhellinger.options import OPTIONS, Correction, MethodName, Options
+from pdhellinger.options import OPTIONS, Correction, MethodName, Options, TableOptions
 from pdhellinger.polars import PolarsAccessor
 from pdhellinger.xarray import DataArrayAccessor, DatasetAccessor
 
@@ -61,6 +61,12 @@ def test_a_parameter_without_a_text_is_found():
 
 def test_options_that_are_passed_on_are_described():
     assert described(pdhellinger.HellingerAccessor.plot) >= set(OPTIONS)
+
+
+def test_an_unknown_option_is_refused():
+    with pytest.raises(TypeError, match="no option 'alpha'"):
+        pdhellinger.hellinger_dependence([1, 2], [0, 1], alpha=0.1)
+    assert set(TableOptions.__annotations__) == set(OPTIONS)
 
 
 def test_every_typed_choice_is_accepted():

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from scipy.sparse import csr_array
 from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
 from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.linear_model import LogisticRegression, RidgeClassifier
@@ -240,7 +241,9 @@ def test_refusals_give_the_alternative(frame, options, error, advice):
         row(frame, **options)
 
 
-def test_too_many_columns_are_refused():
+def test_too_many_columns_and_sparse_ones_are_refused():
+    with pytest.raises(TypeError, match="toarray"):
+        hellinger_dependence(csr_array(np.eye(40)), np.arange(40) % 2, joint=True)
     with pytest.raises(ValueError, match="at most 200 columns"):
         hellinger_dependence(np.zeros((40, 201)), np.arange(40) % 2, joint=True)
 
