@@ -53,7 +53,7 @@ class Stratum:
         self.columns = FloatColumns(arrays, self.rows)
         self._notes = [*lacking_notes(self.lacking), *(f for each in entries for f in each.facts)]
         self.groupings = self._unfiltered = [_restricted(g, rows, renumber) for g in groupings]
-        if self.rows is not rows:  # some have a weight of 0, or lack a column of the design
+        if self.rows is not None and self.rows is not rows:  # the design has left some out
             kept = self.rows if rows is None else rows.searchsorted(self.rows)
             self.groupings = [_restricted(levels, kept, False) for levels in self.groupings]
         self._complete: dict[Comparison, tuple[UsableLevels, Any]] = {}  # for columns with no NaN
