@@ -30,7 +30,8 @@ myst_heading_anchors = 3
 nb_execution_mode = "off"  # `make notebooks` runs them
 
 default_role = "literal"
-templates_path = ["templates"]
+smartquotes = False  # a choice such as "loo" must be fit to copy
+templates_path = [str(Path(__file__).parent / "templates")]
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 
