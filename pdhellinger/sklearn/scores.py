@@ -1,34 +1,19 @@
 """Score functions for scikit-learn's own selectors."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from ..docstrings import documented
-from ..options import MethodName, Options, TestName, Ties
-from ..stats.paper.settings import KFoldKDE, SplitKDE
+from ..options import OPTIONS, ArrayOptions, Options, spread, takes_options
 from .features import against_classes, against_target, warn_of_notes
 
+_FOR_TABLES = ("confidence", "correction", "alpha", "joint", "bins", "explain")
+_TAKEN = [name for name in OPTIONS if name not in _FOR_TABLES]
 
-@documented()
+
+@takes_options(_TAKEN)
 def hellinger_classif(
-    X: Any,
-    y: Any,
-    *,
-    method: MethodName | SplitKDE | KFoldKDE = "loo",
-    test: TestName = "smooth",
-    n_resamples: int = 9999,
-    min_group_size: int = 5,
-    ties: Ties = "auto",
-    weights: Any = None,
-    freq_weights: Any = None,
-    cluster: Any = None,
-    serial: Any = None,
-    adjust: Any = None,
-    nominal: bool = False,
-    rng: Any = None,
-    n_jobs: int | None = None,
-    progress: bool | None = None,
+    X: Any, y: Any, **options: Unpack[ArrayOptions]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Score each feature by its Hellinger dependence on the class.
 
@@ -69,31 +54,15 @@ def hellinger_classif(
     >>> SelectKBest(hellinger_classif, k=1).fit(X, y).get_support(indices=True)
     array([3])
     """
-    options = Options.of(locals())
-    outcome = against_classes(X, y, locals(), options)
+    arguments = spread("hellinger_classif", locals(), _TAKEN)
+    outcome = against_classes(X, y, arguments, Options.of(arguments))
     warn_of_notes(X, outcome)
     return outcome.estimate.ravel(), outcome.pvalue.ravel()
 
 
-@documented()
+@takes_options(_TAKEN)
 def hellinger_regression(
-    X: Any,
-    y: Any,
-    *,
-    method: MethodName | SplitKDE | KFoldKDE = "loo",
-    test: TestName = "smooth",
-    n_resamples: int = 9999,
-    min_group_size: int = 5,
-    ties: Ties = "auto",
-    weights: Any = None,
-    freq_weights: Any = None,
-    cluster: Any = None,
-    serial: Any = None,
-    adjust: Any = None,
-    nominal: bool = False,
-    rng: Any = None,
-    n_jobs: int | None = None,
-    progress: bool | None = None,
+    X: Any, y: Any, **options: Unpack[ArrayOptions]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Score each categorical feature by the Hellinger dependence of a numeric target on it.
 
@@ -132,7 +101,7 @@ def hellinger_regression(
     >>> SelectKBest(hellinger_regression, k=1).fit(X, y).get_support(indices=True)
     array([2])
     """
-    options = Options.of(locals())
-    outcome = against_target(X, y, locals(), options)
+    arguments = spread("hellinger_regression", locals(), _TAKEN)
+    outcome = against_target(X, y, arguments, Options.of(arguments))
     warn_of_notes(X, outcome)
     return outcome.estimate.ravel(), outcome.pvalue.ravel()

@@ -54,16 +54,16 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
 
     Attributes
     ----------
-    scores_ : ndarray of shape (n_features_in_,)
+    scores_ : ndarray of shape (n_features,)
         Each feature's V, from 0 to 1, or NaN if it could not be computed.
-    pvalues_ : ndarray of shape (n_features_in_,)
+    pvalues_ : ndarray of shape (n_features,)
         The p-values for independence, before the correction.
     results_ : DataFrame
         A row for each feature, as from ``df.hdep.matrix``: intervals, corrected p-values, the rows
         used and notes. `report` and `forest` take it.
     n_features_in_ : int
         The number of features that `fit` saw.
-    feature_names_in_ : ndarray of shape (n_features_in_,)
+    feature_names_in_ : ndarray of shape (n_features,)
         Their names, if `X` was a frame whose column names are all text.
 
     Examples
