@@ -8,7 +8,7 @@ from .display.report.table import report
 from .frames.accessor import HellingerAccessor
 from .stats.paper.settings import KFoldKDE, SplitKDE
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "DependenceResult",

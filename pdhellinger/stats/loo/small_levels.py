@@ -12,6 +12,7 @@ from ..tuning import estimator as tuned
 from . import windows
 
 RELIABLE_ROWS = 10  # the harmonic mean of level sizes from which intervals hold
+MANY_LEVELS = 20  # with so many, they hold for smaller ones too: no level decides the result
 AMPLE_ROWS = 200  # with this many, a wide interval has other causes
 # Widths of a 95% interval for V.
 _LOOSE, _WIDE, _VERY_WIDE = 0.15, 0.3, 0.4
@@ -49,10 +50,15 @@ def bounded(stack: Stack, estimate: Estimate) -> np.ndarray:
     return fit
 
 
+def too_few_rows(sizes: np.ndarray) -> np.ndarray:
+    """Whether levels of these sizes, along the last axis, are too small for the interval."""
+    return (RELIABLE_ROWS * (1 / sizes).mean(-1) > 1 + 1e-9) & (sizes.shape[-1] < MANY_LEVELS)
+
+
 def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> Facts:
     """Notes on fragile results, each with its table's place in the stack."""
     sizes, found = stack.sizes, _wide_intervals(stack, fit, pvalues)
-    for i in (RELIABLE_ROWS * (1 / sizes).sum(-1) > sizes.shape[1] * (1 + 1e-9)).nonzero()[0]:
+    for i in too_few_rows(sizes).nonzero()[0]:
         few = sizes[i] < RELIABLE_ROWS
         found.append((i, Fact("few_rows", stack.codes[i, few], sizes[i, few])))
     return found

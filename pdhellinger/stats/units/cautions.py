@@ -4,7 +4,7 @@ import numpy as np
 
 from .. import intervals
 from ..facts import Fact, Facts
-from ..loo.small_levels import AMPLE_ROWS, RELIABLE_ROWS
+from ..loo.small_levels import AMPLE_ROWS, MANY_LEVELS, RELIABLE_ROWS, too_few_rows
 from .plan import MAX_LEVELS, Plan
 from .sums import Errors
 
@@ -40,13 +40,14 @@ def on_units(plan: Plan, errors: Errors, kind: str) -> tuple[bool, list[Fact]]:
     found = []
     least = np.minimum(plan.rows / 2, RELIABLE_ROWS)
     uneven = plan.sizes < np.clip(plan.rows * _UNEVEN, least, AMPLE_ROWS)
-    if uneven.any():
+    # A tenth of many levels cannot decide the result.
+    negligible = len(rows) // 10 * (len(rows) >= MANY_LEVELS)
+    if uneven.sum() > negligible:
         found.append(about("uneven_weights", uneven, worth=plan.sizes[uneven].min()))
-    elif RELIABLE_ROWS * (1 / rows).mean() > 1 + 1e-9:
-        few = rows < RELIABLE_ROWS
-        found.append(about("few_rows", few))
+    elif too_few_rows(rows):
+        found.append(about("few_rows", rows < RELIABLE_ROWS))
     if kind == "cluster":
-        if (few := by_level < _FEW_IN_A_LEVEL - 1e-6).any():
+        if (few := by_level < _FEW_IN_A_LEVEL - 1e-6).sum() > negligible:
             found.append(about("few_clusters_in", few, count=int(by_level.min() + 1e-6)))
         elif units < _FEW_IN_ALL - 1e-6:
             found.append(Fact("few_clusters", count=int(units + 1e-6)))
