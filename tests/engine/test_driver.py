@@ -98,7 +98,8 @@ def test_a_small_level_cannot_hide_the_large_ones():
         ((13, 52, 248, 187, 90, 227, 127), ""),
         ((7, 400, 400), "wide because of level 0 (7 rows): merge"),
         ((900, 20, 900, 12), "wide because of levels 3 (12 rows), 1 (20 rows)"),
-        ((6,) * 100, "may cover less than stated: too few rows in levels 0 (6 rows), 1 (6 rows)"),
+        ((6,) * 100, ""),
+        ((6,) * 10, "may cover less than stated: too few rows in levels 0 (6 rows), 1 (6 rows)"),
     ],
 )
 def test_notes_on_fragile_results(sizes, note):
