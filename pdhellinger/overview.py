@@ -116,7 +116,7 @@ class Overviews(Steps[Table]):
         continuous : name, Series or list of them
             Columns of numbers, times or labels.
         **options
-            Those of `measure` that apply, which are listed below.
+            Those of `measure` that apply, listed below. Here `nominal` is True by default.
 
         Returns
         -------
@@ -173,7 +173,7 @@ class Overviews(Steps[Table]):
         continuous : name, Series or list of them
             Columns of numbers, times or labels.
         **options
-            Those of `measure` that apply, which are listed below.
+            Those of `measure` that apply, listed below. Here `nominal` is True by default.
 
         Returns
         -------
