@@ -82,7 +82,7 @@ def adjustment(
 
 def _weights_vary_in_sets(sample: Sample, strata: np.ndarray) -> bool:
     """Whether the strata are as small as matched sets, and their rows differ in weight."""
-    if (sizes := np.bincount(strata, sample.repeats)).mean() >= tuning.SET_ROWS * sample.n_levels:
+    if np.bincount(strata, sample.repeats).mean() >= tuning.SET_ROWS * sample.n_levels:
         return False
     logs = np.log(sample.weights)
     means = np.bincount(strata, logs * sample.masses) / np.bincount(strata, sample.masses)
