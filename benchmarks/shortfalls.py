@@ -15,7 +15,8 @@ class Shortfall(NamedTuple):
 
 
 _CODES = "codes that are measured as numbers have more structure than a sample shows"
-_CACHE = "`serial` and `adjust` outgrow the processor's cache at a million rows"
+_CACHE = "`serial` outgrows the processor's cache at a million rows"
+_SCORES = "each weighted column needs its own 32 scores"
 
 SHORTFALLS = {
     "tuning frames, n = 200: mean coverage": Shortfall(92.2, 0.3, _CODES),
@@ -33,7 +34,8 @@ SHORTFALLS = {
     "sparse, no ties: ours / f_classif": Shortfall(
         28, 8, "we must rank the stored values, which f_classif only adds up"
     ),
-    "5 levels, five covariates: time over plain": Shortfall(16, 4, "the propensity model"),
+    "wide, weights, 2 levels: over plain": Shortfall(8.5, 2.5, _SCORES),
+    "wide, weights, 5 levels: over plain": Shortfall(6, 2, _SCORES),
     "2 levels: time for 10× the rows": Shortfall(14.6, 3, _CACHE),
     "5 levels: time for 10× the rows": Shortfall(14.6, 3, _CACHE),
     "scale: time for 10× the rows": Shortfall(14, 3, "ten million rows outgrow the cache"),

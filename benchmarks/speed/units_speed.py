@@ -22,7 +22,6 @@ OPTIONS = {
     "clusters of 10": ({"cluster": "ten"}, 10),
     "pairs": ({"cluster": "two"}, 10),
     "serial": ({"serial": "day"}, 10),
-    "five covariates": ({"adjust": list("abcde")}, 15),
 }
 Calls = dict[str, Callable[[], object]]
 
