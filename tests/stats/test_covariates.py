@@ -104,6 +104,15 @@ def test_dropout_at_random_has_no_note_even_with_an_effect():
     assert noted.sum() <= stats.binom.isf(1e-3, 60, 0.01)
 
 
+def test_informative_weights_do_not_pass_for_dropout():
+    rng = generator("weighted pairs")
+    tilt = (levels := rng.integers(3, size=4000)) - 1.0
+    selected = rng.normal(tilt)
+    options = {"cluster": np.arange(4000) // 2, "weights": np.exp(tilt * (tilt / 2 - selected))}
+    note = hellinger_dependence(rng.normal(selected), levels, **options).note
+    assert "dropout" not in note
+
+
 def test_crossed_clusters_have_a_note_if_they_leave_the_rows_alone():
     firm, year = np.indices((50, 20)).reshape(2, -1)
     values, levels = generator("panel").normal(size=(2, 1000))

@@ -14,6 +14,9 @@ ROWS_PER_COEFFICIENT, ROWS_PER_PRODUCT, MOST_PRODUCTS = 15, 25, 100
 # The expected number of terms that enter the logit by chance (C3), and the most products that the
 # test's regression takes although they do not.
 CHANCE_TERMS, UNPROVEN_PRODUCTS = 0.5, 55
+# The score that raises the odds of such a product e-fold. A likelihood ratio would have 2, but what
+# is chosen for its score costs more power.
+SCORE_PER_LOG_ODDS = 3
 # Directions of the fitted log odds that are followed, the smooth columns of each, and the p-value
 # of such a column at which the logit is fitted again with them.
 DIRECTIONS, LINK_COLUMNS, LINK_PVALUE = 2, 6, 0.05

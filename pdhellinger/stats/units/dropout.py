@@ -29,9 +29,10 @@ def summed(sample: Sample, plan: Plan) -> Attendance:
         shape=(sample.n_levels, sample.units.max() + 1),
     )
     scores = np.take_along_axis(plan.scores[:, 0], sample.cells, 1)
-    scores = (scores - plan.means[:, sample.levels, 0]) * sample.masses
-    means = stratum_sums(scores, sample.units).T
-    means /= np.bincount(sample.units, sample.masses)[:, None]
+    # Weights are taken over their level's mean, and not their cluster's, which would be a bias.
+    relative = sample.masses * (plan.scale * plan.rows / plan.sizes)[sample.levels]
+    scores = (scores - plan.means[:, sample.levels, 0]) * relative
+    means = (stratum_sums(scores, sample.units) / np.bincount(sample.units, sample.repeats)).T
     powers = np.hstack([np.ones_like(means), means, means * means])
     totals = np.vstack([present @ powers, powers.sum(0)]).reshape(-1, 3, len(scores))
     return Attendance(totals, int((np.bincount(present.indices) > 1).sum()))

@@ -37,7 +37,8 @@ def fitted(
     def loss(move: np.ndarray) -> tuple[float, np.ndarray]:
         """The loss and its gradient. It leaves the propensities in `fit`."""
         coefficients = first + move.reshape(first.shape) / np.sqrt(curvature)
-        value, expected = np.vdot(coefficients, ridge * coefficients / 2 - observed), 0
+        value = np.vdot(coefficients, ridge * coefficients / 2 - observed)
+        expected = np.zeros((len(fit), p))
         for some in parts(max(p, len(fit)), len(levels)):
             checkpoint()
             odds = coefficients[:, :p] @ basis[some] + coefficients[:, p:].take(strata[some], 1)

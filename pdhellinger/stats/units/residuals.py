@@ -74,7 +74,7 @@ def _leverages(sample: Sample, model: Adjustment, members: list[Any]) -> np.ndar
         hat = model.regression.leverages(sample.repeats)
     else:
         means = csr_array((totals[strata] ** -0.5, strata, np.arange(len(strata) + 1)))
-        hat = sum((each @ means).power(2).sum(1) for each in members)
+        hat = np.sum([(each @ means).power(2).sum(1) for each in members], 0)
         hat += sum(np.square(each @ column) for each in members for column in basis)
         squares = np.square(model.labels).sum(0) * masses + 1e-100
         hat /= np.bincount(sample.units, squares) * sample.masses.sum() ** 2

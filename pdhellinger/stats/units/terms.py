@@ -84,18 +84,16 @@ class Expansion:
         scores = np.append(
             self._scores(labels, [0], further[:, 1]), self._scores(labels, low, low)[a, b]
         )
-        scores *= scores > chdtri(j - 1, tuning.CHANCE_TERMS / max(len(scores), 50))
+        proven = scores * (scores > chdtri(j - 1, tuning.CHANCE_TERMS / max(len(scores), 50)))
         limit = min(self.rows / tuning.ROWS_PER_PRODUCT, tuning.MOST_PRODUCTS)
-        passed = np.vstack([further, products])[_best(scores, min(self.room - len(start), limit))]
+        passed = np.vstack([further, products])[_best(proven, min(self.room - len(start), limit))]
 
-        scores = scores[len(further) :]
-        expected = relevance[owners[products]].prod(1) ** 0.5 / 4.0 ** degrees[products].sum(1)
-        priority = np.where(scores > 0, scores + expected.max(initial=0), expected)
+        scores, proven = scores[len(further) :], proven[len(further) :]
+        prior = relevance[owners[products]].prod(1) ** 0.5 / 4.0 ** degrees[products].sum(1)
+        odds = prior * np.exp(np.minimum(scores / tuning.SCORE_PER_LOG_ODDS, 500))
+        kept = products[_best(odds, min(limit, int(np.sum(proven > 0)) + tuning.UNPROVEN_PRODUCTS))]
         for side in products.T:
-            relevance += np.bincount(owners[side], scores, self._count) / self.rows
-        kept = products[
-            _best(priority, min(limit, int(np.count_nonzero(scores)) + tuning.UNPROVEN_PRODUCTS))
-        ]
+            relevance += np.bincount(owners[side], proven, self._count) / self.rows
         return Chosen(np.vstack([start, passed]), np.vstack([own, kept]), relevance)
 
     def _scores(self, left: np.ndarray, first: Any, second: Any) -> np.ndarray:
