@@ -1,6 +1,6 @@
 """Time series: irregular times, long memory, volatility clustering, and large effects.
 
-Half of the designs, `SET_ASIDE`, are never to be tuned on.
+Half of the designs, `SET_ASIDE` and `SET_ASIDE_SLOW`, are never to be tuned on.
 """
 
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """The times of a series, as places on a grid."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -28,13 +26,15 @@ def grid_places(times: np.ndarray, name: str, column: Column | None = None) -> n
 
 def _on_repeats(repeated: np.ndarray, rows: int, name: str, column: Column | None) -> str:
     """The message for times that occur more than once."""
-    problem = f"serial needs one row for each time, but {len(repeated):,} of the rows repeat a time"
-    first: Any = repeated[0]
+    first, local = repeated[0], False
     if column is not None:
-        written = column.values().array
-        first = pd.Index(written[to_floats(written) == first])[0]
-    problem += f" in {name}, first at {first}."
-    local = isinstance(first, pd.Timestamp) and first.tz is None
+        written = pd.Series(column.values().array)
+        first = written[to_floats(column.values().array) == first].iloc[0]
+        local = isinstance(first, pd.Timestamp) and first.tz is None and written.dt.hour.any()
+    problem = (
+        f"serial needs one row for each time, but times repeat in {name} "
+        f"({len(repeated):,} of {rows:,} rows, first at {first})."
+    )
     few = len(repeated) <= max(_FEW_REPEATS * rows, 1)
     if local and few and first.hour in (23, 0, 1, 2, 3):  # the hours that clocks repeat
         return (

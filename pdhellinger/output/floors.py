@@ -53,7 +53,7 @@ def noted(notes: np.ndarray, floors: np.ndarray, options: Options) -> np.ndarray
             few, remedy = "shuffles", "raise n_resamples"
         elif options.serial:
             few, remedy = "blocks", "a longer series would help"
-        needs = "alpha" if least > options.alpha else "the correction for multiple tests"
+        needs = f"alpha={options.alpha:g}" + " after the correction" * bool(least <= options.alpha)
         fact = Fact("could_not_reject", few=few, least=least, needs=needs, remedy=remedy)
         notes.flat[i] = join_notes(notes.flat[i], worded(fact))
     return notes

@@ -98,7 +98,7 @@ def test_an_hour_repeated_by_daylight_saving_is_named_and_the_advice_works():
     hours = pd.date_range("2021-11-01", periods=480, freq="h", tz="America/New_York")
     frame = pd.DataFrame({"y": generator("hours").normal(size=480), "g": ERAS})
     frame["t"] = hours.tz_localize(None)
-    with pytest.raises(ValueError, match=r"2021-11-07 01:00:00\. If daylight saving"):
+    with pytest.raises(ValueError, match=r"2021-11-07 01:00:00\)\. If daylight saving"):
         frame.hdep.measure("y", "g", serial="t")
     frame["t"] = frame.t.dt.tz_localize(hours.tz, ambiguous="infer")
     assert frame.hdep.measure("y", "g", serial="t").note[0] == ""
@@ -106,7 +106,7 @@ def test_an_hour_repeated_by_daylight_saving_is_named_and_the_advice_works():
 
 def test_several_series_are_not_blamed_on_daylight_saving():
     days = pd.date_range("2020", periods=240).repeat(2)
-    with pytest.raises(ValueError, match=r"240 of the rows .* 2020-01-01 .* For several series"):
+    with pytest.raises(ValueError, match=r"240 of 480 rows, .* 2020-01-01 .* For several series"):
         hellinger_dependence(np.arange(480.0), ERAS, serial=days)
 
 

@@ -26,7 +26,7 @@ WARNINGS = {
     ),
     "could_not_reject": (
         "the test could not have rejected: with so few {few} the p-value cannot fall much below "
-        "{least:.2g}, and {needs} needs less ({remedy})"
+        "{least:.2g}, which is too high for {needs} ({remedy})"
     ),
     "non_stationary": (
         "the series may be non-stationary (a trend, a step or a random walk), so the interval and "
