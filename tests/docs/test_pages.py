@@ -77,6 +77,14 @@ def test_the_pages_that_the_code_cites_exist():
     assert cited <= set(PAGES)
 
 
+def test_the_files_that_the_architecture_names_exist():
+    named = re.findall(r"`([\w/]+(?:/|\.py))`", PAGES["docs/architecture.md"])
+    assert named
+    assert not [
+        n for n in named if not ((ROOT / n).exists() or (ROOT / "pdhellinger" / n).exists())
+    ]
+
+
 def test_the_guide_is_short_and_has_no_formulas():
     guide = "\n".join(text for page, text in PAGES.items() if page.startswith("docs/guide/"))
     assert 1000 < sum(bool(re.search(r"\w", word)) for word in guide.split()) <= 9000
