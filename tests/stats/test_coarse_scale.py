@@ -54,3 +54,13 @@ def test_rounding_is_not_blamed_on_repeated_rows(name):
 def test_repeated_rows_are(units):
     values = generator("repeats", units).normal(size=units).repeat(5)
     assert "cluster=" in hellinger_dependence(values, (np.arange(units) % 2).repeat(5)).note
+
+
+@pytest.mark.parametrize(("heaped_levels", "expected"), [([1], True), ([0, 1], False)])
+def test_heaps_among_fine_values_are_found_if_one_level_has_them(heaped_levels, expected):
+    rng, groups = generator("heaps", heaped_levels), np.arange(1500) % 2
+    values = rng.normal(70, 12, 1500)
+    heaped = np.isin(groups, heaped_levels) & (rng.random(1500) < 0.3)
+    values = np.where(heaped, 5 * np.round(values / 5), values.round(1))
+    result = hellinger_dependence(values, groups)
+    assert ("coarse scale" in result.note) == expected and result.estimate < 0.12

@@ -17,8 +17,25 @@ def rippled(stack: Stack, tied: np.ndarray) -> np.ndarray:
     """Whether each table's ripple is beyond chance. `tied` marks its (B, G) tied cells."""
     places, parts = np.arange(len(stack)), in_parts(len(stack), stack.sizes[0].size * tied[0].size)
     found = np.concatenate([ripple(stack.take(places[some]), tied[some]) for some in parts])
+    heaps = _heaps(stack.masses) & tied
+    for i in np.flatnonzero(heaps.sum(-1) >= tuned.FEWEST_HEAPS) if stack.dense else ():
+        # A heap's own neighbours may be too light to show anything, so all up to the next count.
+        starts = np.flatnonzero(heaps[i] | np.append(True, heaps[i, :-1]))
+        pooled = np.add.reduceat(stack.counts[[i]], starts, axis=-1)
+        table = Stack.of_weights(pooled, stack.sizes[i], stack.take([i]).islands, None)
+        found[i] = max(found[i], ripple(table, heaps[[i]][:, starts])[0])
     # A ripple that matters grows with the rows, so many rows can afford a higher bar.
     return found > np.maximum(tuned.RIPPLE_ERRORS, np.log10(stack.sizes.sum(-1)))
+
+
+def _heaps(masses: np.ndarray) -> np.ndarray:
+    """The cells that hold far more rows than the two on either side."""
+    found, centre = np.zeros(masses.shape, bool), masses[:, 2:-2]
+    beside = (masses[:, :-4] + masses[:, 1:-3] + masses[:, 3:-1] + masses[:, 4:]) / 4
+    found[:, 2:-2] = (centre > 2 * beside) & (
+        (centre - beside) ** 2 > tuned.HEAP_ERRORS**2 * beside
+    )
+    return found
 
 
 def ripple(stack: Stack, tied: np.ndarray) -> np.ndarray:

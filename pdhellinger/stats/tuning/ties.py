@@ -2,6 +2,8 @@
 
 LEAST_CELLS = 12  # Fewer distinct values are taken as the points of a scale.
 RIPPLE_ERRORS = 3  # (22) The standard errors that a ripple must exceed.
+HEAP_ERRORS = 3  # (22) A heap has twice the rows of its neighbours, and this many errors more.
+FEWEST_HEAPS = 4  # With so many, the ripple is also sought between the heaps and all else.
 LOPSIDED = 1.5  # (20) A peak counts for at most this many times the square of its lower side.
 SPIKES = 3  # (22) A level may have so many point masses of its own,
 SPIKE_RATIO = 8  # each this many times as heavy as any other of its values.
