@@ -194,7 +194,8 @@ class TableAccessor(Overviews[Table]):
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default, a new figure sized for the levels.
         order : list of levels or "median", optional
-            The levels to draw first, or all by their medians. By default, in sorted order.
+            A list of levels to draw first, or "median" to sort them all by their medians.
+            By default, in sorted order.
 
         Returns
         -------

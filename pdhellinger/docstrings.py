@@ -17,10 +17,10 @@ within : name, index level, Series, array, pd.Grouper or list of them, optional
     Gives a separate result for each value of this grouping, such as each site.
 method : {"loo", "split", "kfold"}, SplitKDE or KFoldKDE, default "loo"
     The estimator. The default (leave-one-out) works on ranks and uses no random numbers. The
-    others are the paper's kernel estimators, which split the rows at random.
+    others are the kernel estimators of Yang and Jones. Use them only to reproduce their paper.
 test : {"smooth", "normal", "permutation"}, default "smooth"
     The test behind the p-value. The default is a rank test that sees differences in location,
-    spread and shape. "normal" is the paper's test, and "permutation" shuffles the levels.
+    spread and shape. "normal" is Yang and Jones's test, and "permutation" shuffles the levels.
 n_resamples : int, default 9999
     The number of shuffles in the permutation test.
 confidence : float, default 0.95
@@ -46,18 +46,20 @@ cluster : name, Series, array or list of them, optional
     the p-value then allow for any dependence within a cluster.
 serial : True, name, Series or array, optional
     The time of each row in a time series, or True if the rows are in time order. The interval
-    and the p-value then allow for autocorrelation.
+    and the p-value then allow for autocorrelation. The estimate may be lower, because a
+    series that is worth few independent rows shows more difference by chance.
 adjust : name, Series, array or list of them, optional
     Covariates to hold fixed, which may be labels or numbers. The levels are compared as if
-    they all had the same mix of these.
+    they all had the same mix of these. The result speaks for the rows whose covariates occur in
+    every level.
 joint : bool or scikit-learn classifier, default False
-    Measures the columns together, and gives one result for all of them. That is the difference
-    which a model could find on rows that it was not fitted to, so the true V is at least as
-    large. Pass a classifier to use it as the model. It is for pandas, Polars and arrays, and
-    needs scikit-learn.
+    Measures the columns together, and gives one result for all of them. A classifier tries to
+    tell the levels apart on held-out rows. It may miss a difference, so the result is a lower
+    bound on V. You may pass your own classifier. It is for pandas, Polars and arrays, and needs
+    scikit-learn.
 bins : int, optional
-    Lets numbers and times be groupings: one with more distinct values than this is cut at its
-    quantiles into this many bins. Equal values stay in one bin.
+    Cuts a grouping of numbers or times into this many quantile bins, as ``pd.qcut`` does, if it
+    has more distinct values than that. Equal values stay in one bin.
 explain : bool, default False
     Adds how the levels differ: ``kind`` ("shift", "spread" or "shape"), the levels with the
     ``lowest`` and the ``highest`` values, their medians (``median_lowest``, ``median_highest``)
@@ -66,7 +68,7 @@ explain : bool, default False
 nominal : bool, default False
     Lets columns of labels be measured too. The order of the labels plays no part.
 rng : int or numpy.random.Generator, optional
-    The seed for the paper's estimators and test, and for the permutation test.
+    The seed for Yang and Jones's estimators and test, and for the permutation test.
 n_jobs : int, optional
     The number of threads, or -1 for one on each core. By default, it depends on the number of
     rows. It never changes the result.
@@ -93,7 +95,7 @@ ax : matplotlib.axes.Axes, optional
 """
 
 _MEANING = """\
-The estimate is V, the Hellinger distance between the levels' distributions. It is 0 only if
+V is the Hellinger distance between the levels' distributions. It is 0 only if
 every level has the same distribution, and 1 only if no two levels overlap. For two normal
 distributions with equal spread, V = 0.07, 0.18 and 0.28 match Cohen's d = 0.2, 0.5 and 0.8.
 Small samples give estimates above 0 by chance, so read the interval too. A small p-value is
@@ -109,11 +111,12 @@ _ORDER = (
 )
 
 
-def documented(*passed_on: str) -> Callable[[Documented], Documented]:
+def documented(*passed_on: str, **defaults: str) -> Callable[[Documented], Documented]:
     """Complete the numpydoc docstring of a public function or class.
 
     Each parameter that it does not describe itself gets the shared text, as do the options that
-    it has `passed_on` through ``**options``. The meaning of V and the reference are added.
+    it has `passed_on` through ``**options``, with any `defaults` of its own. The meaning
+    of V and the reference are added.
     """
 
     def complete(function: Documented) -> Documented:
@@ -122,6 +125,8 @@ def documented(*passed_on: str) -> Callable[[Documented], Documented]:
         summary, *rest = re.split(r"\n\n(.+)\n-{3,}\n", inspect.cleandoc(function.__doc__))
         sections = dict(zip(rest[::2], rest[1::2], strict=True))
         texts = _entries(_PARAMETERS) | _entries(sections.get("Parameters", ""))
+        for name, default in defaults.items():
+            texts[name] = re.sub("default .*", default, texts[name], count=1)
         names = [name for name in inspect.signature(function).parameters if name != "self"]
         sections["Parameters"] = "\n".join(texts[name] for name in names if name in texts)
         sections["Other Parameters"] = "\n".join(texts[name] for name in passed_on)

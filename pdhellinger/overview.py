@@ -31,7 +31,7 @@ _LOCATE = tuple(o for o in OPTIONS if o not in ("method", "confidence", "explain
 class Overviews(Steps[Table]):
     """The views for people, and the figures behind them."""
 
-    @documented(*_SUMMARY)
+    @documented(*_SUMMARY, explain="default True without by", nominal="default True with by")
     def summary(
         self, columns: Any = None, *, by: Any = None, top: int = _TOP, **options: Any
     ) -> "Report":
@@ -42,7 +42,7 @@ class Overviews(Steps[Table]):
         columns : list of names, optional
             The columns to use, in this order. By default, all but those that `roles` skips.
         by : name, index level, Series, array, pd.Grouper or list of them, optional
-            The grouping of a Table 1. A list stands for its crossed levels.
+            The grouping of a Table 1. With a list, each combination of values is a level.
         top : int, default 20
             Without `by`, the number of pairs to show.
         **options
@@ -54,7 +54,7 @@ class Overviews(Steps[Table]):
             As from `pdhellinger.report`: print it, show it in a notebook, or export it with
             ``to_html``, ``to_latex``, ``to_typst``, ``to_markdown`` or ``to_excel``.
 
-            Without `by`, it has the pairs of `matrix` whose intervals start highest, and a few
+            Without `by`, it has the pairs of `matrix` with the largest ``ci_low``, and a few
             words on how the levels of each significant pair differ. Printed, it fits 80 columns.
 
             With `by`, each level has a column. Numbers show their median and quartiles, and
@@ -73,8 +73,8 @@ class Overviews(Steps[Table]):
         to allow for `weights` and `cluster`. With `serial` or `adjust`, no difference is given.
         The p-value is that of V, which tests for any difference between the distributions.
 
-        Here `explain` is on by default without `by`, and `nominal` with it. To see counts for a
-        column of codes, such as a stage from 1 to 4, convert it to a category.
+        To see counts for a column of codes, such as a stage from 1 to 4, convert it to a category.
+        To choose the order of the levels, make `by` a category with that order.
 
         Examples
         --------
@@ -107,7 +107,7 @@ class Overviews(Steps[Table]):
             )
         return self._table_one(columns, by, options)
 
-    @documented(*_DESCRIBE)
+    @documented(*_DESCRIBE, nominal="default True")
     def describe(self, continuous: Any, by: Any, *, within: Any = None, **options: Any) -> Table:
         """Give each level's counts, mean, SD and quartiles, or the shares of its labels.
 
@@ -116,15 +116,16 @@ class Overviews(Steps[Table]):
         continuous : name, Series or list of them
             Columns of numbers, times or labels.
         **options
-            Those of `measure` that apply, listed below. Here `nominal` is True by default.
+            Those of `measure` that apply, listed below.
 
         Returns
         -------
         DataFrame
             After the `within` columns: ``categorical``, ``continuous``, ``level``, ``label``,
             ``n``, ``missing``, ``share``, ``mean``, ``sd``, ``min``, ``q25``, ``median``, ``q75``
-            and ``max``. A number has a row for each level, however small. A column of labels has
-            one for each level and label, whose ``share`` is of the level's rows that have a label.
+            and ``max``. A numeric column gets one row for each level, even a tiny one. A column
+            of labels gets one row for each level and label, and ``share`` is that label's fraction
+            of the level's rows that are not missing.
             ``missing`` counts the level's rows that have no value.
 
         Warns
@@ -164,7 +165,7 @@ class Overviews(Steps[Table]):
             warnings.warn("\n".join(f"{note}." for note in notes), UserWarning, stacklevel=2)
         return self._native(table)
 
-    @documented(*_LOCATE)
+    @documented(*_LOCATE, nominal="default True")
     def locate(self, continuous: Any, by: Any, *, within: Any = None, **options: Any) -> Table:
         """Find the ranges of values, or the labels, in which the levels differ.
 
@@ -173,7 +174,7 @@ class Overviews(Steps[Table]):
         continuous : name, Series or list of them
             Columns of numbers, times or labels.
         **options
-            Those of `measure` that apply, listed below. Here `nominal` is True by default.
+            Those of `measure` that apply, listed below.
 
         Returns
         -------
@@ -181,9 +182,10 @@ class Overviews(Steps[Table]):
             A row for each range or label, and each level. After the `within` columns:
             ``categorical``, ``continuous``, ``low``, ``high``, ``label``, ``level``, ``n``,
             ``share`` and ``part``. ``low`` and ``high`` are observed values, both included.
-            ``share`` is of the level's rows. ``part`` is the range's fraction of the difference,
-            and adds up to 1 over the ranges. Unless `measure` finds the pair significant, there
-            is one range.
+            ``share`` is the fraction of the level's rows in the range.
+            ``part`` says how much of the difference between
+            the levels comes from this range. It is repeated for each level, and adds up to 1 over
+            the ranges. Unless `measure` finds the pair significant, there is one range.
 
         Warns
         -----

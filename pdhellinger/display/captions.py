@@ -211,7 +211,7 @@ def allowed_for(settings: Mapping[str, Any]) -> list[str]:
     if settings.get("ties") == "exact":
         parts.append("tied values taken as exact")
     if settings.get("nominal"):
-        parts.append("label columns compared without order")
+        parts.append("labels are treated as unordered")
     if settings.get("bins"):
         parts.append(f"numbers that serve as groupings cut into at most {settings['bins']} bins")
     text = "; ".join(parts)

@@ -110,7 +110,8 @@ def _code_of(label: Any, by: Grouping) -> int:
         return np.arange(len(labels))[labels.get_loc(label)].item()
     raise KeyError(
         f"reference={show(label)} is not a level of {show(by.name)}. Choose one of "
-        f"{show_some(labels, 10)}."
+        f"{show_some(labels, 10)}".removesuffix(".")
+        + "."
     )
 
 

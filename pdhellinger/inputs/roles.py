@@ -31,7 +31,7 @@ def role_of(column: Column, *, codes_are_levels: bool = True) -> Role:
     """The role of a column that is not named, by what it is called and what it holds."""
     content = column.content
     if is_identifier(column):
-        reason = "is named like an identifier, and holds whole numbers. Name it to use it"
+        reason = "is named like an identifier, and holds whole numbers. To use it, list it by name"
         codes = codes_are_levels and content.holds_codes
         return Role("skipped", reason, wanted_as="categorical" if codes else "continuous")
     role = infer_role(content, codes_are_levels=codes_are_levels)

@@ -16,6 +16,7 @@ from .identifiers import repeats_units
 from .request import Grouping, Request, binned
 from .roles import holds_labels, infer_role, role_of
 from .source import Source
+from .storage import storage_of
 from .text.layout import diagnose, has_odd_names
 
 _MOST_NAMED_IN_WARNING = 8
@@ -64,7 +65,7 @@ def select(
     for column in others:
         _add_inferred(request, column, roles & column.roles)
     if not request.design.keys() & {"cluster", "serial"}:
-        request.in_order = clock is not None
+        request.in_order = clock is not None or any(map(_follows_time, request.groupings))
         _hint_at_clusters(request, source.identifiers())
     return request
 
@@ -193,6 +194,14 @@ def _count_rows(columns: list[Column], repeats: np.ndarray) -> None:
     for content in (column.content for column in columns):
         if content.repeats is None and content.complete and len(content.array) == len(repeats):
             content.repeats = repeats
+
+
+def _follows_time(grouping: Grouping) -> bool:
+    """Whether its levels are times, such as months, and the rows stand in their order."""
+    codes, labels = grouping.levels.codes, grouping.levels.labels
+    if storage_of(getattr(labels, "dtype", np.dtype(object))) != "time":
+        return False
+    return bool((np.diff(codes[codes >= 0]) >= 0).all())
 
 
 def _hint_at_clusters(request: Request, identifiers: list[Column]) -> None:

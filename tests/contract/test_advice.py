@@ -91,3 +91,12 @@ def test_other_advice(messy, wrong, advice, right):
     with pytest.raises((TypeError, ValueError), match=re.escape(advice)):
         wrong(messy)
     assert np.isfinite(right(messy)["estimate"].item())
+
+
+@pytest.mark.parametrize("by", ["month", pd.Grouper(key="time", freq="MS")], ids=str)
+def test_rows_that_are_grouped_by_their_time_are_checked_for_autocorrelation(by):
+    time, noise = pd.date_range("2024", periods=2000, freq="h"), np.random.default_rng(0).normal
+    frame = pd.DataFrame({"time": time, "month": time.to_period("M"), "white": noise(size=2000)})
+    frame["slow"] = pd.Series(noise(size=2000)).rolling(24, min_periods=1).mean()
+    notes = frame.hdep.measure(["white", "slow"], by=by)["note"]
+    assert notes.str.contains("serial=True").tolist() == [False, True]

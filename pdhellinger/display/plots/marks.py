@@ -88,7 +88,7 @@ def histograms(
                 text = f"{_percent(mass.shares[0])} at {axis.write(value)}"
                 shift, align = (-2, "right") if left else (2, "left")
                 _write(ax, text, place, (shift, 0), va="top", ha=align)
-    first = "Areas: shares of a level, on one scale."
+    first = "Each level's histogram has the same area."
     return [first, *["Orange part: rows at exactly one value."] * marked]
 
 

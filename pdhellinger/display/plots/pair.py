@@ -73,9 +73,10 @@ def _band(found: Ranges, values: np.ndarray) -> Band | None:
         return None
     shares, names = found.share[found.main], as_texts(found.levels)
     most, least = (
-        f"{shares[j]:.1%} of {wrap(names[j], 40, 1)}" for j in (shares.argmax(), shares.argmin())
+        f"{shares[j]:.1%} of the rows of {wrap(names[j], 40, 1)}"
+        for j in (shares.argmax(), shares.argmin())
     )
-    words = f"{found.part[found.main]:.0%} of the difference ({most} against {least})"
+    words = f"{found.part[found.main]:.0%} of the difference (it holds {most} and {least})"
     low, high = values[found.rows[found.main]]
     return Band(low, high, words)
 

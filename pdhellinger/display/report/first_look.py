@@ -19,6 +19,8 @@ from .styler import Report
 WIDTH = 80
 _NAME, _LABEL = 36, 24  # characters, beyond which one loses its middle
 _FEW_ROWS = 8  # up to which a terminal has room for phrases that take several lines
+_ORDER = 'Pairs are ordered by their lower limits, and "higher" goes by the mean rank.'
+_LABELS = "Pass nominal=True to compare columns of labels with each other too."
 _NO_PAIR = (
     "There is no pair of a grouping and a number. Pass bins=5 to let numbers be groupings, or "
     "nominal=True to compare labels and codes with each other."
@@ -57,6 +59,7 @@ def first_look(
         styler.remarks.append("The notes of df.hdep.matrix() name the levels.")
     title = f"{counted(len(shown) + len(others), 'pair')}."
     title = f"The {len(shown):,} strongest of {title}" if omitted else title
+    styler.remarks += [_ORDER, *[_LABELS] * (not known.get("nominal"))] * (len(shown) > _FEW_ROWS)
     return styler.set_caption(captions.of_summary(title, results, known) if words else _NO_PAIR)
 
 

@@ -54,7 +54,8 @@ def report(
     intervals : bool, default True
         Whether to write each interval behind its estimate.
     **settings
-        For the caption of a table that has lost its ``attrs``: ``method``, ``test``,
+        Needed only if the table no longer records how it was computed, as after ``read_csv``.
+        They are the options that the caption names: ``method``, ``test``,
         ``confidence``, ``correction``, ``alpha``, ``weights``, ``freq_weights``, ``cluster``,
         ``serial``, ``adjust``, ``ties``, ``nominal``, ``joint`` and ``bins``. They describe it
         and change no number.
@@ -62,14 +63,14 @@ def report(
     Returns
     -------
     pandas.io.formats.style.Styler
-        Its ``to_html``, ``to_latex``, ``to_typst``, ``to_markdown`` and ``to_excel`` show all text
-        as typed, and ``print`` shows it as aligned text. In the long layout its columns keep the
-        table's names, as in ``.hide(["n_levels"], axis="columns")``. Each part of a note is said
-        once, below the table, with warnings first.
+        Its ``to_html``, ``to_latex``, ``to_typst``, ``to_markdown`` and ``to_excel`` escape special
+        characters, and ``print`` shows it as aligned text. In the long layout its columns keep the
+        table's names, as in ``.hide(["n_levels"], axis="columns")``. Notes become footnotes,
+        without repeats and with warnings first.
 
     See Also
     --------
-    heatmap, forest
+    heatmap, forest, timeline
 
     Examples
     --------
@@ -92,9 +93,12 @@ def report(
         raise ValueError(f"layout must be 'long' or 'wide', not {layout!r}.")
     if digits is not None:
         check_count("digits", digits)
+    from .styler import Report  # pandas' Styler is slow to import
+
+    if isinstance(table, Report):
+        raise TypeError("This is a report already. Print it, or export it, as with .to_latex().")
     results = read(table)
     known = captions.known_settings(table, results, settings)
-    from .styler import Report  # pandas' Styler is slow to import
 
     wide, intervals = layout == "wide", intervals and {"ci_low", "ci_high"} <= results.present
     differences = [results.difference(row, brief=wide) for row in range(len(results))]

@@ -84,7 +84,10 @@ def _remarks(levels: list[str], compared: bool, options: Options) -> Iterator[st
     if options.joint:
         yield "That of all columns together is a single test, and uncorrected."
     if compared:
-        yield f"Difference: {levels[1]} minus {levels[0]}, in means or percentage points."
+        yield (
+            f"Difference: {levels[1]} minus {levels[0]}, in means or percentage points. Its "
+            "intervals are not corrected for multiple testing."
+        )
     elif len(levels) == 2 and (options.serial or options.adjust):
         cause = "the covariates" if options.adjust else "serial correlation"
         yield f"No difference is given, as its interval could not allow for {cause}."

@@ -9,8 +9,8 @@ WARNINGS = {
     ),
     "no_values": "no values in {levels}, which the result does not reflect",
     "often_missing": (
-        "{share:.0%} missing in {levels} but {elsewhere:.0%} elsewhere, which the result does not "
-        "reflect"
+        "{share:.0%} missing in {levels} but {elsewhere:.0%} elsewhere, and V uses only the rows "
+        "that have a value"
     ),
     "lost_levels": (
         "the result leaves out {lost}, where every row has a weight of 0 or a missing weight, "

@@ -1,10 +1,10 @@
 """Notes on tied values."""
 
-_OWN_TIES = "tied values belong to single levels, as after different rounding"
+_OWN_TIES = "the levels repeat different values, as if they were rounded differently"
 
 WARNINGS = {
     "coarse_scale": (
-        _OWN_TIES + ", so they were compared on a coarse scale (if the bunching is real, "
+        _OWN_TIES + ", so nearby values were pooled on a coarse scale (without pooling, "
         "ties='exact' gives {exact:.2f}, {pvalue:p})"
     ),
     "repeated_rows": (

@@ -30,7 +30,8 @@ WARNINGS = {
     ),
     "non_stationary": (
         "the series may be non-stationary (a trend, a step or a random walk), so the interval and "
-        "p-value may not hold: plot it, and measure its changes or take out any trend"
+        "p-value may not hold: plot it, and if the trend is not what you ask about, measure the "
+        "changes instead"
     ),
     "needs_serial": (
         "the values and the labels are both autocorrelated in time, so the interval is too narrow "
@@ -38,5 +39,7 @@ WARNINGS = {
     ),
 }
 REMARKS = {
-    "wide_for_units": "the interval is wide because a level has only about {count:.0f} {unit}s",
+    "wide_for_units": (
+        "the interval is wide because a level has only about {count:.0f} independent {unit}s"
+    ),
 }
