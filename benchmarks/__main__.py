@@ -42,8 +42,8 @@ SUITES = {
         "joint-level": "joint.level",
         "joint-estimates": "joint.estimates",
         "joint-power": "joint.power",
-        "summaries-differences": "summaries.differences",
-        "summaries-tableone": "summaries.table_one",
+        "differences": "summaries.differences",
+        "table-one": "summaries.table_one",
     },
     "speed": {
         "tall": "long.tall",

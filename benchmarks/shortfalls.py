@@ -38,5 +38,8 @@ SHORTFALLS = {
     "wide, weights, 5 levels: over plain": Shortfall(6, 2, _SCORES),
     "2 levels: time for 10× the rows": Shortfall(14.6, 3, _CACHE),
     "5 levels: time for 10× the rows": Shortfall(14.6, 3, _CACHE),
+    "summary: time over matrix, worst frame": Shortfall(
+        3.5, 1, "a report costs 5 ms, and matrix takes 2 ms on a frame with no pair"
+    ),
     "scale: time for 10× the rows": Shortfall(14, 3, "ten million rows outgrow the cache"),
 }

@@ -14,13 +14,10 @@ from benchmarks.calibration.studies_truth import Truth
 DRAWN = (draw_study(studies.SEED, number) for number in range(studies.COUNT))
 CHEAP = [study for study in DRAWN if study.rows <= 300 and study.n_levels <= 5]
 CHEAP = [study for study in CHEAP if study.option != "joint"][:36]
-KNOWN_WRONG = dict.fromkeys([16, 43, 75], "floating-point error") | {72: "two covariates interact"}
 
 
 @pytest.mark.parametrize("study", CHEAP, ids=lambda study: str(study.key[1]))
-def test_a_random_study_is_right(request, study):
-    if study.key[1] in KNOWN_WRONG:
-        request.applymarker(pytest.mark.xfail(reason=KNOWN_WRONG[study.key[1]]))
+def test_a_random_study_is_right(study):
     finding = studies.examine(study)
     assert not finding.wrong, studies.describe(finding)
 

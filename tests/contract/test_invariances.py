@@ -144,6 +144,8 @@ def cases(draw, never=()):
         wanted = draw(st.sampled_from([False] * RARITY.get(name, 4) + [True]))
         if wanted and allowed(options | {name: value}):
             options[name] = value
+    if "joint" in options:
+        options.pop("n_jobs", None)  # threads make its small models many times slower
     recordings = ["rounded", "continuous", "few values", "many zeros"]
     case = Case(
         draw(st.sampled_from(["measure", "measure", "pairwise", "one_vs_rest"])),
@@ -354,8 +356,9 @@ NEUTRAL = {
 def test_neutral_designs(back_ends, option, data):
     """Weights that are all equal, counts of one, and one row a cluster."""
     never = [option, "method", "test"] + ["serial"] * (option in ("cluster", "freq_weights"))
-    # A row's repeats would share its cluster, and joint deals clusters into other folds than rows.
-    case = data.draw(cases(never + ["freq_weights", "joint"] * (option == "cluster")))
+    never += ["freq_weights"] * (option == "cluster")  # a row's repeats would share its cluster
+    never += ["joint"] * (option != "freq_weights")  # weights and clusters change its folds
+    case = data.draw(cases(never))
     changed = case.assign(neutral=NEUTRAL[option]).using(**{option: "neutral"})
     offered = [name for name in back_ends if changed.offered_by(name)]
     back_end = data.draw(st.sampled_from(["pandas", *offered]), "back end")
