@@ -6,12 +6,12 @@ import pandas as pd
 from .column import Column
 from .values import to_floats
 
-_FARTHEST = 2**31  # steps in one gap of a series
+_TICKS, _FARTHEST = 64, 2**31  # places on the grid in a typical step, and at most in one gap
 _FEW_REPEATS = 0.05  # as a share of the rows: more than that suggests several series
 
 
 def grid_places(times: np.ndarray, name: str, column: Column | None = None) -> np.ndarray:
-    """Each time's place on a grid whose step is the typical one. `times` are read from `column`."""
+    """Each time's place on a grid finer than the typical step. `times` are read from `column`."""
     order = np.argsort(times, kind="stable")
     ascending = times[order]
     if len(repeated := ascending[1:][ascending[1:] == ascending[:-1]]):
@@ -20,7 +20,7 @@ def grid_places(times: np.ndarray, name: str, column: Column | None = None) -> n
     if len(gaps := np.minimum(np.diff(ascending), np.finfo(float).max)):
         typical = np.partition(gaps, (len(gaps) - 1) // 2)[(len(gaps) - 1) // 2]
         with np.errstate(over="ignore"):
-            places[order[1:]] = np.clip(np.rint(gaps / typical), 1, _FARTHEST).cumsum()
+            places[order[1:]] = np.clip(np.rint(gaps / typical * _TICKS), 1, _FARTHEST).cumsum()
     return places
 
 

@@ -81,6 +81,14 @@ def test_ordinary_spacing_gives_the_result_of_the_rows_order(times):
     assert (dated.pvalue, dated.n_eff, dated.note) == (ordered.pvalue, ordered.n_eff, "")
 
 
+def test_a_level_that_is_read_more_often_gets_the_note_if_the_series_is_autocorrelated():
+    times = np.append(np.arange(0, 3000, 10), np.arange(3000, 3080))
+    for rho, noted in ((0.95, True), (0, False)):
+        for values in autoregression(generator("rates", rho), (5, 3080), [rho]):
+            found = hellinger_dependence(values[times], times >= 3000, serial=times)
+            assert ("sampling rate" in found.note) == noted
+
+
 def test_long_memory_is_allowed_for():
     table = series.sampled(series.TUNING_SLOW["H 0.8, eras"], 800, generator("long memory"))
     assert at_most(table.pvalue <= 0.05, 0.085)  # an autoregression alone rejects 17%

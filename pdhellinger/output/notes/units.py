@@ -29,9 +29,9 @@ WARNINGS = {
         "{least:.2g}, which is too high for {needs} ({remedy})"
     ),
     "non_stationary": (
-        "the series may be non-stationary (a trend, a step or a random walk), so the interval and "
-        "p-value may not hold: plot it, and if the trend is not what you ask about, measure the "
-        "changes instead"
+        "the series may be non-stationary (a trend, a step, a random walk or a change of sampling "
+        "rate), so the interval and p-value may not hold: plot it, and if the trend is not what "
+        "you ask about, measure the changes instead"
     ),
     "needs_serial": (
         "the values and the labels are both autocorrelated in time, so the interval is too narrow "

@@ -23,6 +23,9 @@ T_TEST_PENALTY = 3.0
 # line or a step has this t statistic on 14 degrees of freedom. Each has p = 0.0005 in all.
 LEAST_EFFECTIVE_SIZE = 10
 TREND_T, STEP_T = 4.5, 6.0
+# It also counts so if one level is read this many times as often as another, and neighbouring rows
+# have this autocorrelation.
+RATE_RATIO, NOTABLE_AUTOCORRELATION = 3.0, 0.3
 
 # (S6) The note that asks for `serial`. Later lags are tapered, or their noise would hide a short
 # autocorrelation. It must exceed 0 by so many standard errors, and raise the variance so many

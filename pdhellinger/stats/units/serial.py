@@ -36,7 +36,10 @@ def blocks(sample: Sample, times: np.ndarray, regression: Regression | None = No
     counts = np.rint(_LONG_BLOCKS * 2 ** (np.arange(100) / 3)).astype(np.int64)
     counts = np.append(counts[counts < most], int(most))
     counts = counts[next((i for i, c in enumerate(counts.tolist()) if _spans(sample, c)), -1) :]
-    values = autocorrelation.modelled(grid, residuals, removed, tuned.FRACTIONAL_ORDERS)
+    # A small level brings most of a contrast's variance, so its autocorrelation counts the most.
+    shares = np.bincount(sample.levels) / n
+    weighted = residuals * np.sqrt((1 / shares - 1) / (len(shares) - 1))[sample.levels]
+    values = autocorrelation.modelled(grid, weighted, removed, tuned.FRACTIONAL_ORDERS)
     whole, shown = _variances(values * labels, n / counts)
     kept = 1 - tuned.BORDER_LOSS
     # Blocks that show too much of the variance only cost power.
@@ -47,6 +50,8 @@ def blocks(sample: Sample, times: np.ndarray, regression: Regression | None = No
         short = autocorrelation.modelled(grid, residuals[suspect], removed)
         suspect[suspect] = _too_persistent(short, labels, n)
     suspect |= _drifts(residuals[:, 0], sample.levels)
+    if _rates_differ(times, sample.levels):  # a lag of one row then differs by level
+        suspect |= values[:, 0, 1] > tuned.NOTABLE_AUTOCORRELATION
     # For what may be a random walk, the model is not trusted to restore what short blocks hide.
     walks = suspect & (_effective_sizes(values, n)[:, 0] < tuned.RANDOM_WALK_SIZE)
     fewest = np.where(walks, 0, counts[:-1].searchsorted(tuned.FEWEST_BLOCKS))
@@ -77,6 +82,13 @@ def _too_persistent(values: np.ndarray, labels: np.ndarray, n: int) -> np.ndarra
     # Even long blocks may hide much of a steady cycle, which is stationary.
     hidden = (shown < (1 - tuned.BORDER_LOSS) * whole).any((1, 2)) & (effective.min(1) < 4 * least)
     return hidden | (effective[:, 0] < min(least, n / 4))
+
+
+def _rates_differ(times: np.ndarray, levels: np.ndarray) -> bool:
+    """Whether some level's rows lie much closer to their nearest neighbours than another's."""
+    gaps = np.pad(np.diff(times).astype(np.uint64), 1, mode="edge")
+    typical = np.bincount(levels, np.log(np.minimum(gaps[1:], gaps[:-1]))) / np.bincount(levels)
+    return bool(np.ptp(typical) > np.log(tuned.RATE_RATIO))
 
 
 def units(n: int, count: int) -> np.ndarray:
