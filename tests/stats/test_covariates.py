@@ -63,6 +63,15 @@ def test_codes_are_held_fixed_value_by_value(sites, j):
     np.testing.assert_allclose(found[NUMBERS], named[NUMBERS], rtol=1e-7, atol=1e-9)
 
 
+def test_a_patchy_surface_of_two_covariates_is_held_fixed():
+    def patches(rng, n):
+        east, north = rng.random((2, n))
+        height = np.sin(10 * east) * np.cos(11 * north)
+        return designs.Confounding([east, north], special.expit(1.5 * height), height)
+
+    assert_level_holds(nulls(patches, 3000, 3, 8).pvalue < 0.05)
+
+
 def test_a_model_that_falls_short_has_a_note():
     table = nulls(designs.kang_schafer, 5000, 6, 2).query("pvalue < 0.05")
     assert len(table) and table.note.str.contains("could not be fully removed").all()

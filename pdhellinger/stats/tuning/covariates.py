@@ -7,10 +7,15 @@ Rows are counted as the independent rows that they are worth (C1).
 SMOOTH_COLUMNS, SMOOTH_IN_ALL = 6, 30
 # A number is held fixed value by value if it has at most so many, each with J + so many rows,
 MOST_CODES, ROWS_PER_CODE = 64, 10
-# or if its values tell the level by so many standard errors more than a curve does (C2).
-ROUGHNESS = 2.5
+# or if its values tell the level by so many standard errors more than a curve does (C2):
+# the second if they have 2 J rows each, so that holding them fixed costs little.
+ROUGHNESS = 2.5, 1.5
+# A number repeats, and so may hold codes, if it has under so many values for each row.
+REPEATING = 0.7
 # Rows for each coefficient with which the logit starts, and for each product of two columns.
 ROWS_PER_COEFFICIENT, ROWS_PER_PRODUCT, MOST_PRODUCTS = 15, 25, 100
+# The columns of a number that enter products: the least, and the total that few covariates share.
+FACTORS, FACTORS_IN_ALL = 3, 16
 # The expected number of terms that enter the logit by chance (C3), and the most products that the
 # test's regression takes although they do not.
 CHANCE_TERMS, UNPROVEN_PRODUCTS = 0.5, 55
@@ -32,6 +37,6 @@ BALANCED_BELOW = 25
 # The note on confounding (C7) is for p-values below this. Its strata are so many times finer.
 CONFOUNDING_PVALUE, FINER = 0.05, 4
 # The least share that the values' model must miss, also in units of 1/√rows, and the factor.
-LEAST_MISSED, MISSED_ERRORS, CONFOUNDING_BOUND = 0.04, 1.5, 10
+LEAST_MISSED, MISSED_ERRORS, CONFOUNDING_BOUND = 0.04, 1.0, 10
 # The note on dropout (C8): its p-value, and the least share of clusters that span levels.
 DROPOUT_PVALUE, SPANNING = 0.01, 0.1

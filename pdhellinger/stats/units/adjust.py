@@ -12,7 +12,7 @@ import numpy as np
 from ..facts import Fact
 from ..tuning import covariates as tuning
 from . import covariates, logit
-from .covariates import Covariate
+from .covariates import Covariate, consecutive
 from .plan import Sample
 from .signs import LEAST_REMAINDER
 from .strata import Regression, refined, stratum_sums
@@ -54,6 +54,11 @@ def adjustment(
         propensities, indices, link = _propensities(expansion, terms.logit, strata, sample)
         axes = _axes(read, terms.relevance, indices, masses)
         balanced, strata, neighbours = _nested(strata, axes, sample, rows)
+        # Rows with an equal value of a number are nearer still, and its values may be codes.
+        fewest = min((c.codes for c in read if not c.by_value), key=np.max, default=None)
+        if fewest is not None and fewest.max() < (most := tuning.REPEATING * rows):
+            equal = consecutive(strata * len(strata) + fewest)
+            neighbours = equal if equal.max() < most else neighbours
         columns = expansion.columns(terms.regression, link)
     else:  # the strata hold every covariate fixed
         table = stratum_sums(labels * masses, strata)

@@ -90,7 +90,7 @@ def read(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> list[Cov
         columns = min(int(own**0.5 / 3), tuning.SMOOTH_IN_ALL // len(arrays))
         curve = Curve(bins, ranks, _curves(ranks, counts, max(columns, tuning.SMOOTH_COLUMNS)))
         few = count <= min(tuning.MOST_CODES, own / (tuning.ROWS_PER_CODE + sample.n_levels))
-        by_value = few or (count < 0.7 * own and _is_rough(sample, codes, curve))
+        by_value = few or (count < tuning.REPEATING * own and _is_rough(sample, codes, curve))
         found.append(Covariate(codes, own, curve, bool(by_value)))
     return found
 
@@ -161,6 +161,6 @@ def _is_rough(sample: Sample, codes: np.ndarray, curve: Curve) -> bool:
     products /= np.bincount(codes, masses * sample.weights)
     # A few values that stand out raise the variance that is seen, so it has a ceiling.
     expected = (squares.sum() / masses.sum()) ** 2 * 2 * (1 - 1 / counts).sum() / (len(left) - 1)
-    return bool(
-        products.sum() ** 2 > tuning.ROUGHNESS**2 * min(products @ products, 2 * expected) + 1e-12
-    )
+    errors = products.sum() / np.sqrt(min(products @ products, 2 * expected) + 1e-12)
+    strict, lenient = tuning.ROUGHNESS
+    return bool(abs(errors) > strict or (errors > lenient and counts.mean() >= 2 * len(left)))

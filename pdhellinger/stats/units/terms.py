@@ -11,8 +11,6 @@ from .covariates import FEW_VALUES, Covariate, most_columns
 from .plan import Sample
 from .strata import Regression, parts
 
-_DEGREES = 3  # the columns of a number that enter products
-
 
 class Chosen(NamedTuple):
     """The terms of each model, as pairs of factors."""
@@ -68,7 +66,9 @@ class Expansion:
 
         owners, degrees, j = self._owners, self._degrees, len(labels)
         labels /= np.sqrt(labels @ self.masses)[:, None]
-        told = np.square((labels * self.masses) @ self._factors.T).sum(0) * (degrees <= _DEGREES)
+        told = np.square((labels * self.masses) @ self._factors.T).sum(0) * (
+            degrees <= tuning.FACTORS
+        )
         relevance = np.bincount(owners[1:], told[1:], self._count) + j / self.rows
 
         curves = np.flatnonzero(self._smooth)[1:]
@@ -78,7 +78,9 @@ class Expansion:
         start, further = own[degrees[curves] <= most], own[degrees[curves] > most]
         Regression.on(self.columns(start), strata, self.masses).remove(labels)
 
-        low = np.flatnonzero(degrees <= _DEGREES)[1:]
+        low = np.flatnonzero(degrees <= max(tuning.FACTORS, tuning.FACTORS_IN_ALL // self._count))[
+            1:
+        ]
         a, b = np.nonzero(owners[low, None] < owners[low])
         products = np.column_stack([low[a], low[b]])
         scores = np.append(
