@@ -17,16 +17,19 @@ class Shortfall(NamedTuple):
 _CODES = "codes that are measured as numbers have more structure than a sample shows"
 _CACHE = "`serial` outgrows the processor's cache at a million rows"
 _SCORES = "each weighted column needs its own 32 scores"
+_UNSEEN = "a weighted sample often misses a heavily weighted label altogether"
 
 SHORTFALLS = {
+    "random studies: results with a warning, %": Shortfall(
+        13, 2.6, "many studies do have few clusters, two lattices or values missing by level"
+    ),
     "tuning frames, n = 200: mean coverage": Shortfall(92.2, 0.3, _CODES),
     "set aside frames, n = 1,000: mean coverage": Shortfall(93.0, 0.3, _CODES),
     "labels, held out: least coverage": Shortfall(
         0.911, 0.012, "one level of 2,000 rows beside three of 40"
     ),
-    "labels in units, held out: least coverage": Shortfall(
-        0.91, 0.02, "a weighted sample often misses a heavily weighted label altogether"
-    ),
+    "labels in units, held out: least coverage": Shortfall(0.912, 0.02, _UNSEEN),
+    "labels in units, held out: mean rejections / nominal at 0.001": Shortfall(9.9, 1.8, _UNSEEN),
     "paper's tables: largest gap in coverage, points": Shortfall(
         5.7, 2.4, "two folds at n = 500 and σ = 1.5 cover 82%, where the paper has 76%"
     ),
