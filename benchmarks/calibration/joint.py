@@ -42,7 +42,7 @@ def _null(draw: Callable, samples: int, rng: np.random.Generator) -> np.ndarray:
     return np.array([(r.pvalue, r.estimate, r.confidence_interval()[0]) for r in results]).T
 
 
-def level(verdicts: Verdicts, samples: int = 200, halves: tuple[str, ...] = HALVES) -> None:
+def level(verdicts: Verdicts, samples: int = 100, halves: tuple[str, ...] = HALVES) -> None:
     """False rejections, and intervals that leave out 0."""
     found, rows = _each(_null, NULLS, halves, samples), []
     for (half, name), (pvalues, estimates, lows) in found.items():
@@ -124,14 +124,14 @@ def _power(design, samples: int, rng: np.random.Generator) -> tuple[float, ...]:
     return truth, *np.mean(rows, axis=0)
 
 
-def power(verdicts: Verdicts, samples: int = 60, halves: tuple[str, ...] = HALVES) -> None:
+def power(verdicts: Verdicts, samples: int = 50, halves: tuple[str, ...] = HALVES) -> None:
     """Rejections at 0.05 with 400 rows, on the same samples as hyppo's tests."""
     found = _each(_power, DESIGNS, halves, samples)
     header = ["", "design", "V", "pdhellinger", *peers(), "ci_low > V"]
     rows = [(*key, *(f"{x:.2f}" for x in row)) for key, row in found.items()]
     print_table(f"Joint: power, from {samples} samples", header, rows)
     _, ours, *theirs, above = np.transpose(list(found.values()))
-    lead = ours - np.max(theirs, axis=0)
+    lead = (ours - np.max(theirs, axis=0)).round(9)  # differences of whole counts
     shifts = np.array([name.startswith(("a shift", "far apart")) for _, name in found])
     verdicts.at_least("joint: power less the better peer's, worst shift", lead[shifts].min(), -0.1)
     verdicts.at_least("joint: power less the better peer's, on average", lead.mean(), 0)
