@@ -14,7 +14,6 @@ class Shortfall(NamedTuple):
     cause: str
 
 
-_CODES = "codes that are measured as numbers have more structure than a sample shows"
 _CACHE = "`serial` outgrows the processor's cache at a million rows"
 _SCORES = "each weighted column needs its own 32 scores"
 _UNSEEN = "a weighted sample often misses a heavily weighted label altogether"
@@ -23,8 +22,9 @@ SHORTFALLS = {
     "random studies: results with a warning, %": Shortfall(
         13, 2.6, "many studies do have few clusters, two lattices or values missing by level"
     ),
-    "tuning frames, n = 200: mean coverage": Shortfall(92.2, 0.3, _CODES),
-    "set aside frames, n = 1,000: mean coverage": Shortfall(93.0, 0.3, _CODES),
+    "long memory, tuning: rejections / 0.05, less 2 errors": Shortfall(
+        1.6, 0.18, "a slow swing of long memory can coincide with two eras"
+    ),
     "labels, held out: least coverage": Shortfall(
         0.911, 0.012, "one level of 2,000 rows beside three of 40"
     ),

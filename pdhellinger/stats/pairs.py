@@ -44,7 +44,9 @@ def evaluate_pairs(
 ) -> Found:
     """The numbers for each of a stack's pairs. Notes name levels by the caller's codes."""
     found, n_levels, width = Found.nothing(len(pairs)), stack.sizes.shape[1], stack.masses.shape[1]
-    for places, cells, shared in _alike(pairs, 0 if nominal else _TOGETHER):
+    # Series are divided again by their number of blocks, so more of them are taken at once.
+    most = _TOGETHER * (1 if pairs[0].ranking.design.times is None else 8)
+    for places, cells, shared in _alike(pairs, 0 if nominal else most):
         islands = {
             at: stack.islands[i][np.argsort(stack.codes[i])]
             for at, i in enumerate(places)

@@ -11,7 +11,7 @@ from .pairs import sample_of
 from .rows import Rows
 from .units import cautions, dropout
 from .units.evaluate import MOST_SCORES
-from .units.finish import NUMBERS, Found, Scoring, finish
+from .units.finish import NUMBERS, Found, Scoring, Setting
 from .units.plan import Margins, Plan, Sample, margins
 from .units.sums import Sums, sums
 
@@ -69,7 +69,8 @@ def evaluate_stages(stack: Stack, pairs: Sequence[Stages], rippled: bool) -> Fou
         assert pair.sums is not None
         order = np.argsort(stack.codes[i])
         islands = {0: stack.islands[i][order]} if i in stack.islands else {}
-        each = finish(pair.plan(), pair.sums.sums, islands, pair.clustered, rippled, pair.scale)
+        setting = Setting("cluster" if pair.clustered else "row", islands, np.ones(1), rippled)
+        each = pair.scale.finish(pair.plan(), pair.sums.sums, setting)
         if isinstance(pair.sums.attendance, dropout.Attendance):
             each.notes.extend(dropout.facts(pair.sums.attendance, each.pvalue))
         found.fit[[i]], found.pvalue[[i]], found.n_eff[[i]] = each[:3]

@@ -46,7 +46,7 @@ def test_plot_shades_the_main_range_if_the_levels_differ():
     frame = pd.DataFrame({"arm": arm, "y": y, "same": np.arange(4000) // 2})
     ax, shares = frame.hdep.plot("y", "arm"), frame["y"].between(30, 39).groupby(arm).mean()
     assert bands(ax) == [(29.5, 39.5)] and "Shaded: 30 to 39," in words(ax)
-    assert f"{shares['old']:.1%} of old against {shares['$new$']:.1%} of $new$" in words(ax)
+    assert f"{shares['old']:.1%} of the rows of old and {shares['$new$']:.1%} of" in words(ax)
     assert not bands(ax := frame.hdep.plot("same", "arm")) and "Shaded" not in words(ax)
 
 

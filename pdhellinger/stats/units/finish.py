@@ -49,14 +49,6 @@ class Scoring(NamedTuple):
     adjusted: Callable[..., statistic.Contrasts] = statistic.adjusted_contrasts
 
 
-def finish(
-    made: Plan, total: sums.Sums, islands: Islands, clustered: bool, rippled: bool, scale: Scoring
-) -> Found:
-    """The result from the second stage's sums. `rippled` is as in `evaluate`."""
-    setting = Setting("cluster" if clustered else "row", islands, np.ones(len(made.table)), rippled)
-    return scale.finish(made, total, setting)
-
-
 class Setting(NamedTuple):
     """What the finish needs beside the sums."""
 
