@@ -33,6 +33,9 @@ SHORTFALLS = {
     "paper's tables: largest gap in coverage, points": Shortfall(
         5.7, 2.4, "two folds at n = 500 and σ = 1.5 cover 82%, where the paper has 76%"
     ),
+    "joint: error in simple designs": Shortfall(
+        0.031, 0.01, "five levels' covariances in ten columns need more rows"
+    ),
     "tall: one thread / two": Shortfall(1.4, 0.15, "part of each pair holds Python's lock"),
     "sparse, no ties: ours / f_classif": Shortfall(
         28, 8, "we must rank the stored values, which f_classif only adds up"

@@ -13,7 +13,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from pdhellinger.options import Options
@@ -49,7 +49,8 @@ SAME_ESTIMATOR = 0.005  # a neutral design reaches the same estimate through eff
 SAS_ZERO = 2.0**-260  # what pandas.read_sas makes of 0 in a transport file
 
 EXAMPLES = int(os.environ.get("PDHELLINGER_EXAMPLES", 10))
-searched = settings(max_examples=EXAMPLES, report_multiple_bugs=False)
+# Shrinking a failure takes minutes here, and the cases are small as they are.
+searched = settings(max_examples=EXAMPLES, report_multiple_bugs=False, phases=[Phase.generate])
 
 
 def test_every_option_is_drawn():

@@ -1,4 +1,4 @@
-"""The default estimator and test as docs/method/default.md states them: slow, obvious, row by row."""
+"""The default estimator and test as the manual states them: slow, obvious, row by row."""
 
 import itertools
 import math

@@ -1,4 +1,4 @@
-"""The ripple and the coarse scale as docs/method/default.md states them: slow, obvious, row by row."""
+"""The ripple and the coarse scale as the manual states them: slow, obvious, row by row."""
 
 import itertools
 import math

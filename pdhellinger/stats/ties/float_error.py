@@ -64,8 +64,9 @@ def _joined(ties: Ties) -> np.ndarray:
     """For each cell but the first, whether it is the same value as the one before."""
     values, tied = ties.values.astype(float, copy=False), ties.tied.nonzero()[0]
     joined = _isolated_runs(values)
-    # Among values that each stand once, two may be as close by chance.
-    joined &= (joined & (ties.tied[1:] | ties.tied[:-1])).any()
+    # Among values that each stand once, two may be as close by chance, unless one is a float32.
+    cast = values.astype(np.float32) == values
+    joined &= (joined & (ties.tied[1:] | ties.tied[:-1] | (cast[1:] != cast[:-1]))).any()
     # A point mass that is stored in two ways is one, however many single values crowd around it.
     if 1 < len(tied) < len(values) / 2:
         joined[tied[0] : tied[-1]] |= _isolated_runs(values[tied]).repeat(np.diff(tied))
