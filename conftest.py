@@ -21,9 +21,7 @@ def data_dir():
     """The folder with the paper's two data sets."""
     folder = os.environ.get("PDHELLINGER_DATA")
     if not folder:
-        pytest.skip(
-            "set PDHELLINGER_DATA to the paper's data; docs/validation/paper.md says where to get it"
-        )
+        pytest.skip("set PDHELLINGER_DATA to the paper's data (see docs/validation/paper.md)")
     return Path(folder)
 
 

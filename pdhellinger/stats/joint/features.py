@@ -128,6 +128,8 @@ def _records(pattern: np.ndarray, expected: np.ndarray, levels: np.ndarray) -> n
     alike = _codes(codes[suspect] * (levels.max() + 1) + levels[suspect])
     agreement = np.mean((np.bincount(alike)[alike] - 1) / (counts[suspect] - 1))
     chance = np.square(np.bincount(levels) / n).sum()
+    if suspect.mean() > 1 / 2:  # then the copies that chance could explain are repeats too
+        suspect = counts <= max(n / 20, 3)
     return np.where(suspect, codes, n + np.arange(n)) if 2 * agreement > 1 + chance else None
 
 

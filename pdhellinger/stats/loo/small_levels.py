@@ -58,7 +58,7 @@ def too_few_rows(sizes: np.ndarray) -> np.ndarray:
 def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> Facts:
     """Notes on fragile results, each with its table's place in the stack."""
     sizes, found = stack.sizes, _wide_intervals(stack, fit, pvalues)
-    for i in too_few_rows(sizes).nonzero()[0]:
+    for i in too_few_rows(sizes).nonzero()[0].tolist():
         few = sizes[i] < RELIABLE_ROWS
         found.append((i, Fact("few_rows", stack.codes[i, few], sizes[i, few])))
     return found

@@ -18,7 +18,7 @@ def rippled(stack: Stack, tied: np.ndarray) -> np.ndarray:
     places, parts = np.arange(len(stack)), in_parts(len(stack), stack.sizes[0].size * tied[0].size)
     found = np.concatenate([ripple(stack.take(places[some]), tied[some]) for some in parts])
     heaps = _heaps(stack.masses) & tied
-    for i in np.flatnonzero(heaps.sum(-1) >= tuned.FEWEST_HEAPS) if stack.dense else ():
+    for i in np.flatnonzero(heaps.sum(-1) >= tuned.FEWEST_HEAPS).tolist() if stack.dense else ():
         # A heap's own neighbours may be too light to show anything, so all up to the next count.
         starts = np.flatnonzero(heaps[i] | np.append(True, heaps[i, :-1]))
         pooled = np.add.reduceat(stack.counts[[i]], starts, axis=-1)
