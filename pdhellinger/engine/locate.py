@@ -82,8 +82,8 @@ class Locator:
         elif split:
             label = as_index(own.levels().labels).take(own.levels().codes[ends[:, 0]]).tolist()
         levels = as_index(pair.labels).take(pair.usable.codes).tolist()
-        n = n.astype(np.int64).reshape(len(ends), -1)
-        return Ranges(low, high, label, levels, n, shares.T, locate.parts(shares), ends)
+        counts = n.astype(np.int64).reshape(len(ends), -1)
+        return Ranges(low, high, label, levels, counts, shares.T, locate.parts(shares), ends)
 
 
 def locate_table(request: Request, options: Options) -> pd.DataFrame:

@@ -36,7 +36,7 @@ class Features:
         for k, values in enumerate(columns):
             distinct, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
             missing = np.isnan(distinct)
-            ranks = (np.cumsum(counts) - counts / 2) / max(counts[~missing].sum(), 1)
+            ranks = (np.cumsum(counts) - counts / 2) / max(int(counts[~missing].sum()), 1)
             scores = np.where(missing, np.inf, ndtri(ranks))
             self._values[k] = codes if nominal[k] else scores[codes]
             key += _hashed(counts[codes] if nominal[k] else codes + n)

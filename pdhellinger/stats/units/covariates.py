@@ -76,7 +76,7 @@ def read(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> list[Cov
             return rows
         sizes = np.bincount(clusters, repeats) * 1.0
         both = np.prod([_agreement(each, clusters, repeats) for each in (classes, sample.levels)])
-        return rows / (1 + (sizes @ sizes / sizes.sum() - 1) * both)
+        return float(rows / (1 + (sizes @ sizes / sizes.sum() - 1) * both))
 
     for array in arrays:
         codes = consecutive(array)
