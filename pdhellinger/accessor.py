@@ -190,7 +190,8 @@ class TableAccessor(Overviews[Table]):
         Parameters
         ----------
         continuous : name or Series
-            The column to draw or, with `joint`, a list of columns, whose combined score is drawn.
+            The column to draw. With `joint`, pass a list of columns. The plot then shows the score
+            that the classifier gives each row when it tells the levels apart.
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default, a new figure sized for the levels.
         order : list of levels or "median", optional

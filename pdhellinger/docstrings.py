@@ -46,8 +46,8 @@ cluster : name, Series, array or list of them, optional
     the p-value then allow for any dependence within a cluster.
 serial : True, name, Series or array, optional
     The time of each row in a time series, or True if the rows are in time order. The interval
-    and the p-value then allow for autocorrelation. The estimate may be lower, because a
-    series that is worth few independent rows shows more difference by chance.
+    and the p-value then allow for autocorrelation. Autocorrelated rows show larger
+    differences by chance. That excess is taken off, so V may be lower than without `serial`.
 adjust : name, Series, array or list of them, optional
     Covariates to hold fixed, which may be labels or numbers. The levels are compared as if
     they all had the same mix of these. The result speaks for the rows whose covariates occur in

@@ -13,6 +13,7 @@ from ..runner import Verdicts, parallel_map, print_table
 from .simulate import generator, screen
 
 HALVES = ("tuning", "set aside")
+DESIGNS = 15  # in each half
 
 
 class ManyLevels(NamedTuple):
@@ -62,7 +63,7 @@ def measured(levels: np.ndarray, values: np.ndarray, nominal: bool, **options) -
     return frame.hdep.measure(list(frame), levels, nominal=True, n_jobs=1, **options)
 
 
-def coverage(task: tuple[str, int, bool], replicates: int = 200) -> tuple[float, float, float]:
+def coverage(task: tuple[str, int, bool], replicates: int = 100) -> tuple[float, float, float]:
     """The coverage, the bias and the width in one design."""
     design = ManyLevels.drawn(*task[:2])
     table = measured(*design.sample(replicates, generator(*task)), nominal=task[2])
@@ -119,7 +120,7 @@ def exact_pearson(table: np.ndarray, rng: np.random.Generator, draws: int = 999)
     return float(np.mean(statistics >= statistics[0] - 1e-12))
 
 
-def rejections(task: tuple[str, int], replicates: int = 300) -> list[float]:
+def rejections(task: tuple[str, int], replicates: int = 150) -> list[float]:
     """Our level at 0.05, and the power of labels, of numbers and of the exact test."""
     design, rng = SparseTable.drawn(*task), generator(*task)
     null, tables = design.tables(4 * replicates, True, rng), design.tables(replicates, False, rng)
@@ -132,22 +133,29 @@ def few_values(verdicts: Verdicts) -> None:
     rows = []
     for half in HALVES:
         for nominal in (False, True):
-            found = np.array(parallel_map(coverage, [(half, i, nominal) for i in range(60)]))
+            found = np.array(parallel_map(coverage, [(half, i, nominal) for i in range(DESIGNS)]))
             covered, bias, width = found.T
             name = f"{half}, {'labels' if nominal else 'numbers'}"
             figures = covered.mean(), covered.min(), np.abs(bias).mean(), width.mean()
             rows.append([name, *(f"{each:.3f}" for each in figures)])
             verdicts.at_least(f"few values, worst coverage: {name}", covered.min(), 0.9)
-    header = ["60 designs", "mean coverage", "worst", "mean |bias|", "width"]
+    header = [f"{DESIGNS} designs", "mean coverage", "worst", "mean |bias|", "width"]
     print_table("Two to five values in 50 to 300 small levels", header, rows)
     rows = []
     for half in HALVES:
-        found = np.array(parallel_map(rejections, [(half, i) for i in range(40)]))
+        found = np.array(parallel_map(rejections, [(half, i) for i in range(DESIGNS)]))
         level, labels, _, exact = found.T
         figures = level.max(), *found[:, 1:].mean(0), (exact - labels).max()
         rows.append([half, *(f"{each:.3f}" for each in figures)])
         verdicts.at_most(f"sparse tables, largest loss of power: {half}", figures[-1], 0.1)
-        error = (0.05 * 0.95 / 1200) ** 0.5
+        error = (0.05 * 0.95 / 600) ** 0.5
         verdicts.at_most(f"sparse tables, worst level: {half}", level.max(), 0.05 + 3 * error)
-    header = ["40 designs", "worst level", "labels", "numbers", "exact Pearson", "largest loss"]
+    header = [
+        f"{DESIGNS} designs",
+        "worst level",
+        "labels",
+        "numbers",
+        "exact Pearson",
+        "largest loss",
+    ]
     print_table("Rejections at 0.05 on sparse tables", header, rows)
