@@ -65,7 +65,8 @@ def test_limits_are_values_of_the_column(convert):
     y = np.tile(np.arange(8), 20)
     frame = pd.DataFrame({"g": y >= 4, "y": convert(y)})
     table = locate(frame, "y", "g").query("level")
-    assert table[["low", "high"]].to_numpy().ravel().tolist() == frame["y"][[0, 3, 4, 7]].tolist()
+    limits = table[["low", "high"]].astype(object).to_numpy().ravel()
+    assert limits.tolist() == frame["y"][[0, 3, 4, 7]].tolist()
 
 
 def test_labels_have_a_row_each_only_if_the_levels_differ(capped):

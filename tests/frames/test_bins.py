@@ -27,7 +27,9 @@ def sizes(frame, by, bins, **options):
 @pytest.mark.parametrize("rows", [100, 101, 503])
 def test_untied_values_are_cut_as_by_qcut(frame, bins, rows):
     frame = frame[:rows]
-    expected = frame.hdep.measure("y", pd.qcut(frame.x, bins))
+    # pandas 2 can round a quantile that falls on a value, such as 1/3 of 100, to just below it.
+    quantiles = np.linspace(0, 1 + 1e-12, bins + 1).clip(max=1)
+    expected = frame.hdep.measure("y", pd.qcut(frame.x, quantiles))
     pd.testing.assert_frame_equal(frame.hdep.measure("y", "x", bins=bins), expected)
 
 

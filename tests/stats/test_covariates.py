@@ -57,7 +57,7 @@ def test_codes_are_held_fixed_value_by_value(sites, j):
     drawn = designs.Confounding([site], special.expit(1.5 * effect[site]), effect[site])
     levels, values = drawn.levels(rng, j), drawn.mean + rng.normal(size=(30, 1000))
     found, named = (
-        measured(levels, values, adjust=each) for each in (site, site.astype(str) + "x")
+        measured(levels, values, adjust=each) for each in (site, np.char.add(site.astype(str), "x"))
     )
     assert_level_holds(found.pvalue < 0.05)
     np.testing.assert_allclose(found[NUMBERS], named[NUMBERS], rtol=1e-7, atol=1e-9)

@@ -82,6 +82,7 @@ def label_test(stack: Stack, shuffles: tuple[int, int] | None = None) -> np.ndar
         test = (lambda some: _by_pairs(some)[0], _inverse_pearson)[int(sparse.item())]
         return permutation_test(stack, *shuffles, test)
     sparse &= stack.sizes.shape[1] * np.count_nonzero(stack.masses, axis=1) <= _MOST_CELLS
+    sparse &= stack.dense  # with more levels, tables are shuffled one at a time, which is slow
     pvalues[sparse] = np.minimum(tuned.PAIRS_PENALTY * pvalues[sparse], 1)
     exact = np.ones(len(stack))
     for draws, worthwhile in _STAGES:
