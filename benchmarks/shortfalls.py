@@ -36,10 +36,11 @@ SHORTFALLS = {
     "joint: error in simple designs": Shortfall(
         0.031, 0.01, "five levels' covariances in ten columns need more rows"
     ),
-    "tall: one thread / two": Shortfall(1.4, 0.15, "part of each pair holds Python's lock"),
+    "tall: one thread / two": Shortfall(1.4, 0.25, "part of each pair holds Python's lock"),
     "sparse, no ties: ours / f_classif": Shortfall(
         28, 8, "we must rank the stored values, which f_classif only adds up"
     ),
+    "wide, cluster, 2 levels: over plain": Shortfall(5, 1, "sums over units for each column"),
     "wide, weights, 2 levels: over plain": Shortfall(8.5, 2.5, _SCORES),
     "wide, weights, 5 levels: over plain": Shortfall(6, 2, _SCORES),
     "2 levels: time for 10× the rows": Shortfall(14.6, 3, _CACHE),

@@ -18,12 +18,8 @@ def rippled(stack: Stack, tied: np.ndarray) -> np.ndarray:
     places, parts = np.arange(len(stack)), in_parts(len(stack), stack.sizes[0].size * tied[0].size)
     found = np.concatenate([ripple(stack.take(places[some]), tied[some]) for some in parts])
     heaps = _heaps(stack.masses) & tied
-    for i in np.flatnonzero(heaps.sum(-1) >= tuned.FEWEST_HEAPS).tolist() if stack.dense else ():
-        # A heap's own neighbours may be too light to show anything, so all up to the next count.
-        starts = np.flatnonzero(heaps[i] | np.append(True, heaps[i, :-1]))
-        pooled = np.add.reduceat(stack.counts[[i]], starts, axis=-1)
-        table = Stack.of_weights(pooled, stack.sizes[i], stack.take([i]).islands, None)
-        found[i] = max(found[i], ripple(table, heaps[[i]][:, starts])[0])
+    if stack.dense and len(some := np.flatnonzero(heaps.sum(-1) >= tuned.FEWEST_HEAPS)):
+        found[some] = np.maximum(found[some], ripple(*_between(stack.take(some), heaps[some])))
     # A ripple that matters grows with the rows, so many rows can afford a higher bar.
     return found > np.maximum(tuned.RIPPLE_ERRORS, np.log10(stack.sizes.sum(-1)))
 
@@ -36,6 +32,20 @@ def _heaps(masses: np.ndarray) -> np.ndarray:
         (centre - beside) ** 2 > tuned.HEAP_ERRORS**2 * beside
     )
     return found
+
+
+def _between(stack: Stack, heaps: np.ndarray) -> tuple[Stack, np.ndarray]:
+    """The tables with all cells between two heaps pooled, and which new cells are the heaps.
+
+    A heap's own neighbours may be too light to show anything.
+    """
+    cells = np.cumsum(heaps | np.roll(heaps, 1, axis=-1), axis=-1)
+    shape = (*stack.sizes.shape, int(cells.max()) + 1)
+    keys = np.arange(stack.sizes.size).reshape(*shape[:2], 1) * shape[2] + cells[:, None]
+    counts = np.bincount(keys.ravel(), stack.counts.ravel(), np.prod(shape)).reshape(shape)
+    marks = np.zeros(shape[::2], bool)
+    marks[heaps.nonzero()[0], cells[heaps]] = True
+    return Stack.of_weights(counts.astype(np.int64), stack.sizes, stack.islands, None), marks
 
 
 def ripple(stack: Stack, tied: np.ndarray) -> np.ndarray:
