@@ -4,15 +4,15 @@ import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, Literal, Self, TypedDict, get_args
 
 import numpy as np
 
+from . import checks
 from .cores import cores
 from .docstrings import Documented, documented
 from .stats import methods
-from .stats.intervals import checked_confidence
 from .stats.paper.settings import KFoldKDE, SplitKDE
 
 DESIGN = ("weights", "freq_weights", "cluster", "serial", "adjust")
@@ -89,26 +89,29 @@ class Options:
         check_correction(self.correction, self.alpha)
         self.alpha = float(self.alpha)
         self.method = methods.checked_method(self.method)
-        _check_choice("test", self.test, get_args(TestName))
+        checks.choice("test", self.test, get_args(TestName))
         if not isinstance(self.progress, bool | np.bool_ | None):
             raise TypeError(
                 f"progress must be True, False or None (automatic), not {self.progress!r}."
             )
-        self.n_resamples = _whole_number("n_resamples", self.n_resamples, least=1)
-        self.confidence = checked_confidence(self.confidence)
-        self.min_group_size = _whole_number("min_group_size", self.min_group_size, least=2)
-        _check_choice("ties", self.ties, get_args(Ties))
+        self.n_resamples = checks.whole_number("n_resamples", self.n_resamples, least=1)
+        self.confidence = checks.fraction("confidence", self.confidence, 0.95)
+        self.min_group_size = checks.whole_number("min_group_size", self.min_group_size, least=2)
+        checks.choice("ties", self.ties, get_args(Ties))
         for name in ("explain", "nominal"):
             if not isinstance(getattr(self, name), bool | np.bool_):
                 raise TypeError(f"{name} must be True or False, not {getattr(self, name)!r}.")
         self.joint = _checked_joint(self.joint)
-        self.bins = None if self.bins is None else _whole_number("bins", self.bins, least=2)
+        self.bins = None if self.bins is None else checks.whole_number("bins", self.bins, least=2)
         given = design_keys(arguments)
         for name in DESIGN:
             setattr(self, name, name in given)
         self._check_design(list(given))
         self.rng = _seed(self.rng, needed=self.method != "loo" or self.test != "smooth")
-        self.n_jobs = _checked_jobs(self.n_jobs)
+        if self.n_jobs is not None:
+            wanted = "a number of threads, -1 (one a core) or None (automatic)"
+            checks.number("n_jobs", self.n_jobs, Integral, lambda k: k >= 1 or k == -1, wanted)
+            self.n_jobs = cores() if self.n_jobs == -1 else int(self.n_jobs)
         return self
 
     def _check_design(self, given: list[str]) -> None:
@@ -169,15 +172,13 @@ class Options:
     @property
     def attrs(self) -> dict[str, Any]:
         """What a caption needs, as plain values."""
-        plain = {
-            name: getattr(self, name) for name in ("test", "confidence", "correction", "alpha")
-        }
         used = {
             "ties": self.ties == "exact" and self.ties,
             "nominal": bool(self.nominal),
             "joint": bool(self.joint),
             "bins": self.bins,
         }
+        plain = {k: getattr(self, k) for k in ("test", "confidence", "correction", "alpha")}
         return {"method": self.procedure.name} | plain | {k: v for k, v in used.items() if v}
 
 
@@ -191,12 +192,8 @@ def takes_options(taken: Sequence[str] = OPTIONS) -> Callable[[Documented], Docu
         signature, types = inspect.signature(function), TableOptions.__annotations__
         *own, last = signature.parameters.values()
         for name in taken:
-            default = getattr(Options, name)
-            own.append(
-                last.replace(
-                    name=name, kind=last.KEYWORD_ONLY, default=default, annotation=types[name]
-                )
-            )
+            shown = {"default": getattr(Options, name), "annotation": types[name]}
+            own.append(inspect.Parameter(name, last.KEYWORD_ONLY, **shown))
         function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
         return documented()(function)
 
@@ -230,10 +227,7 @@ def design_keys(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 def check_correction(correction: str | None, alpha: float) -> None:
     """Raise unless `correction` is None or a method of statsmodels, and 0 < `alpha` < 1."""
-    if isinstance(alpha, bool) or not isinstance(alpha, Real):
-        raise TypeError(f"alpha must be a number between 0 and 1, such as 0.05; got {alpha!r}.")
-    if not 0 < alpha < 1:
-        raise ValueError(f"alpha must lie between 0 and 1, such as 0.05; got {alpha!r}.")
+    checks.fraction("alpha", alpha, 0.05)
     if correction is None or (isinstance(correction, str) and correction == "fdr_bh"):
         return
     from statsmodels.stats.multitest import multitest_alias
@@ -242,21 +236,6 @@ def check_correction(correction: str | None, alpha: float) -> None:
         choices = ", ".join(map(repr, sorted(get_args(Correction))))
         error = ValueError if isinstance(correction, str) else TypeError
         raise error(f"Unknown correction {correction!r}. Choose None or one of {choices}.")
-
-
-def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
-    if not (isinstance(value, str) and value in choices):
-        listed = f"{', '.join(map(repr, choices[:-1]))} or {choices[-1]!r}"
-        raise ValueError(f"Unknown {name} {value!r}. Choose {listed}.")
-
-
-def _whole_number(name: str, value: Any, least: int) -> int:
-    message = f"{name} must be a whole number of at least {least}, not {value!r}."
-    if isinstance(value, bool) or not isinstance(value, Integral):
-        raise TypeError(message)
-    if int(value) < least:
-        raise ValueError(message)
-    return int(value)
 
 
 def _checked_joint(joint: Any) -> bool | tuple[Any]:
@@ -270,19 +249,6 @@ def _checked_joint(joint: Any) -> bool | tuple[Any]:
             f"decision_function, such as RandomForestClassifier(), not {joint!r}."
         )
     return (joint,)
-
-
-def _checked_jobs(n_jobs: Any) -> int | None:
-    if n_jobs is None:
-        return None
-    message = (
-        f"n_jobs must be a number of threads, -1 (one a core) or None (automatic), not {n_jobs!r}."
-    )
-    if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral):
-        raise TypeError(message)
-    if int(n_jobs) < 1 and n_jobs != -1:
-        raise ValueError(message)
-    return cores() if n_jobs == -1 else int(n_jobs)
 
 
 def _seed(rng: Any, needed: bool) -> int:

@@ -1,7 +1,7 @@
 """The ``.hdep`` methods that show the levels in their own units."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +15,7 @@ from .inputs.foreign import library_of
 from .inputs.request import Request
 from .inputs.selector import omissions
 from .inputs.source import Source
-from .options import OPTIONS, Options
+from .options import OPTIONS, Options, spread
 from .steps import Steps, Table
 from .wording import show, show_some
 
@@ -94,7 +94,7 @@ class Overviews(Steps[Table]):
           Mean (SD)        46.3 (16.4)  48.1 (16.4)  1.8 [-0.3, 3.9]
         ...
         """
-        _check_names("summary", options, _SUMMARY)
+        spread("summary", locals(), _SUMMARY)
         check_count("top", top)
         if by is None:
             return self._first_look(columns, top, options)
@@ -157,9 +157,7 @@ class Overviews(Steps[Table]):
         4        sex     b     f  2        0    1.0   NaN
         5        sex     b     m  0        0    0.0   NaN
         """
-        _check_names("describe", options, _DESCRIBE)
-        sides = {"continuous": continuous, "by": by, "within": within}
-        _, request, checked = self._with_rows("describe", sides | options)
+        _, request, checked = self._with_rows("describe", spread("describe", locals(), _DESCRIBE))
         table = describe_table(request, checked)
         if notes := reading_notes(request):
             warnings.warn("\n".join(f"{note}." for note in notes), UserWarning, stacklevel=2)
@@ -214,9 +212,8 @@ class Overviews(Steps[Table]):
         4   91    99     a   0.09
         5   91    99     b   0.00
         """
-        _check_names("locate", options, _LOCATE)
-        sides = {"continuous": continuous, "by": by, "within": within}
-        return self._native(locate_table(*self._with_rows("locate", sides | options)[1:]))
+        _, request, checked = self._with_rows("locate", spread("locate", locals(), _LOCATE))
+        return self._native(locate_table(request, checked))
 
     @property
     def _in_memory(self) -> bool:
@@ -261,9 +258,8 @@ class Overviews(Steps[Table]):
         from .display.report.table_one import table_one
 
         by = list(by) if isinstance(by, Iterator) else by
-        sides = {"continuous": columns} | (
-            {"categoricals": [by]} if columns is None else {"by": by}
-        )
+        sides = {"categoricals": [by]} if columns is None else {"by": by}
+        sides["continuous"] = columns
         source, request, options = self._with_rows("summary(by=)", {**sides, **given})
         remarks = _left_out(source, request, columns is None)
         if not request.pairs().any():
@@ -279,13 +275,6 @@ class Overviews(Steps[Table]):
 def _pairs(request: Request) -> np.ndarray:
     """The stratum, grouping and column of each row of its table."""
     return np.argwhere(np.tile(request.pairs(), (request.n_strata, 1, 1)))
-
-
-def _check_names(method: str, options: Mapping[str, Any], known: Sequence[str]) -> None:
-    for name in options:
-        if name not in known:
-            error = ValueError if name in OPTIONS else TypeError
-            raise error(f"{method} has no option {name!r}. It takes {', '.join(known)}.")
 
 
 def _left_out(source: Source, request: Request, inferred: bool) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 import pandas as pd
 
 from .engine import comparisons
+from .engine.comparisons import Comparisons
 from .engine.joint import measure_jointly
 from .engine.loop import measure_request
 from .engine.outcome import Outcome
@@ -46,18 +47,14 @@ class Steps(Generic[Table]):
     def _by_levels(self, arguments: Mapping[str, Any], level_keys: Sequence[str]) -> Table:
         """Compare each two levels or, with one of `level_keys`, each level with the rest."""
         source, request, options = self._request(arguments)
-        present, width = (
-            self._present(source, request),
-            1 if options.joint else len(request.continuous),
-        )
+        present, by = self._present(source, request), request.groupings[0]
+        width = 1 if options.joint else len(request.continuous)
         if len(level_keys) == 2:
-            chosen = comparisons.of_pairs(
-                request.groupings[0], present, arguments["reference"], width
-            )
+            chosen = comparisons.of_pairs(by, present, arguments["reference"], width)
         else:
             chosen = comparisons.of_each_level(present, width)
         if not chosen:
-            name, where = show(request.groupings[0].name), " in any stratum" * bool(request.within)
+            name, where = show(by.name), " in any stratum" * bool(request.within)
             message = f"The table is empty: {name} does not have two levels{where}."
             warnings.warn(message, UserWarning, stacklevel=3)
         return self._native(self._table(source, request, options, chosen, level_keys))
@@ -67,7 +64,7 @@ class Steps(Generic[Table]):
         source: Source,
         request: Request,
         options: Options,
-        chosen: Sequence[comparisons.Comparison] | None = None,
+        chosen: Comparisons | None = None,
         level_keys: Sequence[str] = (),
     ) -> pd.DataFrame:
         check_names(request, level_keys, options)
@@ -91,7 +88,7 @@ class Steps(Generic[Table]):
         self,
         source: Any,
         request: Request,
-        chosen: Sequence[comparisons.Comparison],
+        chosen: Comparisons,
         options: Options,
     ) -> Outcome:
         return (measure_jointly if options.joint else measure_request)(request, chosen, options)

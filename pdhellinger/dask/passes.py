@@ -26,9 +26,9 @@ from ..inputs.design import lacking_notes
 from ..inputs.request import Request
 from ..options import Options
 from ..stats.counts import CountTable
+from ..stats.pairs import Stages
 from ..stats.rest import Rest
 from ..stats.rows import UsableLevels, usable_levels
-from ..stats.staged import Stages
 from ..stats.ties.float_error import merged_cells
 from ..stats.units.cautions import too_many_levels
 from . import tree

@@ -41,6 +41,9 @@ class Comparison(NamedTuple):
         return _Labels(labels, self.levels) if self.levels else labels
 
 
+Comparisons = Sequence[Comparison]
+
+
 @dataclass
 class _Labels:
     """Two labels, which are looked up only if a note names them."""
@@ -108,11 +111,9 @@ def _code_of(label: Any, by: Grouping) -> int:
         return list(map(_however_stored, labels)).index(_however_stored(label))
     with suppress(Exception):  # each kind of index has its own errors
         return np.arange(len(labels))[labels.get_loc(label)].item()
-    raise KeyError(
-        f"reference={show(label)} is not a level of {show(by.name)}. Choose one of "
-        f"{show_some(labels, 10)}".removesuffix(".")
-        + "."
-    )
+    choices = show_some(labels, 10).removesuffix(".")
+    problem = f"reference={show(label)} is not a level of {show(by.name)}."
+    raise KeyError(f"{problem} Choose one of {choices}.")
 
 
 def _however_stored(label: Any) -> Any:

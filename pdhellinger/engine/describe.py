@@ -15,9 +15,9 @@ from ..options import Options
 from ..output.fields import KEYS
 from ..output.notes import worded
 from ..stats.descriptive import FIGURES, difference, figures, masses_of
-from ..stats.rows import level_sizes
-from .strata import Stratum, rows_by_level, strata_of
-from .table import check_names
+from ..stats.rows import level_sizes, rows_by_level
+from .strata import Stratum, strata_of
+from .table import check_names, stratum_keys
 
 COLUMNS = ("level", "label", "n", "missing", "share", *FIGURES)
 
@@ -112,13 +112,7 @@ def describe_table(request: Request, options: Options) -> pd.DataFrame:
     strata, labels = table.pop("at").to_numpy(int), table["label"]
     # A NaN among them would turn whole labels into floats.
     table = table.infer_objects().assign(label=labels)
-    if request.within:
-        found = request.within.levels.labels
-        keys = found if isinstance(found, pd.MultiIndex) else as_index(found)
-        keys = keys.take(strata).to_frame(index=False)
-        keys.columns = [column.name for column in request.within.columns]
-        table = pd.concat([keys, table], axis=1)
-    return table
+    return pd.concat([pd.DataFrame(stratum_keys(request, strata), table.index), table], axis=1)
 
 
 def reading_notes(request: Request) -> list[str]:

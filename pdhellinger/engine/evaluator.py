@@ -119,9 +119,8 @@ class Evaluator:
             self._add_note(position, Fact("paper_on_ties", coarse=estimates.coarse))
         elif not self._method.by_units:  # those look again, as the units may explain the ties
             exact = self._unmerged.get(position, estimates.exact)
-            self._add_note(
-                position, Fact("coarse_scale", exact=exact, pvalue=estimates.exact_pvalue)
-            )
+            fact = Fact("coarse_scale", exact=exact, pvalue=estimates.exact_pvalue)
+            self._add_note(position, fact)
         if estimates.repeated and not self._allows_for_repeats:
             self._add_note(position, Fact("repeated_rows"))
         if self._method.test == "normal":

@@ -1,13 +1,15 @@
 """The columns of ``explain=True``, for the tables of a stack at once."""
 
 from functools import cache, lru_cache
+from math import prod
 from typing import Any
 
 import numpy as np
 
 from ..inputs.floats import FloatColumns
 from ..options import Options
-from ..stats.counts import CountTable, in_parts
+from ..stats.batches import batches
+from ..stats.counts import IN_CACHE, CountTable
 from ..stats.explain import Contrast, cell_values, of_rows, of_tables
 from ..stats.kinds import kinds
 from ..stats.pairs import row_weights
@@ -43,7 +45,7 @@ class Explainer:
                 self._write([position], tables, of_rows(rows, row_weights(rows)), coarse)
             else:
                 values[position] = table.ties.values if table.ties else own
-        for part in in_parts(len(values), table.counts.shape[0] * table.counts.shape[1] // 4):
+        for part in batches(len(values), 4 * IN_CACHE, prod(table.counts.shape)):
             some = list(values)[part]
             counts = np.array([tables[position].counts for position in some], float)
             self._write(some, tables, of_tables(counts, [values[p] for p in some]), coarse)
@@ -70,6 +72,4 @@ class Explainer:
         if self._unchanged(columns, column):
             return low if low == high else low / 2 + high / 2
         (floats,) = columns[column : column + 1]
-        return columns.midpoint(
-            column, int((floats == low).argmax()), int((floats == high).argmax())
-        )
+        return columns.midpoint(column, *(int((floats == end).argmax()) for end in (low, high)))

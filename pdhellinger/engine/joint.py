@@ -14,20 +14,21 @@ from ..inputs.levels import Levels
 from ..inputs.request import Request
 from ..options import Options
 from ..output.notes import worded
+from ..stats.batches import batches
 from ..stats.cells import Ties
 from ..stats.facts import Fact
 from ..stats.joint import inference
 from ..stats.joint.features import FOLDS, Features
 from ..stats.joint.models import CrossFit
-from ..stats.rows import Design, Ranking
+from ..stats.rows import Design, Ranking, rows_by_level
 from ..stats.ties.float_error import merged_cells
 from ..stats.tuning.joint import LEAST_IMPORTANCE
 from ..wording import join_notes, show, show_some
 from . import workers
-from .comparisons import Comparison
+from .comparisons import Comparison, Comparisons
 from .loop import measure, with_column_notes
 from .outcome import Outcome
-from .strata import Stratum, rows_by_level, strata_of
+from .strata import Stratum, strata_of
 from .table import tidy
 
 MAX_COLUMNS, MAX_LEVELS, LEAST_ROWS, MAX_DRIVERS = 200, 30, 10, 5
@@ -38,7 +39,7 @@ _AT_ONCE = 1 << 20  # values of single columns
 
 def measure_jointly(
     request: Request,
-    comparisons: Sequence[Comparison],
+    comparisons: Comparisons,
     options: Options,
     scores: np.ndarray | None = None,
 ) -> Outcome:
@@ -89,12 +90,7 @@ class _Joint:
     """The work on one comparison, which fills in `result`."""
 
     def __init__(
-        self,
-        request: Request,
-        stratum: Stratum,
-        members: np.ndarray,
-        options: Options,
-        result: Outcome,
+        self, request: Request, stratum: Stratum, members: Any, options: Options, result: Outcome
     ) -> None:
         self._request, self._stratum, self._members = request, stratum, members
         self._options = replace(options, joint=False, explain=False, progress=False)
@@ -218,9 +214,9 @@ class _Joint:
 
         A missing value counts as the lowest, so that these are measured on all rows too.
         """
-        parts, step = [], max(_AT_ONCE // len(self._rows), 1)
-        for start in range(0, len(self._members), step):
-            nominal, some = self._nominal[start : start + step], self._members[start : start + step]
+        parts = []
+        for part in batches(len(self._members), _AT_ONCE, len(self._rows)):
+            nominal, some = self._nominal[part], self._members[part]
             arrays = [np.fmax(self._column(k), -np.inf) for k in some]
             own = exact = self._measure(arrays, nominal, self._options.ties)
             if self._options.ties == "auto" and any(own.note[0]):

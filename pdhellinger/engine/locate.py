@@ -92,9 +92,8 @@ def locate_table(request: Request, options: Options) -> pd.DataFrame:
     comparisons = of_all_levels(request)
     table = tidy(request, comparisons, (), measure_request(request, comparisons, options), options)
     noted = table[table["note"] != ""].groupby("note", sort=False)["continuous"].unique()
-    if lines := [
-        f"{show_some(c)}: {note.removeprefix(f'{show(c[0])}: ')}." for note, c in noted.items()
-    ]:
+    lines = [f"{show_some(c)}: {n.removeprefix(f'{show(c[0])}: ')}." for n, c in noted.items()]
+    if lines:
         more = [f"measure gives all {len(lines):,} notes."] * (len(lines) > 10)
         warnings.warn("\n".join(lines[:10] + more), UserWarning, stacklevel=3)
 

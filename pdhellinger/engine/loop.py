@@ -14,7 +14,7 @@ from ..output import notes
 from ..stats.facts import Fact
 from ..wording import join_notes
 from . import workers
-from .comparisons import Comparison
+from .comparisons import Comparisons
 from .evaluator import Evaluator
 from .hints import misleading_series
 from .outcome import Outcome
@@ -27,9 +27,7 @@ _THREADED_FROM = 10_000  # rows; with fewer, threads mostly wait for the interpr
 _LONG = 1 << 21  # rows
 
 
-def measure_request(
-    request: Request, comparisons: Sequence[Comparison], options: Options
-) -> Outcome:
+def measure_request(request: Request, comparisons: Comparisons, options: Options) -> Outcome:
     """Measure a request whose columns are in memory."""
     stratum, rows = strata_of(request, renumber=not any(c.levels for c in comparisons[:1]))
     nominal = [column.nominal for column in request.continuous]
@@ -38,7 +36,7 @@ def measure_request(
 
 
 def with_column_notes(
-    outcome: Outcome, request: Request, comparisons: Sequence[Comparison], joint: bool = False
+    outcome: Outcome, request: Request, comparisons: Comparisons, joint: bool = False
 ) -> Outcome:
     """Add what there is to know about how each column was read. A `joint` result has them all."""
     own = np.array([join_notes(each.levels.note, each.hint) for each in request.groupings], object)
@@ -55,7 +53,7 @@ def with_column_notes(
 
 def measure(
     stratum: Callable[[int], Stratum],
-    comparisons: Sequence[Comparison],
+    comparisons: Comparisons,
     nominal: Sequence[bool],
     rows: int,
     options: Options,
@@ -110,7 +108,6 @@ def measure(
     size = 1 if options.procedure.random else max(size, 1)
     workers.run(work, items, size, threads, options.progress, outcome.n.size)
     if correlated.any():
-        outcome.add_notes(
-            np.where(correlated & ~np.isnan(outcome.pvalue), notes.worded(Fact("needs_serial")), "")
-        )
+        correlated &= ~np.isnan(outcome.pvalue)
+        outcome.add_notes(np.where(correlated, notes.worded(Fact("needs_serial")), ""))
     return outcome

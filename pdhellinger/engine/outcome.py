@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from ..checks import fraction
 from ..options import Options
 from ..output.fields import CORRECTED, FIELDS, extra_fields
 from ..stats import intervals
@@ -74,13 +75,13 @@ class Outcome:
     def confidence_interval(self, confidence: float) -> intervals.Interval:
         """The interval for V."""
         if self.interval == "delta":
-            return intervals.delta(self.fit, intervals.checked_confidence(confidence))
+            return intervals.delta(self.fit, fraction("confidence", confidence, 0.95))
         low, high = self.bhattacharyya_interval(confidence)
         return np.sqrt(intervals.distance(high)), np.sqrt(intervals.distance(low))
 
     def bhattacharyya_interval(self, confidence: float) -> intervals.Interval:
         """The interval for the mean Bhattacharyya coefficient."""
-        confidence = intervals.checked_confidence(confidence)
+        confidence = fraction("confidence", confidence, 0.95)
         if self.interval == "score":
             return intervals.score(self.fit, self.pvalue, confidence)
         return intervals.wald(self.fit, confidence)

@@ -1,15 +1,17 @@
 """The quickest way from a stratum's columns to their pairs. Every way gives the same tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 from ..options import Options
+from ..stats.batches import batches
 from ..stats.cells import MAX_CELLS
 from ..stats.counts import DENSE_LEVELS
 from ..stats.missing import evenly_missing
 from ..stats.short import Block
 from ..stats.sparse import SparseRanking
-from .comparisons import Comparison
+from .comparisons import Comparison, Comparisons
 from .strata import Pair, Rank, Stratum
 
 _BLOCK_SIZE = 1 << 18  # levels × rows × columns counted at once
@@ -21,47 +23,33 @@ Pairs = Iterator[tuple[int, int, Pair]]  # each with the place of its comparison
 def pairs_of(
     stratum: Stratum,
     columns: range,
-    comparisons: Sequence[Comparison],
+    comparisons: Comparisons,
     options: Options,
     rank: Rank,
 ) -> Pairs:
     """The pair of each of these columns with each comparison."""
     explains, options = options.explain, replace(options, explain=False)  # it can read tables
-    rows, levels = stratum.n_rows, max(map(len, stratum.groupings))
+    rows, levels, chosen = stratum.n_rows, max(map(len, stratum.groupings)), comparisons[0].levels
     short = 0 < rows <= MAX_CELLS and 0 < levels <= DENSE_LEVELS and len(columns) >= _FEW_COLUMNS
-    if (
-        short
-        and not (options.needs_rows or comparisons[0].levels)
-        and stratum.design.repeats is None
-    ):
-        step = _BLOCK_SIZE // (rows * levels)
-        for start in range(0, len(columns), step):
-            yield from _together(stratum, columns[start : start + step], comparisons, options)
+    if short and stratum.design.repeats is None and not (options.needs_rows or chosen):
+        for some in batches(len(columns), _BLOCK_SIZE, rows * levels):
+            yield from _together(stratum, columns[some], comparisons, options)
         return
-    for j in columns:
-        yield from _of_column(stratum, j, comparisons, options, rank, explains)
 
+    def of_column(j: int) -> Pairs:
+        stored = None if options.needs_rows else stratum.columns.stored(j)
+        ranking = SparseRanking.of(*stored) if stored else rank(j)
+        pairs = stratum.pairs(ranking, comparisons, options)
+        if explains and len(chosen) == 1 and not options.needs_rows:
+            both = zip(pairs, stratum.divided(ranking, comparisons), strict=True)
+            pairs = (pair._replace(stages=own) for pair, own in both)
+        return ((i, j, pair) for i, pair in enumerate(pairs))
 
-def _of_column(
-    stratum: Stratum,
-    column: int,
-    comparisons: Sequence[Comparison],
-    options: Options,
-    rank: Rank,
-    explains: bool,
-) -> Pairs:
-    stored = None if options.needs_rows else stratum.columns.stored(column)
-    ranking = SparseRanking.of(*stored) if stored else rank(column)
-    pairs = stratum.pairs(ranking, comparisons, options)
-    if explains and len(comparisons[0].levels) == 1 and not options.needs_rows:
-        both = zip(pairs, stratum.divided(ranking, comparisons), strict=True)
-        pairs = (pair._replace(stages=rows) for pair, rows in both)
-    for i, pair in enumerate(pairs):
-        yield i, column, pair
+    yield from chain.from_iterable(map(of_column, columns))
 
 
 def _together(
-    stratum: Stratum, columns: range, comparisons: Sequence[Comparison], options: Options
+    stratum: Stratum, columns: range, comparisons: Comparisons, options: Options
 ) -> Pairs:
     """Short columns cost more in calls than in arithmetic, so they share the calls."""
     block, least = Block.of(stratum.columns[columns.start : columns.stop]), options.min_group_size

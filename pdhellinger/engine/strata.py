@@ -17,10 +17,10 @@ from ..output.notes import worded
 from ..stats.counts import CountTable
 from ..stats.facts import Fact
 from ..stats.rest import Rest
-from ..stats.rows import Ranking, Rows, UsableLevels, level_sizes, usable_levels
+from ..stats.rows import Ranking, Rows, UsableLevels, rows_by_level, usable_levels
 from ..stats.sorting import sorted_rows
 from ..stats.sparse import SparseRanking
-from .comparisons import Comparison
+from .comparisons import Comparison, Comparisons
 
 _FEW_LEVELS = 32  # a stratum keeps up to this many codes, whether it uses them or not
 
@@ -34,6 +34,7 @@ class Pair(NamedTuple):
     stages: Any = None  # beside a table, in place of the rows
 
 
+Sorted = Ranking | SparseRanking
 Rank = Callable[[int], Ranking]  # `Stratum.ranking`, or the same with a memory
 
 
@@ -78,9 +79,7 @@ class Stratum:
         (values,) = self.columns[column : column + 1]
         return Ranking(values, sorted_rows(values), self.design)
 
-    def divided(
-        self, ranking: Ranking | SparseRanking, comparisons: Iterable[Comparison]
-    ) -> Iterator[Rows]:
+    def divided(self, ranking: Sorted, comparisons: Iterable[Comparison]) -> Iterator[Rows]:
         """Each comparison's rows, with −1 for the level of those that it does not use."""
         places: list[np.ndarray] = []
         gathered = None
@@ -91,21 +90,18 @@ class Stratum:
                     rows = rows.take(rows.levels >= 0)
                 elif chosen:
                     places = rows_by_level(rows.levels, len(self.groupings[i]))
+            pair = rows
             if len(chosen) == 2:
                 pair = rows.take(np.sort(np.hstack([places[c] for c in chosen]), kind="stable"))
-            else:
-                pair = rows
             yield pair._replace(levels=(pair.levels != chosen[0]).view(np.int8)) if chosen else pair
 
-    def _with_levels(self, ranking: Ranking | SparseRanking, grouping: int) -> Rows:
+    def _with_levels(self, ranking: Sorted, grouping: int) -> Rows:
         codes = self.groupings[grouping].codes
         if isinstance(ranking, SparseRanking):
             return ranking.with_levels(codes, self.totals[grouping], self.design.repeats)
         return Rows(ranking, codes.take(ranking.order))
 
-    def pairs(
-        self, ranking: Ranking | SparseRanking, comparisons: Sequence[Comparison], options: Options
-    ) -> Iterator[Pair]:
+    def pairs(self, ranking: Sorted, comparisons: Comparisons, options: Options) -> Iterator[Pair]:
         """The pair that one column makes with each comparison."""
         if isinstance(ranking, Ranking):
             ranking.exact = options.ties == "exact"
@@ -120,8 +116,8 @@ class Stratum:
 
     def _against_rest(
         self,
-        ranking: Ranking | SparseRanking,
-        comparisons: Sequence[Comparison],
+        ranking: Sorted,
+        comparisons: Comparisons,
         min_group_size: int,
     ) -> Iterator[Pair]:
         """One count of the rows serves every level."""
@@ -133,9 +129,8 @@ class Stratum:
         for comparison in comparisons:
             own = None if ranking.complete else comparison.sizes(sizes)
             usable, labels = self.usable(comparison, own, min_group_size)
-            yield Pair(
-                usable, labels, rest.table(*comparison.levels) if usable.computable else None
-            )
+            table = rest.table(*comparison.levels) if usable.computable else None
+            yield Pair(usable, labels, table)
 
     def usable(
         self, comparison: Comparison, sizes: np.ndarray | None, min_group_size: int
@@ -150,9 +145,8 @@ class Stratum:
         usable.notes.extend(self._notes)
         labels = self.groupings[i].labels
         if self.groupings is not self._unfiltered:
-            usable.notes.extend(
-                lost_levels(self.unfiltered_totals[i], self.totals[i], labels, comparison)
-            )
+            before = self.unfiltered_totals[i]
+            usable.notes.extend(lost_levels(before, self.totals[i], labels, comparison))
         found = usable, comparison.labels(labels)
         return self._complete.setdefault(comparison, found) if shared else found
 
@@ -207,9 +201,3 @@ def present_levels(strata: Levels | None, levels: Levels) -> list[list[int]]:
     ends = both.searchsorted(np.arange(len(strata) + 1) * len(levels)).tolist()
     codes = (both % max(len(levels), 1)).tolist()
     return [codes[start:stop] for start, stop in pairwise(ends)]
-
-
-def rows_by_level(codes: np.ndarray, n_levels: int) -> list[np.ndarray]:
-    """The ascending positions of each level's rows."""
-    order, sizes = np.argsort(codes, kind="stable"), level_sizes(codes, n_levels)
-    return np.split(order[len(order) - sizes.sum() :], np.cumsum(sizes))[:-1]

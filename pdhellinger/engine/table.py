@@ -14,7 +14,7 @@ from ..output import floors
 from ..output.correction import correct
 from ..output.fields import CORRECTED, FIELDS, KEYS, extra_fields
 from ..wording import show
-from .comparisons import Comparison
+from .comparisons import Comparisons
 from .outcome import Outcome
 
 _TEXT = pd.Series([""]).dtype  # object before pandas 3
@@ -33,7 +33,7 @@ def check_names(request: Request, level_keys: Sequence[str], options: Options) -
 
 def tidy(
     request: Request,
-    comparisons: Sequence[Comparison],
+    comparisons: Comparisons,
     level_keys: Sequence[str],
     outcome: Outcome,
     options: Options,
@@ -52,13 +52,7 @@ def tidy(
         row, column = row[order], column[order]
     stratum, grouping, *levels = numbers[row].T
 
-    data: dict[Hashable, Any] = {}
-    if request.within:
-        labels = request.within.levels.labels
-        crossed = isinstance(labels, pd.MultiIndex)
-        for k, each in enumerate(request.within.columns):
-            own = labels.levels[k].take(labels.codes[k]) if crossed else as_index(labels)
-            data[each.name] = own.take(stratum)
+    data = stratum_keys(request, stratum)
     data[KEYS[0]] = _names([each.name for each in request.groupings], grouping)
     if options.joint:
         together = (list(compress(measured, wanted)) for wanted in pairs)
@@ -76,11 +70,20 @@ def tidy(
     fields |= dict(zip(CORRECTED, corrected, strict=True), note=_text(fields["note"]))
     for name in (name for name, array in outcome.extras.items() if array.dtype == object):
         fields[name] = typed(fields[name])
-    table = pd.DataFrame(
-        data | {name: fields[name] for name in (*FIELDS, *outcome.extras)}, copy=False
-    )
+    data |= {name: fields[name] for name in (*FIELDS, *outcome.extras)}
+    table = pd.DataFrame(data, copy=False)
     table.attrs["hdep"] = options.attrs | request.attrs
     return table
+
+
+def stratum_keys(request: Request, strata: np.ndarray) -> dict[Hashable, Any]:
+    """The columns of `within`, with the labels of these strata."""
+    if not request.within:
+        return {}
+    labels, names = request.within.levels.labels, (each.name for each in request.within.columns)
+    if not isinstance(labels, pd.MultiIndex):
+        return {next(names): as_index(labels).take(strata)}
+    return {name: labels.levels[k].take(labels.codes[k][strata]) for k, name in enumerate(names)}
 
 
 def _names(names: Sequence[Hashable], positions: np.ndarray) -> Any:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from ..stats import stopping
+from ..stats import batches
 
 BAR_DELAY = 2.0  # seconds of work before an automatic bar appears
 
@@ -42,12 +42,12 @@ def _run_threads(work: Work, blocks: list[range], threads: int, bar: "_Bar") -> 
     running: list[threading.Thread] = []
 
     def serve(number: int) -> None:
-        stopping.worker.stop = stop
+        batches.worker.stop = stop
         try:
             for block in waiting:
                 for _ in work(block):
                     done[number] += 1
-                    stopping.checkpoint()
+                    batches.checkpoint()
         except BaseException as error:
             errors.append(error)
             stop.set()

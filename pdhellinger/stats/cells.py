@@ -84,6 +84,13 @@ def numbered(ascending: np.ndarray) -> np.ndarray:
     return np.cumsum(runs, axis=-1, out=runs)
 
 
+def consecutive(codes: np.ndarray) -> np.ndarray:
+    """Codes or numbers renumbered from 0, in their order."""
+    if codes.dtype.kind == "f" or codes.min(initial=0) < 0 or codes.max(initial=0) > 4 * len(codes):
+        return np.unique(codes, return_inverse=True)[1]
+    return (np.cumsum(np.bincount(codes) > 0) - 1)[codes]
+
+
 def row_cells(values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None = None) -> Cells:
     """The cells of ``values[order]``, which ascend. Each of these may stand for `repeats` rows."""
     if len(order) <= MAX_CELLS:

@@ -1,16 +1,15 @@
 """From a statistic's first three cumulants to its p-value, and from several p-values to one."""
 
 import numpy as np
+import scipy as sp
 
 SMALLEST_PVALUE = float(np.finfo(float).tiny)
 
 
 def upper_tail(excess: np.ndarray, variance: np.ndarray, third: np.ndarray) -> np.ndarray:
     """The chance of lying `excess` above the mean, for a shifted χ² with these cumulants (19)."""
-    from scipy.special import chdtrc
-
     freedom, scale = 8 * variance**3 / third**2, third / (4 * variance)
-    return chdtrc(freedom, np.maximum(excess / scale + freedom, 0))
+    return sp.special.chdtrc(freedom, np.maximum(excess / scale + freedom, 0))
 
 
 def cauchy_combination(pvalues: np.ndarray, used: np.ndarray) -> np.ndarray:

@@ -1,17 +1,20 @@
 """Tables of counts, levels by cells, and stacks of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
+import scipy as sp
 
+from .batches import batches
 from .cells import CHUNK, MAX_CELLS, Ties
-from .stopping import checkpoint
 
 DENSE_LEVELS = 64  # with more levels, counts are held sparsely and read this many at a time
 IN_CACHE = 1 << 16  # entries of an array
+
+Islands = dict[int, np.ndarray]  # what `islands` gives, for the tables that have several
 
 # Any fixed irregular weights would do: they give a row of counts a fingerprint.
 _MIXER = (np.arange(1, MAX_CELLS + 1, dtype=np.int64) ** 5 * 7919) % 2_147_483_647
@@ -47,18 +50,17 @@ def islands(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray | None:
     return numbers
 
 
+def islands_of(islands: Islands, tables: Iterable[int]) -> Islands:
+    """Those of some tables, by the tables' new places."""
+    return {at: islands[i] for at, i in enumerate(tables if islands else ()) if i in islands}
+
+
 @cache
 def padded(cells: int) -> int:
     """The width of a table with this many cells. Few widths mean that more tables stack."""
     power = max(8, 1 << (cells - 1).bit_length())
     step = 32 if power <= 128 else max(power // 8, 64)
     return min(power, -(-cells // step) * step)
-
-
-def in_parts(tables: int, entries: int) -> list[slice]:
-    """Slices of so many tables, few enough that arrays of their `entries` stay in the cache."""
-    step = max(IN_CACHE // entries, 1)
-    return [slice(start, start + step) for start in range(0, tables, step)]
 
 
 def count(
@@ -70,20 +72,24 @@ def count(
 ) -> Any:
     """Count the rows of each level in each cell. Each may stand for `repeats` rows."""
     if n_levels > DENSE_LEVELS:
-        from scipy.sparse import csr_array
-
         ones = np.ones(len(levels), np.int32 if len(levels) < 2**31 else np.int64)
-        return csr_array(
-            (ones if repeats is None else repeats, (levels, cells)), shape=(n_levels, width)
-        )
+        amounts = ones if repeats is None else repeats
+        return sp.sparse.csr_array((amounts, (levels, cells)), shape=(n_levels, width))
     counts: Any = None
-    for start in range(0, max(len(levels), 1), CHUNK):
-        keys = np.multiply(levels[start : start + CHUNK], width, dtype=np.intp)
-        keys += cells[start : start + CHUNK]
-        weights = None if repeats is None else repeats[start : start + CHUNK]
+    for some in batches(max(len(levels), 1), CHUNK):
+        keys = np.multiply(levels[some], width, dtype=np.intp)
+        keys += cells[some]
+        weights = None if repeats is None else repeats[some]
         part = np.bincount(keys, weights, n_levels * width).astype(np.int64, copy=False)
         counts = part if counts is None else counts + part
     return counts.reshape(n_levels, width)
+
+
+def in_bins(tables: np.ndarray, bins: np.ndarray, width: int) -> np.ndarray:
+    """Add up the cells of (B, J, G) tables in `width` bins, given each table's bin of each cell."""
+    shape = *tables.shape[:2], width
+    keys = np.arange(shape[0] * shape[1]).reshape(*shape[:2], 1) * width + bins[:, None]
+    return np.bincount(keys.ravel(), tables.ravel(), np.prod(shape)).reshape(shape)
 
 
 class Sampling(Protocol):
@@ -117,7 +123,7 @@ class Stack:
     sizes: np.ndarray  # (B, J): n_j, the rows of each level
     masses: np.ndarray  # (B, G): the rows of each cell
     codes: np.ndarray  # (B, J)
-    islands: dict[int, np.ndarray]  # for the tables that have several
+    islands: Islands
     sampling: Sampling | None = None  # if the counts are sums of weights
 
     @classmethod
@@ -150,7 +156,7 @@ class Stack:
         return self._with_margins(counts, self.codes, self.islands)
 
     @classmethod
-    def _with_margins(cls, counts: Any, codes: np.ndarray, apart: dict[int, np.ndarray]) -> Self:
+    def _with_margins(cls, counts: Any, codes: np.ndarray, apart: Islands) -> Self:
         # A weight that is not whole is refused here: the formulas that follow count rows.
         sizes, masses = (
             counts.sum(axis).astype(np.int64, casting="safe").reshape(len(codes), -1)
@@ -162,12 +168,10 @@ class Stack:
         """Some tables, by their ascending places."""
         if len(tables) == len(self):
             return self
-        places = enumerate(tables) if self.islands else ()
-        apart = {at: self.islands[i] for at, i in places if i in self.islands}
         parts = self.counts, self.sizes, self.masses, self.codes
         counts, sizes, masses, codes = (part[tables] for part in parts)
         sampling = self.sampling and self.sampling.subset(tables, slice(None))
-        return type(self)(counts, sizes, masses, codes, apart, sampling)
+        return type(self)(counts, sizes, masses, codes, islands_of(self.islands, tables), sampling)
 
     def subset(self, tables: list[int], levels: np.ndarray) -> Self:
         """Some tables, each cut down to the same number of levels by its row of a mask."""
@@ -176,9 +180,7 @@ class Stack:
             counts = self.counts[tables][levels].reshape(*codes.shape, -1)
         else:
             counts = self.counts[levels[0].nonzero()[0]]
-        apart = {
-            at: self.islands[i][levels[at]] for at, i in enumerate(tables) if i in self.islands
-        }
+        apart = {at: own[levels[at]] for at, own in islands_of(self.islands, tables).items()}
         if not self.sampling:
             return self._with_margins(counts, codes, apart)
         sampling = self.sampling.subset(tables, levels[0])  # such tables share their sizes
@@ -206,9 +208,7 @@ class Stack:
         if self.dense:
             yield slice(None), self.counts
             return
-        for start in range(0, self.counts.shape[0], DENSE_LEVELS):
-            checkpoint()
-            levels = slice(start, start + DENSE_LEVELS)
+        for levels in batches(self.counts.shape[0], DENSE_LEVELS):
             yield levels, self.counts[levels].toarray().astype(np.int64)[None]
 
     @cached_property

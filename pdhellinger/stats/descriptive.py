@@ -1,6 +1,7 @@
 """A level's mean, SD and quantiles, and the difference between two levels' means or rates."""
 
 import numpy as np
+import scipy as sp
 
 from .rows import Design
 
@@ -50,8 +51,6 @@ def difference(
     For independent, equal rows the interval is Welch's or, for booleans, Newcombe's. Weights and
     clusters enter by a linearised variance, with a correction for each unit's leverage.
     """
-    from scipy.special import ndtri, stdtrit
-
     rate, values = values.dtype == bool, values.astype(float)
     plain = design.weights is None and design.clusters is None
     repeats = masses_of(Design(repeats=design.repeats), len(values))
@@ -76,7 +75,7 @@ def difference(
     r = errors.prod(0) @ copies / np.sqrt(variances).prod() if variances.all() else 0
 
     df, tail = _degrees_of_freedom(shares, copies, variances), (1 + confidence) / 2
-    t = ndtri(tail) if rate and plain else stdtrit(df, tail)
+    t = sp.special.ndtri(tail) if rate and plain else sp.special.stdtrit(df, tail)
     if rate:  # Wilson's interval for each level, at its effective size
         spread = np.maximum(means * (1 - means), 0)
         events = np.minimum(sides @ (repeats * values), sides @ (repeats * (1 - values)))

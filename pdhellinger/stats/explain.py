@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .cells import numbered
+from .counts import in_bins
 from .profiles import Profile, bins_of
 from .rows import Ranking, Rows
 from .tuning.explain import KIND_BINS as BINS
@@ -30,17 +31,14 @@ def cell_values(ranking: Ranking) -> np.ndarray | None:
 
 def of_tables(counts: np.ndarray, values: list[np.ndarray]) -> Contrast:
     """From (B, J, G) counts of rows, in cells that each hold one of their table's `values`."""
-    n_tables, n_levels, _ = counts.shape
     sizes, masses = counts.sum(-1), counts.sum(1)
     # Twice the mid-ranks are whole numbers, so equal mean ranks stay equal.
     extremes = _extremes((counts @ (2 * masses.cumsum(-1) - masses)[..., None])[..., 0] / sizes)
-    auc, middles = _compared(counts[np.arange(n_tables)[:, None], extremes])
+    auc, middles = _compared(counts[np.arange(len(counts))[:, None], extremes])
     counts = counts / sizes[..., None]
-    keys = np.arange(n_tables * n_levels).reshape(n_tables, -1, 1) * BINS
-    keys = keys + bins_of(counts.sum(1), BINS)[:, None]
-    shares = np.bincount(keys.ravel(), counts.ravel(), sizes.size * BINS)
+    shares = in_bins(counts, bins_of(counts.sum(1), BINS), BINS)
     middles = np.array([own.take(cells) for own, cells in zip(values, middles, strict=True)])
-    return Contrast(extremes, auc, middles, shares.reshape(n_tables, -1, BINS), sizes)
+    return Contrast(extremes, auc, middles, shares, sizes)
 
 
 def of_rows(rows: Rows, weights: np.ndarray | None) -> Contrast:
@@ -50,9 +48,8 @@ def of_rows(rows: Rows, weights: np.ndarray | None) -> Contrast:
     masses = np.bincount(runs := numbered(values), amounts)
     ranks = (2 * masses.cumsum() - masses).take(runs)
     extremes = _extremes(np.bincount(levels, amounts * ranks) / totals)
-    auc, middles = _compared(
-        np.array([np.bincount(runs, amounts * (levels == j)) for j in extremes])
-    )
+    compared = [np.bincount(runs, amounts * (levels == j)) for j in extremes]
+    auc, middles = _compared(np.array(compared))
     shares = profile.binned(bins_of(profile.pooled(), BINS), BINS)
     found = extremes, auc, values[runs.searchsorted(middles)], shares, sizes
     return Contrast(*(each[None] for each in found))

@@ -1,8 +1,6 @@
 """Confidence intervals, from an estimate of B and the terms of its error. D is 1 − B."""
 
-from numbers import Real
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 
@@ -23,16 +21,6 @@ FIT = np.dtype(
 )
 
 Interval = tuple[np.ndarray, np.ndarray]
-
-
-def checked_confidence(confidence: Any) -> float:
-    """Return a confidence level as a float, or raise."""
-    message = f"confidence must be a number between 0 and 1, such as 0.95, not {confidence!r}."
-    if isinstance(confidence, bool) or not isinstance(confidence, Real):
-        raise TypeError(message)
-    if not 0 < float(confidence) < 1:
-        raise ValueError(message)
-    return float(confidence)
 
 
 def _z(confidence: float) -> float:

@@ -1,6 +1,7 @@
 """The kind of a difference: shift, spread or shape. See docs/method/explain.md."""
 
 import numpy as np
+import scipy as sp
 
 from .cells import centred_ranks
 from .tuning import explain as tuned
@@ -12,8 +13,6 @@ def kinds(shares: np.ndarray, sizes: np.ndarray, extremes: np.ndarray, coarse: b
     `extremes` are the lowest and the highest level. On the `coarse` scale, finer structure than
     shift and spread is a matter of recording.
     """
-    from scipy.special import chdtri
-
     # Every level weighs the same here, as in V. Else a small one that lies far out would look
     # like a narrow peak, whichever way it differs.
     pooled, df = shares.mean(1), sizes.shape[1] - 1
@@ -35,7 +34,8 @@ def kinds(shares: np.ndarray, sizes: np.ndarray, extremes: np.ndarray, coarse: b
         best = np.maximum(best, explained.max(-1))
         scores.append(np.maximum(explained[:, 0] + tuned.HEAD_START, explained.max(-1)))
     noise, signal = (degrees - 1) * df, total - degrees * df
-    limit = np.maximum(chdtri(noise, tuned.SHAPE_PVALUE), noise + tuned.SHAPE_SHARE * signal)
+    by_chance = sp.special.chdtri(noise, tuned.SHAPE_PVALUE)
+    limit = np.maximum(by_chance, noise + tuned.SHAPE_SHARE * signal)
     shape = (degrees > 2) & (total - best > limit)
     spread = ~shape & (scores[1] > scores[0] * (1 + 1e-9))
 

@@ -82,8 +82,7 @@ def _refined(cuts: np.ndarray, below: np.ndarray) -> np.ndarray:
     for k in range(1, len(cuts) - 1):
         first, last = cuts[k - 1], cuts[k + 1]
         places = below[:, first + 1 : last]
-        fits = _log_likelihood(below[:, [first]], places) + _log_likelihood(
-            places, below[:, [last]]
-        )
+        fits = _log_likelihood(below[:, [first]], places)
+        fits += _log_likelihood(places, below[:, [last]])
         cuts[k] = first + 1 + np.argmax(fits + prior[first : last - 1])
     return cuts

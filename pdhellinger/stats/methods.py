@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .counts import Stack
+from .facts import Found
 from .loo import by_value, small_levels
 from .nominal import cautions as label_cautions
 from .nominal.order import canonical
@@ -18,9 +19,8 @@ from .paper.splitting import kde_estimate, work_refusal
 from .smooth.permutation import permutation_test
 from .smooth.scores import ORDERS
 from .smooth.statistic import smooth_test
-from .staged import Stages, evaluate_stages
 from .ties import coarse
-from .units.finish import Flips, Found
+from .units.finish import Flips
 
 _KERNEL_METHODS: dict[str, SplitKDE | KFoldKDE] = {"split": SplitKDE(), "kfold": KFoldKDE()}
 
@@ -57,9 +57,7 @@ class Method:
         says that ties would pass for dependence, and `nominal` that the cells are labels.
         """
         flips, found = self.flips if self.test == "permutation" else None, Found.nothing(len(stack))
-        if self.by_units and isinstance(rows[0], Stages):
-            found = evaluate_stages(stack, rows, on_coarse)
-        elif self.by_units:
+        if self.by_units:
             found = evaluate_pairs(stack, rows, on_coarse, flips, nominal)
         elif nominal:
             stack = canonical(stack)

@@ -1,6 +1,7 @@
 """Whether values are missing more in some levels than in others, which V cannot see."""
 
 import numpy as np
+import scipy as sp
 
 from .facts import Fact
 
@@ -34,13 +35,10 @@ def missing_notes(sizes: np.ndarray, totals: np.ndarray) -> list[Fact]:
     far &= evidence > np.log(len(codes) / _RISK)
     if far.any() and not far.all():
         often, else_ = (gone[some].sum() / rows[some].sum() for some in (far, ~far))
-        found.append(
-            Fact("often_missing", codes[far], totals[codes[far]], share=often, elsewhere=else_)
-        )
+        codes = codes[far]
+        found.append(Fact("often_missing", codes, totals[codes], share=often, elsewhere=else_))
     return found
 
 
 def _divergence(share: np.ndarray, pooled: float) -> np.ndarray:
-    from scipy.special import rel_entr
-
-    return rel_entr(share, pooled) + rel_entr(1 - share, 1 - pooled)
+    return sp.special.rel_entr(share, pooled) + sp.special.rel_entr(1 - share, 1 - pooled)

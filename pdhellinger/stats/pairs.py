@@ -7,17 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .counts import Stack
-from .facts import Fact
+from .batches import batches
+from .cells import consecutive
+from .counts import Stack, islands_of, padded
+from .facts import Fact, Found
 from .nominal.scores import recoded
 from .nominal.units import LABELS
 from .rows import Design, Rows
 from .units.adjust import Adjustment, adjustment
 from .units.cautions import too_many_levels
-from .units.covariates import consecutive
-from .units.evaluate import evaluate
-from .units.finish import Flips, Found
-from .units.plan import Sample
+from .units.evaluate import MOST_SCORES, evaluate
+from .units.finish import NUMBERS, Flips, Scoring, Setting
+from .units.plan import Margins, Plan, Sample, margins
+from .units.sums import Sums, sums
 
 _TOGETHER = 1 << 15  # rows × columns
 _LIGHTEST = 1e-50  # as a share of the heaviest weight: the sixth power must not vanish
@@ -39,45 +41,81 @@ class Covariates(tuple[np.ndarray, ...]):
         return found[0]
 
 
+class Stages(NamedTuple):
+    """For rows that come a part at a time: what all parts must agree on. Their results add up."""
+
+    cuts: np.ndarray  # the least value of each cell but the first
+    n_levels: int
+    heaviest: float  # no weight is greater
+    clustered: bool
+    nominal: bool
+    margins: Margins | None = None  # of all rows, once the first stage is done
+    sums: Sums | None = None  # and the second
+
+    @property
+    def scale(self) -> Scoring:
+        """The steps for labels, or for numbers."""
+        return LABELS if self.nominal else NUMBERS
+
+    def first(self, rows: Rows) -> Margins:
+        """The first stage, for any rows."""
+        return margins(self._sample(rows))
+
+    def second(self, rows: Rows) -> Sums:
+        """The second stage, for rows that hold whole clusters."""
+        return sums(self._sample(rows), self.plan(), self.clustered)
+
+    def finished(self, setting: Setting) -> Found:
+        """What `evaluate` gives for the same rows."""
+        assert self.sums is not None
+        setting = setting._replace(kind="cluster" if self.clustered else "row")
+        return self.scale.finish(self.plan(), self.sums, setting)
+
+    def plan(self) -> Plan:
+        """It is larger than the margins and quick to make, so each part makes its own."""
+        assert self.margins is not None
+        return self.scale.plan(self.margins, MOST_SCORES["cluster" if self.clustered else "row"])
+
+    def _sample(self, rows: Rows) -> Sample:
+        cells = self.cuts.searchsorted(rows.ranking.values[rows.ranking.order], "right")
+        sample = _sample(rows.levels, self.n_levels, rows.design, self.heaviest)
+        return sample._replace(cells=cells[None], width=padded(len(self.cuts) + 1))
+
+
 def evaluate_pairs(
-    stack: Stack, pairs: Sequence[Rows], rippled: bool, flips: Flips | None, nominal: bool = False
+    stack: Stack, pairs: Sequence[Any], rippled: bool, flips: Flips | None, nominal: bool
 ) -> Found:
-    """The numbers for each of a stack's pairs. Notes name levels by the caller's codes."""
-    found, n_levels, width = Found.nothing(len(pairs)), stack.sizes.shape[1], stack.masses.shape[1]
+    """The numbers for a stack's `Rows` or `Stages`. Notes name levels by the caller's codes."""
+    n_levels, width, codes = stack.sizes.shape[1], stack.masses.shape[1], np.sort(stack.codes)
+    if refusal := too_many_levels(n_levels):
+        return Found.nothing(len(pairs), [refusal])
+    found = Found.nothing(len(pairs))
+    islands = {i: own[np.argsort(stack.codes[i])] for i, own in stack.islands.items()}
+    if isinstance(pairs[0], Stages):
+        for i, pair in enumerate(pairs):
+            found.put([i], pair.finished(Setting(islands_of(islands, [i]), rippled)), codes)
+        return found
     # Series are divided again by their number of blocks, so more of them are taken at once.
     most = _TOGETHER * (1 if pairs[0].ranking.design.times is None else 8)
     for places, cells, shared in _alike(pairs, 0 if nominal else most):
-        islands = {
-            at: stack.islands[i][np.argsort(stack.codes[i])]
-            for at, i in enumerate(places)
-            if i in stack.islands
-        }
-        sample, times, model = shared.prepared(cells, width, n_levels)
+        sample, times, model = shared.prepared(n_levels)
         if isinstance(model, Fact):
             found.notes.extend((place, model) for place in places)
             continue
-        sample, scale = (recoded(sample), LABELS) if nominal else (sample, None)
-        each = evaluate(sample, islands, times, model, rippled, flips, scale)
-        found.fit[places], found.pvalue[places], found.n_eff[places] = each[:3]
-        for at, note in each.notes:
-            found.notes.append((places[at], note.recoded(np.sort(stack.codes[places[at]]))))
+        sample = sample._replace(cells=cells, width=width)
+        sample, scale = (recoded(sample), LABELS) if nominal else (sample, NUMBERS)
+        setting = Setting(islands_of(islands, places), rippled, flips)
+        found.put(places, evaluate(sample, setting, scale, times, model), codes)
     return found
 
 
-def sample_of(
-    cells: np.ndarray,
-    width: int,
-    levels: np.ndarray,
-    n_levels: int,
-    design: Design,
-    heaviest: float = 0,
-) -> Sample:
-    """Columns of cells with their design, but for its times and covariates."""
+def _sample(levels: np.ndarray, n_levels: int, design: Design, heaviest: float = 0) -> Sample:
+    """Rows with their design, but for its times and covariates. They have no columns yet."""
     weights = np.ones(len(levels))
     if design.weights is not None:
         weights = np.maximum(design.weights / (heaviest or design.weights.max()), _LIGHTEST)
     units = None if design.clusters is None else consecutive(design.clusters)
-    return Sample(cells, width, levels.astype(np.intp), n_levels, weights, design.repeats, units)
+    return Sample(np.zeros(0), 0, levels.astype(np.intp), n_levels, weights, design.repeats, units)
 
 
 def row_weights(rows: Rows) -> np.ndarray | None:
@@ -85,7 +123,7 @@ def row_weights(rows: Rows) -> np.ndarray | None:
     if not rows.ranking.design.covariates:
         return rows.design.weights
     back, shared = _unsorted(rows)
-    sample, _, model = shared.prepared(np.zeros((0, 0)), 0, int(rows.levels.max()) + 1)
+    sample, _, model = shared.prepared(int(rows.levels.max()) + 1)
     weights = np.empty(len(back))
     weights[back] = sample.weights * (model.overlap if isinstance(model, Adjustment) else 1)
     return weights
@@ -103,15 +141,11 @@ class _Shared(NamedTuple):
         used = b"" if self.used is None else self.used.tobytes()
         return id(self.design), used, self.levels.tobytes()
 
-    def prepared(
-        self, cells: np.ndarray, width: int, n_levels: int
-    ) -> tuple[Sample, np.ndarray | None, Adjustment | Fact | None]:
-        """The sample of these cells, its times, and its covariates' model or a refusal."""
+    def prepared(self, n_levels: int) -> tuple[Sample, np.ndarray | None, Adjustment | Fact | None]:
+        """The sample of these rows, its times, and its covariates' model or a refusal."""
         design = self.design if self.used is None else self.design.take(self.used)
-        sample, model = sample_of(cells, width, self.levels, n_levels, design), None
-        if refusal := too_many_levels(n_levels):
-            return sample, None, refusal
-        if design.covariates:
+        sample, model = _sample(self.levels, n_levels, design), None
+        if design.covariates and not too_many_levels(n_levels):
             fit = partial(adjustment, sample, design.covariates, design.times is not None)
             kept = self.design.covariates
             model = kept.model(self.key, fit) if isinstance(kept, Covariates) else fit()
@@ -138,6 +172,5 @@ def _alike(pairs: Sequence[Rows], most: int) -> Iterator[tuple[list[int], np.nda
         places.append(i)
         cells.append(pair.ranking.cells().of_rows[back])
     for places, cells, shared in groups.values():
-        step = max(most // len(shared.levels), 1)
-        for at in range(0, len(places), step):
-            yield places[at : at + step], np.array(cells[at : at + step], np.intp), shared
+        for some in batches(len(places), most, len(shared.levels)):
+            yield places[some], np.array(cells[some], np.intp), shared

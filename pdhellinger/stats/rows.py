@@ -1,9 +1,11 @@
 """The rows that a pair uses, in ascending order of value, and their table of counts."""
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .batches import batches
 from .cells import CHUNK, Cells, numbered, row_cells
 from .counts import CountTable, count, islands, padded
 from .facts import Fact
@@ -14,12 +16,19 @@ from .ties.float_error import merged_cells
 def level_sizes(codes: np.ndarray, n_levels: int, repeats: np.ndarray | None = None) -> np.ndarray:
     """The rows of each level among `codes`, each of which may stand for `repeats` rows."""
     sizes = np.zeros(n_levels + 1, np.int64)
-    step = max(CHUNK, n_levels)  # bincount widens its input, so give it a part at a time
-    for start in range(0, len(codes), step):
-        shifted = np.add(codes[start : start + step], 1, dtype=np.intp)
-        weights = None if repeats is None else repeats[start : start + step]
+    for some in batches(len(codes), max(CHUNK, n_levels)):  # since bincount widens its input
+        shifted = np.add(codes[some], 1, dtype=np.intp)
+        weights = None if repeats is None else repeats[some]
         sizes += np.bincount(shifted, weights, n_levels + 1).astype(np.int64, copy=False)
     return sizes[1:]
+
+
+def rows_by_level(codes: np.ndarray, n_levels: int) -> list[np.ndarray]:
+    """The ascending positions of each level's rows."""
+    narrow = codes.astype(np.min_scalar_type(-n_levels - 1), copy=False)  # for a radix sort
+    order, sizes = narrow.argsort(kind="stable"), level_sizes(codes, n_levels)
+    ends = (len(order) - sizes.sum() + np.cumsum([0, *sizes])).tolist()
+    return [order[start:stop] for start, stop in pairwise(ends)]
 
 
 class UsableLevels(NamedTuple):
@@ -139,10 +148,8 @@ class Rows(NamedTuple):
 
     def take(self, index: np.ndarray) -> "Rows":
         """Some of the rows, by a mask or by ascending places. Nothing is sorted again."""
-        whole = self.ranking
-        return Rows(
-            Ranking(whole.values, whole.order[index], whole.design, whole.exact), self.levels[index]
-        )
+        whole, levels = self.ranking, self.levels[index]
+        return Rows(Ranking(whole.values, whole.order[index], whole.design, whole.exact), levels)
 
     def within(self, usable: UsableLevels, n_levels: int) -> "Rows":
         """The rows of the usable levels out of `n_levels`, numbered from 0 to J − 1."""
@@ -178,9 +185,8 @@ class Rows(NamedTuple):
         """Each level's least and greatest value."""
         levels, n = self.levels, len(self.levels)
         first, last = np.full(n_levels, n), np.zeros(n_levels, np.intp)
-        for start in range(0, n, CHUNK):
-            rows = np.arange(start, min(start + CHUNK, n))
-            chunk = levels[start : start + CHUNK].astype(np.intp)
+        for some in batches(n, CHUNK):
+            rows, chunk = np.arange(some.start, some.stop), levels[some].astype(np.intp)
             np.minimum.at(first, chunk, rows)
             np.maximum.at(last, chunk, rows)
         values, order = self.ranking.values, self.ranking.order

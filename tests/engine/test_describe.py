@@ -86,7 +86,7 @@ def test_columns_are_read_as_measure_reads_them(frame):
     with pytest.warns(UserWarning, match="(?s)'n/a' as missing.*2 rows where 'w' is missing"):
         table = text.hdep.describe("x", by="arm", weights="w")
     assert table["n"].sum() == text.hdep.measure("x", by="arm", weights="w")["n"].item()
-    with pytest.raises(ValueError, match="no option 'test'"):
+    with pytest.raises(TypeError, match="no option 'test'"):
         frame.hdep.describe("x", by="arm", test="smooth")
     with pytest.raises(ValueError, match="two columns of that name"):
         frame.rename(columns={"year": "mean"}).hdep.describe("x", by="arm", within="mean")

@@ -12,7 +12,7 @@ from scipy import stats
 
 from pdhellinger import KFoldKDE, hellinger_dependence
 from pdhellinger.engine import strata, workers
-from pdhellinger.stats import stopping
+from pdhellinger.stats import batches
 from pdhellinger.stats.smooth import permutation
 
 
@@ -172,9 +172,9 @@ def test_ctrl_c_stops_running_and_waiting_blocks(interruptible):
         _thread.interrupt_main()
         try:
             for _ in range(3000):
-                stopping.checkpoint()
+                batches.checkpoint()
                 threading.Event().wait(0.01)
-        except stopping.CancelledError:
+        except batches.CancelledError:
             stopped.set()
 
     with pytest.raises(KeyboardInterrupt):

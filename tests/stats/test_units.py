@@ -149,7 +149,7 @@ def test_units_may_be_summed_in_any_parts(frame):
         plan.added(*(plan.added(*map(plan.margins, two)) for two in (parts[::2], parts[1:])))
     )
     first, second, empty = (sums.sums(part, made) for part in parts)
-    setting = finish.Setting("cluster", {}, np.ones(1), rippled=False)
+    setting = finish.Setting({}, rippled=False, kind="cluster")
     found = finish.NUMBERS.finish(made, plan.added(plan.added(first, second), empty), setting)
     whole = hellinger_dependence(frame.y, frame.x, weights=frame.w, cluster=frame.g)
     np.testing.assert_allclose(

@@ -1,9 +1,11 @@
 """The columns as a model reads them, in a form that depends on no order, unit or name."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
+import scipy as sp
 
+from ..cells import consecutive
 from ..rows import Design
 
 FOLDS = 5
@@ -20,14 +22,8 @@ class Features:
     """
 
     def __init__(
-        self,
-        columns: Iterable[np.ndarray],
-        nominal: Sequence[bool],
-        levels: np.ndarray,
-        design: Design,
+        self, columns: Iterable[np.ndarray], nominal: list[bool], levels: np.ndarray, design: Design
     ) -> None:
-        from scipy.special import ndtri
-
         n = len(levels)
         self._nominal, self._values = nominal, np.empty((len(nominal), n), np.float32)
         key = _hashed(np.bincount(levels)[levels])
@@ -37,7 +33,7 @@ class Features:
             distinct, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
             missing = np.isnan(distinct)
             ranks = (np.cumsum(counts) - counts / 2) / max(int(counts[~missing].sum()), 1)
-            scores = np.where(missing, np.inf, ndtri(ranks))
+            scores = np.where(missing, np.inf, sp.special.ndtri(ranks))
             self._values[k] = codes if nominal[k] else scores[codes]
             key += _hashed(counts[codes] if nominal[k] else codes + n)
             expected *= counts[codes] / n
@@ -58,9 +54,9 @@ class Features:
         self.level_codes = _renumbered(levels, key)
         key = _hashed(pattern + self.level_codes[levels].astype(np.uint64))
         for array in (design.weights, design.times):
-            key = key if array is None else _hashed(key + _codes(array).astype(np.uint64))
+            key = key if array is None else _hashed(key + consecutive(array).astype(np.uint64))
         if (clusters := design.clusters) is not None:
-            key += _hashed(_renumbered(codes := _codes(clusters), key)[codes])
+            key += _hashed(_renumbered(codes := consecutive(clusters), key)[codes])
         self.order = np.random.default_rng(0).permutation(np.argsort(key))
         self.levels = self.level_codes[levels[self.order]]
         self.weights = np.ones(n) if design.weights is None else design.weights[self.order]
@@ -118,14 +114,14 @@ def _records(pattern: np.ndarray, expected: np.ndarray, levels: np.ndarray) -> n
     Equal rows are no fault in discrete data. They are taken as repeats if chance does not explain
     their number, and if such rows mostly share their level too.
     """
-    codes, n = _codes(pattern), len(levels)
+    codes, n = consecutive(pattern), len(levels)
     counts = np.bincount(codes)[codes]
     # Related columns make some combinations frequent, so many copies need stronger evidence.
     suspect = (counts > np.where(counts <= 10, 2, 20) * expected) & (counts > 1)
     suspect &= counts <= max(n / 20, 3)
     if not suspect.any():
         return None
-    alike = _codes(codes[suspect] * (levels.max() + 1) + levels[suspect])
+    alike = consecutive(codes[suspect] * (levels.max() + 1) + levels[suspect])
     agreement = np.mean((np.bincount(alike)[alike] - 1) / (counts[suspect] - 1))
     chance = np.square(np.bincount(levels) / n).sum()
     if suspect.mean() > 1 / 2:  # then the copies that chance could explain are repeats too
@@ -136,10 +132,6 @@ def _records(pattern: np.ndarray, expected: np.ndarray, levels: np.ndarray) -> n
 def _renumbered(codes: np.ndarray, key: np.ndarray) -> np.ndarray:
     """A new code for each code: the most frequent first, and then by the keys of their rows."""
     return np.argsort(np.lexsort((np.bincount(codes, key >> np.uint64(40)), -np.bincount(codes))))
-
-
-def _codes(values: np.ndarray) -> np.ndarray:
-    return np.unique(values, return_inverse=True)[1]
 
 
 def _hashed(numbers: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """One estimate, interval and p-value, from those of the scores and of the single columns."""
 
 import numpy as np
+import scipy as sp
 
 from .. import intervals
 from ..chi_square import SMALLEST_PVALUE, upper_tail
@@ -25,23 +26,20 @@ def raise_to_best(
     fit: np.ndarray, singles: np.ndarray, pvalues: np.ndarray, confidence: float
 ) -> None:
     """Keep `fit` from falling below a column that is significant even as the best of so many."""
-    from scipy.special import ndtri
-
     alpha = 1 - confidence
     overlaps = np.where(pvalues < alpha / len(singles), singles["bhattacharyya"], np.inf)
     if overlaps.min() < fit["bhattacharyya"]:
         fit[:] = singles[overlaps.argmin()]
-        for name in ("slope", "below", "large_slope", "large_below"):  # by Bonferroni's rule
-            fit[name] *= (ndtri(alpha / 2 / len(singles)) / ndtri(alpha / 2)) ** 2
+        wide, usual = sp.special.ndtri([alpha / 2 / len(singles), alpha / 2])  # Bonferroni's rule
+        for name in ("slope", "below", "large_slope", "large_below"):
+            fit[name] *= (wide / usual) ** 2
 
 
 def combined_pvalue(means: float, singles: np.ndarray, pairs: np.ndarray, n_models: int) -> float:
     """The weighted harmonic mean of three tests (J4). `means` is NaN if that one is lacking."""
-    from scipy.special import ndtr, ndtri
-
     # Two rows meet twice, as each is held out while the other is fitted. That doubles the
     # variance of a statistic of the scores.
-    held_out = n_models * ndtr(ndtri(pairs / 2) / np.sqrt(2))
+    held_out = n_models * sp.special.ndtr(sp.special.ndtri(pairs / 2) / np.sqrt(2))
     pvalues = np.array([means, _simes(singles), _simes(held_out)]).clip(SMALLEST_PVALUE, 1)
     weights = np.where(np.isnan(pvalues), 0, TEST_WEIGHTS)
     return float(weights.sum() / np.nansum(weights / pvalues))
@@ -58,8 +56,6 @@ def means_test(features: Features) -> float:
     The reference is the distribution under random signs of independent groups of units, as a
     χ² with its first three cumulants. A series has no such groups, and gives NaN.
     """
-    from scipy.sparse import csr_array
-
     if features.design.times is not None:
         return np.nan
     levels, weights = features.levels, features.weights / features.weights.sum()
@@ -70,7 +66,7 @@ def means_test(features: Features) -> float:
     for rows in features.chunks():
         centred = features.matrix(rows) - centre
         places = groups[rows] * len(shares) + levels[rows], np.arange(len(rows))
-        sums = sums + csr_array((weights[rows], places), (len(sums), len(rows))) @ centred
+        sums = sums + sp.sparse.csr_array((weights[rows], places), (len(sums), len(rows))) @ centred
         lengths[rows] = np.square(centred).sum(-1)
     sums = sums.reshape(_GROUPS, len(shares), -1)
     terms = (sums - shares[:, None] * sums.sum(1, keepdims=True)) / np.sqrt(shares)[:, None]

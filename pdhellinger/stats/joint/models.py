@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy as sp
 
 from ..tuning.joint import STILL_RISING, TREES
 from .features import FOLDS, Features
@@ -61,8 +62,6 @@ class CrossFit:
 
     def _stacked(self, logs: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """The positive weights with which the models' sum best predicts these rows' levels."""
-        from scipy.optimize import minimize
-
         weights = self._balanced(rows) / len(rows)
         logs = logs - logs[:, np.arange(len(rows)), self._features.levels[rows], None]
 
@@ -72,8 +71,8 @@ class CrossFit:
             return weights @ np.log(total), (logs * odds).sum(-1) @ (weights / total)
 
         start, bounds = np.full(len(logs), 0.3), [(1e-3, 3)] * len(logs)
-        # Rounded, so that the last bits of a sum cannot change the order of the scores.
-        return minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds).x.round(3)
+        best = sp.optimize.minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds)
+        return best.x.round(3)  # or the last bits of a sum could change the order of the scores
 
     def scores(self) -> np.ndarray:
         """Every row's held-out log density of each level, up to a constant: (rows, levels)."""
@@ -122,7 +121,6 @@ class CrossFit:
 
 def _default(matrix: np.ndarray, levels: np.ndarray, weights: np.ndarray) -> Model:
     """Linear and quadratic discriminants, and boosted trees."""
-    from scipy.special import ndtr
     from sklearn.ensemble import HistGradientBoostingClassifier
 
     p, means, scatters, sizes = matrix.shape[1], [], [], []
@@ -141,7 +139,7 @@ def _default(matrix: np.ndarray, levels: np.ndarray, weights: np.ndarray) -> Mod
     whiteners = np.linalg.inv(np.linalg.cholesky(shrunk))
 
     def binned(matrix: np.ndarray) -> np.ndarray:
-        return np.floor(127.5 * ndtr(matrix))  # which spares the trees a search for quantiles
+        return np.floor(127.5 * sp.special.ndtr(matrix))  # spares the trees a search for quantiles
 
     trees = HistGradientBoostingClassifier(
         **TREES, l2_regularization=1, early_stopping=False, random_state=0

@@ -88,11 +88,8 @@ class Boxes:
         own = np.s_[tables, ..., : bounds[-1]]
         pooled = own if len(self.inside) > 1 else np.s_[:, : bounds[-1]]
         kept = self.kept and tuple(each[own] for each in self.kept)
-        inside, around, rows = (
-            self.inside[pooled],
-            self.around[pooled],
-            self.rows[tables, :, :count],
-        )
+        inside, around = self.inside[pooled], self.around[pooled]
+        rows = self.rows[tables, :, :count]
         return type(self)(self.stack.take(tables), self.layout, bounds, inside, around, kept, rows)
 
     @property

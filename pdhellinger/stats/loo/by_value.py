@@ -102,15 +102,9 @@ def fitted(blocks: Callable[[], Iterable[LabelCounts]], sizes: np.ndarray) -> np
     separated, precision = holders.max(-1) == 1, np.square(1 / sizes)
     hidden = np.maximum(np.sqrt(missed * lacking) - filled, 0)  # (N5)
     hidden, filled, single = (2 * each.mean(-1) for each in (hidden, filled, single))
-    fit = loo.error_terms(
-        sizes,
-        separated,
-        bhattacharyya=np.where(separated, 0, overlap.mean(-1)),  # (N1)
-        by_level=overlap * (j - 1),
-        dimension=(dimension * precision).sum(-1) / precision.sum(-1),
-        single=single,
-        step=np.zeros(len(sizes)),
-    )
+    dimension = (dimension * precision).sum(-1) / precision.sum(-1)
+    means = loo.ByWidth(overlap.mean(-1), overlap * (j - 1), dimension, single)  # (N1)
+    fit = loo.error_terms(sizes, separated, means)
     fit["below"] += np.square(tuned.HIDDEN * hidden)
     fit["above"] += np.square(tuned.FILLED * filled) + np.square(tuned.SINGLE * single)
     return fit

@@ -10,7 +10,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from .. import intervals
-from ..counts import DENSE_LEVELS, IN_CACHE, Stack, in_parts
+from ..batches import batches
+from ..counts import DENSE_LEVELS, IN_CACHE, Stack
 from ..tuning import estimator as tuned
 from .boxes import Boxes
 from .roots import null_ratio
@@ -110,8 +111,8 @@ def averaged(
     sizes: np.ndarray, separated: np.ndarray, by_width: ByWidth, weights: np.ndarray
 ) -> np.ndarray:
     """Each table's `intervals.FIT`, from its weights for the widths."""
-    bhattacharyya, *others = (_mean(each, weights) for each in (*by_width, by_width.step))
-    return error_terms(sizes, separated, np.where(separated, 0, bhattacharyya), *others)
+    *means, step = (_mean(each, weights) for each in (*by_width, by_width.step))
+    return error_terms(sizes, separated, ByWidth(*means), step)
 
 
 def _mean(by_width: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -127,7 +128,7 @@ def _log_loss(boxes: Boxes) -> np.ndarray:
     losses = (sizes * np.log(shares)).sum(-1, keepdims=True)
     losses = losses + boxes.totals(boxes.inside * np.log(boxes.divisor, dtype=float))
     for levels, inside, around, row_weight in boxes.sums():
-        for some in in_parts(len(sizes), around[0].size):
+        for some in batches(len(sizes), IN_CACHE, around[0].size):
             terms = around[some].astype(float)
             terms += offsets[some, levels] * (1 if row_weight is None else row_weight[some])
             np.log(np.abs(terms, out=terms), out=terms)  # negative only where `inside` is 0
@@ -195,8 +196,7 @@ def _null_overlap(stack: Stack, windows: Windows) -> np.ndarray:
     listed = len(sizes) == 1 and around.dtype.kind == "i" and n.item() < around.size
     shares = (np.arange(n.item() + 1) if listed else around) / n
     total = squares = np.zeros(1)
-    for start in range(0, len(repeats), DENSE_LEVELS):
-        levels = slice(start, start + DENSE_LEVELS)
+    for levels in batches(len(repeats), DENSE_LEVELS):
         ratio = null_ratio(sizes[:, levels], shares[:, None])
         repeated = ratio * repeats[levels, None]
         total, squares = total + repeated.sum(1), squares + (repeated * ratio).sum(1)
@@ -221,16 +221,11 @@ def first_order_variance(totals: np.ndarray, sizes: np.ndarray) -> np.ndarray:
 
 
 def error_terms(
-    sizes: np.ndarray,
-    separated: np.ndarray,
-    bhattacharyya: np.ndarray,
-    by_level: np.ndarray,
-    dimension: np.ndarray,
-    single: np.ndarray,
-    step: np.ndarray,
+    sizes: np.ndarray, separated: np.ndarray, means: ByWidth, step: np.ndarray | float = 0
 ) -> np.ndarray:
     """The `intervals.FIT`, from the averages over the widths, for independent rows."""
-    j = sizes.shape[1]
+    bhattacharyya, by_level, dimension, single = means
+    bhattacharyya, j = np.where(separated, 0, bhattacharyya), sizes.shape[1]
     pairs = j * (j - 1.0)
     s1 = (1 / sizes).sum(-1)
     d = np.clip(1 - bhattacharyya, 0, 1)

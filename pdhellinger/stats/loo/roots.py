@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+import scipy as sp
 
 from ..tuning.estimator import SINGLE_BONUS
 
@@ -44,8 +45,6 @@ def _table() -> np.ndarray:
 
 def null_ratio(sizes: np.ndarray, shares: np.ndarray) -> np.ndarray:
     """e_j (4) = E g(N) / (g(n) √p), for N binomial with n = `sizes` and p = `shares`."""
-    from scipy.special import erf
-
     log_miss = np.log1p(-np.minimum(shares, 1 - 1e-12))
     expected = (0.25 - sizes) * log_miss
     ratio = np.ones(expected.shape)
@@ -55,5 +54,5 @@ def null_ratio(sizes: np.ndarray, shares: np.ndarray) -> np.ndarray:
         single = n * np.sqrt(p) * np.exp((n - 1) * log_miss) * 2 / np.sqrt(np.pi) / root(n)
         # Without the bonus the ratio is close to the beta distribution function I_p(½, n), and
         # the error function is close to that.
-        ratio[few] = erf(np.sqrt(expected[few])) + SINGLE_BONUS * single
+        ratio[few] = sp.special.erf(np.sqrt(expected[few])) + SINGLE_BONUS * single
     return ratio

@@ -18,8 +18,7 @@ def unique(units: np.ndarray, masses: np.ndarray) -> np.ndarray:
 
 def in_one_unit(kind: str) -> Fact:
     """The reason for which a table is refused. `kind` is "row", "cluster" or "stretch"."""
-    where = "once" if kind == "row" else f"in one {kind} each"
-    return Fact("unique_labels", where=where)
+    return Fact("unique_labels", where="once" if kind == "row" else f"in one {kind} each")
 
 
 def refuse_unique(masses: np.ndarray, fit: np.ndarray, found: Facts) -> Facts:
@@ -41,10 +40,8 @@ def on_pooling(plan: Plan) -> list[Fact]:
 def on_sparseness(shares: np.ndarray, kind: str = "row") -> Facts:
     """For tables in whose levels these (B, J) shares of the units are alone with their label."""
     means = shares.mean(-1)
-    return [
-        (i, Fact("sparse_table", share=means[i], unit=kind))
-        for i in np.flatnonzero(means >= _SPARSE).tolist()
-    ]
+    sparse = np.flatnonzero(means >= _SPARSE).tolist()
+    return [(i, Fact("sparse_table", share=means[i], unit=kind)) for i in sparse]
 
 
 def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> Facts:

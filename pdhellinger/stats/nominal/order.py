@@ -9,7 +9,7 @@ import numpy as np
 
 from ..counts import Stack
 
-_ROUNDS = 2
+_ROUNDS, _GOLDEN = 2, np.uint64(0x9E3779B97F4A7C15)
 
 
 def fingerprints(
@@ -23,9 +23,7 @@ def fingerprints(
     entries = amounts.astype(np.float64).view(np.uint64)
     for _ in range(_ROUNDS + 1):
         for codes, own in zip(sides, prints, strict=True):
-            entries = (entries ^ entries >> np.uint64(31)) * np.uint64(0x9E3779B97F4A7C15) + own[
-                codes
-            ]
+            entries = (entries ^ entries >> np.uint64(31)) * _GOLDEN + own[codes]
         entries ^= entries >> np.uint64(29)
         for codes, own in zip(sides, prints, strict=True):
             np.add.at(own, codes, entries)
@@ -49,6 +47,5 @@ def canonical(stack: Stack) -> Stack:
         counts = stack.counts[each[..., None], levels[..., None], labels[:, None]]
     else:
         counts = stack.counts[levels[0]][:, labels[0]]
-    return Stack(
-        counts, stack.sizes[each, levels], stack.masses[each, labels], stack.codes[each, levels], {}
-    )
+    sizes, codes = stack.sizes[each, levels], stack.codes[each, levels]
+    return Stack(counts, sizes, stack.masses[each, labels], codes, {})

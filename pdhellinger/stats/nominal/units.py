@@ -8,14 +8,14 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from ..counts import Stack
+from ..facts import Found
 from ..loo.by_value import LabelCounts, fitted
 from ..loo.small_levels import bounded
 from ..tuning import labels as tuned
 from ..tuning.units import LEAST_EFFECT, STUDENT
 from ..units import signs, statistic
-from ..units.cautions import on_units
 from ..units.effects import inverse_df_of
-from ..units.finish import Found, Scoring, Setting, with_few_units
+from ..units.finish import Scoring, Setting, with_few_units
 from ..units.plan import Plan
 from ..units.sums import Errors, Sums
 from . import cautions, scores
@@ -34,17 +34,8 @@ class _Rows(NamedTuple):
         return _Rows(*(each[tables][:, levels] for each in self))
 
 
-def _finish(
-    plan: Plan,
-    total: Sums,
-    setting: Setting,
-    terms: signs.TermSource = tuple,
-    contrasts: statistic.Contrasts | None = None,
-) -> Found:
+def _of_labels(result: Found, plan: Plan, total: Sums, setting: Setting) -> Found:
     errors, gain = total.errors, setting.gain
-    possible, notes = on_units(plan, errors, setting.kind)
-    if not possible:
-        return Found.nothing(1, notes)
     if setting.kind != "row" and cautions.unique(errors.present.sum(1), plan.table.sum(1)):
         return Found.nothing(1, [cautions.in_one_unit(setting.kind)])
 
@@ -56,7 +47,7 @@ def _finish(
     fit = bounded(Stack.of_weights(plan.table, plan.sizes, {}, _Rows(rows, sizes)), _estimate)
     _widen(fit, plan, errors, sizes, gain)
 
-    result = Found.nothing(1, [*notes, *cautions.on_pooling(plan)])
+    result.notes.extend((0, fact) for fact in cautions.on_pooling(plan))
     alone = plan.table * (errors.present == 1) / plan.sizes[:, None]
     if setting.kind == "row":
         alone = chances * (plan.table**2 < 1.5 * errors.cells / np.maximum(1 - chances, _TINY))
@@ -66,7 +57,7 @@ def _finish(
     if plan.orders[-1] == 1:
         return result
 
-    contrasts = contrasts or statistic.contrasts(plan, row_weight)
+    contrasts = setting.contrasts or statistic.contrasts(plan, row_weight)
     null = signs.reference(total.moments, plan.orders, np.ones((1, 1), bool))
     # A level that misses a label shows a large contrast and too small a variance (N13).
     seen, expected = (np.square(each).sum() + _NOTHING for each in contrasts[1:])
@@ -74,7 +65,7 @@ def _finish(
     wider = null._replace(variance=null.variance * ratio, third=null.third * ratio**1.5)
     energies = contrasts.energies(guarded=False) / (gain[:, None] * (1 - total.moments.leverage))
     result = result._replace(pvalue=wider.pvalues(energies))
-    return with_few_units(result, plan, total, setting, terms, null, contrasts)
+    return with_few_units(result, plan, total, setting._replace(contrasts=contrasts), null)
 
 
 def _row_weights(plan: Plan, errors: Errors) -> tuple[np.ndarray, np.ndarray]:
@@ -122,4 +113,4 @@ def _widen(
         fit[name] *= 1 + STUDENT * inverse_df
 
 
-LABELS = Scoring(scores.plan, _finish)
+LABELS = Scoring(scores.plan, _of_labels)

@@ -28,6 +28,7 @@ _HARMONICS = 11
 # On ranks or rounded data a sample can lie right at the reach. It then counts as outside,
 # whichever way rounding error falls.
 _EDGE = 1e-6
+_MIDPOINTS = (np.arange(200) + 0.5) * (2 * _GAUSSIAN_REACH) / 200  # for the integral of (K∗K)²
 
 
 @dataclass(frozen=True)
@@ -148,11 +149,6 @@ def _gaussian_convolution(distance: Floats) -> Floats:
     return overlap * np.exp(-0.25 * distance**2) / (2 * math.sqrt(math.pi) * _GAUSSIAN_MASS**2)
 
 
-def _integral_of_square(even_function: Callable[[Floats], Floats], reach: float) -> float:
-    midpoints = (np.arange(200) + 0.5) * reach / 200
-    return 2 * reach * float((even_function(midpoints) ** 2).mean())
-
-
 EPANECHNIKOV = Kernel(
     reach=_EPANECHNIKOV_REACH,
     rule_factor=2.214,
@@ -168,7 +164,7 @@ GAUSSIAN = Kernel(
     reach=_GAUSSIAN_REACH,
     rule_factor=1.0,
     sigma2=float(_gaussian_convolution(np.zeros(1))[0]),
-    kappa2=_integral_of_square(_gaussian_convolution, 2 * _GAUSSIAN_REACH),
+    kappa2=4 * _GAUSSIAN_REACH * float((_gaussian_convolution(_MIDPOINTS) ** 2).mean()),
     profile=_gaussian,
     convolution=_gaussian_convolution,
     window_sums=_gaussian_sums,

@@ -2,8 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 
+from ... import checks
 from ...docstrings import documented
 
 KERNELS = ("epanechnikov", "gaussian")
@@ -62,7 +63,7 @@ class KFoldKDE:
     5
     >>> KFoldKDE(kernel="box")
     Traceback (most recent call last):
-    ValueError: kernel must be 'epanechnikov' or 'gaussian', not 'box'
+    ValueError: Unknown kernel 'box'. Choose 'epanechnikov' or 'gaussian'.
     """
 
     folds: int = 10
@@ -72,34 +73,16 @@ class KFoldKDE:
     interval: str = "transform"
 
     def __post_init__(self) -> None:
-        message = f"folds must be a whole number of at least 2, not {self.folds!r}"
-        if isinstance(self.folds, bool) or not isinstance(self.folds, Integral):
-            raise TypeError(message)
-        if self.folds < 2:
-            raise ValueError(message)
-        object.__setattr__(self, "folds", int(self.folds))
+        object.__setattr__(self, "folds", checks.whole_number("folds", self.folds, least=2))
         _check_shared(self)
 
 
 def _check_shared(settings: SplitKDE | KFoldKDE) -> None:
-    _check_choice("kernel", settings.kernel, KERNELS)
-    _check_choice("transform", settings.transform, TRANSFORMS)
-    _check_choice("interval", settings.interval, INTERVALS)
-
-    bandwidth: object = settings.bandwidth
-    rules = ", ".join(map(repr, BANDWIDTH_RULES))
-    message = f"bandwidth must be {rules} or a positive, finite number, not {bandwidth!r}"
-    if isinstance(bandwidth, str):
-        if bandwidth not in BANDWIDTH_RULES:
-            raise ValueError(message)
-    elif isinstance(bandwidth, bool) or not isinstance(bandwidth, Real):
-        raise TypeError(message)
-    elif not 0 < float(bandwidth) < math.inf:
-        raise ValueError(message)
-    else:
-        object.__setattr__(settings, "bandwidth", float(bandwidth))
-
-
-def _check_choice(name: str, value: object, choices: tuple[str | None, ...]) -> None:
-    if not (value is None or isinstance(value, str)) or value not in choices:
-        raise ValueError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}")
+    checks.choice("kernel", settings.kernel, KERNELS)
+    checks.choice("transform", settings.transform, TRANSFORMS)
+    checks.choice("interval", settings.interval, INTERVALS)
+    if not (isinstance(rule := settings.bandwidth, str) and rule in BANDWIDTH_RULES):
+        wanted = f"{', '.join(map(repr, BANDWIDTH_RULES))} or a positive, finite number"
+        kind = str if isinstance(rule, str) else Real  # an unknown name is of the right type
+        checks.number("bandwidth", rule, kind, lambda h: kind is Real and 0 < h < math.inf, wanted)
+        object.__setattr__(settings, "bandwidth", float(rule))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..facts import Fact
 from ..loo.estimator import first_order_variance
+from ..rows import rows_by_level
 from .bandwidth import NARROWEST, select_bandwidth, spread
 from .kernels import KERNELS, Floats, Indices, Kernel, density
 from .settings import KFoldKDE, SplitKDE
@@ -153,10 +154,7 @@ def rank_transform(
 
 def by_level(levels: Indices, column: np.ndarray) -> list[np.ndarray]:
     """Split a column into one array for each level up to the highest, keeping the row order."""
-    ends = np.bincount(levels).cumsum().tolist()
-    narrow = levels.astype(np.min_scalar_type(len(ends)))  # NumPy radix-sorts small integers
-    grouped = column[narrow.argsort(kind="stable")]
-    return [grouped[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+    return [column[rows] for rows in rows_by_level(levels, int(levels.max()) + 1)]
 
 
 def work_refusal(n: int, n_levels: int, n_folds: int = 1) -> Fact | None:

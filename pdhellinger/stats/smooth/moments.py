@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from ..batches import batches
 from ..cells import untied
 from .scores import ORDERS, inverse_roots, orthonormal
 
@@ -64,9 +65,8 @@ def scores_for(profiles: np.ndarray, most: int, exact: bool) -> Iterator[Scores]
     if len(profiles) <= _FEW_PROFILES or (exact and untied(profiles).all()):
         yield from (_remembered(masses.tobytes(), most, exact) for masses in profiles)
         return
-    step = max(1, _CELLS_AT_ONCE // profiles.shape[1])
-    for start in range(0, len(profiles), step):
-        yield Scores.of(profiles[start : start + step], most, exact)
+    for some in batches(len(profiles), _CELLS_AT_ONCE, profiles.shape[1]):
+        yield Scores.of(profiles[some], most, exact)
 
 
 @lru_cache(maxsize=128)

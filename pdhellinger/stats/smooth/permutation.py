@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
+import scipy as sp
 
+from ..batches import batches
 from ..counts import DENSE_LEVELS, Stack, count
-from ..stopping import checkpoint
 
 _BATCH = 1 << 18  # numbers drawn at once
 _ROWS_PER_DRAW = 8  # drawing one count costs about as much as shuffling this many rows
@@ -21,7 +22,6 @@ def permutation_test(
     for i in range(len(stack)):
         rng = np.random.default_rng(seed)
         for shuffled in _shuffled(np.sort(stack.sizes[i]), stack.masses[i], n_resamples, rng):
-            checkpoint()
             extreme[i] += np.count_nonzero(test(shuffled) <= observed[i])
     return (extreme + 1) / (n_resamples + 1)
 
@@ -35,29 +35,14 @@ def _shuffled(
     if by_rows:
         levels, cells = np.arange(n_levels).repeat(sizes), np.arange(width).repeat(masses)
     batch = 1 if n_levels > DENSE_LEVELS else max(1, _BATCH // max(n_levels * width, n * by_rows))
-    for start in range(0, total, batch):
-        size = min(batch, total - start)
+    for some in batches(total, batch):
+        size = some.stop - some.start
         if by_rows:
             drawn = [count(levels, n_levels, rng.permutation(cells), width) for _ in range(size)]
             counts = drawn[0] if n_levels > DENSE_LEVELS else np.array(drawn)
-        else:
-            counts = _drawn_counts(sizes, masses, size, rng)
-        yield Stack(
-            counts,
-            np.broadcast_to(sizes, (size, n_levels)),
-            np.broadcast_to(masses, (size, width)),
-            codes=np.zeros((size, n_levels), np.intp),
-            islands={},
-        )
-
-
-def _drawn_counts(
-    sizes: np.ndarray, masses: np.ndarray, size: int, rng: np.random.Generator
-) -> np.ndarray:
-    """Draw the counts themselves, at a cost that does not grow with the rows."""
-    from scipy.stats import random_table
-
-    counts = np.zeros((size, len(sizes), len(masses)), np.int64)
-    tables = random_table(sizes, masses[masses > 0])
-    counts[..., masses > 0] = tables.rvs(size, method="patefield", random_state=rng)
-    return counts
+        else:  # draw the counts themselves, at a cost that does not grow with the rows
+            counts = np.zeros((size, n_levels, width), np.int64)
+            tables = sp.stats.random_table(sizes, masses[masses > 0])
+            counts[..., masses > 0] = tables.rvs(size, method="patefield", random_state=rng)
+        rows, columns = (np.broadcast_to(each, (size, len(each))) for each in (sizes, masses))
+        yield Stack(counts, rows, columns, codes=np.zeros((size, n_levels), np.intp), islands={})

@@ -4,7 +4,9 @@ Numbers in brackets are the equations of docs/method/default.md.
 """
 
 import numpy as np
+import scipy as sp
 
+from ..batches import batches
 from ..cells import untied
 from ..chi_square import cauchy_combination, upper_tail
 from ..counts import Stack
@@ -45,11 +47,9 @@ def smooth_test(stack: Stack, most_scores: np.ndarray | int = ORDERS[-1]) -> np.
 
 def with_own_chance(stack: Stack, pvalues: np.ndarray) -> np.ndarray:
     """No exact p-value is less than the chance of the table itself, given its margins (N10)."""
-    from scipy.special import gammaln
-
-    margins = gammaln(stack.sizes + 1).sum(-1) + gammaln(stack.masses + 1).sum(-1)
-    cells = sum(gammaln(counts + 1).sum(-1).sum(-1) for _, counts in stack.blocks())
-    chance = np.exp(np.minimum(margins - gammaln(stack.sizes.sum(-1) + 1) - cells, 0))
+    margins = sum(sp.special.gammaln(each + 1).sum(-1) for each in (stack.sizes, stack.masses))
+    cells = sum(sp.special.gammaln(counts + 1).sum(-1).sum(-1) for _, counts in stack.blocks())
+    chance = np.exp(np.minimum(margins - sp.special.gammaln(stack.sizes.sum(-1) + 1) - cells, 0))
     return np.clip(pvalues + LATTICE * chance, chance, 1)
 
 
@@ -83,8 +83,7 @@ def _energy(stack: Stack, tables: np.ndarray, scores: Scores, which: np.ndarray)
     values, energy = scores.values[own].swapaxes(1, 2), np.zeros(1)
     for levels, counts in stack.blocks():
         counts = counts[tables] * scores.inverse_roots[own, None]
-        for start in range(0, counts.shape[1], _LEVELS_AT_ONCE):
-            some = slice(start, start + _LEVELS_AT_ONCE)
+        for some in batches(counts.shape[1], _LEVELS_AT_ONCE):
             z = counts[:, some] @ values
             energy = energy + (z**2 / stack.sizes[tables, levels][:, some, None]).sum(1)
     return energy

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import scipy as sp
 
 from ..cells import Ties
 from ..counts import CountTable, islands, padded
@@ -102,11 +103,9 @@ def _within_error(low: np.ndarray, high: np.ndarray, strict: bool = False) -> np
 
 def _added(counts: Any, cell: np.ndarray) -> Any:
     """Add each column of `counts` into the column `cell` of a new table."""
-    from scipy.sparse import csr_array
-
     old = np.arange(len(cell))
     shape = (counts.shape[1], padded(int(cell[-1]) + 1))
-    return counts @ csr_array((np.ones(len(cell), np.int64), (old, cell)), shape=shape)
+    return counts @ sp.sparse.csr_array((np.ones(len(cell), np.int64), (old, cell)), shape=shape)
 
 
 def _ranges(counts: Any) -> tuple[np.ndarray, np.ndarray]:

@@ -6,7 +6,8 @@ ripples. A trend or a step does not, and so neither do counts, ratings or sharp 
 
 import numpy as np
 
-from ..counts import Stack, in_parts
+from ..batches import batches
+from ..counts import IN_CACHE, Stack, in_bins
 from ..tuning import ties as tuned
 
 _LEFT, _CENTRE, _RIGHT = np.s_[..., :-2], np.s_[..., 1:-1], np.s_[..., 2:]
@@ -15,7 +16,8 @@ _OVER_LEVELS = "bjc,bjc,bjc->bc"
 
 def rippled(stack: Stack, tied: np.ndarray) -> np.ndarray:
     """Whether each table's ripple is beyond chance. `tied` marks its (B, G) tied cells."""
-    places, parts = np.arange(len(stack)), in_parts(len(stack), stack.sizes[0].size * tied[0].size)
+    places = np.arange(len(stack))
+    parts = batches(len(stack), IN_CACHE, stack.sizes[0].size * tied[0].size)
     found = np.concatenate([ripple(stack.take(places[some]), tied[some]) for some in parts])
     heaps = _heaps(stack.masses) & tied
     if stack.dense and len(some := np.flatnonzero(heaps.sum(-1) >= tuned.FEWEST_HEAPS)):
@@ -28,9 +30,8 @@ def _heaps(masses: np.ndarray) -> np.ndarray:
     """The cells that hold far more rows than the two on either side."""
     found, centre = np.zeros(masses.shape, bool), masses[:, 2:-2]
     beside = (masses[:, :-4] + masses[:, 1:-3] + masses[:, 3:-1] + masses[:, 4:]) / 4
-    found[:, 2:-2] = (centre > 2 * beside) & (
-        (centre - beside) ** 2 > tuned.HEAP_ERRORS**2 * beside
-    )
+    beyond_chance = (centre - beside) ** 2 > tuned.HEAP_ERRORS**2 * beside
+    found[:, 2:-2] = (centre > 2 * beside) & beyond_chance
     return found
 
 
@@ -40,10 +41,8 @@ def _between(stack: Stack, heaps: np.ndarray) -> tuple[Stack, np.ndarray]:
     A heap's own neighbours may be too light to show anything.
     """
     cells = np.cumsum(heaps | np.roll(heaps, 1, axis=-1), axis=-1)
-    shape = (*stack.sizes.shape, int(cells.max()) + 1)
-    keys = np.arange(stack.sizes.size).reshape(*shape[:2], 1) * shape[2] + cells[:, None]
-    counts = np.bincount(keys.ravel(), stack.counts.ravel(), np.prod(shape)).reshape(shape)
-    marks = np.zeros(shape[::2], bool)
+    counts = in_bins(stack.counts, cells, int(cells.max()) + 1)
+    marks = np.zeros(counts.shape[::2], bool)
     marks[heaps.nonzero()[0], cells[heaps]] = True
     return Stack.of_weights(counts.astype(np.int64), stack.sizes, stack.islands, None), marks
 

@@ -8,11 +8,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy as sp
 
+from ..cells import consecutive
 from ..facts import Fact
 from ..tuning import covariates as tuning
 from . import covariates, logit
-from .covariates import Covariate, consecutive
+from .covariates import Covariate
 from .plan import Sample
 from .signs import LEAST_REMAINDER
 from .strata import Regression, refined, stratum_sums
@@ -98,19 +100,18 @@ def _propensities(
     expansion: Expansion, terms: np.ndarray, strata: np.ndarray, sample: Sample
 ) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
     """The logit's fit, its indices, and smooth functions of them that free it from its link."""
-    from scipy.special import chdtri, ndtr
-
     masses, j, kish = expansion.masses, sample.n_levels, covariates.independent_rows(sample)
     fit = logit.fitted(Regression.on(expansion.columns(terms), strata, masses), sample.levels, kish)
     indices, link = _indices(fit, masses), []
     count = min(tuning.LINK_COLUMNS, int(expansion.rows / tuning.ROWS_PER_PRODUCT))
     for index in indices:
-        cosine = np.cos(np.pi * ndtr(index / np.sqrt(index**2 @ masses)))
+        cosine = np.cos(np.pi * sp.special.ndtr(index / np.sqrt(index**2 @ masses)))
         link += list(np.polynomial.chebyshev.chebvander(cosine, count).T[1:])
     left = (sample.levels == np.arange(j)[:, None]) - fit
     weighted, squares = left * masses, np.square(left).sum(0) * masses / (expansion.rows * (j - 1))
     best = max((np.square(weighted @ c).sum() / (squares @ c**2 + 1e-30) for c in link), default=0)
-    if best > chdtri(j - 1, tuning.LINK_PVALUE) and (room := expansion.room - len(terms)) > 0:
+    room = expansion.room - len(terms)
+    if best > sp.special.chdtri(j - 1, tuning.LINK_PVALUE) and room > 0:
         regression = Regression.on(expansion.columns(terms, link[:room]), strata, masses)
         indices = _indices(fit := logit.fitted(regression, sample.levels, kish, fit), masses)
     return fit, indices, link

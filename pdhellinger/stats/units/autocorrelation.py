@@ -5,8 +5,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy as sp
 
-from ..stopping import checkpoint
+from ..batches import checkpoint
 from ..tuning.series import FRACTIONAL_EVIDENCE, SLOW_EVIDENCE
 
 _MOST_ORDER = 26  # of the autoregression: two years of months, or a day of hours
@@ -28,12 +29,10 @@ class Grid(NamedTuple):
     @classmethod
     def of(cls, times: np.ndarray) -> "Grid":
         """From ascending times. The grid is at most twice as long as they are."""
-        from scipy.fft import next_fast_len
-
         gaps = np.diff(times).astype(np.uint64).astype(float)  # right even if it overflowed
         gaps /= gaps.mean()
         places = np.append(0, np.cumsum(np.where(gaps > _BREAK, gaps, 1).astype(np.intp)))
-        return cls(places, 2 * next_fast_len(int(places[-1]) + 1, real=True))
+        return cls(places, 2 * sp.fft.next_fast_len(int(places[-1]) + 1, real=True))
 
     def spaced(self, series: np.ndarray) -> np.ndarray:
         """The series along the last axis, with zeros in the breaks."""
@@ -51,15 +50,11 @@ class Grid(NamedTuple):
 
     def lagged(self, power: np.ndarray) -> np.ndarray:
         """Σ x_t x_(t + lag) at every lag, from a periodogram."""
-        from scipy.fft import irfft
-
-        return irfft(power, self.size)[..., : self.places[-1] + 1]
+        return sp.fft.irfft(power, self.size)[..., : self.places[-1] + 1]
 
 
 def _power(series: np.ndarray, size: int) -> np.ndarray:
-    from scipy.fft import rfft
-
-    waves = rfft(series, size)
+    waves = sp.fft.rfft(series, size)
     return waves.real**2 + waves.imag**2
 
 
@@ -129,9 +124,8 @@ def _autoregression(correlations: np.ndarray, n: int) -> tuple[np.ndarray, ...]:
         before = filters[order - 1]
         partial = (before[..., :order] * correlations[..., order:0:-1]).sum(-1) / errors[order - 1]
         partial = np.minimum(np.maximum(partial, 1 / n - 1), 1 - 1 / n)
-        filters[order, ..., : order + 1] = (
-            before[..., : order + 1] - partial[..., None] * before[..., order::-1]
-        )
+        reflected = partial[..., None] * before[..., order::-1]
+        filters[order, ..., : order + 1] = before[..., : order + 1] - reflected
         errors[order] = errors[order - 1] * (1 - partial**2)
     aic = (n * np.log(errors).T + 2 * np.arange(lags)).T
     best = (aic.argmin(0), *np.indices(aic.shape[1:]))

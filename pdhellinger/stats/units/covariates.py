@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy as sp
 
-from ..cells import centred_ranks, lengths_from, pooled_ends
+from ..cells import centred_ranks, consecutive, lengths_from, pooled_ends
 from ..tuning import covariates as tuning
 from .plan import Sample
 from .strata import Regression, stratum_sums
@@ -41,9 +42,8 @@ def refusal(covariates: Sequence[np.ndarray], n_levels: int = 2) -> str:
     """Why these covariates expand to too many columns, or "". Floats are numbers, −1 no label."""
     labels = [each for each in covariates if each.dtype.kind != "f"]
     labelled = np.all([each >= 0 for each in labels], 0)
-    labels = sorted(
-        (consecutive(each[labelled]) for each in labels), key=lambda c: c.max(initial=0)
-    )
+    labels = [consecutive(each[labelled]) for each in labels]
+    labels.sort(key=lambda codes: codes.max(initial=0))
     columns = tuning.SMOOTH_COLUMNS * (len(covariates) - len(labels))
     columns += sum(int(each.max()) for each in labels[:-1] if _varies(each, labels[-1]))
     if columns <= (most := most_columns(n_levels)):
@@ -54,15 +54,6 @@ def refusal(covariates: Sequence[np.ndarray], n_levels: int = 2) -> str:
         f"{f' for {n_levels} levels' * (most < MAX_COLUMNS)} is {most}: merge rare labels, or "
         "cross two covariates into one"
     )
-
-
-def consecutive(codes: np.ndarray) -> np.ndarray:
-    """Codes or numbers renumbered from 0, in their order."""
-    if codes.dtype.kind == "f" or not 0 <= codes.min(initial=0) <= codes.max(initial=0) <= 4 * len(
-        codes
-    ):
-        return np.unique(codes, return_inverse=True)[1]
-    return (np.cumsum(np.bincount(codes) > 0) - 1)[codes]
 
 
 def read(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> list[Covariate]:
@@ -127,10 +118,8 @@ def _varies(codes: np.ndarray, strata: np.ndarray) -> bool:
 
 def _curves(ranks: np.ndarray, counts: np.ndarray, columns: int) -> np.ndarray:
     """The normal score z, z², u, u² and cosines of the rank u, made orthonormal in that order."""
-    from scipy.special import ndtri
-
     u, roots = (1 + ranks) / 2, np.sqrt(counts / counts.sum())
-    z, waves = ndtri(u), np.cos(np.pi * np.outer(np.arange(3, columns - 1), u))
+    z, waves = sp.special.ndtri(u), np.cos(np.pi * np.outer(np.arange(3, columns - 1), u))
     raw = np.vstack([u**0, z, z * z, ranks, ranks**2, waves])[: len(u)]
     orthonormal, triangle = np.linalg.qr((raw * roots).T)
     return (orthonormal.T / roots)[np.abs(triangle.diagonal()) > 1e-5][1:]

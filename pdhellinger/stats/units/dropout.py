@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy as sp
 
 from ..facts import Fact, Facts
 from ..tuning import covariates as tuning
@@ -21,13 +22,9 @@ class Attendance(NamedTuple):
 
 def summed(sample: Sample, plan: Plan) -> Attendance:
     """The scores are taken less their level's mean, so that an effect of the level is no part."""
-    from scipy.sparse import csr_array
-
     assert sample.units is not None
-    present = csr_array(
-        (np.ones(len(sample.levels), bool), (sample.levels, sample.units)),
-        shape=(sample.n_levels, sample.units.max() + 1),
-    )
+    entries = np.ones(len(sample.levels), bool), (sample.levels, sample.units)
+    present = sp.sparse.csr_array(entries, shape=(sample.n_levels, sample.units.max() + 1))
     scores = np.take_along_axis(plan.scores[:, 0], sample.cells, 1)
     # Weights are taken over their level's mean, and not their cluster's, which would be a bias.
     relative = sample.masses * (plan.scale * plan.rows / plan.sizes)[sample.levels]
@@ -40,8 +37,6 @@ def summed(sample: Sample, plan: Plan) -> Attendance:
 
 def facts(attendance: Attendance, pvalues: np.ndarray) -> Facts:
     """A fact for each computed column in which the clusters without some level stand out."""
-    from scipy.special import ndtri
-
     having, everyone = attendance.powers[:-1], attendance.powers[-1]
     sides = np.stack([having, everyone - having])
     sides = sides[:, sides[:, :, 0, 0].min(0) >= _FEWEST]
@@ -52,6 +47,6 @@ def facts(attendance: Attendance, pvalues: np.ndarray) -> Facts:
     # Welch's variance is too small if the few happen to agree, and Student's if they vary more.
     pooled = squares.sum(0) / (counts.sum(0) - 2) * (1 / counts).sum(0)
     variance = np.maximum((squares / (counts * (counts - 1))).sum(0), pooled) + 1e-12
-    limit = ndtri(tuning.DROPOUT_PVALUE / (2 * len(variance))) ** 2
+    limit = sp.special.ndtri(tuning.DROPOUT_PVALUE / (2 * len(variance))) ** 2
     differ = ((means[0] - means[1]) ** 2 > limit * variance).any(0) & ~np.isnan(pvalues)
     return [(i, Fact("dropout")) for i in np.flatnonzero(differ).tolist()]

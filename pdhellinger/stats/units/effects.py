@@ -1,17 +1,16 @@
 """Design effects: how much more the units' sums vary than those of independent rows would."""
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..cells import centred_ranks, grid
+from ..counts import in_bins
 from ..loo.estimator import null_variance
+from ..loo.windows import gathered
 from ..tuning import units as tuned
 from .plan import Plan
 from .sums import Errors
-
-Islands = Mapping[int, np.ndarray]  # as in a stack of counts
 
 _TINY = 1e-9  # keeps a ratio of two vanishing variances at its fallback
 
@@ -142,13 +141,8 @@ def _reciprocal(units: np.ndarray) -> np.ndarray:
 def _row_weights(plan: Plan, squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """φ and τ (U7): the weight of an effective row in each cell, and where the levels overlap."""
     count = tuned.SMOOTHING_BINS
-    bins = grid(count).searchsorted(centred_ranks(plan.table.sum(1)))[:, None]
-    shape = (*squares.shape[:2], count)
-    keys = np.arange(shape[0] * shape[1]).reshape(*shape[:2], 1) * count + bins
-    table, squares = (
-        np.bincount(keys.ravel(), each.ravel(), np.prod(shape)).reshape(shape)
-        for each in (plan.table, squares)
-    )
+    bins = grid(count).searchsorted(centred_ranks(plan.table.sum(1)))
+    table, squares = (in_bins(each, bins, count) for each in (plan.table, squares))
     apart = np.square(np.subtract.outer(*[np.arange(count)] * 2) / (count * tuned.SMOOTHING_REACH))
     far_reaching, near = 1 / (1 + apart) ** 2, np.exp(-apart / 2)
     row_weight = (squares @ far_reaching) / (table @ far_reaching)
@@ -157,4 +151,4 @@ def _row_weights(plan: Plan, squares: np.ndarray) -> tuple[np.ndarray, np.ndarra
     others = roots.sum(1, keepdims=True) - roots
     error = (others - roots * (others * roots).sum(-1, keepdims=True)) ** 2 + _TINY * roots**2
     heavier = (error * row_weight).sum(-1) / error.sum(-1) * plan.sizes / squares.sum(-1)
-    return row_weight.take(keys), heavier
+    return gathered(row_weight, bins), heavier

@@ -1,37 +1,20 @@
 """From the two stages' sums to each column's numbers and facts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import intervals
-from ..counts import Stack
-from ..facts import Fact, Facts
+from ..counts import Islands, Stack
+from ..facts import Fact, Found
 from ..loo import by_value, small_levels
 from ..ties import coarse as coarse_scale
 from ..ties import ripple
 from ..tuning.series import T_TEST_PENALTY
-from . import cautions, signs, statistic, studentized, sums
-from .effects import Effects, Islands, effects
+from . import cautions, dropout, signs, statistic, studentized, sums
+from .effects import Effects, effects
 from .plan import Margins, Plan, Sample, plan
-
-
-class Found(NamedTuple):
-    """For B columns. A note comes with its column, and names levels by their place 0 to J − 1."""
-
-    fit: np.ndarray
-    pvalue: np.ndarray
-    n_eff: np.ndarray
-    notes: Facts
-
-    @classmethod
-    def nothing(cls, columns: int, notes: Sequence[Fact] = ()) -> "Found":
-        """NaN for every column, with these notes on each."""
-        fit = np.zeros(columns, intervals.FIT)
-        fit["bhattacharyya"] = np.nan
-        pvalue, n_eff = np.full((2, columns), np.nan)
-        return cls(fit, pvalue, n_eff, [(i, note) for i in range(columns) for note in notes])
 
 
 class Flips(NamedTuple):
@@ -41,36 +24,36 @@ class Flips(NamedTuple):
     seed: int
 
 
+class Setting(NamedTuple):
+    """What the finish needs beside the sums."""
+
+    islands: Islands
+    rippled: bool  # whether ties would pass for dependence if the rows were independent
+    flips: Flips | None = None
+    kind: str = "row"  # of unit: "row", "cluster" or "block"
+    gain: np.ndarray = np.ones(1)  # restores the variance that the borders of blocks hide
+    sample: Sample | None = None  # the rows with their units, if they are in memory
+    terms: signs.TermSource = tuple  # read only for blocks, or if their signs are flipped
+    contrasts: statistic.Contrasts | None = None  # unless the weighted tables give them
+
+
 class Scoring(NamedTuple):
     """The steps in which numbers and labels differ."""
 
     plan: Callable[[Margins, int], Plan]
-    finish: Callable[..., Found]  # as `_finish`
-    adjusted: Callable[..., statistic.Contrasts] = statistic.adjusted_contrasts
+    filled: Callable[[Found, Plan, sums.Sums, Setting], Found]
 
-
-class Setting(NamedTuple):
-    """What the finish needs beside the sums."""
-
-    kind: str  # of unit: "row", "cluster" or "block"
-    islands: Islands
-    gain: np.ndarray
-    rippled: bool
-    flips: Flips | None = None
-    sample: Sample | None = None  # the rows with their units, if they are in memory
-
-
-def _finish(
-    made: Plan,
-    total: sums.Sums,
-    setting: Setting,
-    terms: signs.TermSource = tuple,  # read only for blocks, or if their signs are flipped
-    contrasts: statistic.Contrasts | None = None,
-) -> Found:
-    possible, notes = cautions.on_units(made, total.errors, setting.kind)
-    result = Found.nothing(len(made.table), notes)
-    if not possible:
+    def finish(self, made: Plan, total: sums.Sums, setting: Setting) -> Found:
+        """Each column's numbers, if the units can bear any, and its facts."""
+        possible, notes = cautions.on_units(made, total.errors, setting.kind)
+        result = Found.nothing(len(made.table), notes)
+        result = self.filled(result, made, total, setting) if possible else result
+        if isinstance(total.attendance, dropout.Attendance):
+            result.notes.extend(dropout.facts(total.attendance, result.pvalue))
         return result
+
+
+def _of_numbers(result: Found, made: Plan, total: sums.Sums, setting: Setting) -> Found:
     found = effects(made, total.errors, setting.gain)
     stack = Stack.of_weights(made.table, made.sizes, setting.islands, found)
     coarse = np.full(len(made.table), setting.rippled)
@@ -86,39 +69,34 @@ def _finish(
         scores = coarse_scale.resolved_scores(some.rounded(np.rint(found.rows[coarse])))
         used[coarse] &= made.orders <= scores[:, None]
         null = signs.reference(total.moments, made.orders, used)
-    if not notes:
+    if not result.notes:
         result.notes.extend(cautions.on_width(made, total.errors, setting.kind, result.fit))
 
-    contrasts = contrasts or statistic.contrasts(made, found.row_weight)
+    contrasts = setting.contrasts or statistic.contrasts(made, found.row_weight)
     energies = contrasts.energies() / (setting.gain[:, None] * (1 - total.moments.leverage))
     for i in np.flatnonzero(coarse).tolist():
         on_exact = exact_null.pvalues(energies)[i]
         result.notes.append((i, Fact("coarse_scale", exact=exact[i], pvalue=on_exact)))
     result = result._replace(pvalue=null.pvalues(energies), n_eff=found.n_eff)
-    return with_few_units(result, made, total, setting, terms, null, contrasts)
+    return with_few_units(result, made, total, setting._replace(contrasts=contrasts), null)
 
 
 def with_few_units(
-    result: Found,
-    made: Plan,
-    total: sums.Sums,
-    setting: Setting,
-    terms: signs.TermSource,
-    null: signs.Reference,
-    contrasts: statistic.Contrasts,
+    result: Found, made: Plan, total: sums.Sums, setting: Setting, null: signs.Reference
 ) -> Found:
     """Follow the χ² for random signs with actual signs, or for blocks with the t test (S5).
 
     Also find the least p-value: that of levels with no value in common (S7).
     """
-    pvalue, least = result.pvalue, result.fit["least_pvalue"]
+    assert setting.contrasts is not None
+    pvalue, least, terms = result.pvalue, result.fit["least_pvalue"], setting.terms
     if setting.flips is not None:
         pvalue = signs.flipped_pvalues(terms, null, pvalue, *setting.flips)
         if setting.kind != "row":  # all signs alike, either way
             least[:] = 2.0 ** (1 - sum(len(each.shares) for each in terms()))
     elif setting.kind != "row":
         units, freedom = total.errors.effective_units(made), len(made.sizes) - 1
-        energies = contrasts.energies() / setting.gain[:, None]
+        energies = setting.contrasts.energies() / setting.gain[:, None]
         # The F ratio of levels that lie apart, and the most that the signs' ratio can be.
         apart = result.n_eff * (1 / (made.shares**3).sum() - 1) / freedom
         most = min(freedom / (np.square(1 - made.shares) / units[:-1]).sum(), units[-1] / freedom)
@@ -151,4 +129,4 @@ def _rippled_in_units(stack: Stack, found: Effects, errors: sums.Errors) -> np.n
     return ripple.rippled(stack, stack.masses > 1)
 
 
-NUMBERS = Scoring(plan, _finish)
+NUMBERS = Scoring(plan, _of_numbers)

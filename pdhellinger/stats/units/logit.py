@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
+import scipy as sp
 
-from ..stopping import checkpoint
 from .strata import Regression, parts, stratum_sums
 
 _RIDGE = 0.1  # in rows: a prior of SD 3 on each slope, which keeps it finite under separation
@@ -40,7 +40,6 @@ def fitted(
         value = np.vdot(coefficients, ridge * coefficients / 2 - observed)
         expected = np.zeros((len(fit), p))
         for some in parts(max(p, len(fit)), len(levels)):
-            checkpoint()
             odds = coefficients[:, :p] @ basis[some] + coefficients[:, p:].take(strata[some], 1)
             odds = np.exp(np.maximum(odds - (top := odds.max(0)), -200))
             np.divide(odds, total := odds.sum(0), out=fit[some])
@@ -81,7 +80,5 @@ def balancing(
 
 def _minimise(loss: Callable[[np.ndarray], tuple], size: int, rows: float) -> None:
     """Call `loss` from 0 on, until a step gains next to nothing for so many rows."""
-    from scipy.optimize import minimize
-
     options = {"ftol": _SETTLED / rows + 1e-13, "gtol": 1e-12, "maxiter": _MOST_STEPS}
-    minimize(loss, np.zeros(size), jac=True, method="L-BFGS-B", options=options)
+    sp.optimize.minimize(loss, np.zeros(size), jac=True, method="L-BFGS-B", options=options)

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy as sp
 
-from ..stopping import checkpoint
+from ..batches import batches
+from ..cells import consecutive
 from ..tuning import covariates as tuning
 from . import signs
 from .adjust import Adjustment
-from .covariates import consecutive
 from .plan import Plan, Sample
 from .strata import stratum_sums
 
@@ -38,19 +39,17 @@ def of(sample: Sample, plan: Plan, model: Adjustment) -> Residuals:
 
 def terms(sample: Sample, model: Adjustment, left: Residuals) -> Iterator[signs.Terms]:
     """The test's term for each unit, in batches. Leverage is restored unit by unit (C6)."""
-    from scipy.sparse import csr_array
-
     labels, (tables, k, n) = signs.basis(left.shares) @ left.labels, left.scores.shape
-    step, members = max(1, _AT_ONCE // (k * len(labels))), []
+    members = []
     if sample.units is not None:
-        members = [csr_array((sample.masses * x, (sample.units, np.arange(n)))) for x in labels]
+        places = sample.units, np.arange(n)
+        members = [sp.sparse.csr_array((sample.masses * x, places)) for x in labels]
         scores = np.ascontiguousarray(left.scores.reshape(-1, n).T)
     count = members[0].shape[0] if members else n
     if count not in model.leverages:
         model.leverages[count] = _leverages(sample, model, members)
-    for start in range(0, count, step):
-        checkpoint()
-        some, repeats = slice(start, start + step), None
+    for some in batches(count, _AT_ONCE, k * len(labels)):
+        repeats = None
         if members:
             vectors = np.stack([each[some] @ scores for each in members], -1)
             vectors = vectors.reshape(-1, tables, k, len(labels)).swapaxes(0, 1)
@@ -64,8 +63,6 @@ def terms(sample: Sample, model: Adjustment, left: Residuals) -> Iterator[signs.
 
 def _leverages(sample: Sample, model: Adjustment, members: list[Any]) -> np.ndarray:
     """The share of its standard deviation that each unit's term loses to the regression."""
-    from scipy.sparse import csr_array
-
     strata, masses, totals, basis = model.regression
     own, single = sample.weights, sample.weights / sample.masses.sum()
     others = np.bincount(strata, masses * own)[strata] - single * own
@@ -73,7 +70,7 @@ def _leverages(sample: Sample, model: Adjustment, members: list[Any]) -> np.ndar
     if sample.units is None:
         hat = model.regression.leverages(sample.repeats)
     else:
-        means = csr_array((totals[strata] ** -0.5, strata, np.arange(len(strata) + 1)))
+        means = sp.sparse.csr_array((totals[strata] ** -0.5, strata, np.arange(len(strata) + 1)))
         hat = np.sum([(each @ means).power(2).sum(1) for each in members], 0)
         hat += sum(np.square(each @ column) for each in members for column in basis)
         squares = np.square(model.labels).sum(0) * masses + 1e-100

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy as sp
 
 from ..cells import centred_ranks
 from ..tuning import series as tuned
@@ -64,9 +65,8 @@ def _variances(products: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, n
     """S, and S_b for blocks of each of the `lengths`, from the terms' autocorrelations."""
     last = np.ceil(lengths).astype(np.intp) - 1
     near = products[..., : last.max() + 1]
-    sums, moments = (
-        np.cumsum(each, -1)[..., last] for each in (near, near * np.arange(near.shape[-1]))
-    )
+    sums = np.cumsum(near, -1)[..., last]
+    moments = np.cumsum(near * np.arange(near.shape[-1]), -1)[..., last]
     whole = 2 * products.sum(-1, keepdims=True) - 1
     return np.maximum(whole, 1e-3), np.maximum(2 * (sums - moments / lengths) - 1, 1e-3)
 
@@ -154,19 +154,14 @@ def labels_persist(levels: np.ndarray) -> np.ndarray | None:
 def matters(cells: np.ndarray, levels: np.ndarray) -> np.ndarray:
     """Whether each row of `cells`, in time order, is correlated enough with its neighbours, and
     `levels` with theirs, to mislead a test that takes the rows as independent (S6)."""
-    if (labels := labels_persist(levels := levels.astype(np.intp))) is None:
-        return np.zeros(len(cells), bool)
-
-    from scipy.ndimage import correlate1d
-
-    found, series = np.zeros(len(cells), bool), cells
-    labels = labels * tuned.LAG_TAPER ** np.arange(len(labels))
+    found, series, levels = np.zeros(len(cells), bool), cells, levels.astype(np.intp)
+    if (labels := labels_persist(levels)) is None:
+        return found
+    ahead = np.append(0, labels * tuned.LAG_TAPER ** np.arange(len(labels)))
+    origin = -(len(ahead) // 2)
     for _ in range(2):  # the ranks, then their distance from the level's mean
         series = _less_means(np.abs(series), levels)
-        ahead = correlate1d(
-            series, np.append(0, labels), mode="constant", origin=-((len(labels) + 1) // 2)
-        )
-        terms = series * ahead
+        terms = series * sp.ndimage.correlate1d(series, ahead, mode="constant", origin=origin)
         total, squares = terms.sum(-1), np.einsum("bn,bn->b", series, series)
         clear = total > tuned.CLEAR_Z * np.sqrt(np.einsum("bn,bn->b", terms, terms)) + 1e-6
         found |= clear & (2 * total > (tuned.VARIANCE_RATIO - 1) * squares)

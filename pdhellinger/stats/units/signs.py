@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..batches import checkpoint
 from ..chi_square import cauchy_combination, upper_tail
-from ..stopping import checkpoint
 from .plan import added
 
 LEAST_REMAINDER = 0.05  # the floor of 1 − leverage
@@ -91,7 +91,6 @@ def tabled_moments(
     leverage: np.ndarray,
 ) -> Moments:
     """The moments of single rows, from (B, J, C) tables of w², w⁴ and w⁶, w being restored."""
-
     lengths = np.square(labels).sum(0)
     products = labels[:, None] * labels
     tables = [table * lengths[:, None] ** i for i, table in zip((0, 1, 3), tables, strict=True)]
@@ -107,9 +106,8 @@ def tabled_moments(
     heavy = [gram(tables[1] * by_order[:, i, None], k) for i, k in enumerate(orders)]
     powers = (by_order * by_order * by_order * tables[2].sum(1)[:, None]).sum(-1)
     d = orders[-1] * len(labels)
-    return Moments(
-        gram(tables[0], orders[-1]).reshape(-1, d, d), np.hstack(heavy), powers, leverage
-    )
+    whole = gram(tables[0], orders[-1]).reshape(-1, d, d)
+    return Moments(whole, np.hstack(heavy), powers, leverage)
 
 
 class Reference(NamedTuple):
@@ -192,9 +190,8 @@ def _heads(repeats: np.ndarray, width: int, total: int, seed: int) -> Iterator[n
     single, waiting = repeats.max() == 1, []
     for start in range(0, total, step):
         shape = (min(step, total - start), len(repeats))
-        waiting.append(
-            rng.integers(2, size=shape, dtype=bool) if single else rng.binomial(repeats, 0.5, shape)
-        )
+        drawn = rng.integers(2, size=shape, dtype=bool) if single else None
+        waiting.append(rng.binomial(repeats, 0.5, shape) if drawn is None else drawn)
         if start + step >= total or len(waiting) * step * waiting[0].itemsize >= _SIGN_BYTES:
             heads, waiting = np.concatenate(waiting).T.copy(), []
             yield heads

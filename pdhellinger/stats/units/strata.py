@@ -1,11 +1,11 @@
 """Strata of rows with similar covariates, and least squares within them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..stopping import checkpoint
+from ..batches import batches, checkpoint
 
 _AT_ONCE = 1 << 17  # numbers, so that they stay in the cache
 _ROUNDING = 1e-9
@@ -27,9 +27,8 @@ def refined(
         counts = large[strata] if repeats is None else large[strata] * repeats
         deviations: dict[int, np.ndarray] = {}
         while (axis := int(spreads.argmax())) not in deviations:
-            left = deviations[axis] = (
-                axes[axis] - (np.bincount(strata, axes[axis] * counts) / sizes)[strata]
-            )
+            means = np.bincount(strata, axes[axis] * counts) / sizes
+            left = deviations[axis] = axes[axis] - means[strata]
             spread = (left * counts) @ left
             spreads[axis] = np.float32(spread) * (spread > _ROUNDING**2 * sizes.sum())
         above = (deviations[axis] > _ROUNDING) & (counts > 0)
@@ -62,7 +61,6 @@ class Regression(NamedTuple):
         _centre(columns, strata, masses, totals)
         gram, roots = np.zeros((len(columns), len(columns))), np.sqrt(masses)
         for some in parts(*columns.shape):
-            checkpoint()
             rooted = columns[some] * roots[some]
             gram += rooted @ rooted.T
         sizes, vectors = np.linalg.eigh(gram)
@@ -79,16 +77,15 @@ class Regression(NamedTuple):
     def remove(self, series: np.ndarray) -> None:
         """Subtract from each of some series its fit."""
         _centre(series, self.strata, self.masses, self.totals)
-        some_rows = parts(*self.basis.shape)
+        some_rows = list(parts(*self.basis.shape))
         slopes = sum((series[some] * self.masses[some]) @ self.basis[some].T for some in some_rows)
         for some in some_rows:
             series[some] -= slopes @ self.basis[some]
 
 
-def parts(columns: int, rows: int) -> list[tuple]:
+def parts(columns: int, rows: int) -> Iterator[tuple]:
     """Indices that take so many columns a few rows at a time."""
-    step = max(_AT_ONCE // max(columns, 1), 1)
-    return [np.s_[..., start : start + step] for start in range(0, rows, step)]
+    return ((..., some) for some in batches(rows, _AT_ONCE, columns))
 
 
 def _centre(series: np.ndarray, strata: np.ndarray, masses: np.ndarray, totals: np.ndarray) -> None:

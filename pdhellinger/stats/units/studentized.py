@@ -7,6 +7,7 @@ p-value has a floor. Here the variance comes from what the level means leave.
 from typing import NamedTuple
 
 import numpy as np
+import scipy as sp
 
 from ..chi_square import cauchy_combination
 from . import signs
@@ -26,10 +27,8 @@ class FReference(NamedTuple):
 
     def pvalues(self, energies: np.ndarray) -> np.ndarray:
         """The p-value for each row of |Σ U|² by score."""
-        from scipy.special import fdtrc
-
         ratio = np.cumsum(energies, -1)[:, self.orders - 1] / self.mean
-        each = fdtrc(self.numerator_df, self.denominator_df, ratio)
+        each = sp.special.fdtrc(self.numerator_df, self.denominator_df, ratio)
         return cauchy_combination(each, self.weights)
 
 

@@ -5,9 +5,10 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy as sp
 
-from ..stopping import checkpoint
-from . import signs
+from ..batches import batches, checkpoint
+from . import dropout, signs
 from .plan import Plan, Sample, added
 
 _AT_ONCE = 1 << 17  # numbers for each column that one batch of units expands to
@@ -32,6 +33,7 @@ class Sums(NamedTuple):
 
     errors: Errors
     moments: signs.Moments
+    attendance: dropout.Attendance | int = 0  # of clusters
 
 
 class _Batch(NamedTuple):
@@ -43,25 +45,23 @@ class _Batch(NamedTuple):
     influences: np.ndarray  # (B, J, G, 3)
 
 
-def sums(sample: Sample, plan: Plan) -> Sums:
-    """The second stage, for rows that hold whole units."""
+def sums(sample: Sample, plan: Plan, clustered: bool = False) -> Sums:
+    """The second stage, for rows that hold whole units. These may be `clustered`, or blocks."""
     if sample.units is None:
         return Sums(errors(sample, plan), _row_moments(sample, plan))
     parts = (
         Sums(_errors(batch, plan), signs.moments(_terms(batch, plan), plan.orders))
         for batch in _batches(sample, plan)
     )
-    return reduce(added, parts)
+    return reduce(added, parts)._replace(attendance=clustered and dropout.summed(sample, plan))
 
 
 def errors(sample: Sample, plan: Plan) -> Errors:
     """The estimator's part of `sums`."""
     if sample.units is not None:
         return reduce(added, (_errors(batch, plan) for batch in _batches(sample, plan)))
-    squares = sample.table(sample.masses * sample.weights) * plan.scale[:, None] ** 2
-    units = (
-        np.bincount(sample.levels, sample.masses * sample.weights, sample.n_levels) * plan.scale**2
-    )
+    squares = sample.table(amounts := sample.masses * sample.weights) * plan.scale[:, None] ** 2
+    units = np.bincount(sample.levels, amounts, sample.n_levels) * plan.scale**2
     units = np.append(units, units.sum())
     squares /= np.maximum(1 - 1 / plan.sizes[:, None], signs.LEAST_REMAINDER)
     spread = plan.variances(squares)
@@ -77,9 +77,7 @@ def terms(sample: Sample, plan: Plan) -> Iterator[signs.Terms]:
     weights, leverages = _row_leverages(sample, plan)
     scores = plan.scores[:, : plan.orders[-1]].swapaxes(1, 2)
     contrasts = signs.contrasts(plan.shares).T
-    step = _AT_ONCE // (plan.orders[-1] * sample.n_levels)
-    for start in range(0, len(weights), step):
-        some = slice(start, start + step)
+    for some in batches(len(weights), _AT_ONCE, plan.orders[-1] * sample.n_levels):
         values = np.take_along_axis(scores, sample.cells[:, some, None], 1)
         labels = contrasts[sample.levels[some]] * weights[some, None]
         repeats = None if sample.repeats is None else sample.repeats[some]
@@ -106,8 +104,6 @@ def _row_moments(sample: Sample, plan: Plan) -> signs.Moments:
 
 
 def _batches(sample: Sample, plan: Plan) -> Iterator[_Batch]:
-    from scipy.sparse import csr_array
-
     assert sample.units is not None
     (tables, j, width), k = plan.table.shape, plan.scores.shape[1]
     scores = plan.scores.swapaxes(1, 2).reshape(-1, k)
@@ -129,11 +125,11 @@ def _batches(sample: Sample, plan: Plan) -> Iterator[_Batch]:
         layers = layers + levels[some]
         places = (layers * size + units).ravel(), (layers * width + sample.cells[:, some]).ravel()
         shape = (tables * j * size, tables * j * width)
-        entries = csr_array((np.tile(amounts[some], tables), places), shape=shape)
+        entries = sp.sparse.csr_array((np.tile(amounts[some], tables), places), shape=shape)
         masses = np.bincount(levels[some] * size + units, amounts[some], j * size)
         by_cell = entries.data, pooled.take(entries.indices), entries.indptr
-        totals = csr_array(by_cell, shape=(shape[0], len(scores))) @ scores, entries @ influences
-        shaped = (each.reshape(tables, j, size, -1) for each in totals)
+        totals = sp.sparse.csr_array(by_cell, shape=(shape[0], len(scores))) @ scores
+        shaped = (each.reshape(tables, j, size, -1) for each in (totals, entries @ influences))
         yield _Batch(entries, masses.reshape(j, size), *shaped)
 
 

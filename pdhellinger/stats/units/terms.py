@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy as sp
 
-from ..stopping import checkpoint
 from ..tuning import covariates as tuning
 from .covariates import FEW_VALUES, Covariate, most_columns
 from .plan import Sample
@@ -62,13 +62,10 @@ class Expansion:
         The logit takes the smoothest terms and those that pass. The regression takes products that
         do not pass too, since many weak ones can add up to a bias.
         """
-        from scipy.special import chdtri
-
         owners, degrees, j = self._owners, self._degrees, len(labels)
         labels /= np.sqrt(labels @ self.masses)[:, None]
-        told = np.square((labels * self.masses) @ self._factors.T).sum(0) * (
-            degrees <= tuning.FACTORS
-        )
+        told = np.square((labels * self.masses) @ self._factors.T).sum(0)
+        told *= degrees <= tuning.FACTORS
         relevance = np.bincount(owners[1:], told[1:], self._count) + j / self.rows
 
         curves = np.flatnonzero(self._smooth)[1:]
@@ -78,15 +75,14 @@ class Expansion:
         start, further = own[degrees[curves] <= most], own[degrees[curves] > most]
         Regression.on(self.columns(start), strata, self.masses).remove(labels)
 
-        low = np.flatnonzero(degrees <= max(tuning.FACTORS, tuning.FACTORS_IN_ALL // self._count))[
-            1:
-        ]
+        highest = max(tuning.FACTORS, tuning.FACTORS_IN_ALL // self._count)
+        low = np.flatnonzero(degrees <= highest)[1:]
         a, b = np.nonzero(owners[low, None] < owners[low])
         products = np.column_stack([low[a], low[b]])
-        scores = np.append(
-            self._scores(labels, [0], further[:, 1]), self._scores(labels, low, low)[a, b]
-        )
-        proven = scores * (scores > chdtri(j - 1, tuning.CHANCE_TERMS / max(len(scores), 50)))
+        of_curves = self._scores(labels, [0], further[:, 1])
+        scores = np.append(of_curves, self._scores(labels, low, low)[a, b])
+        by_chance = sp.special.chdtri(j - 1, tuning.CHANCE_TERMS / max(len(scores), 50))
+        proven = scores * (scores > by_chance)
         limit = min(self.rows / tuning.ROWS_PER_PRODUCT, tuning.MOST_PRODUCTS)
         passed = np.vstack([further, products])[_best(proven, min(self.room - len(start), limit))]
 
@@ -103,7 +99,6 @@ class Expansion:
         totals = np.zeros((len(left), len(first), len(second)))
         variances, squares = np.zeros(totals.shape[1:]), np.square(left).sum(0) * self.masses
         for some in parts(4 * len(second), len(squares)):
-            checkpoint()
             a, b = self._factors[some][first], self._factors[some][second]
             for total, each in zip(totals, left[some] * self.masses[some], strict=True):
                 total += (a * each) @ b.T

@@ -24,7 +24,7 @@ from pdhellinger.stats.paper.settings import KFoldKDE, SplitKDE
     ],
 )
 def test_a_bad_option_names_the_choices(settings, option, value, error, choices):
-    with pytest.raises(error, match=f"{option} must be .*{choices}"):
+    with pytest.raises(error, match=f"{option} .*{choices}"):
         settings(**{option: value})
 
 

@@ -1,10 +1,4 @@
-"""The sentences for what `stats` finds out about a pair.
-
-Each topic has `WARNINGS`, which say that a number is missing or may mislead, and `REMARKS`, which
-say how it came about. Both map a fact's kind to a format string. In it, ``{levels}`` names the
-fact's levels, ``{count:rows}`` counts rows and ``{pvalue:p}`` gives a p-value.
-No sentence contains "; ", which joins notes.
-"""
+"""From what `stats` finds out about a pair to the words of its note."""
 
 import re
 from functools import cache
@@ -13,14 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...stats.facts import Fact
-from . import covariates, joint, labels, levels, paper, ties, units
+from ..stats.facts import Fact
+from .sentences import REMARKS, WARNINGS
 
 NAMED_LEVELS = 3
-
-_TOPICS = (covariates, joint, labels, levels, paper, ties, units)
-_WARNINGS = {kind: text for topic in _TOPICS for kind, text in topic.WARNINGS.items()}
-_SENTENCES = _WARNINGS | {kind: text for topic in _TOPICS for kind, text in topic.REMARKS.items()}
+_SENTENCES = WARNINGS | REMARKS
 
 
 class _Wording(Formatter):
@@ -58,7 +49,7 @@ def is_warning(note: str) -> bool:
 @cache
 def _warning_pattern() -> re.Pattern[str]:
     """The longest fixed part of each warning."""
-    parts = ([part[0] for part in Formatter().parse(text)] for text in _WARNINGS.values())
+    parts = ([part[0] for part in Formatter().parse(text)] for text in WARNINGS.values())
     return re.compile("|".join(re.escape(max(each, key=len)) for each in parts))
 
 
