@@ -27,8 +27,8 @@ from ..inputs.request import Request
 from ..options import Options
 from ..stats.counts import CountTable
 from ..stats.pairs import Stages
-from ..stats.rest import Rest
 from ..stats.rows import UsableLevels, usable_levels
+from ..stats.shortcuts import Rest
 from ..stats.ties.float_error import merged_cells
 from ..stats.units.cautions import too_many_levels
 from . import tree

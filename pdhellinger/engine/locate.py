@@ -13,11 +13,11 @@ from ..inputs.request import Request
 from ..options import Options
 from ..stats import locate
 from ..stats.counts import Stack
+from ..stats.explain import Profile
 from ..stats.pairs import row_weights
-from ..stats.profiles import Profile
 from ..stats.rows import Rows
 from ..stats.ties.float_error import merged
-from ..stats.ties.scale import needing_coarse
+from ..stats.ties.ripple import needing_coarse
 from ..wording import show, show_some
 from .comparisons import Comparison, of_all_levels
 from .loop import measure_request

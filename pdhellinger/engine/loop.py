@@ -12,14 +12,14 @@ from ..inputs.request import Request
 from ..options import Options
 from ..output import notes
 from ..stats.facts import Fact
+from ..stats.units.serial import labels_persist, matters
 from ..wording import join_notes
 from . import workers
 from .comparisons import Comparisons
 from .evaluator import Evaluator
-from .hints import misleading_series
 from .outcome import Outcome
 from .pairing import pairs_of
-from .strata import Stratum, strata_of
+from .strata import Rank, Stratum, strata_of
 
 _BLOCK_ROWS = 1 << 19  # values that a block may hold on to
 _BLOCK_PAIRS = 4096
@@ -111,3 +111,28 @@ def measure(
         correlated &= ~np.isnan(outcome.pvalue)
         outcome.add_notes(np.where(correlated, notes.worded(Fact("needs_serial")), ""))
     return outcome
+
+
+def misleading_series(stratum: Stratum, columns: range, rank: Rank) -> np.ndarray:
+    """For each grouping and column, whether both are so correlated in time as to need `serial`."""
+    found, cells = np.zeros((len(stratum.groupings), len(columns)), bool), None
+    for row, codes in zip(found, (levels.codes for levels in stratum.groupings), strict=True):
+        if labels_persist(codes[codes >= 0]) is None:
+            continue
+        cells = _cells(stratum, columns, rank) if cells is None else cells
+        used = (cells >= 0) & (codes >= 0)
+        alike: dict[bytes, list[int]] = {}
+        for i, mask in enumerate(used):
+            alike.setdefault(mask.tobytes(), []).append(i)
+        for some in alike.values():
+            row[some] = matters(cells[some][:, used[some[0]]], codes[used[some[0]]])
+    return found
+
+
+def _cells(stratum: Stratum, columns: range, rank: Rank) -> np.ndarray:
+    """Each row's cell in each column, or −1."""
+    cells = np.full((len(columns), stratum.n_rows), -1, np.int16)
+    for row, ranking in zip(cells, map(rank, columns), strict=True):
+        if len(ranking.order):
+            row[ranking.order] = ranking.cells().of_rows
+    return cells

@@ -9,8 +9,7 @@ from ..stats.batches import batches
 from ..stats.cells import MAX_CELLS
 from ..stats.counts import DENSE_LEVELS
 from ..stats.missing import evenly_missing
-from ..stats.short import Block
-from ..stats.sparse import SparseRanking
+from ..stats.shortcuts import Block, SparseRanking
 from .comparisons import Comparison, Comparisons
 from .strata import Pair, Rank, Stratum
 

@@ -16,10 +16,9 @@ from ..options import Options
 from ..output.notes import worded
 from ..stats.counts import CountTable
 from ..stats.facts import Fact
-from ..stats.rest import Rest
 from ..stats.rows import Ranking, Rows, UsableLevels, rows_by_level, usable_levels
+from ..stats.shortcuts import Rest, SparseRanking
 from ..stats.sorting import sorted_rows
-from ..stats.sparse import SparseRanking
 from .comparisons import Comparison, Comparisons
 
 _FEW_LEVELS = 32  # a stratum keeps up to this many codes, whether it uses them or not

@@ -10,7 +10,7 @@ import pandas as pd
 from ..inputs.levels import as_index
 from ..inputs.request import Request
 from ..options import Options
-from ..output import floors
+from ..output import correction
 from ..output.correction import correct
 from ..output.fields import CORRECTED, FIELDS, KEYS, extra_fields
 from ..wording import show
@@ -63,10 +63,10 @@ def tidy(
 
     fields = {k: v[row, column] for k, v in outcome.fields(options.confidence).items()}
     corrected = correct(fields["pvalue"], options.correction, options.alpha)
-    if floors.has_floor(options):
-        near = floors.near_floor(fields, outcome.fit["least_pvalue"][row, column], options)
-        too_high = floors.too_high(fields["pvalue"], near, options)
-        fields["note"] = floors.noted(fields["note"], too_high, options)
+    if correction.has_floor(options):
+        near = correction.near_floor(fields, outcome.fit["least_pvalue"][row, column], options)
+        too_high = correction.too_high(fields["pvalue"], near, options)
+        fields["note"] = correction.noted(fields["note"], too_high, options)
     fields |= dict(zip(CORRECTED, corrected, strict=True), note=_text(fields["note"]))
     for name in (name for name, array in outcome.extras.items() if array.dtype == object):
         fields[name] = typed(fields[name])

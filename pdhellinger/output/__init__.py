@@ -1,1 +1,1 @@
-"""The result's fields, the wording of notes, the correction and the tidy table."""
+"""The result's fields, the wording of notes, and the correction."""

@@ -1,7 +1,20 @@
-"""Correction for multiple testing, over the pairs that could be computed."""
+"""What depends on the whole family of tests: the correction, and whether a test could reject.
+
+With few clusters, blocks or shuffles, a p-value has a floor: the least that the test can give.
+A pair's own step, `near_floor`, is followed by the family's, `too_high`.
+"""
+
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from ..options import Options
+from ..stats.facts import Fact
+from ..wording import join_notes
+from .notes import worded
+
+_LARGE_ESTIMATE, _CLEAR_LOWER_LIMIT = 0.5, 0.1  # either makes an estimate large
 
 
 def correct(
@@ -24,3 +37,45 @@ def correct(
     with np.errstate(divide="ignore", invalid="ignore"):  # some methods take log(1 - p) at p = 1
         reject[computed], adjusted[computed] = multipletests(family, float(alpha), correction)[:2]
     return adjusted, reject
+
+
+def has_floor(options: Options) -> bool:
+    """Whether these options can keep a p-value from falling."""
+    return bool(options.cluster or options.serial or options.test == "permutation")
+
+
+def near_floor(fields: Mapping[str, np.ndarray], least: np.ndarray, options: Options) -> np.ndarray:
+    """The floor of each pair with a large estimate and a p-value near that floor, and else NaN.
+
+    `least` is the floor that the units set. Near it is at least halfway there on a log scale, or
+    with under three shuffles as extreme as the data.
+    """
+    shuffle = (options.test == "permutation") / (options.n_resamples + 1)
+    floors = least + shuffle
+    large = (fields["estimate"] >= _LARGE_ESTIMATE) | (fields["ci_low"] >= _CLEAR_LOWER_LIMIT)
+    near = fields["pvalue"] < np.sqrt(least) + 3.5 * shuffle
+    return np.where(large & near, np.minimum(floors, fields["pvalue"]), np.nan)
+
+
+def too_high(pvalues: np.ndarray, floors: np.ndarray, options: Options) -> np.ndarray:
+    """The `floors` that would not be rejected in place of their p-values, and else NaN."""
+    if np.isnan(floors).all():
+        return floors
+    reject = correct(np.fmin(pvalues, floors), options.correction, options.alpha)[1]
+    return np.where(reject, np.nan, floors)
+
+
+def noted(notes: np.ndarray, floors: np.ndarray, options: Options) -> np.ndarray:
+    """The notes, with a sentence added for each floor that is too high."""
+    notes = np.array(notes, object)
+    for i in np.flatnonzero(~np.isnan(floors)):
+        least = floors.flat[i]
+        few, remedy = "clusters", "more clusters would help, but not more rows in each"
+        if options.test == "permutation" and least < 2 / (options.n_resamples + 1):
+            few, remedy = "shuffles", "raise n_resamples"
+        elif options.serial:
+            few, remedy = "blocks", "a longer series would help"
+        needs = f"alpha={options.alpha:g}" + " after the correction" * bool(least <= options.alpha)
+        fact = Fact("could_not_reject", few=few, least=least, needs=needs, remedy=remedy)
+        notes.flat[i] = join_notes(notes.flat[i], worded(fact))
+    return notes

@@ -4,11 +4,11 @@ import numpy as np
 import scipy as sp
 
 from .rows import Design
+from .tuning.units import FEW_EVENTS
 
 FIGURES = ("mean", "sd", "min", "q25", "median", "q75", "max")
 _QUANTILES = np.array([0, 0.25, 0.5, 0.75, 1])
 _LEAST_UNITS = 1.5  # effective rows or clusters in a level, below which nothing shows its error
-_FEW_EVENTS = 10  # in a level, at which a rate's observed variance gets half the say
 
 
 def masses_of(design: Design, n: int) -> np.ndarray:
@@ -79,7 +79,7 @@ def difference(
     if rate:  # Wilson's interval for each level, at its effective size
         spread = np.maximum(means * (1 - means), 0)
         events = np.minimum(sides @ (repeats * values), sides @ (repeats * (1 - values)))
-        trust, independent = events / (events + _FEW_EVENTS), np.square(weights) @ (1 / repeats)
+        trust, independent = events / (events + FEW_EVENTS), np.square(weights) @ (1 / repeats)
         # Few events tend to understate a level's design effect, so it leans on the larger one.
         effects = np.where(events > 0, variances / spread, 1 / effective) / independent
         effects = trust * effects + (1 - trust) * max(1, *effects)

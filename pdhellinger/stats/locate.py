@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .profiles import Profile, bins_of
+from .explain import Profile, bins_of
 from .tuning import explain as tuned
 
 _MOST_LEVELS = 64  # with more, cuts stay between bins, and there are a quarter as many bins

@@ -13,14 +13,13 @@ from .nominal import cautions as label_cautions
 from .nominal.order import canonical
 from .nominal.statistic import label_test
 from .pairs import evaluate_pairs
-from .paper.normal import normal_test
 from .paper.settings import KFoldKDE, SplitKDE
-from .paper.splitting import kde_estimate, work_refusal
+from .paper.splitting import kde_estimate, normal_test, work_refusal
 from .smooth.permutation import permutation_test
 from .smooth.scores import ORDERS
 from .smooth.statistic import smooth_test
 from .ties import coarse
-from .units.finish import Flips
+from .units.evaluate import Flips
 
 _KERNEL_METHODS: dict[str, SplitKDE | KFoldKDE] = {"split": SplitKDE(), "kfold": KFoldKDE()}
 

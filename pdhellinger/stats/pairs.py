@@ -11,13 +11,11 @@ from .batches import batches
 from .cells import consecutive
 from .counts import Stack, islands_of, padded
 from .facts import Fact, Found
-from .nominal.scores import recoded
-from .nominal.units import LABELS
+from .nominal.units import LABELS, recoded
 from .rows import Design, Rows
 from .units.adjust import Adjustment, adjustment
 from .units.cautions import too_many_levels
-from .units.evaluate import MOST_SCORES, evaluate
-from .units.finish import NUMBERS, Flips, Scoring, Setting
+from .units.evaluate import MOST_SCORES, NUMBERS, Flips, Scoring, Setting, evaluate
 from .units.plan import Margins, Plan, Sample, margins
 from .units.sums import Sums, sums
 

@@ -15,7 +15,7 @@ from ..inputs.design import read_entries
 from ..inputs.request import Grouping
 from ..inputs.storage import Array, storage_of
 from ..options import Options
-from ..output.floors import near_floor
+from ..output.correction import near_floor
 from ..wording import join_notes, show
 
 

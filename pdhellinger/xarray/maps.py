@@ -11,7 +11,7 @@ import xarray as xr
 from ..inputs.column import Column
 from ..inputs.request import Grouping, Request
 from ..options import Options
-from ..output import floors
+from ..output import correction
 from ..output.correction import correct
 from ..output.fields import CORRECTED, FIELDS, KEYS, MEDIANS, extra_fields
 from ..wording import join_notes, show
@@ -150,7 +150,7 @@ def _in_whole_series(variable: xr.Variable, dims: Dims) -> xr.Variable:
 def _add_correction(pairs: Sequence[Maps], options: Options) -> None:
     def corrected(pvalues: np.ndarray, near: np.ndarray) -> tuple[np.ndarray, ...]:
         found = correct(pvalues, options.correction, options.alpha)
-        return *found, floors.too_high(pvalues, near, options)
+        return *found, correction.too_high(pvalues, near, options)
 
     def family(name: str) -> xr.Variable:
         flat = [_one_chunk(pair[name]).data.reshape(pair[name].size) for pair in pairs]
@@ -165,14 +165,14 @@ def _add_correction(pairs: Sequence[Maps], options: Options) -> None:
         dask="parallelized",
         output_dtypes=[np.float64, np.bool_, np.float64],
     )
-    start, noted = 0, partial(floors.noted, options=options)
+    start, noted = 0, partial(correction.noted, options=options)
     for pair in pairs:
         pvalue = pair["pvalue"]
         for name, flat in zip((*CORRECTED, "floor"), flats, strict=True):
             data = flat.data[start : start + pvalue.size].reshape(pvalue.shape)
             part = xr.Variable(pvalue.dims, data)
             pair[name] = part if pvalue.chunks is None else part.chunk(pvalue.chunksizes)
-        if floors.has_floor(options):  # else a lazy cell's note need not wait for the whole family
+        if correction.has_floor(options):  # else a lazy cell's note need not wait for the others
             pair["note"] = xr.apply_ufunc(
                 noted, pair["note"], pair["floor"], dask="parallelized", output_dtypes=[object]
             )

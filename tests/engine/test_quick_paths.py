@@ -9,7 +9,7 @@ from pdhellinger.engine import pairing, strata
 from pdhellinger.inputs import floats as columns
 from pdhellinger.sklearn import hellinger_classif
 from pdhellinger.stats import cells, counts, sorting
-from pdhellinger.stats.smooth import moments, statistic
+from pdhellinger.stats.smooth import scores, statistic
 
 KINDS = [
     lambda z, x, u: z,
@@ -109,8 +109,8 @@ def test_a_guess_moves_no_pvalue_beyond_its_leeway(sizes, monkeypatch):
 
 def test_r23_lies_between_its_limits():
     masses = tied_stack((150, 160)).masses
-    exact = moments.Scores.of(masses, 32, exact=True).r23[:, 0]
-    _, least, most = moments.Scores.of(masses, 32, exact=False).r23.swapaxes(0, 1)
+    exact = scores.Scores.of(masses, 32, exact=True).r23[:, 0]
+    _, least, most = scores.Scores.of(masses, 32, exact=False).r23.swapaxes(0, 1)
     assert (least <= exact + 1e-6).all() and (exact <= most * (1 + 1e-6)).all()
 
 

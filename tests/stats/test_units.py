@@ -8,7 +8,7 @@ from benchmarks.calibration.designs import autoregression, regimes
 from benchmarks.calibration.scenarios import HELD_OUT, MAIN
 from benchmarks.calibration.simulate import generator
 from pdhellinger import hellinger_dependence
-from pdhellinger.stats.units import finish, plan, sums
+from pdhellinger.stats.units import evaluate, plan, sums
 from pdhellinger.stats.units.autocorrelation import Grid, label_power
 
 NUMBERS = ["estimate", "ci_low", "ci_high", "pvalue", "n_eff"]
@@ -149,8 +149,8 @@ def test_units_may_be_summed_in_any_parts(frame):
         plan.added(*(plan.added(*map(plan.margins, two)) for two in (parts[::2], parts[1:])))
     )
     first, second, empty = (sums.sums(part, made) for part in parts)
-    setting = finish.Setting({}, rippled=False, kind="cluster")
-    found = finish.NUMBERS.finish(made, plan.added(plan.added(first, second), empty), setting)
+    setting = evaluate.Setting({}, rippled=False, kind="cluster")
+    found = evaluate.NUMBERS.finish(made, plan.added(plan.added(first, second), empty), setting)
     whole = hellinger_dependence(frame.y, frame.x, weights=frame.w, cluster=frame.g)
     np.testing.assert_allclose(
         [found.fit["bhattacharyya"][0], found.pvalue[0], found.n_eff[0]],

@@ -13,9 +13,8 @@ from .. import intervals
 from ..batches import batches
 from ..counts import DENSE_LEVELS, IN_CACHE, Stack
 from ..tuning import estimator as tuned
-from .boxes import Boxes
 from .roots import null_ratio
-from .windows import widths_for
+from .windows import Boxes, widths_for
 
 
 class Windows(Protocol):

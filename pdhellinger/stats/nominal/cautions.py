@@ -17,7 +17,7 @@ def unique(units: np.ndarray, masses: np.ndarray) -> np.ndarray:
 
 
 def in_one_unit(kind: str) -> Fact:
-    """The reason for which a table is refused. `kind` is "row", "cluster" or "stretch"."""
+    """The reason for which a table is refused. `kind` is "row", "cluster" or "block"."""
     return Fact("unique_labels", where="once" if kind == "row" else f"in one {kind} each")
 
 

@@ -77,7 +77,10 @@ class KFoldKDE:
         _check_shared(self)
 
 
-def _check_shared(settings: SplitKDE | KFoldKDE) -> None:
+Settings = SplitKDE | KFoldKDE
+
+
+def _check_shared(settings: Settings) -> None:
     checks.choice("kernel", settings.kernel, KERNELS)
     checks.choice("transform", settings.transform, TRANSFORMS)
     checks.choice("interval", settings.interval, INTERVALS)

@@ -1,16 +1,16 @@
-"""The half-split and M-fold estimators of Yang & Jones, and their variance."""
+"""The half-split and M-fold estimators of Yang & Jones, and their test (Theorems 2.2 and 3.2)."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from ..facts import Fact
 from ..loo.estimator import first_order_variance
 from ..rows import rows_by_level
-from .bandwidth import NARROWEST, select_bandwidth, spread
-from .kernels import KERNELS, Floats, Indices, Kernel, density
-from .settings import KFoldKDE, SplitKDE
+from .kernels import KERNELS, NARROWEST, Floats, Indices, Kernel, density, select_bandwidth, spread
+from .settings import KFoldKDE, Settings, SplitKDE
 
 # Work is counted in evaluations of one density at one row; the limit is about a minute.
 _MAX_WORK = 5e8
@@ -32,11 +32,7 @@ class KdeEstimate(NamedTuple):
 
 
 def kde_estimate(
-    values: Floats,
-    levels: Indices,
-    n_levels: int,
-    settings: SplitKDE | KFoldKDE,
-    rng: np.random.Generator,
+    values: Floats, levels: Indices, n_levels: int, settings: Settings, rng: Generator
 ) -> KdeEstimate:
     """Estimate the mean Bhattacharyya coefficient by data splitting.
 
@@ -128,7 +124,7 @@ def held_out_sums(
     return (sums + np.bincount(levels, by_row, minlength=n_levels)) / 2, dropped
 
 
-def stratified_folds(levels: Indices, n_folds: int, rng: np.random.Generator) -> Indices:
+def stratified_folds(levels: Indices, n_folds: int, rng: Generator) -> Indices:
     """Deal each level's rows, in random order, to folds 0, 1, ... in turn."""
     shuffled = rng.permutation(len(levels))
     folds = np.empty(len(levels), dtype=np.intp)
@@ -137,9 +133,7 @@ def stratified_folds(levels: Indices, n_folds: int, rng: np.random.Generator) ->
     return folds
 
 
-def rank_transform(
-    values: Floats, levels: Indices, rng: np.random.Generator
-) -> tuple[Floats, Indices]:
+def rank_transform(values: Floats, levels: Indices, rng: Generator) -> tuple[Floats, Indices]:
     """Return the ranks over n of sorted values, with ties in random order, and their levels.
 
     This spreads each tied value over an interval on which every level's density is flat, so the
@@ -177,3 +171,37 @@ def _rescale(values: Floats, rule: str | float) -> tuple[Floats, str | float]:
         if not isinstance(rule, str):
             rule = float(np.clip(np.ldexp(rule, shift), NARROWEST, 1 / NARROWEST))
         return np.ldexp(values, shift), rule
+
+
+def normal_test(
+    values: Floats, levels: Indices, n_levels: int, settings: Settings | None, rng: Generator
+) -> float:
+    """Return the two-sided p-value, from one half split of the ranks and one bandwidth.
+
+    The arguments are those of `kde_estimate`. A bandwidth that `settings` give as a number is used
+    only with ``transform="rank"``: otherwise it is not in the units of ranks, and Silverman's rule
+    stands in.
+    """
+    n = len(values)
+    settings = settings or SplitKDE()
+    kernel, rule = KERNELS[settings.kernel], settings.bandwidth
+    if not isinstance(rule, str) and settings.transform != "rank":
+        rule = "silverman"
+
+    ranks, levels = rank_transform(values, levels, rng)  # so the support has size S₀ = 1
+    held = stratified_folds(levels, 2, rng) == 0
+    bandwidth = select_bandwidth(ranks[~held], rule, kernel, spread(ranks))
+    training = by_level(levels[~held], ranks[~held])
+    weights = 1 / np.bincount(levels[held])[levels[held]]
+    bandwidths = [bandwidth] * n_levels
+    totals, _ = held_out_sums(training, bandwidths, kernel, ranks[held], levels[held], weights)
+
+    others = n_levels - 1
+    inverse_shares = n / np.bincount(levels)
+    first, second = float(inverse_shares.sum()), float((inverse_shares**2).sum())
+    excess = float(totals.sum()) / 2 - n_levels * others / 2
+    bias = kernel.sigma2 * others * first / (4 * n * bandwidth)
+    # Σ_{l<j} 2/(p_l p_j) = first² − second
+    variance = (kernel.kappa2 / 8 + kernel.sigma2 / 4) * (first**2 - second + others**2 * second)
+    statistic = n * math.sqrt(bandwidth / variance) * (excess - bias)
+    return math.erfc(abs(statistic) / math.sqrt(2))

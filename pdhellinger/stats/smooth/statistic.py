@@ -11,8 +11,7 @@ from ..cells import untied
 from ..chi_square import cauchy_combination, upper_tail
 from ..counts import Stack
 from ..tuning.labels import FEW_EXPECTED, FEW_NUMBERS, LATTICE
-from .moments import Scores, scores_for
-from .scores import ORDERS
+from .scores import ORDERS, Scores, scores_for
 
 # Products this small stay on one thread in OpenBLAS, which would otherwise compete with ours.
 _LEVELS_AT_ONCE = 8

@@ -1,17 +1,80 @@
-"""Whether tied values belong to single levels, beyond what their neighbours explain.
+"""Which pairs need the coarse scale. Only their tables decide, whatever method is asked for.
 
-Where they do, a level's share of the rows goes up and down from one value to the next: it
-ripples. A trend or a step does not, and so neither do counts, ratings or sharp edges.
+Where tied values belong to single levels, a level's share of the rows goes up and down from one
+value to the next: it ripples. A trend or a step does not, and so neither do counts, ratings or
+sharp edges.
 """
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from .. import intervals
 from ..batches import batches
+from ..cells import Ties
 from ..counts import IN_CACHE, Stack, in_bins
+from ..loo import by_value, small_levels
+from ..smooth.statistic import smooth_test
 from ..tuning import ties as tuned
+from . import coarse
 
 _LEFT, _CENTRE, _RIGHT = np.s_[..., :-2], np.s_[..., 1:-1], np.s_[..., 2:]
 _OVER_LEVELS = "bjc,bjc,bjc->bc"
+
+
+class Estimates(NamedTuple):
+    """What the default method finds on each scale."""
+
+    exact: float
+    coarse: float
+    exact_pvalue: float
+    repeated: bool  # whether the ties look like rows that repeat a unit
+
+
+def needing_coarse(stack: Stack, ties: Sequence[Ties | None]) -> dict[int, Estimates]:
+    """The tables, by their places, in which ties would pass for dependence."""
+    tied = {i: t for i, t in enumerate(ties) if t and len(t.tied) >= tuned.LEAST_CELLS}
+    if not tied:
+        return {}
+    some = stack.take(list(tied))
+    marks = some.masses > 0
+    marks[marks] = np.concatenate([each.tied for each in tied.values()])
+    places = np.compress(rippled(some, marks), list(tied)).tolist()
+    if not places:
+        return {}
+    suspects = stack.take(places)
+    exact, wide = default_estimate(suspects), default_estimate(suspects, coarse.estimate)
+    pvalues, tables = smooth_test(suspects), next(suspects.blocks())[1]
+    repeated = [
+        not any(_independent(level, tied[i]) for level in table)
+        for i, table in zip(places, tables, strict=True)
+    ]
+    same_pvalue = np.maximum(tuned.SAME_PVALUE * pvalues, tuned.BEYOND_DOUBT)
+    matters = np.abs(exact - wide) >= tuned.SAME_ESTIMATE
+    matters |= smooth_test(suspects, coarse.FEWEST_SCORES) > same_pvalue
+    found = map(Estimates, exact, wide, pvalues, repeated)
+    return {place: each for place, each, kept in zip(places, found, matters, strict=True) if kept}
+
+
+def _independent(counts: np.ndarray, ties: Ties) -> bool:
+    """Whether a level's values are mostly untied, or lie on a lattice with smooth counts."""
+    own = counts.nonzero()[0]
+    if len(own) < 4 or np.mean(ties.tied[own] & (counts[own] > 1)) < 1 / 2:
+        return len(own) >= 4
+    centre, beside = counts[own[1:-1]], (counts[own[:-2]] + counts[own[2:]]) / 2
+    rough = np.mean((centre - beside) ** 2 / (centre + beside / 2))
+    with np.errstate(all="ignore"):  # values may be infinite
+        gaps = np.diff(ties.values[own].astype(float))
+        on_lattice = np.isclose(gaps, np.sort(gaps)[len(gaps) // 4], 1e-3, 0).mean() > 1 / 3
+    return bool(on_lattice and rough < tuned.ROUGH_COUNTS)
+
+
+def default_estimate(
+    stack: Stack, estimate: small_levels.Estimate = by_value.of_numbers
+) -> np.ndarray:
+    """V for each table, as the default method reports it."""
+    return np.sqrt(intervals.distance(small_levels.bounded(stack, estimate)["bhattacharyya"]))
 
 
 def rippled(stack: Stack, tied: np.ndarray) -> np.ndarray:

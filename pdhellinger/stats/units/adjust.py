@@ -13,12 +13,11 @@ import scipy as sp
 from ..cells import consecutive
 from ..facts import Fact
 from ..tuning import covariates as tuning
-from . import covariates, logit
-from .covariates import Covariate
+from . import covariates, fits
+from .covariates import Covariate, Expansion
+from .fits import Regression, refined, stratum_sums
 from .plan import Sample
 from .signs import LEAST_REMAINDER
-from .strata import Regression, refined, stratum_sums
-from .terms import Expansion
 
 _LEAST_OVERLAP = 2  # rows of the smallest level
 _POOR_OVERLAP = 0.25
@@ -70,7 +69,7 @@ def adjustment(
     if small:  # the logit overfits small strata, and only with two levels still balances them
         basis = Regression.on(expansion.columns(terms.logit), balanced, masses).basis
         even = masses * overlap / np.bincount(sample.levels, masses)[sample.levels]
-        overlap *= logit.balancing(basis, balanced, sample.levels, even, rows)
+        overlap *= fits.balancing(basis, balanced, sample.levels, even, rows)
     overlap, share = np.maximum(overlap, _NO_WEIGHT), overlap @ masses
     if share * np.bincount(sample.levels, sample.repeats).min() < _LEAST_OVERLAP:
         return Fact("no_overlap")
@@ -101,7 +100,7 @@ def _propensities(
 ) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
     """The logit's fit, its indices, and smooth functions of them that free it from its link."""
     masses, j, kish = expansion.masses, sample.n_levels, covariates.independent_rows(sample)
-    fit = logit.fitted(Regression.on(expansion.columns(terms), strata, masses), sample.levels, kish)
+    fit = fits.fitted(Regression.on(expansion.columns(terms), strata, masses), sample.levels, kish)
     indices, link = _indices(fit, masses), []
     count = min(tuning.LINK_COLUMNS, int(expansion.rows / tuning.ROWS_PER_PRODUCT))
     for index in indices:
@@ -113,7 +112,7 @@ def _propensities(
     room = expansion.room - len(terms)
     if best > sp.special.chdtri(j - 1, tuning.LINK_PVALUE) and room > 0:
         regression = Regression.on(expansion.columns(terms, link[:room]), strata, masses)
-        indices = _indices(fit := logit.fitted(regression, sample.levels, kish, fit), masses)
+        indices = _indices(fit := fits.fitted(regression, sample.levels, kish, fit), masses)
     return fit, indices, link
 
 

@@ -7,8 +7,8 @@ import scipy as sp
 
 from ..facts import Fact, Facts
 from ..tuning import covariates as tuning
+from .fits import stratum_sums
 from .plan import Plan, Sample
-from .strata import stratum_sums
 
 _FEWEST = 5  # clusters with a level, and without it
 

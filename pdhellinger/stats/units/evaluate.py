@@ -1,19 +1,140 @@
-"""From a sample's rows to its units, and through both stages of sums to the finish."""
+"""From a sample's rows, through both stages of sums over units, to its numbers and facts."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..counts import islands_of
+from .. import intervals
+from ..counts import Islands, Stack, islands_of
 from ..facts import Fact, Found
+from ..loo import by_value, small_levels
+from ..ties import coarse as coarse_scale
+from ..ties import ripple
 from ..tuning import covariates as tuning
-from . import adjust, residuals, serial, signs, statistic, sums
-from .finish import Scoring, Setting
-from .plan import Sample, margins
+from ..tuning.series import T_TEST_PENALTY
+from . import adjust, cautions, dropout, residuals, serial, signs, statistic, sums
+from .effects import Effects, effects
+from .plan import Margins, Plan, Sample, margins, plan
 
 # The most scores in the test. Blocks are few, and residuals cost a pass over the rows for each.
 MOST_SCORES = {"row": 32, "cluster": 32, "block": 16, "adjusted": 8}
+
+
+class Flips(NamedTuple):
+    """The settings of the permutation test."""
+
+    n_resamples: int
+    seed: int
+
+
+class Setting(NamedTuple):
+    """What the finish needs beside the sums."""
+
+    islands: Islands
+    rippled: bool  # whether ties would pass for dependence if the rows were independent
+    flips: Flips | None = None
+    kind: str = "row"  # of unit: "row", "cluster" or "block"
+    gain: np.ndarray = np.ones(1)  # restores the variance that the borders of blocks hide
+    sample: Sample | None = None  # the rows with their units, if they are in memory
+    terms: signs.TermSource = tuple  # read only for blocks, or if their signs are flipped
+    contrasts: statistic.Contrasts | None = None  # unless the weighted tables give them
+
+
+class Scoring(NamedTuple):
+    """The steps in which numbers and labels differ."""
+
+    plan: Callable[[Margins, int], Plan]
+    filled: Callable[[Found, Plan, sums.Sums, Setting], Found]
+
+    def finish(self, made: Plan, total: sums.Sums, setting: Setting) -> Found:
+        """Each column's numbers, if the units can bear any, and its facts."""
+        possible, notes = cautions.on_units(made, total.errors, setting.kind)
+        result = Found.nothing(len(made.table), notes)
+        result = self.filled(result, made, total, setting) if possible else result
+        if isinstance(total.attendance, dropout.Attendance):
+            result.notes.extend(dropout.facts(total.attendance, result.pvalue))
+        return result
+
+
+def _of_numbers(result: Found, made: Plan, total: sums.Sums, setting: Setting) -> Found:
+    found = effects(made, total.errors, setting.gain)
+    stack = Stack.of_weights(made.table, made.sizes, setting.islands, found)
+    coarse = np.full(len(made.table), setting.rippled)
+    if setting.rippled and setting.kind != "row":
+        coarse = _rippled_in_units(stack, found, total.errors)
+    result.fit[:] = small_levels.bounded(stack, by_value.of_numbers)
+    exact = np.sqrt(intervals.distance(result.fit["bhattacharyya"]))
+    used = statistic.used_orders(made, found)
+    null = exact_null = signs.reference(total.moments, made.orders, used)
+    if coarse.any():
+        some = stack.take(coarse.nonzero()[0])
+        result.fit[coarse] = small_levels.bounded(some, coarse_scale.estimate)
+        scores = coarse_scale.resolved_scores(some.rounded(np.rint(found.rows[coarse])))
+        used[coarse] &= made.orders <= scores[:, None]
+        null = signs.reference(total.moments, made.orders, used)
+    if not result.notes:
+        result.notes.extend(cautions.on_width(made, total.errors, setting.kind, result.fit))
+
+    contrasts = setting.contrasts or statistic.contrasts(made, found.row_weight)
+    energies = contrasts.energies() / (setting.gain[:, None] * (1 - total.moments.leverage))
+    for i in np.flatnonzero(coarse).tolist():
+        on_exact = exact_null.pvalues(energies)[i]
+        result.notes.append((i, Fact("coarse_scale", exact=exact[i], pvalue=on_exact)))
+    result = result._replace(pvalue=null.pvalues(energies), n_eff=found.n_eff)
+    return with_few_units(result, made, total, setting._replace(contrasts=contrasts), null)
+
+
+def with_few_units(
+    result: Found, made: Plan, total: sums.Sums, setting: Setting, null: signs.Reference
+) -> Found:
+    """Follow the χ² for random signs with actual signs, or for blocks with the t test (S5).
+
+    Also find the least p-value: that of levels with no value in common (S7).
+    """
+    assert setting.contrasts is not None
+    pvalue, least, terms = result.pvalue, result.fit["least_pvalue"], setting.terms
+    if setting.flips is not None:
+        pvalue = signs.flipped_pvalues(terms, null, pvalue, *setting.flips)
+        if setting.kind != "row":  # all signs alike, either way
+            least[:] = 2.0 ** (1 - sum(len(each.shares) for each in terms()))
+    elif setting.kind != "row":
+        units, freedom = total.errors.effective_units(made), len(made.sizes) - 1
+        energies = setting.contrasts.energies() / setting.gain[:, None]
+        # The F ratio of levels that lie apart, and the most that the signs' ratio can be.
+        apart = result.n_eff * (1 / (made.shares**3).sum() - 1) / freedom
+        most = min(freedom / (np.square(1 - made.shares) / units[:-1]).sum(), units[-1] / freedom)
+        most = most * (1 - total.moments.leverage) / setting.gain
+        least[:] = _at_ratio(null, energies, 1 / (1 / apart + 1 / most))
+        if setting.kind == "block" and setting.sample is not None:
+            t_test = signs.studentized(setting.sample, made.shares, terms, null)
+            pvalue = np.minimum(pvalue, T_TEST_PENALTY * t_test.pvalues(energies))
+            least[:] = np.minimum(least, T_TEST_PENALTY * _at_ratio(t_test, energies, apart))
+    return result._replace(pvalue=pvalue)
+
+
+def _at_ratio(
+    null: signs.Reference | signs.FReference, energies: np.ndarray, ratio: np.ndarray
+) -> np.ndarray:
+    """The p-value if the first order's statistic were at least `ratio` times its mean."""
+    raised = energies.copy()
+    raised[:, 0] += np.maximum(ratio * null.mean[:, 0] - energies[:, : null.orders[0]].sum(-1), 0)
+    return null.pvalues(raised)
+
+
+def _rippled_in_units(stack: Stack, found: Effects, errors: sums.Errors) -> np.ndarray:
+    """Whether a ripple remains when a value that repeats inside a unit counts once.
+
+    Large units all have every value, so no count is taken as less than half the effective one.
+    """
+    effective = stack.counts * (found.rows / stack.sizes)[..., None]
+    counts = np.maximum(errors.present, effective / 2).astype(np.int64)
+    stack = Stack.of_weights(counts, counts.sum(-1), stack.islands, None)
+    return ripple.rippled(stack, stack.masses > 1)
+
+
+NUMBERS = Scoring(plan, _of_numbers)
 
 
 def evaluate(

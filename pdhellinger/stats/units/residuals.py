@@ -11,8 +11,8 @@ from ..cells import consecutive
 from ..tuning import covariates as tuning
 from . import signs
 from .adjust import Adjustment
+from .fits import stratum_sums
 from .plan import Plan, Sample
-from .strata import stratum_sums
 
 _AT_ONCE = 1 << 17  # numbers, so that they stay in the cache
 

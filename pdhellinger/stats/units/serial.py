@@ -8,8 +8,8 @@ import scipy as sp
 from ..cells import centred_ranks
 from ..tuning import series as tuned
 from . import autocorrelation
+from .fits import Regression
 from .plan import Sample
-from .strata import Regression
 
 _SEGMENTS = 16  # over which a trend or a step is sought
 _LONG_BLOCKS = 6  # no series has fewer

@@ -1,14 +1,20 @@
-"""The test: under independence the sign of each unit's term is as good as random."""
+"""The test: under independence the sign of each unit's term is as good as random.
+
+Random signs take their variance from terms that contain the effect, so that with few units their
+p-value has a floor. The blocks of a series therefore also get a t test (S3, S4), whose variance
+comes from what the level means leave.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
+import scipy as sp
 
 from ..batches import checkpoint
 from ..chi_square import cauchy_combination, upper_tail
-from .plan import added
+from .plan import Sample, added
 
 LEAST_REMAINDER = 0.05  # the floor of 1 − leverage
 
@@ -16,6 +22,7 @@ _LEAST_SKEW = 0.1  # as a share of that of a χ² with the same mean and varianc
 _FIRST_WEIGHT = 1.5  # of the shift: with few units it needs the power most
 _SIGNS_AT_ONCE = 1 << 20
 _SIGN_BYTES = 128  # for each unit, in one pass over the terms
+_T_ORDERS = 2  # in the t test: a shift, and a change of spread
 
 
 class Terms(NamedTuple):
@@ -200,3 +207,51 @@ def _heads(repeats: np.ndarray, width: int, total: int, seed: int) -> Iterator[n
 def summed(batches: Iterable[Terms], orders: np.ndarray) -> Moments:
     """The moments of all the batches."""
     return reduce(added, (moments(each, orders) for each in batches))
+
+
+class FReference(NamedTuple):
+    """For each column and order, the F distribution that stands for Q_K over its `mean`."""
+
+    orders: np.ndarray
+    mean: np.ndarray  # (B, orders)
+    numerator_df: np.ndarray
+    denominator_df: np.ndarray
+    weights: np.ndarray
+
+    def pvalues(self, energies: np.ndarray) -> np.ndarray:
+        """The p-value for each row of |Σ U|² by score."""
+        ratio = np.cumsum(energies, -1)[:, self.orders - 1] / self.mean
+        each = sp.special.fdtrc(self.numerator_df, self.denominator_df, ratio)
+        return cauchy_combination(each, self.weights)
+
+
+def studentized(
+    sample: Sample, shares: np.ndarray, terms: TermSource, null: Reference
+) -> FReference:
+    """From the terms of the sample's units, for the first orders of the signs' `null`."""
+    assert sample.units is not None
+    orders, labels = null.orders[:_T_ORDERS], contrasts(shares)
+    vectors = np.concatenate([each.vectors[:, :, : orders[-1]] for each in terms()], 1)
+    columns, blocks, _, freedom = vectors.shape
+    keys = sample.levels * blocks + sample.units
+    masses = np.bincount(keys, sample.weights, len(shares) * blocks).reshape(-1, blocks)
+    masses *= (shares / masses.sum(1))[:, None]
+    level_means = vectors.sum(1) @ labels
+    vectors -= (level_means[:, None] * masses.T[:, None]) @ labels.T
+
+    inner = labels.T @ labels
+    sizes = inner.diagonal() @ masses
+    leverages = (np.square(labels @ masses).sum(0) + (inner**2 @ masses * masses).sum(0)) / sizes
+    remainder = np.maximum(1 - leverages, LEAST_REMAINDER)
+    vectors /= np.sqrt(remainder)[:, None, None]
+
+    mean, ranks = np.empty((2, columns, len(orders)))
+    for i, order in enumerate(orders):
+        residuals = vectors[:, :, :order].reshape(columns, blocks, -1)
+        gram = residuals.swapaxes(1, 2) @ residuals
+        trace = gram.trace(axis1=1, axis2=2)
+        # The floor is for blocks that are all alike within each level, as a yes/no value can be.
+        mean[:, i] = np.maximum(trace, null.mean[:, i] / len(keys))
+        ranks[:, i] = np.maximum(trace**2 / (np.square(gram).sum((1, 2)) + 1e-100), 1)
+    df = sizes.sum() * (sizes @ remainder) / (sizes @ sizes) * np.maximum(ranks / freedom, 1)
+    return FReference(orders, mean, ranks, df, null.weights[:, :_T_ORDERS])

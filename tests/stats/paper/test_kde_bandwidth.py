@@ -3,8 +3,13 @@ import paper_oracle as oracle
 import pytest
 from numpy.testing import assert_allclose
 
-from pdhellinger.stats.paper.bandwidth import CV_MULTIPLES, cv_scores, select_bandwidth, spread
-from pdhellinger.stats.paper.kernels import KERNELS
+from pdhellinger.stats.paper.kernels import (
+    CV_MULTIPLES,
+    KERNELS,
+    cv_scores,
+    select_bandwidth,
+    spread,
+)
 from pdhellinger.stats.paper.settings import SplitKDE
 
 SAMPLES = {

@@ -7,8 +7,8 @@ from paper_oracle import in_order
 from scipy import stats
 
 from pdhellinger import hellinger_dependence
-from pdhellinger.stats.paper.normal import normal_test
 from pdhellinger.stats.paper.settings import KFoldKDE, SplitKDE
+from pdhellinger.stats.paper.splitting import normal_test
 
 
 def pvalue(data, settings=None, seed=0):
