@@ -180,10 +180,10 @@ class Overviews(Steps[Table]):
             A row for each range or label, and each level. After the `within` columns:
             ``categorical``, ``continuous``, ``low``, ``high``, ``label``, ``level``, ``n``,
             ``share`` and ``part``. ``low`` and ``high`` are observed values, both included.
-            ``share`` is the fraction of the level's rows in the range.
-            ``part`` says how much of the difference between
-            the levels comes from this range. It is repeated for each level, and adds up to 1 over
-            the ranges. Unless `measure` finds the pair significant, there is one range.
+            ``share`` is the fraction of the level's rows in the range, weighted under `weights` or
+            `adjust`. ``part`` says how much of the difference between the levels comes from this
+            range. It is repeated for each level, and adds up to 1 over the ranges. Unless
+            `measure` finds the pair significant, there is one range.
 
         Warns
         -----

@@ -62,7 +62,10 @@ class Described:
         span = pd.Timedelta(np.timedelta64(round(value * 1e6), "us"))
         span = span if abs(value) >= 1 else pd.Timedelta(round(value * 1e9), "ns")
         time = span if is_spread else self.start + span
-        return time.to_period(self._period) if self._period and not is_spread else time
+        if not self._period or is_spread:
+            return time
+        own = time.to_period(self._period)  # periods count by their starts, so take the nearest
+        return own + int((own + 1).start_time - time < time - own.start_time)
 
     def figures(self) -> np.ndarray:
         """The `FIGURES` of each level."""

@@ -72,11 +72,11 @@ def difference(
         return np.array([estimate, np.nan, np.nan])
     errors /= np.sqrt(1 - 2 * shares + 1 / effective[:, None])
     variances = np.square(errors) @ copies
-    r = errors.prod(0) @ copies / np.sqrt(variances).prod() if variances.all() else 0
 
     df, tail = _degrees_of_freedom(shares, copies, variances), (1 + confidence) / 2
     t = sp.special.ndtri(tail) if rate and plain else sp.special.stdtrit(df, tail)
     if rate:  # Wilson's interval for each level, at its effective size
+        r = errors.prod(0) @ copies / np.sqrt(variances).prod() if variances.all() else 0
         spread = np.maximum(means * (1 - means), 0)
         events = np.minimum(sides @ (repeats * values), sides @ (repeats * (1 - values)))
         trust, independent = events / (events + FEW_EVENTS), np.square(weights) @ (1 / repeats)
@@ -86,12 +86,19 @@ def difference(
         k, r = t * t * independent * (1 if plain else effects), min(r, r * trust.min())
         centre, half = (means + k / 2) / (1 + k), np.sqrt(k * spread + k * k / 4) / (1 + k)
         margins = half + np.array([means - centre, centre - means])
-    else:  # few effective units leave a mean skewed: its long side gets the Cornish–Fisher term
-        skew = np.nan_to_num(errors**3 @ copies / variances**1.5) * (2 * t * t + 1) / 6
-        margins = np.sqrt(variances) * (t + np.maximum([-skew, skew], 0) * (not plain))
-    # The difference is low when the second level is below its mean, and the first above.
-    first, last = margins[::-1, 0], margins[:, 1]
-    down, up = np.sqrt(np.maximum(first**2 + last**2 - 2 * r * first * last, 0))
+        # The difference is low when the second level is below its mean, and the first above.
+        first, last = margins[::-1, 0], margins[:, 1]
+        down, up = np.sqrt(np.maximum(first**2 + last**2 - 2 * r * first * last, 0))
+        return estimate + np.array([0, -down, up])
+    # Few effective units leave a mean skewed: its long side gets the Cornish–Fisher term. The
+    # levels' terms scale the error of the difference, so that what pairs cancel stays cancelled.
+    errors = np.array([-errors[0], errors[1], errors[1] - errors[0]])
+    squares = np.square(errors) @ copies
+    skew = np.nan_to_num(errors**3 @ copies / squares**1.5) * (2 * t * t + 1) / 6
+    factors = t + np.maximum([-skew, skew], 0) * (not plain)
+    of_levels = np.sqrt(np.square(factors[:, :2]) @ variances / variances.sum())
+    error = np.sqrt(squares[2]) * (squares[2] > 1e-24 * variances.sum())  # less is from rounding
+    down, up = error * np.fmax(of_levels, factors[:, 2])
     return estimate + np.array([0, -down, up])
 
 

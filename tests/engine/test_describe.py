@@ -112,3 +112,20 @@ def test_one_cluster_in_a_level_gives_no_interval():
     second = np.arange(40) >= 20
     found = difference(np.arange(40.0), second, Design(clusters=second * np.arange(40)), 0.95)
     assert found[0] == pytest.approx(20) and np.isnan(found[1:]).all()
+
+
+def test_skewed_pairs_keep_what_they_cancel():
+    rng = np.random.default_rng(0)
+    before, gain = 100 * rng.lognormal(0, 1.5, 200), rng.normal(5, 1, 200)
+    design = Design(clusters=np.tile(np.arange(200), 2))
+    _, low, high = difference(np.r_[before, before + gain], np.arange(400) >= 200, design, 0.95)
+    paired = stats.ttest_1samp(gain, 0).confidence_interval()
+    # A skew is at most 1 on this scale, so its term is at most (2 t² + 1)/6, or 0.75 t.
+    assert low <= paired.low and paired.high <= high
+    assert high - low < 1.75 * (paired.high - paired.low)
+
+
+def test_the_mean_of_periods_is_the_nearest_period():
+    years = pd.PeriodIndex(["2020"] * 9 + ["2019"] * 10 + ["2020"], freq="Y")
+    table = pd.DataFrame({"year": years, "g": np.arange(20) // 10})
+    assert table.hdep.describe("year", by="g")["mean"].astype(str).tolist() == ["2020", "2019"]
