@@ -128,6 +128,8 @@ class _Joint:
             return
         pairs, held_out = self._pairs(scores)
         fit = inference.pooled_fit(pairs, len(self._labels))
+        if not fitted:  # a constant score would claim that V is surely 0
+            fit[:] = np.sort(singles, order="bhattacharyya")[0]
         of_model, confidence = fit["bhattacharyya"].item(), self._options.confidence
         inference.raise_to_best(fit, singles, pvalues, confidence)
         means, models = (inference.means_test(features), len(fitted.blend)) if fitted else (1, 2)
@@ -135,7 +137,8 @@ class _Joint:
         self._result.fit[...], self._result.pvalue[...] = fit, pvalue
         if pvalue >= 1 - confidence:
             return
-        self._note_gaps(features.gaps)
+        if gaps := features.gap_scores():
+            self._note_gaps(*gaps)
         if of_model >= 1 and fit["bhattacharyya"] >= 1:
             self._note("unresolved")
         elif fitted and fit["bhattacharyya"] == of_model and fitted.still_rising():
@@ -265,14 +268,14 @@ class _Joint:
             pvalues.append(found.pvalue[0])
         return np.concatenate(fits), np.concatenate(pvalues)
 
-    def _note_gaps(self, gaps: np.ndarray) -> None:
+    def _note_gaps(self, patterns: np.ndarray, score: np.ndarray) -> None:
         """Say if the pattern of missing values has half of the result's V²."""
-        _, codes, counts = np.unique(gaps, return_inverse=True, return_counts=True)
+        counts = np.bincount(patterns)
         rare = counts < max(np.sort(counts)[-100:][0] + (len(counts) > 100), LEAST_ROWS)
-        if len(counts) > 1:
-            own = self._measure([np.where(rare[codes], -1.0, codes)], [True])
-            if own.pvalue < 0.05 and 2 * own.estimate**2 > self._result.estimate**2:
-                self._note("joint_missing", estimate=own.estimate.item())
+        own = self._measure([np.where(rare[patterns], -1.0, patterns), score], [True, False])
+        estimate = own.estimate.max(initial=0, where=own.pvalue < 0.05)
+        if 2 * estimate**2 > self._result.estimate**2:
+            self._note("joint_missing", estimate=estimate)
 
     def _name_drivers(self, fitted: CrossFit | None, own: np.ndarray, pvalues: np.ndarray) -> None:
         """A column is as important as what it adds to the others, or as its `own` V² if more."""

@@ -274,3 +274,24 @@ def test_progress_counts_the_folds_and_ctrl_c_stops_them(frame, capsys):
     with pytest.raises(KeyboardInterrupt):
         row(frame, joint=Interrupted(), n_jobs=2)
     assert len(fits) == 1
+
+
+@pytest.mark.parametrize("opposite", [False, True])
+def test_missing_values_in_many_columns_get_their_note(opposite):
+    rng, level = np.random.default_rng(0), np.arange(1000) % 2
+    often = (level[:, None] + opposite * np.arange(16)) % 2
+    values = np.where(rng.random((1000, 16)) < 0.3 + 0.2 * often, np.nan, rng.random((1000, 16)))
+    assert "missing values drives" in hellinger_dependence(values, level, joint=LINEAR).note
+
+
+def test_copies_of_a_column_do_not_hide_it_among_the_drivers(frame):
+    frame = frame.assign(fahrenheit=1.8 * frame["x"] + 32, inches=(frame["y"] / 2.54).round(2))
+    found = row(frame, [*XYZ, "fahrenheit", "inches"], explain=True)["drivers"]
+    assert set(found.split(", ")) == {"x", "y", "fahrenheit", "inches"}
+
+
+def test_without_a_column_for_the_model_the_interval_stays_open(frame):
+    frame.loc[frame["g"] == "new", ["x", "y"]] = frame[["x", "y"]].round(1)
+    found, alone = row(frame, ["x", "y"]), frame.hdep.measure(["x", "y"], "g")
+    assert "rounded differently" in found["note"]
+    assert found["ci_high"] >= alone["ci_high"].min() > 0

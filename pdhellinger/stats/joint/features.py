@@ -28,7 +28,7 @@ class Features:
         self._nominal, self._values = nominal, np.empty((len(nominal), n), np.float32)
         key = _hashed(np.bincount(levels)[levels])
         expected = np.full(n, float(n))  # a row's copies, if the columns were independent
-        self.gaps = np.zeros(n, np.uint64)  # a number for each pattern of missing values
+        self._gaps = np.zeros((len(nominal), n), bool)
         for k, values in enumerate(columns):
             distinct, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
             missing = np.isnan(distinct)
@@ -37,7 +37,7 @@ class Features:
             self._values[k] = codes if nominal[k] else scores[codes]
             key += _hashed(counts[codes] if nominal[k] else codes + n)
             expected *= counts[codes] / n
-            self.gaps += _hashed(np.array([k])) * missing[codes]
+            self._gaps[k] = missing[codes]
         key = _hashed(key)
         for k in np.flatnonzero(nominal).tolist():
             codes = self._values[k].astype(np.intp)
@@ -78,6 +78,24 @@ class Features:
         values = self._values[np.ix_(self.source, self.order[rows])].T.astype(float)
         scores = np.where(np.isinf(values), 0, values)
         return np.where(np.isnan(self._indicated), scores, 2.0 * (values == self._indicated))
+
+    def gap_scores(self) -> list[np.ndarray]:
+        """Two summaries of each row's missing values, in the caller's order, if there are any.
+
+        One numbers the patterns. Many columns make every pattern rare, so the other weights each
+        gap by how the levels differ in it. That is learnt on two folds, whose own rows get NaN.
+        """
+        if not (gaps := [self._gaps[k] for k in self._columns if self._gaps[k].any()]):
+            return []
+        rows = self.order[learnt := self.folds() < 2]
+        sums = [np.bincount(self.levels[learnt], own[rows], len(self.sizes)) for own in gaps]
+        rates = np.array(sums) / np.bincount(self.levels, learnt).clip(1)
+        axis = np.linalg.svd(rates - rates.mean(1, keepdims=True))[0][:, 0]
+        patterns, score = np.zeros(len(learnt), np.uint64), np.zeros(len(learnt))
+        for weight, own in zip(np.rint(99 * axis), gaps, strict=True):  # whole, so that ties stay
+            patterns, score = _hashed(patterns + own), score + weight * own
+        score[rows] = np.nan
+        return [consecutive(patterns), score]
 
     def chunks(self) -> Iterator[np.ndarray]:
         """All rows, in parts whose matrices are small."""

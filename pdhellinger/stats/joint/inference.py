@@ -28,7 +28,7 @@ def raise_to_best(
     """Keep `fit` from falling below a column that is significant even as the best of so many."""
     alpha = 1 - confidence
     overlaps = np.where(pvalues < alpha / len(singles), singles["bhattacharyya"], np.inf)
-    if overlaps.min() < fit["bhattacharyya"]:
+    if overlaps.min() <= fit["bhattacharyya"]:
         fit[:] = singles[overlaps.argmin()]
         wide, usual = sp.special.ndtri([alpha / 2 / len(singles), alpha / 2])  # Bonferroni's rule
         for name in ("slope", "below", "large_slope", "large_below"):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy as sp
 
-from ..tuning.joint import STILL_RISING, TREES
+from ..tuning.joint import NEAR_COPY, STILL_RISING, TREES
 from .features import FOLDS, Features
 
 _SAMPLE = 25_000  # rows that the models are fitted to, in all folds together
@@ -98,7 +98,8 @@ class CrossFit:
         """What each column adds to the held-out log likelihood, on about the scale of V² (J5).
 
         The part of a column that the others do not predict is shuffled. Shuffling all of it would
-        make rows that no model has seen, and so blame any columns that are correlated.
+        make rows that no model has seen, and so blame any columns that are correlated. Near copies
+        are shuffled with it, or they would stand in for each other.
         """
         rows, source = self._some(_PROBED), self._features.source
         matrix, weights = self._features.matrix(rows), self._balanced(rows)
@@ -108,10 +109,12 @@ class CrossFit:
             return _normalised(np.tensordot(self.blend, self._held_out(rows, matrix), 1))[own]
 
         centred = matrix - matrix.mean(0)
-        precision = np.linalg.inv(centred.T @ centred / len(rows) + 0.05 * np.eye(len(source)))
+        covariance = centred.T @ centred / len(rows)
+        precision = np.linalg.inv(covariance + 0.05 * np.eye(len(source)))
+        copies = covariance**2 > NEAR_COPY**2 * np.outer(*[covariance.diagonal()] * 2)
         intact, found = likelihoods(matrix), np.zeros(n_columns)
         for k in np.unique(source):
-            some, shuffled = source == k, matrix.copy()
+            some, shuffled = (source == k) | copies[source == k].any(0), matrix.copy()
             residuals = centred @ precision[:, some] @ np.linalg.inv(precision[np.ix_(some, some)])
             shuffled[:, some] += np.roll(residuals, 1, axis=0) - residuals  # rows are in no order
             losses = (intact - likelihoods(shuffled)) * weights / 2

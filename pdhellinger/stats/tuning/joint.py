@@ -8,3 +8,5 @@ TEST_WEIGHTS = (0.5, 0.25, 0.25)
 STILL_RISING = 0.025
 #: A driver is at least this important, as a share of the first one's importance.
 LEAST_IMPORTANCE = 0.1
+#: Features that are this highly correlated are one driver under two names.
+NEAR_COPY = 0.97
