@@ -1,6 +1,6 @@
 """Numbers and times as float64, with their order and their distinctness intact."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -30,16 +30,16 @@ def to_floats(array: Array) -> Floats:
     kind = array.dtype.kind
     if kind in "mM" or isinstance(array.dtype, pd.PeriodDtype):
         ticks = array.view(np.int64) if isinstance(array, np.ndarray) else array.asi8
-        return _from_integers(ticks, np.asarray(pd.isna(array)))
+        return _where_present(_from_integers, ticks, pd.isna(array))
     if isinstance(array, np.ndarray):
         if kind in "iu":
             return _from_integers(array)
         if array.dtype.itemsize > 8:
-            return _from_long_doubles(array)
+            return _where_present(_keep_apart, array, np.isnan(array))
         return array.astype(np.float64, copy=False)
     if kind in "iu":
         integers = array.to_numpy(dtype=f"{kind}8", na_value=0)
-        return _from_integers(integers, np.asarray(array.isna()))
+        return _where_present(_from_integers, integers, np.asarray(array.isna()))
     return array.to_numpy(dtype=np.float64, na_value=np.nan)
 
 
@@ -51,7 +51,7 @@ def without_sas_zeros(floats: np.ndarray) -> np.ndarray:
 
 
 def exact_floats(numbers: Sequence[Any]) -> Floats:
-    """Convert Python numbers of any precision, such as Decimals; none may be missing."""
+    """Convert numbers or literals of any precision, such as Decimals; none may be missing."""
     try:
         floats = np.array(numbers, dtype=np.float64)
         if len(pd.unique(floats)) == len(floats):
@@ -59,47 +59,42 @@ def exact_floats(numbers: Sequence[Any]) -> Floats:
     except OverflowError:
         pass
     plain = [number.item() if isinstance(number, np.generic) else number for number in numbers]
+    plain = [Decimal(number) if isinstance(number, str) else number for number in plain]
     if any(isinstance(number, Decimal) for number in plain):  # 0.1 is then Decimal("0.1")
         plain = [Decimal(repr(x)) if isinstance(x, float) and x % 1 else x for x in plain]
-    distinct, inverse = np.unique(np.array(plain, dtype=object), return_inverse=True)
-    return _keep_apart(distinct)[inverse]
+    return _keep_apart(np.array(plain, dtype=object))
 
 
-def _from_integers(integers: np.ndarray, missing: np.ndarray | None = None) -> Floats:
-    if missing is not None and missing.any():
-        floats = np.full(len(integers), np.nan)
-        floats[~missing] = _from_integers(integers[~missing])
-        return floats
+def _where_present(convert: Callable[[Any], Floats], values: Any, missing: np.ndarray) -> Floats:
+    if not missing.any():
+        return convert(values)
+    floats = np.full(len(values), np.nan)
+    floats[~missing] = convert(values[~missing])
+    return floats
+
+
+def _from_integers(integers: np.ndarray) -> Floats:
     if len(integers) == 0 or (int(integers.min()) >= -EXACT and int(integers.max()) <= EXACT):
         return integers.astype(np.float64)
     offsets = (integers - integers.min()).view(np.uint64)  # right even where int64 wraps around
     # Whole seconds counted in nanoseconds end in zero bits, which cost no precision.
     used_bits = int(np.bitwise_or.reduce(offsets))
-    if used_bits <= EXACT * (used_bits & -used_bits):
-        return offsets.astype(np.float64)
-    distinct, inverse = np.unique(offsets, return_inverse=True)
-    return _keep_apart(distinct)[inverse]
+    exact = used_bits <= EXACT * (used_bits & -used_bits)
+    return offsets.astype(np.float64) if exact else _keep_apart(offsets)
 
 
-def _from_long_doubles(array: np.ndarray) -> Floats:
-    floats = np.full(len(array), np.nan)
-    present = ~np.isnan(array)
-    distinct, inverse = np.unique(array[present], return_inverse=True)
-    floats[present] = _keep_apart(distinct)[inverse]
-    return floats
-
-
-def _keep_apart(increasing: np.ndarray) -> Floats:
+def _keep_apart(numbers: np.ndarray) -> Floats:
     """Round to float64, and move values that collide up to the next free float."""
+    increasing, ranks = np.unique(numbers, return_inverse=True)
     positions = np.arange(len(increasing))
     try:
         with np.errstate(over="ignore", under="ignore"):
             bits = (increasing.astype(np.float64) + 0.0).view(np.int64)
     except OverflowError:
-        return positions.astype(np.float64)
+        return ranks.astype(np.float64)
     # In this numbering, neighbouring floats are neighbouring integers.
     steps = np.where(bits < 0, -(bits & _MAGNITUDE), bits)
     steps = np.maximum.accumulate(steps - positions) + positions
     floats = np.copysign(np.abs(steps).view(np.float64), steps)
     # Past infinity there is no free float, and only the order can be kept.
-    return positions.astype(np.float64) if np.isnan(floats).any() else floats
+    return ranks.astype(np.float64) if np.isnan(floats).any() else floats[ranks]

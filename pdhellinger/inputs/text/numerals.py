@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -25,7 +24,7 @@ _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?"
 _INFINITY = re.compile(r"([-+]?)(?:inf|infinity|∞)", re.IGNORECASE)
 _ZERO_PADDED = re.compile(r"0[0-9]+")
 _SYMBOL = re.compile(rf"{_CURRENCY}|[%‰]")
-_TYPOGRAPHY = str.maketrans(
+_TYPESET = str.maketrans(
     "−–’\xa0\u202f\u2009０１２３４５６７８９．，－＋％￥", "--'   0123456789.,-+%¥"
 )
 _LONGEST = 100  # characters; beyond them, matching could take long and it is prose anyway
@@ -47,11 +46,11 @@ _CONVENTIONS = {
 
 def read_numbers(cells: Sequence[Any]) -> Reading:
     """Read stripped text under both decimal marks. Cells that are numbers already stay so."""
-    cells = [cell.translate(_TYPOGRAPHY) if _is_typeset(cell) else cell for cell in cells]
+    cells = [c if not isinstance(c, str) or c.isascii() else c.translate(_TYPESET) for c in cells]
     texts = [cell for cell in cells if isinstance(cell, str)]
     if _only_plain(texts):
         padded = all(map(str.isdigit, texts)) and any(map(_ZERO_PADDED.fullmatch, texts))
-        return Reading("numbers", np.ones(len(cells), bool), _to_floats(cells), weak=padded)
+        return Reading("numbers", np.ones(len(cells), bool), exact_floats(cells), weak=padded)
 
     parts = [_split(cell) for cell in cells]
     point, comma = ([_literal(part, mark) for part in parts] for mark in ".,")
@@ -78,11 +77,7 @@ def read_numbers(cells: Sequence[Any]) -> Reading:
     if literals is point and point != comma and None not in comma:
         detail = " with a decimal point"
     detail += f" in {show(words[0])}" if words else ""
-    return Reading("numbers", readable, _to_floats(literals), detail, weak=bool(words))
-
-
-def _is_typeset(cell: Any) -> bool:
-    return isinstance(cell, str) and not cell.isascii()
+    return Reading("numbers", readable, exact_floats(literals), detail, weak=bool(words))
 
 
 def _only_plain(texts: list[str]) -> bool:
@@ -140,23 +135,14 @@ def _choose(
         return (comma if None in point else point), ""
     doubtful = [cell for cell, a, b in zip(cells, point, comma, strict=True) if a != b]
     money = any(re.fullmatch(_CURRENCY, symbol) for symbol in symbols)
-    if all("," in cell for cell in doubtful):
-        if money:  # prices do not have three decimals
-            return point, ""
-    elif not any("," in cell for cell in doubtful) and (
-        symbols & {"$", "£"} or len(doubtful) == len(cells)  # the same order in both readings
-    ):
+    marks = ["," if "," in cell else "." for cell in doubtful]
+    if "." not in marks and money:  # prices do not have three decimals
         return point, ""
-    mark = "," if "," in doubtful[0] else "."
+    if "," not in marks and (symbols & {"$", "£"} or len(doubtful) == len(cells)):
+        return point, ""  # if all are doubtful, they have the same order in both readings
+    mark = marks[0]
     return [], (
         f"is ambiguous: in {show_some(doubtful)} the {mark!r} could be a decimal mark or separate "
         f"thousands. Read the file with decimal={mark!r} or thousands={mark!r}, or convert the "
         "column with .str.replace and pd.to_numeric"
     )
-
-
-def _to_floats(literals: Sequence[Any]) -> np.ndarray:
-    floats = np.array([float(x) if isinstance(x, str) else np.nan for x in literals])
-    if len(np.unique(floats)) == len(floats) and not np.isnan(floats).any():
-        return floats
-    return exact_floats([Decimal(x) if isinstance(x, str) else x for x in literals])
