@@ -17,7 +17,7 @@ _IDENTIFIER = re.compile(
     r"(.* )?(id|uid|uuid|guid|identifier)( \d+)?|id .+|index|idx|level \d|unnamed \d+( \d+)?|seqn"
     rf"|row ?names?|({_THINGS}) ?id|({_THINGS}|id) ?(no|nr|num|number|key|index)"
 )
-_UNIT = re.compile(_UNITS)
+_UNIT = re.compile(f"{_UNITS}|{_IDENTIFIER.pattern}")
 # Most names fail this, which is quicker than splitting them into words.
 _HINT = re.compile(rf"id|index|level|unnamed|seqn|{_THINGS}")
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+")
@@ -41,9 +41,7 @@ def names_identifier(name: Hashable) -> bool:
 
 def names_unit(name: Hashable) -> bool:
     """Whether a name is that of an identifier, or like ``subject`` or ``school``."""
-    return bool(
-        (words := _words(name)) and (_UNIT.fullmatch(words) or _IDENTIFIER.fullmatch(words))
-    )
+    return bool((words := _words(name)) and _UNIT.fullmatch(words))
 
 
 def repeats_units(identifier: Content, levels: Levels) -> bool:

@@ -123,6 +123,5 @@ def _as_labels(content: Content, reason: str, doubt: str = "") -> Role:
         return Role("skipped", reason, wanted_as="categorical")
     if numeric:
         doubt = f"taken as labels, though they resemble numbers or dates ({examples})"
-    plural = "" if len(levels) == 1 else "s"
-    reason = f"{reason}: {len(levels):,} level{plural}"
+    reason += ": 1 level" if len(levels) == 1 else f": {len(levels):,} levels"
     return Role("categorical", reason, note=doubt and f"{content.name}: {doubt}")

@@ -11,15 +11,8 @@ from .foreign import from_arrow, from_polars, library_of, objects
 Array: TypeAlias = np.ndarray | ExtensionArray
 Storage: TypeAlias = Literal["number", "time", "bool", "category", "complex", "object"]
 
-_KINDS: dict[str, Storage] = {
-    "i": "number",
-    "u": "number",
-    "f": "number",
-    "m": "time",
-    "M": "time",
-    "b": "bool",
-    "c": "complex",
-}
+_KINDS: dict[str, Storage] = {"b": "bool", "c": "complex", "m": "time", "M": "time"}
+_KINDS |= dict.fromkeys("iuf", "number")
 
 
 def storage_of(dtype: Any) -> Storage:

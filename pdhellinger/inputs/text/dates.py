@@ -21,8 +21,8 @@ _MONTHS = {"sept": 9} | {
 }
 _CLOCK = re.compile(
     r"""(?:^|(?<=[\st])|(?<=/\d{4}:))  # a colon after the year, in web servers' logs
-    (\d{1,2}) : ([0-5]\d) (?: :([0-5]\d) (?:[.,](\d{1,9}))? )?
-    \s* (?:([ap])\.?m\.?)? \s* (z|[a-z]{3,4}|[-+]\d\d(?::?\d\d)?)? $""",
+    (?P<hours>\d{1,2}) : ([0-5]\d) (?: :([0-5]\d) (?:[.,](\d{1,9}))? )?
+    \s* (?:(?P<half>[ap])\.?m\.?)? \s* (z|[a-z]{3,4}|[-+]\d\d(?::?\d\d)?)? $""",
     re.VERBOSE | re.ASCII,
 )
 _DURATION = re.compile(r"(?:(-?\d{1,5}) days?,? \+?)?(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
@@ -130,14 +130,10 @@ def _seconds(text: str) -> float:
 def _split_clock(text: str) -> tuple[str, int, int, str]:
     """The text before the clock time, that time as (s, ns), and the zone it is now in."""
     match = _CLOCK.search(text)
-    if match is None:
+    if match is None or int(match["hours"]) > (12 if match["half"] else 24):
         return text, 0, 0, ""
     hours, minutes, seconds, fraction, half, zone = match.groups("")
-    hour = int(hours)
-    if hour > (12 if half else 24):
-        return text, 0, 0, ""
-    if half:
-        hour = hour % 12 + 12 * (half == "p")
+    hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
     total = hour * 3600 + int(minutes) * 60 + int(seconds or 0)
     if zone.startswith(("+", "-")):
         offset = int(zone[1:3]) * 3600 + int(zone[3:].lstrip(":") or 0) * 60
@@ -156,12 +152,8 @@ def _fields(text: str) -> list[tuple[int, int, int]]:
         if match[2] == "." and len(match[4]) == 2 and len(text) < 8:  # a version, like 1.2.10
             return [_NO_DATE] * len(_ORDERS)
         could_lead = match[2] == "-" and len(match[1]) == len(match[4]) == 2
-        year, year_first = _year(match[4]), (_year(match[1]), second, last)
-        return [
-            (year, second, first),
-            (year, first, second),
-            year_first if could_lead else _NO_DATE,
-        ]
+        year_first = (_year(match[1]), second, last) if could_lead else _NO_DATE
+        return [(_year(match[4]), second, first), (_year(match[4]), first, second), year_first]
     if match := _WEEK.fullmatch(text):
         with suppress(ValueError):
             monday = date.fromisocalendar(int(match[1]), int(match[2]), 1)

@@ -119,9 +119,9 @@ def _header(head: pd.DataFrame, names: list[str]) -> str:
     titles = [name for name in names if not _UNNAMED.fullmatch(name)]
     untitled = len(titles) == 1 or 2 * len(titles) <= len(names)
     for row in sorted(set.intersection(*words) & set(range(_HEADER_ROWS))):
-        cells = [column.tolist() for column in columns]
+        cells = [_texts(column) for column in columns]
         # A label or a remark such as "<5" tends to recur in its column, and a name does not.
-        texts = [c[row] for c in cells if isinstance(c[row], str) and _occurs_once(c[row], c)]
+        texts = [c[row] for c in cells if c[row] is not None and c.count(c[row]) == 1]
         complete = len(set(texts)) >= max(2, len(cells) - 1)
         if complete and (untitled or not names):
             title = f", and a title or an empty line as the header ({show_some(names, 2)})"
@@ -138,8 +138,8 @@ def _header(head: pd.DataFrame, names: list[str]) -> str:
     return ""
 
 
-def _occurs_once(text: str, cells: list[object]) -> bool:
-    return sum(isinstance(cell, str) and cell == text for cell in cells) == 1
+def _texts(column: pd.Series | pd.Index) -> list[str | None]:
+    return [cell if isinstance(cell, str) else None for cell in column]
 
 
 def _rows_with_words(column: pd.Series | pd.Index) -> set[int] | None:
@@ -156,15 +156,9 @@ def _rows_with_words(column: pd.Series | pd.Index) -> set[int] | None:
 
 
 def _no_header(head: pd.DataFrame, names: list[str]) -> str:
-    numeric = [
-        name
-        for name, dtype in zip(head.columns, head.dtypes, strict=True)
-        if isinstance(name, str) and dtype.kind in "if"
-    ]
-    labels_recur = any(
-        isinstance(name, str) and any(isinstance(cell, str) and cell == name for cell in column)
-        for name, column in head.items()
-    )
+    named = [(name, column) for name, column in head.items() if isinstance(name, str)]
+    numeric = [name for name, column in named if column.dtype.kind in "if"]
+    labels_recur = any(name in _texts(column) for name, column in named)
     if labels_recur and numeric and all(map(_NUMBER.fullmatch, numeric)):
         return (
             f"The column names ({show_some(names)}) look like a row of data: if the file has no "

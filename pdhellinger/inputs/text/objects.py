@@ -1,8 +1,6 @@
 """The distinct values of a text or object column, read as numbers or times where they are such."""
 
 import datetime as dt
-from collections.abc import Sequence
-from dataclasses import replace
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -80,10 +78,8 @@ def _swapped_dates(cells: list[Any], reading: Reading) -> str:
     if reading.values is None or "first" not in reading.detail:
         return ""
     typed = np.array([isinstance(cell, dt.date) for cell in cells])
-    if typed.sum() < _SWAPPED_FROM:
-        return ""
     days = (reading.values.astype("M8[D]") - reading.values.astype("M8[M]")).astype(int) + 1
-    if not np.array_equal(typed, days <= 12):
+    if typed.sum() < _SWAPPED_FROM or not np.array_equal(typed, days <= 12):
         return ""
     examples = show_some([cells[typed.argmin()], str(cells[typed.argmax()])])
     return (
@@ -100,11 +96,15 @@ def _read_typed(cells: list[Any], types: set[type]) -> Reading | None:
     if all(map(_is_number, types)):
         return Reading("numbers", everything, exact_floats(cells))
     if all(issubclass(kind, _MOMENTS) for kind in types):
-        return _read_moments(cells, Reading("dates", everything))
+        return _read_moments(cells, everything)
     if all(issubclass(kind, _SPANS) for kind in types):
         return Reading("times", everything, _spans(cells))
     if all(library_of(cell) == "cftime" for cell in cells):
-        return _read_model_times(cells, Reading("dates", everything))
+        if len(calendars := {cell.calendar for cell in cells}) > 1:
+            problem = f"mixes calendars ({show_some(sorted(calendars))}). Convert the dates to one"
+            return Reading("dates", everything, problem=problem)
+        first = min(cells)  # a model's calendar may have 360 days, so take the time since then
+        return Reading("dates", everything, np.array([cell - first for cell in cells], "m8[us]"))
     if types == {pd.Period} and len({cell.freqstr for cell in cells}) == 1:
         periods = pd.array(cells)
         try:
@@ -114,16 +114,7 @@ def _read_typed(cells: list[Any], types: set[type]) -> Reading | None:
     return _read_text(cells) if any(map(_is_number, types)) else None
 
 
-def _read_model_times(cells: Sequence[Any], reading: Reading) -> Reading:
-    """Dates of a model's calendar, such as one of 360 days, as the time since the first."""
-    if len(calendars := {cell.calendar for cell in cells}) > 1:
-        problem = f"mixes calendars ({show_some(sorted(calendars))}). Convert the dates to one"
-        return replace(reading, problem=problem)
-    first = min(cells)
-    return replace(reading, values=np.array([cell - first for cell in cells], "m8[us]"))
-
-
-def _spans(cells: Sequence[Any]) -> np.ndarray:
+def _spans(cells: list[Any]) -> np.ndarray:
     spans = [_since_midnight(cell) if isinstance(cell, dt.time) else cell for cell in cells]
     try:
         return pd.TimedeltaIndex([pd.Timedelta(span) for span in spans]).to_numpy()
@@ -137,15 +128,15 @@ def _since_midnight(time: dt.time) -> dt.timedelta:
     return local - (time.utcoffset() or dt.timedelta())
 
 
-def _read_moments(cells: Sequence[Any], reading: Reading) -> Reading:
+def _read_moments(cells: list[Any], readable: np.ndarray) -> Reading:
     zoned = {getattr(cell, "tzinfo", None) is not None: cell for cell in cells}
     if len(zoned) > 1:
         problem = (
             f"holds times with and without a time zone ({show_some(zoned.values())}). Convert "
             "them with pd.to_datetime(..., utc=True) if those without are in UTC"
         )
-        return replace(reading, problem=problem)
+        return Reading("dates", readable, problem=problem)
     try:
-        return replace(reading, values=pd.to_datetime(cells, utc=True).tz_convert(None).to_numpy())
+        return Reading("dates", readable, pd.to_datetime(cells, utc=True).tz_convert(None).values)
     except pd.errors.OutOfBoundsDatetime:  # such as 9999-12-31 for "no end yet"
         return read_dates([str(cell) for cell in cells])
