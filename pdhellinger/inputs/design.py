@@ -1,7 +1,7 @@
 """The columns that say how the rows were collected, checked and read as a `Design`."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,12 @@ from .identifiers import names_unit
 from .levels import cross
 from .roles import infer_role
 from .spellings import without_float_error
-from .times import grid_places
 from .values import to_floats, without_sas_zeros
 
 _MOST_ROWS = 2**53  # that counts may stand for
 _ALONE = 0.8  # clusters for each row, from which crossing their columns was probably not meant
+_TICKS, _FARTHEST = 64, 2**31  # places on the grid in a typical step, and at most in one gap
+_FEW_REPEATS = 0.05  # as a share of the rows: more than that suggests several series
 
 
 class Entries(NamedTuple):
@@ -29,7 +30,7 @@ class Entries(NamedTuple):
     option: str
     name: str
     array: np.ndarray
-    column: Column | None = None  # so that a message can quote a value as it was written
+    written: Any = None  # times as they were written, so that a message can quote one
     facts: tuple[Fact, ...] = ()  # about all rows in memory
 
 
@@ -38,20 +39,19 @@ def read_entries(design: Mapping[str, Sequence[Column]], n_rows: int) -> list[En
     found, clusters = [], design.get("cluster", ())
     for option, columns in design.items():
         name = " × ".join(column.content.name for column in columns)
-        facts: tuple[Fact, ...] = ()
         if option == "cluster":
             crossed = cross(parts := [column.levels(limited=False) for column in columns])
-            arrays, rows = [crossed.codes], np.count_nonzero(crossed.codes >= 0)
-            if len(crossed) >= _ALONE * rows >= 1.5 * max(map(len, parts)) > 0:
-                facts = (Fact("crossed_clusters"),) * ("freq_weights" not in design)
+            rows = np.count_nonzero(crossed.codes >= 0)
+            alone = len(crossed) >= _ALONE * rows >= 1.5 * max(map(len, parts)) > 0
+            facts = (Fact("crossed_clusters"),) if alone and "freq_weights" not in design else ()
+            found.append(Entries(option, name, crossed.codes, facts=facts))
         elif option == "adjust":
             found += [Entries(option, c.content.name, _covariate(c, clusters)) for c in columns]
-            continue
         elif option == "serial":
-            arrays = [to_floats(c.values().array) for c in columns] or [np.arange(n_rows) + 0.0]
+            times = columns[0].values().array if columns else np.arange(n_rows, dtype=float)
+            found.append(Entries(option, name, to_floats(times), times))
         else:
-            arrays = [read_weights(option, columns[0].content)]
-        found.append(Entries(option, name, arrays[0], next(iter(columns), None), facts))
+            found.append(Entries(option, name, read_weights(option, columns[0].content)))
     if reason := refusal([each.array for each in found if each.option == "adjust"]):
         raise ValueError(f"{reason}.")
     return found
@@ -68,11 +68,9 @@ def read_weights(option: str, content: Content) -> np.ndarray:
     if array is None or array.dtype.kind not in "iufb":
         problem = content.problem if content.storage == "object" else "holds no numbers"
         raise TypeError(f"{option} must be numbers, but {content.name} {problem}.")
-    plain = isinstance(array, np.ndarray)
-    weights = (
-        np.asarray(array, float) if plain else pd.Series(array).to_numpy(float, na_value=np.nan)
-    )
-    weights = without_sas_zeros(weights)
+    if not isinstance(array, np.ndarray):
+        array = pd.Series(array).to_numpy(float, na_value=np.nan)
+    weights = without_sas_zeros(np.asarray(array, float))
     if (wrong := (weights < 0) | np.isinf(weights)).any():
         raise ValueError(
             f"{option} cannot be negative or infinite, but {content.name} holds "
@@ -113,7 +111,7 @@ def design_of(
         weights=one.get("weights"),
         repeats=one["freq_weights"].astype(np.int64) if "freq_weights" in one else None,
         clusters=one.get("cluster"),
-        times=time and grid_places(one["serial"], time.name, time.column),
+        times=time and _grid_places(one["serial"], time),
         covariates=Covariates(array for option, array in named if option == "adjust"),
     )
     return design, rows, lacking
@@ -144,3 +142,39 @@ def _without_float32_error(floats: np.ndarray) -> np.ndarray:
             return floats
     distinct, codes, counts = np.unique(floats, return_inverse=True, return_counts=True)
     return without_float_error(distinct, counts > 1)[codes]
+
+
+def _grid_places(times: np.ndarray, serial: Entries) -> np.ndarray:
+    """Each time's place on a grid finer than the typical step. `times` are some of `serial`."""
+    order = np.argsort(times, kind="stable")
+    ascending = times[order]
+    if len(repeated := ascending[1:][ascending[1:] == ascending[:-1]]):
+        raise ValueError(_on_repeats(repeated, len(times), serial))
+    places = np.zeros(len(times), np.int64)
+    if len(gaps := np.minimum(np.diff(ascending), np.finfo(float).max)):
+        typical = np.partition(gaps, (len(gaps) - 1) // 2)[(len(gaps) - 1) // 2]
+        with np.errstate(over="ignore"):
+            places[order[1:]] = np.clip(np.rint(gaps / typical * _TICKS), 1, _FARTHEST).cumsum()
+    return places
+
+
+def _on_repeats(repeated: np.ndarray, rows: int, serial: Entries) -> str:
+    """The message for times that occur more than once."""
+    written = pd.Series(serial.written)
+    first = written[serial.array == repeated[0]].iloc[0]
+    local = isinstance(first, pd.Timestamp) and first.tz is None and written.dt.hour.any()
+    problem = (
+        f"serial needs one row for each time, but times repeat in {serial.name} "
+        f"({len(repeated):,} of {rows:,} rows, first at {first})."
+    )
+    few = len(repeated) <= max(_FEW_REPEATS * rows, 1)
+    if local and few and first.hour in (23, 0, 1, 2, 3):  # the hours that clocks repeat
+        return (
+            f"{problem} If daylight saving time ended then, give the times their zone, as in "
+            ".dt.tz_localize('Europe/Berlin', ambiguous='infer'), or pass serial=True for the "
+            "order of the rows. Otherwise drop or average the duplicates."
+        )
+    return (
+        f"{problem} For several series, name what tells them apart as within= (a result for each) "
+        "or, in place of serial, as cluster= (one result). For one, drop or average the duplicates."
+    )
