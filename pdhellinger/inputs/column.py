@@ -9,7 +9,7 @@ import numpy as np
 from ..stats.cells import MAX_CELLS
 from ..wording import join_notes
 from .content import Content, Values
-from .levels import Levels, with_missing_level
+from .levels import Levels
 
 ROLES = frozenset({"categorical", "continuous"})
 
@@ -30,35 +30,38 @@ class Column:
     _levels: Levels | None = field(default=None, init=False)
     _values: Values | None = field(default=None, init=False)
 
+    @property
+    def identity(self) -> Hashable:
+        """What is equal for two keys that name the same column."""
+        return self if self.derived else self.origin
+
     def levels(self, limited: bool = True) -> Levels:
         """The column as a categorical one. Raises if it cannot be that."""
         if self._levels is None:
             levels = self.content.levels(limited)
-            self._levels = with_missing_level(levels) if self.missing_is_level else levels
+            self._levels = levels.with_missing_level() if self.missing_is_level else levels
         return self._levels
 
     @property
     def reading_note(self) -> str:
         """What there is to know about the readings that were made of it."""
-        return join_notes(
-            self.note, *(r.note for r in (self._levels, self._values) if r is not None)
-        )
+        readings = (self._levels, self._values)
+        return join_notes(self.note, *(each.note for each in readings if each is not None))
 
     def values(self) -> Values:
         """The column as a measured one. Raises if it cannot be that."""
-        if self._values is None:
-            self._values = self._codes() if self.nominal else self.content.values()
+        if self._values is None and self.nominal:
+            if self.too_many_labels:
+                raise ValueError(f"{self.content.name} cannot be measured: {self.too_many_labels}.")
+            levels = self.levels()
+            self._values = Values(levels.spread(np.arange(len(levels), dtype=float)), levels.note)
+        elif self._values is None:
+            self._values = self.content.values()
         return self._values
 
-    def _codes(self) -> Values:
-        levels = self.levels()
-        if len(levels) > MAX_CELLS:
-            raise ValueError(
-                f"{self.content.name} cannot be measured: it {too_many_labels(len(levels))}."
-            )
-        return Values(levels.spread(np.arange(len(levels), dtype=float)), levels.note)
-
-
-def too_many_labels(count: int) -> str:
-    """Why a column cannot stand on the measured side as labels, and the fix."""
-    return f"has {count:,} labels, and the limit for nominal=True is {MAX_CELLS:,}. Merge rare ones"
+    @property
+    def too_many_labels(self) -> str:
+        """Why it cannot stand on the measured side as labels, and the fix, or else ""."""
+        count = len(self.levels())
+        limit = f"the limit for nominal=True is {MAX_CELLS:,}. Merge rare ones"
+        return f"it has {count:,} labels, and {limit}" if count > MAX_CELLS else ""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..wording import join_notes, show_some
-from .levels import Levels, MissingCode, check_level_count, factorize, in_order, keep
+from .levels import Levels, MissingCode, check_level_count, factorize
 from .spellings import label_doubts, unified
 from .storage import Array, storage_of, unwrap
 from .text.objects import read_objects
@@ -97,9 +97,7 @@ class Content:
 
     @cached_property
     def _read(self) -> tuple[Reading | None, np.ndarray]:
-        if self.distinct is None:
-            return None, np.zeros(0, dtype=bool)
-        return read_objects(np.asarray(self.distinct.labels, dtype=object))
+        return read_objects(np.asarray(self.distinct.labels if self.distinct else [], dtype=object))
 
     @property
     def reading(self) -> Reading | None:
@@ -112,23 +110,21 @@ class Content:
         reading, markers = self._read
         if self.distinct is None or reading is None or reading.values is None:
             return None
-        levels = keep(self.distinct, np.flatnonzero(~markers)) if markers.any() else self.distinct
-        missing = markers.any() and show_some(sorted(self.distinct.labels[markers], key=str), 6)
+        missing = show_some(sorted(self.distinct.labels[markers], key=str), 6)
         note = f"{self.name}: {missing} read as missing" if missing else ""
         texts = (label for label in self.distinct.labels if isinstance(label, str | bytes))
         if not all(isinstance(label, MissingCode) for label in texts):
             note = f"{self.name}: text read as {reading.what}{reading.detail}"
             note += f", {missing} as missing" if missing else ""
-        return Values(levels.spread(reading.values), note)
+        return Values(self.distinct.without(markers).spread(reading.values), note)
 
     def unreadable(self) -> tuple[list[object], float]:
         """The labels that do not fit the reading, and their share of the rows."""
         reading, markers = self._read
         if self.distinct is None or reading is None:
             return [], 1.0
-        counts = self.sizes[~markers]
-        odd = self.distinct.labels[~markers][~reading.readable]
-        return list(odd), counts[~reading.readable].sum() / counts.sum()
+        odd = np.flatnonzero(~markers)[~reading.readable]
+        return list(self.distinct.labels[odd]), self.sizes[odd].sum() / self.sizes[~markers].sum()
 
     @property
     def problem(self) -> str:
@@ -171,16 +167,13 @@ class Content:
         if numbers is None or not self.complete or not (codes := _few_whole_numbers(numbers)):
             return False
         present = ~np.asarray(pd.isna(numbers))
-        return (
-            present if self.repeats is None else self.repeats[present]
-        ).sum() >= ROWS_PER_CODE * codes
+        rows = present if self.repeats is None else self.repeats[present]
+        return rows.sum() >= ROWS_PER_CODE * codes
 
     @property
     def whole(self) -> bool:
         """Whether the column is whole numbers, be they stored as floats or as text."""
-        array = self.array
-        if self.storage == "object" and self.converted is not None:
-            array = self.converted.array
+        array = self.converted.array if self.storage == "object" and self.converted else self.array
         if array.dtype.kind != "f":
             return array.dtype.kind in "iu"
         floats = without_sas_zeros(to_floats(array))
@@ -206,17 +199,14 @@ class Content:
                 return Values(np.full(len(self.array), np.nan), note)
             if pd.api.types.infer_dtype(labels) == "boolean":
                 return Values(self.distinct.spread(labels.astype(np.float64)))
-        ambiguous = self.reading is not None and self.reading.problem
-        error = ValueError if ambiguous else TypeError
+        error = ValueError if self.reading and self.reading.problem else TypeError
         raise error(f"{self.name} cannot be continuous: it {self.problem}.")
 
     def _category_values(self, array: pd.Categorical) -> Values:
         categories = array.categories
-        in_own_order = storage_of(categories.dtype) != "object" and (
-            categories.is_monotonic_increasing
-        )
+        ascending = storage_of(categories.dtype) != "object" and categories.is_monotonic_increasing
         mixed = self.labelled_numbers
-        if array.ordered and not in_own_order and not (mixed and mixed.converted):
+        if array.ordered and not ascending and not (mixed and mixed.converted):
             note = f"{self.name}: ranked in the order of its categories"
             if mixed and mixed.reading:
                 note += f", with {show_some(mixed.unreadable()[0])} among its numbers"
@@ -231,35 +221,30 @@ class Content:
             raise TypeError(f"{self.name} cannot be categorical: it {self.unusable}.")
         if limited:
             check_level_count(len(levels), self.name)
-        if self.storage == "object" and self.holds_codes and self.converted is not None:
-            return self._code_levels(levels, self.converted)
-        labels = levels.labels if self.array.dtype == object else ()
-        gone = [isinstance(label, MissingCode) for label in labels]
+        numbers = self.converted if self.storage == "object" else None
+        if numbers and self.holds_codes:
+            return _code_levels(levels, numbers)
         missing = ""
-        if any(gone):
-            missing = f"{show_some(sorted(levels.labels[gone]), 6)} read as missing"
-            levels = keep(levels, np.flatnonzero(np.logical_not(gone)))
-        levels = in_order(unified(levels, self.repeats))
-        numeric = self.storage == "object" and self.converted is not None
-        doubts = join_notes(missing, levels.note, label_doubts(levels.labels, numeric))
-        return replace(levels, note=doubts and f"{self.name}: {doubts}")
+        if self.array.dtype == object:
+            gone = np.array([isinstance(label, MissingCode) for label in levels.labels], bool)
+            missing, levels = show_some(sorted(levels.labels[gone]), 6), levels.without(gone)
+        levels = unified(levels, self.repeats).in_order()
+        doubts = label_doubts(levels.labels, numeric=numbers is not None)
+        note = join_notes(missing and f"{missing} read as missing", levels.note, doubts)
+        return replace(levels, note=note and f"{self.name}: {note}")
 
-    @staticmethod
-    def _code_levels(spellings: Levels, numbers: Values) -> Levels:
-        """Group by number, so that "1" and " 1" are one level and "n/a" is none."""
-        levels = in_order(factorize(numbers.array))
-        rows = np.flatnonzero(levels.codes >= 0)
-        spelling = np.empty(len(levels), dtype=np.intp)
-        spelling[levels.codes[rows]] = spellings.codes[rows]
-        if len(levels) == len(spellings):
-            return Levels(levels.codes, spellings.labels[spelling])
-        labels = np.array([int(label) for label in levels.labels], dtype=object)
-        level_of = np.full(len(spellings), -1)
-        level_of[spellings.codes[rows]] = levels.codes[rows]
-        shared = np.flatnonzero(np.bincount(level_of[level_of >= 0]) > 1)
-        merged = [tuple(sorted(spellings.labels[level_of == level], key=str)) for level in shared]
-        note = f", with one level for {show_some(merged)}" if merged else ""
-        return Levels(levels.codes, labels, numbers.note + note)
+
+def _code_levels(spellings: Levels, numbers: Values) -> Levels:
+    """Group by number, so that "1" and " 1" are one level and "n/a" is none."""
+    levels = factorize(numbers.array).in_order()
+    level_of = np.full(len(spellings) + 1, -1)  # the last is for the rows without a spelling
+    level_of[spellings.codes] = levels.codes
+    groups = [spellings.labels[level_of[:-1] == level] for level in range(len(levels))]
+    if len(levels) == len(spellings):
+        return Levels(levels.codes, np.concatenate(groups))
+    merged = show_some(tuple(sorted(group, key=str)) for group in groups if len(group) > 1)
+    note = numbers.note + (merged and f", with one level for {merged}")
+    return Levels(levels.codes, np.array([int(x) for x in levels.labels], dtype=object), note)
 
 
 def counts_up(array: Array) -> bool:

@@ -36,6 +36,37 @@ class Levels:
         missing = np.array(["NaT" if per_level.dtype.kind in "mM" else "nan"], per_level.dtype)
         return np.concatenate([per_level, missing])[self.codes]
 
+    def keep(self, kept: np.ndarray) -> "Levels":
+        """Keep the levels with these codes, in this order. Other rows become missing."""
+        new = np.full(len(self) + 1, -1, dtype=_code_type(len(kept)))
+        new[kept] = np.arange(len(kept))
+        return Levels(new[self.codes], self.labels[kept], self.note)
+
+    def without(self, gone: np.ndarray) -> "Levels":
+        """Make the rows of the levels in this mask missing."""
+        return self.keep(np.flatnonzero(~gone)) if gone.any() else self
+
+    def with_missing_level(self) -> "Levels":
+        """Give the rows without a level one of their own, which comes last."""
+        if self.codes.min(initial=0) >= 0:
+            return self
+        labels = as_index(self.labels)
+        if labels.dtype.kind in "iubO" and not isinstance(labels.dtype, pd.CategoricalDtype):
+            labels = objects([*labels, np.nan])
+        else:
+            labels = labels.insert(len(self), np.nan)
+        codes = np.where(self.codes < 0, len(self), self.codes.astype(np.int32))
+        return Levels(codes, labels, self.note)
+
+    def in_order(self) -> "Levels":
+        """Sort the levels as groupby does; labels of mixed types go by type first."""
+        try:
+            order = self.labels.argsort()
+        except (TypeError, ValueError):
+            keys = [(type(label).__name__, str(label)) for label in self.labels]
+            order = np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.intp)
+        return self if (order[1:] > order[:-1]).all() else self.keep(order)
+
 
 class MissingCode(str):
     """One of Stata's missing values, such as .a, in a form that can be hashed."""
@@ -44,11 +75,9 @@ class MissingCode(str):
 def factorize(array: Array) -> Levels:
     """Find the distinct values, in any order. Unhashable cells raise a TypeError."""
     if isinstance(array, pd.Categorical):
-        used = np.flatnonzero(level_sizes(array.codes, len(array.categories)))
-        labels = pd.Categorical.from_codes(used, dtype=array.dtype, validate=False)
-        if len(used) == len(array.categories):
-            return Levels(array.codes, labels)
-        return Levels(_recode(array.codes, used, len(array.categories)), labels)
+        every = np.arange(len(array.categories))
+        levels = Levels(array.codes, array.from_codes(every, dtype=array.dtype, validate=False))
+        return levels.without(levels.counts() == 0)
     if isinstance(array.dtype, pd.SparseDtype):
         array = np.asarray(array)
     if array.dtype.kind == "f" and isinstance(array, np.ndarray) and array.dtype.itemsize > 8:
@@ -65,37 +94,7 @@ def factorize(array: Array) -> Levels:
     elif labels.dtype.kind == "O" and not isinstance(labels.dtype, pd.PeriodDtype):
         labels = np.asarray(labels, dtype=object)
     levels = Levels(codes.astype(_code_type(len(labels))), labels)
-    missing = np.asarray(pd.isna(labels))  # such as Decimal("NaN"), which gets a code of its own
-    return keep(levels, np.flatnonzero(~missing)) if missing.any() else levels
-
-
-def keep(levels: Levels, kept: np.ndarray) -> Levels:
-    """Keep the levels with these codes, in this order. Other rows become missing."""
-    return Levels(_recode(levels.codes, kept, len(levels)), levels.labels[kept], levels.note)
-
-
-def with_missing_level(levels: Levels) -> Levels:
-    """Give the rows without a level one of their own, which comes last."""
-    if levels.codes.min(initial=0) >= 0:
-        return levels
-    labels = as_index(levels.labels)
-    if labels.dtype.kind in "iubO" and not isinstance(labels.dtype, pd.CategoricalDtype):
-        labels = objects([*labels, np.nan])
-    else:
-        labels = labels.insert(len(levels), np.nan)
-    codes = np.where(levels.codes < 0, len(levels), levels.codes.astype(np.int32))
-    return Levels(codes, labels, levels.note)
-
-
-def in_order(levels: Levels) -> Levels:
-    """Sort the levels as groupby does; labels of mixed types go by type first."""
-    labels = levels.labels
-    try:
-        order = labels.argsort()
-    except (TypeError, ValueError):
-        keys = [(type(label).__name__, str(label)) for label in labels]
-        order = np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.intp)
-    return levels if (order[1:] > order[:-1]).all() else keep(levels, order)
+    return levels.without(np.asarray(pd.isna(labels)))  # Decimal("NaN") gets a code of its own
 
 
 def cross(parts: Sequence[Levels]) -> Levels:
@@ -109,7 +108,7 @@ def cross(parts: Sequence[Levels]) -> Levels:
         joint[(codes < 0) | (part.codes < 0)] = -1
         seen = factorize(joint)
         order = seen.labels.argsort()
-        seen = keep(seen, order[seen.labels[order] >= 0])
+        seen = seen.keep(order[seen.labels[order] >= 0])
         earlier, last = np.divmod(seen.labels, max(len(part), 1))
         codes, members = seen.codes, [*(member[earlier] for member in members), last]
     labels = pd.MultiIndex(
@@ -128,20 +127,14 @@ def as_index(labels: Any) -> pd.Index:
     return pd.Index(labels, dtype=object if mixed else None, tupleize_cols=False)
 
 
-def check_level_count(count: int, name: str, limit: int = MAX_LEVELS) -> None:
+def check_level_count(count: int, name: str) -> None:
     """Refuse more levels than can be handled."""
-    if count > limit:
+    if count > MAX_LEVELS:
         raise ValueError(
-            f"{name} has {count:,} levels, and the limit is {limit:,}. Merge or filter the "
+            f"{name} has {count:,} levels, and the limit is {MAX_LEVELS:,}. Merge or filter the "
             "levels, or bin numbers with pd.qcut. If it is an identifier, leave it out."
         )
 
 
 def _code_type(n_levels: int) -> np.dtype:
     return np.min_scalar_type(-n_levels - 1)
-
-
-def _recode(codes: np.ndarray, kept: np.ndarray, n_levels: int) -> np.ndarray:
-    new = np.full(n_levels + 1, -1, dtype=_code_type(len(kept)))
-    new[kept] = np.arange(len(kept))
-    return new[codes]

@@ -10,8 +10,10 @@ import pandas as pd
 from ..wording import join_notes, show
 from .column import Column
 from .content import Content
+from .design import read_repeats
 from .levels import Levels, check_level_count, cross
 from .roles import infer_role
+from .storage import storage_of
 from .values import to_floats
 
 
@@ -33,6 +35,12 @@ class Grouping:
     def levels(self) -> Levels:
         """The levels, with the notes on their columns. Raises if a column cannot have any."""
         return self.crossed([column.levels() for column in self.columns])
+
+    @property
+    def follows_time(self) -> bool:
+        """Whether its levels are times, such as months, and the rows stand in their order."""
+        codes, labels = self.levels.codes, self.levels.labels
+        return storage_of(labels.dtype) == "time" and bool((np.diff(codes[codes >= 0]) >= 0).all())
 
     def crossed(self, parts: Sequence[Levels]) -> Levels:
         """The levels, given those of each column on the same rows."""
@@ -95,12 +103,15 @@ class Request:
         return wanted
 
 
-def binned(column: Column, bins: int, repeats: np.ndarray | None = None) -> Column:
-    """The column cut into bins, if it holds numbers or times with more distinct values than that.
+def binned(column: Column, request: Request) -> Column:
+    """The column cut into the request's bins, if it has more distinct numbers or times than that.
 
     Equal values go to the bin of their middle rank. A bin's label is the range of its values.
     """
-    content = column.content
+    if (bins := request.bins) is None:
+        return column
+    content, frequencies = column.content, request.design.get("freq_weights")
+    repeats = read_repeats(frequencies[0].content) if frequencies else None
     periods = column.derived and not column.missing_is_level  # a pd.Grouper has cut it already
     if periods or infer_role(content, codes_are_levels=False).role != "continuous":
         return column

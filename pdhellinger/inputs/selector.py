@@ -3,12 +3,10 @@
 from collections.abc import Hashable, Mapping, Set
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ..stats.cells import MAX_CELLS
 from ..wording import join_notes, show
-from .column import ROLES, Column, too_many_labels
+from .column import ROLES, Column
 from .content import MAX_CODES
 from .design import read_repeats
 from .foreign import objects
@@ -16,7 +14,6 @@ from .identifiers import repeats_units
 from .request import Grouping, Request, binned
 from .roles import holds_labels, infer_role, role_of
 from .source import Source
-from .storage import storage_of
 from .text.layout import diagnose, has_odd_names
 
 _MOST_NAMED_IN_WARNING = 8
@@ -45,7 +42,7 @@ def select(
         groups = [_find_all(source, key, grouping=True) for key in source.split(categoricals)]
         if not all(groups):
             raise ValueError("The list of columns to group by is empty. Name at least one.")
-        distinct = {frozenset(map(_identity, group)): group for group in groups}
+        distinct = {frozenset(column.identity for column in group): group for group in groups}
         request.groupings = [Grouping(group) for group in distinct.values()]
     if continuous is not None:
         request.continuous = _find_all(source, continuous, grouping=False)
@@ -65,7 +62,7 @@ def select(
     for column in others:
         _add_inferred(request, column, roles & column.roles)
     if not request.design.keys() & {"cluster", "serial"}:
-        request.in_order = clock is not None or any(map(_follows_time, request.groupings))
+        request.in_order = clock is not None or any(each.follows_time for each in request.groupings)
         _hint_at_clusters(request, source.identifiers())
     return request
 
@@ -106,9 +103,13 @@ def read_named(
     try:
         others = source.survey(request, roles) if source else []
         for counts in request.design.get("freq_weights", ()) if others else ():
-            _count_rows(others, read_repeats(counts.content))
+            repeats = read_repeats(counts.content)
+            # Columns in memory get the roles that they would have on the repeated rows.
+            for each in (column.content for column in others):
+                if each.repeats is None and each.complete and len(each.array) == len(repeats):
+                    each.repeats = repeats
         for grouping in request.labels:
-            grouping.columns = [_as_grouping(request, column) for column in grouping.columns]
+            grouping.columns = [binned(column, request) for column in grouping.columns]
         grouped = [column for grouping in request.labels for column in grouping.columns]
         many = [column for column in grouped if len(column.levels()) > MAX_CODES]
         for column in request.continuous:
@@ -149,14 +150,10 @@ def role_table(source: Source) -> pd.DataFrame:
     """The role that each column gets when none is named."""
     columns = source.survey(Request([], []), ROLES)
     names = objects([column.name for column in columns])
-    roles = [role_of(column) for column in columns]
-    return pd.DataFrame(
-        {
-            "column": pd.Index(names, source.frame.columns.dtype, tupleize_cols=False),
-            "role": pd.Series([role.role for role in roles], dtype=str),
-            "reason": pd.Series([role.reason for role in roles], dtype=str),
-        }
-    )
+    index = pd.Index(names, source.frame.columns.dtype, tupleize_cols=False)
+    roles = [(role.role, role.reason) for role in map(role_of, columns)]
+    texts = pd.DataFrame(roles, columns=["role", "reason"], dtype=str)
+    return pd.DataFrame({"column": index, **texts})
 
 
 def _add_inferred(request: Request, column: Column, roles: Set[str]) -> None:
@@ -169,10 +166,9 @@ def _add_inferred(request: Request, column: Column, roles: Set[str]) -> None:
     if role.role in roles or measured or groups:
         column.note = join_notes(column.note, role.note) if role.note else column.note
         if groups:
-            request.groupings.append(Grouping([_as_grouping(request, column)]))
-        if measured and len(column.levels()) > MAX_CELLS:
-            reason = too_many_labels(len(column.levels()))
-            request.left_out.append(f"Did not measure {content.name}: it {reason}.")
+            request.groupings.append(Grouping([binned(column, request)]))
+        if measured and column.too_many_labels:
+            request.left_out.append(f"Did not measure {content.name}: {column.too_many_labels}.")
         elif measured or (role.role == "continuous" and role.role in roles):
             column.nominal = measured
             request.continuous.append(column)
@@ -182,40 +178,15 @@ def _add_inferred(request: Request, column: Column, roles: Set[str]) -> None:
         request.left_out.append(f"Left out {role.note}.")
 
 
-def _as_grouping(request: Request, column: Column) -> Column:
-    if request.bins is None:
-        return column
-    counts = [read_repeats(each.content) for each in request.design.get("freq_weights", ())]
-    return binned(column, request.bins, *counts)
-
-
-def _count_rows(columns: list[Column], repeats: np.ndarray) -> None:
-    """Give columns in memory the roles that they would have on the repeated rows."""
-    for content in (column.content for column in columns):
-        if content.repeats is None and content.complete and len(content.array) == len(repeats):
-            content.repeats = repeats
-
-
-def _follows_time(grouping: Grouping) -> bool:
-    """Whether its levels are times, such as months, and the rows stand in their order."""
-    codes, labels = grouping.levels.codes, grouping.levels.labels
-    if storage_of(getattr(labels, "dtype", np.dtype(object))) != "time":
-        return False
-    return bool((np.diff(codes[codes >= 0]) >= 0).all())
-
-
 def _hint_at_clusters(request: Request, identifiers: list[Column]) -> None:
     for grouping in request.groupings if identifiers else ():
         lengths = {len(column.content.array) for column in grouping.columns}
-        for unit in identifiers:
-            if lengths == {len(unit.content.array)} and repeats_units(
-                unit.content, grouping.levels
-            ):
-                grouping.hint = (
-                    f"rows repeat each {unit.content.name} within one level: if they are not "
-                    f"independent, the interval and p-value need cluster={unit.content.name}"
-                )
-                break
+        units = (each.content for each in identifiers if lengths == {len(each.content.array)})
+        if name := next((unit.name for unit in units if repeats_units(unit, grouping.levels)), ""):
+            grouping.hint = (
+                f"rows repeat each {name} within one level: if they are not independent, the "
+                f"interval and p-value need cluster={name}"
+            )
 
 
 def _swapped(request: Request) -> str:
@@ -235,14 +206,10 @@ def _design_columns(source: Source, option: str, keys: Any) -> list[Column]:
     return columns
 
 
-def _identity(column: Column) -> Hashable:
-    return column if column.derived else column.origin
-
-
 def _find_all(source: Source, keys: Any, *, grouping: bool) -> list[Column]:
     """The columns behind one key or a list, each once."""
     found: dict[Hashable, Column] = {}
     for key in source.split(keys):
         column = source.find(key, grouping=grouping)
-        found.setdefault(_identity(column), column)
+        found.setdefault(column.identity, column)
     return list(found.values())
