@@ -22,6 +22,8 @@ else:
 
 __all__ = ["PolarsAccessor"]
 
+_DATA = (pl.Series, np.ndarray)  # keys with a value for each row
+
 
 @pl.api.register_lazyframe_namespace("hdep")
 @pl.api.register_dataframe_namespace("hdep")
@@ -43,10 +45,9 @@ class PolarsAccessor(TableAccessor[pl.DataFrame]):
 
 @dataclass(eq=False)
 class _Output:
-    """One of the columns that an expression gives. The query computes it under the `alias`."""
+    """One of the columns that an expression gives. The query computes it under an alias."""
 
     name: str
-    alias: str
     expression: pl.Expr
 
 
@@ -58,21 +59,21 @@ class _PolarsSource(FrameSource):
         self._most_names = 2 * len(names) + 10  # a longer list has a value for each row
         self._outputs: dict[int, list[_Output]] = {}  # of each expression, by its id
         leaves = self._leaves(list(keys.values()))
-        named = {key.key if isinstance(key, pd.Grouper) else key for key in leaves if _names(key)}
+        named = {getattr(key, "key", key) for key in leaves if isinstance(key, str | pd.Grouper)}
         for unknown in named.difference(names):
             FrameSource(pd.DataFrame(columns=names)).find(unknown, grouping=False)  # which raises
         if not any(keys.get(side, "") is None for side in ("categoricals", "continuous")):
             names = [name for name in names if name in named or names_unit(name)]
         # One query for all, since a second might give the rows in another order.
-        made = {key.alias: key.expression for key in leaves if isinstance(key, _Output)}
-        query = lazy.with_columns(**made)
+        made = {f"hdep {id(key)}": key for key in leaves if isinstance(key, _Output)}
+        query = lazy.with_columns(**{alias: key.expression for alias, key in made.items()})
         if not any(name == "*" or name.startswith("^") for name in names):  # taken for patterns
             query = query.select(*names, *made)
         data = query.collect()
         arrays = {name: _pandas(data.get_column(name)) for name in (*names, *made)}
-        self._made = {alias: arrays.pop(alias) for alias in made}
-        rows = pd.RangeIndex(len(data) or max((len(k) for k in leaves if _is_data(k)), default=0))
-        super().__init__(pd.DataFrame(arrays, index=rows, copy=False))
+        self._made = {key: arrays.pop(alias).rename(key.name) for alias, key in made.items()}
+        rows = len(data) or max((len(key) for key in leaves if isinstance(key, _DATA)), default=0)
+        super().__init__(pd.DataFrame(arrays, index=pd.RangeIndex(rows), copy=False))
 
     def _leaves(self, keys: Any) -> list[Any]:
         found = self.split(keys)
@@ -86,34 +87,21 @@ class _PolarsSource(FrameSource):
             if keys.meta.is_column_selection():
                 return names
             fields = [pl.struct(keys).struct[i] for i in range(len(names))] if names[1:] else [keys]
-            outputs = [
-                _Output(n, f"hdep {id(keys)} {n}", f) for n, f in zip(names, fields, strict=False)
-            ]
-            return self._outputs.setdefault(id(keys), outputs)
+            made = [_Output(name, field) for name, field in zip(names, fields, strict=False)]
+            return self._outputs.setdefault(id(keys), made)
         long = isinstance(keys, list) and len(keys) > self._most_names
-        long = long and all(map(pd.api.types.is_scalar, keys))
-        found = [keys] if long or _is_data(keys) else as_keys(keys)
-        if len(found) == 1 and found[0] is keys:
-            return found
-        return [
-            k for key in found for k in (self.split(key) if isinstance(key, pl.Expr) else [key])
-        ]
+        if isinstance(keys, _DATA) or (long and all(map(pd.api.types.is_scalar, keys))):
+            return [keys]
+        parts = (self.split(key) if isinstance(key, pl.Expr) else [key] for key in as_keys(keys))
+        return [key for part in parts for key in part]
 
     def find(self, key: Any, *, grouping: bool) -> Column:
         """Resolve a name, a column of an expression, a Series or an array."""
         if isinstance(key, _Output):
-            return self._from_array(self._made[key.alias].rename(key.name), key)
+            return self._from_array(self._made[key], key)
         if isinstance(key, pl.Series) and key.name and len(key) == len(self.frame):
             key = _pandas(key).rename(key.name)  # so that a column of the frame is known as such
         return super().find(key, grouping=grouping)
-
-
-def _names(key: Any) -> bool:
-    return isinstance(key, str | pd.Grouper)
-
-
-def _is_data(key: Any) -> bool:
-    return isinstance(key, pl.Series | np.ndarray)
 
 
 def _pandas(series: pl.Series) -> pd.Series:

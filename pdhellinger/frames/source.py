@@ -16,7 +16,7 @@ from ..inputs.identifiers import names_unit
 from ..inputs.request import Request
 from ..inputs.source import COLLECTIONS, as_keys, holds_times
 from ..inputs.spellings import folded
-from ..inputs.storage import Array, as_array, unwrap
+from ..inputs.storage import Array, as_array
 from ..inputs.text.layout import diagnose, has_row_numbers, shifted_names
 from ..wording import join_notes, show, show_some
 
@@ -33,25 +33,22 @@ class FrameSource:
         """The name of each column."""
         return self.frame.columns.tolist()
 
-    def array(self, position: int) -> Array:
-        """A column's data, without a copy."""
+    def _at(self, position: int, name: Hashable) -> Column:
+        """The column at a position, without a copy."""
         # The public way builds a Series, which costs more than measuring a short column.
         if hasattr(pd.DataFrame, "_get_column_array"):
-            return unwrap(self.frame._get_column_array(position))
-        return unwrap(self.frame.iloc[:, position].array)
+            return _column(name, self.frame._get_column_array(position), position)
+        return _column(name, self.frame.iloc[:, position].array, position)
 
     def survey(self, request: Request, roles: Set[str]) -> list[Column]:
         """The columns that are not named. Notes tell of shared names and of shifted ones."""
-        columns = self._unnamed(request.named) if roles else []
-        note_shifted_names(self.frame, [*request.continuous, *columns])
-        return columns
-
-    def _unnamed(self, named: Set[Hashable]) -> list[Column]:
-        repeated = self.frame.columns.duplicated(keep=False)
-        columns = [_column(n, self.array(i), i) for i, n in enumerate(self.names) if i not in named]
-        for column in columns if repeated.any() else ():
-            if repeated[column.origin]:
+        columns = []
+        if roles:
+            named, repeated = request.named, self.frame.columns.duplicated(keep=False)
+            columns = [self._at(i, name) for i, name in enumerate(self.names) if i not in named]
+            for column in [c for c in columns if repeated[c.origin]] if repeated.any() else ():
                 column.note = f"{column.content.name}: the column at position {column.origin}"
+        note_shifted_names(self.frame, [*request.continuous, *columns])
         return columns
 
     def clock(self) -> Column | None:
@@ -62,7 +59,7 @@ class FrameSource:
 
     def identifiers(self) -> list[Column]:
         """The columns and index levels that are named like the identifier of a unit."""
-        columns = [_column(n, self.array(i), i) for i, n in enumerate(self.names) if names_unit(n)]
+        columns = [self._at(i, name) for i, name in enumerate(self.names) if names_unit(name)]
         levels = enumerate(self.frame.index.names)
         return columns + [self._index_level(i) for i, name in levels if names_unit(name)]
 
@@ -76,12 +73,11 @@ class FrameSource:
             return True
         if isinstance(keys, list) and not all(map(pd.api.types.is_scalar, keys)):
             return False
+        many = len(keys) > 2 * len(self.names) + 10
         if len(keys) != len(self.frame):
             # Far more keys than columns are data of the wrong length, and get that error.
-            return len(keys) > 2 * len(self.names) + 10 and not self._positions(keys[0])
-        if len(keys) > 2 * len(self.names) + 10:
-            return True
-        if not isinstance(keys, list) and pd.Index(keys, dtype=object).has_duplicates:
+            return many and not self._positions(keys[0])
+        if many or (not isinstance(keys, list) and pd.Index(keys, dtype=object).has_duplicates):
             return True
         return len(keys) > 1 and not any(self._positions(key) for key in keys)
 
@@ -132,7 +128,7 @@ class FrameSource:
                 "them, or pass one as a Series, such as df.iloc[:, position]."
             )
         if positions and not grouping:
-            return _column(name, self.array(positions[0]), positions[0])
+            return self._at(positions[0], name)
         levels = [i for i, level in enumerate(self.frame.index.names) if level == name]
         if name is None or not (positions or levels):
             raise KeyError(self._not_found(name))
@@ -142,9 +138,7 @@ class FrameSource:
                 f"The name {show(name)} is ambiguous: it is {both}. Rename one, or drop the index "
                 "with df.reset_index(drop=True)."
             )
-        if positions:
-            return _column(name, self.array(positions[0]), positions[0])
-        return self._index_level(levels[0])
+        return self._at(positions[0], name) if positions else self._index_level(levels[0])
 
     def _index_level(self, level: int) -> Column:
         values = self.frame.index.get_level_values(level)
@@ -182,7 +176,7 @@ class FrameSource:
         if series.index.equals(index):
             for position in self._positions(series.name):
                 if series.equals(self.frame.iloc[:, position]):
-                    return _column(name, self.array(position), position)
+                    return self._at(position, name)
             return self._from_array(series, series)
         if not series.index.is_unique:
             raise ValueError(
@@ -199,16 +193,14 @@ class FrameSource:
         return _column(name, aligned, self._identity(series), note)
 
     def _from_grouper(self, grouper: pd.Grouper) -> Column:
-        index = self.frame.index
+        index, level = self.frame.index, grouper.level or 0
         if grouper.key is not None:
             column = self._named(grouper.key, grouping=False)
         elif grouper.level is None and index.nlevels > 1:
             raise ValueError("The index has several levels: give pd.Grouper a key= or a level=.")
         elif grouper.level is not None and grouper.level in index.names:
             column = self._index_level(index.names.index(grouper.level))
-        elif (
-            isinstance(level := grouper.level or 0, int) and -index.nlevels <= level < index.nlevels
-        ):
+        elif isinstance(level, int) and -index.nlevels <= level < index.nlevels:
             column = self._index_level(level % index.nlevels)
         else:
             raise KeyError(f"The index has no level {show(level)}, only {list(index.names)}.")
