@@ -66,7 +66,8 @@ def read_weights(option: str, content: Content) -> np.ndarray:
     except TypeError:
         array = None
     if array is None or array.dtype.kind not in "iufb":
-        problem = content.problem if content.storage == "object" else "holds no numbers"
+        unread = array is None and content.storage == "object"
+        problem = content.problem if unread else "holds no numbers"
         raise TypeError(f"{option} must be numbers, but {content.name} {problem}.")
     if not isinstance(array, np.ndarray):
         array = pd.Series(array).to_numpy(float, na_value=np.nan)

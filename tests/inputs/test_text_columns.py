@@ -202,6 +202,12 @@ def test_text_dates_go_by_time_not_by_the_alphabet(df, same, style):
     same(df.assign(age=dates.dt.strftime(style)).hdep.matrix(), df.hdep.matrix())
 
 
+@pytest.mark.parametrize("cell", ["2024-03-04", "9:30:00", dt.date(2024, 3, 4)])
+def test_times_as_weights_are_refused_for_being_no_numbers(df, cell):
+    with pytest.raises(TypeError, match=r"must be numbers, but 'w' holds no numbers\.$"):
+        df.assign(w=cell).hdep.measure("income", by="sex", weights="w")
+
+
 def test_a_long_text_column_is_read_in_full():
     cells = [f"{i},5" for i in range(5000)]
     np.testing.assert_array_equal(read(cells).array, np.arange(5000) + 0.5)
