@@ -1,13 +1,13 @@
 """Captions, which state the settings that are known and no others."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any, TypedDict
 
 import numpy as np
 import pandas as pd
 
-from .results import Results
+from .results import Results, read
 from .text import MARK, NOT_COMPUTED, as_text
 
 MEASURE = "Hellinger dependence"
@@ -63,10 +63,9 @@ class Settings(TypedDict, total=False):
     bins: int | None
 
 
-def known_settings(
-    table: pd.DataFrame, results: Results, given: Mapping[str, Any]
-) -> dict[str, Any]:
-    """Join the settings in ``table.attrs`` with those `given`, which must not contradict it."""
+def read_known(table: pd.DataFrame, given: Mapping[str, Any]) -> tuple[Results, dict[str, Any]]:
+    """`read`, and the settings in ``table.attrs`` with those `given`, which must agree with it."""
+    results = read(table)
     settings = dict(getattr(table, "attrs", {}).get("hdep") or {})
     computed = {**_UNUSED, **settings} if "method" in settings else dict(settings)
     for name, value in given.items():
@@ -75,9 +74,8 @@ def known_settings(
                 f"Unknown option {name!r}. The settings for the caption are "
                 f"{', '.join(Settings.__annotations__)}."
             )
-        if name in ("confidence", "alpha") and not (
-            isinstance(value, Real) and 0 < float(value) < 1
-        ):
+        is_share = name in ("confidence", "alpha")
+        if is_share and not (isinstance(value, Real) and 0 < float(value) < 1):
             raise ValueError(f"{name} must be a number between 0 and 1, not {value!r}.")
         if name == "ties" and value not in ("auto", "exact"):
             raise ValueError(f"ties must be 'auto' or 'exact', not {value!r}.")
@@ -100,7 +98,7 @@ def known_settings(
         # The user has redefined `reject`, so we no longer know what a mark means.
         del settings["alpha"]
         settings.pop("correction", None)
-    return settings
+    return results, settings
 
 
 def _written(name: str, value: Any) -> str:
@@ -215,14 +213,13 @@ def allowed_for(settings: Mapping[str, Any]) -> list[str]:
     if settings.get("bins"):
         parts.append(f"numbers that serve as groupings cut into at most {settings['bins']} bins")
     text = "; ".join(parts)
-    return ([f"{text[0].upper()}{text[1:]}."] if text else []) + [JOINT] * bool(
-        settings.get("joint")
-    )
+    sentences = [f"{text[0].upper()}{text[1:]}."] if text else []
+    return sentences + [JOINT] * bool(settings.get("joint"))
 
 
-def noted(results: Results, rows: Iterable[int]) -> list[str]:
-    """A sentence for a plot, which has no room for the notes on its estimates."""
-    estimates = results.numbers["estimate"]
-    count = sum(bool(results.notes[row]) and not np.isnan(estimates[row]) for row in rows)
+def of_plot(results: Results, settings: Mapping[str, Any], rows: Any = slice(None)) -> list[str]:
+    """The last sentences below a plot, which has no room for the notes on its `rows`."""
+    noted = np.array(list(map(bool, results.notes))) & ~np.isnan(results.numbers["estimate"])
+    count = int(noted[rows].sum())
     which = "One estimate has" if count == 1 else f"{count:,} estimates have"
-    return [f"{which} a note in the table."] if count else []
+    return allowed_for(settings) + [f"{which} a note in the table."] * bool(count)

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 from pdhellinger.display.plots.axis import Dates, Labels
-from pdhellinger.display.plots.binning import point_masses
-from pdhellinger.display.plots.distributions import plot_levels
-from pdhellinger.display.plots.tally import Tally
+from pdhellinger.display.plots.pair import plot_levels
+from pdhellinger.display.plots.tally import Tally, point_masses
 
 PolyCollection = pytest.importorskip("matplotlib.collections").PolyCollection
 

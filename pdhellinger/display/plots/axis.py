@@ -36,8 +36,6 @@ class Numbers:
         """Set the scale, limits a little beyond `reach`, and ticks that fit in `inches`."""
         from matplotlib.ticker import MaxNLocator
 
-        from . import sharing
-
         scale = view.scale
         ends = scale.forward(reach)
         margin = 0.06 * ends[1] - 0.06 * ends[0] or max(0.5, 1e-6 * abs(ends[0]))
@@ -46,7 +44,7 @@ class Numbers:
         wide = np.array([pooled.shares[side].max(initial=0) > 0.005 for side in beyond])
         with np.errstate(over="ignore"):
             limits = np.nan_to_num(scale.inverse(ends + margin * (1 + 2.5 * wide) * [-1, 1]))
-        low, high = sharing.widened(ax, *limits)
+        low, high = canvas.claim_range(ax, (self, scale), *limits)
         if scale.name == "log":
             ax.set_xscale("log")
             low = low or reach[0]  # the margin has underflowed
@@ -55,7 +53,6 @@ class Numbers:
         elif scale.name == "asinh":
             ax.set_xscale("asinh", linear_width=scale.width)
         ax.set_xlim(low, high)
-        sharing.remember(ax, "x", (self, scale))
         if scale.name == "linear" and (np.rint(pooled.values) == pooled.values).all():
             ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
         self._tick(ax, scale, inches)

@@ -1,4 +1,7 @@
-"""What the plots share: colours, a figure of the right size, and labels drawn as typed."""
+"""What the plots share: colours, a figure of the right size, and labels drawn as typed.
+
+Plots on shared axes have one set of ticks and limits, so each leaves a memo for the next.
+"""
 
 import math
 import textwrap
@@ -20,6 +23,7 @@ AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 FONT, SMALLEST_FONT = 9.0, 5.0
 CHARACTER = 0.6 * FONT / 72  # inches, on average
 MAX_INCHES = 40.0
+Side = Literal["x", "y"]
 
 
 def axes(ax: Axes | None, width: float, height: float) -> Axes:
@@ -52,13 +56,6 @@ def room(ax: Axes, beside: float, around: float) -> tuple[float, float]:
     return max(width - beside, width / 4), max(height - around, height / 4)
 
 
-def finish(ax: Axes) -> Axes:
-    """Make room for the labels in a plain ``plt.subplots()``, whose margins would cut them off."""
-    if _is_plain(ax):
-        ax.figure.figure.tight_layout(pad=0.5)
-    return ax
-
-
 def _is_plain(ax: Axes) -> bool:
     """Whether the Axes is alone in its figure, where nobody has arranged anything."""
     from matplotlib import rcParams
@@ -81,9 +78,7 @@ def extent(labels: Sequence[str]) -> tuple[float, int]:
     return longest * CHARACTER, max(map(len, lines), default=1)
 
 
-def name_ticks(
-    ax: Axes, axis: Literal["x", "y"], labels: Sequence[str], room: float, **style: Any
-) -> list[str]:
+def name_ticks(ax: Axes, axis: Side, labels: Sequence[str], room: float, **style: Any) -> list[str]:
     """Label positions 0, 1, ... in type that fits `room` inches a label.
 
     Where even small type would overlap, lines are joined, and then only some labels drawn.
@@ -101,11 +96,9 @@ def name_ticks(
 
 
 def set_ticks(
-    ax: Axes, axis: Literal["x", "y"], ticks: Sequence[float], labels: Sequence[str], **style: Any
+    ax: Axes, axis: Side, ticks: Sequence[float], labels: Sequence[str], **style: Any
 ) -> None:
     """Set labels as typed, on every Axes that shares the axis and so will draw them too."""
-    from .sharing import siblings
-
     for other in siblings(ax, axis):
         shared = getattr(other, f"{axis}axis")
         shared.set_ticks(ticks, labels, **AS_TYPED, **style)
@@ -114,26 +107,26 @@ def set_ticks(
                 label.set(**AS_TYPED)
 
 
-def title(ax: Axes, lines: Sequence[str], width: float) -> None:
-    """Set a title that is no wider than `width` inches."""
-    ax.set_title(fill(lines, width, FONT + 1.5), fontsize=FONT + 1.5, **AS_TYPED)
+def write(ax: Axes, text: str, place: tuple, shift: tuple, size: float, **style: Any) -> None:
+    """Write text as typed, `shift` points away from `place`."""
+    style = {"color": INK, "fontsize": size, **AS_TYPED, **style}
+    ax.annotate(text, place, xytext=shift, textcoords="offset points", **style)
 
 
-def footnote(ax: Axes, sentences: Sequence[str], width: float) -> None:
-    """Explain the marks in small type, below the x axis and its label."""
-    if sentences:
-        ax.annotate(
-            fill([" ".join(sentences)], width, FONT - 1),
-            xy=(0.5, 0),
-            xycoords=("axes fraction", ax.xaxis.label),
-            xytext=(0, -5),
-            textcoords="offset points",
-            ha="center",
-            va="top",
-            fontsize=FONT - 1,
-            color=GREY,
-            **AS_TYPED,
-        )
+def caption(ax: Axes, title: Sequence[str], legend: Sequence[str], width: float) -> None:
+    """Set a title, and explain the marks in small type below the x label, in `width` inches."""
+    ax.set_title(fill(title, width, FONT + 1.5), fontsize=FONT + 1.5, **AS_TYPED)
+    if legend:
+        text = fill([" ".join(legend)], width, FONT - 1)
+        below = {"xycoords": ("axes fraction", ax.xaxis.label), "ha": "center", "va": "top"}
+        write(ax, text, (0.5, 0), (0, -5), FONT - 1, color=GREY, **below)
+
+
+def finish(ax: Axes) -> Axes:
+    """Make room for the labels in a plain ``plt.subplots()``, whose margins would cut them off."""
+    if _is_plain(ax):
+        ax.figure.figure.tight_layout(pad=0.5)
+    return ax
 
 
 def fill(lines: Sequence[str], width: float, size: float = FONT) -> str:
@@ -144,8 +137,9 @@ def fill(lines: Sequence[str], width: float, size: float = FONT) -> str:
     )
 
 
-def say_empty(ax: Axes, message: str) -> Axes:
+def say_empty(ax: Axes | None, message: str = "The table has no rows.") -> Axes:
     """Write `message` in place of a plot."""
+    ax = axes(ax, 4, 2)
     ax.text(0.5, 0.5, message, ha="center", va="center", color=GREY, transform=ax.transAxes)
     ax.set(xticks=[], yticks=[])
     return ax
@@ -158,3 +152,47 @@ def open_frame(ax: Axes) -> None:
     ax.grid(True, axis="x", color=FAINT, linewidth=0.6)
     ax.set_axisbelow(True)
     ax.tick_params(axis="x", labelsize=FONT)
+
+
+def siblings(ax: Axes, axis: Side) -> list[Axes]:
+    """The Axes that share this axis, `ax` among them."""
+    return getattr(ax, f"get_shared_{axis}_axes")().get_siblings(ax)
+
+
+def earlier(ax: Axes, axis: Side) -> list[Any]:
+    """What the plots so far have left on this axis."""
+    memos = (getattr(each, "hdep", {}) for other in siblings(ax, axis) for each in other.artists)
+    return [memo[axis] for memo in memos if axis in memo]
+
+
+def _remember(ax: Axes, axis: Side, content: Any) -> None:
+    """Leave `content` for later plots on this axis. An artist goes when its Axes is cleared."""
+    from matplotlib.artist import Artist
+
+    memo: Any = ax.add_artist(Artist())
+    memo.set(in_layout=False, visible=False)
+    memo.hdep = {axis: content}
+
+
+def claim(ax: Axes, axis: Side, names: list[str]) -> None:
+    """Take the axis for rows or columns with these names, unless that would rename another's."""
+    from matplotlib.ticker import ScalarFormatter
+
+    before = earlier(ax, axis)
+    named = not isinstance(getattr(ax, f"{axis}axis").get_major_formatter(), ScalarFormatter)
+    foreign = named and any(other is not ax and other.has_data() for other in siblings(ax, axis))
+    if before[0] != names if before else foreign:
+        raise ValueError(
+            f"ax shares its {axis} axis with a plot of other {'rows' if axis == 'y' else 'columns'}"
+            f", which would get the wrong names. Use share{axis}=False, or draw the same ones in "
+            "the same order."
+        )
+    _remember(ax, axis, names)
+
+
+def claim_range(ax: Axes, content: Any, low: float, high: float) -> tuple[float, float]:
+    """Take the x axis for `content`. Returns limits that keep in view what other plots drew."""
+    if any(other is not ax and other.has_data() for other in siblings(ax, "x")) or earlier(ax, "x"):
+        low, high = min(low, *ax.get_xlim()), max(high, *ax.get_xlim())
+    _remember(ax, "x", content)
+    return low, high

@@ -8,10 +8,10 @@ import pandas as pd
 
 from ...docstrings import documented
 from .. import captions, explanations
-from ..results import Results, read
+from ..results import Results
 from ..text import Estimate, numbered, wrap_all
 from . import canvas
-from .canvas import Axes
+from .canvas import BLUE, GREY, Axes
 
 
 @documented()
@@ -71,10 +71,9 @@ def forest(
         raise ValueError(f"top must be a whole number, 1 or more, or None for all, not {top!r}.")
     if not isinstance(sort, bool | np.bool_):
         raise TypeError(f"sort must be True or False, not {sort!r}.")
-    results = read(table)
-    known = captions.known_settings(table, results, settings)
+    results, known = captions.read_known(table, settings)
     if not len(results):
-        return canvas.say_empty(canvas.axes(ax, 4, 2), "The table has no rows.")
+        return canvas.say_empty(ax)
 
     heading, names = _names(results)
     strongest = np.argsort(-results.numbers["estimate"], kind="stable")  # NaN sorts last
@@ -84,8 +83,10 @@ def forest(
     if ax is not None:  # names may take up to two fifths of its width
         ax = canvas.axes(ax, 0, 0)
         characters = int(np.clip(0.4 * canvas.room(ax, 0, 0)[0] / canvas.CHARACTER, 20, 64))
-        if shared := _shared_order(ax, names, len(order)):
-            order, which = np.array(shared), f"{len(shared):,}"
+        # Keep to the rows that an earlier plot named on this y axis, if the table has them.
+        shared = next(iter(canvas.earlier(ax, "y")), [])
+        if len(shared) == len(order) and {*shared} <= {*names}:
+            order, which = pd.Index(names).get_indexer(shared), f"{len(shared):,}"
     value, low, high = (results.numbers[name][order] for name in ("estimate", "ci_low", "ci_high"))
     labels = _wrapped([names[at] for at in order], characters)
     left, lines = canvas.extent(labels)
@@ -97,65 +98,43 @@ def forest(
     ax = canvas.axes(ax, width + left + right + 0.1, height + 1.3)
     if not own:
         width, height = canvas.room(ax, left + right, 1.0)
-    from . import sharing
-
-    sharing.claim(ax, "y", [names[at] for at in order])
+    canvas.claim(ax, "y", [names[at] for at in order])
     room = min(height, canvas.MAX_INCHES - 1.3) / len(order)
 
     reach = np.nanmax([0.1, *value, *high])
-    ax.set_xlim(sharing.widened(ax, np.nanmin([0, *low]), min(1.05 * reach, max(reach, 1))))
-    sharing.remember(ax, "x", captions.MEASURE)
+    limits = np.nanmin([0, *low]), min(1.05 * reach, max(reach, 1))
+    ax.set_xlim(canvas.claim_range(ax, captions.MEASURE, *limits))
     rows = np.arange(len(order))
     strong = np.ones(len(order), bool) if results.reject is None else results.reject[order]
-    for chosen, colour, face in [
-        (strong, canvas.BLUE, canvas.BLUE),
-        (~strong, canvas.GREY, "white"),
-    ]:
+    for chosen, colour, face in [(strong, BLUE, BLUE), (~strong, GREY, "white")]:
         ax.hlines(rows[chosen], low[chosen], high[chosen], color=colour, linewidth=1.4)
         size = min(5.5, max(50 * room, 1.5))
         (dots,) = ax.plot(value[chosen], rows[chosen], "o", color=colour, mfc=face, ms=size)
         dots.set(clip_on=False, in_layout=False)  # a dot at 0 stays whole
     if room * 72 >= 1.2 * canvas.SMALLEST_FONT:
+        font = min(canvas.FONT - 0.5, room * 60)
+        beside = {"xycoords": ax.get_yaxis_transform(), "va": "center"}
         for row in range(len(order)):
             numbers = value[row], low[row], high[row]
             estimate = Estimate.of(*numbers, remark=remarks[row], at_least=bool(known.get("joint")))
-            ax.annotate(
-                "not computed" if np.isnan(estimate) else str(estimate),
-                xy=(1, row),
-                xycoords=ax.get_yaxis_transform(),
-                xytext=(8, 0),
-                textcoords="offset points",
-                va="center",
-                fontsize=min(canvas.FONT - 0.5, room * 60),
-                color=canvas.INK if strong[row] else canvas.GREY,
-                **canvas.AS_TYPED,
-            )
+            text = "not computed" if np.isnan(estimate) else str(estimate)
+            colour = canvas.INK if strong[row] else GREY
+            canvas.write(ax, text, (1, row), (8, 0), font, color=colour, **beside)
     ax.set(ylim=(len(order) - 0.4, -0.6))
     canvas.open_frame(ax)
     legend = canvas.name_ticks(ax, "y", labels, room)
     ax.tick_params(axis="y", pad=8)
 
     cut = f"{which} of {len(results):,} pairs" * (len(order) < len(results))
-    canvas.title(ax, [heading, cut], width + 1.5)
     level = captions.percent(known.get("confidence"))
     interval = "" if np.isnan(high).all() else f" with {level}confidence interval"
     label = canvas.fill([captions.MEASURE + interval], width + 1)
     ax.set_xlabel(label, fontsize=canvas.FONT, **canvas.AS_TYPED)
     if results.reject is not None:
         legend.insert(0, f"Filled: {captions.significant(known)}.")
-    legend += explanations.legend(differences) + captions.allowed_for(known)
-    legend += captions.noted(results, order)
-    canvas.footnote(ax, legend, width + 1.5)
+    legend += explanations.legend(differences) + captions.of_plot(results, known, order)
+    canvas.caption(ax, [heading, cut], legend, width + 1.5)
     return canvas.finish(ax)
-
-
-def _shared_order(ax: Axes, names: list[str], count: int) -> list[int]:
-    """Where the table has the rows that an earlier plot named on this y axis, if it has them."""
-    from .sharing import earlier
-
-    places = {name: at for at, name in enumerate(names)}
-    rows: list[str] = [*earlier(ax, "y"), []][0]
-    return [places[row] for row in rows] if len(rows) == count and places.keys() >= {*rows} else []
 
 
 def _wrapped(names: list[str], width: int) -> list[str]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...docstrings import documented
 from .. import captions, explanations
-from ..results import Results, read
+from ..results import Results
 from ..text import NOT_COMPUTED, wrap_all
 from . import canvas
 from .canvas import Axes
@@ -75,10 +75,9 @@ def heatmap(
     """
     if not (isinstance(vmax, Real) and 0 < vmax <= 1):
         raise ValueError(f"vmax must be above 0 and at most 1, not {vmax!r}.")
-    results = read(table)
-    known = captions.known_settings(table, results, settings)
+    results, known = captions.read_known(table, settings)
     if not len(results):
-        return canvas.say_empty(canvas.axes(ax, 4, 2), "The table has no rows.")
+        return canvas.say_empty(ax)
 
     rows, names, cells = results.grid()
     places = {name: at for at, name in enumerate(dict.fromkeys(results.labels["categorical"]))}
@@ -111,10 +110,8 @@ def heatmap(
     width = min(width, canvas.MAX_INCHES - left - 1.1)
     height = min(height, canvas.MAX_INCHES - below - 1.2)
 
-    from . import sharing
-
-    sharing.claim(ax, "x", names)
-    sharing.claim(ax, "y", down)
+    canvas.claim(ax, "x", names)
+    canvas.claim(ax, "y", down)
     # A cell has room for a sign, but not for the level that an arrow would be about.
     signs = [results.difference(at, brief=True) for at in range(len(results))]
     signs = [sign if results.levels and len(sign) == 1 else "" for sign in signs]
@@ -132,12 +129,8 @@ def heatmap(
         room = pitch * np.sin(np.radians(angle))
         legend += canvas.name_ticks(ax, "x", wrap_all(names, 32, 2), room, **slant)
         ax.tick_params(axis="x", pad=6)
-    canvas.title(ax, [captions.measure({}, subject)], width + 0.6)
-    canvas.footnote(
-        ax,
-        legend + captions.allowed_for(known) + captions.noted(results, range(len(results))),
-        width + 0.6,
-    )
+    legend += captions.of_plot(results, known)
+    canvas.caption(ax, [captions.measure({}, subject)], legend, width + 0.6)
     return canvas.finish(ax)
 
 
@@ -146,7 +139,7 @@ def _draw_cells(
 ) -> None:
     from matplotlib import colormaps
     from matplotlib.collections import PolyCollection
-    from matplotlib.colors import ListedColormap, Normalize
+    from matplotlib.colors import ListedColormap
 
     from .fitting import CellTextFitter
 
@@ -156,25 +149,16 @@ def _draw_cells(
     ax.set_facecolor("white")
     arrows = np.array([sign if sign in _HUES else "" for sign in signs])[cells]
     hues = _HUES if {"↑", "↓"} & {*signs} else {"": "Blues"}
+    y, x = (np.arange(count + 1) - 0.5 for count in cells.shape)
+    gaps: dict[str, Any] = {"edgecolors": "white", "linewidth": 0.8 * (max(cells.shape) <= 100)}
+    inches = 0.14 if len(hues) == 1 else 0.08  # of each colour bar
+    extend = "max" if (values > vmax).any() else "neither"
     for k, (arrow, hue) in enumerate(hues.items()):
-        mesh = ax.pcolormesh(
-            np.arange(cells.shape[1] + 1) - 0.5,
-            np.arange(cells.shape[0] + 1) - 0.5,
-            np.ma.masked_where(np.isnan(values) | (arrows != arrow), values),
-            cmap=ListedColormap(
-                colormaps[hue](np.linspace(0.1, 0.55 if hue == "Greys" else 1, 256))
-            ),
-            norm=Normalize(0, vmax),
-            edgecolors="white",
-            linewidth=0.8 if max(cells.shape) <= 100 else 0,
-        )
-        inches = 0.14 if len(hues) == 1 else 0.08
-        bar = ax.figure.colorbar(
-            mesh,
-            cax=ax.inset_axes((1 + (0.12 + k * inches) / width, 0, inches / width, 1)),
-            extend="max" if (values > vmax).any() else "neither",
-            ticks=None if k == len(hues) - 1 else [],
-        )
+        cmap = ListedColormap(colormaps[hue](np.linspace(0.1, 0.55 if hue == "Greys" else 1, 256)))
+        shown = np.ma.masked_where(np.isnan(values) | (arrows != arrow), values)
+        mesh = ax.pcolormesh(x, y, shown, cmap=cmap, vmin=0, vmax=vmax, **gaps)
+        cax = ax.inset_axes((1 + (0.12 + k * inches) / width, 0, inches / width, 1))
+        bar = ax.figure.colorbar(mesh, cax, extend=extend, ticks=None if k == len(hues) - 1 else [])
         bar.ax.spines[:].set_visible(False)
         bar.ax.tick_params(labelsize=canvas.FONT - 1, length=2)
     failed = (cells >= 0) & np.isnan(values)
@@ -186,7 +170,7 @@ def _draw_cells(
     for where, style in covers:
         squares = np.argwhere(where)[:, None, ::-1] + corners
         ax.add_collection(PolyCollection(list(squares), linewidth=0, **style))
-    ax.set(xlim=(-0.5, cells.shape[1] - 0.5), ylim=(cells.shape[0] - 0.5, -0.5))
+    ax.set(xlim=(x[0], x[-1]), ylim=(y[-1], y[0]))
     ax.spines[:].set_visible(False)
 
     if (cells >= 0).sum() > _MAX_ANNOTATED:
@@ -202,9 +186,8 @@ def _draw_cells(
             look = {"color": canvas.GREY, "style": "italic"}
         label = NOT_COMPUTED if failed[row, column] else f"{value:.2f}"
         label += signs[cells[row, column]]
-        text = ax.text(column, row, label, ha="center", va="center_baseline", clip_on=True, **look)
-        text.set_in_layout(False)
-        texts.append(text)
+        look.update(ha="center", va="center_baseline", clip_on=True, in_layout=False)
+        texts.append(ax.text(column, row, label, **look))
     ax.add_artist(CellTextFitter(texts))
 
 

@@ -1,17 +1,17 @@
 """What is drawn for each level: bars or stems, its median and range, and arrows for the rest."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from . import binning, canvas
-from .axis import Numbers
-from .canvas import Axes
-from .scales import Scale, View
-from .tally import Tally
+from . import canvas
+from .axis import Labels, Numbers
+from .canvas import BLUE, LIGHT_BLUE, Axes
+from .scales import Edges, Scale, View, choose_view, edges_of
+from .tally import Tally, point_masses
 
-BASE = 0.33  # a histogram stands this far below its label, in rows
-_HEIGHT = 0.74
+_BASE = 0.33  # a histogram stands this far below its label, in rows
+_HEIGHT, _FONT = 0.74, canvas.FONT - 1.5
 
 
 class Band(NamedTuple):
@@ -35,28 +35,53 @@ def band(ax: Axes, marked: Band, pooled: Tally, scale: Scale, axis: Numbers) -> 
     return [f"Shaded: {values}, which makes {marked.words}."]
 
 
-def edges_of(tallies: list[Tally], masses: np.ndarray, view: View) -> list[np.ndarray]:
-    """Each level's bins. They are the same in all, unless the levels were rounded differently."""
-    spread = [tally.between(view.low, view.high).without(masses) for tally in tallies]
-    # Narrow bins would leave the rest flat beside a large mass.
-    most = 60 * max(min(part.shares.sum() for part in spread), 0.4)
-    count = int(np.clip(1.5 * np.sqrt(np.median([part.rows.sum() for part in spread])), 14, most))
-    shared = binning.lattice(Tally.pooled(spread))
-    edges = []
-    for part in spread:
-        own = binning.lattice(part)
-        coarser = own and (not shared or own[0] > 1.5 * shared[0])
-        edges.append(binning.bin_edges(view, count, own if coarser else shared))
-    return edges
+def in_detail(
+    ax: Axes, tallies: list[Tally], axis: Numbers, scale: Scale | None, width: float
+) -> tuple[Scale, list[str]]:
+    """Draw a histogram for each level, or a bar for each value. Returns what explains them."""
+    pooled = Tally.pooled(tallies)
+    if isinstance(axis, Labels):
+        view, discrete = View(Scale(), pooled.values[0], pooled.values[-1]), True
+    else:
+        discrete = pooled.is_discrete()
+        masses = np.empty(0) if discrete else point_masses(tallies)
+        view = choose_view(tallies, masses, scale)
+    if discrete or view.low == view.high:
+        axis.set_up(ax, view, np.array([view.low, view.high]), pooled, width)
+        legend = _stems(ax, tallies, view, width)
+    else:
+        edges = edges_of(tallies, masses, view)
+        axis.set_up(ax, view, np.array([min(map(min, edges)), max(map(max, edges))]), pooled, width)
+        legend = _histograms(ax, tallies, edges, masses, view, axis)
+    rows = np.arange(len(tallies)) + _BASE
+    ax.hlines(rows, *ax.get_xlim(), color="#bdbdbd", linewidth=0.6, zorder=0.9)
+    if not isinstance(axis, Labels) or axis.ordered:
+        _ranges(ax, tallies, offset=_BASE + 0.07, size=4.5, whiskers=False)
+        legend.append("Dot and line: median and middle half.")
+    ax.set_ylim(len(tallies) - 0.45, -0.55)
+    return view.scale, legend + _arrows(ax, tallies, view, axis)
 
 
-def histograms(
-    ax: Axes,
-    tallies: list[Tally],
-    edges: list[np.ndarray],
-    masses: np.ndarray,
-    view: View,
-    axis: Numbers,
+def in_brief(
+    ax: Axes, tallies: list[Tally], axis: Numbers, scale: Scale | None, width: float, height: float
+) -> tuple[Scale, list[str]]:
+    """Draw the middle 90% of each level as a line. Returns what explains them."""
+    view = choose_view(tallies, np.empty(0), scale)
+    middles = [tally.between(*tally.quantiles([0.05, 0.95])) for tally in tallies]
+    pooled = Tally.pooled(middles)
+    ends = np.clip(pooled.values[[0, -1]], view.low, view.high)
+    view = View(view.scale, *ends)
+    axis.set_up(ax, view, ends, pooled, width)
+    size = float(np.clip(45 * height / len(tallies), 0.5, 4))
+    _ranges(ax, tallies, offset=0, size=size, whiskers=True)
+    ax.set_ylim(len(tallies), -1)
+    ax.tick_params(axis="x", labeltop=height > 10)
+    legend = [f"{len(tallies):,} levels: the median (dot), and the middle 50% and 90%."]
+    return view.scale, legend + _arrows(ax, middles, view, None)
+
+
+def _histograms(
+    ax: Axes, tallies: list[Tally], edges: Edges, masses: np.ndarray, view: View, axis: Numbers
 ) -> list[str]:
     """Draw histograms of equal area, in which a point mass is a part of its bar."""
 
@@ -68,31 +93,30 @@ def histograms(
     unit = np.diff(view.scale.forward(edges[0])).mean()
     heights = [density(tally, bins) for tally, bins in zip(tallies, edges, strict=True)]
     factors = _factors(ax, np.array([height.max() for height in heights]))
-    marked = False
+    legend = ["Each level's histogram has the same area."]
     for at, (tally, bins, height) in enumerate(zip(tallies, edges, heights, strict=True)):
-        base, tops = at + BASE, at + BASE - factors[at] * height
-        ax.stairs(tops, bins, baseline=base, fill=True, color=canvas.LIGHT_BLUE, linewidth=0)
+        base, tops = at + _BASE, at + _BASE - factors[at] * height
+        ax.stairs(tops, bins, baseline=base, fill=True, color=LIGHT_BLUE, linewidth=0)
         # A line keeps bars in sight that are less than a pixel high.
         low = np.flatnonzero((height > 0) & (base - tops < 0.02))
-        ax.hlines(tops[low], bins[low], bins[low + 1], color=canvas.LIGHT_BLUE, linewidth=1.3)
+        ax.hlines(tops[low], bins[low], bins[low + 1], color=LIGHT_BLUE, linewidth=1.3)
         own = tally.where(np.isin(tally.values, masses) & (tally.shares >= 0.03))
         for value in own.between(view.low, view.high).values:
             mass = own.between(value, value)
             part = factors[at] * density(mass, bins)
             bar = np.argmax(part)
             ax.fill_between(bins[bar : bar + 2], base, base - part[bar], fc=canvas.ORANGE, lw=0)
-            marked = True
+            legend[1:] = ["Orange part: rows at exactly one value."]
             if mass.shares[0] >= np.sort(own.shares)[-3:][0]:
                 left = ax.transLimits.transform(ax.transScale.transform((value, 0)))[0] > 0.8
                 place = (bins[bar if left else bar + 1], min(tops[bar], base - 0.25))
                 text = f"{_percent(mass.shares[0])} at {axis.write(value)}"
                 shift, align = (-2, "right") if left else (2, "left")
-                _write(ax, text, place, (shift, 0), va="top", ha=align)
-    first = "Each level's histogram has the same area."
-    return [first, *["Orange part: rows at exactly one value."] * marked]
+                canvas.write(ax, text, place, (shift, 0), _FONT, va="top", ha=align)
+    return legend
 
 
-def stems(ax: Axes, tallies: list[Tally], view: View, inches: float) -> list[str]:
+def _stems(ax: Axes, tallies: list[Tally], view: View, inches: float) -> list[str]:
     """Draw each value's share, and write it where there is room."""
     shown = [tally.between(view.low, view.high) for tally in tallies]
     factors = _factors(ax, np.array([tally.shares.max(initial=0) for tally in shown]))
@@ -101,12 +125,12 @@ def stems(ax: Axes, tallies: list[Tally], view: View, inches: float) -> list[str
     room = inches * np.diff(positions).min(initial=span) / span
     width = float(np.clip(0.6 * 72 * room, 3, 22))
     for at, tally in enumerate(shown):
-        tops = at + BASE - np.maximum(factors[at] * tally.shares, 0.02)
-        ax.vlines(tally.values, at + BASE, tops, color=canvas.LIGHT_BLUE, linewidth=width)
+        tops = at + _BASE - np.maximum(factors[at] * tally.shares, 0.02)
+        ax.vlines(tally.values, at + _BASE, tops, color=LIGHT_BLUE, linewidth=width)
         for value, share, top in zip(tally.values, tally.shares, tops, strict=True):
             if room > 0.36 or (share == tally.shares.max() and share > 0.3):
-                place = (value, min(top, at + BASE - 0.25))
-                _write(ax, _percent(share), place, (width / 2 + 1, 0), va="top")
+                place = (value, min(top, at + _BASE - 0.25))
+                canvas.write(ax, _percent(share), place, (width / 2 + 1, 0), _FONT, va="top")
     return ["Bars: the share of a level at each value."]
 
 
@@ -115,26 +139,26 @@ def _factors(ax: Axes, peaks: np.ndarray) -> np.ndarray:
     usual = peaks[peaks <= 3 * np.median(peaks[peaks > 0])].max()
     shrunk = np.maximum(np.ceil(peaks / usual), 1)
     for at in np.flatnonzero(shrunk > 1):
-        place = ax.get_yaxis_transform()
-        _write(ax, f"heights ÷ {shrunk[at]:.0f}", (0, at + BASE), (1, 2), xycoords=place)
+        text, place = f"heights ÷ {shrunk[at]:.0f}", ax.get_yaxis_transform()
+        canvas.write(ax, text, (0, at + _BASE), (1, 2), _FONT, xycoords=place)
     return _HEIGHT / usual / shrunk
 
 
-def ranges(ax: Axes, tallies: list[Tally], offset: float, size: float, whiskers: bool) -> None:
+def _ranges(ax: Axes, tallies: list[Tally], offset: float, size: float, whiskers: bool) -> None:
     """Draw each level's median and quartiles, and with `whiskers` its 5th and 95th centiles."""
     limits, rows = ax.get_xlim(), np.arange(len(tallies)) + offset
     ends = np.clip([tally.quantiles([0.05, 0.25, 0.75, 0.95]) for tally in tallies], *limits)
     if whiskers:
-        ax.hlines(rows, ends[:, 0], ends[:, 3], color=canvas.LIGHT_BLUE, linewidth=size / 4)
-        ax.hlines(rows, ends[:, 1], ends[:, 2], color=canvas.LIGHT_BLUE, linewidth=size)
+        ax.hlines(rows, ends[:, 0], ends[:, 3], color=LIGHT_BLUE, linewidth=size / 4)
+        ax.hlines(rows, ends[:, 1], ends[:, 2], color=LIGHT_BLUE, linewidth=size)
     else:
-        ax.hlines(rows, ends[:, 1], ends[:, 2], color=canvas.BLUE, linewidth=1.5)
+        ax.hlines(rows, ends[:, 1], ends[:, 2], color=BLUE, linewidth=1.5)
     medians = np.array([tally.median() for tally in tallies])
     inside = medians == np.clip(medians, *limits)
-    ax.plot(medians[inside], rows[inside], "o", color=canvas.BLUE, markersize=size, mew=0)
+    ax.plot(medians[inside], rows[inside], "o", color=BLUE, markersize=size, mew=0)
 
 
-def arrows(ax: Axes, tallies: list[Tally], view: View, axis: Numbers | None) -> list[str]:
+def _arrows(ax: Axes, tallies: list[Tally], view: View, axis: Numbers | None) -> list[str]:
     """Mark the levels that have values beyond the view; given the `axis`, say how many."""
     total, place = 0.0, ax.get_yaxis_transform()
     for side, marker, align in [(0, "<", "left"), (1, ">", "right")]:
@@ -151,7 +175,7 @@ def arrows(ax: Axes, tallies: list[Tally], view: View, axis: Numbers | None) -> 
             text = _percent(part.shares.sum())
             if axis and len(part) == 1 and part.rows[0] > 1:
                 text += f" at\n{axis.write(part.values[0])}"
-            _write(ax, text, (side, at), (0, 4), xycoords=place, ha=align)
+            canvas.write(ax, text, (side, at), (0, 4), _FONT, xycoords=place, ha=align)
     if not total:
         return []
     if not axis:
@@ -163,8 +187,3 @@ def arrows(ax: Axes, tallies: list[Tally], view: View, axis: Numbers | None) -> 
 
 def _percent(share: float) -> str:
     return "<1%" if share < 0.01 else ">99%" if 0.99 < share < 1 - 1e-12 else f"{share:.0%}"
-
-
-def _write(ax: Axes, text: str, place: tuple, shift: tuple, **style: Any) -> None:
-    style.update(canvas.AS_TYPED, fontsize=canvas.FONT - 1.5, color=canvas.INK)
-    ax.annotate(text, place, xytext=shift, textcoords="offset points", **style)

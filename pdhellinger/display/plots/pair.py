@@ -1,5 +1,7 @@
-"""One pair of columns, prepared for drawing."""
+"""The distribution of a column in each level: the picture behind one estimate."""
 
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,22 +17,22 @@ from ...inputs.values import to_floats
 from ...options import Options
 from ...stats.pairs import row_weights
 from ...stats.rows import Rows
+from ...wording import show_some
+from .. import captions
 from ..results import read
-from ..text import as_texts, wrap
+from ..text import SECONDS, Estimate, PValue, as_text, as_texts, time_unit, wrap, wrap_all
+from . import canvas, marks
 from .axis import Dates, Labels, Numbers
 from .canvas import Axes
-from .distributions import plot_levels
-from .marks import Band
+from .scales import Scale
+from .tally import Tally, split
 
-_SECONDS = {"days": 86_400, "hours": 3_600, "minutes": 60, "seconds": 1}
+_MAX_HISTOGRAMS = 30
+_MAX_NAMED = 250
 
 
 def plot_pair(
-    request: Request,
-    row: pd.Series,
-    options: Options,
-    ax: Axes | None,
-    order: Any = None,
+    request: Request, row: pd.Series, options: Options, ax: Axes | None, order: Any = None
 ) -> Axes:
     """Draw the rows that the estimate in `row` used, for the one pair of `request`."""
     settings, levels = dict(row.attrs["hdep"]), request.groupings[0].levels
@@ -67,7 +69,7 @@ def plot_pair(
     )
 
 
-def _band(found: Ranges, values: np.ndarray) -> Band | None:
+def _band(found: Ranges, values: np.ndarray) -> marks.Band | None:
     """The main range, given the column's `values` as they are drawn."""
     if len(found.part) < 2:
         return None
@@ -78,18 +80,15 @@ def _band(found: Ranges, values: np.ndarray) -> Band | None:
     )
     words = f"{found.part[found.main]:.0%} of the difference (it holds {most} and {least})"
     low, high = values[found.rows[found.main]]
-    return Band(low, high, words)
+    return marks.Band(low, high, words)
 
 
 def _on_axis(column: Column) -> tuple[np.ndarray, Numbers, str]:
     """The values as a reader expects them, their axis, and the unit of durations."""
     array = column.values().array
     if column.nominal:
-        return (
-            to_floats(array),
-            Labels(as_texts(as_index(column.levels().labels)), ordered=False),
-            "",
-        )
+        names = as_texts(as_index(column.levels().labels))
+        return to_floats(array), Labels(names, ordered=False), ""
     if isinstance(array, pd.Categorical):
         return to_floats(array), Labels(as_texts(array.categories)), ""
     if array.dtype.kind == "b":
@@ -101,9 +100,158 @@ def _on_axis(column: Column) -> tuple[np.ndarray, Numbers, str]:
         return (clock - np.datetime64(0, "s")) / np.timedelta64(1, "s"), Dates(), ""
     if array.dtype.kind == "m":
         seconds = pd.TimedeltaIndex(array).to_numpy() / np.timedelta64(1, "s")
-        longest = np.nanmax(np.abs(seconds), initial=0)
-        unit = next((unit for unit, size in _SECONDS.items() if longest >= 3 * size), "seconds")
-        return seconds / _SECONDS[unit], Numbers(), unit
+        unit = time_unit(np.nanmax(np.abs(seconds), initial=0))
+        return seconds / SECONDS[unit], Numbers(), unit
     if array.dtype.kind in "iu":  # to_floats would count huge integers from their minimum
         return pd.Series(array).to_numpy(dtype=np.float64, na_value=np.nan), Numbers(), ""
     return to_floats(array), Numbers(), ""
+
+
+def plot_levels(
+    values: np.ndarray,
+    codes: np.ndarray,
+    labels: Sequence[Any],
+    row: pd.Series,
+    settings: Mapping[str, Any],
+    *,
+    weights: np.ndarray | None = None,
+    repeats: np.ndarray | None = None,
+    order: Any = None,
+    axis: Numbers | None = None,
+    label: str | None = None,
+    band: marks.Band | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw each level's distribution, with the estimate and its interval in the title.
+
+    Up to 30 levels get a histogram each, in the order of `labels`. More are sorted by median and
+    drawn as ranges of quantiles. Heavy tails get a logarithmic axis, and values far outside it,
+    ±inf among them, are counted at its ends.
+
+    Parameters
+    ----------
+    values : ndarray of float
+        NaN is missing.
+    codes : ndarray of int
+        The level of each value, as a position in `labels`; -1 leaves the value out.
+    labels : sequence
+        The names of the levels.
+    row : Series
+        The pair's row of the result table.
+    settings : mapping
+        Those that `row` was computed with, as in a table's ``attrs``.
+    weights : ndarray of float, optional
+        What each row weighs in its level's distribution, `repeats` included.
+    repeats : ndarray, optional
+        How many rows each row stands for.
+    order : "median" or list of levels, optional
+        Levels that a list leaves out follow those that it names.
+    axis : Numbers, Dates or Labels, optional
+        What the values mean.
+    label : str, optional
+        Their name, if not that in `row`.
+    band : Band, optional
+        A range to shade.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure sized for the levels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    axis = axis or Numbers()
+    levels = split(np.asarray(values, dtype=float), np.asarray(codes), weights, repeats)
+    unordered = isinstance(axis, Labels) and not axis.ordered  # and so without quantiles
+    detailed = len(levels) <= _MAX_HISTOGRAMS or unordered
+    order = "median" if order is None and not detailed else order
+    used = _ordered(levels, labels, order)
+    tallies = [levels[code] for code in used]
+    names = as_texts(labels[code] for code in used)
+    names = wrap_all(names, 28, 2) if detailed else wrap_all(names, 48, 1)
+    counted = [f"{name} (n = {t.rows.sum():,.0f})" for name, t in zip(names, tallies, strict=True)]
+
+    left = canvas.extent(counted)[0]
+    pitch = float(np.clip(5 / max(len(used), 1), 0.4, 1.3)) if detailed else 0.11
+    width, height = 5.6, pitch * len(used) if len(used) <= _MAX_NAMED else 9.0
+    own = ax is None
+    ax = canvas.axes(ax, width + left + 0.3, max(height, 1) + 1.7)
+    if not own:
+        width, height = canvas.room(ax, left + 0.2, 1.4)
+    height = min(height, canvas.MAX_INCHES - 1.7)
+    canvas.claim(ax, "y", names)
+    if len(canvas.siblings(ax, "y")) == 1:  # another panel may have other counts
+        names = counted
+    note = "" if pd.isna(row.get("note")) else as_text(row["note"])
+    remarks = captions.allowed_for(settings) + [f"Note: {note.removesuffix('.')}."] * bool(note)
+    if not any(np.isfinite(tally.values).any() for tally in tallies):
+        canvas.caption(ax, _title(row, settings), remarks, width)
+        return canvas.say_empty(ax, "No finite values to draw.")
+
+    tallies = [replace(tally, values=axis.place(tally.values)) for tally in tallies]
+    scale = _fixed_scale(canvas.earlier(ax, "x"), axis, tallies)
+    if detailed:
+        scale, legend = marks.in_detail(ax, tallies, axis, scale, width)
+    else:
+        scale, legend = marks.in_brief(ax, tallies, axis, scale, width, height)
+    if band is not None:
+        legend = marks.band(ax, band, Tally.pooled(tallies), scale, axis) + legend
+    if weights is not None:
+        legend.insert(0, "The distributions are weighted.")
+    canvas.open_frame(ax)
+    legend += canvas.name_ticks(ax, "y", names, height / len(used))
+    label = label or as_text(row["continuous"])
+    if scale.name != "linear":
+        near = f", linear near {axis.write(scale.centre)}" * (scale.name == "asinh")
+        label += f" (log scale{near})"
+    ax.set_xlabel(canvas.fill([label], width), fontsize=canvas.FONT, **canvas.AS_TYPED)
+    canvas.caption(ax, _title(row, settings), legend + remarks, width)
+    return canvas.finish(ax)
+
+
+def _ordered(levels: dict[int, Tally], labels: Sequence[Any], order: Any) -> list[int]:
+    """The codes of the levels, from top to bottom."""
+    if order is None:
+        return list(levels)
+    if isinstance(order, str) and order == "median":
+        return sorted(levels, key=lambda code: -levels[code].median())
+    if isinstance(order, str | set | frozenset | Mapping) or not isinstance(order, Iterable):
+        error = ValueError if isinstance(order, str) else TypeError
+        raise error(f"order must be a list of levels or 'median', not {order!r}.")
+    # A level is named by itself or by its text, such as "2020-01" for a Period.
+    codes: dict[Any, int] = {as_text(label): code for code, label in enumerate(labels)}
+    codes |= {label: code for code, label in enumerate(labels)}
+    wanted = [tuple(level) if isinstance(level, list) else level for level in order]
+    found = [codes.get(level, codes.get(as_text(level))) for level in wanted]
+    if None in found:
+        raise ValueError(
+            f"order names {wanted[found.index(None)]!r}, which is no level with rows. "
+            f"The levels are {show_some(labels)}."
+        )
+    return [code for code in dict.fromkeys([*found, *levels]) if code in levels]
+
+
+def _fixed_scale(earlier: list[Any], axis: Numbers, tallies: list[Tally]) -> Scale | None:
+    """The scale that the kind of axis, or an earlier plot that shares it, leaves no choice of."""
+    if not earlier:
+        return Scale() if axis.linear else None
+    other, scale = earlier[0] if isinstance(earlier[0], tuple) else (None, Scale())
+    if other != axis or (scale.name == "log" and min(tally.values[0] for tally in tallies) <= 0):
+        raise ValueError(
+            "ax shares its x axis with a plot whose scale cannot show these values. "
+            "Use sharex=False."
+        )
+    return scale
+
+
+def _title(row: pd.Series, settings: Mapping[str, Any]) -> list[str]:
+    pair = f"{as_text(row['continuous'])} by {as_text(row['categorical'])}"
+    if pd.isna(row["estimate"]):
+        return [pair, f"{captions.MEASURE} not computed"]
+    estimate = Estimate.of(row["estimate"], row["ci_low"], row["ci_high"])
+    text = f"{captions.MEASURE} {'at least ' * bool(settings.get('joint'))}{estimate}"
+    if (confidence := settings.get("confidence")) is not None:
+        text += f" ({captions.percent(confidence)}CI)"
+    if pd.notna(row.get("pvalue")):
+        p = str(PValue(row["pvalue"]))
+        text += f", p < {p[1:]}" if p.startswith("<") else f", p = {p}"
+    return [pair, text]

@@ -1,4 +1,4 @@
-"""Choose the scale and the range of an axis, so that the bulk of a sample has room on it."""
+"""Choose the scale, range and bins of an axis, so that the bulk of a sample has room on it."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -8,6 +8,7 @@ import numpy as np
 from .tally import Tally
 
 _CROWDED = 0.4  # of the rows, in a twentieth of the axis; an exponential sample has 0.3
+Edges = list[np.ndarray]  # of each level's bins
 
 
 @dataclass(frozen=True)
@@ -51,15 +52,13 @@ def choose_view(tallies: list[Tally], masses: np.ndarray, scale: Scale | None) -
     near = [kept for tally in finite if len(kept := tally.between(*ends))]
     pooled = Tally.pooled(near)
     spread = pooled.without(masses)
-    needed = np.concatenate(
-        [np.intersect1d(masses, pooled.values), *(tally.quantiles([0.25, 0.75]) for tally in near)]
-    )
+    quartiles = [tally.quantiles([0.25, 0.75]) for tally in near]
+    needed = np.concatenate([np.intersect1d(masses, pooled.values), *quartiles])
     if len(spread) < 3:
         return View(scale or Scale(), *ends)
     # A frequent value would fill a bar on any scale.
-    tamed = Tally.of(
-        spread.values, spread.rows, np.minimum(spread.shares, spread.shares.sum() / 10)
-    )
+    capped = np.minimum(spread.shares, spread.shares.sum() / 10)
+    tamed = Tally.of(spread.values, spread.rows, capped)
 
     def view(scale: Scale) -> View:
         low, high = scale.forward(tamed.quantiles([0.05, 0.95]))
@@ -134,3 +133,43 @@ def _crowding(tally: Tally, view: View) -> tuple[float, float]:
     shares = below[stops] - below[:-1]
     start = np.argmax(shares)
     return shares[start], float(tally.quantiles(below[start] + shares[start] / 2))
+
+
+def edges_of(tallies: list[Tally], masses: np.ndarray, view: View) -> Edges:
+    """Each level's bins. They are the same in all, unless the levels were rounded differently."""
+    spread = [tally.between(view.low, view.high).without(masses) for tally in tallies]
+    # Narrow bins would leave the rest flat beside a large mass.
+    most = 60 * max(min(part.shares.sum() for part in spread), 0.4)
+    count = int(np.clip(1.5 * np.sqrt(np.median([part.rows.sum() for part in spread])), 14, most))
+    shared = Tally.pooled(spread).lattice()
+    edges = []
+    for part in spread:
+        own = part.lattice()
+        coarser = own and (not shared or own[0] > 1.5 * shared[0])
+        edges.append(_bin_edges(view, count, own if coarser else shared))
+    return edges
+
+
+def _bin_edges(view: View, count: int, rounding: tuple[float, float] | None) -> np.ndarray:
+    """About `count` bins that cover the view, even on its scale.
+
+    On rounded data, edges fall between the possible values. Otherwise some bins would hold more
+    of those than others, and the histogram would look like a comb.
+    """
+    scale, ends = view.scale, np.array([view.low, view.high])
+    first, last = scale.forward(ends)
+    edges = scale.inverse(np.linspace(first, last, count + 1))
+    edges[[0, -1]] = ends
+    if rounding is not None:
+        step, anchor = rounding
+        cells = np.floor((edges - anchor) / step + 0.5)
+        if scale.name == "linear":
+            width = max(np.ceil((cells[-1] - cells[0] + 1) / count - 0.25), 1)
+            cells = cells[0] + width * np.arange((cells[-1] - cells[0]) // width + 2)
+        else:
+            cells[-1] += 1
+        edges = anchor + (cells - 0.5) * step
+        if scale.name == "log":
+            edges = np.maximum(edges, view.low / 2)
+        edges[[0, -1]] = min(edges[0], view.low), max(edges[-1], view.high)
+    return edges[np.unique(scale.forward(edges), return_index=True)[1]]

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+_DISCRETE = 25
+_MAX_MASSES = 3
+
 
 @dataclass(frozen=True)
 class Tally:
@@ -52,6 +55,27 @@ class Tally:
         low, high = float(self.quantiles(0.5)), float(self.quantiles(0.5, nudge=1e-10))
         return low / 2 + high / 2 if np.isfinite([low, high]).all() else low
 
+    def is_discrete(self) -> bool:
+        """Whether the values are so few, and repeat so often, that each can be drawn on its own."""
+        return len(self) <= _DISCRETE and self.rows.sum() >= 4 * len(self)
+
+    def lattice(self) -> tuple[float, float] | None:
+        """The step to which nine rows in ten were rounded, and one of its multiples, if any."""
+        if len(self) < 8 or self.rows.sum() < 1.25 * len(self):
+            return None
+        frequent = np.argsort(-self.rows, kind="stable")
+        anchor, held = self.values[frequent[0]], np.cumsum(self.rows[frequent]) / self.rows.sum()
+        for share in (0.5, 0.9, 0.999):
+            values = np.sort(self.values[frequent[: max(np.searchsorted(held, share) + 1, 8)]])
+            span, gaps = values[-1] - values[0], np.diff(values)
+            step = gaps[gaps >= 1e-5 * span].min(initial=span)
+            step = span / np.rint(span / step)  # spreads the error of float32 over many steps
+            multiples = (self.values - anchor) / step
+            rounded = np.abs(multiples - np.rint(multiples)) < 0.02
+            if self.rows[rounded].sum() >= 0.9 * self.rows.sum():
+                return step, anchor
+        return None
+
 
 def split(
     values: np.ndarray, codes: np.ndarray, weights: np.ndarray | None, repeats: np.ndarray | None
@@ -68,3 +92,20 @@ def split(
         code: Tally.of(values[at], rows[at], weights[at])
         for code, at in zip(used.tolist(), np.split(kept, starts[1:]), strict=False)
     }
+
+
+def point_masses(tallies: list[Tally]) -> np.ndarray:
+    """The few values that are far more frequent in some level than any of its others.
+
+    In counts and rounded data every value repeats, and some by chance more than their neighbours.
+    """
+    masses = []
+    for tally in tallies:
+        top = np.argsort(-tally.rows, kind="stable")[: _MAX_MASSES + 1]
+        rows = np.append(tally.rows[top], 0)[: _MAX_MASSES + 1]
+        steps = np.flatnonzero(rows[:-1] >= 3 * rows[1:] + 5)
+        # Where nothing is left to stand out from, only a level's one value is a mass.
+        steps = steps[(rows[steps + 1] > 0) | (steps == 0)]
+        found = top[: steps.max(initial=-1) + 1]
+        masses.append(tally.values[found[tally.shares[found] >= 0.03]])
+    return np.unique(np.concatenate(masses))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...docstrings import documented
 from .. import captions
-from ..results import Results, heading, read
+from ..results import Results, heading
 from ..text import MISSING, wrap_all
 from . import canvas
 from .canvas import Axes
@@ -55,10 +55,9 @@ def timeline(
     >>> pdhellinger.timeline(drift).get_title()
     'sales by day, against 2024Q1'
     """
-    results = read(table)
-    known = captions.known_settings(table, results, settings)
+    results, known = captions.read_known(table, settings)
     if not len(results):
-        return canvas.say_empty(canvas.axes(ax, 4, 2), "The table has no rows.")
+        return canvas.say_empty(ax)
     time, places = _time(results)
     varying = [name for name, own in results.labels.items() if name != time and len({*own}) > 1]
     names = np.array([results.describe(at, varying) for at in range(len(results))])
@@ -100,14 +99,13 @@ def timeline(
     if time in results.levels:
         against = results.labels["level_a"][0] if "level_a" in shared else "the rest"
         title = f"{results.describe(0, [n for n in shared if n != 'level_a'])}, against {against}"
-    canvas.title(ax, ["Dependence on " * ("continuous" in varying) + title], width)
+    title = "Dependence on " * ("continuous" in varying) + title
     name = heading(time) if time in results.strata else results.labels["categorical"][0]
     ax.set_xlabel(name, fontsize=canvas.FONT, **canvas.AS_TYPED)
     ax.set_ylabel(captions.MEASURE, fontsize=canvas.FONT)
     legend = [f"Bands: {captions.percent(known.get('confidence'))}confidence intervals."]
     legend += [f"Filled: {captions.significant(known)}."] * (results.reject is not None)
-    legend += captions.allowed_for(known) + captions.noted(results, range(len(results)))
-    canvas.footnote(ax, legend, width)
+    canvas.caption(ax, [title], legend + captions.of_plot(results, known), width)
     return canvas.finish(ax)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import captions, explanations
-from ..results import Results, heading, read
+from ..results import Results, heading
 from ..text import Estimate, PValue, check_count, numbered
 from .footnotes import general_notes, row_notes
 
@@ -97,8 +97,7 @@ def report(
 
     if isinstance(table, Report):
         raise TypeError("This is a report already. Print it, or export it, as with .to_latex().")
-    results = read(table)
-    known = captions.known_settings(table, results, settings)
+    results, known = captions.read_known(table, settings)
 
     wide, intervals = layout == "wide", intervals and {"ci_low", "ci_high"} <= results.present
     differences = [results.difference(row, brief=wide) for row in range(len(results))]
