@@ -175,6 +175,18 @@ def marks(results: Results, settings: Mapping[str, Any]) -> list[str]:
     return starred + [f"{NOT_COMPUTED}: not computed."] * failed
 
 
+def signs(differences: list[str], level: str = "that level") -> list[str]:
+    """The sentence that says what the signs in `differences` mean."""
+    used = {text[-1] for text in differences if text}
+    meanings = {
+        "↑": f"values are highest in {level}",
+        "↓": "lowest" if "↑" in used else f"values are lowest in {level}",
+        "↔": "the spread differs",
+    }
+    parts = [f"{sign} {meaning}" for sign, meaning in meanings.items() if sign in used]
+    return [f"{'; '.join(parts)} (judged before any correction)."] if parts else []
+
+
 def subject(results: Results, grid: bool) -> str:
     """What is measured, where the rows' own names do not say it."""
     if grid and results.across == "level_b":

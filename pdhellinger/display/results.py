@@ -9,15 +9,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_float_dtype, is_integer_dtype
 
 from ..inputs.foreign import from_polars, library_of
-from . import explanations
-from .text import MISSING, Estimate, as_text, as_texts, is_missing
+from .text import MISSING, Estimate, as_text, as_texts, text_or_blank
 
 REQUIRED = ("categorical", "continuous", "estimate")
 LEVELS = ("level_a", "level_b", "level")
 NUMBERS = ("estimate", "ci_low", "ci_high", "pvalue", "pvalue_adj", "n", "n_levels", "n_eff")
+EXPLAINED = ("kind", "lowest", "median_lowest", "highest", "median_highest", "auc")
 KNOWN = (*REQUIRED, "level_a", "level_b", *NUMBERS, "reject", "note")
+_KINDS = {"", "shift", "spread", "shape"}
 _TRUTH = {"true": True, "1": True, "false": False, "0": False, MISSING: False}
 
 
@@ -33,7 +35,7 @@ class Results:
     reject: np.ndarray | None
     notes: list[str]
     explained: dict[str, list[Any]]
-    """The columns of ``explain=True`` that the table has."""
+    """The columns of ``explain=True`` that the table has. Kinds and levels are text."""
     others: dict[Hashable, list[Any]]
     """Columns that the user added."""
     present: frozenset[Hashable]
@@ -42,10 +44,25 @@ class Results:
         return len(self.notes)
 
     def difference(self, row: int, brief: bool = False) -> str:
-        """What differs, in words and arrows; `brief` leaves out what the row's name says."""
+        """What differs, in words and arrows; `brief` leaves out what the row's name says.
+
+        Such as "shift: high in north ↑", about the row's own level or else about the highest.
+        """
         own = [self.labels[name][row] for name in self.levels if name != "level_a"]
         subject = next((level for level in own if level != MISSING), None)
-        return explanations.difference(self.explained, row, subject, brief)
+        words = {name: cells[row] for name, cells in self.explained.items()}
+        kind, lowest, highest = (words.get(name, "") for name in ("kind", "lowest", "highest"))
+        if kind == "spread":
+            return "↔" if brief else "spread ↔"
+        if kind != "shift":
+            return kind
+        level, arrow = (lowest, "↓") if subject == lowest != highest else (highest, "↑")
+        if not level:
+            return "" if brief else kind
+        words = f"{'high' if arrow == '↑' else 'low'} in {level} {arrow}"
+        if brief:
+            return arrow if level == subject else words
+        return f"shift: {words}"
 
     def estimates(self, at_least: bool = False, aligned: bool = False) -> list[Estimate]:
         """Each row's estimate. If `aligned`, all have three decimals when one needs over two."""
@@ -168,41 +185,44 @@ def read(table: pd.DataFrame) -> Results:
     pair = [name for name in ("categorical", "continuous", *LEVELS[:2]) if name in columns]
     # A stratum or a column of the user's may be called "level" or "kind" too.
     pair += ["level"] * ("level" in names[names.index("categorical") : names.index("estimate")])
-    explained = explanations.columns_of({k: v for k, v in columns.items() if k not in strata})
+    explained = {name: list(columns[name]) for name in EXPLAINED if name in columns.keys() - strata}
+    if "kind" in explained:
+        explained["kind"] = list(map(text_or_blank, explained["kind"]))
+    explains = "kind" in explained or {"lowest", "highest"} <= explained.keys()
+    if not (explains and set(explained.get("kind", ())) <= _KINDS):
+        explained = {}  # they are the user's own
     labels = {name: as_texts(columns[name]) for name in [*strata, *pair]}
     if joint:
         labels["continuous"] = _shortened(labels["continuous"])
     # A level reads the same wherever it stands, so those of one grouping are written together.
-    named = {name: list(columns[name]) for name in pair[2:]}
-    named |= {name: explained[name] for name in ("lowest", "highest") if name in explained}
-    texts = iter(as_texts(level for levels in named.values() for level in levels))
-    for key, levels in named.items():
-        written = list(islice(texts, len(levels)))
+    named = pair[2:] + [name for name in ("lowest", "highest") if name in explained]
+    texts = iter(as_texts(level for name in named for level in columns[name]))
+    for key in named:
+        written = list(islice(texts, len(table)))
         if key in explained:
-            explained[key] = [
-                None if is_missing(v) else t for v, t in zip(levels, written, strict=True)
-            ]
+            explained[key] = np.where(columns[key].isna(), "", written).tolist()
         else:
             labels[key] = written
     others: dict[Hashable, list[Any]] = {}
-    for name in names:
+    for name, values in columns.items():
         if name in KNOWN or name in labels or name in explained:
             continue
         # pd.concat moves a stratum to the end when the first table lacks it.
-        keys, written = list(zip(*labels.values(), strict=True)), as_texts(columns[name])
+        keys, written = list(zip(*labels.values(), strict=True)), as_texts(values)
         splits = len(set(zip(keys, written, strict=True))) > len(set(keys))
-        if splits and name != "drivers" and not _is_measurement(columns[name]):
+        is_measurement = splits and is_float_dtype(values) and (values.dropna() % 1 != 0).any()
+        if splits and name != "drivers" and not is_measurement:
             strata.append(name)
             labels[name] = written
         else:
-            others[name] = list(columns[name])
+            others[name] = list(values)
     absent = pd.Series(np.nan, index=range(len(table)))
     return Results(
         labels={name: labels[name] for name in [*strata, *pair]},
         strata=strata,
         numbers={name: _numbers(columns.get(name, absent), name) for name in NUMBERS},
         reject=_truths(columns["reject"]) if "reject" in columns else None,
-        notes=["" if is_missing(note) else as_text(note) for note in columns.get("note", absent)],
+        notes=list(map(text_or_blank, columns.get("note", absent))),
         explained=explained,
         others=others,
         present=frozenset(names),
@@ -222,7 +242,7 @@ def _columns(table: pd.DataFrame) -> dict[Hashable, pd.Series]:
     columns: dict[Hashable, pd.Series] = {}
     for level, name in enumerate(table.index.names):
         values = pd.Series(table.index.get_level_values(level))
-        counts_rows = level == table.index.nlevels - 1 and _is_whole(values)
+        counts_rows = level == table.index.nlevels - 1 and is_integer_dtype(values)
         if name is None and not counts_rows and len(table):
             columns[f"Unnamed: {level}"] = values  # the keys of pd.concat
         elif name is not None and name not in table.columns:
@@ -232,17 +252,9 @@ def _columns(table: pd.DataFrame) -> dict[Hashable, pd.Series]:
         # to_csv and reset_index leave the row numbers in a column just before the table's own.
         numbering = not heading(name) or (name in ("index", "level_1") and values.is_unique)
         following = names[position + 1 : position + 2]
-        if not (numbering and _is_whole(values) and all(map(heading, following))):
+        if not (numbering and is_integer_dtype(values) and all(map(heading, following))):
             columns[name] = values
     return columns
-
-
-def _is_whole(values: pd.Series) -> bool:
-    return pd.api.types.is_integer_dtype(values)
-
-
-def _is_measurement(values: pd.Series) -> bool:
-    return pd.api.types.is_float_dtype(values) and bool((values.dropna() % 1 != 0).any())
 
 
 def _numbers(values: pd.Series, name: str) -> np.ndarray:

@@ -1,13 +1,15 @@
 """How names and numbers are written, the same in every report and plot."""
 
-import datetime
 import math
 import re
 import textwrap
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from datetime import date, datetime, timedelta
 from itertools import product
+from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
@@ -22,6 +24,7 @@ SECONDS = {"days": 86_400, "hours": 3_600, "minutes": 60, "seconds": 1}
 _CONTROL = re.compile(
     r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
+_FRACTION = re.compile(r"(?<=\d:\d\d:\d\d)(?<!days 00:00:\d\d)\.\d+")  # of a second, in a long time
 
 
 def check_count(name: str, value: Any) -> None:
@@ -43,9 +46,14 @@ def as_text(value: Any) -> str:
         return MISSING
     if isinstance(value, float | np.floating):
         return str(value).removesuffix(".0")  # one NaN turns a column of years into floats
-    if isinstance(value, datetime.datetime):
+    if isinstance(value, datetime):
         return str(value).removesuffix(" 00:00:00")
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], str(value))
+
+
+def text_or_blank(value: Any) -> str:
+    """As `as_text`, with nothing for a missing value."""
+    return "" if is_missing(value) else as_text(value)
 
 
 def as_texts(values: Iterable[Any]) -> list[str]:
@@ -76,19 +84,32 @@ def specs_apart(values: list[float]) -> list[str]:
     return specs
 
 
+def rounded_apart(values: list[Any]) -> list[Any]:
+    """Numbers to four digits and times to the second, or to as many as tell them apart."""
+    with suppress(TypeError, ValueError):  # in a file, one date among them makes all text
+        values = [float(value) if isinstance(value, str) else value for value in values]
+    if all(isinstance(v, str | datetime | timedelta) and not is_missing(v) for v in values):
+        short = [_FRACTION.sub("", as_text(value)) for value in values]
+        return short if len(set(short)) == len(set(values)) else values
+    if not all(isinstance(value, float) and math.isfinite(value) for value in values):
+        return values
+    specs = specs_apart(values)
+    return [Rounded(value).having(spec=spec) for value, spec in zip(values, specs, strict=True)]
+
+
 def _as_periods(values: list[Any]) -> list[Any]:
     """Dates that all start or all end a month, as ``pd.Grouper`` names them, as their periods."""
-    dates = {value for value in values if isinstance(value, datetime.date) and value is not pd.NaT}
-    if len(dates) < 2 or any(re.search(r" (?!00:00:00[-+])", as_text(date)) for date in dates):
+    dates = {value for value in values if isinstance(value, date) and value is not pd.NaT}
+    if len(dates) < 2 or any(re.search(r" (?!00:00:00[-+])", as_text(each)) for each in dates):
         return values
-    days = {date: pd.Period(str(date)[:10], "D") for date in dates}
+    days = {each: pd.Period(str(each)[:10], "D") for each in dates}
     for unit, side in product("YQM", ("start", "end")):
-        periods = {date: day.asfreq(unit) for date, day in days.items()}
+        periods = {each: day.asfreq(unit) for each, day in days.items()}
         steps = np.diff(sorted(period.ordinal for period in periods.values()))
         # March and December alone are more likely two months than two quarters.
         regular = (steps == 1).all() or (unit == "M" and steps.all())
-        if regular and all(periods[date].asfreq("D", side) == days[date] for date in dates):
-            return [periods.get(v, v) if isinstance(v, datetime.date) else v for v in values]
+        if regular and all(periods[each].asfreq("D", side) == days[each] for each in dates):
+            return [periods.get(v, v) if isinstance(v, date) else v for v in values]
     return values
 
 
@@ -197,9 +218,8 @@ class Estimate(Bundled, float):
     @classmethod
     def of(cls, value: float, low: float, high: float, **details: Any) -> Self:
         """Bundle the numbers. Without both limits, no interval is written."""
-        return (
-            cls(value).having(low=low, high=high, spec=f".{decimals_for(low)}f").having(**details)
-        )
+        details = {"low": low, "high": high, "spec": f".{decimals_for(low)}f", **details}
+        return cls(value).having(**details)
 
     def __format__(self, spec: str) -> str:
         if math.isnan(self):
@@ -255,3 +275,18 @@ class Rounded(Bundled, float):
     """A number that keeps its exact value, and is written in a format of its own."""
 
     spec = ".2f"
+
+
+def plain(value: Any, precision: int | None = None, thousands: bool = False) -> str:
+    """A report's own way to write a cell."""
+    spec = "" if precision is None else f".{precision}f"
+    if isinstance(value, Estimate | PValue):
+        return format(value, spec)
+    if isinstance(value, Bar):
+        return str(value)
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return f"{value:,}" if thousands else str(value)
+    if isinstance(value, float) and not math.isnan(value):
+        own = value.spec if isinstance(value, Rounded) else ".10g"
+        return format(value, "," * thousands + (spec or own))
+    return text_or_blank(value)

@@ -21,7 +21,7 @@ openpyxl = pytest.importorskip("openpyxl")
 from markupsafe import Markup  # noqa: E402
 from pandas.io.formats.style import Styler  # noqa: E402
 
-from pdhellinger.display.report.latex_text import escape  # noqa: E402
+from pdhellinger.display.report.latex import escape  # noqa: E402
 
 CAPTION = "=<h1>R&D</h1> 100%"
 CHAINS = [

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...docstrings import documented
-from .. import captions, explanations
+from .. import captions
 from ..results import Results
 from ..text import Estimate, numbered, wrap_all
 from . import canvas
@@ -132,7 +132,7 @@ def forest(
     ax.set_xlabel(label, fontsize=canvas.FONT, **canvas.AS_TYPED)
     if results.reject is not None:
         legend.insert(0, f"Filled: {captions.significant(known)}.")
-    legend += explanations.legend(differences) + captions.of_plot(results, known, order)
+    legend += captions.signs(differences) + captions.of_plot(results, known, order)
     canvas.caption(ax, [heading, cut], legend, width + 1.5)
     return canvas.finish(ax)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...docstrings import documented
-from .. import captions, explanations
+from .. import captions
 from ..results import Results
 from ..text import NOT_COMPUTED, wrap_all
 from . import canvas
@@ -116,7 +116,7 @@ def heatmap(
     signs = [results.difference(at, brief=True) for at in range(len(results))]
     signs = [sign if results.levels and len(sign) == 1 else "" for sign in signs]
     _draw_cells(ax, results, cells, signs, vmax, width)
-    legend = _legend(results, cells, known) + explanations.legend(signs, pointed_at)
+    legend = _legend(results, cells, known) + captions.signs(signs, pointed_at)
     legend += ["Orange: high. Blue: low. Grey: no direction."] * bool({"↑", "↓"} & {*signs})
     legend += ["Each row is a grouping, and each column is measured by it."] * bool(square)
     legend += canvas.name_ticks(ax, "y", down, height / len(down))

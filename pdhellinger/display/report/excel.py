@@ -208,9 +208,8 @@ def _with_openpyxl(
             elif cell.value == "":
                 cell.value = None
             if cell.data_type == "s" and len(runs := _INSIDE_CODE.split(cell.value or "")) > 1:
-                font = InlineFont(
-                    rFont=cell.font.name, sz=cell.font.sz, b=cell.font.b, i=cell.font.i
-                )
+                own = cell.font
+                font = InlineFont(rFont=own.name, sz=own.sz, b=own.b, i=own.i)
                 cell.value = CellRichText([TextBlock(font, run) for run in runs])
     if filtered is not None:
         first, last = get_column_letter(left), get_column_letter(left + len(widths) - 1)

@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ...engine.locate import Locator, Ranges
-from .. import captions, explanations
+from .. import captions, text
 from ..results import Results, read
-from ..text import Bar, Phrase, as_text, as_texts, counted, percent, wrap, wrap_all
+from ..text import Bar, Phrase, counted
 from .footnotes import general_notes, merged
-from .formats import plain
 from .styler import Report
 
 WIDTH = 80
@@ -40,7 +39,7 @@ def first_look(
             words[at] = phrase if len(pairs) > _FEW_ROWS else phrase.having(briefer=())
 
     names = [*results.strata, "continuous", "categorical"]
-    columns: dict[Any, list[Any]] = {n: wrap_all(results.labels[n], _NAME, 1) for n in names}
+    columns: dict[Any, list[Any]] = {n: text.wrap_all(results.labels[n], _NAME, 1) for n in names}
     columns["estimate_bar"] = list(map(Bar, np.nan_to_num(results.numbers["estimate"])))
     columns["estimate"] = results.estimates(bool(known.get("joint")), aligned=True)
     columns |= {name: own for name, own in (("kind", words), ("note", results.notes)) if any(own)}
@@ -94,26 +93,26 @@ def _main_range(found: Ranges) -> Phrase:
     # Among many levels the extreme shares are those of tiny ones, so size has a say.
     excess = (found.share[k] - found.share[k].mean()) * np.sqrt(found.n.sum(0))
     first, last = excess.argmax(), excess.argmin()
-    most, least = map(percent, found.share[k, [first, last]])
-    levels = as_texts(found.levels)
+    most, least = map(text.percent, found.share[k, [first, last]])
+    levels = text.as_texts(found.levels)
     named = f"{where}: {most} {_in(levels[first])} against {least}"
     briefer = named, f"{where}: {most} against {least}"
     return Phrase(f"{named} {_in(levels[last])}").having(briefer=briefer)
 
 
 def _in(level: Any) -> str:
-    text = _label(level)
-    if text.lower() in ("true", "false", "yes", "no"):
-        return f"when {text}"
-    return f"in level {text}" if re.fullmatch(r"[-\d.]+", text) else f"in {text}"
+    label = _label(level)
+    if label.lower() in ("true", "false", "yes", "no"):
+        return f"when {label}"
+    return f"in level {label}" if re.fullmatch(r"[-\d.]+", label) else f"in {label}"
 
 
 def _label(label: Any) -> str:
-    return wrap(as_text(label), _LABEL, 1)
+    return text.wrap(text.as_text(label), _LABEL, 1)
 
 
 def _values(pair: tuple[Any, Any]) -> list[str]:
     """Two values, as briefly as tells them apart."""
     if all(isinstance(value, datetime) for value in pair) and abs(pair[0] - pair[1]).days > 2:
         return [str(value.date()) for value in pair]
-    return [_label(plain(value)) for value in explanations.rounded_apart(list(pair))]
+    return [_label(text.plain(value)) for value in text.rounded_apart(list(pair))]

@@ -1,14 +1,16 @@
 """Write a report as LaTeX that compiles and fits the page."""
 
 import re
+import unicodedata
+from functools import partial
 from typing import Any
 
 import pandas as pd
 from markupsafe import Markup
 
-from ..text import Bar, Estimate
+from ..._extras import require
+from ..text import INDENT, Bar, Estimate, as_text
 from .fit import LATEX, Font, fit, overflows_page
-from .latex_text import breakable, escape
 from .rendering import untrimmed
 from .sheet import Cell, Sheet
 
@@ -25,9 +27,30 @@ _REFUSED = {
     "multirow_align": "it has no cells that span rows",
     "multicol_align": "it has no cells that span columns",
 }
+_SYMBOLS = {
+    **{char: f"\\{char}" for char in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "`": r"\textasciigrave{}",
+    '"': r"\texttt{\char34}",
+    "\n": " ",
+    INDENT[0]: r"\enspace{}",
+    # The signs that reports write themselves need no extra.
+    "–": r"\textendash{}",
+    "…": r"\dots{}",
+    "↑": r"\ensuremath{\uparrow}",
+    "↓": r"\ensuremath{\downarrow}",
+    "↔": r"\ensuremath{\leftrightarrow}",
+    "≤": r"\ensuremath{\leq}",
+    "≥": r"\ensuremath{\geq}",
+}
 
 
-def write(sheet: Sheet, text_width: float, table_styles: list[Any], options: dict[str, Any]) -> str:
+def write(sheet: Sheet, text_width: float, styles: list[Any], options: dict[str, Any]) -> str:
     """Write one table, or several if the columns need more than one."""
     for name, reason in _REFUSED.items():
         if options.get(name):
@@ -47,11 +70,7 @@ def write(sheet: Sheet, text_width: float, table_styles: list[Any], options: dic
         options["position"] = _side(options.get("position"), options.pop("position_float", None))
     else:
         options.setdefault("position_float", "centering")
-    styles = [
-        style
-        for style in table_styles
-        if style["selector"].isalpha() and style["selector"] not in _HTML_TAGS
-    ]
+    styles = [s for s in styles if s["selector"].isalpha() and s["selector"] not in _HTML_TAGS]
 
     parts = []
     for block in blocks:
@@ -95,49 +114,32 @@ def _boxed(cell: Cell, width: int, font: Font, align: str) -> str:
     if isinstance(cell.value, Estimate) or cell.text.endswith("CI]"):
         body = r"\\".join(map(escape, cell.text.split(" ", 1)))  # over its interval
     else:
-        body = breakable(cell.text, width)
+        body = _breakable(cell.text, width)
     points = width * font.character
     return rf"\parbox[{align}]{{{points:.0f}pt}}{{\raggedright\strut {body}\strut}}"
 
 
+def _css(cell: Cell) -> str:
+    # Black is there for dark notebooks, and \color would need a package.
+    rules = [rule for rule in cell.css if rule != ("color", "#000000")]
+    return "; ".join(f"{name}: {value}" for name, value in rules)
+
+
 def _table(
-    sheet: Sheet,
-    widths: dict[int, int],
-    font: Font,
-    styles: list[Any],
-    options: dict[str, Any],
+    sheet: Sheet, widths: dict[int, int], font: Font, styles: list[Any], options: dict[str, Any]
 ) -> str:
-    block = list(widths)
-
-    def css(cell: Cell) -> str:
-        # Black is there for dark notebooks, and \color would need a package.
-        rules = [rule for rule in cell.css if rule != ("color", "#000000")]
-        return "; ".join(f"{name}: {value}" for name, value in rules)
-
-    def alignment(at: int) -> str:
-        return "r" if sheet.columns[at].right else "l"
-
-    def frame(rows: list[list[str]]) -> pd.DataFrame:
-        return pd.DataFrame(rows, columns=block, dtype=object)
-
-    rows = sheet.rows_of(block)
-    body = frame(
-        [
-            [_boxed(c, widths[at], font, "t") for c, at in zip(row, block, strict=True)]
-            for row in rows
-        ]
-    )
-    rules = frame([list(map(css, row)) for row in rows])
-    styler = body.style.format(str).apply(lambda _: rules, axis=None).hide(axis="index")
-    headers = {at: sheet.columns[at].header for at in block}
+    cells = pd.DataFrame(sheet.rows_of(widths), columns=list(widths), dtype=object)
+    styler = cells.style.map(_css).hide(axis="index")
+    styler.format({at: partial(_boxed, width=widths[at], font=font, align="t") for at in widths})
+    headers = {at: sheet.columns[at].header for at in widths}
     styler.format_index(lambda at: _boxed(headers[at], widths[at], font, "b"), axis="columns")
     if options["environment"] != "longtable":  # where pandas would write the CSS as it is
-        styler.map_index(lambda at: css(headers[at]), axis="columns")
+        styler.map_index(lambda at: _css(headers[at]), axis="columns")
     if not sheet.show_header:
         styler.hide(axis="columns")
     if not any(style["selector"] == "column_format" for style in styles):
-        layout = {"selector": "column_format", "props": ":" + "".join(map(alignment, block))}
-        styles = [*styles, layout]
+        sides = "".join("r" if sheet.columns[at].right else "l" for at in widths)
+        styles = [*styles, {"selector": "column_format", "props": f":{sides}"}]
     styler.set_table_styles(styles)
     with untrimmed():
         table = styler.to_latex(**{"hrules": True, "convert_css": True, **options})
@@ -148,7 +150,7 @@ def _finish(table: str, font: Font, notes: list[tuple[str, str]], longtable: boo
     """Set the size of the type, and add the notes."""
     below = "".join(
         (rf"\noindent\textsuperscript{{{mark}}}\," if mark else r"\noindent ")
-        + f"{breakable(note, 40)}\\par\n"
+        + f"{_breakable(note, 40)}\\par\n"
         for mark, note in notes
     )
     below = below and f"{{{font.command}\\raggedright\n{below}}}\n"
@@ -157,3 +159,36 @@ def _finish(table: str, font: Font, notes: list[tuple[str, str]], longtable: boo
         return f"{{{size}\\setlength{{\\LTcapwidth}}{{\\linewidth}}\n{table}}}\n{below}"
     table = table.replace("\\begin{tabular}", f"\\smallskip{size}\n\\begin{{tabular}}", 1)
     return table.replace("\\end{tabular}\n", "\\end{tabular}\\par\\smallskip\n" + below, 1)
+
+
+def escape(text: str) -> str:
+    """Write text so that LaTeX prints it as typed."""
+    if isinstance(text, Markup):
+        return str(text)
+    text = unicodedata.normalize("NFC", as_text(text))
+    text = "".join(_SYMBOLS.get(char) or _beyond_latin(char) for char in text)
+    text = re.sub(r"([-',])(?=\1)", r"\1{}", text)  # ligatures
+    return "{}" + text if text.lstrip().startswith(("[", "*")) else text  # as arguments of \\
+
+
+def _beyond_latin(char: str) -> str:
+    """Greek letters, signs and odd spaces as commands. LaTeX reads the letters of a font itself."""
+    if char < "\u0370":
+        return char
+    commands = require("pylatexenc.latexencode", "plot", "pylatexenc").get_builtin_uni2latex_dict()
+    command = commands.get(ord(char), r"\," if char.isspace() else char)
+    if char < "\u0400" or "ensuremath" in command or char.isspace():
+        return command if command.endswith("}") else f"{{{command}}}"
+    place = unicodedata.decomposition(char).partition(" ")[0]
+    if place in ("<sub>", "<super>"):  # as in CO₂
+        return rf"\text{place[1:-1]}script{{{escape(unicodedata.normalize('NFKC', char))}}}"
+    return char
+
+
+def _breakable(text: str, longest: int) -> str:
+    """As `escape`, letting lines break at underscores and within words of over `longest`."""
+    if isinstance(text, Markup):
+        return str(text)
+    pieces = re.findall(rf"[^_ ]{{1,{longest}}}[_ ]*|[_ ]+", text)
+    source = "".join(escape(p) + ("" if p.endswith(" ") else r"\allowbreak{}") for p in pieces)
+    return source.removesuffix(r"\allowbreak{}")

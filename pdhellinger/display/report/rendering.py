@@ -16,9 +16,8 @@ import pandas as pd
 from markupsafe import Markup
 from pandas.io.formats.style import Styler
 
-from ..text import Bar
+from ..text import Bar, plain
 from .footnotes import footnotes
-from .formats import shown
 from .sheet import Cell, Sheet, SheetColumn, marked
 
 if TYPE_CHECKING:
@@ -32,6 +31,11 @@ def untrimmed() -> AbstractContextManager:
     """Suspend the options by which pandas puts an ellipsis for the rest of a large table."""
     limits = (f"styler.render.max_{what}" for what in ("rows", "columns", "elements"))
     return pd.option_context(*(part for name in limits for part in (name, sys.maxsize)))
+
+
+def shown(value: Any) -> str:
+    """What a formatter returned, as text. Markup stays markup."""
+    return value if isinstance(value, Markup) else plain(value)
 
 
 def sheet(styler: "Report", sparse_index: bool = False) -> Sheet:

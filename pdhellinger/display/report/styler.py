@@ -6,8 +6,9 @@ escapes what the formatters return.
 """
 
 import copy
+import re
 import shutil
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
 from numbers import Real
 from types import MappingProxyType
@@ -18,9 +19,8 @@ import pandas as pd
 from pandas.io.formats.style import Styler
 
 from ..results import heading
-from ..text import Bar, Difference, Estimate, Phrase
+from ..text import Bar, Difference, Estimate, Phrase, plain
 from . import excel, latex, plaintext, rendering, typst
-from .formats import plain, with_separators
 from .sheet import save
 
 # White to a blue that black text still stands out on (contrast 6:1).
@@ -119,12 +119,10 @@ class Report(Styler):
         own = partial(plain, precision=kwargs.get("precision"), thousands=thousands is not None)
         given = formatter if isinstance(formatter, Mapping) else {}
         rest = own if formatter is None or formatter is given else formatter
-        formatters = {
-            name: with_separators(
-                given.get(name) or rest, decimal, thousands, self.roles.get(name) == "figures"
-            )
-            for name in self.columns
-        }
+        formatters = {}
+        for name in self.columns:
+            figures = self.roles.get(name) == "figures"
+            formatters[name] = _separated(given.get(name) or rest, decimal, thousands, figures)
         return super().format(formatters, subset, **kwargs)
 
     def hide(self, *args: Any, **kwargs: Any) -> Self:
@@ -159,9 +157,8 @@ class Report(Styler):
         if props:
             selector = f".{self.tip_class}:hover::after"
             styles = [props, "content: attr(title); visibility: visible"]
-            self.set_table_styles(
-                [{"selector": selector, "props": each} for each in styles], overwrite=False
-            )
+            rules = [{"selector": selector, "props": each} for each in styles]
+            self.set_table_styles(rules, overwrite=False)
         return self
 
     def to_html(self, buf: Any = None, **kwargs: Any) -> Any:
@@ -171,9 +168,8 @@ class Report(Styler):
         attributes = kwargs.pop("table_attributes", None) or self.table_attributes or ""
         if 'class="' not in attributes:
             attributes += ' class=""'
-        page.table_attributes = attributes.strip().replace(
-            'class="', 'class="tex2jax_ignore mathjax_ignore ', 1
-        )
+        ignored = 'class="tex2jax_ignore mathjax_ignore '
+        page.table_attributes = attributes.strip().replace('class="', ignored, 1)
         page.set_table_styles([{"selector": k, "props": v} for k, v in self._css().items()])
         page.table_styles += self.table_styles or []
         return rendering.to_html(page, buf, **kwargs)
@@ -258,3 +254,32 @@ def _without_escape(options: dict[str, Any]) -> dict[str, Any]:
             "markupsafe.Markup."
         )
     return {name: value for name, value in options.items() if name != "escape"}
+
+
+def _separated(
+    formatter: Any, decimal: str, thousands: str | None, figures: bool
+) -> Callable[[Any], Any]:
+    """Swap the separators between digits. pandas would take the interval's comma for one.
+
+    They are swapped in numbers, and in text if it is `figures` such as "12 (8.1%)".
+    """
+    if not (isinstance(formatter, str) or callable(formatter)):
+        raise TypeError(f"A formatter must be a string or a function, not {formatter!r}.")
+    if decimal == thousands:
+        raise ValueError(f"decimal and thousands must differ, but both are {decimal!r}.")
+    write = formatter.format if isinstance(formatter, str) else formatter
+    if decimal == "." and thousands in (None, ","):
+        return write
+    # Beside a decimal comma, a comma cannot group digits or part the limits of an interval.
+    comma = decimal == ","
+    swaps = {".": decimal, ",": ("" if comma else ",") if thousands is None else thousands}
+
+    def swapped(value: Any) -> Any:
+        text = write(value)
+        if not (figures or isinstance(value, Real)):
+            return text
+        text = rendering.shown(text)
+        new = re.sub(r"(?<=\d)(\.(?=\d)|,(?=\d{3}))", lambda match: swaps[match[0]], text)
+        return type(text)(re.sub(r"(?<=[\d%]), (?=[-\d ])", "; ", new) if comma else new)
+
+    return swapped

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Hashable, Mapping
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
 
-from .. import captions, explanations
+from .. import captions
 from ..results import Results, heading
-from ..text import Estimate, PValue, check_count, numbered
+from ..text import Estimate, PValue, Rounded, check_count, numbered, rounded_apart
 from .footnotes import general_notes, row_notes
 
 if TYPE_CHECKING:
@@ -25,6 +26,12 @@ _HEADINGS: dict[Hashable, str] = {
     "pvalue_adj": "Adj. p",
     "n_levels": "Levels",
     "n_eff": "Eff. n",
+    "kind": "Difference",
+    "lowest": "Lowest",
+    "median_lowest": "Lowest median",
+    "highest": "Highest",
+    "median_highest": "Highest median",
+    "auc": "AUC",
     "drivers": "Drivers",
     "note": "Note",
 }
@@ -112,16 +119,11 @@ def report(
     else:
         columns = _long(results, estimates, differences, known)
         # With the table's index, rows can be hidden by their labels.
-        kept = (
-            isinstance(table, pd.DataFrame) and table.index.is_unique and table.index.nlevels == 1
-        )
-        styler = Report.of(
-            columns,
-            _headings(results, known, intervals),
-            dict.fromkeys(results.labels, "label") | {"lowest": "section"},
-            table.index.copy() if kept else None,
-            _folded(results, "pvalue_adj" in columns),
-        )
+        unique = isinstance(table, pd.DataFrame) and table.index.is_unique
+        index = table.index.copy() if unique and table.index.nlevels == 1 else None
+        roles = dict.fromkeys(results.labels, "label") | {"lowest": "section"}
+        folded = _folded(results, "pvalue_adj" in columns)
+        styler = Report.of(columns, _headings(results, known, intervals), roles, index, folded)
         styler.format("{:,.0f}", subset=[n for n in ("n", "n_eff") if n in columns], na_rep="")
     styler.general = general_notes(results)
     return styler.shade().set_caption(_caption(results, known, intervals, wide, differences))
@@ -131,7 +133,6 @@ def _headings(results: Results, known: Mapping[str, Any], intervals: bool) -> di
     """Those of our own columns. The user's keep their names, even if one is also ours."""
     interval = f" [{captions.percent(known.get('confidence'))}CI]" if intervals else ""
     headings = {**_HEADINGS, "estimate": f"Estimate{interval}"}
-    headings |= {name: explanations.HEADINGS[name] for name in results.explained}
     if known.get("nominal"):
         headings["continuous"] = "Measured"
     if results.reference:
@@ -158,13 +159,18 @@ def _long(
         columns.pop("pvalue_adj", None)  # uncorrected, it repeats the p-value
     for name in ("n", "n_eff", "n_levels"):
         if name in results.present:
-            columns[name] = [
-                round(count) if np.isfinite(count) else None for count in numbers[name]
-            ]
+            columns[name] = [round(n) if np.isfinite(n) else None for n in numbers[name]]
     if results.levels and set(columns.get("n_levels", [])) <= {0, 1, 2}:
         columns.pop("n_levels", None)  # two levels are being compared, as the row says
-    for name, cells in explanations.cells(results.explained).items():
-        columns[name] = differences if name == "kind" else cells
+    columns |= {name: list(cells) for name, cells in results.explained.items()}
+    if "kind" in results.explained:
+        columns["kind"] = differences
+    if "auc" in results.explained:
+        columns["auc"] = [Rounded(v) if isinstance(v, Real) else v for v in columns["auc"]]
+    medians = [name for name in ("median_lowest", "median_highest") if name in results.explained]
+    for row, values in enumerate(zip(*(columns[name] for name in medians), strict=True)):
+        for name, value in zip(medians, rounded_apart(list(values)), strict=True):
+            columns[name][row] = value
     return columns | results.others | ({"note": results.notes} if any(results.notes) else {})
 
 
@@ -183,12 +189,8 @@ def _wide(results: Results, estimates: list[Estimate]) -> tuple[pd.DataFrame, st
         headings.append("Repeat")
         arrays.append([str(count) for _, count in rows])
     index = pd.MultiIndex.from_arrays(arrays, names=[h or None for h in numbered(headings)])
-    frame = pd.DataFrame(
-        body,
-        index=index if index.nlevels > 1 else pd.Index(arrays[0], dtype=object),
-        columns=pd.Index(names, dtype=object),
-        dtype=object,
-    )
+    index = index if index.nlevels > 1 else pd.Index(arrays[0], dtype=object)
+    frame = pd.DataFrame(body, index, pd.Index(names, dtype=object), dtype=object)
     return frame, names[-1] if any(notes) else None
 
 
@@ -211,7 +213,7 @@ def _caption(
         text += f" with {captions.percent(known.get('confidence'))}confidence intervals"
     sentences = [f"{text}, from 0 (independent) to 1.", *captions.allowed_for(known)]
     sentences += captions.marks(results, known) if len(results) else ["The table has no rows."]
-    sentences += explanations.legend(differences, results.pointed_at if wide else "that level")
+    sentences += captions.signs(differences, results.pointed_at if wide else "that level")
     if not wide and "n_eff" in results.present:
         sentences += ["Eff. n: the number of independent rows that would be as precise."]
     if not wide and "auc" in results.explained:

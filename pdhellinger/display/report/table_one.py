@@ -10,20 +10,9 @@ import pandas as pd
 
 from ...engine.describe import Described
 from ...options import Options
-from .. import captions
+from .. import captions, text
 from ..results import Results, read
-from ..text import (
-    INDENT,
-    SECONDS,
-    Difference,
-    PValue,
-    as_text,
-    as_texts,
-    counted,
-    numbered,
-    percent,
-    time_unit,
-)
+from ..text import INDENT, Difference, PValue, as_text, as_texts, counted, numbered, percent
 from .footnotes import general_notes
 from .styler import Report
 
@@ -141,12 +130,12 @@ def _number_lines(name: str, each: Described, confidence: float | None) -> Itera
     figures = each.figures()[present]
     means, quartiles = figures[:, :2], figures[:, 3:6]
     if lasts := isinstance(each.start, pd.Timedelta):
-        unit = time_unit(np.abs(quartiles).max() or np.abs(figures[:, 0]).max())
-        name, size = f"{name} ({unit})", SECONDS[unit]
+        unit = text.time_unit(np.abs(quartiles).max() or np.abs(figures[:, 0]).max())
+        name, size = f"{name} ({unit})", text.SECONDS[unit]
         figures /= size
     yield {"variable": name}
     if each.start is not None and not lasts:  # dates are too long to share a cell
-        step = "D" if np.ptp(quartiles) > 5 * SECONDS["days"] else "s"
+        step = "D" if np.ptp(quartiles) > 5 * text.SECONDS["days"] else "s"
         for title, own in zip(("Q1", "Median", "Q3"), quartiles.T, strict=True):
             dates = (_date(each.restored(seconds), step) for seconds in own)
             yield {"variable": INDENT + title} | dict(zip(present, dates, strict=True))
