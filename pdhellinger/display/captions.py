@@ -213,11 +213,8 @@ def significant(settings: Mapping[str, Any]) -> str:
 
 def allowed_for(settings: Mapping[str, Any]) -> list[str]:
     """Sentences on how the rows and columns were taken, if not in the usual way."""
-    parts = [
-        wording.format(as_text(settings[name]))
-        for name, wording in _DESIGN.items()
-        if settings.get(name)
-    ]
+    used = [name for name in _DESIGN if settings.get(name)]
+    parts = [_DESIGN[name].format(as_text(settings[name])) for name in used]
     if settings.get("ties") == "exact":
         parts.append("tied values taken as exact")
     if settings.get("nominal"):

@@ -12,7 +12,7 @@ import pandas as pd
 from pandas.api.types import is_float_dtype, is_integer_dtype
 
 from ..inputs.foreign import from_polars, library_of
-from .text import MISSING, Estimate, as_text, as_texts, text_or_blank
+from .text import MISSING, Estimate, as_text, as_texts, is_missing
 
 REQUIRED = ("categorical", "continuous", "estimate")
 LEVELS = ("level_a", "level_b", "level")
@@ -50,8 +50,8 @@ class Results:
         """
         own = [self.labels[name][row] for name in self.levels if name != "level_a"]
         subject = next((level for level in own if level != MISSING), None)
-        words = {name: cells[row] for name, cells in self.explained.items()}
-        kind, lowest, highest = (words.get(name, "") for name in ("kind", "lowest", "highest"))
+        cells = {name: column[row] for name, column in self.explained.items()}
+        kind, lowest, highest = (cells.get(name, "") for name in ("kind", "lowest", "highest"))
         if kind == "spread":
             return "↔" if brief else "spread ↔"
         if kind != "shift":
@@ -187,7 +187,7 @@ def read(table: pd.DataFrame) -> Results:
     pair += ["level"] * ("level" in names[names.index("categorical") : names.index("estimate")])
     explained = {name: list(columns[name]) for name in EXPLAINED if name in columns.keys() - strata}
     if "kind" in explained:
-        explained["kind"] = list(map(text_or_blank, explained["kind"]))
+        explained["kind"] = ["" if is_missing(kind) else as_text(kind) for kind in columns["kind"]]
     explains = "kind" in explained or {"lowest", "highest"} <= explained.keys()
     if not (explains and set(explained.get("kind", ())) <= _KINDS):
         explained = {}  # they are the user's own
@@ -222,7 +222,7 @@ def read(table: pd.DataFrame) -> Results:
         strata=strata,
         numbers={name: _numbers(columns.get(name, absent), name) for name in NUMBERS},
         reject=_truths(columns["reject"]) if "reject" in columns else None,
-        notes=list(map(text_or_blank, columns.get("note", absent))),
+        notes=["" if is_missing(note) else as_text(note) for note in columns.get("note", absent)],
         explained=explained,
         others=others,
         present=frozenset(names),

@@ -51,11 +51,6 @@ def as_text(value: Any) -> str:
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], str(value))
 
 
-def text_or_blank(value: Any) -> str:
-    """As `as_text`, with nothing for a missing value."""
-    return "" if is_missing(value) else as_text(value)
-
-
 def as_texts(values: Iterable[Any]) -> list[str]:
     """Write a column of labels, quoting text that would pass for another label: 1 and '1'."""
     values = _rounded_bins(_as_periods(list(values)))
@@ -117,11 +112,8 @@ def display_width(text: str) -> int:
     """Columns in a terminal: two for a Chinese character, none for an accent on its own."""
     if text.isascii():
         return len(text)
-    return sum(
-        1 + (unicodedata.east_asian_width(char) in "WF")
-        for char in text
-        if unicodedata.category(char) not in ("Mn", "Me", "Cf")
-    )
+    spacing = (char for char in text if unicodedata.category(char) not in ("Mn", "Me", "Cf"))
+    return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in spacing)
 
 
 def numbered(labels: Iterable[str]) -> list[str]:
@@ -147,11 +139,8 @@ def wrap(label: str, width: int, lines: int) -> str:
     if len(label) > width * lines:
         half = (width * lines - 1) // 2
         label = f"{label[:half]}…{label[-half:]}"
-    words = [
-        piece
-        for word in re.split(r"(?<=[ _])", label)
-        for piece in textwrap.wrap(word, width, drop_whitespace=False)
-    ]
+    whole = re.split(r"(?<=[ _])", label)
+    words = [piece for word in whole for piece in textwrap.wrap(word, width, drop_whitespace=False)]
     while True:  # widen until the words fit, as breaks waste some of each line
         rows = [""]
         for word in words:
@@ -284,9 +273,11 @@ def plain(value: Any, precision: int | None = None, thousands: bool = False) -> 
         return format(value, spec)
     if isinstance(value, Bar):
         return str(value)
+    if is_missing(value):
+        return ""
     if isinstance(value, Integral) and not isinstance(value, bool):
         return f"{value:,}" if thousands else str(value)
-    if isinstance(value, float) and not math.isnan(value):
+    if isinstance(value, float):
         own = value.spec if isinstance(value, Rounded) else ".10g"
         return format(value, "," * thousands + (spec or own))
-    return text_or_blank(value)
+    return as_text(value)

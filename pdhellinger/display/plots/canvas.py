@@ -63,12 +63,8 @@ def _is_plain(ax: Axes) -> bool:
     figure = ax.figure.figure
     defaults: Any = rcParams
     sides = [defaults[f"figure.subplot.{side}"] for side in ("left", "bottom", "right", "top")]
-    return (
-        figure is ax.figure
-        and figure.axes == [ax]
-        and figure.get_layout_engine() is None
-        and all(map(math.isclose, ax.get_position().extents, sides))
-    )
+    alone = figure is ax.figure and figure.axes == [ax] and figure.get_layout_engine() is None
+    return alone and all(map(math.isclose, ax.get_position().extents, sides))
 
 
 def extent(labels: Sequence[str]) -> tuple[float, int]:
@@ -132,9 +128,8 @@ def finish(ax: Axes) -> Axes:
 def fill(lines: Sequence[str], width: float, size: float = FONT) -> str:
     """Wrap lines of text to `width` inches."""
     characters = max(int(width * 72 / (0.56 * size)), 24)
-    return "\n".join(
-        textwrap.fill(line, characters, break_on_hyphens=False) for line in lines if line
-    )
+    wrapper = textwrap.TextWrapper(characters, break_on_hyphens=False)
+    return "\n".join(wrapper.fill(line) for line in lines if line)
 
 
 def say_empty(ax: Axes | None, message: str = "The table has no rows.") -> Axes:

@@ -84,7 +84,7 @@ def forest(
         ax = canvas.axes(ax, 0, 0)
         characters = int(np.clip(0.4 * canvas.room(ax, 0, 0)[0] / canvas.CHARACTER, 20, 64))
         # Keep to the rows that an earlier plot named on this y axis, if the table has them.
-        shared = next(iter(canvas.earlier(ax, "y")), [])
+        shared: list[str] = next(iter(canvas.earlier(ax, "y")), [])
         if len(shared) == len(order) and {*shared} <= {*names}:
             order, which = pd.Index(names).get_indexer(shared), f"{len(shared):,}"
     value, low, high = (results.numbers[name][order] for name in ("estimate", "ci_low", "ci_high"))

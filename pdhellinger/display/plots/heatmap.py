@@ -163,13 +163,11 @@ def _draw_cells(
         bar.ax.tick_params(labelsize=canvas.FONT - 1, length=2)
     failed = (cells >= 0) & np.isnan(values)
     corners = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
-    covers: list[tuple[np.ndarray, dict[str, Any]]] = [
-        (muted & ~np.isnan(values), {"facecolor": "white", "alpha": 1 - _MUTED}),
-        (failed, {"facecolor": "white", "edgecolor": "#b5b5b5", "hatch": "/////"}),
-    ]
-    for where, style in covers:
+    faded: dict[str, Any] = {"alpha": 1 - _MUTED}
+    hatched: dict[str, Any] = {"edgecolor": "#b5b5b5", "hatch": "/////"}
+    for where, style in [(muted & ~np.isnan(values), faded), (failed, hatched)]:
         squares = np.argwhere(where)[:, None, ::-1] + corners
-        ax.add_collection(PolyCollection(list(squares), linewidth=0, **style))
+        ax.add_collection(PolyCollection(list(squares), facecolor="white", linewidth=0, **style))
     ax.set(xlim=(x[0], x[-1]), ylim=(y[-1], y[0]))
     ax.spines[:].set_visible(False)
 

@@ -93,7 +93,7 @@ def _histograms(
     unit = np.diff(view.scale.forward(edges[0])).mean()
     heights = [density(tally, bins) for tally, bins in zip(tallies, edges, strict=True)]
     factors = _factors(ax, np.array([height.max() for height in heights]))
-    legend = ["Each level's histogram has the same area."]
+    marked = False
     for at, (tally, bins, height) in enumerate(zip(tallies, edges, heights, strict=True)):
         base, tops = at + _BASE, at + _BASE - factors[at] * height
         ax.stairs(tops, bins, baseline=base, fill=True, color=LIGHT_BLUE, linewidth=0)
@@ -106,14 +106,15 @@ def _histograms(
             part = factors[at] * density(mass, bins)
             bar = np.argmax(part)
             ax.fill_between(bins[bar : bar + 2], base, base - part[bar], fc=canvas.ORANGE, lw=0)
-            legend[1:] = ["Orange part: rows at exactly one value."]
+            marked = True
             if mass.shares[0] >= np.sort(own.shares)[-3:][0]:
                 left = ax.transLimits.transform(ax.transScale.transform((value, 0)))[0] > 0.8
                 place = (bins[bar if left else bar + 1], min(tops[bar], base - 0.25))
                 text = f"{_percent(mass.shares[0])} at {axis.write(value)}"
                 shift, align = (-2, "right") if left else (2, "left")
                 canvas.write(ax, text, place, (shift, 0), _FONT, va="top", ha=align)
-    return legend
+    first = "Each level's histogram has the same area."
+    return [first, *["Orange part: rows at exactly one value."] * marked]
 
 
 def _stems(ax: Axes, tallies: list[Tally], view: View, inches: float) -> list[str]:
@@ -162,11 +163,8 @@ def _arrows(ax: Axes, tallies: list[Tally], view: View, axis: Numbers | None) ->
     """Mark the levels that have values beyond the view; given the `axis`, say how many."""
     total, place = 0.0, ax.get_yaxis_transform()
     for side, marker, align in [(0, "<", "left"), (1, ">", "right")]:
-        beyond = {
-            at: part
-            for at, t in enumerate(tallies)
-            if len(part := t.where(t.values > view.high if side else t.values < view.low))
-        }
+        parts = (t.where(t.values > view.high if side else t.values < view.low) for t in tallies)
+        beyond = {at: part for at, part in enumerate(parts) if len(part)}
         total += sum(part.rows.sum() for part in beyond.values())
         if beyond:
             x = np.full(len(beyond), 0.99 if side else 0.01)

@@ -88,10 +88,8 @@ def split(
     kept = np.flatnonzero((codes >= 0) & ~np.isnan(values) & (weights > 0))
     kept = kept[np.argsort(codes[kept], kind="stable")]
     used, starts = np.unique(codes[kept], return_index=True)
-    return {
-        code: Tally.of(values[at], rows[at], weights[at])
-        for code, at in zip(used.tolist(), np.split(kept, starts[1:]), strict=False)
-    }
+    parts = zip(used.tolist(), np.split(kept, starts[1:]), strict=False)
+    return {code: Tally.of(values[at], rows[at], weights[at]) for code, at in parts}
 
 
 def point_masses(tallies: list[Tally]) -> np.ndarray:

@@ -115,10 +115,8 @@ def _renamed(columns: list[SheetColumn], names: Any, option: str) -> list[SheetC
         raise ValueError(
             f"{option} has {len(names)} names, but the sheet shows {len(columns)} such headings."
         )
-    return [
-        replace(column, header=replace(column.header, text=as_text(name)))
-        for column, name in zip(columns, names, strict=True)
-    ]
+    pairs = zip(columns, map(as_text, names), strict=True)
+    return [replace(column, header=replace(column.header, text=text)) for column, text in pairs]
 
 
 def _content(cell: Cell, right: bool) -> tuple[Any, str]:

@@ -1,16 +1,16 @@
 """Fit a table to the width of a page, by counting characters."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..text import display_width
 from .sheet import Sheet, SheetColumn
 
+Widths = dict[int, int]  # a table's columns by position, and the characters that each may take
 _PAGE = 46  # lines that a float can hold
 
 
-@dataclass(frozen=True)
-class Font:
+class Font(NamedTuple):
     """A size of type."""
 
     command: str
@@ -33,7 +33,7 @@ _TEXT = Font("", 1, 1)
 
 def fit(
     sheet: Sheet, text_width: float, fonts: tuple[Font, Font], split: bool = True
-) -> tuple[Font, list[dict[int, int]]]:
+) -> tuple[Font, list[Widths]]:
     """Choose the type, and for each table to write, its columns with their widths.
 
     With `split`, the columns go into as many tables as they need.
@@ -59,13 +59,13 @@ def fit(
     return small, [_narrowed(sheet, block, small.room(text_width, len(block))) for block in blocks]
 
 
-def fit_text(sheet: Sheet, width: int) -> list[dict[int, int]]:
+def fit_text(sheet: Sheet, width: int) -> list[Widths]:
     """For each table to print in lines of `width` characters, its columns with their widths."""
     width += 2 * _TEXT.padding  # a line has no space at its ends
     whole = {at: max(c.width, display_width(c.header.text)) for at, c in enumerate(sheet.columns)}
     wanted = dict(enumerate(map(_wanted, sheet.columns)))
 
-    def fitted(block: Iterable[int]) -> tuple[dict[int, int], float]:
+    def fitted(block: Iterable[int]) -> tuple[Widths, float]:
         room = _TEXT.room(width, len(widths := {at: whole[at] for at in block}))
         if sum(widths.values()) > room:
             widths = _narrowed(sheet, {at: wanted[at] for at in widths}, room)
@@ -81,7 +81,7 @@ def fit_text(sheet: Sheet, width: int) -> list[dict[int, int]]:
     return [widths for widths, _ in blocks]
 
 
-def overflows_page(sheet: Sheet, blocks: list[dict[int, int]], notes: int) -> bool:
+def overflows_page(sheet: Sheet, blocks: list[Widths], notes: int) -> bool:
     """Whether the tables are too long for a float, which cannot break across pages."""
     lines = sum(
         max([1, *(-(-len(c.text) // w) for c, w in zip(row, widths.values(), strict=True))])
@@ -95,9 +95,8 @@ def _wanted(column: SheetColumn) -> int:
     """The width a column would like. A long heading over numbers is wrapped."""
     heading = column.header.text
     if column.numeric:
-        word = min(
-            max(map(len, heading.split()), default=0), 20 if column.role == "figures" else 10
-        )
+        longest = max(map(len, heading.split()), default=0)
+        word = min(longest, 20 if column.role == "figures" else 10)
         return max(column.width, min(len(heading), 10 if column.estimates else max(word, 7)), 1)
     return max(column.width, display_width(heading), 1)
 
@@ -105,9 +104,8 @@ def _wanted(column: SheetColumn) -> int:
 def _slack(column: SheetColumn) -> float:
     """The characters that its figures leave free, as points and brackets are narrow."""
     texts = [cell.text for cell in column.cells]
-    return column.width - max(
-        len(t) - sum(map(t.count, " ,.[]()")) / 3 + t.count("%") for t in texts
-    )
+    taken = (len(t) - sum(map(t.count, " ,.[]()")) / 3 + t.count("%") for t in texts)
+    return column.width - max(taken)
 
 
 def _stacked(column: SheetColumn) -> int:
@@ -115,9 +113,7 @@ def _stacked(column: SheetColumn) -> int:
     return max([8, *(len(line) for cell in column.cells for line in cell.text.split(" ", 1))])
 
 
-def _blocks(
-    sheet: Sheet, wanted: dict[int, int], text_width: float, font: Font
-) -> list[dict[int, int]]:
+def _blocks(sheet: Sheet, wanted: Widths, text_width: float, font: Font) -> list[Widths]:
     """Split the columns into tables that fit, each led by those that name the rows."""
     roles = [column.role for column in sheet.columns]
     lead = {at: wanted[at] for at, role in enumerate(roles) if role in ("index", "label")}
@@ -125,9 +121,8 @@ def _blocks(
     blocks, used = [dict(lead)], least
     # The marks of the notes stay with the estimates that they are about.
     last = max((at for at, column in enumerate(sheet.columns) if column.estimates), default=0)
-    for at in sorted(
-        wanted.keys() - lead, key=lambda at: last + 0.5 if roles[at] == "notes" else at
-    ):
+    rest = sorted(wanted.keys() - lead, key=lambda at: last + 0.5 if roles[at] == "notes" else at)
+    for at in rest:
         width = wanted[at] if sheet.columns[at].numeric else min(wanted[at], 12)
         full = used + width > font.room(text_width, len(blocks[-1]) + 1)
         breaks = roles[at] == "section" or (full and roles[at] != "notes")
@@ -139,9 +134,7 @@ def _blocks(
     return [dict(sorted(block.items())) for block in blocks]
 
 
-def _narrowed(
-    sheet: Sheet, wanted: dict[int, int], room: float, floor: int = _WORD
-) -> dict[int, int]:
+def _narrowed(sheet: Sheet, wanted: Widths, room: float, floor: int = _WORD) -> Widths:
     """Narrow the widest columns of text until the table fits, but not below `floor`."""
     widths = dict(wanted)
     least = {

@@ -102,10 +102,8 @@ def footnotes(
         note: note.about if isinstance(note, RowNotes) else dict.fromkeys(parts_of(note), ())
         for note in notes
     }
-    parts = sorted(
-        dict.fromkeys(part for own in about.values() for part in own),
-        key=lambda part: (not is_warning(part), part in general),
-    )
+    parts = list(dict.fromkeys(part for own in about.values() for part in own))
+    parts.sort(key=lambda part: (not is_warning(part), part in general))
     numbers = {part: at for at, part in enumerate((p for p in parts if p not in general), 1)}
     marks = {
         note: ("," if not any(own.values()) else ", ").join(

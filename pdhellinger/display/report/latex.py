@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from ..._extras import require
 from ..text import INDENT, Bar, Estimate, as_text
-from .fit import LATEX, Font, fit, overflows_page
+from .fit import LATEX, Font, Widths, fit, overflows_page
 from .rendering import untrimmed
 from .sheet import Cell, Sheet
 
@@ -126,7 +126,7 @@ def _css(cell: Cell) -> str:
 
 
 def _table(
-    sheet: Sheet, widths: dict[int, int], font: Font, styles: list[Any], options: dict[str, Any]
+    sheet: Sheet, widths: Widths, font: Font, styles: list[Any], options: dict[str, Any]
 ) -> str:
     cells = pd.DataFrame(sheet.rows_of(widths), columns=list(widths), dtype=object)
     styler = cells.style.map(_css).hide(axis="index")

@@ -8,7 +8,7 @@ from itertools import zip_longest
 from markupsafe import Markup
 
 from ..text import INDENT, Phrase, display_width
-from .fit import fit_text
+from .fit import Widths, fit_text
 from .sheet import Cell, Sheet, marked
 
 # Words, the parts of snake_case and of CamelCase, and characters.
@@ -33,9 +33,8 @@ def aligned(sheet: Sheet, width: int) -> str:
     for widths in fit_text(sheet, width) if sheet.rows else ():
         rule = "-" * (sum(widths.values()) + 2 * len(widths) - 2)
         header = [Cell(_one_line(columns[at].header.text)) for at in widths]
-        lines += (
-            [""] * bool(lines) + [rule] + [*_lines(header, widths, sheet), rule] * sheet.show_header
-        )
+        lines += ["", rule] if lines else [rule]
+        lines += [*_lines(header, widths, sheet), rule] * sheet.show_header
         lines += [line for row in sheet.rows_of(widths) for line in _lines(row, widths, sheet)]
         lines.append(rule)
         longest = max(longest, len(rule))
@@ -48,24 +47,18 @@ def aligned(sheet: Sheet, width: int) -> str:
 
 def _fitted(cell: Cell, width: int) -> list[str]:
     """A phrase takes its next form if that saves a line, and its briefest in place of three."""
-    briefer = (
-        cell.value.briefer if isinstance(cell.value, Phrase) and cell.value == cell.text else ()
-    )
+    is_phrase = isinstance(cell.value, Phrase) and cell.value == cell.text
+    briefer = cell.value.briefer if is_phrase else ()
     forms = [_wrapped(text, width) for text in (cell.text, *briefer)]
     lines = min(forms[:2], key=len)
     return lines if len(lines) < 3 else forms[-1]
 
 
-def _lines(row: list[Cell], widths: dict[int, int], sheet: Sheet) -> list[str]:
+def _lines(row: list[Cell], widths: Widths, sheet: Sheet) -> list[str]:
     """One row, in as many lines as its cells need."""
-    cells = [
-        [_padded(line, width, sheet.columns[at].right) for line in _fitted(cell, width)]
-        for cell, (at, width) in zip(row, widths.items(), strict=True)
-    ]
-    return [
-        "  ".join(text or " " * width for text, width in zip(line, widths.values(), strict=True))
-        for line in zip_longest(*cells)
-    ]
+    right = [sheet.columns[at].right for at in widths]
+    lines = zip_longest(*map(_fitted, row, widths.values()), fillvalue="")
+    return ["  ".join(map(_padded, line, widths.values(), right)) for line in lines]
 
 
 def _wrapped(text: str, width: int, hanging: str = "") -> list[str]:

@@ -45,12 +45,8 @@ def sheet(styler: "Report", sparse_index: bool = False) -> Sheet:
     reader.template_html = SimpleNamespace(render=lambda **given: context.update(given) or "")
     with untrimmed():
         Styler.to_html(reader, sparse_index=False, sparse_columns=False)
-    css = {
-        selector: rule["props"]
-        for part in ("cellstyle", "cellstyle_index", "cellstyle_columns")
-        for rule in context[part]
-        for selector in rule["selectors"]
-    }
+    rules = [*context["cellstyle"], *context["cellstyle_index"], *context["cellstyle_columns"]]
+    css = {selector: rule["props"] for rule in rules for selector in rule["selectors"]}
 
     def cell(element: dict[str, Any]) -> Cell:
         text = "" if _is_blank(styler, element) else shown(element["display_value"])
@@ -121,11 +117,8 @@ def _is(styler: Styler, element: dict[str, Any], kind: str) -> bool:
 
 def _is_blank(styler: Styler, element: dict[str, Any]) -> bool:
     """Whether pandas made this cell to fill a corner, or to stand for an index without a name."""
-    return _is(styler, element, "blank") or (
-        _is(styler, element, "index_name")
-        and element["value"] == _BLANK
-        and _BLANK not in styler.index.names
-    )
+    unnamed = _is(styler, element, "index_name") and _BLANK not in styler.index.names
+    return _is(styler, element, "blank") or (unnamed and element["value"] == _BLANK)
 
 
 def _caption(caption: Any) -> Any:

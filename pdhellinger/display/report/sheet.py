@@ -94,13 +94,11 @@ class Sheet:
     def footnoted(self) -> tuple[Self, list[tuple[str, str]]]:
         """With marks in place of the notes, and what stands below: each text after its mark."""
         marks, below = footnotes(self.notes, self.general)
-        columns = [
-            replace(column, cells=[Cell(marks[cell.text], css=cell.css) for cell in column.cells])
-            if column.role == "notes"
-            else column
-            for column in self.columns
-            if column.role != "notes" or any(marks.values())
-        ]
+        columns = [each for each in self.columns if each.role != "notes" or any(marks.values())]
+        for at, each in enumerate(columns):
+            if each.role == "notes":
+                cells = [Cell(marks[cell.text], css=cell.css) for cell in each.cells]
+                columns[at] = replace(each, cells=cells)
         return replace(self, columns=columns), below + [("", text) for text in self.remarks]
 
     def trimmed(self, max_rows: int | None, max_columns: int | None = None) -> Self:

@@ -6,8 +6,8 @@ from markupsafe import Markup
 from pandas.io.formats.excel import CSSToExcelConverter
 
 from ..text import Bar
-from .fit import TYPST, fit
-from .sheet import Cell, Sheet, SheetColumn
+from .fit import TYPST, Font, Widths, fit
+from .sheet import Cell, Sheet
 
 _SETTINGS = """\
   show figure: set block(breakable: true)
@@ -20,30 +20,28 @@ def write(sheet: Sheet, text_width: float) -> str:
     """One figure, with several tables if the columns need more than one."""
     sheet, notes = sheet.footnoted()
     font, blocks = fit(sheet, text_width, TYPST)
-    parts = [_table(sheet, block, font.character, font.padding) for block in blocks if block]
-    parts += [
-        f"align(left, block(spacing: 0.8em, super({_content(mark)}) + {_content(note)}))"
-        for mark, note in notes
-    ]
+    parts = [_table(sheet, block, font) for block in blocks if block]
+    for mark, note in notes:
+        marked = f"super({_content(mark)}) + {_content(note)}"
+        parts.append(f"align(left, block(spacing: 0.8em, {marked}))")
     caption = _content(sheet.caption) if sheet.caption else "none"
     body = "".join(f"    {part}\n" for part in [f"set text(size: {font.command})", *parts])
     return f"#{{\n{_SETTINGS}  figure(kind: table, caption: {caption}, {{\n{body}  }})\n}}\n"
 
 
-def _table(sheet: Sheet, widths: dict[int, int], character: float, padding: int) -> str:
-    columns = [sheet.columns[at] for at in widths]
-
-    def size(column: SheetColumn, width: int) -> str:
+def _table(sheet: Sheet, widths: Widths, font: Font) -> str:
+    columns, sizes = [sheet.columns[at] for at in widths], []
+    for column, width in zip(columns, widths.values(), strict=True):
         fits = max(column.width, len(column.header.text)) <= width
-        return "auto" if fits else f"{width * character + 2 * padding:.0f}pt"
+        sizes.append("auto" if fits else f"{width * font.character + 2 * font.padding:.0f}pt")
 
     def row(cells: list[Cell]) -> str:
         return ", ".join(map(_cell, cells, widths.values()))
 
     sides = ", ".join("right" if column.right else "left" for column in columns)
     lines = [
-        f"columns: ({', '.join(map(size, columns, widths.values()))},), align: ({sides},)",
-        f"stroke: none, inset: (x: {padding}pt, y: 3pt), table.hline()",
+        f"columns: ({', '.join(sizes)},), align: ({sides},)",
+        f"stroke: none, inset: (x: {font.padding}pt, y: 3pt), table.hline()",
     ]
     if sheet.show_header:
         header = row([column.header for column in columns])
