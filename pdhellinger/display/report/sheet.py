@@ -3,6 +3,7 @@
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Real
 from pathlib import Path
 from typing import Any, Self
@@ -31,23 +32,23 @@ class SheetColumn:
     """What it is, if special: "index", another "label" of the rows, the "notes", "figures" such
     as "12 (8.1%)", or the first of a "section" that stays together when the table is split."""
 
-    @property
+    @cached_property
     def width(self) -> int:
         """The width of the longest line below the header."""
         lines = (line for cell in self.cells for line in cell.text.split("\n"))
         return max(map(display_width, lines), default=0)
 
-    @property
+    @cached_property
     def numeric(self) -> bool:
         """Whether it holds numbers, which must not wrap."""
         return self.role == "figures" or any(isinstance(cell.value, Real) for cell in self.cells)
 
-    @property
+    @cached_property
     def estimates(self) -> bool:
         """Whether it holds estimates."""
         return any(isinstance(cell.value, Estimate) for cell in self.cells)
 
-    @property
+    @cached_property
     def right(self) -> bool:
         """Whether it is set flush right. Bars are not, nor estimates, as some have a mark."""
         return self.numeric and not any(isinstance(c.value, Estimate | Bar) for c in self.cells)
