@@ -115,10 +115,8 @@ def _renamed(columns: list[SheetColumn], names: Any, option: str) -> list[SheetC
         raise ValueError(
             f"{option} has {len(names)} names, but the sheet shows {len(columns)} such headings."
         )
-    return [
-        replace(column, header=replace(column.header, text=as_text(name)))
-        for column, name in zip(columns, names, strict=True)
-    ]
+    pairs = zip(columns, map(as_text, names), strict=True)
+    return [replace(column, header=replace(column.header, text=text)) for column, text in pairs]
 
 
 def _content(cell: Cell, right: bool) -> tuple[Any, str]:
@@ -208,9 +206,8 @@ def _with_openpyxl(
             elif cell.value == "":
                 cell.value = None
             if cell.data_type == "s" and len(runs := _INSIDE_CODE.split(cell.value or "")) > 1:
-                font = InlineFont(
-                    rFont=cell.font.name, sz=cell.font.sz, b=cell.font.b, i=cell.font.i
-                )
+                own = cell.font
+                font = InlineFont(rFont=own.name, sz=own.sz, b=own.b, i=own.i)
                 cell.value = CellRichText([TextBlock(font, run) for run in runs])
     if filtered is not None:
         first, last = get_column_letter(left), get_column_letter(left + len(widths) - 1)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Real
 from pathlib import Path
 from typing import Any, Self
@@ -31,23 +32,23 @@ class SheetColumn:
     """What it is, if special: "index", another "label" of the rows, the "notes", "figures" such
     as "12 (8.1%)", or the first of a "section" that stays together when the table is split."""
 
-    @property
+    @cached_property
     def width(self) -> int:
         """The width of the longest line below the header."""
         lines = (line for cell in self.cells for line in cell.text.split("\n"))
         return max(map(display_width, lines), default=0)
 
-    @property
+    @cached_property
     def numeric(self) -> bool:
         """Whether it holds numbers, which must not wrap."""
         return self.role == "figures" or any(isinstance(cell.value, Real) for cell in self.cells)
 
-    @property
+    @cached_property
     def estimates(self) -> bool:
         """Whether it holds estimates."""
         return any(isinstance(cell.value, Estimate) for cell in self.cells)
 
-    @property
+    @cached_property
     def right(self) -> bool:
         """Whether it is set flush right. Bars are not, nor estimates, as some have a mark."""
         return self.numeric and not any(isinstance(c.value, Estimate | Bar) for c in self.cells)
@@ -94,13 +95,11 @@ class Sheet:
     def footnoted(self) -> tuple[Self, list[tuple[str, str]]]:
         """With marks in place of the notes, and what stands below: each text after its mark."""
         marks, below = footnotes(self.notes, self.general)
-        columns = [
-            replace(column, cells=[Cell(marks[cell.text], css=cell.css) for cell in column.cells])
-            if column.role == "notes"
-            else column
-            for column in self.columns
-            if column.role != "notes" or any(marks.values())
-        ]
+        columns = [each for each in self.columns if each.role != "notes" or any(marks.values())]
+        for at, each in enumerate(columns):
+            if each.role == "notes":
+                cells = [Cell(marks[cell.text], css=cell.css) for cell in each.cells]
+                columns[at] = replace(each, cells=cells)
         return replace(self, columns=columns), below + [("", text) for text in self.remarks]
 
     def trimmed(self, max_rows: int | None, max_columns: int | None = None) -> Self:
