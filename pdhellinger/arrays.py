@@ -10,8 +10,7 @@ from .engine.joint import measure_jointly
 from .engine.loop import measure_request
 from .engine.outcome import Outcome
 from .inputs.arrays import array_column, array_design, named_arrays
-from .inputs.column import Column
-from .inputs.content import Content
+from .inputs.column import Column, Content
 from .inputs.request import Grouping, Request
 from .inputs.selector import read_named
 from .options import OPTIONS, ArrayOptions, Options, spread, takes_options

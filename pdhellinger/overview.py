@@ -11,10 +11,9 @@ from .display.text import check_count
 from .docstrings import documented
 from .engine.describe import describe_table, described, reading_notes
 from .engine.locate import Locator, locate_table
-from .inputs.foreign import library_of
 from .inputs.request import Request
-from .inputs.selector import omissions
-from .inputs.source import Source
+from .inputs.selector import Source, omissions
+from .inputs.storage import library_of
 from .options import OPTIONS, Options, spread
 from .steps import Steps, Table
 from .wording import show, show_some

@@ -11,9 +11,9 @@ from ._extras import require
 from .accessor import TableAccessor
 from .frames.source import FrameSource
 from .inputs.column import Column
-from .inputs.foreign import from_polars
-from .inputs.identifiers import names_unit
-from .inputs.source import as_keys
+from .inputs.roles import names_unit
+from .inputs.selector import as_keys
+from .inputs.storage import from_polars
 
 if TYPE_CHECKING:
     import polars as pl

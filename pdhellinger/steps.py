@@ -14,8 +14,7 @@ from .engine.outcome import Outcome
 from .engine.strata import present_levels
 from .engine.table import check_names, tidy
 from .inputs.request import Request
-from .inputs.selector import select, select_pair
-from .inputs.source import Source
+from .inputs.selector import Source, select, select_pair
 from .options import Options, design_keys
 from .wording import show
 

@@ -7,15 +7,12 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from ..inputs.column import Column
-from ..inputs.content import Content
+from ..inputs.column import Column, Content
 from ..inputs.design import read_weights
-from ..inputs.foreign import objects
-from ..inputs.levels import MissingCode, factorize
-from ..inputs.spellings import stored_value
-from ..inputs.storage import Array, unwrap
+from ..inputs.floats import to_floats, without_sas_zeros
+from ..inputs.levels import MissingCode, factorize, stored_value
+from ..inputs.storage import Array, objects, unwrap
 from ..inputs.text.reading import MISSING_MARKERS
-from ..inputs.values import to_floats, without_sas_zeros
 from ..wording import show
 from .tallies import column_of, joined
 

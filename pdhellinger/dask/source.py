@@ -10,15 +10,13 @@ import pandas as pd
 
 from ..frames.source import FrameSource, note_shifted_names
 from ..inputs.arrays import array_column
-from ..inputs.column import Column
-from ..inputs.content import MAX_CODES, Content
+from ..inputs.column import MAX_CODES, Column, Content
 from ..inputs.design import read_entries, read_repeats
-from ..inputs.foreign import objects
-from ..inputs.levels import MAX_LEVELS, Levels
+from ..inputs.levels import MAX_LEVELS, Levels, label_doubts
 from ..inputs.request import Grouping, Request
 from ..inputs.roles import TOO_MANY_LEVELS
-from ..inputs.source import as_keys
-from ..inputs.spellings import label_doubts
+from ..inputs.selector import as_keys
+from ..inputs.storage import objects
 from ..stats.facts import Fact
 from ..wording import show
 from . import tree

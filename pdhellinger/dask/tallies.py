@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from ..inputs.content import Content, counts_up
+from ..inputs.column import Content, counts_up
 from ..inputs.levels import MAX_LEVELS, Levels, cross
 from ..inputs.storage import Array, storage_of, unwrap
 from ..wording import show

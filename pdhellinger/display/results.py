@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_float_dtype, is_integer_dtype
 
-from ..inputs.foreign import from_polars, library_of
+from ..inputs.storage import from_polars, library_of
 from .text import MISSING, Estimate, as_text, as_texts, is_missing
 
 REQUIRED = ("categorical", "continuous", "estimate")

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..inputs.levels import as_index
+from ..inputs.levels import as_index, stored_value
 from ..inputs.request import Grouping, Request
-from ..inputs.spellings import stored_value
 from ..wording import show, show_some
 
 MAX_PAIRWISE_LEVELS = 1_000

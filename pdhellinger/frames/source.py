@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..inputs.column import Column
-from ..inputs.content import Content
-from ..inputs.identifiers import names_unit
+from ..inputs.column import Column, Content
+from ..inputs.levels import folded
 from ..inputs.request import Request
-from ..inputs.source import COLLECTIONS, as_keys, holds_times
-from ..inputs.spellings import folded
+from ..inputs.roles import names_unit
+from ..inputs.selector import COLLECTIONS, as_keys, holds_times
 from ..inputs.storage import Array, as_array
 from ..inputs.text.layout import diagnose, has_row_numbers, shifted_names
 from ..wording import join_notes, show, show_some

@@ -8,11 +8,9 @@ import pandas as pd
 
 from ..options import design_keys
 from ..wording import show
-from .column import Column
-from .content import Content
-from .foreign import library_of
-from .source import holds_times
-from .storage import Array, as_array
+from .column import Column, Content
+from .selector import holds_times
+from .storage import Array, as_array, library_of
 
 
 def array_column(data: Any, name: str) -> Column:

@@ -10,13 +10,10 @@ from ..stats.facts import Fact
 from ..stats.pairs import Covariates
 from ..stats.rows import Design
 from ..stats.units.covariates import refusal
-from .column import Column
-from .content import Content
-from .identifiers import names_unit
-from .levels import cross
-from .roles import infer_role
-from .spellings import without_float_error
-from .values import to_floats, without_sas_zeros
+from .column import Column, Content
+from .floats import to_floats, without_sas_zeros
+from .levels import cross, without_float_error
+from .roles import infer_role, names_unit
 
 _MOST_ROWS = 2**53  # that counts may stand for
 _ALONE = 0.8  # clusters for each row, from which crossing their columns was probably not meant

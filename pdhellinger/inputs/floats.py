@@ -1,12 +1,103 @@
-"""Continuous columns as the engine reads them: a few at a time, or by their stored entries."""
+"""Numbers and times as float64, with their order and their distinctness intact."""
 
+from collections.abc import Callable, Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .values import EXACT, Floats, to_floats
+from .storage import Array
+
+Floats = NDArray[np.float64]
+
+EXACT = 2**53  # float64 holds every integer up to here
+SAS_ZERO = 2.0**-260  # what pandas.read_sas gives for 0 in a transport file
+_MAGNITUDE = np.int64(2**63 - 1)  # every bit of a float but its sign
+
+
+def to_floats(array: Array) -> Floats:
+    """Convert numbers, booleans, times or ordered categories; a missing value becomes NaN.
+
+    Times, and integers beyond 2**53, are counted from their minimum, which no estimator notices.
+    The result may share memory with `array`.
+    """
+    if isinstance(array.dtype, pd.SparseDtype):
+        array = np.asarray(array)
+    if isinstance(array, pd.Categorical):
+        return np.where(array.codes < 0, np.nan, array.codes)
+    kind = array.dtype.kind
+    if kind in "mM" or isinstance(array.dtype, pd.PeriodDtype):
+        ticks = array.view(np.int64) if isinstance(array, np.ndarray) else array.asi8
+        return _where_present(_from_integers, ticks, pd.isna(array))
+    if isinstance(array, np.ndarray):
+        if kind in "iu":
+            return _from_integers(array)
+        if array.dtype.itemsize > 8:
+            return _where_present(_keep_apart, array, np.isnan(array))
+        return array.astype(np.float64, copy=False)
+    if kind in "iu":
+        integers = array.to_numpy(dtype=f"{kind}8", na_value=0)
+        return _where_present(_from_integers, integers, np.asarray(array.isna()))
+    return array.to_numpy(dtype=np.float64, na_value=np.nan)
+
+
+def without_sas_zeros(floats: np.ndarray) -> np.ndarray:
+    """The floats with 0 in place of `SAS_ZERO`, which only a float64 can hold."""
+    if floats.dtype != np.float64 or not (zeros := floats == SAS_ZERO).any():
+        return floats
+    return np.where(zeros, 0.0, floats)
+
+
+def exact_floats(numbers: Sequence[Any]) -> Floats:
+    """Convert numbers or literals of any precision, such as Decimals; none may be missing."""
+    try:
+        floats = np.array(numbers, dtype=np.float64)
+        if len(pd.unique(floats)) == len(floats):
+            return floats
+    except OverflowError:
+        pass
+    plain = [number.item() if isinstance(number, np.generic) else number for number in numbers]
+    plain = [Decimal(number) if isinstance(number, str) else number for number in plain]
+    if any(isinstance(number, Decimal) for number in plain):  # 0.1 is then Decimal("0.1")
+        plain = [Decimal(repr(x)) if isinstance(x, float) and x % 1 else x for x in plain]
+    return _keep_apart(np.array(plain, dtype=object))
+
+
+def _where_present(convert: Callable[[Any], Floats], values: Any, missing: np.ndarray) -> Floats:
+    if not missing.any():
+        return convert(values)
+    floats = np.full(len(values), np.nan)
+    floats[~missing] = convert(values[~missing])
+    return floats
+
+
+def _from_integers(integers: np.ndarray) -> Floats:
+    if len(integers) == 0 or (int(integers.min()) >= -EXACT and int(integers.max()) <= EXACT):
+        return integers.astype(np.float64)
+    offsets = (integers - integers.min()).view(np.uint64)  # right even where int64 wraps around
+    # Whole seconds counted in nanoseconds end in zero bits, which cost no precision.
+    used_bits = int(np.bitwise_or.reduce(offsets))
+    exact = used_bits <= EXACT * (used_bits & -used_bits)
+    return offsets.astype(np.float64) if exact else _keep_apart(offsets)
+
+
+def _keep_apart(numbers: np.ndarray) -> Floats:
+    """Round to float64, and move values that collide up to the next free float."""
+    increasing, ranks = np.unique(numbers, return_inverse=True)
+    positions = np.arange(len(increasing))
+    try:
+        with np.errstate(over="ignore", under="ignore"):
+            bits = (increasing.astype(np.float64) + 0.0).view(np.int64)
+    except OverflowError:
+        return ranks.astype(np.float64)
+    # In this numbering, neighbouring floats are neighbouring integers.
+    steps = np.where(bits < 0, -(bits & _MAGNITUDE), bits)
+    steps = np.maximum.accumulate(steps - positions) + positions
+    floats = np.copysign(np.abs(steps).view(np.float64), steps)
+    # Past infinity there is no free float, and only the order can be kept.
+    return ranks.astype(np.float64) if np.isnan(floats).any() else floats[ranks]
 
 
 class Stored(NamedTuple):

@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ..wording import join_notes, show
-from .column import Column
-from .content import Content
+from .column import Column, Content
 from .design import read_repeats
+from .floats import to_floats
 from .levels import Levels, check_level_count, cross
 from .roles import infer_role
 from .storage import storage_of
-from .values import to_floats
 
 
 @dataclass

@@ -1,24 +1,63 @@
-"""Which columns a call pairs up: those it names, and those whose role is inferred."""
+"""Which columns of a source a call pairs up: those it names, and those whose role is inferred."""
 
-from collections.abc import Hashable, Mapping, Set
-from typing import Any
+from collections.abc import Hashable, Iterator, KeysView, Mapping, Set
+from typing import Any, Protocol, TypeGuard
 
+import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from ..wording import join_notes, show
-from .column import ROLES, Column
-from .content import MAX_CODES
+from .column import MAX_CODES, ROLES, Column
 from .design import read_repeats
-from .foreign import objects
-from .identifiers import repeats_units
 from .request import Grouping, Request, binned
-from .roles import holds_labels, infer_role, role_of
-from .source import Source
+from .roles import holds_labels, infer_role, repeats_units, role_of
+from .storage import objects, storage_of
 from .text.layout import diagnose, has_odd_names
+
+COLLECTIONS = (list, range, np.ndarray, pd.Index, ExtensionArray)
 
 _MOST_NAMED_IN_WARNING = 8
 
 Keys = Mapping[str, Any] | None  # the columns given for each option of the design
+
+
+class Source(Protocol):
+    """Finds columns and summarises them."""
+
+    frame: pd.DataFrame  # all rows or the first few, in which to look for signs of a misread file
+
+    def split(self, keys: Any) -> list[Any]:
+        """One key or several, as a list."""
+
+    def find(self, key: Any, *, grouping: bool) -> Column:
+        """The column behind one key, to group by or to measure."""
+
+    def survey(self, request: Request, roles: Set[str]) -> list[Column]:
+        """Complete the content of the named columns, and return the others that may get `roles`."""
+
+    def clock(self) -> Column | None:
+        """The times of the rows, if their index gives them in ascending order."""
+
+    def identifiers(self) -> list[Column]:
+        """The columns in memory whose names say that they identify a unit, such as a patient."""
+
+
+def holds_times(index: Any) -> TypeGuard[pd.Index]:
+    """Whether an index gives the times of its rows, in ascending order."""
+    if not isinstance(index, pd.Index):
+        return False
+    of_model = type(index).__name__ == "CFTimeIndex"  # xarray's, for a climate model's calendar
+    return (of_model or storage_of(index.dtype) == "time") and index.is_monotonic_increasing
+
+
+def as_keys(keys: Any) -> list[Any]:
+    """One key or a collection of them, as a list."""
+    if isinstance(keys, (KeysView, Iterator, *COLLECTIONS)):
+        return list(keys)
+    if isinstance(keys, Set) and not isinstance(keys, Hashable):
+        return sorted(keys, key=str)
+    return [keys]
 
 
 def select(

@@ -14,14 +14,12 @@ from ..engine.loop import measure, measure_request
 from ..engine.outcome import Outcome
 from ..engine.strata import Stratum
 from ..inputs.arrays import array_column, array_design, named_arrays
-from ..inputs.column import Column
-from ..inputs.content import MAX_CODES, Content
+from ..inputs.column import MAX_CODES, Column, Content
 from ..inputs.design import read_entries
-from ..inputs.floats import SparseColumns
+from ..inputs.floats import EXACT, SparseColumns
 from ..inputs.request import Grouping, Request
 from ..inputs.roles import holds_labels, is_identifier
 from ..inputs.storage import check_in_memory
-from ..inputs.values import EXACT
 from ..options import Options
 from ..output import notes
 from ..stats.facts import Fact

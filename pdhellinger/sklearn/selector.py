@@ -14,8 +14,7 @@ from sklearn.utils._set_output import _get_output_config
 from ..docstrings import documented
 from ..inputs.arrays import array_column
 from ..inputs.design import read_weights
-from ..inputs.foreign import library_of
-from ..inputs.storage import as_array
+from ..inputs.storage import as_array, library_of
 from ..options import (
     DESIGN,
     Correction,

@@ -9,8 +9,7 @@ import numpy as np
 from ..engine.comparisons import Comparison
 from ..engine.loop import measure
 from ..engine.strata import Stratum
-from ..inputs.column import Column
-from ..inputs.content import Content
+from ..inputs.column import Column, Content
 from ..inputs.design import read_entries
 from ..inputs.request import Grouping
 from ..inputs.storage import Array, storage_of

@@ -8,7 +8,7 @@ import xarray as xr
 
 from ..inputs.column import Column
 from ..inputs.request import Grouping
-from ..inputs.source import as_keys
+from ..inputs.selector import as_keys
 from ..wording import show, show_some
 
 Labelled = xr.DataArray | xr.Dataset

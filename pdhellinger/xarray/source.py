@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..inputs.column import ROLES, Column
-from ..inputs.content import Content
+from ..inputs.column import ROLES, Column, Content
 from ..inputs.design import read_weights
-from ..inputs.identifiers import names_unit
 from ..inputs.request import Request
-from ..inputs.source import as_keys, holds_times
+from ..inputs.roles import names_unit
+from ..inputs.selector import as_keys, holds_times
 from ..wording import show, show_some
 from .dimensions import Dims, check_aligned, sample_dims
 

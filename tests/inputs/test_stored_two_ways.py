@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from pdhellinger import hellinger_dependence
-from pdhellinger.inputs.values import SAS_ZERO
+from pdhellinger.inputs.floats import SAS_ZERO
 from pdhellinger.output.notes import is_warning
 
 N = 240

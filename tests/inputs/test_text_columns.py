@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pdhellinger.inputs.content import Content
+from pdhellinger.inputs.column import Content
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -11,9 +11,9 @@ from ...engine.comparisons import Comparison
 from ...engine.locate import Locator, Ranges
 from ...engine.strata import strata_of
 from ...inputs.column import Column
+from ...inputs.floats import to_floats
 from ...inputs.levels import as_index
 from ...inputs.request import Request
-from ...inputs.values import to_floats
 from ...options import Options
 from ...stats.pairs import row_weights
 from ...stats.rows import Rows

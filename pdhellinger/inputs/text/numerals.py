@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...wording import show, show_some
-from ..values import exact_floats
+from ..floats import exact_floats
 from .reading import Reading
 
 _CURRENCY = (

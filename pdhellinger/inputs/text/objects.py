@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...wording import show_some
-from ..foreign import library_of
-from ..values import exact_floats, to_floats
+from ..floats import exact_floats, to_floats
+from ..storage import library_of
 from .dates import read_dates, read_durations
 from .numerals import read_numbers
 from .reading import MISSING_MARKERS, Reading
