@@ -26,34 +26,43 @@ Correction = Literal[
 ]  # fmt: skip
 
 
-class ArrayOptions(TypedDict, total=False):
+class _Shared(TypedDict, total=False):
     """The options as a type checker sees them. Their defaults are in `Options`."""
 
     method: MethodName | SplitKDE | KFoldKDE
     test: TestName
-    n_resamples: int
     confidence: float
-    min_group_size: int
-    ties: Ties
     weights: Any
     freq_weights: Any
     cluster: Any
     serial: Any
     adjust: Any
+    ties: Ties
+    nominal: bool
     joint: Any
     bins: int | None
+
+
+class Settings(_Shared, total=False):
+    """The options that a table was computed with, for its caption. An absent one is unknown."""
+
+    correction: Correction | None
+    alpha: float
+
+
+class ArrayOptions(_Shared, total=False):
+    """The options of a single test."""
+
+    n_resamples: int
+    min_group_size: int
     explain: bool
-    nominal: bool
     rng: Any
     n_jobs: int | None
     progress: bool | None
 
 
-class TableOptions(ArrayOptions, total=False):
-    """With those for a family of tests."""
-
-    correction: Correction | None
-    alpha: float
+class TableOptions(ArrayOptions, Settings, total=False):
+    """Those of a family of tests."""
 
 
 @dataclass

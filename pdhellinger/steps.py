@@ -14,13 +14,11 @@ from .engine.outcome import Outcome
 from .engine.strata import present_levels
 from .engine.table import check_names, tidy
 from .inputs.request import Request
-from .inputs.selector import Source, select, select_pair
+from .inputs.selector import SIDES, Source, select, select_pair
 from .options import Options, design_keys
 from .wording import show
 
 Table = TypeVar("Table")
-
-_COLUMN_ARGUMENTS = ("categoricals", "continuous", "by", "within", "among")
 
 
 class Steps(Generic[Table]):
@@ -32,15 +30,13 @@ class Steps(Generic[Table]):
     def _request(self, arguments: Mapping[str, Any]) -> tuple[Source, Request, Options]:
         """Check a call's `arguments`, and find its columns."""
         options = self._options(arguments)
-        sides = {name: arguments[name] for name in _COLUMN_ARGUMENTS if name in arguments}
+        sides = {name: arguments[name] for name in (*SIDES, "by") if name in arguments}
         sides, design = (
             {name: list(key) if isinstance(key, Iterator) else key for name, key in keys.items()}
             for keys in (sides, design_keys(arguments))
         )
         source = self._source(sides | design)
-        request = (select_pair if "by" in sides else select)(
-            source, **sides, design=design, nominal=options.nominal, bins=options.bins
-        )
+        request = (select_pair if "by" in sides else select)(source, sides, design, options)
         return source, request, options
 
     def _by_levels(self, arguments: Mapping[str, Any], level_keys: Sequence[str]) -> Table:
@@ -84,11 +80,7 @@ class Steps(Generic[Table]):
         return present_levels(strata, request.groupings[0].levels)
 
     def _measure(
-        self,
-        source: Any,
-        request: Request,
-        chosen: Comparisons,
-        options: Options,
+        self, source: Any, request: Request, chosen: Comparisons, options: Options
     ) -> Outcome:
         return (measure_jointly if options.joint else measure_request)(request, chosen, options)
 

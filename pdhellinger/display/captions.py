@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping
 from numbers import Real
-from typing import Any, TypedDict
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..options import Settings
 from .results import Results, read
 from .text import MARK, NOT_COMPUTED, as_text
 
 MEASURE = "Hellinger dependence"
-JOINT = "For columns taken together, the dependence is at least the estimate."
+JOINT = "For columns taken together, the dependence is at least the lower limit."
 _METHODS = {
     "loo": "leave-one-out estimator",
     "split": "split-sample kernel estimator",
@@ -42,25 +43,6 @@ _DESIGN = {
 # A table's attrs name these only when they were used.
 _UNUSED: dict[str, Any] = {**dict.fromkeys(_DESIGN), "ties": "auto", "nominal": False}
 _UNUSED |= {"joint": False, "bins": None}
-
-
-class Settings(TypedDict, total=False):
-    """The options a table was computed with. One that is absent is unknown."""
-
-    method: Any
-    test: str
-    confidence: float
-    correction: str | None
-    alpha: float
-    weights: Any
-    freq_weights: Any
-    cluster: Any
-    serial: Any
-    adjust: Any
-    ties: str
-    nominal: bool
-    joint: bool
-    bins: int | None
 
 
 def read_known(table: pd.DataFrame, given: Mapping[str, Any]) -> tuple[Results, dict[str, Any]]:

@@ -27,17 +27,13 @@ _TRUTH = {"true": True, "1": True, "false": False, "0": False, MISSING: False}
 class Results:
     """A checked copy of a result table, by position."""
 
-    labels: dict[Hashable, list[str]]
-    """The columns that say what a row is about, as text: strata, names, levels."""
+    labels: dict[Hashable, list[str]]  # what each row is about, as text: strata, names, levels
     strata: list[Hashable]
-    numbers: dict[str, np.ndarray]
-    """Every column of NUMBERS, as floats; NaN where the table lacks it."""
+    numbers: dict[str, np.ndarray]  # every column of NUMBERS; NaN where the table lacks it
     reject: np.ndarray | None
     notes: list[str]
-    explained: dict[str, list[Any]]
-    """The columns of ``explain=True`` that the table has. Kinds and levels are text."""
-    others: dict[Hashable, list[Any]]
-    """Columns that the user added."""
+    explained: dict[str, list[Any]]  # the columns of ``explain=True``; kinds and levels are text
+    others: dict[Hashable, list[Any]]  # columns that the user added
     present: frozenset[Hashable]
 
     def __len__(self) -> int:
@@ -67,7 +63,7 @@ class Results:
     def estimates(self, at_least: bool = False, aligned: bool = False) -> list[Estimate]:
         """Each row's estimate. If `aligned`, all have three decimals when one needs over two."""
         numbers = zip(*(self.numbers[name] for name in NUMBERS[:3]), strict=True)
-        found = [Estimate.of(*own, at_least=at_least) for own in numbers]
+        found = [Estimate.of(*own, bound=at_least) for own in numbers]
         three = aligned and any(each.spec != Estimate.spec for each in found)
         for row, each in enumerate(found):
             each.marked = self.reject is not None and bool(self.reject[row])
@@ -87,6 +83,11 @@ class Results:
             levels = [label[name] for name in named] + ["rest"] * ("level" in named)
             pair = ": ".join(filter(None, [pair, " vs ".join(levels)]))
         return ", ".join(filter(None, [*parts, pair]))
+
+    @property
+    def strong(self) -> np.ndarray:
+        """The rows that are significant, or all if that is unknown."""
+        return np.ones(len(self), bool) if self.reject is None else self.reject
 
     @property
     def levels(self) -> list[Hashable]:
@@ -137,8 +138,7 @@ class Results:
             row, _ = rows.setdefault((key, seen[key, name]), (len(rows), position))
             places.append((row, columns.setdefault(name, len(columns))))
         cells = np.full((len(rows), len(columns)), -1)
-        for position, place in enumerate(places):
-            cells[place] = position
+        cells.flat[[row * len(columns) + column for row, column in places]] = range(len(places))
         return [(first, count) for (_, count), (_, first) in rows.items()], list(columns), cells
 
 

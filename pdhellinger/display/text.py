@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
-from itertools import product
+from itertools import pairwise, product
 from numbers import Integral
 from typing import Any, Self
 
@@ -27,10 +27,12 @@ _CONTROL = re.compile(
 _FRACTION = re.compile(r"(?<=\d:\d\d:\d\d)(?<!days 00:00:\d\d)\.\d+")  # of a second, in a long time
 
 
-def check_count(name: str, value: Any) -> None:
-    """Raise unless the option `name` is a whole number, 1 or more."""
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 1:
-        raise ValueError(f"{name} must be a whole number, 1 or more, not {value!r}.")
+def check_count(name: str, value: Any, optional: bool = False) -> None:
+    """Raise unless the option `name` is a whole number, 1 or more, or is None and `optional`."""
+    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not (int(value) >= 1 if whole else optional and value is None):
+        wanted = "a whole number, 1 or more" + ", or None" * optional
+        raise ValueError(f"{name} must be {wanted}, not {value!r}.")
 
 
 def is_missing(value: Any) -> bool:
@@ -61,22 +63,20 @@ def as_texts(values: Iterable[Any]) -> list[str]:
 
 def _rounded_bins(values: list[Any]) -> list[Any]:
     """The levels of ``bins=``, whose ends are observed values, as briefly as tells them apart."""
-    bins = {v for v in values if isinstance(v, pd.Interval) and isinstance(v.left, float)}
-    ends = list({end for each in bins if each.closed == "both" for end in (each.left, each.right)})
-    if not ends:
+    bins = {v for v in values if isinstance(v, pd.Interval) and v.closed == "both"}
+    if not (ends := list({end for each in bins for end in (each.left, each.right)})):
         return values
-    short = {end: format(end, spec) for end, spec in zip(ends, specs_apart(ends), strict=True)}
-    texts = {b: f"[{short[b.left]}, {short[b.right]}]" for b in bins if b.closed == "both"}
+    short = dict(zip(ends, brief(ends), strict=True))
+    texts = {b: f"[{short[b.left]}, {short[b.right]}]" for b in bins}
     return [texts.get(v, v) if isinstance(v, pd.Interval) else v for v in values]
 
 
-def specs_apart(values: list[float]) -> list[str]:
-    """Formats that give numbers four digits, or as many as tell them apart."""
-    for digits in range(4, 18):
-        specs = [f".{max(digits, min(len(f'{abs(value):.0f}'), 15))}g" for value in values]
-        if len(set(map(format, values, specs))) == len(set(values)):
-            break
-    return specs
+def brief(values: list[Any]) -> list[str]:
+    """Values, as briefly as tells them apart. Times that are days apart are written as dates."""
+    dates = sorted(value for value in values if isinstance(value, datetime))
+    if len(dates) == len(values) > 1 and all((b - a).days > 2 for a, b in pairwise(dates)):
+        return [str(value.date()) for value in values]
+    return [plain(value) for value in rounded_apart(values)]
 
 
 def rounded_apart(values: list[Any]) -> list[Any]:
@@ -88,7 +88,10 @@ def rounded_apart(values: list[Any]) -> list[Any]:
         return short if len(set(short)) == len(set(values)) else values
     if not all(isinstance(value, float) and math.isfinite(value) for value in values):
         return values
-    specs = specs_apart(values)
+    for digits in range(4, 18):
+        specs = [f".{max(digits, min(len(f'{abs(value):.0f}'), 15))}g" for value in values]
+        if len(set(map(format, values, specs))) == len(set(values)):
+            break
     return [Rounded(value).having(spec=spec) for value, spec in zip(values, specs, strict=True)]
 
 
@@ -205,10 +208,10 @@ class Estimate(Bundled, float):
     spec, remark = ".2f", ""
 
     @classmethod
-    def of(cls, value: float, low: float, high: float, **details: Any) -> Self:
-        """Bundle the numbers. Without both limits, no interval is written."""
+    def of(cls, value: float, low: float, high: float, bound: bool = False, **details: Any) -> Self:
+        """Without both limits, no interval is written. A `bound` says so if it is beyond chance."""
         details = {"low": low, "high": high, "spec": f".{decimals_for(low)}f", **details}
-        return cls(value).having(**details)
+        return cls(value).having(at_least=bound and bool(low != 0), **details)
 
     def __format__(self, spec: str) -> str:
         if math.isnan(self):

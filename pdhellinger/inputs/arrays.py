@@ -44,8 +44,9 @@ def array_design(
         named: list[tuple[Any, Any]] = []
         if option in ("cluster", "adjust") and len(getattr(data, "shape", ())) == 2:
             named = named_arrays(data, option)
-        elif option in ("cluster", "adjust") and isinstance(data, list) and _are_columns(data):
-            named = list(enumerate(data))
+        elif option in ("cluster", "adjust") and isinstance(data, list):
+            nested = all(hasattr(x, "__len__") and not isinstance(x, str | tuple) for x in data)
+            named = list(enumerate(data)) if nested else []
         columns = [array_column(array, f"{option}[{show(key)}]") for key, array in named]
         design[option] = columns or ([] if data is True else [array_column(data, option)])
         for column in design[option]:
@@ -55,7 +56,3 @@ def array_design(
                     "values. Pass one for each value."
                 )
     return design
-
-
-def _are_columns(items: list[Any]) -> bool:
-    return all(hasattr(item, "__len__") and not isinstance(item, str | tuple) for item in items)

@@ -1,4 +1,4 @@
-"""Numbers and times as float64, with their order and their distinctness intact."""
+"""Numbers and times as the engine reads them: as float64, still ordered and still distinct."""
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy as sp
 from numpy.typing import NDArray
 
+from ..stats.ties.float_error import SAS_ZERO
 from .storage import Array
 
 Floats = NDArray[np.float64]
 
 EXACT = 2**53  # float64 holds every integer up to here
-SAS_ZERO = 2.0**-260  # what pandas.read_sas gives for 0 in a transport file
 _MAGNITUDE = np.int64(2**63 - 1)  # every bit of a float but its sign
 
 
@@ -112,9 +113,7 @@ class SparseColumns:
     """The columns of one of SciPy's sparse matrices."""
 
     def __init__(self, matrix: Any) -> None:
-        from scipy.sparse import csr_array
-
-        self._columns = csr_array(matrix.T)
+        self._columns = sp.sparse.csr_array(matrix.T)
         if not self._columns.has_canonical_format:
             self._columns = self._columns.copy()  # it may share the caller's arrays
             self._columns.sum_duplicates()
@@ -138,8 +137,7 @@ class FloatColumns:
     """
 
     def __init__(self, arrays: Any, rows: NDArray[np.intp] | None = None) -> None:
-        self._arrays = arrays
-        self._rows = rows
+        self._arrays, self._rows = arrays, rows
 
     def __len__(self) -> int:
         return len(self._arrays)

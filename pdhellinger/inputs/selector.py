@@ -1,12 +1,13 @@
 """Which columns of a source a call pairs up: those it names, and those whose role is inferred."""
 
-from collections.abc import Hashable, Iterator, KeysView, Mapping, Set
+from collections.abc import Hashable, Iterator, KeysView, Set
 from typing import Any, Protocol, TypeGuard
 
 import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
+from ..options import Options
 from ..wording import join_notes, show
 from .column import MAX_CODES, ROLES, Column
 from .design import read_repeats
@@ -19,7 +20,10 @@ COLLECTIONS = (list, range, np.ndarray, pd.Index, ExtensionArray)
 
 _MOST_NAMED_IN_WARNING = 8
 
-Keys = Mapping[str, Any] | None  # the columns given for each option of the design
+SIDES = ("categoricals", "continuous", "within", "among")
+_SEVERAL = ("cluster", "adjust")  # the options that take several columns
+
+Keys = dict[str, Any]  # the columns that are given for some arguments
 
 
 class Source(Protocol):
@@ -60,21 +64,14 @@ def as_keys(keys: Any) -> list[Any]:
     return [keys]
 
 
-def select(
-    source: Source,
-    categoricals: Any,
-    continuous: Any,
-    within: Any = None,
-    design: Keys = None,
-    nominal: bool = False,
-    bins: int | None = None,
-    among: Any = None,
-) -> Request:
+def select(source: Source, sides: Keys, design: Keys, options: Options) -> Request:
     """The named columns, and for a side that is None, the other columns that have its role.
 
-    With `among`, only those columns are given a role.
+    `sides` has the keys given as categoricals, continuous, within and among. With the last, only
+    those columns are given a role. `design` has the keys for each of its options.
     """
-    request = Request([], [], nominal=nominal, bins=bins)
+    categoricals, continuous, within, among = map(sides.get, SIDES)
+    request = Request([], [], nominal=options.nominal, bins=options.bins)
     if within is not None and (columns := _find_all(source, within, grouping=True)):
         request.within = Grouping(columns, limited=False)
     if categoricals is not None:
@@ -85,10 +82,13 @@ def select(
         request.groupings = [Grouping(group) for group in distinct.values()]
     if continuous is not None:
         request.continuous = _find_all(source, continuous, grouping=False)
-    for option, keys in (design or {}).items():
-        request.design[option] = [] if keys is True else _design_columns(source, option, keys)
-    sides = {"categorical": categoricals, "continuous": continuous}
-    roles = {role for role, keys in sides.items() if keys is None}
+    for option, keys in design.items():
+        columns = [] if keys is True else _find_all(source, keys, grouping=option == "cluster")
+        if keys is not True and len(columns) != 1 and not (columns and option in _SEVERAL):
+            raise ValueError(f"{option} takes one column, not {len(columns)}. Name one.")
+        request.design[option] = columns
+    given = {"categorical": categoricals, "continuous": continuous}
+    roles = {role for role, keys in given.items() if keys is None}
     others = read_named(request, source, roles)
     if among is not None:
         chosen = {column.origin: column for column in _find_all(source, among, grouping=False)}
@@ -106,22 +106,14 @@ def select(
     return request
 
 
-def select_pair(
-    source: Source,
-    continuous: Any,
-    by: Any,
-    within: Any = None,
-    design: Keys = None,
-    nominal: bool = False,
-    bins: int | None = None,
-) -> Request:
+def select_pair(source: Source, sides: Keys, design: Keys, options: Options) -> Request:
     """The named continuous columns against the crossed levels of `by`."""
-    if continuous is None or by is None:
+    if sides["continuous"] is None or sides["by"] is None:
         raise TypeError(
             "Name both columns, as in measure('income', by='region'), or use matrix() to have "
             "them chosen for you."
         )
-    request = select(source, [source.split(by)], continuous, within, design, nominal, bins)
+    request = select(source, sides | {SIDES[0]: [source.split(sides["by"])]}, design, options)
     if not request.continuous:
         raise ValueError("The list of continuous columns is empty. Name at least one.")
     if not request.pairs().any():
@@ -236,13 +228,6 @@ def _swapped(request: Request) -> str:
         if not side or any(not len(c.array) or infer_role(c).role != role for c in side):
             return ""
     return f"{by[0].name} looks continuous and {measured[0].name} categorical: swap the two."
-
-
-def _design_columns(source: Source, option: str, keys: Any) -> list[Column]:
-    columns = _find_all(source, keys, grouping=option == "cluster")
-    if not columns or (len(columns) > 1 and option not in ("cluster", "adjust")):
-        raise ValueError(f"{option} takes one column, not {len(columns)}. Name one.")
-    return columns
 
 
 def _find_all(source: Source, keys: Any, *, grouping: bool) -> list[Column]:

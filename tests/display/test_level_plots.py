@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from pdhellinger.display.plots.axis import Dates, Labels
-from pdhellinger.display.plots.pair import plot_levels
-from pdhellinger.display.plots.tally import Tally, point_masses
+from pdhellinger.display.plots.pair import Picture, plot_levels
+from pdhellinger.display.plots.tally import Tally, point_masses, split
 
 PolyCollection = pytest.importorskip("matplotlib.collections").PolyCollection
 
@@ -23,12 +23,13 @@ def rng():
 
 @pytest.fixture
 def draw(table, pyplot):
-    def draw(values, codes=CODES, labels=None, row=1, settings=(), **options):
+    def draw(values, codes=CODES, labels=None, row=1, settings=(), order=None, ax=None, **options):
         labels = labels or [f"level {code}" for code in range(max(codes, default=0) + 1)]
         values, codes = np.array(values, dtype=float), np.array(codes, dtype=int)
         values.flags.writeable = codes.flags.writeable = False
         settings = dict(settings, confidence=0.9)
-        return plot_levels(values, codes, labels, table.iloc[row], settings, **options)
+        levels = split(values, codes, options.pop("weights", None), options.pop("repeats", None))
+        return plot_levels(Picture(levels, labels, table.iloc[row], settings, **options), order, ax)
 
     return draw
 

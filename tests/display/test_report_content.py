@@ -293,7 +293,7 @@ import pandas as pd
 from pdhellinger.display.plots import pair
 from pdhellinger import forest, heatmap, report
 table = pd.DataFrame({"categorical": ["a"], "continuous": ["x"], "estimate": [0.5]})
-levels = lambda t: pair.plot_levels([1.0], [0], ["a"], t.iloc[0], {})
+levels = lambda t: pair.plot_levels(pair.Picture({}, [], t.iloc[0], {}))
 for show in (lambda t: report(t).to_excel("unwritten.xlsx"), heatmap, forest, levels):
     try:
         show(table)

@@ -233,3 +233,10 @@ def test_a_share_near_none_or_all_is_not_rounded_to_it():
     assert list(map(percent, [0, 0.0004, 0.19, 0.99996, 1])) == [
         *("0.0%", "0.04%", "19.0%", "99.996%", "100.0%")
     ]
+
+
+def test_bins_of_times_keep_both_of_their_limits():
+    times = pd.date_range("2019-03-01 00:13:58", periods=600, freq="71min")
+    frame = pd.DataFrame({"pickup": times, "fare": np.arange(600.0) ** 2})
+    (phrase,) = (p for p in frame.hdep.summary(bins=3).data["kind"] if "2019" in p.split(":")[0])
+    assert "…" not in phrase.split("median")[0] and "2019-03-30" in phrase

@@ -16,8 +16,7 @@ from .tally import Tally
 class Numbers:
     """An axis of plain numbers."""
 
-    linear = False
-    """Whether no other scale makes sense."""
+    linear = False  # whether no other scale makes sense
 
     def place(self, values: np.ndarray) -> np.ndarray:
         """Where matplotlib has these values."""

@@ -20,6 +20,7 @@ else:
 BLUE, LIGHT_BLUE, ORANGE = "#0b5394", "#8fbfe0", "#d55e00"
 INK, GREY, FAINT = "#1a1a1a", "#6b6b6b", "#e4e4e4"
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
+WHOLE: dict[str, Any] = {"clip_on": False, "in_layout": False}  # so that a dot at 0 stays whole
 FONT, SMALLEST_FONT = 9.0, 5.0
 CHARACTER = 0.6 * FONT / 72  # inches, on average
 MAX_INCHES = 40.0
@@ -39,6 +40,15 @@ def axes(ax: Axes | None, width: float, height: float) -> Axes:
             "Pass one from plt.subplots(), or leave it out for a new figure."
         )
     return ax
+
+
+def sized(
+    ax: Axes | None, width: float, height: float, beside: float, around: float
+) -> tuple[Axes, float, float]:
+    """`axes` for data of this size and labels as in `room`, and the size that the data get."""
+    drawn = axes(ax, width + beside + 0.1, height + around + 0.3)
+    width, height = (width, height) if ax is None else room(ax, beside, around)
+    return drawn, min(width, MAX_INCHES - beside - 0.1), min(height, MAX_INCHES - around - 0.3)
 
 
 def room(ax: Axes, beside: float, around: float) -> tuple[float, float]:
@@ -109,18 +119,14 @@ def write(ax: Axes, text: str, place: tuple, shift: tuple, size: float, **style:
     ax.annotate(text, place, xytext=shift, textcoords="offset points", **style)
 
 
-def caption(ax: Axes, title: Sequence[str], legend: Sequence[str], width: float) -> None:
+def finish(ax: Axes, title: Sequence[str], legend: Sequence[str], width: float) -> Axes:
     """Set a title, and explain the marks in small type below the x label, in `width` inches."""
     ax.set_title(fill(title, width, FONT + 1.5), fontsize=FONT + 1.5, **AS_TYPED)
     if legend:
         text = fill([" ".join(legend)], width, FONT - 1)
         below = {"xycoords": ("axes fraction", ax.xaxis.label), "ha": "center", "va": "top"}
         write(ax, text, (0.5, 0), (0, -5), FONT - 1, color=GREY, **below)
-
-
-def finish(ax: Axes) -> Axes:
-    """Make room for the labels in a plain ``plt.subplots()``, whose margins would cut them off."""
-    if _is_plain(ax):
+    if _is_plain(ax):  # as from ``plt.subplots()``, whose margins would cut the labels off
         ax.figure.figure.tight_layout(pad=0.5)
     return ax
 

@@ -1,6 +1,5 @@
 """A result table as sorted estimates with their intervals."""
 
-from numbers import Integral
 from typing import Unpack
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 from ...docstrings import documented
 from .. import captions
 from ..results import Results
-from ..text import Estimate, numbered, wrap_all
+from ..text import Estimate, check_count, numbered, wrap_all
 from . import canvas
 from .canvas import BLUE, GREY, Axes
 
@@ -67,8 +66,7 @@ def forest(
     >>> ax.get_title(), [label.get_text() for label in ax.get_yticklabels()]
     ('Dependence on region', ['income', 'age'])
     """
-    if top is not None and (isinstance(top, bool) or not isinstance(top, Integral) or top < 1):
-        raise ValueError(f"top must be a whole number, 1 or more, or None for all, not {top!r}.")
+    check_count("top", top, optional=True)
     if not isinstance(sort, bool | np.bool_):
         raise TypeError(f"sort must be True or False, not {sort!r}.")
     results, known = captions.read_known(table, settings)
@@ -94,29 +92,23 @@ def forest(
     remarks = wrap_all(differences, 36, 1)
     right = 1.5 + canvas.extent(remarks)[0]
     width, height = 3.8, max(0.25, 0.15 * lines + 0.05) * len(order) + 0.2
-    own = ax is None
-    ax = canvas.axes(ax, width + left + right + 0.1, height + 1.3)
-    if not own:
-        width, height = canvas.room(ax, left + right, 1.0)
+    ax, width, height = canvas.sized(ax, width, height, left + right, 1.0)
     canvas.claim(ax, "y", [names[at] for at in order])
-    room = min(height, canvas.MAX_INCHES - 1.3) / len(order)
+    room = height / len(order)
 
     reach = np.nanmax([0.1, *value, *high])
     limits = np.nanmin([0, *low]), min(1.05 * reach, max(reach, 1))
     ax.set_xlim(canvas.claim_range(ax, captions.MEASURE, *limits))
     rows = np.arange(len(order))
-    strong = np.ones(len(order), bool) if results.reject is None else results.reject[order]
+    strong, size = results.strong[order], min(5.5, max(50 * room, 1.5))
     for chosen, colour, face in [(strong, BLUE, BLUE), (~strong, GREY, "white")]:
         ax.hlines(rows[chosen], low[chosen], high[chosen], color=colour, linewidth=1.4)
-        size = min(5.5, max(50 * room, 1.5))
-        (dots,) = ax.plot(value[chosen], rows[chosen], "o", color=colour, mfc=face, ms=size)
-        dots.set(clip_on=False, in_layout=False)  # a dot at 0 stays whole
+        ax.plot(value[chosen], rows[chosen], "o", color=colour, mfc=face, ms=size, **canvas.WHOLE)
     if room * 72 >= 1.2 * canvas.SMALLEST_FONT:
         font = min(canvas.FONT - 0.5, room * 60)
         beside = {"xycoords": ax.get_yaxis_transform(), "va": "center"}
-        for row in range(len(order)):
-            numbers = value[row], low[row], high[row]
-            estimate = Estimate.of(*numbers, remark=remarks[row], at_least=bool(known.get("joint")))
+        for row, numbers in enumerate(zip(value, low, high, strict=True)):
+            estimate = Estimate.of(*numbers, remark=remarks[row], bound=bool(known.get("joint")))
             text = "not computed" if np.isnan(estimate) else str(estimate)
             colour = canvas.INK if strong[row] else GREY
             canvas.write(ax, text, (1, row), (8, 0), font, color=colour, **beside)
@@ -133,8 +125,7 @@ def forest(
     if results.reject is not None:
         legend.insert(0, f"Filled: {captions.significant(known)}.")
     legend += captions.signs(differences) + captions.of_plot(results, known, order)
-    canvas.caption(ax, [heading, cut], legend, width + 1.5)
-    return canvas.finish(ax)
+    return canvas.finish(ax, [heading, cut], legend, width + 1.5)
 
 
 def _wrapped(names: list[str], width: int) -> list[str]:

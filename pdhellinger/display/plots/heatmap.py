@@ -1,5 +1,6 @@
 """A result table as a grid of shaded, annotated cells."""
 
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Unpack
 
@@ -7,24 +8,21 @@ import numpy as np
 import pandas as pd
 
 from ...docstrings import documented
+from ...options import Settings
 from .. import captions
 from ..results import Results
 from ..text import NOT_COMPUTED, wrap_all
 from . import canvas
 from .canvas import Axes
 
-_MAX_ANNOTATED = 5000
+_MAX_ANNOTATED, _LEGIBLE = 5000, 4.0  # cells, and points
 _HUES = {"": "Greys", "↓": "Blues", "↑": "Oranges"}  # by a level's direction
 _MUTED = 0.25  # the opacity of a pair that is not significant
 
 
 @documented()
 def heatmap(
-    table: pd.DataFrame,
-    *,
-    ax: Axes | None = None,
-    vmax: float = 1.0,
-    **settings: Unpack[captions.Settings],
+    table: pd.DataFrame, *, ax: Axes | None = None, vmax: float = 1.0, **settings: Unpack[Settings]
 ) -> Axes:
     """Draw the estimates with categoricals down and continuous columns across.
 
@@ -103,12 +101,7 @@ def heatmap(
     below = 0.15 * across_lines if small else longest * 0.75
     width, height = max(cell_width * len(names), 2.6), max(cell_height * len(down), 1.0)
     left = left if small else max(left, below - cell_width / 2)
-    own = ax is None
-    ax = canvas.axes(ax, width + left + 1.1, height + below + 1.2)
-    if not own:
-        width, height = canvas.room(ax, left + 1.0, below + 0.8)
-    width = min(width, canvas.MAX_INCHES - left - 1.1)
-    height = min(height, canvas.MAX_INCHES - below - 1.2)
+    ax, width, height = canvas.sized(ax, width, height, left + 1.0, below + 0.9)
 
     canvas.claim(ax, "x", names)
     canvas.claim(ax, "y", down)
@@ -130,21 +123,19 @@ def heatmap(
         legend += canvas.name_ticks(ax, "x", wrap_all(names, 32, 2), room, **slant)
         ax.tick_params(axis="x", pad=6)
     legend += captions.of_plot(results, known)
-    canvas.caption(ax, [captions.measure({}, subject)], legend, width + 0.6)
-    return canvas.finish(ax)
+    return canvas.finish(ax, [captions.measure({}, subject)], legend, width + 0.6)
 
 
 def _draw_cells(
     ax: Axes, results: Results, cells: np.ndarray, signs: list[str], vmax: float, width: float
 ) -> None:
     from matplotlib import colormaps
+    from matplotlib.artist import Artist
     from matplotlib.collections import PolyCollection
     from matplotlib.colors import ListedColormap
 
-    from .fitting import CellTextFitter
-
     values = np.where(cells >= 0, results.numbers["estimate"][cells], np.nan)
-    muted = np.zeros(cells.shape, bool) if results.reject is None else ~results.reject[cells]
+    muted = ~results.strong[cells]
     ax.grid(False)
     ax.set_facecolor("white")
     arrows = np.array([sign if sign in _HUES else "" for sign in signs])[cells]
@@ -185,8 +176,34 @@ def _draw_cells(
         label = NOT_COMPUTED if failed[row, column] else f"{value:.2f}"
         label += signs[cells[row, column]]
         look.update(ha="center", va="center_baseline", clip_on=True, in_layout=False)
-        texts.append(ax.text(column, row, label, **look))
-    ax.add_artist(CellTextFitter(texts))
+        texts.append(ax.text(column, row, label, fontsize=canvas.FONT, **look))
+    fitter: Any = ax.add_artist(Artist())
+    fitter.set(in_layout=False, zorder=0)
+    fitter.draw = _TextFitter(ax, texts)
+
+
+@dataclass
+class _TextFitter:
+    """Draws nothing, but resizes the texts just before they are drawn.
+
+    The size of a cell is known only then, after the layout and any zooming or resizing.
+    Texts that the user has since given a size of their own are left alone.
+    """
+
+    ax: Axes
+    texts: list[Any]
+    size: float = canvas.FONT
+
+    def __call__(self, renderer: Any) -> None:
+        cell = np.ptp(self.ax.transData.transform([(0, 0), (1, 1)]), axis=0)
+        width, height = cell / renderer.points_to_pixels(1)
+        marked = any(len(text.get_text()) > 4 for text in self.texts)
+        ems = 3.6 if marked else 2.9  # "0.00" is 2.2 em wide, and an arrow 0.8
+        size = max(min(canvas.FONT + 1, width / ems, height / 1.3), 1)
+        for text in self.texts:
+            if text.get_fontsize() == self.size != size:
+                text.set(fontsize=size, visible=size >= _LEGIBLE)
+        self.size = size
 
 
 def _legend(results: Results, cells: np.ndarray, known: dict[str, Any]) -> list[str]:

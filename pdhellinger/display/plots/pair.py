@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,18 @@ _MAX_HISTOGRAMS = 30
 _MAX_NAMED = 250
 
 
+class Picture(NamedTuple):
+    """What a plot of levels shows."""
+
+    levels: dict[int, Tally]  # by their positions in `labels`
+    labels: Sequence[Any]  # the names of the levels
+    row: pd.Series  # the pair's row of the result table
+    settings: Mapping[str, Any]  # those that `row` was computed with, as in a table's ``attrs``
+    axis: Numbers = Numbers()  # what the values mean
+    label: str = ""  # their name, if not that in `row`
+    band: marks.Band | None = None  # a range to shade
+
+
 def plot_pair(
     request: Request, row: pd.Series, options: Options, ax: Axes | None, order: Any = None
 ) -> Axes:
@@ -53,20 +65,12 @@ def plot_pair(
         settings.pop("adjust", None)
     ascending, repeats = rows.ranking.ascending(), rows.ranking.repeats
     used = rows.ranking.order[ascending.searchsorted(ascending)]  # the first of equal values
-    return plot_levels(
-        values[used if stratum.rows is None else stratum.rows[used]],
-        codes,
-        as_index(levels.labels).tolist(),
-        row.mask(row.index == "continuous", name),
-        settings,
-        weights=weights if weights is None or repeats is None else weights * repeats,
-        repeats=repeats,
-        order=order,
-        axis=axis,
-        label=str(column.name) + f" ({unit})" * bool(unit) if settings.get("joint") else None,
-        band=band,
-        ax=ax,
-    )
+    weights = weights if weights is None or repeats is None else weights * repeats
+    used = used if stratum.rows is None else stratum.rows[used]
+    tallies = split(values[used], codes, weights, repeats)
+    label = (str(column.name) + f" ({unit})" * bool(unit)) * bool(settings.get("joint"))
+    row, labels = row.mask(row.index == "continuous", name), as_index(levels.labels).tolist()
+    return plot_levels(Picture(tallies, labels, row, settings, axis, label, band), order, ax)
 
 
 def _band(found: Ranges, values: np.ndarray) -> marks.Band | None:
@@ -107,60 +111,16 @@ def _on_axis(column: Column) -> tuple[np.ndarray, Numbers, str]:
     return to_floats(array), Numbers(), ""
 
 
-def plot_levels(
-    values: np.ndarray,
-    codes: np.ndarray,
-    labels: Sequence[Any],
-    row: pd.Series,
-    settings: Mapping[str, Any],
-    *,
-    weights: np.ndarray | None = None,
-    repeats: np.ndarray | None = None,
-    order: Any = None,
-    axis: Numbers | None = None,
-    label: str | None = None,
-    band: marks.Band | None = None,
-    ax: Axes | None = None,
-) -> Axes:
+def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> Axes:
     """Draw each level's distribution, with the estimate and its interval in the title.
 
     Up to 30 levels get a histogram each, in the order of `labels`. More are sorted by median and
     drawn as ranges of quantiles. Heavy tails get a logarithmic axis, and values far outside it,
     ±inf among them, are counted at its ends.
 
-    Parameters
-    ----------
-    values : ndarray of float
-        NaN is missing.
-    codes : ndarray of int
-        The level of each value, as a position in `labels`; -1 leaves the value out.
-    labels : sequence
-        The names of the levels.
-    row : Series
-        The pair's row of the result table.
-    settings : mapping
-        Those that `row` was computed with, as in a table's ``attrs``.
-    weights : ndarray of float, optional
-        What each row weighs in its level's distribution, `repeats` included.
-    repeats : ndarray, optional
-        How many rows each row stands for.
-    order : "median" or list of levels, optional
-        Levels that a list leaves out follow those that it names.
-    axis : Numbers, Dates or Labels, optional
-        What the values mean.
-    label : str, optional
-        Their name, if not that in `row`.
-    band : Band, optional
-        A range to shade.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, a new figure sized for the levels.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
+    `order` is "median" or a list of levels. Those that a list leaves out follow those it names.
     """
-    axis = axis or Numbers()
-    levels = split(np.asarray(values, dtype=float), np.asarray(codes), weights, repeats)
+    levels, labels, row, settings, axis, label, band = picture
     unordered = isinstance(axis, Labels) and not axis.ordered  # and so without quantiles
     detailed = len(levels) <= _MAX_HISTOGRAMS or unordered
     order = "median" if order is None and not detailed else order
@@ -173,19 +133,15 @@ def plot_levels(
     left = canvas.extent(counted)[0]
     pitch = float(np.clip(5 / max(len(used), 1), 0.4, 1.3)) if detailed else 0.11
     width, height = 5.6, pitch * len(used) if len(used) <= _MAX_NAMED else 9.0
-    own = ax is None
-    ax = canvas.axes(ax, width + left + 0.3, max(height, 1) + 1.7)
-    if not own:
-        width, height = canvas.room(ax, left + 0.2, 1.4)
-    height = min(height, canvas.MAX_INCHES - 1.7)
+    ax, width, height = canvas.sized(ax, width, max(height, 1), left + 0.2, 1.4)
     canvas.claim(ax, "y", names)
     if len(canvas.siblings(ax, "y")) == 1:  # another panel may have other counts
         names = counted
     note = "" if pd.isna(row.get("note")) else as_text(row["note"])
     remarks = captions.allowed_for(settings) + [f"Note: {note.removesuffix('.')}."] * bool(note)
     if not any(np.isfinite(tally.values).any() for tally in tallies):
-        canvas.caption(ax, _title(row, settings), remarks, width)
-        return canvas.say_empty(ax, "No finite values to draw.")
+        empty = canvas.say_empty(ax, "No finite values to draw.")
+        return canvas.finish(empty, _title(row, settings), remarks, width)
 
     tallies = [replace(tally, values=axis.place(tally.values)) for tally in tallies]
     scale = _fixed_scale(canvas.earlier(ax, "x"), axis, tallies)
@@ -195,7 +151,7 @@ def plot_levels(
         scale, legend = marks.in_brief(ax, tallies, axis, scale, width, height)
     if band is not None:
         legend = marks.band(ax, band, Tally.pooled(tallies), scale, axis) + legend
-    if weights is not None:
+    if settings.get("weights") or settings.get("adjust"):
         legend.insert(0, "The distributions are weighted.")
     canvas.open_frame(ax)
     legend += canvas.name_ticks(ax, "y", names, height / len(used))
@@ -204,8 +160,7 @@ def plot_levels(
         near = f", linear near {axis.write(scale.centre)}" * (scale.name == "asinh")
         label += f" (log scale{near})"
     ax.set_xlabel(canvas.fill([label], width), fontsize=canvas.FONT, **canvas.AS_TYPED)
-    canvas.caption(ax, _title(row, settings), legend + remarks, width)
-    return canvas.finish(ax)
+    return canvas.finish(ax, _title(row, settings), legend + remarks, width)
 
 
 def _ordered(levels: dict[int, Tally], labels: Sequence[Any], order: Any) -> list[int]:
@@ -247,8 +202,9 @@ def _title(row: pd.Series, settings: Mapping[str, Any]) -> list[str]:
     pair = f"{as_text(row['continuous'])} by {as_text(row['categorical'])}"
     if pd.isna(row["estimate"]):
         return [pair, f"{captions.MEASURE} not computed"]
-    estimate = Estimate.of(row["estimate"], row["ci_low"], row["ci_high"])
-    text = f"{captions.MEASURE} {'at least ' * bool(settings.get('joint'))}{estimate}"
+    numbers = row["estimate"], row["ci_low"], row["ci_high"]
+    estimate = Estimate.of(*numbers, bound=bool(settings.get("joint")))
+    text = f"{captions.MEASURE} {estimate}".replace("≥", "at least ")
     if (confidence := settings.get("confidence")) is not None:
         text += f" ({captions.percent(confidence)}CI)"
     if pd.notna(row.get("pvalue")):

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...stats.rows import rows_by_level
+
 _DISCRETE = 25
 _MAX_MASSES = 3
 
@@ -85,11 +87,9 @@ def split(
     weights = rows if weights is None else np.asarray(weights, dtype=float)
     if values.ndim != 1 or {codes.shape, rows.shape, weights.shape} != {values.shape}:
         raise ValueError("values, codes and weights must be 1-D and of one length.")
-    kept = np.flatnonzero((codes >= 0) & ~np.isnan(values) & (weights > 0))
-    kept = kept[np.argsort(codes[kept], kind="stable")]
-    used, starts = np.unique(codes[kept], return_index=True)
-    parts = zip(used.tolist(), np.split(kept, starts[1:]), strict=False)
-    return {code: Tally.of(values[at], rows[at], weights[at]) for code, at in parts}
+    codes = np.where(~np.isnan(values) & (weights > 0), codes, -1)
+    parts = enumerate(rows_by_level(codes, int(codes.max(initial=0)) + 1))
+    return {code: Tally.of(values[at], rows[at], weights[at]) for code, at in parts if len(at)}
 
 
 def point_masses(tallies: list[Tally]) -> np.ndarray:

@@ -70,15 +70,13 @@ def timeline(
     ax = canvas.axes(ax, 7, 3.9)
     width = canvas.room(ax, 0.8, 0)[0]
     value, low, high = (results.numbers[name] for name in ("estimate", "ci_low", "ci_high"))
-    strong = np.ones(len(results), bool) if results.reject is None else results.reject
-    handles = []
+    strong, handles = results.strong, []
     for line, colour in zip(lines, _COLOURS, strict=False):
         at = np.flatnonzero(names == line)[places[names == line].argsort(kind="stable")]
         ax.fill_between(places[at], low[at], high[at], color=colour, alpha=0.15, linewidth=0)
         handles += ax.plot(places[at], value[at], color=colour, linewidth=1.2)
         for some, face in ((at[strong[at]], colour), (at[~strong[at]], "white")):
-            (dots,) = ax.plot(places[some], value[some], "o", color=colour, mfc=face, ms=4)
-            dots.set(clip_on=False, in_layout=False)  # a dot at 0 stays whole
+            ax.plot(places[some], value[some], "o", color=colour, mfc=face, ms=4, **canvas.WHOLE)
     ax.set_ylim(0, min(1.05 * np.nanmax([0.1, *value, *high]), 1))
     canvas.open_frame(ax)
     ax.grid(True, axis="y", color=canvas.FAINT, linewidth=0.6)
@@ -105,8 +103,7 @@ def timeline(
     ax.set_ylabel(captions.MEASURE, fontsize=canvas.FONT)
     legend = [f"Bands: {captions.percent(known.get('confidence'))}confidence intervals."]
     legend += [f"Filled: {captions.significant(known)}."] * (results.reject is not None)
-    canvas.caption(ax, [title], legend + captions.of_plot(results, known), width)
-    return canvas.finish(ax)
+    return canvas.finish(ax, [title], legend + captions.of_plot(results, known), width)
 
 
 def _time(results: Results) -> tuple[Hashable, np.ndarray]:

@@ -17,6 +17,7 @@ from .styler import Report
 
 WIDTH = 80
 _NAME, _LABEL = 36, 24  # characters, beyond which one loses its middle
+_BIN = re.compile(r"\[.{1,30}, .{1,30}\]")
 _FEW_ROWS = 8  # up to which a terminal has room for phrases that take several lines
 _ORDER = 'Pairs are ordered by their lower limits, and "higher" goes by the mean rank.'
 _LABELS = "Pass nominal=True to compare columns of labels with each other too."
@@ -76,7 +77,7 @@ def _in_words(results: Results, at: int, locator: Locator, pair: np.ndarray) -> 
     rest = f" {_in(row['lowest'])}" * several
     if isinstance(medians[0], str) or not medians[0] > medians[1]:  # they do not show the shift
         return Phrase(brief + (rest and f", {down}est{rest}")).having(briefer=[brief])
-    high, low = _values(medians)
+    high, low = map(_label, text.brief(list(medians)))
     return Phrase(f"{brief}: median {high} against {low}{rest}").having(briefer=[brief])
 
 
@@ -88,7 +89,7 @@ def _main_range(found: Ranges) -> Phrase:
     if found.low[k] is None:
         where = _label(found.label[k])
     else:
-        low, high = _values((found.low[k], found.high[k]))
+        low, high = map(_label, text.brief([found.low[k], found.high[k]]))
         where = low if low == high else f"{low}{' to ' if '-' in low + high else '–'}{high}"
     # Among many levels the extreme shares are those of tiny ones, so size has a say.
     excess = (found.share[k] - found.share[k].mean()) * np.sqrt(found.n.sum(0))
@@ -108,11 +109,5 @@ def _in(level: Any) -> str:
 
 
 def _label(label: Any) -> str:
-    return text.wrap(text.as_text(label), _LABEL, 1)
-
-
-def _values(pair: tuple[Any, Any]) -> list[str]:
-    """Two values, as briefly as tells them apart."""
-    if all(isinstance(value, datetime) for value in pair) and abs(pair[0] - pair[1]).days > 2:
-        return [str(value.date()) for value in pair]
-    return [_label(text.plain(value)) for value in text.rounded_apart(list(pair))]
+    written = text.as_text(label)  # a bin of `bins=` stays whole, or its limits would run together
+    return written if _BIN.fullmatch(written) else text.wrap(written, _LABEL, 1)

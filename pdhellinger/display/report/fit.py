@@ -14,10 +14,8 @@ class Font(NamedTuple):
     """A size of type."""
 
     command: str
-    character: float
-    """The average width of a character, in points."""
-    padding: int
-    """The space on each side of a cell, in points."""
+    character: float  # the average width of one, in points
+    padding: int  # the space on each side of a cell, in points
 
     def room(self, text_width: float, columns: int) -> float:
         """How many characters fit in a line of so many cells."""

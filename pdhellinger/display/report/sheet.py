@@ -63,8 +63,7 @@ class Sheet:
     caption: str
     general: Mapping[str, str] = field(default_factory=dict)
     """The parts of notes that need no mark on a row, as they are worded below the table."""
-    remarks: Sequence[str] = ()
-    """Sentences to stand below the notes."""
+    remarks: Sequence[str] = ()  # sentences to stand below the notes
 
     @property
     def rows(self) -> list[tuple[Cell, ...]]:
@@ -75,10 +74,8 @@ class Sheet:
     def notes(self) -> list[str]:
         """The texts in the column of notes, or the `RowNotes` that they were written from."""
         cells = (cell for column in self.columns if column.role == "notes" for cell in column.cells)
-        return [
-            c.value if isinstance(c.value, RowNotes) and c.value == c.text else c.text
-            for c in cells
-        ]
+        pairs = ((cell.value, cell.text) for cell in cells)
+        return [own if isinstance(own, RowNotes) and own == text else text for own, text in pairs]
 
     def rows_of(self, block: Iterable[int]) -> list[list[Cell]]:
         """The cells of some columns. A Table 1 in several parts loses the rows that one lacks."""
@@ -104,9 +101,8 @@ class Sheet:
 
     def trimmed(self, max_rows: int | None, max_columns: int | None = None) -> Self:
         """At most so many rows and columns beside the index, and an ellipsis for the rest."""
-        for name, most in [("max_rows", max_rows), ("max_columns", max_columns)]:
-            if most is not None:
-                check_count(name, most)
+        check_count("max_rows", max_rows, optional=True)
+        check_count("max_columns", max_columns, optional=True)
         columns, dots = self.columns, Cell("...")
         index = sum(column.role == "index" for column in columns)
         if max_columns and len(columns) > index + max_columns:

@@ -55,12 +55,9 @@ class Report(Styler):
     """The columns that name the rows ("label") and the one with the "notes"."""
     general: Mapping[str, str] = MappingProxyType({})
     """The parts of notes that are said once for the table, and how they are worded there."""
-    remarks: Sequence[str] = ()
-    """The sentences below the notes."""
-    folded: Sequence[Hashable] = ()
-    """Columns that stay hidden, whatever else is."""
-    width: int | None = None
-    """The columns that printed text may take. By default, those of the terminal."""
+    remarks: Sequence[str] = ()  # the sentences below the notes
+    folded: Sequence[Hashable] = ()  # columns that stay hidden, whatever else is
+    width: int | None = None  # the columns that printed text may take; by default, the terminal's
     tips: pd.DataFrame | None = None
     tip_class = "pd-t"
 
@@ -70,12 +67,7 @@ class Report(Styler):
 
     @classmethod
     def of(
-        cls,
-        columns: Mapping[Any, list[Any]],
-        headings: Mapping[Any, str],
-        roles: Mapping[Any, str],
-        index: pd.Index | None = None,
-        folded: Sequence[Hashable] = (),
+        cls, columns: dict, headings: dict, roles: dict, index: Any = None, folded: Sequence = ()
     ) -> Self:
         """A report that shows no index. A column without a heading has its name."""
         frame = pd.DataFrame(dict(enumerate(columns.values())), index, dtype=object)

@@ -16,24 +16,17 @@ from .footnotes import general_notes, row_notes
 if TYPE_CHECKING:
     from .styler import Report
 
+_PLAIN = ("categorical", "continuous", "level", "lowest", "highest", "drivers", "note")
 _HEADINGS: dict[Hashable, str] = {
-    "categorical": "Categorical",
-    "continuous": "Continuous",
-    "level_a": "Level A",
-    "level_b": "Level B",
-    "level": "Level",
+    **{name: name.capitalize() for name in _PLAIN},
+    **{f"level_{side}": f"Level {side.upper()}" for side in "ab"},
+    **{f"median_{side}": f"{side.capitalize()} median" for side in ("lowest", "highest")},
     "pvalue": "p",
     "pvalue_adj": "Adj. p",
     "n_levels": "Levels",
     "n_eff": "Eff. n",
     "kind": "Difference",
-    "lowest": "Lowest",
-    "median_lowest": "Lowest median",
-    "highest": "Highest",
-    "median_highest": "Highest median",
     "auc": "AUC",
-    "drivers": "Drivers",
-    "note": "Note",
 }
 
 
@@ -98,8 +91,7 @@ def report(
     """
     if layout not in ("long", "wide"):
         raise ValueError(f"layout must be 'long' or 'wide', not {layout!r}.")
-    if digits is not None:
-        check_count("digits", digits)
+    check_count("digits", digits, optional=True)
     from .styler import Report  # pandas' Styler is slow to import
 
     if isinstance(table, Report):
@@ -122,7 +114,9 @@ def report(
         unique = isinstance(table, pd.DataFrame) and table.index.is_unique
         index = table.index.copy() if unique and table.index.nlevels == 1 else None
         roles = dict.fromkeys(results.labels, "label") | {"lowest": "section"}
-        folded = _folded(results, "pvalue_adj" in columns)
+        # The caption stands for some columns, and others give way to those of ``explain=True``.
+        folded = [*_shared(results), *["level_a"] * bool(results.reference)]
+        folded += ["n_levels", *["pvalue"] * ("pvalue_adj" in columns)] * bool(results.explained)
         styler = Report.of(columns, _headings(results, known, intervals), roles, index, folded)
         styler.format("{:,.0f}", subset=[n for n in ("n", "n_eff") if n in columns], na_rep="")
     styler.general = general_notes(results)
@@ -139,12 +133,6 @@ def _headings(results: Results, known: Mapping[str, Any], intervals: bool) -> di
         headings["level_b"] = "Level"
     own = {*results.strata, *results.others} - {"drivers"}
     return {name: text for name, text in headings.items() if name not in own}
-
-
-def _folded(results: Results, corrected: bool) -> list[Hashable]:
-    """The columns that the caption stands for, or that give way to those of ``explain=True``."""
-    spare = ["n_levels", *["pvalue"] * corrected] if results.explained else []
-    return [*_shared(results), *["level_a"] * bool(results.reference), *spare]
 
 
 def _long(

@@ -35,7 +35,8 @@ def read_objects(labels: np.ndarray) -> tuple[Reading | None, np.ndarray]:
         if trial is None or trial.readable.mean() < 0.1:
             return None, markers
         likely = trial.what if trial.readable.all() else likely
-    cells = [_stripped(label) for label in labels.tolist()]
+    cells = [x.decode("latin-1") if isinstance(x, bytes) else x for x in labels.tolist()]
+    cells = [cell.strip(_PADDING) if isinstance(cell, str) else cell for cell in cells]
     markers[:] = [isinstance(cell, str) and cell.lower() in MISSING_MARKERS for cell in cells]
     if markers.any():
         cells = [cell for cell, marker in zip(cells, markers, strict=True) if not marker]
@@ -45,12 +46,6 @@ def read_objects(labels: np.ndarray) -> tuple[Reading | None, np.ndarray]:
     if len(types) == 1 and not any(char.isdigit() for cell in cells for char in cell):
         return None, markers
     return _read_text(cells, likely), markers
-
-
-def _stripped(label: Any) -> Any:
-    if isinstance(label, bytes):
-        label = label.decode("latin-1")
-    return label.strip(_PADDING) if isinstance(label, str) else label
 
 
 def _is_number(kind: type) -> bool:

@@ -18,7 +18,7 @@ _FLOAT32_ULP = 2.0**-23
 # A difference of larger numbers carries their error, which is many of its own last places.
 _CARRIED, _MOST_CARRIED = 1e-11, 1e-8  # as a share of the value, and outright
 _RESIDUE = 1e-12  # what such a difference may leave in place of 0
-_SAS_ZERO = 2.0**-260  # what pandas.read_sas gives for 0 in a transport file
+SAS_ZERO = 2.0**-260  # what pandas.read_sas gives for 0 in a transport file
 _ISOLATION = 256  # other values lie this many times as far away as the error reaches
 _NAN = np.full(1, np.nan)
 
@@ -94,7 +94,7 @@ def _within_error(low: np.ndarray, high: np.ndarray, strict: bool = False) -> np
     # 300000.0 is a float32 too, but nothing says that it came from 300000.01.
     cast = ((both.astype(np.float32) == both) & (both * 16 % 1 != 0)).any(0)
     near = (gap <= _ULPS * size) | (cast & (gap <= _FLOAT32_ULP * size))
-    near |= (size == _SAS_ZERO) & (both == 0).any(0)
+    near |= (size == SAS_ZERO) & (both == 0).any(0)
     if not strict:
         near |= gap <= np.minimum(_CARRIED * size, _MOST_CARRIED)
         near |= (size <= _RESIDUE) & (both * 2.0**64 % 1 == 0).all(0)
