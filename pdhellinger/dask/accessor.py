@@ -1,6 +1,6 @@
 """The ``.hdep`` accessor of Dask DataFrames."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NoReturn
 
 import numpy as np
@@ -8,8 +8,6 @@ import pandas as pd
 from dask.dataframe.extensions import register_dataframe_accessor
 
 from ..accessor import TableAccessor
-from ..engine.comparisons import Comparison
-from ..engine.outcome import Outcome
 from ..inputs.request import Request
 from ..options import Options
 from .passes import measure_partitions
@@ -69,7 +67,4 @@ class DaskAccessor(TableAccessor[pd.DataFrame]):
         census = source.census(request)
         return [np.flatnonzero(census[s][0][0]).tolist() for s in range(request.n_strata)]
 
-    def _measure(
-        self, source: Any, request: Request, chosen: Sequence[Comparison], options: Options
-    ) -> Outcome:
-        return measure_partitions(source, request, chosen, options)
+    _measure = staticmethod(measure_partitions)

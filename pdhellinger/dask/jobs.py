@@ -1,25 +1,22 @@
-"""What a worker makes of one partition in each pass, and of a column's merged summaries.
+"""The passes over the rows of pairs: those that agree on the cells, and those that fill them."""
 
-Here i numbers the comparisons and j the columns.
-"""
-
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from typing import Any, NamedTuple
+from functools import partial
+from itertools import groupby
+from typing import Any, Self
 
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 
-from ..engine.comparisons import Comparison
+from ..stats.cells import Ties, cell_extremes
+from ..stats.counts import CountTable, count, islands, padded
 from ..stats.rows import Rows, UsableLevels, usable_levels
 from . import tree
-from .counts import Counts, narrow
-from .partitions import PartitionReader
-from .readers import changed
+from .readers import Key, PartitionReader, changed
 from .sketches import Lumps, Sketch
-from .tree import Summaries
+from .tree import Mergeable, Summaries, narrow
 
 SKETCH_SIZE = 1 << 15
 COARSE_SKETCH_SIZE = 1 << 13
@@ -33,21 +30,14 @@ FEW_ROWS = 1 << 18
 _TREE_PAIRS = 64
 
 
-class Scope(NamedTuple):
-    """Which rows are sketched, and how finely. Pairs of a column that agree in it share cells."""
-
-    comparison: int | None  # whose usable levels have the rows; None for all rows
-    size: int
-    refinements: int = 0  # further sketches that may follow
-
-
 @dataclass(frozen=True)
 class PairPlan:
     """What is known of a pair: the rows that it uses, and in the end its cells."""
 
     sizes: np.ndarray  # of all its levels
     usable: UsableLevels
-    scope: Scope
+    leader: Key | None = None  # another pair that needs the same sketches, and makes them
+    refinements: int = 0  # further sketches that may follow
     cuts: np.ndarray | None = None
     lumps: Lumps | None = None
     stages: Any = None  # under `weights` or `cluster`, its `Stages` as far as they have come
@@ -57,110 +47,157 @@ class PairPlan:
         values = rows.ranking.values[rows.ranking.order]
         return Sketch.of(values, rows.ranking.repeats, SKETCH_SIZE, self.lumps)
 
-    def counts(self, rows: Rows) -> Counts:
-        """The counts of its sorted rows."""
-        assert self.cuts is not None
-        return Counts.of(rows, len(self.usable.codes), self.cuts)
-
-    def margins(self, rows: Rows) -> Any:
-        """The weighted table of its rows."""
-        return self.stages.first(rows)
-
     def sums(self, rows: Rows) -> Any:
-        """The sums over the units of its rows, which hold whole clusters."""
-        return self.stages.second(rows)
+        """The weighted table of its rows, and then the sums over units, which must be whole."""
+        return self.stages.first(rows) if self.stages.margins is None else self.stages.second(rows)
+
+    def located(self, sketch: Sketch, refinements: int, surplus: int = 0) -> Self:
+        """Add what a sketch tells of the cells, when `surplus` of its rows are not used."""
+        if not surplus and not (sketch.poolings and refinements):
+            return replace(self, refinements=0, cuts=sketch.cuts(), lumps=None)
+        # Lumps are right only if its own rows have too many distinct values to be a cell each.
+        lumps = sketch.narrowed(surplus) if sketch.poolings and surplus < sketch.size // 2 else None
+        return replace(self, refinements=refinements, lumps=lumps)
 
 
-PairPlans = dict[int, dict[int, PairPlan]]  # by column, then by comparison
-Summarise = Callable[[PairPlan, Rows], Any]
+Plans = dict[Key, PairPlan]
 
 
 @dataclass(frozen=True)
-class Job:
-    """What the workers need in every pass."""
+class Counts(Mergeable):
+    """Some of a pair's rows: their counts by level and cell, and the range of each."""
 
-    reader: PartitionReader
-    comparisons: Sequence[Comparison]
-    totals: list[np.ndarray]  # the rows of each comparison's levels, with or without a value
-    wanted: np.ndarray  # (comparisons, columns)
-    rows: int  # in the frame, or 0 if a design leaves that open
-    min_group_size: int
+    counts: Any  # as in `CountTable`, but narrow
+    lowest: np.ndarray
+    highest: np.ndarray
+    ends: np.ndarray  # each cell's least value, and below that its greatest
+    rows_at_ends: np.ndarray  # 0, 1, or 2 for more
 
-    def first_sketches(self, partition: pd.DataFrame) -> Summaries:
-        """For each column, its pairs' rows by level, and sketches of those that may be used."""
-        wanted = {j: np.flatnonzero(column).tolist() for j, column in enumerate(self.wanted.T)}
-        summaries: Summaries = {j: {"sizes": {}, "sketches": {}} for j in wanted}
-        found = self.reader.rows(partition, self.comparisons, wanted, ascending=False)
-        for j, i, rows in found:
-            summaries[j]["sizes"][i] = narrow(rows.sizes(len(self.totals[i])))
-            if (scope := self._first_scopes[i]) not in summaries[j]["sketches"]:
-                if scope.comparison is not None:
-                    rows = rows.take(
-                        np.append(self.totals[i] >= self.min_group_size, False)[rows.levels]
-                    )
-                summaries[j]["sketches"][scope] = Sketch.of(*_ascending(rows), scope.size)
-        return summaries
+    @classmethod
+    def of(cls, plan: PairPlan, rows: Rows) -> Self:
+        """Count sorted rows, in cells that start at the plan's `cuts` and in one below them."""
+        assert plan.cuts is not None
+        values, repeats = rows.ranking.values[rows.ranking.order], rows.ranking.repeats
+        masses = np.diff(values.searchsorted(plan.cuts), prepend=0, append=len(values))
+        cells = np.arange(len(masses), dtype=np.int16).repeat(masses)
+        levels, n_levels = rows.levels.astype(np.intp), len(plan.usable.codes)
+        counts = count(levels, n_levels, cells, padded(len(masses)), repeats)
+        # A level without rows here gets the opposite extremes, which any of its rows outdoes.
+        limits = None if values.dtype.kind == "f" else np.iinfo(values.dtype)
+        least, most = (limits.min, limits.max) if limits else (-np.inf, np.inf)
+        lowest, highest = (np.full(n_levels, end, values.dtype) for end in (most, least))
+        np.minimum.at(lowest, levels, values)
+        np.maximum.at(highest, levels, values)
+        ends, tied = cell_extremes(rows.ranking.values, rows.ranking.order, repeats, masses)
+        ends[1, masses == 0], ends[0, masses == 0] = least, most
+        rows_at_ends = (masses > 0).astype(np.uint8) + tied
+        return cls(narrow(counts), lowest, highest, ends, rows_at_ends)
 
-    def first_plans(self, j: int, summary: dict[str, Any]) -> dict[int, PairPlan]:
-        """Settle the cells of a column's pairs, or say where a further sketch should look."""
-        scopes, plans = self._first_scopes, {}
-        by_scope: dict[Scope, PairPlan] = {}
-        for i, sizes in summary["sizes"].items():
-            sizes = sizes.astype(np.int64)
-            usable = usable_levels(sizes, self.min_group_size)
-            sketch = summary["sketches"][scopes[i]]
-            # Missing values can make a level too small, whose rows the sketch then has in excess.
-            surplus = sketch.n - usable.n
-            scope = scopes[i]._replace(refinements=_refinements(usable) or int(surplus > 0))
-            plan = PairPlan(sizes, usable, scope._replace(comparison=i) if surplus else scope)
-            if plan.usable.computable and plan.scope not in by_scope:
-                by_scope[plan.scope] = _located(plan, sketch, plan.scope.refinements, surplus)
-            plans[i] = replace(by_scope.get(plan.scope, plan), sizes=sizes, usable=usable)
-        return plans
+    @classmethod
+    def merged(cls, parts: Sequence[Self]) -> Self:
+        """The counts of all these rows together."""
+        every = np.array([part.ends for part in parts])
+        ends = np.array([every[:, 0].min(0), every[:, 1].max(0)])
+        rows = np.sum([part.rows_at_ends * (part.ends == ends) for part in parts], axis=0)
+        return cls(
+            narrow(sum(part.counts.astype(np.int64) for part in parts)),
+            np.minimum.reduce([part.lowest for part in parts]),
+            np.maximum.reduce([part.highest for part in parts]),
+            ends,
+            np.minimum(rows, 2).astype(np.uint8),
+        )
 
-    def reduce(
-        self, partitions: dd.DataFrame, plans: PairPlans, summarise: Summarise, finish: Any = None
-    ) -> Summaries:
-        """One pass, which merges ``summarise(plan, rows)`` for each of these pairs."""
-        each = partial(self._summaries, plans, summarise)
-        return tree.reduce(partitions, each, self.blocks(plans), finish) if plans else {}
-
-    def _summaries(self, plans: PairPlans, summarise: Summarise, part: pd.DataFrame) -> Summaries:
-        summaries: Summaries = {j: {} for j in plans}
-        ascending = summarise in (PairPlan.sketch, PairPlan.counts)  # sums need no order
-        for j, i, rows in self.reader.rows(part, self.comparisons, plans, ascending):
-            plan = plans[j][i]
-            if len((used := rows.within(plan.usable, len(plan.sizes))).levels):
-                summaries[j][i] = summarise(plan, used)
-        return summaries
-
-    def blocks(self, columns: Iterable[int]) -> list[list[int]]:
-        """The columns, in groups that share a tree."""
-        keys, size = list(columns), max(1, _TREE_PAIRS // len(self.comparisons))
-        return [keys[start : start + size] for start in range(0, len(keys), size)]
-
-    @cached_property
-    def _first_scopes(self) -> list[Scope]:
-        scopes = []
-        for i, totals in enumerate(self.totals):
-            usable = usable_levels(totals, self.min_group_size)
-            size = SKETCH_SIZE if _refinements(usable) else COARSE_SKETCH_SIZE
-            scopes.append(Scope(None if usable.n == self.rows > 0 else i, size))
-        return scopes
+    def table(self, usable: UsableLevels) -> CountTable:
+        """The table, once these are all the rows."""
+        counts = self.counts.astype(np.int64, casting="same_kind")
+        ties = Ties.of(self.ends[0], self.rows_at_ends.max(0) > 1)
+        return CountTable(counts, usable.n, usable.codes, islands(self.lowest, self.highest), ties)
 
 
-def further_plans(
-    plans: PairPlans, done: int, j: int, sketches: dict[int, Sketch]
-) -> dict[int, PairPlan]:
-    """The plans of a column's pairs, after `done` further sketches of each."""
-    check_rows(plans[j], sketches)
-    return {i: _located(p, sketches[i], p.scope.refinements - done) for i, p in plans[j].items()}
+def with_cells(
+    frame: dd.DataFrame, reader: PartitionReader, totals: dict[Key, np.ndarray], n: int, least: int
+) -> Plans:
+    """Sketch until each pair that has two levels of at `least` so many rows has its cells.
+
+    `totals` are the rows of each pair's levels, with or without a value. The frame has `n` rows,
+    or 0 if a design leaves that open. A column's pairs that use all of them share their sketches.
+    """
+    plans: Plans = {}
+    leaders: dict[tuple[int, bool], Key] = {}
+    for key, sizes in totals.items():
+        usable = usable_levels(sizes, least)
+        fine = _refinements(usable) > 0
+        leader = leaders.setdefault((key[0], fine), key) if usable.n == n > 0 else key
+        plans[key] = PairPlan(sizes, usable, None if leader == key else leader)
+    first, finish = partial(_first_sketches, reader, plans), partial(_first_plans, plans, least)
+    plans = tree.reduce(frame, first, _blocks(plans), finish)
+    while todo := {key: plan for key, plan in plans.items() if plan.refinements}:
+        plans |= summarised(frame, reader, todo, PairPlan.sketch, partial(_further_plans, todo))
+    return {key: replace(plan, cuts=plans[plan.leader or key].cuts) for key, plan in plans.items()}
 
 
-def check_rows(plans: dict[int, PairPlan], summaries: Summaries) -> None:
-    """Raise unless each pair's summary has as many rows as the pair had before."""
-    if any(i not in summaries or summaries[i].n != p.usable.n for i, p in plans.items()):
+def summarised(
+    frame: dd.DataFrame, reader: PartitionReader, plans: Plans, summarise: Any, finish: Any = dict
+) -> Summaries:
+    """One pass, which merges ``summarise(plan, rows)`` for each of these pairs."""
+    each = partial(_summaries, reader, plans, summarise)
+    found = tree.reduce(frame, each, _blocks(plans), finish) if plans else {}
+    return found if found.keys() == plans.keys() else changed()
+
+
+def _summaries(
+    reader: PartitionReader, plans: Plans, summarise: Callable[..., Any], partition: pd.DataFrame
+) -> Summaries:
+    summaries, ascending = {}, summarise is not PairPlan.sums  # sums need no order
+    for key, rows in reader.rows(partition, plans, ascending):
+        if len((used := rows.within(plans[key].usable, len(plans[key].sizes))).levels):
+            summaries[key] = summarise(plans[key], used)
+    return summaries
+
+
+def _first_sketches(reader: PartitionReader, plans: Plans, partition: pd.DataFrame) -> Summaries:
+    """Each pair's rows by level, and sketches of those that may be used."""
+    summaries: Summaries = {}
+    for key, rows in reader.rows(partition, plans, ascending=False):
+        plan = plans[key]
+        summaries[key] = {"sizes": narrow(rows.sizes(len(plan.sizes)))}
+        if plan.leader is None:
+            size = SKETCH_SIZE if _refinements(plan.usable) else COARSE_SKETCH_SIZE
+            used = rows.within(plan.usable, len(plan.sizes))
+            summaries[key]["sketch"] = Sketch.of(*_ascending(used), size)
+    return summaries
+
+
+def _first_plans(before: Plans, least: int, summaries: Summaries) -> Plans:
+    """Settle the cells of some columns' pairs, or say where a further sketch should look."""
+    plans: Plans = {}
+    leaders: dict[tuple[Key, int], Key] = {}
+    for key, summary in summaries.items():
+        sizes, sketched = summary["sizes"].astype(np.int64), before[key].leader or key
+        plan, sketch = PairPlan(sizes, usable_levels(sizes, least)), summaries[sketched]["sketch"]
+        # Missing values can make a level too small, whose rows the sketch then has in excess.
+        surplus = sketch.n - plan.usable.n
+        refinements = _refinements(plan.usable) or int(surplus > 0)
+        if not plan.usable.computable:
+            plans[key] = plan
+        elif surplus or (leader := leaders.setdefault((sketched, refinements), key)) == key:
+            plans[key] = plan.located(sketch, refinements, surplus)
+        else:
+            plans[key] = replace(plan, leader=leader)
+    return plans
+
+
+def _further_plans(plans: Plans, sketches: dict[Key, Sketch]) -> Plans:
+    """The plans after one more sketch of each pair, which must have as many rows as before."""
+    if any(sketch.n != plans[key].usable.n for key, sketch in sketches.items()):
         changed()
+    return {key: plans[key].located(s, plans[key].refinements - 1) for key, s in sketches.items()}
+
+
+def _blocks(plans: Plans) -> list[list[Key]]:
+    """The pairs, in groups of whole columns that share a tree."""
+    width = max(1, _TREE_PAIRS // len({comparison for _, comparison in plans}))
+    return [list(block) for _, block in groupby(sorted(plans), lambda key: key[0] // width)]
 
 
 def _ascending(rows: Rows) -> tuple[np.ndarray, np.ndarray | None]:
@@ -174,13 +211,3 @@ def _ascending(rows: Rows) -> tuple[np.ndarray, np.ndarray | None]:
 
 def _refinements(usable: UsableLevels) -> int:
     return 2 if usable.smallest < SMALL_LEVEL else int(usable.n <= FEW_ROWS)
-
-
-def _located(plan: PairPlan, sketch: Sketch, refinements: int, surplus: int = 0) -> PairPlan:
-    """Add what a sketch tells of the cells, when `surplus` of its rows are not used."""
-    if not surplus and not (sketch.poolings and refinements):
-        return replace(plan, cuts=sketch.cuts(), lumps=None)
-    # Lumps are right only if the pair's own rows have too many distinct values to be a cell each.
-    if sketch.poolings and surplus < sketch.size // 2:
-        return replace(plan, lumps=sketch.narrowed(surplus))
-    return plan

@@ -1,23 +1,104 @@
-"""Readings of a column that are fixed from its tally, and so the same in every partition."""
+"""How a partition is read: each column as its tally has fixed, and so alike in all partitions."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from typing import Any, NoReturn
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import groupby
+from operator import attrgetter, itemgetter
+from typing import Any, NoReturn, Self
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 
+from ..engine.comparisons import Comparison
+from ..engine.strata import Stratum, rows_by_level
 from ..inputs.column import Column
 from ..inputs.content import Content
-from ..inputs.design import read_weights
+from ..inputs.design import Entries, read_weights
 from ..inputs.foreign import objects
-from ..inputs.levels import MissingCode, factorize
+from ..inputs.levels import Levels, MissingCode, factorize
 from ..inputs.spellings import stored_value
 from ..inputs.storage import Array, unwrap
 from ..inputs.text.reading import MISSING_MARKERS
 from ..inputs.values import to_floats, without_sas_zeros
+from ..stats.rows import Ranking, Rows
 from ..wording import show
 from .tallies import column_of, joined
+from .tree import Summaries
+
+Key = tuple[int, Comparison]  # of a pair: the number of its column, and its comparison
+Read = tuple[np.ndarray, np.ndarray]  # the values of a partition, and whether each is there
+ValueReader = Callable[[pd.DataFrame], Read]
+
+
+@dataclass(frozen=True)
+class PartitionReader:
+    """Divides any partition into the rows of each comparison, as a frame in memory is."""
+
+    readers: Mapping[str, Callable[[pd.DataFrame], np.ndarray]]  # see `DaskSource.reader`
+    values: Sequence[ValueReader]
+    n_strata: int
+    n_levels: Sequence[int]  # of each grouping
+    design: Mapping[str, str]  # each option's name in a note
+    is_read: bool = False  # the partitions are what `_as_numbers` made of them
+
+    def census(self, unlisted: Sequence[Hashable], partition: pd.DataFrame) -> Summaries:
+        """By stratum: each level's rows, those that the design keeps, and what the others lack.
+
+        Also the labels that may mean "missing", in the `unlisted` columns.
+        """
+        found: Summaries = {"markers": {name: _markers(name, partition) for name in unlisted}}
+        for s, stratum in self._strata(partition).items():
+            sizes = zip(stratum.unfiltered_totals, stratum.totals, strict=True)
+            found[s] = {"lacking": stratum.lacking, **dict(enumerate(map(np.array, sizes)))}
+            if stratum.design.weights is not None:
+                found[s]["heaviest"] = float(stratum.design.weights.max(initial=0))
+        return found
+
+    def rows(
+        self, partition: pd.DataFrame, pairs: Collection[Key], ascending: bool
+    ) -> Iterator[tuple[Key, Rows]]:
+        """Yield the key of each of these pairs, and its rows that have a value."""
+        strata = self._strata(partition)
+        for j, keys in groupby(sorted(pairs), itemgetter(0)):
+            if self.is_read:
+                values, present = (partition[f"{key} {j}"].to_numpy() for key in ("value", "has"))
+            else:
+                values, present = self.values[j](partition)
+            for s, group in groupby(map(itemgetter(1), keys), attrgetter("stratum")):
+                if (stratum := strata.get(s)) is None:
+                    continue
+                some = slice(None) if stratum.rows is None else stratum.rows
+                own, order, chosen = values[some], np.flatnonzero(present[some]), list(group)
+                order = order[own[order].argsort()] if ascending else order
+                divided = stratum.divided(Ranking(own, order, stratum.design), chosen)
+                yield from (((j, c), rows) for c, rows in zip(chosen, divided, strict=True))
+
+    def by_cluster(self, frame: dd.DataFrame, pairs: Collection[Key]) -> tuple[Self, dd.DataFrame]:
+        """The reader for them, and the rows of these pairs with each cluster in one partition."""
+        read = partial(self._as_numbers, sorted({j for j, _ in pairs}))
+        rows = frame.map_partitions(read, meta=read(frame._meta), enforce_metadata=False)
+        return replace(self, is_read=True), rows.shuffle(on="cluster", ignore_index=True)
+
+    def _as_numbers(self, columns: Collection[int], partition: pd.DataFrame) -> pd.DataFrame:
+        """The rows that have a cluster, as plain numbers, which a shuffle cannot convert."""
+        arrays = {key: read(partition) for key, read in self.readers.items()}
+        for j in columns:
+            arrays[f"value {j}"], arrays[f"has {j}"] = self.values[j](partition)
+        return pd.DataFrame(arrays)[arrays["cluster"] >= 0]
+
+    def _strata(self, partition: pd.DataFrame) -> dict[int, Stratum]:
+        arrays = {
+            key: partition[key].to_numpy() if self.is_read else read(partition)
+            for key, read in self.readers.items()
+        }
+        entries = [Entries(option, name, arrays[option]) for option, name in self.design.items()]
+        groupings = [Levels(arrays[f"level {i}"], range(n)) for i, n in enumerate(self.n_levels)]
+        if "stratum" not in arrays:
+            return {0: Stratum((), groupings, entries)}
+        strata = enumerate(rows_by_level(arrays["stratum"], self.n_strata))
+        return {s: Stratum((), groupings, entries, rows) for s, rows in strata if len(rows)}
 
 
 @dataclass(frozen=True)
@@ -28,9 +109,10 @@ class Dictionary:
     keys: Array
     meanings: np.ndarray  # with one more at the end, for a missing value
 
-    def read(self, partition: pd.DataFrame) -> np.ndarray:
-        """What each row of a partition stands for."""
-        return self.translate(column_of(partition, self.name))
+    def read(self, partition: pd.DataFrame) -> Read:
+        """What each row of a partition stands for, and whether that is not NaN."""
+        values = self.translate(column_of(partition, self.name))
+        return values, values == values
 
     def translate(self, array: Array) -> np.ndarray:
         """What each value stands for."""
@@ -51,43 +133,13 @@ def read_levels(
     parts: Sequence[Dictionary], combinations: Sequence[np.ndarray], partition: pd.DataFrame
 ) -> np.ndarray:
     """Each row's level, or −1. `combinations` has each crossed level's code in each part."""
-    codes = [part.read(partition) for part in parts]
+    codes = [part.translate(column_of(partition, part.name)) for part in parts]
     if len(codes) == 1:
         return codes[0]
     crossed = pd.MultiIndex.from_arrays(combinations).get_indexer(pd.MultiIndex.from_arrays(codes))
     if np.any((crossed < 0) & (np.minimum.reduce(codes) >= 0)):
         changed()
     return crossed.astype(np.int32)
-
-
-@dataclass(frozen=True)
-class ValueReader:
-    """Gives a partition's values in a type that orders them alike in all partitions.
-
-    Integers and times stay integers: as floats, neighbours beyond 2**53 would merge.
-    """
-
-    name: Hashable
-    dtype: Any  # that of the whole column
-    dictionary: Dictionary | None = None
-
-    def read(self, partition: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-        """The values, and whether each is there."""
-        if self.dictionary is not None:
-            values = self.dictionary.read(partition)
-            return values, values == values
-        array = column_of(partition, self.name)
-        present = ~np.asarray(pd.isna(array))
-        array = array if present.all() else array[present]
-        if not len(array):
-            array = pd.Series([], dtype=self.dtype).array
-        elif array.dtype != self.dtype:
-            array = pd.Series(array, dtype=array.dtype).astype(self.dtype).array
-        values = _plain(unwrap(array))
-        if len(values) < len(present):
-            values, known = np.zeros(len(present), values.dtype), values
-            values[present] = known
-        return values, present & (values == values)
 
 
 def read_weights_of(option: str, name: Hashable, partition: pd.DataFrame) -> np.ndarray:
@@ -97,35 +149,79 @@ def read_weights_of(option: str, name: Hashable, partition: pd.DataFrame) -> np.
 
 def read_clusters(parts: Sequence[ValueReader], partition: pd.DataFrame) -> np.ndarray:
     """Each row's cluster, or −1. It is a hash of 63 bits, since there may be too many to list."""
-    keys, present = {}, np.ones(len(partition), bool)
-    for i, part in enumerate(parts):
-        if part.dtype is None and part.dictionary is None:
-            levels = factorize(column_of(partition, part.name))
-            labels = np.asarray(levels.labels, dtype=object).tolist()
-            keys[i] = pd.util.hash_array(objects([*map(_as_text, labels), ""]))[levels.codes]
-            known = np.array([*(not isinstance(x, MissingCode) for x in labels), False])[
-                levels.codes
-            ]
-        else:
-            values, known = part.read(partition)
-            keys[i] = without_sas_zeros(values + 0)  # which turns −0.0 into 0.0
-        present &= known
-    hashes = pd.util.hash_pandas_object(pd.DataFrame(keys), index=False).to_numpy()
-    return np.where(present, (hashes >> 1).astype(np.int64), -1)
+    values, present = zip(*(read(partition) for read in parts), strict=True)
+    keys = [without_sas_zeros(each + 0) for each in values]  # which turns −0.0 into 0.0
+    hashes = pd.util.hash_pandas_object(pd.DataFrame(dict(enumerate(keys))), index=False)
+    return np.where(np.all(present, axis=0), (hashes.to_numpy() >> 1).astype(np.int64), -1)
 
 
 def cluster_reader(column: Column) -> ValueReader:
     """The reader of a surveyed column of clusters. Too many labels get no type or dictionary."""
-    content, dictionary = column.content, None
+    content = column.content
     if content.complete or content.distinct is None:  # the second raises
         levels = column.levels(limited=False)
         codes = np.append(levels.spread(np.arange(len(levels), dtype=float)), np.nan)
-        dictionary = Dictionary(column.handle, content.array, codes)
-    dtype = content.array.dtype if content.storage in ("number", "time") else None
-    return ValueReader(column.handle, dtype, dictionary)
+        return Dictionary(column.handle, content.array, codes).read
+    if content.storage in ("number", "time"):
+        return partial(_read_numbers, column.handle, content.array.dtype)
+    return partial(_read_hashes, column.handle)
 
 
-def missing_markers(name: Hashable, partition: pd.DataFrame) -> dict[Any, float]:
+def value_reader(column: Column) -> ValueReader:
+    """The reader of a surveyed continuous column."""
+    content = column.content
+    if content.storage in ("number", "time") and not column.nominal:
+        return partial(_read_numbers, column.handle, content.array.dtype)
+    if not content.complete:
+        raise ValueError(
+            f"{content.name} holds numbers or dates as text or objects, and too many distinct ones "
+            "to agree on one reading for all partitions. Convert it first, with .astype(float), "
+            "dd.to_numeric or dd.to_datetime."
+        )
+    meanings = np.append(to_floats(column.values().array), np.nan)
+    return Dictionary(column.handle, content.array, meanings).read
+
+
+def changed() -> NoReturn:
+    """Refuse a frame that gave other rows in a later pass."""
+    raise ValueError(
+        "The frame gave different rows when it was read again. Make it deterministic, keep its "
+        "files unchanged during the call, or call .persist() on it first."
+    )
+
+
+def _read_numbers(name: Hashable, dtype: Any, partition: pd.DataFrame) -> Read:
+    """A partition's values in the `dtype` of the whole column, which orders them alike in all.
+
+    Integers and times stay integers: as floats, neighbours beyond 2**53 would merge.
+    """
+    array = column_of(partition, name)
+    present = ~np.asarray(pd.isna(array))
+    array = array if present.all() else array[present]
+    if not len(array):
+        array = pd.Series([], dtype=dtype).array
+    elif array.dtype != dtype:
+        array = pd.Series(array, dtype=array.dtype).astype(dtype).array
+    array = unwrap(array)
+    if (kind := array.dtype.kind) in "mM" or isinstance(array.dtype, pd.PeriodDtype):
+        values = array.view(np.int64) if isinstance(array, np.ndarray) else array.asi8
+    else:
+        values = array if isinstance(array, np.ndarray) else np.asarray(array, dtype=f"{kind}8")
+    if len(values) < len(present):
+        values, known = np.zeros(len(present), values.dtype), values
+        values[present] = known
+    return values, present & (values == values)
+
+
+def _read_hashes(name: Hashable, partition: pd.DataFrame) -> Read:
+    levels = factorize(column_of(partition, name))
+    labels = np.asarray(levels.labels, dtype=object).tolist()
+    hashes = pd.util.hash_array(objects([*map(_as_text, labels), ""]))
+    known = np.array([*(not isinstance(label, MissingCode) for label in labels), False])
+    return hashes[levels.codes], known[levels.codes]
+
+
+def _markers(name: Hashable, partition: pd.DataFrame) -> dict[Any, float]:
     """The labels of a column that may mean "missing", as keys, which merge across partitions."""
     labels = np.asarray(factorize(column_of(partition, name)).labels, dtype=object)
     return {x: 0.0 for x in labels if str(stored_value(x)).strip().lower() in MISSING_MARKERS}
@@ -137,33 +233,3 @@ def _as_text(label: Any) -> str:
     if isinstance(value, pd.Timestamp) and value.tz:
         value = value.tz_convert("UTC")
     return repr(int(value) if isinstance(value, float) and value.is_integer() else value)
-
-
-def value_reader(column: Column) -> ValueReader:
-    """The reader of a surveyed continuous column."""
-    content = column.content
-    if content.storage in ("number", "time") and not column.nominal:
-        return ValueReader(column.handle, content.array.dtype)
-    if not content.complete:
-        raise ValueError(
-            f"{content.name} holds numbers or dates as text or objects, and too many distinct ones "
-            "to agree on one reading for all partitions. Convert it first, with .astype(float), "
-            "dd.to_numeric or dd.to_datetime."
-        )
-    meanings = np.append(to_floats(column.values().array), np.nan)
-    return ValueReader(column.handle, None, Dictionary(column.handle, content.array, meanings))
-
-
-def changed() -> NoReturn:
-    """Refuse a frame that gave other rows in a later pass."""
-    raise ValueError(
-        "The frame gave different rows when it was read again. Make it deterministic, keep its "
-        "files unchanged during the call, or call .persist() on it first."
-    )
-
-
-def _plain(array: Array) -> np.ndarray:
-    kind = array.dtype.kind
-    if kind in "mM" or isinstance(array.dtype, pd.PeriodDtype):
-        return array.view(np.int64) if isinstance(array, np.ndarray) else array.asi8
-    return array if isinstance(array, np.ndarray) else np.asarray(array, dtype=f"{kind}8")

@@ -17,7 +17,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ..stats.cells import MAX_CELLS, centred_ranks, grid
-from .counts import narrow
+from .tree import Mergeable, narrow
 
 _grid = cache(grid)
 
@@ -40,9 +40,20 @@ class Lumps(NamedTuple):
         """Ascending values, with those of each settled range rounded down to its start."""
         return np.where(self.covers(values), self.starts.repeat(self.lengths(values)), values)
 
+    def pools(self, values: np.ndarray, masses: np.ndarray, size: int) -> np.ndarray:
+        """Even pools of the rows outside the lumps, none of which reaches into another range."""
+        weights = np.where(self.covers(values), 0.0, masses)
+        # The weight of three pools is enough to give a heavy tie its own; more would waste them.
+        # Each round takes off nine tenths of the excess.
+        for _ in range(8):
+            weights = np.minimum(weights, 3 * weights.sum() / size)
+        pools = _bin_starts(weights, np.linspace(-1, 1, size, endpoint=False))
+        edges = values.searchsorted(self.starts)
+        return np.union1d(pools, edges[edges < len(values)])
+
 
 @dataclass(frozen=True)
-class Sketch:
+class Sketch(Mergeable):
     """Ascending values with their rows. Pooled rows count for the lowest value of their pool."""
 
     values: np.ndarray
@@ -55,31 +66,27 @@ class Sketch:
     @classmethod
     def of(
         cls, values: np.ndarray, repeats: np.ndarray | None, size: int, lumps: Lumps | None = None
-    ) -> "Sketch":
+    ) -> Self:
         """Summarise ascending values, each of which may stand for `repeats` rows."""
         values = values if lumps is None else lumps.applied(values)
-        starts = _run_starts(values)
-        masses = (
-            np.diff(starts, append=len(values))
-            if repeats is None
-            else np.add.reduceat(repeats, starts)
-        )
-        return cls(values[starts], masses, size, lumps)._bounded()
+        runs, rows = _run_starts(values), len(values)
+        masses = np.diff(runs, append=rows) if repeats is None else np.add.reduceat(repeats, runs)
+        if len(values := values[runs]) <= size:
+            return cls(values, narrow(masses), size, lumps)
+        starts = lumps.pools(values, masses, size) if lumps else _bin_starts(masses, _grid(size))
+        pools = np.add.reduceat(masses, starts)
+        moved = int((pools - masses[starts]).max())
+        return cls(values[starts], narrow(pools), size, lumps, poolings=1, moved=moved)
 
     @classmethod
-    def merged(cls, parts: Sequence[Self]) -> "Sketch":
+    def merged(cls, parts: Sequence[Self]) -> Self:
         """Summarise all these rows together."""
         values = np.concatenate([part.values for part in parts])
         masses = np.concatenate([part.masses for part in parts], dtype=np.int64)
         order = values.argsort(kind="stable")  # which makes use of the sorted runs
-        starts = _run_starts(values[order])
-        return replace(
-            parts[0],
-            values=values[order[starts]],
-            masses=np.add.reduceat(masses[order], starts),
-            poolings=max(part.poolings for part in parts),
-            moved=sum(part.moved for part in parts),
-        )._bounded()
+        whole = cls.of(values[order], masses[order], parts[0].size, parts[0].lumps)
+        poolings, moved = max(part.poolings for part in parts), sum(part.moved for part in parts)
+        return replace(whole, poolings=whole.poolings + poolings, moved=whole.moved + moved)
 
     @property
     def n(self) -> int:
@@ -111,33 +118,6 @@ class Sketch:
             settled |= self.lumps.covers(self.values)
         starts = _run_starts(settled)
         return Lumps(self.values[starts], settled[starts])
-
-    def _bounded(self) -> "Sketch":
-        if len(self.values) <= self.size:
-            return replace(self, masses=narrow(self.masses))
-        if self.lumps is None:
-            starts = _bin_starts(self.masses, _grid(self.size))
-        else:
-            starts = self._starts_between(self.lumps)
-        masses = np.add.reduceat(self.masses, starts)
-        return replace(
-            self,
-            values=self.values[starts],
-            masses=narrow(masses),
-            poolings=self.poolings + 1,
-            moved=self.moved + int((masses - self.masses[starts]).max()),
-        )
-
-    def _starts_between(self, lumps: Lumps) -> np.ndarray:
-        """Even pools of the rows outside the lumps, none of which reaches into another range."""
-        weights = np.where(lumps.covers(self.values), 0.0, self.masses)
-        # The weight of three pools is enough to give a heavy tie its own; more would waste them.
-        # Each round takes off nine tenths of the excess.
-        for _ in range(8):
-            weights = np.minimum(weights, 3 * weights.sum() / self.size)
-        pools = _bin_starts(weights, np.linspace(-1, 1, self.size, endpoint=False))
-        edges = self.values.searchsorted(lumps.starts)
-        return np.union1d(pools, edges[edges < len(self.values)])
 
 
 def _run_starts(values: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from ..frames.source import FrameSource, note_shifted_names
 from ..inputs.arrays import array_column
 from ..inputs.column import Column
 from ..inputs.content import MAX_CODES, Content
-from ..inputs.design import read_entries, read_repeats
+from ..inputs.design import read_entries
 from ..inputs.foreign import objects
 from ..inputs.levels import MAX_LEVELS, Levels
 from ..inputs.request import Grouping, Request
@@ -21,17 +21,8 @@ from ..inputs.source import as_keys
 from ..inputs.spellings import label_doubts
 from ..stats.facts import Fact
 from ..wording import show
-from . import tree
-from .partitions import MARKERS, PartitionReader
-from .readers import (
-    Dictionary,
-    cluster_reader,
-    read_clusters,
-    read_levels,
-    read_weights_of,
-    value_reader,
-)
-from .tallies import INDEX, Names, Survey, ValueCounts, column_of
+from . import readers, tallies, tree
+from .tallies import INDEX, Names, ValueCounts
 
 _MOST_GROUPS = 1_000_000
 
@@ -88,19 +79,19 @@ class DaskSource:
                     f"With Dask, {option} must have a type of numbers. Convert {content.name} "
                     "first, with .astype(float) or dd.to_numeric."
                 )
-        counts = [column.handle for column in request.design.get("freq_weights", ())]
+        counts = tuple(column.handle for column in request.design.get("freq_weights", ()))
         limits |= {_names(grouping): MAX_LEVELS for grouping in request.labels}
         limits |= {_names(Grouping(clusters)): MAX_LEVELS} if clusters else {}
         # Projecting lets Dask read only these columns from a file.
         self.partitions = self.partitions[[name for name in self._meta.names if name in used]]
-        survey = tree.reduce(self.partitions, partial(_survey, limits, counts))["survey"]
-        self._tallies, self.rows, self.frame = survey.tallies, survey.rows, survey.head
+        found = tree.reduce(self.partitions, partial(tallies.survey, limits, counts))
+        self._tallies, self.rows, self.frame = found["tallies"], found["rows"], found["head"]
 
         for column in (*request.continuous, *grouped, *clusters, *others):
             tally = self._tallies[column.handle,]
             complete = tally.counts is not None
             column.content = Content(tally.arrays[0], show(column.name), tally.counts, complete)
-            column.content.counts_rows = tally.span is not None and survey.rows > MAX_CODES
+            column.content.counts_rows = self.rows > MAX_CODES and not np.isnan(tally.span).any()
         for grouping in request.labels:
             grouping.levels = self._levels(grouping)[0]
         return others
@@ -112,19 +103,20 @@ class DaskSource:
         """None is looked at: a tally of one could be as large as the frame."""
         return []
 
-    def reader(self, request: Request) -> PartitionReader:
+    def reader(self, request: Request) -> readers.PartitionReader:
         """How the partitions are read."""
-        readers = {f"level {i}": self._levels(each)[1] for i, each in enumerate(request.groupings)}
+        read = {f"level {i}": self._levels(each)[1] for i, each in enumerate(request.groupings)}
         if request.within:
-            readers["stratum"] = self._levels(request.within)[1]
+            read["stratum"] = self._levels(request.within)[1]
         for option, columns in request.design.items():
             if option == "cluster":
-                readers[option] = partial(read_clusters, list(map(cluster_reader, columns)))
+                parts = [readers.cluster_reader(column) for column in columns]
+                read[option] = partial(readers.read_clusters, parts)
             else:
-                readers[option] = partial(read_weights_of, option, columns[0].handle)
-        return PartitionReader(
-            readers,
-            [value_reader(column) for column in request.continuous],
+                read[option] = partial(readers.read_weights_of, option, columns[0].handle)
+        return readers.PartitionReader(
+            read,
+            [readers.value_reader(column) for column in request.continuous],
             request.n_strata,
             [len(grouping.levels) for grouping in request.groupings],
             {k: " × ".join(c.content.name for c in some) for k, some in request.design.items()},
@@ -144,7 +136,7 @@ class DaskSource:
             count = partial(self.reader(request).census, [column.handle for column in unlisted])
             self._census = tree.reduce(self.partitions, count)
             for column in unlisted:
-                labels = objects(sorted(self._census[MARKERS][column.handle], key=str))
+                labels = objects(sorted(self._census["markers"][column.handle], key=str))
                 if doubts := label_doubts(labels, numeric=column.content.converted is not None):
                     column.note = f"{column.content.name}: {doubts}"
         elif self._census is None:
@@ -175,22 +167,14 @@ class DaskSource:
                 "levels, or bin numbers. If it is an identifier, leave it out."
             )
         dictionaries = tuple(
-            Dictionary(c.handle, c.content.array, np.append(p.codes, p.codes.dtype.type(-1)))
+            readers.Dictionary(c.handle, c.content.array, np.insert(p.codes, len(p.codes), -1))
             for c, p in zip(grouping.columns, parts, strict=True)
         )
         each = zip(dictionaries, tally.arrays, parts, strict=True)
         levels = grouping.crossed([Levels(d.translate(a), p.labels, p.note) for d, a, p in each])
         combinations = tuple(levels.labels.codes) if parts[1:] else ()
-        return levels, partial(read_levels, dictionaries, combinations)
+        return levels, partial(readers.read_levels, dictionaries, combinations)
 
 
 def _names(grouping: Grouping) -> Names:
     return tuple(column.handle for column in grouping.columns)
-
-
-def _survey(
-    limits: dict[Names, int], counts: list[Hashable], partition: pd.DataFrame
-) -> tree.Summaries:
-    """`counts` has the name of the frequency weights, if there are any."""
-    repeats = (read_repeats(Content(column_of(partition, name), show(name))) for name in counts)
-    return {"survey": Survey.of(partition, limits, next(repeats, None))}

@@ -10,9 +10,11 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from ..inputs.content import Content, counts_up
+from ..inputs.design import read_repeats
 from ..inputs.levels import MAX_LEVELS, Levels, cross
 from ..inputs.storage import Array, storage_of, unwrap
 from ..wording import show
+from .tree import Mergeable, Summaries
 
 INDEX = "\0index"  # in place of a column's name
 
@@ -23,7 +25,7 @@ _HEAD = np.s_[:200, :50]
 
 
 @dataclass(frozen=True)
-class ValueCounts:
+class ValueCounts(Mergeable):
     """The distinct rows of a few columns, in order of appearance, without missing values.
 
     If there are more than `limit`, or they cannot be hashed, `counts` is None and `arrays` holds
@@ -33,7 +35,7 @@ class ValueCounts:
     arrays: tuple[Array, ...]
     counts: np.ndarray | None
     limit: int
-    span: tuple[float, float] | None = None  # the first and last value, if it counts the rows
+    span: tuple[float, ...] = ()  # any first and last value, with NaN unless it counts the rows
 
     @classmethod
     def of(cls, arrays: Sequence[Array], limit: int, weights: np.ndarray | None = None) -> Self:
@@ -46,17 +48,14 @@ class ValueCounts:
         if levels is None:
             rows = np.flatnonzero(~np.asarray(pd.isna(arrays[0])))[:_EXAMPLES]
             return cls(tuple(array.take(rows) for array in arrays), None, limit)
-        rows = np.flatnonzero(levels.codes >= 0)
-        codes = levels.codes[rows]
-        first = np.full(len(levels), len(levels.codes))
-        np.minimum.at(first, codes, rows)
-        order = first.argsort()
+        first = np.full(len(levels) + 1, len(levels.codes))  # the last is for missing values
+        np.minimum.at(first, levels.codes, np.arange(len(levels.codes)))
+        order = first[:-1].argsort()
         if len(levels) > limit:
             examples = first[order[: min(_EXAMPLES, limit + 1)]]
             return cls(tuple(array.take(examples) for array in arrays), None, limit)
-        counts = np.bincount(codes, None if weights is None else weights[rows], len(levels))
         distinct = tuple(array.take(first[order]) for array in arrays)
-        return cls(distinct, counts[order].astype(np.int64), limit)
+        return cls(distinct, levels.counts(weights)[order], limit)
 
     @classmethod
     def merged(cls, parts: Sequence[Self]) -> Self:
@@ -64,49 +63,32 @@ class ValueCounts:
         arrays = [joined(each) for each in zip(*(part.arrays for part in parts), strict=True)]
         limit = max(part.limit for part in parts if len(part.arrays[0]) or not len(arrays[0]))
         counts = [part.counts for part in parts if part.counts is not None]
+        spans = [part.span for part in parts if part.span]
+        counts_rows = all(a[1] + 1 == b[0] for a, b in pairwise(spans))
+        span = (spans[0][0], spans[-1][1] if counts_rows else np.nan) if spans else ()
         if len(counts) < len(parts):
-            return cls(tuple(array[:_EXAMPLES].copy() for array in arrays), None, limit)
-        return cls.of(arrays, limit, np.concatenate(counts))
+            return cls(tuple(array[:_EXAMPLES].copy() for array in arrays), None, limit, span)
+        return replace(cls.of(arrays, limit, np.concatenate(counts)), span=span)
 
 
-@dataclass(frozen=True)
-class Survey:
-    """What the first pass finds: tallies, the number of rows, and the first few of them."""
+def survey(limits: Mapping[Names, int], counts: Names, partition: pd.DataFrame) -> Summaries:
+    """What the first pass finds: tallies, the number of rows, and the first few of them.
 
-    tallies: dict[Names, ValueCounts]
-    rows: int
-    head: pd.DataFrame
-
-    @classmethod
-    def of(
-        cls, partition: pd.DataFrame, limits: Mapping[Names, int], repeats: np.ndarray | None
-    ) -> Self:
-        """Tally a partition's columns, those of numbers and times only up to their `limits`."""
-        tallies = {}
-        for names, limit in limits.items():
-            arrays = [column_of(partition, name) for name in names]
-            plain = storage_of(arrays[0].dtype) in ("number", "time")
-            tallies[names] = ValueCounts.of(arrays, limit if plain else MAX_LEVELS, repeats)
-            if counts_up(arrays[0]):
-                span = float(arrays[0][0]), float(arrays[0][-1])
-                tallies[names] = replace(tallies[names], span=span)
-        head = partition.iloc[_HEAD]
-        head = head.reset_index(drop=True) if head.index.dtype.kind in "iu" else head
-        return cls(tallies, len(partition), head.take(np.arange(len(head))).copy())
-
-    @classmethod
-    def merged(cls, parts: Sequence[Self]) -> Self:
-        """Survey all these rows together."""
-        tallies = {
-            key: ValueCounts.merged([part.tallies[key] for part in parts])
-            for key in parts[0].tallies
-        }
-        for key, tally in tallies.items():
-            spans = [part.tallies[key].span or (np.nan, np.nan) for part in parts if part.rows]
-            if spans and all(b[0] == a[1] + 1 for a, b in pairwise([(0, spans[0][0] - 1), *spans])):
-                tallies[key] = replace(tally, span=(spans[0][0], spans[-1][1]))
-        head = max((part.head for part in parts), key=len)
-        return cls(tallies, sum(part.rows for part in parts), head)
+    Numbers and times are tallied only up to their `limits`. `counts` has the name of the frequency
+    weights, if there are any.
+    """
+    repeats = [read_repeats(Content(column_of(partition, name), show(name))) for name in counts]
+    tallies = {}
+    for names, limit in limits.items():
+        first, *_ = arrays = [column_of(partition, name) for name in names]
+        plain = storage_of(first.dtype) in ("number", "time")
+        tally = ValueCounts.of(arrays, limit if plain else MAX_LEVELS, *repeats)
+        span = (float(first[0]), float(first[-1])) if counts_up(first) else (np.nan, np.nan)
+        tallies[names] = replace(tally, span=span) if len(partition) else tally
+    head = partition.iloc[_HEAD]
+    head = head.reset_index(drop=True) if head.index.dtype.kind in "iu" else head
+    head = head.take(np.arange(len(head))).copy()
+    return {"tallies": tallies, "rows": len(partition), "head": head}
 
 
 def column_of(partition: pd.DataFrame, name: Hashable) -> Array:
@@ -134,10 +116,6 @@ def joined(arrays: Sequence[Array]) -> Array:
 
 
 def _distinct_rows(arrays: Sequence[Array]) -> Levels | None:
-    parts = []
-    for array in arrays:
-        levels = Content(array, "").distinct
-        if levels is None:
-            return None
-        parts.append(Levels(levels.codes, np.arange(len(levels))))
-    return cross(parts)
+    parts = [Content(array, "").distinct for array in arrays]
+    numbered = [Levels(part.codes, np.arange(len(part))) for part in parts if part is not None]
+    return cross(numbered) if len(numbered) == len(parts) else None
