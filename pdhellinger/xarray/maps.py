@@ -50,9 +50,7 @@ def result_dataset(request: Request, dims: Dims, options: Options) -> xr.Dataset
     shape = (len(groupings), len(continuous), *sizes.values())
     variables = {}
     for name in (*FIELDS, *extra_fields(options)):
-        maps = [pair[name].set_dims(sizes) for pair in pairs]
-        if any(each.chunks is not None for each in maps):
-            maps = [each.chunk() if each.chunks is None else each for each in maps]
+        maps = _all_lazy_or_none([pair[name].set_dims(sizes) for pair in pairs])
         data = np.stack([each.data for each in maps]).reshape(shape)
         variables[name] = ((*KEYS, *sizes), data)
     # A netCDF attribute cannot be None.
@@ -173,10 +171,15 @@ def _add_correction(pairs: Sequence[Maps], options: Options) -> None:
             part = xr.Variable(pvalue.dims, data)
             pair[name] = part if pvalue.chunks is None else part.chunk(pvalue.chunksizes)
         if floors.has_floor(options):  # else a lazy cell's note need not wait for the whole family
-            pair["note"] = xr.apply_ufunc(
-                noted, pair["note"], pair["floor"], dask="parallelized", output_dtypes=[object]
-            )
+            both = _all_lazy_or_none([pair["note"], pair["floor"]])
+            pair["note"] = xr.apply_ufunc(noted, *both, dask="parallelized", output_dtypes=[object])
         start += pvalue.size
+
+
+def _all_lazy_or_none(variables: list[xr.Variable]) -> list[xr.Variable]:
+    """Dask would choose the chunks of those in memory itself, which it cannot do for objects."""
+    lazy = any(each.chunks is not None for each in variables)
+    return [each.chunk() if lazy and each.chunks is None else each for each in variables]
 
 
 def _one_chunk(variable: xr.Variable) -> xr.Variable:

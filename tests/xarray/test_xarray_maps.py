@@ -231,6 +231,16 @@ def test_dataset_variables_are_one_family_and_count_once(sst):
     xr.testing.assert_identical(lazy.compute(), result)
 
 
+@pytest.mark.parametrize(
+    "options", [{"serial": True}, {"test": "permutation", "n_resamples": 9, "rng": 0}], ids=str
+)
+def test_lazy_and_loaded_variables_mix_when_the_p_value_has_a_floor(sst, options):
+    dataset = xr.Dataset({"lazy": sst.variable.chunk({"lon": 2}), "loaded": sst})
+    with dask.config.set(scheduler=never):
+        lazy = dataset.hdep.measure(by="phase", **options)
+    xr.testing.assert_identical(lazy.compute(), dataset.load().hdep.measure(by="phase", **options))
+
+
 def test_dataset_pairs_that_cannot_be_measured(sst, windy):
     dataset = xr.Dataset({"sst": sst, "windy": windy, "index": sst[:, 1, 1].variable})
     result = dataset.hdep.matrix(["windy", "phase"], ["sst", "windy"], dim="time")
