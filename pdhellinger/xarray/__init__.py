@@ -1,7 +1,6 @@
 """Importing this registers ``.hdep`` on xarray's DataArray and Dataset.
 
-``source`` finds what a call names, ``blocks`` measures the cells of a NumPy block, and
-``maps`` assembles and corrects the result.
+``source`` finds what a call names, and ``maps`` measures its cells and corrects the result.
 """
 
 from .._extras import require

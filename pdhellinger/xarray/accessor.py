@@ -62,9 +62,8 @@ class DataArrayAccessor:
         sea     True  120
         land   False    0
         """
-        return _maps(self._array, self._array, spread("measure", locals())).isel(
-            categorical=0, continuous=0
-        )
+        maps = _maps(self._array, self._array, spread("measure", locals()))
+        return maps.isel(categorical=0, continuous=0)
 
 
 @xr.register_dataset_accessor("hdep")

@@ -1,31 +1,49 @@
 """From pairs of variables to one Dataset of results, lazy if any of them is."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from functools import partial
-from typing import Any
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from ..engine.comparisons import Comparison
+from ..engine.loop import measure
+from ..engine.strata import Stratum
 from ..inputs.column import Column
+from ..inputs.content import Content
+from ..inputs.design import read_entries
 from ..inputs.request import Grouping, Request
+from ..inputs.storage import Array, storage_of
 from ..options import Options
 from ..output import floors
 from ..output.correction import correct
 from ..output.fields import CORRECTED, FIELDS, KEYS, MEDIANS, extra_fields
-from ..wording import join_notes, show
-from .blocks import Reader, measure_block
-from .dimensions import Dims, check_pair
+from ..wording import join_notes, show, show_some
+from .source import Dims
 
 Maps = dict[str, xr.Variable]
 
-_ITSELF = {
-    "n": 0,
-    "n_levels": 0,
-    "kind": "",
-    "note": "not computed: a variable is not paired with itself",
-}
+_NOT_PAIRED = "not computed: a variable is not paired with itself"
+_ITSELF = {"n": 0, "n_levels": 0, "kind": "", "note": _NOT_PAIRED}
+
+
+class _Reader(NamedTuple):
+    """How to read one variable's series."""
+
+    role: str  # "values", "by", or an option of the design
+    name: str
+    note: str
+    nominal: bool
+    cells: Any  # if NumPy cannot hold them; the block then has their positions
+
+    def column(self, series: np.ndarray) -> Column:
+        """The series as a column."""
+        array = series if self.cells is None else self.cells.take(series, allow_fill=True)
+        content = Content(array, show(self.name))
+        return Column(self.name, content, self.name, self.note, nominal=self.nominal)
 
 
 def result_dataset(request: Request, dims: Dims, options: Options) -> xr.Dataset:
@@ -38,9 +56,8 @@ def result_dataset(request: Request, dims: Dims, options: Options) -> xr.Dataset
     coords[KEYS[0]] = _distinct_names([str(each.name) for each in groupings])
     coords[KEYS[1]] = _distinct_names([str(each.name) for each in continuous])
 
-    itself = {
-        k: xr.Variable((), np.array(_ITSELF.get(k, np.nan), t)) for k, t in _own(options).items()
-    }
+    types = _own(options).items()
+    itself = {name: xr.Variable((), np.array(_ITSELF.get(name, np.nan), t)) for name, t in types}
     pairs = [
         _pair_maps(continuous[j], groupings[i], request, dims, options) if wanted else dict(itself)
         for (i, j), wanted in np.ndenumerate(request.pairs())
@@ -51,8 +68,7 @@ def result_dataset(request: Request, dims: Dims, options: Options) -> xr.Dataset
     variables = {}
     for name in (*FIELDS, *extra_fields(options)):
         maps = _all_lazy_or_none([pair[name].set_dims(sizes) for pair in pairs])
-        data = np.stack([each.data for each in maps]).reshape(shape)
-        variables[name] = ((*KEYS, *sizes), data)
+        variables[name] = (*KEYS, *sizes), np.stack([each.data for each in maps]).reshape(shape)
     # A netCDF attribute cannot be None.
     attrs = options.attrs | request.attrs | {"correction": options.correction or "none"}
     return xr.Dataset(variables, coords, attrs)
@@ -90,17 +106,32 @@ def _kept_coords(
     return kept.coords
 
 
+def _check_pair(values: Column, by: Grouping, dims: Dims) -> None:
+    """Raise unless `values` can be measured by `by` over `dims`. Nothing is computed."""
+    own = values.handle.array.dims
+    if lacking := [d for d in dims if d not in own]:
+        raise ValueError(
+            f"{show(values.name)} has no dimension {show(lacking[0])}, and repeating its values "
+            f"along it would invent observations. Leave it out, or choose dim= from {own}."
+        )
+    if not any(d in column.handle.array.dims for column in by.columns for d in dims):
+        raise ValueError(
+            f"{show(by.name)} does not vary along {show_some(dims)}, so each cell would have one "
+            "level. Choose dim= among its dimensions, or group by something else."
+        )
+
+
 def _pair_maps(
     values: Column, by: Grouping, request: Request, dims: Dims, options: Options
 ) -> Maps:
-    check_pair(values, by, dims)
+    _check_pair(values, by, dims)
     along = {d: values.handle.array.sizes[d] for d in dims}
     readers, variables = [], []
     roles = {"values": [values], "by": by.columns, **request.design}
     for role, column in ((role, column) for role, some in roles.items() for column in some):
         array, cells = column.handle
         note = join_notes(column.note, by.hint if column is by.columns[-1] else "")
-        readers.append(Reader(str(column.name), note, role, column.nominal, cells))
+        readers.append(_Reader(role, str(column.name), note, column.nominal, cells))
         variables.append(array.variable.to_base_variable().set_dims(dict(array.sizes) | along))
     if not all(variable.size for variable in variables):  # which Dask cannot apply a function to
         variables = [xr.Variable(v.dims, np.zeros(v.shape)) for v in variables]
@@ -113,14 +144,7 @@ def _pair_maps(
     if options.explain and values.content.storage in ("number", "bool"):
         types |= dict.fromkeys(MEDIANS, np.float64)  # which, unlike objects, can be plotted
     maps = xr.apply_ufunc(
-        partial(
-            measure_block,
-            readers=readers,
-            sample_axes=len(dims),
-            in_order=request.in_order,
-            types=list(types.values()),
-            options=options,
-        ),
+        partial(_measure_block, readers, len(dims), request.in_order, types, options),
         *variables,
         input_core_dims=[dims] * len(variables),
         output_core_dims=[()] * len(types),
@@ -130,6 +154,64 @@ def _pair_maps(
         keep_attrs=False,
     )
     return dict(zip(types, maps, strict=True))
+
+
+def _measure_block(
+    readers: Sequence[_Reader],
+    sample_axes: int,
+    in_order: bool,
+    types: dict[str, Any],
+    options: Options,
+    *blocks: np.ndarray,
+) -> tuple[np.ndarray, ...]:
+    """Measure the first block by the levels and the design in the others, over their last axes.
+
+    The axes before those are the cells, and broadcast against each other. Each cell gets what
+    pandas gives for its series.
+    """
+    flat, first = [_with_one_sample_axis(block, sample_axes) for block in blocks], readers[0]
+    shape = np.broadcast_shapes(*(block.shape[:-1] for block in flat))
+    whole = [np.broadcast_to(block, (*shape, block.shape[-1])) for block in flat]
+    # Each cell's series is a view: reshaping would copy what is broadcast or transposed.
+    cells = list(np.ndindex(shape))
+    series: list[Array] = [whole[0][cell] for cell in cells]
+    value_notes = [first.note] * len(cells)
+    plain = storage_of(flat[0].dtype) in ("number", "time", "bool") and first.cells is None
+    if first.nominal or not plain:
+        read = [first.column(each).values() for each in series]
+        series = [each.array for each in read]
+        value_notes = [join_notes(first.note, each.note) for each in read]
+
+    # Cells that share labels and design are the columns of one stratum, and others a stratum each.
+    shared = all(math.prod(block.shape[:-1]) == 1 for block in flat[1:])
+    strata, columns = (1, len(cells)) if shared else (len(cells), 1)
+    level_notes = np.full((strata, 1), "", dtype=object)
+
+    @lru_cache(maxsize=1)
+    def stratum(i: int) -> Stratum:
+        design: dict[str, list[Column]] = {"serial": []} if options.serial else {}
+        for reader, block in zip(readers[1:], whole[1:], strict=True):
+            design.setdefault(reader.role, []).append(reader.column(block[cells[i]]))
+        levels = Grouping(design.pop("by")).levels
+        entries = read_entries(design, len(levels.codes))
+        read = (column.reading_note for columns in design.values() for column in columns)
+        level_notes[i] = join_notes(levels.note, *read)
+        return Stratum(series[i * columns : (i + 1) * columns], [levels], entries)
+
+    chosen, nominal = [Comparison(i, 0) for i in range(strata)], [first.nominal] * columns
+    outcome = measure(stratum, chosen, nominal, flat[0].shape[-1], options, in_order)
+    outcome.add_notes(level_notes)
+    outcome.add_notes(np.array(value_notes, object).reshape(strata, columns))
+    fields = outcome.fields(options.confidence)
+    fields["floor"] = floors.near_floor(fields, outcome.fit["least_pvalue"], options)
+    return tuple(fields[name].astype(t, copy=False).reshape(shape) for name, t in types.items())
+
+
+def _with_one_sample_axis(block: np.ndarray, sample_axes: int) -> np.ndarray:
+    block = np.asarray(block)
+    if not block.dtype.isnative:  # as netCDF files give
+        block = block.astype(block.dtype.newbyteorder("="))
+    return block.reshape(*block.shape[:-sample_axes], math.prod(block.shape[-sample_axes:]))
 
 
 def _in_whole_series(variable: xr.Variable, dims: Dims) -> xr.Variable:

@@ -1,7 +1,7 @@
 """A DataArray or Dataset as a source: which variables and dimensions a call names."""
 
 import copy
-from collections.abc import Hashable, Mapping, Set
+from collections.abc import Hashable, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,9 @@ from ..inputs.identifiers import names_unit
 from ..inputs.request import Request
 from ..inputs.source import as_keys, holds_times
 from ..wording import show, show_some
-from .dimensions import Dims, check_aligned, sample_dims
+
+Labelled = xr.DataArray | xr.Dataset
+Dims = tuple[Hashable, ...]
 
 
 class Variable(NamedTuple):
@@ -25,37 +27,30 @@ class Variable(NamedTuple):
     cells: Any = None
 
 
-class _Grouped(NamedTuple):
-    """An entry of ``{name: Grouper}``."""
-
-    name: Hashable
-    grouper: Any
-
-
 class LabelledSource:
     """Finds variables. The survey settles `dims`, which hold the observations."""
 
     frame = pd.DataFrame()
 
-    def __init__(self, data: xr.DataArray | xr.Dataset, dim: Any) -> None:
+    def __init__(self, data: Labelled, dim: Any) -> None:
         self._data, self._dim = data, dim
         self._variables = data if isinstance(data, xr.Dataset) else data.coords.to_dataset()
         self.dims: Dims = ()
 
     def split(self, keys: Any) -> list[Any]:
-        """One key or several, as a list."""
+        """One key or several, as a list. An entry of ``{name: Grouper}`` becomes a column."""
         if isinstance(keys, Mapping):
-            return [k if self._holds(k, v) else _Grouped(k, v) for k, v in keys.items()]
+            return [k if self._holds(k, v) else self._grouped(k, v) for k, v in keys.items()]
         if isinstance(keys, np.ndarray) and not all(k in self._variables for k in keys.flat):
             return [keys]
         return as_keys(keys)
 
     def find(self, key: Any, *, grouping: bool) -> Column:
         """Resolve a name, a part of a date, a DataArray, or a name with its Grouper."""
-        if isinstance(key, _Grouped):
-            return self._grouped(*key)
+        if isinstance(key, Column):
+            return key
         if isinstance(key, xr.DataArray):
-            check_aligned(self._data, key)
+            _check_aligned(self._data, key)
             # A mask such as ``x > 0`` shares only its name with the variable.
             return _column(key, key.name if self._holds(key.name, key) else ("object", id(key)))
         return _column(self._named(key), key)
@@ -63,7 +58,7 @@ class LabelledSource:
     def survey(self, request: Request, roles: Set[str]) -> list[Column]:
         """The other variables along `dims`, but for indexes and the bounds of coordinates."""
         spans = [[c.handle.array for c in grouping.columns] for grouping in request.groupings]
-        self.dims = sample_dims(self._data, self._dim, spans)
+        self.dims = _sample_dims(self._data, self._dim, spans)
         for option in request.design.keys() & {"weights", "freq_weights"}:
             ((array, cells),) = (column.handle for column in request.design[option])
             if array.chunks is None and cells is None:  # raise now, and not in the last cell
@@ -162,9 +157,64 @@ def _column(array: xr.DataArray, origin: Hashable) -> Column:
         cells = getattr(array.data, "array", array.data)  # older versions of xarray wrap it
         if isinstance(cells, pd.api.extensions.ExtensionArray):
             positions = xr.DataArray(np.arange(array.size), array.coords, array.dims)
-            return Column(
-                name, Content(cells, show(name)), origin, handle=Variable(positions, cells)
-            )
+            handle = Variable(positions, cells)
+            return Column(name, Content(cells, show(name)), origin, handle=handle)
     plain = array.ndim == 1 and array.chunks is None
     cells = array.to_numpy() if plain else np.zeros(0, array.dtype)
     return Column(name, Content(cells, show(name)), origin, handle=Variable(array))
+
+
+def _sample_dims(source: Labelled, dim: Any, groupings: Sequence[Sequence[xr.DataArray]]) -> Dims:
+    """The dimensions to reduce: `dim`, or else those of the groupings, as in groupby."""
+    known = tuple(source.sizes)
+    if dim is None:
+        spans = {frozenset(d for array in group for d in array.dims) for group in groupings}
+        if not groupings and len(known) == 1:
+            return known
+        if len(spans) != 1:
+            raise ValueError(
+                "It is not clear which dimensions hold the observations. Pass dim=, with one or "
+                f"more of {show_some(known, 10)}."
+            )
+        dim = list(dict.fromkeys(d for array in groupings[0] for d in array.dims))
+    elif dim is ...:
+        dim = known
+    dims = tuple(dict.fromkeys(dim if isinstance(dim, tuple) else as_keys(dim)))
+    if not dims:
+        raise ValueError(
+            "There is no dimension to measure over. Pass dim=, and group by something that "
+            "varies along it."
+        )
+    if unknown := [d for d in dims if d not in known]:
+        raise ValueError(
+            f"The data have no dimension {show(unknown[0])}. Pass dim=, with one or more of "
+            f"{show_some(known, 10)}."
+        )
+    return dims
+
+
+def _check_aligned(data: Labelled, array: xr.DataArray) -> None:
+    """Raise, with the steps that would mend it, unless `array` has the coordinates of `data`."""
+    try:
+        xr.align(data, array, join="exact", copy=False)
+    except ValueError as error:
+        shared = [d for d in array.dims if d in array.indexes and d in data.indexes]
+        steps = "".join(_aligning_step(d, array.indexes[d], data.indexes[d]) for d in shared)
+        raise ValueError(
+            f"The coordinates of {show(array.name or 'unnamed')} differ from those of the data: "
+            + (f"align it with by{steps}" if steps else f"{error} Select the same points of both")
+        ) from None
+
+
+def _aligning_step(dim: Hashable, own: Any, wanted: Any) -> str:
+    if own.equals(wanted):
+        return ""
+    target = f"{{{dim!r}: data[{dim!r}]}}"
+    floats = own.dtype.kind == wanted.dtype.kind == "f"
+    if floats and own.astype("f4").isin(wanted.astype("f4")).any():  # they round differently
+        points = np.unique(wanted)
+        tolerance = np.min(np.diff(points) / 4, initial=1e-6 * np.abs(points).max())
+        return f".sortby({dim!r}).reindex({target}, method='nearest', tolerance={tolerance:.1e})"
+    if len(own) == len(wanted) and not own.isin(wanted).any():  # match them by position
+        return f".assign_coords({{{dim!r}: data[{dim!r}].data}})"
+    return f".reindex({target})"
