@@ -7,12 +7,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ..engine.comparisons import Comparison, of_all_levels
 from ..engine.loop import measure, measure_request
 from ..engine.outcome import Outcome
 from ..engine.strata import Stratum
+from ..engine.table import tidy
 from ..inputs.arrays import array_column, array_design, named_arrays
 from ..inputs.column import Column
 from ..inputs.content import MAX_CODES, Content
@@ -22,7 +24,7 @@ from ..inputs.request import Grouping, Request
 from ..inputs.roles import holds_labels, is_identifier
 from ..inputs.storage import check_in_memory
 from ..inputs.values import EXACT
-from ..options import Options
+from ..options import Options, design_keys
 from ..output import notes
 from ..stats.facts import Fact
 from ..wording import show, show_some
@@ -82,6 +84,19 @@ def against_target(X: Any, y: Any, arguments: Mapping[str, Any], options: Option
         groupings.append(Grouping([column]))
     request = Request(groupings, [target], design=array_design(arguments, X.shape[0], X))
     return measure_request(request, of_all_levels(request), options)
+
+
+def as_table(X: Any, y: Any, design: Any, outcome: Outcome, options: Options) -> pd.DataFrame:
+    """The outcome of `against_classes`, as ``df.hdep.matrix`` would give it."""
+    target, unread = getattr(y, "name", None), Content(np.zeros(0), "")
+    names = ["y" if target is None else target, *feature_names(X, outcome.n.size)]
+    by, *features = (Column(name, unread, i) for i, name in enumerate(names))
+    table = tidy(Request([Grouping([by])], features), [Comparison(0, 0)], (), outcome, options)
+    table.attrs["hdep"] |= {
+        name: str(getattr(data, "name", None) or name) if data is not True else "row order"
+        for name, data in design_keys(design).items()
+    }
+    return table
 
 
 def warn_of_notes(X: Any, outcome: Outcome) -> None:

@@ -16,20 +16,10 @@ from ..inputs.arrays import array_column
 from ..inputs.design import read_weights
 from ..inputs.foreign import library_of
 from ..inputs.storage import as_array
-from ..options import (
-    DESIGN,
-    Correction,
-    MethodName,
-    Options,
-    TestName,
-    Ties,
-    check_correction,
-    design_keys,
-)
+from ..options import DESIGN, Correction, MethodName, Options, TestName, Ties, check_correction
 from ..output.correction import correct
-from ..output.fields import CORRECTED, FIELDS, KEYS
 from ..stats.paper.settings import KFoldKDE, SplitKDE
-from .features import against_classes, as_matrix, feature_names, warn_of_notes
+from .features import against_classes, as_matrix, as_table, feature_names, warn_of_notes
 
 _DEFAULT_ALPHA = 0.05
 _VALIDATE = getattr(validation, "validate_data", None)  # a private method before version 1.6
@@ -160,22 +150,8 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
                 f"{error} A cell of an argument must be a string or a number."
             ) from None
         warn_of_notes(X, outcome)
-
-        fields = {name: each[0] for name, each in outcome.fields(options.confidence).items()}
-        self.scores_, self.pvalues_ = fields["estimate"], fields["pvalue"]
-        corrected = correct(self.pvalues_, options.correction, options.alpha)
-        fields |= dict(zip(CORRECTED, corrected, strict=True))
-        target = getattr(y, "name", None)
-        names = (
-            ["y" if target is None else target] * len(self.scores_),
-            feature_names(X, len(self.scores_)),
-        )
-        keys = dict(zip(KEYS, names, strict=True))
-        self.results_ = pd.DataFrame(keys | {k: fields[k] for k in (*FIELDS, *outcome.extras)})
-        self.results_.attrs["hdep"] = options.attrs | {
-            name: str(getattr(data, "name", None) or name) if data is not True else "row order"
-            for name, data in design_keys(design).items()
-        }
+        self.scores_, self.pvalues_ = outcome.estimate[0], outcome.pvalue[0]
+        self.results_ = as_table(X, y, design, outcome, options)
         return self
 
     def transform(self, X: Any) -> Any:

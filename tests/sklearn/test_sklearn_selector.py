@@ -100,6 +100,14 @@ def test_the_results_are_those_of_the_matrix(data):
     assert "strong" in str(pdhellinger.report(selector.results_))
 
 
+def test_the_results_say_when_the_test_could_not_have_rejected(data):
+    X, y = data
+    options = {"test": "permutation", "n_resamples": 9, "rng": 0}
+    notes = HellingerSelector(**options).fit(X, y).results_["note"]
+    assert notes.equals(X.hdep.measure(list(X), y, **options)["note"])
+    assert "raise n_resamples" in notes[2]
+
+
 def test_sparse_stays_sparse_and_masks_are_missing(data):
     X, y = data[0].clip(lower=0).to_numpy(), data[1]
     expected = HellingerSelector(k=2).fit(X, y)
