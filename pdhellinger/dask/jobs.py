@@ -16,7 +16,7 @@ from ..stats.rows import Rows, UsableLevels, usable_levels
 from . import tree
 from .readers import Key, PartitionReader, changed
 from .sketches import Lumps, Sketch
-from .tree import Mergeable, Summaries, narrow
+from .tree import Mergeable, Step, Summaries, narrow
 
 SKETCH_SIZE = 1 << 15
 COARSE_SKETCH_SIZE = 1 << 13
@@ -48,7 +48,7 @@ class PairPlan:
         return Sketch.of(values, rows.ranking.repeats, SKETCH_SIZE, self.lumps)
 
     def sums(self, rows: Rows) -> Any:
-        """The weighted table of its rows, and then the sums over units, which must be whole."""
+        """Its rows' weighted table or, once that is known, the sums over their whole units."""
         return self.stages.first(rows) if self.stages.margins is None else self.stages.second(rows)
 
     def located(self, sketch: Sketch, refinements: int, surplus: int = 0) -> Self:
@@ -61,6 +61,7 @@ class PairPlan:
 
 
 Plans = dict[Key, PairPlan]
+Summarise = Callable[[PairPlan, Rows], Any]
 
 
 @dataclass(frozen=True)
@@ -99,13 +100,10 @@ class Counts(Mergeable):
         every = np.array([part.ends for part in parts])
         ends = np.array([every[:, 0].min(0), every[:, 1].max(0)])
         rows = np.sum([part.rows_at_ends * (part.ends == ends) for part in parts], axis=0)
-        return cls(
-            narrow(sum(part.counts.astype(np.int64) for part in parts)),
-            np.minimum.reduce([part.lowest for part in parts]),
-            np.maximum.reduce([part.highest for part in parts]),
-            ends,
-            np.minimum(rows, 2).astype(np.uint8),
-        )
+        counts = narrow(sum(part.counts.astype(np.int64) for part in parts))
+        lowest = np.minimum.reduce([part.lowest for part in parts])
+        highest = np.maximum.reduce([part.highest for part in parts])
+        return cls(counts, lowest, highest, ends, np.minimum(rows, 2).astype(np.uint8))
 
     def table(self, usable: UsableLevels) -> CountTable:
         """The table, once these are all the rows."""
@@ -117,18 +115,20 @@ class Counts(Mergeable):
 def with_cells(
     frame: dd.DataFrame, reader: PartitionReader, totals: dict[Key, np.ndarray], n: int, least: int
 ) -> Plans:
-    """Sketch until each pair that has two levels of at `least` so many rows has its cells.
+    """Sketch until each pair that has two levels of `least` rows or more has its cells.
 
     `totals` are the rows of each pair's levels, with or without a value. The frame has `n` rows,
     or 0 if a design leaves that open. A column's pairs that use all of them share their sketches.
     """
     plans: Plans = {}
     leaders: dict[tuple[int, bool], Key] = {}
-    for key, sizes in totals.items():
-        usable = usable_levels(sizes, least)
-        fine = _refinements(usable) > 0
-        leader = leaders.setdefault((key[0], fine), key) if usable.n == n > 0 else key
-        plans[key] = PairPlan(sizes, usable, None if leader == key else leader)
+    # The pairs of a comparison start from the same arrays, which then travel only once.
+    blank = {c: PairPlan(sizes, usable_levels(sizes, least)) for (_, c), sizes in totals.items()}
+    for key in totals:
+        plan = blank[key[1]]
+        fine = _refinements(plan.usable) > 0
+        leader = leaders.setdefault((key[0], fine), key) if plan.usable.n == n > 0 else key
+        plans[key] = plan if leader == key else replace(plan, leader=leader)
     first, finish = partial(_first_sketches, reader, plans), partial(_first_plans, plans, least)
     plans = tree.reduce(frame, first, _blocks(plans), finish)
     while todo := {key: plan for key, plan in plans.items() if plan.refinements}:
@@ -137,34 +137,38 @@ def with_cells(
 
 
 def summarised(
-    frame: dd.DataFrame, reader: PartitionReader, plans: Plans, summarise: Any, finish: Any = dict
+    frame: dd.DataFrame, reader: PartitionReader, plans: Plans, make: Summarise, finish: Step = dict
 ) -> Summaries:
-    """One pass, which merges ``summarise(plan, rows)`` for each of these pairs."""
-    each = partial(_summaries, reader, plans, summarise)
+    """One pass, which merges what ``make(plan, rows)`` gives for each of these pairs."""
+    each = partial(_summaries, reader, plans, make)
     found = tree.reduce(frame, each, _blocks(plans), finish) if plans else {}
-    return found if found.keys() == plans.keys() else changed()
+    if found.keys() != plans.keys():
+        changed()
+    return found
 
 
 def _summaries(
-    reader: PartitionReader, plans: Plans, summarise: Callable[..., Any], partition: pd.DataFrame
+    reader: PartitionReader, plans: Plans, make: Summarise, partition: pd.DataFrame
 ) -> Summaries:
-    summaries, ascending = {}, summarise is not PairPlan.sums  # sums need no order
+    summaries, ascending = {}, make is not PairPlan.sums  # sums need no order
     for key, rows in reader.rows(partition, plans, ascending):
         if len((used := rows.within(plans[key].usable, len(plans[key].sizes))).levels):
-            summaries[key] = summarise(plans[key], used)
+            summaries[key] = make(plans[key], used)
     return summaries
 
 
 def _first_sketches(reader: PartitionReader, plans: Plans, partition: pd.DataFrame) -> Summaries:
     """Each pair's rows by level, and sketches of those that may be used."""
     summaries: Summaries = {}
-    for key, rows in reader.rows(partition, plans, ascending=False):
+    ascending = "freq_weights" in reader.design  # without repeats, a plain sort is the faster
+    for key, rows in reader.rows(partition, plans, ascending):
         plan = plans[key]
         summaries[key] = {"sizes": narrow(rows.sizes(len(plan.sizes)))}
         if plan.leader is None:
             size = SKETCH_SIZE if _refinements(plan.usable) else COARSE_SKETCH_SIZE
-            used = rows.within(plan.usable, len(plan.sizes))
-            summaries[key]["sketch"] = Sketch.of(*_ascending(used), size)
+            used = rows.within(plan.usable, len(plan.sizes)).ranking
+            values = used.values[used.order] if ascending else np.sort(used.values[used.order])
+            summaries[key]["sketch"] = Sketch.of(values, used.repeats, size)
     return summaries
 
 
@@ -198,15 +202,6 @@ def _blocks(plans: Plans) -> list[list[Key]]:
     """The pairs, in groups of whole columns that share a tree."""
     width = max(1, _TREE_PAIRS // len({comparison for _, comparison in plans}))
     return [list(block) for _, block in groupby(sorted(plans), lambda key: key[0] // width)]
-
-
-def _ascending(rows: Rows) -> tuple[np.ndarray, np.ndarray | None]:
-    """The values and repeats of rows that were not sorted. A plain sort is the faster."""
-    values, repeats = rows.ranking.values[rows.ranking.order], rows.ranking.repeats
-    if repeats is None:
-        return np.sort(values), None
-    order = values.argsort()
-    return values[order], repeats[order]
 
 
 def _refinements(usable: UsableLevels) -> int:

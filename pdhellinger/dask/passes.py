@@ -79,7 +79,7 @@ class _Counted:
         self._counts = summarised(self._frame, self._reader, todo, Counts.of)
         if any(self._counts[key].counts.sum() != plan.usable.n for key, plan in todo.items()):
             changed()
-        self._against_rest = lru_cache(maxsize=8)(self._make_rest)
+        self._rest_of = lru_cache(maxsize=8)(self._make_rest)
         self._stages = self._sum_units(pairs) if options.by_units else {}
 
     def pair(self, j: int, comparison: Comparison) -> Pair:
@@ -93,8 +93,7 @@ class _Counted:
         base, labels = self._base((j, comparison)), comparison.labels(labels)
         if not usable.computable:
             return Pair(usable, labels, None)
-        rest = comparison.levels
-        table = self._against_rest(base).table(*rest) if self._rest else self._table(base)
+        table = self._rest_of(base).table(*comparison.levels) if self._rest else self._table(base)
         return Pair(usable, labels, table, self._stages.get((j, comparison)))
 
     def _sum_units(self, pairs: list[Key]) -> dict[Key, Stages]:

@@ -155,7 +155,7 @@ def read_clusters(parts: Sequence[ValueReader], partition: pd.DataFrame) -> np.n
     return np.where(np.all(present, axis=0), (hashes.to_numpy() >> 1).astype(np.int64), -1)
 
 
-def cluster_reader(column: Column) -> ValueReader:
+def of_clusters(column: Column) -> ValueReader:
     """The reader of a surveyed column of clusters. Too many labels get no type or dictionary."""
     content = column.content
     if content.complete or content.distinct is None:  # the second raises
@@ -167,7 +167,7 @@ def cluster_reader(column: Column) -> ValueReader:
     return partial(_read_hashes, column.handle)
 
 
-def value_reader(column: Column) -> ValueReader:
+def of_values(column: Column) -> ValueReader:
     """The reader of a surveyed continuous column."""
     content = column.content
     if content.storage in ("number", "time") and not column.nominal:

@@ -110,13 +110,12 @@ class DaskSource:
             read["stratum"] = self._levels(request.within)[1]
         for option, columns in request.design.items():
             if option == "cluster":
-                parts = [readers.cluster_reader(column) for column in columns]
-                read[option] = partial(readers.read_clusters, parts)
+                read[option] = partial(readers.read_clusters, [*map(readers.of_clusters, columns)])
             else:
                 read[option] = partial(readers.read_weights_of, option, columns[0].handle)
         return readers.PartitionReader(
             read,
-            [readers.value_reader(column) for column in request.continuous],
+            [readers.of_values(column) for column in request.continuous],
             request.n_strata,
             [len(grouping.levels) for grouping in request.groupings],
             {k: " × ".join(c.content.name for c in some) for k, some in request.design.items()},
@@ -147,9 +146,9 @@ class DaskSource:
     def cluster_facts(self, request: Request) -> tuple[Fact, ...]:
         """What pandas notes if nearly every row is a cluster. Their tally then has all rows."""
         columns = request.design.get("cluster", [])
-        tally = self._tallies.get(_names(Grouping(columns)))
-        if len(columns) < 2 or "freq_weights" in request.design or tally is None:
+        if len(columns) < 2 or "freq_weights" in request.design:
             return ()
+        tally = self._tallies[_names(Grouping(columns))]
         if tally.counts is None or tally.counts.sum() > 2 * len(tally.counts):
             return ()
         rows = np.arange(len(tally.counts)).repeat(tally.counts)

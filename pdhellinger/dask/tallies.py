@@ -35,7 +35,7 @@ class ValueCounts(Mergeable):
     arrays: tuple[Array, ...]
     counts: np.ndarray | None
     limit: int
-    span: tuple[float, ...] = ()  # any first and last value, with NaN unless it counts the rows
+    span: tuple[float, ...] = ()  # its first and last value, with a NaN unless it counts the rows
 
     @classmethod
     def of(cls, arrays: Sequence[Array], limit: int, weights: np.ndarray | None = None) -> Self:

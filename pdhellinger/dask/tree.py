@@ -2,7 +2,7 @@
 
 import functools
 import uuid
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import dask.dataframe as dd
@@ -16,23 +16,19 @@ from ..stats.units.plan import added
 FAN_IN = 8  # summaries that one task merges
 
 Summaries = dict[Any, Any]
+Step = Callable[[Any], Summaries]
 
 
 class Mergeable:
     """A summary whose class has a method `merged`, which makes one of several."""
 
-
-@sizeof.register(Mergeable)
-def _size_of_summary(summary: Mergeable) -> int:
-    """A cluster places tasks, and spills their results, by this size."""
-    return sum(map(sizeof, vars(summary).values()))
+    def __sizeof__(self) -> int:
+        """A cluster places tasks, and spills their results, by this size."""
+        return sum(map(sizeof, vars(self).values()))
 
 
 def reduce(
-    frame: dd.DataFrame,
-    summarise: Callable[[pd.DataFrame], Summaries],
-    blocks: Sequence[Sequence[Hashable]] = (),
-    finish: Callable[[Summaries], Summaries] = dict,
+    frame: dd.DataFrame, summarise: Step, blocks: Sequence[list[Any]] = (), finish: Step = dict
 ) -> Summaries:
     """Merge what `summarise` gives for each partition, keeping their order.
 
@@ -46,7 +42,7 @@ def reduce(
     ).to_delayed()
     last_job = delayed(_Boxed(finish), name=f"hdep-plan-{uuid.uuid4().hex}", traverse=False)
     roots = []
-    for block in blocks or [()]:
+    for block in blocks or [[]]:
         keys = _Boxed(block)
         nodes = [delayed(_pick, pure=False)(x, keys) for x in leaves] if blocks[1:] else leaves
         while len(nodes) > 1:

@@ -113,10 +113,8 @@ def warn_of_notes(X: Any, outcome: Outcome) -> None:
             if not re.sub(r"^Feature .*?: ", "", part).startswith(_HARMLESS):
                 kinds[re.sub(r"'.*'|[\d.,]+", "", part)].append((names[i], part))
     for alike in list(kinds.values())[:_MOST_KINDS]:
-        which, first = show_some(name for name, _ in alike), alike[0][1]
-        sentences.append(
-            f"Note on features {which}{'. For the first' * (len(alike) > 1)}: {first}."
-        )
+        which = show_some(name for name, _ in alike) + ". For the first" * (len(alike) > 1)
+        sentences.append(f"Note on features {which}: {alike[0][1]}.")
     if len(kinds) > _MOST_KINDS:
         sentences.append("There are more notes: see HellingerSelector.results_ or df.hdep.matrix.")
     if sentences:

@@ -21,7 +21,6 @@ from ..output.correction import correct
 from ..stats.paper.settings import KFoldKDE, SplitKDE
 from .features import against_classes, as_matrix, as_table, feature_names, warn_of_notes
 
-_DEFAULT_ALPHA = 0.05
 _VALIDATE = getattr(validation, "validate_data", None)  # a private method before version 1.6
 
 
@@ -146,9 +145,8 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
         except TypeError as error:
             if "one value a cell" not in str(error):
                 raise
-            raise TypeError(
-                f"{error} A cell of an argument must be a string or a number."
-            ) from None
+            advice = "A cell of an argument must be a string or a number."
+            raise TypeError(f"{error} {advice}") from None
         warn_of_notes(X, outcome)
         self.scores_, self.pvalues_ = outcome.estimate[0], outcome.pvalue[0]
         self.results_ = as_table(X, y, design, outcome, options)
@@ -195,7 +193,7 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
 
     @property
     def _alpha(self) -> float:
-        return _DEFAULT_ALPHA if self.alpha is None else self.alpha
+        return Options.alpha if self.alpha is None else self.alpha
 
     def _check_limits(self) -> None:
         check_correction(self.correction, self._alpha)

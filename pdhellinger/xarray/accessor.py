@@ -176,9 +176,8 @@ def _maps(data: Any, continuous: Any, arguments: Mapping[str, Any]) -> xr.Datase
         )
     crossed = "by" in arguments
     categoricals = [source.split(arguments["by"])] if crossed else arguments["categoricals"]
-    request = select(
-        source, categoricals, continuous, design=design_keys(arguments), nominal=options.nominal
-    )
+    design = design_keys(arguments)
+    request = select(source, categoricals, continuous, design=design, nominal=options.nominal)
     dims = source.dims
     if options.serial and len(dims) > 1:
         raise ValueError(

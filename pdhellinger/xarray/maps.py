@@ -59,7 +59,7 @@ def result_dataset(request: Request, dims: Dims, options: Options) -> xr.Dataset
     types = _own(options).items()
     itself = {name: xr.Variable((), np.array(_ITSELF.get(name, np.nan), t)) for name, t in types}
     pairs = [
-        _pair_maps(continuous[j], groupings[i], request, dims, options) if wanted else dict(itself)
+        _maps_of(continuous[j], groupings[i], request, dims, options) if wanted else dict(itself)
         for (i, j), wanted in np.ndenumerate(request.pairs())
     ]
     # Before broadcasting, so that a pair which lacks a dimension counts once.
@@ -121,9 +121,7 @@ def _check_pair(values: Column, by: Grouping, dims: Dims) -> None:
         )
 
 
-def _pair_maps(
-    values: Column, by: Grouping, request: Request, dims: Dims, options: Options
-) -> Maps:
+def _maps_of(values: Column, by: Grouping, request: Request, dims: Dims, options: Options) -> Maps:
     _check_pair(values, by, dims)
     along = {d: values.handle.array.sizes[d] for d in dims}
     readers, variables = [], []
@@ -141,10 +139,8 @@ def _pair_maps(
         # Dask already runs the blocks side by side, and has its own progress bars.
         options = replace(options, n_jobs=options.n_jobs or 1, progress=False)
     types = _own(options)
-    if options.explain and values.content.storage in ("number", "bool"):
-        types |= dict.fromkeys(MEDIANS, np.float64)  # which, unlike objects, can be plotted
-    maps = xr.apply_ufunc(
-        partial(_measure_block, readers, len(dims), request.in_order, types, options),
+    found = xr.apply_ufunc(
+        partial(_measure_block, readers, len(dims), request.in_order, options),
         *variables,
         input_core_dims=[dims] * len(variables),
         output_core_dims=[()] * len(types),
@@ -153,16 +149,14 @@ def _pair_maps(
         dask_gufunc_kwargs={"allow_rechunk": True},
         keep_attrs=False,
     )
-    return dict(zip(types, maps, strict=True))
+    maps = dict(zip(types, found, strict=True))
+    if options.explain and values.content.storage in ("number", "bool"):
+        maps |= {name: maps[name].astype(float) for name in MEDIANS}  # objects cannot be plotted
+    return maps
 
 
 def _measure_block(
-    readers: Sequence[_Reader],
-    sample_axes: int,
-    in_order: bool,
-    types: dict[str, Any],
-    options: Options,
-    *blocks: np.ndarray,
+    readers: list[_Reader], sample_axes: int, in_order: bool, options: Options, *blocks: np.ndarray
 ) -> tuple[np.ndarray, ...]:
     """Measure the first block by the levels and the design in the others, over their last axes.
 
@@ -204,7 +198,7 @@ def _measure_block(
     outcome.add_notes(np.array(value_notes, object).reshape(strata, columns))
     fields = outcome.fields(options.confidence)
     fields["floor"] = floors.near_floor(fields, outcome.fit["least_pvalue"], options)
-    return tuple(fields[name].astype(t, copy=False).reshape(shape) for name, t in types.items())
+    return tuple(field.reshape(shape) for field in fields.values())
 
 
 def _with_one_sample_axis(block: np.ndarray, sample_axes: int) -> np.ndarray:
