@@ -10,11 +10,10 @@ from .engine.joint import measure_jointly
 from .engine.loop import measure_request
 from .engine.outcome import Outcome
 from .inputs.arrays import array_column, array_design, named_arrays
-from .inputs.column import Column, Content
+from .inputs.column import Column
 from .inputs.request import Grouping, Request
 from .inputs.selector import read_named
 from .options import OPTIONS, ArrayOptions, Options, spread, takes_options
-from .wording import show
 
 _TAKEN = [name for name in OPTIONS if name in ArrayOptions.__annotations__]
 
@@ -131,7 +130,7 @@ def hellinger_dependence(
         if hasattr(values, "toarray"):
             raise TypeError("joint takes no sparse matrix. Pass values.toarray().")
         named = named_arrays(values, "values")
-        measured = [Column(k, Content(array, show(k)), i) for i, (k, array) in enumerate(named)]
+        measured = [Column.of(k, array, i) for i, (k, array) in enumerate(named)]
         if not measured:
             raise ValueError("values has no columns. Pass at least one.")
     else:

@@ -11,7 +11,7 @@ import pandas as pd
 from ..frames.source import FrameSource, note_shifted_names
 from ..inputs.arrays import array_column
 from ..inputs.column import MAX_CODES, Column, Content
-from ..inputs.design import read_entries, read_repeats
+from ..inputs.design import read_entries
 from ..inputs.levels import MAX_LEVELS, Levels, label_doubts
 from ..inputs.request import Grouping, Request
 from ..inputs.roles import TOO_MANY_LEVELS
@@ -19,17 +19,8 @@ from ..inputs.selector import as_keys
 from ..inputs.storage import objects
 from ..stats.facts import Fact
 from ..wording import show
-from . import tree
-from .partitions import MARKERS, PartitionReader
-from .readers import (
-    Dictionary,
-    cluster_reader,
-    read_clusters,
-    read_levels,
-    read_weights_of,
-    value_reader,
-)
-from .tallies import INDEX, Names, Survey, ValueCounts, column_of
+from . import readers, tallies, tree
+from .tallies import INDEX, Names, ValueCounts
 
 _MOST_GROUPS = 1_000_000
 
@@ -44,9 +35,7 @@ class DaskSource:
         self._census: tree.Summaries | None = None
         self.rows = 0
 
-    def split(self, keys: Any) -> list[Any]:
-        """One key or several, as a list."""
-        return as_keys(keys)
+    split = staticmethod(as_keys)
 
     def find(self, key: Any, *, grouping: bool) -> Column:
         """The column or the index of this name."""
@@ -86,19 +75,19 @@ class DaskSource:
                     f"With Dask, {option} must have a type of numbers. Convert {content.name} "
                     "first, with .astype(float) or dd.to_numeric."
                 )
-        counts = [column.handle for column in request.design.get("freq_weights", ())]
+        counts = tuple(column.handle for column in request.design.get("freq_weights", ()))
         limits |= {_names(grouping): MAX_LEVELS for grouping in request.labels}
         limits |= {_names(Grouping(clusters)): MAX_LEVELS} if clusters else {}
         # Projecting lets Dask read only these columns from a file.
         self.partitions = self.partitions[[name for name in self._meta.names if name in used]]
-        survey = tree.reduce(self.partitions, partial(_survey, limits, counts))["survey"]
-        self._tallies, self.rows, self.frame = survey.tallies, survey.rows, survey.head
+        found = tree.reduce(self.partitions, partial(tallies.survey, limits, counts))
+        self._tallies, self.rows, self.frame = found["tallies"], found["rows"], found["head"]
 
         for column in (*request.continuous, *grouped, *clusters, *others):
             tally = self._tallies[column.handle,]
             complete = tally.counts is not None
             column.content = Content(tally.arrays[0], show(column.name), tally.counts, complete)
-            column.content.counts_rows = tally.span is not None and survey.rows > MAX_CODES
+            column.content.counts_rows = self.rows > MAX_CODES and not np.isnan(tally.span).any()
         for grouping in request.labels:
             grouping.levels = self._levels(grouping)[0]
         return others
@@ -110,19 +99,19 @@ class DaskSource:
         """None is looked at: a tally of one could be as large as the frame."""
         return []
 
-    def reader(self, request: Request) -> PartitionReader:
+    def reader(self, request: Request) -> readers.PartitionReader:
         """How the partitions are read."""
-        readers = {f"level {i}": self._levels(each)[1] for i, each in enumerate(request.groupings)}
+        read = {f"level {i}": self._levels(each)[1] for i, each in enumerate(request.groupings)}
         if request.within:
-            readers["stratum"] = self._levels(request.within)[1]
+            read["stratum"] = self._levels(request.within)[1]
         for option, columns in request.design.items():
             if option == "cluster":
-                readers[option] = partial(read_clusters, list(map(cluster_reader, columns)))
+                read[option] = partial(readers.read_clusters, [*map(readers.of_clusters, columns)])
             else:
-                readers[option] = partial(read_weights_of, option, columns[0].handle)
-        return PartitionReader(
-            readers,
-            [value_reader(column) for column in request.continuous],
+                read[option] = partial(readers.read_weights_of, option, columns[0].handle)
+        return readers.PartitionReader(
+            read,
+            [readers.of_values(column) for column in request.continuous],
             request.n_strata,
             [len(grouping.levels) for grouping in request.groupings],
             {k: " × ".join(c.content.name for c in some) for k, some in request.design.items()},
@@ -142,7 +131,7 @@ class DaskSource:
             count = partial(self.reader(request).census, [column.handle for column in unlisted])
             self._census = tree.reduce(self.partitions, count)
             for column in unlisted:
-                labels = objects(sorted(self._census[MARKERS][column.handle], key=str))
+                labels = objects(sorted(self._census["markers"][column.handle], key=str))
                 if doubts := label_doubts(labels, numeric=column.content.converted is not None):
                     column.note = f"{column.content.name}: {doubts}"
         elif self._census is None:
@@ -153,9 +142,9 @@ class DaskSource:
     def cluster_facts(self, request: Request) -> tuple[Fact, ...]:
         """What pandas notes if nearly every row is a cluster. Their tally then has all rows."""
         columns = request.design.get("cluster", [])
-        tally = self._tallies.get(_names(Grouping(columns)))
-        if len(columns) < 2 or "freq_weights" in request.design or tally is None:
+        if len(columns) < 2 or "freq_weights" in request.design:
             return ()
+        tally = self._tallies[_names(Grouping(columns))]
         if tally.counts is None or tally.counts.sum() > 2 * len(tally.counts):
             return ()
         rows = np.arange(len(tally.counts)).repeat(tally.counts)
@@ -173,22 +162,14 @@ class DaskSource:
                 "levels, or bin numbers. If it is an identifier, leave it out."
             )
         dictionaries = tuple(
-            Dictionary(c.handle, c.content.array, np.append(p.codes, p.codes.dtype.type(-1)))
+            readers.Dictionary(c.handle, c.content.array, np.insert(p.codes, len(p.codes), -1))
             for c, p in zip(grouping.columns, parts, strict=True)
         )
         each = zip(dictionaries, tally.arrays, parts, strict=True)
         levels = grouping.crossed([Levels(d.translate(a), p.labels, p.note) for d, a, p in each])
         combinations = tuple(levels.labels.codes) if parts[1:] else ()
-        return levels, partial(read_levels, dictionaries, combinations)
+        return levels, partial(readers.read_levels, dictionaries, combinations)
 
 
 def _names(grouping: Grouping) -> Names:
     return tuple(column.handle for column in grouping.columns)
-
-
-def _survey(
-    limits: dict[Names, int], counts: list[Hashable], partition: pd.DataFrame
-) -> tree.Summaries:
-    """`counts` has the name of the frequency weights, if there are any."""
-    repeats = (read_repeats(Content(column_of(partition, name), show(name))) for name in counts)
-    return {"survey": Survey.of(partition, limits, next(repeats, None))}

@@ -36,8 +36,8 @@ class FrameSource:
         """The column at a position, without a copy."""
         # The public way builds a Series, which costs more than measuring a short column.
         if hasattr(pd.DataFrame, "_get_column_array"):
-            return _column(name, self.frame._get_column_array(position), position)
-        return _column(name, self.frame.iloc[:, position].array, position)
+            return Column.of(name, self.frame._get_column_array(position), position)
+        return Column.of(name, self.frame.iloc[:, position].array, position)
 
     def survey(self, request: Request, roles: Set[str]) -> list[Column]:
         """The columns that are not named. Notes tell of shared names and of shifted ones."""
@@ -53,7 +53,7 @@ class FrameSource:
     def clock(self) -> Column | None:
         """The index, if it holds ascending times."""
         if holds_times(index := self.frame.index):
-            return _column(index.name or "row order", index.array, ("index", 0))
+            return Column.of(index.name or "row order", index.array, ("index", 0))
         return None
 
     def identifiers(self) -> list[Column]:
@@ -142,7 +142,7 @@ class FrameSource:
     def _index_level(self, level: int) -> Column:
         values = self.frame.index.get_level_values(level)
         name = f"level_{level}" if values.name is None else values.name
-        return _column(name, as_array(values, "The index"), ("index", level))
+        return Column.of(name, as_array(values, "The index"), ("index", level))
 
     def _not_found(self, name: Hashable) -> str:
         known = [*self.names, *(level for level in self.frame.index.names if level is not None)]
@@ -164,7 +164,7 @@ class FrameSource:
                 f"An array given as a column has {len(array):,} values, but the frame has "
                 f"{len(self.frame):,} rows. Pass one value a row, or the name of a column."
             )
-        return _column(name, array, self._identity(key))
+        return Column.of(name, array, self._identity(key))
 
     def _identity(self, key: Any) -> Hashable:
         self._outside.append(key)
@@ -189,7 +189,7 @@ class FrameSource:
             array = pd.array(array)
         note = f"{show(name)}: {absent:,} rows of the frame are not in its index" if absent else ""
         aligned = pd.api.extensions.take(array, rows, allow_fill=True)
-        return _column(name, aligned, self._identity(series), note)
+        return Column.of(name, aligned, self._identity(series), note=note)
 
     def _from_grouper(self, grouper: pd.Grouper) -> Column:
         index, level = self.frame.index, grouper.level or 0
@@ -216,10 +216,6 @@ def note_shifted_names(frame: pd.DataFrame, columns: list[Column]) -> None:
     if not has_row_numbers(frame) and (hint := shifted_names(frame)):
         for column in columns:
             column.note = join_notes(column.note, hint)
-
-
-def _column(name: Hashable, array: Array, origin: Hashable, note: str = "") -> Column:
-    return Column(name, Content(array, show(name)), origin, note)
 
 
 def _plain(name: Hashable) -> str:

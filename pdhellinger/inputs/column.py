@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..stats.cells import MAX_CELLS
-from ..wording import join_notes, show_some
+from ..wording import join_notes, show, show_some
 from .floats import to_floats, without_sas_zeros
 from .levels import Levels, MissingCode, check_level_count, factorize, label_doubts, unified
 from .storage import Array, storage_of, unwrap
@@ -294,6 +294,11 @@ class Column:
     handle: Any = None  # whatever else the source needs to read it
     _levels: Levels | None = field(default=None, init=False)
     _values: Values | None = field(default=None, init=False)
+
+    @classmethod
+    def of(cls, name: Hashable, array: Array, origin: Hashable, **fields: Any) -> "Column":
+        """A column that messages call by its own name."""
+        return cls(name, Content(array, show(name)), origin, **fields)
 
     @property
     def identity(self) -> Hashable:

@@ -7,12 +7,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ..engine.comparisons import Comparison, of_all_levels
 from ..engine.loop import measure, measure_request
 from ..engine.outcome import Outcome
 from ..engine.strata import Stratum
+from ..engine.table import tidy
 from ..inputs.arrays import array_column, array_design, named_arrays
 from ..inputs.column import MAX_CODES, Column, Content
 from ..inputs.design import read_entries
@@ -20,7 +22,7 @@ from ..inputs.floats import EXACT, SparseColumns
 from ..inputs.request import Grouping, Request
 from ..inputs.roles import holds_labels, is_identifier
 from ..inputs.storage import check_in_memory
-from ..options import Options
+from ..options import Options, design_keys
 from ..output import notes
 from ..stats.facts import Fact
 from ..wording import show, show_some
@@ -82,6 +84,19 @@ def against_target(X: Any, y: Any, arguments: Mapping[str, Any], options: Option
     return measure_request(request, of_all_levels(request), options)
 
 
+def as_table(X: Any, y: Any, design: Any, outcome: Outcome, options: Options) -> pd.DataFrame:
+    """The outcome of `against_classes`, as ``df.hdep.matrix`` would give it."""
+    target, unread = getattr(y, "name", None), Content(np.zeros(0), "")
+    names = ["y" if target is None else target, *feature_names(X, outcome.n.size)]
+    by, *features = (Column(name, unread, i) for i, name in enumerate(names))
+    table = tidy(Request([Grouping([by])], features), [Comparison(0, 0)], (), outcome, options)
+    table.attrs["hdep"] |= {
+        name: str(getattr(data, "name", None) or name) if data is not True else "row order"
+        for name, data in design_keys(design).items()
+    }
+    return table
+
+
 def warn_of_notes(X: Any, outcome: Outcome) -> None:
     """Tell of the features that have no score, or one that needs a note to be read rightly."""
     names = feature_names(X, outcome.note.size)
@@ -96,10 +111,8 @@ def warn_of_notes(X: Any, outcome: Outcome) -> None:
             if not re.sub(r"^Feature .*?: ", "", part).startswith(_HARMLESS):
                 kinds[re.sub(r"'.*'|[\d.,]+", "", part)].append((names[i], part))
     for alike in list(kinds.values())[:_MOST_KINDS]:
-        which, first = show_some(name for name, _ in alike), alike[0][1]
-        sentences.append(
-            f"Note on features {which}{'. For the first' * (len(alike) > 1)}: {first}."
-        )
+        which = show_some(name for name, _ in alike) + ". For the first" * (len(alike) > 1)
+        sentences.append(f"Note on features {which}: {alike[0][1]}.")
     if len(kinds) > _MOST_KINDS:
         sentences.append("There are more notes: see HellingerSelector.results_ or df.hdep.matrix.")
     if sentences:

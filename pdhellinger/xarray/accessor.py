@@ -62,9 +62,8 @@ class DataArrayAccessor:
         sea     True  120
         land   False    0
         """
-        return _maps(self._array, self._array, spread("measure", locals())).isel(
-            categorical=0, continuous=0
-        )
+        maps = _maps(self._array, self._array, spread("measure", locals()))
+        return maps.isel(categorical=0, continuous=0)
 
 
 @xr.register_dataset_accessor("hdep")
@@ -175,12 +174,9 @@ def _maps(data: Any, continuous: Any, arguments: Mapping[str, Any]) -> xr.Datase
             "joint and bins are for frames: convert with .to_dataframe(), and name the cells as "
             "within=. To bin here, pass by={name: xarray.groupers.BinGrouper(...)}."
         )
-    crossed = "by" in arguments
-    categoricals = [source.split(arguments["by"])] if crossed else arguments["categoricals"]
-    request = select(
-        source, categoricals, continuous, design=design_keys(arguments), nominal=options.nominal
-    )
-    dims = source.dims
+    by = [source.split(arguments["by"])] if "by" in arguments else arguments["categoricals"]
+    sides = {"categoricals": by, "continuous": continuous}
+    request, dims = select(source, sides, design_keys(arguments), options), source.dims
     if options.serial and len(dims) > 1:
         raise ValueError(
             f"serial needs one dimension in dim, not {show_some(dims)}. To pool several series, "
