@@ -192,8 +192,6 @@ class TableAccessor(Overviews[Table]):
         continuous : name or Series
             The column to draw. With `joint`, pass a list of columns. The plot then shows the score
             that the classifier gives each row when it tells the levels apart.
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. By default, a new figure sized for the levels.
         order : list of levels or "median", optional
             A list of levels to draw first, or "median" to sort them all by their medians.
             By default, in sorted order.

@@ -87,8 +87,14 @@ transform : {None, "rank"}, default None
 interval : {"transform", "delta"}, default "transform"
     The interval for the measure V = √(1 − B): the interval for B carried through that
     formula, or the symmetric one of the delta method.
+dim : name, list of names or ``...``, optional
+    The dimensions that hold the observations. By default, those of `by`.
+table : DataFrame
+    A result of ``df.hdep.matrix``, ``measure``, ``pairwise`` or ``one_vs_rest``.
 ax : matplotlib.axes.Axes, optional
     Where to draw. By default, a new figure of a fitting size.
+**options
+    Those of `measure` that apply, listed below.
 **settings
     The options that the table was computed with, such as ``confidence=0.95``, for the caption.
     They are needed only if the table has lost its ``attrs``, as in a CSV file.

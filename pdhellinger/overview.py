@@ -114,8 +114,6 @@ class Overviews(Steps[Table]):
         ----------
         continuous : name, Series or list of them
             Columns of numbers, times or labels.
-        **options
-            Those of `measure` that apply, listed below.
 
         Returns
         -------
@@ -170,8 +168,6 @@ class Overviews(Steps[Table]):
         ----------
         continuous : name, Series or list of them
             Columns of numbers, times or labels.
-        **options
-            Those of `measure` that apply, listed below.
 
         Returns
         -------

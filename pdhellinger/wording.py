@@ -25,6 +25,11 @@ def show_some(values: Iterable[Any], limit: int = 3) -> str:
     return ", ".join(map(show, first[:limit])) + (", ..." if len(first) > limit else "")
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 row" and "1,200 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def join_notes(*notes: str) -> str:
     """Join the notes that are not empty, and that no other note continues."""
     if not any(notes):

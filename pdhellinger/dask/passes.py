@@ -8,14 +8,14 @@ Strata or a design take one pass before these, and `weights` or `cluster` two af
 weighted tables, then the sums over units.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from ..engine import workers
-from ..engine.comparisons import Comparison
+from ..engine.comparisons import Comparison, Comparisons
 from ..engine.evaluator import Evaluator
 from ..engine.loop import with_column_notes
 from ..engine.outcome import Outcome
@@ -37,7 +37,7 @@ _BLOCK_PAIRS = 16  # pairs that a thread evaluates at once
 
 
 def measure_partitions(
-    source: DaskSource, request: Request, chosen: Sequence[Comparison], options: Options
+    source: DaskSource, request: Request, chosen: Comparisons, options: Options
 ) -> Outcome:
     """Measure a request whose columns have been surveyed."""
     nominal = [column.nominal for column in request.continuous]
@@ -57,7 +57,9 @@ def measure_partitions(
             evaluator.flush()
 
     size = 1 if options.procedure.random else _BLOCK_PAIRS
-    workers.run(work, len(todo), size, options.n_jobs or 1, options.progress, len(todo))
+    workers.run(
+        work, len(todo), size, options.n_jobs or 1, workers.Bar(len(todo), options.progress)
+    )
     return with_column_notes(outcome, request, chosen)
 
 

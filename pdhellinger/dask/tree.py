@@ -66,10 +66,8 @@ def merge(parts: Sequence[Any]) -> Any:
         return narrow(np.array(parts, np.int64).sum(axis=0))
     if isinstance(parts[0], tuple):
         return functools.reduce(added, parts)
-    if isinstance(parts[0], int):
-        return sum(parts)
-    if isinstance(parts[0], float):
-        return max(parts)
+    if isinstance(parts[0], int | float):
+        return sum(parts) if isinstance(parts[0], int) else max(parts)
     if isinstance(parts[0], pd.DataFrame):
         return max(parts, key=len)
     return type(parts[0]).merged(parts)

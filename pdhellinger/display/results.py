@@ -63,7 +63,7 @@ class Results:
     def estimates(self, at_least: bool = False, aligned: bool = False) -> list[Estimate]:
         """Each row's estimate. If `aligned`, all have three decimals when one needs over two."""
         numbers = zip(*(self.numbers[name] for name in NUMBERS[:3]), strict=True)
-        found = [Estimate.of(*own, bound=at_least) for own in numbers]
+        found = [Estimate.of(value, low, high, at_least) for value, low, high in numbers]
         three = aligned and any(each.spec != Estimate.spec for each in found)
         for row, each in enumerate(found):
             each.marked = self.reject is not None and bool(self.reject[row])

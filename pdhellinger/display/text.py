@@ -171,11 +171,6 @@ def time_unit(seconds: float) -> str:
     return next((unit for unit, size in SECONDS.items() if seconds >= 3 * size), "seconds")
 
 
-def counted(count: int, noun: str) -> str:
-    """Such as "1 row" and "1,200 rows"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def percent(share: float) -> str:
     """A share to one decimal, or to as many as keep it from reading as none or as all."""
     nearest = min(share, 1 - share)

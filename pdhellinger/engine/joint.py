@@ -10,18 +10,16 @@ import pandas as pd
 
 from .._extras import require
 from ..inputs.arrays import array_column
-from ..inputs.levels import Levels
+from ..inputs.levels import Levels, without_float_error
 from ..inputs.request import Request
 from ..options import Options
 from ..output.notes import worded
 from ..stats.batches import batches
-from ..stats.cells import Ties
 from ..stats.facts import Fact
 from ..stats.joint import inference
 from ..stats.joint.features import FOLDS, Features
 from ..stats.joint.models import CrossFit
 from ..stats.rows import Design, Ranking, rows_by_level
-from ..stats.ties.float_error import merged_cells
 from ..stats.tuning.joint import LEAST_IMPORTANCE
 from ..wording import join_notes, show, show_some
 from . import workers
@@ -38,10 +36,7 @@ _AT_ONCE = 1 << 20  # values of single columns
 
 
 def measure_jointly(
-    request: Request,
-    comparisons: Comparisons,
-    options: Options,
-    scores: np.ndarray | None = None,
+    request: Request, comparisons: Comparisons, options: Options, scores: np.ndarray | None = None
 ) -> Outcome:
     """An outcome with one column. For one comparison, `scores` receives each row's score."""
     require("sklearn.ensemble", extra="sklearn", packages="scikit-learn")
@@ -62,7 +57,8 @@ def measure_jointly(
             yield from islice(chain(joint.steps(each, scores), repeat(None)), _STEPS)
 
     with threadpool_limits(options.n_jobs or 1, "openmp"):
-        workers.run(work, len(comparisons), 1, 1, options.progress, _STEPS * outcome.n.size, "step")
+        bar = workers.Bar(_STEPS * outcome.n.size, options.progress, "step")
+        workers.run(work, len(comparisons), 1, 1, bar)
     return with_column_notes(outcome, request, comparisons, joint=True)
 
 
@@ -190,10 +186,10 @@ class _Joint:
         if self._options.ties == "exact":
             return values
         distinct, counts = np.unique(values, return_counts=True)
-        if (cells := merged_cells(Ties.of(distinct, counts > 1))) is None:
+        if (equal := without_float_error(distinct, counts > 1)) is distinct:
             return values
         self._merged[self._request.continuous[k].name] = None
-        return distinct[cells.searchsorted(cells)][distinct.searchsorted(values)]
+        return equal[distinct.searchsorted(values)]
 
     def _measure(
         self,

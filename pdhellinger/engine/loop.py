@@ -106,7 +106,7 @@ def measure(
     if options.needs_rows or in_order:
         size = min(size, _BLOCK_ROWS // max(rows, 1))
     size = 1 if options.procedure.random else max(size, 1)
-    workers.run(work, items, size, threads, options.progress, outcome.n.size)
+    workers.run(work, items, size, threads, workers.Bar(outcome.n.size, options.progress))
     if correlated.any():
         correlated &= ~np.isnan(outcome.pvalue)
         outcome.add_notes(np.where(correlated, notes.worded(Fact("needs_serial")), ""))

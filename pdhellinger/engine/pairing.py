@@ -20,11 +20,7 @@ Pairs = Iterator[tuple[int, int, Pair]]  # each with the place of its comparison
 
 
 def pairs_of(
-    stratum: Stratum,
-    columns: range,
-    comparisons: Comparisons,
-    options: Options,
-    rank: Rank,
+    stratum: Stratum, columns: range, comparisons: Comparisons, options: Options, rank: Rank
 ) -> Pairs:
     """The pair of each of these columns with each comparison."""
     explains, options = options.explain, replace(options, explain=False)  # it can read tables

@@ -113,21 +113,16 @@ class Stratum:
             usable, labels = self.usable(comparison, sizes, options.min_group_size)
             yield Pair(usable, labels, rows.within(usable, n_levels) if usable.computable else None)
 
-    def _against_rest(
-        self,
-        ranking: Sorted,
-        comparisons: Comparisons,
-        min_group_size: int,
-    ) -> Iterator[Pair]:
+    def _against_rest(self, ranking: Sorted, chosen: Comparisons, least: int) -> Iterator[Pair]:
         """One count of the rows serves every level."""
         (rows,) = self.divided(ranking, [Comparison(0, 0)])
         sizes = rows.sizes(len(self.groupings[0]))
         if (present := usable_levels(sizes, 1)).computable:
             rows = rows.within(present, len(sizes))
             rest = Rest(rows.table(present), *rows.ranges(len(present.codes)))
-        for comparison in comparisons:
+        for comparison in chosen:
             own = None if ranking.complete else comparison.sizes(sizes)
-            usable, labels = self.usable(comparison, own, min_group_size)
+            usable, labels = self.usable(comparison, own, least)
             table = rest.table(*comparison.levels) if usable.computable else None
             yield Pair(usable, labels, table)
 

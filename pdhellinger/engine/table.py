@@ -17,14 +17,15 @@ from ..wording import show
 from .comparisons import Comparisons
 from .outcome import Outcome
 
+Names = Sequence[str]
 _TEXT = pd.Series([""]).dtype  # object before pandas 3
 
 
-def check_names(request: Request, level_keys: Sequence[str], options: Options) -> None:
+def check_names(request: Request, keys: Names, options: Options) -> None:
     """Raise if a column of `within` would share its name with another of the table."""
     names = [column.name for column in request.within.columns] if request.within else []
     for name in names:
-        if name in (*KEYS, *level_keys, *FIELDS, *extra_fields(options)) or names.count(name) > 1:
+        if name in (*KEYS, *keys, *FIELDS, *extra_fields(options)) or names.count(name) > 1:
             raise ValueError(
                 f"within={show(name)} would give the result two columns of that name. Pass "
                 f"it renamed, as in within=df[{show(name)}].rename('stratum')."
@@ -32,22 +33,18 @@ def check_names(request: Request, level_keys: Sequence[str], options: Options) -
 
 
 def tidy(
-    request: Request,
-    comparisons: Comparisons,
-    level_keys: Sequence[str],
-    outcome: Outcome,
-    options: Options,
+    request: Request, comparisons: Comparisons, keys: Names, outcome: Outcome, options: Options
 ) -> pd.DataFrame:
     """One table, corrected as one family, nested by stratum, grouping, column and levels.
 
-    `level_keys` name the columns for the levels that each comparison chose.
+    `keys` name the columns for the levels that each comparison chose.
     """
     numbers = np.array([(c.stratum, c.grouping, *c.levels) for c in comparisons], np.intp)
-    numbers = numbers.reshape(len(comparisons), 2 + len(level_keys))
+    numbers = numbers.reshape(len(comparisons), 2 + len(keys))
     pairs, measured = request.pairs(), [each.name for each in request.continuous]
     wanted = pairs.sum(1, keepdims=True) if options.joint else pairs
     row, column = np.nonzero(wanted[numbers[:, 1]])
-    if level_keys:
+    if keys:
         order = np.lexsort((column, numbers[row, 0]))
         row, column = row[order], column[order]
     stratum, grouping, *levels = numbers[row].T
@@ -58,7 +55,7 @@ def tidy(
         together = (list(compress(measured, wanted)) for wanted in pairs)
         measured = [some[0] if len(some) == 1 else " + ".join(map(str, some)) for some in together]
     data[KEYS[1]] = _names(measured, grouping if options.joint else column)
-    for key, codes in zip(level_keys, levels, strict=True):
+    for key, codes in zip(keys, levels, strict=True):
         data[key] = as_index(request.groupings[0].levels.labels).take(codes)
 
     fields = {k: v[row, column] for k, v in outcome.fields(options.confidence).items()}

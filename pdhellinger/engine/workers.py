@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Any
 
 from ..stats import batches
@@ -15,27 +15,16 @@ BAR_DELAY = 2.0  # seconds of work before an automatic bar appears
 Work = Callable[[range], Iterator[None]]  # it yields after each pair
 
 
-def run(
-    work: Work,
-    items: int,
-    size: int,
-    threads: int,
-    progress: bool | None,
-    pairs: int,
-    unit: str = "pair",
-) -> None:
-    """Call `work` on the items, in blocks of `size`. They hold this many `pairs` (or `unit`s)."""
+def run(work: Work, items: int, size: int, threads: int, bar: "Bar") -> None:
+    """Call `work` on the items, in blocks of `size`. The `bar` counts what it yields."""
     blocks = [range(start, min(start + size, items)) for start in range(0, items, size)]
-    bar = _Bar(pairs, progress, unit)
-    try:
+    with closing(bar):
         if min(threads, len(blocks)) <= 1 or not _run_threads(work, blocks, threads, bar):
             for done, _ in enumerate((None for block in blocks for _ in work(block)), 1):
                 bar.show(done)
-    finally:
-        bar.close()
 
 
-def _run_threads(work: Work, blocks: list[range], threads: int, bar: "_Bar") -> bool:
+def _run_threads(work: Work, blocks: list[range], threads: int, bar: "Bar") -> bool:
     """Return False if no thread can start, as when the interpreter is shutting down."""
     stop, waiting, done = threading.Event(), iter(blocks), [0] * min(threads, len(blocks))
     errors: list[BaseException] = []
@@ -69,10 +58,10 @@ def _run_threads(work: Work, blocks: list[range], threads: int, bar: "_Bar") -> 
     return bool(running)
 
 
-class _Bar:
+class Bar:
     """A tqdm bar that costs nothing, not even its import, until it is shown."""
 
-    def __init__(self, total: int, progress: bool | None, unit: str) -> None:
+    def __init__(self, total: int, progress: bool | None, unit: str = "pair") -> None:
         self._total, self._automatic, self._unit = total, progress is None, unit
         self._due = time.monotonic() + {None: BAR_DELAY, True: 0, False: math.inf}[progress]
         self._bar: Any = None

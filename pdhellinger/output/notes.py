@@ -1,23 +1,25 @@
 """From what `stats` finds out about a pair to the words of its note."""
 
-import re
-from functools import cache
 from string import Formatter
 from typing import Any
 
 import numpy as np
 
 from ..stats.facts import Fact
+from ..wording import counted
 from .sentences import REMARKS, WARNINGS
 
 NAMED_LEVELS = 3
 _SENTENCES = WARNINGS | REMARKS
+_WARNING_PHRASES = [  # the longest fixed part of each
+    max((part[0] for part in Formatter().parse(text)), key=len) for text in WARNINGS.values()
+]
 
 
 class _Wording(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if format_spec == "rows":
-            return f"{value:,} row{'' if value == 1 else 's'}"
+            return counted(value, "row")
         if format_spec == "p":
             return "p < 0.001" if value < 0.001 else f"p = {value:.2g}"
         return format(value, format_spec)
@@ -43,14 +45,7 @@ def worded(fact: Fact, labels: Any = None) -> str:
 
 def is_warning(note: str) -> bool:
     """Whether a note, or several joined, says that a number is missing or may mislead."""
-    return _warning_pattern().search(note) is not None
-
-
-@cache
-def _warning_pattern() -> re.Pattern[str]:
-    """The longest fixed part of each warning."""
-    parts = ([part[0] for part in Formatter().parse(text)] for text in WARNINGS.values())
-    return re.compile("|".join(re.escape(max(each, key=len)) for each in parts))
+    return any(phrase in note for phrase in _WARNING_PHRASES)
 
 
 def _shown(label: Any) -> str:

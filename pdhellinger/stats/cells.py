@@ -132,18 +132,13 @@ def _cell_ends(
         probes = values[order[(_PROBES * (len(order) - 1)).astype(np.intp)]]
         if np.count_nonzero(probes[1:] != probes[:-1]) >= MAX_CELLS:
             return _ends_by_search(values, order), False
-    ends = _run_ends(values, order)
-    rows = ends if repeats is None else np.cumsum(repeats)[ends - 1]
-    return ends[pooled_ends(lengths_from(rows)) - 1], len(ends) == rows[-1]
-
-
-def _run_ends(values: np.ndarray, order: np.ndarray) -> np.ndarray:
-    """Where each run of equal values ends."""
-    ends = []
+    found = []  # where each run of equal values ends
     for start in range(0, len(order), CHUNK):
         part = values[order[start : start + CHUNK + 1]]
-        ends.append((part[1:] != part[:-1]).nonzero()[0] + (start + 1))
-    return np.concatenate([*ends, [len(order)]])
+        found.append((part[1:] != part[:-1]).nonzero()[0] + (start + 1))
+    ends = np.concatenate([*found, [len(order)]])
+    rows = ends if repeats is None else np.cumsum(repeats)[ends - 1]
+    return ends[pooled_ends(lengths_from(rows)) - 1], len(ends) == rows[-1]
 
 
 def _ends_by_search(values: np.ndarray, order: np.ndarray) -> np.ndarray:

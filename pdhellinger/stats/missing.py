@@ -29,16 +29,13 @@ def missing_notes(sizes: np.ndarray, totals: np.ndarray) -> list[Fact]:
         return found
     rest = rows.sum() - rows
     own, other, pooled = gone / rows, (gone.sum() - gone) / rest, gone.sum() / rows.sum()
-    # Chernoff's bound on the chance of such a split is exp(−evidence), however few the rows.
-    evidence = rows * _divergence(own, pooled) + rest * _divergence(other, pooled)
+    # Chernoff's bound on the chance of such a split goes by these divergences, for any rows.
+    shares = np.array([own, other])
+    apart = sp.special.rel_entr(shares, pooled) + sp.special.rel_entr(1 - shares, 1 - pooled)
     far = (own - other >= _GAP) & (own * (1 - other) >= _ODDS_RATIO * other * (1 - own))
-    far &= evidence > np.log(len(codes) / _RISK)
+    far &= rows * apart[0] + rest * apart[1] > np.log(len(codes) / _RISK)
     if far.any() and not far.all():
         often, else_ = (gone[some].sum() / rows[some].sum() for some in (far, ~far))
         codes = codes[far]
         found.append(Fact("often_missing", codes, totals[codes], share=often, elsewhere=else_))
     return found
-
-
-def _divergence(share: np.ndarray, pooled: float) -> np.ndarray:
-    return sp.special.rel_entr(share, pooled) + sp.special.rel_entr(1 - share, 1 - pooled)

@@ -30,8 +30,6 @@ class DataArrayAccessor:
             A coordinate, a part of a date such as ``"time.season"``, or a DataArray with the same
             coordinates as the data. It may differ from cell to cell. A list stands for every
             combination of its values.
-        dim : name, list of names or ``...``, optional
-            The dimensions that hold the observations. By default, those of `by`.
 
         Returns
         -------
@@ -91,8 +89,6 @@ class DatasetAccessor:
         by : name, DataArray, list of them, or dict of names and Groupers
             A data variable, a coordinate, a part of a date such as ``"time.season"``, or a
             DataArray with the same coordinates as the data.
-        dim : name, list of names or ``...``, optional
-            The dimensions that hold the observations. By default, those of `by`.
 
         Returns
         -------

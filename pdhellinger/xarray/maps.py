@@ -160,13 +160,14 @@ def _measure_block(
     The axes before those are the cells, and broadcast against each other. Each cell gets what
     pandas gives for its series.
     """
-    flat, first = [_with_one_sample_axis(block, sample_axes) for block in blocks], readers[0]
+    native = (np.asarray(b, b.dtype.newbyteorder("=")) for b in blocks)  # unlike a netCDF file's
+    flat = [b.reshape(*b.shape[:-sample_axes], math.prod(b.shape[-sample_axes:])) for b in native]
     shape = np.broadcast_shapes(*(block.shape[:-1] for block in flat))
     whole = [np.broadcast_to(block, (*shape, block.shape[-1])) for block in flat]
     # Each cell's series is a view: reshaping would copy what is broadcast or transposed.
     cells = list(np.ndindex(shape))
     series: list[Array] = [whole[0][cell] for cell in cells]
-    value_notes = [first.note] * len(cells)
+    first, value_notes = readers[0], [readers[0].note] * len(cells)
     plain = storage_of(flat[0].dtype) in ("number", "time", "bool") and first.cells is None
     if first.nominal or not plain:
         read = [first.column(each).values() for each in series]
@@ -196,11 +197,6 @@ def _measure_block(
     fields = outcome.fields(options.confidence)
     fields["floor"] = near_floor(fields, outcome.fit["least_pvalue"], options)
     return tuple(field.reshape(shape) for field in fields.values())
-
-
-def _with_one_sample_axis(block: np.ndarray, sample_axes: int) -> np.ndarray:
-    block = np.asarray(block, block.dtype.newbyteorder("="))  # which netCDF files do not give
-    return block.reshape(*block.shape[:-sample_axes], math.prod(block.shape[-sample_axes:]))
 
 
 def _in_whole_series(variable: xr.Variable, dims: Dims) -> xr.Variable:

@@ -45,7 +45,7 @@ def test_every_parameter_is_described(function):
 
 def test_a_parameter_without_a_text_is_found():
     @documented("alpha")
-    def function(by, method, novel, **options):
+    def function(by, method, novel):
         """Summary.
 
         Parameters

@@ -178,14 +178,14 @@ def test_ctrl_c_stops_running_and_waiting_blocks(interruptible):
             stopped.set()
 
     with pytest.raises(KeyboardInterrupt):
-        workers.run(work, 3000, 1, threads=2, progress=False, pairs=3000)
+        workers.run(work, 3000, 1, threads=2, bar=workers.Bar(3000, False))
     assert stopped.wait(60)
     assert len(started) < 3000
 
 
 def test_an_error_in_a_thread_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        workers.run(lambda block: (1 / item for item in block), 2, 1, 2, False, 2)
+        workers.run(lambda block: (1 / item for item in block), 2, 1, 2, workers.Bar(2, False))
 
 
 @pytest.mark.parametrize(
@@ -202,5 +202,5 @@ def test_progress_bar(progress, terminal, delay, shown, capsys, monkeypatch):
     monkeypatch.setattr(workers, "BAR_DELAY", delay)
     monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
     monkeypatch.delitem(workers.sys.modules, "ipykernel", raising=False)
-    workers.run(iter, 15, 10, threads=1, progress=progress, pairs=15)
+    workers.run(iter, 15, 10, threads=1, bar=workers.Bar(15, progress))
     assert ("/15 [" in capsys.readouterr().err) == shown

@@ -33,7 +33,7 @@ def test_all_work_is_done_once_when_threads_run_out(allowed, monkeypatch):
         start(thread)
 
     monkeypatch.setattr(threading.Thread, "start", limited)
-    workers.run(lambda block: map(seen.append, block), 10, 3, threads=3, progress=False, pairs=10)
+    workers.run(lambda block: map(seen.append, block), 10, 3, threads=3, bar=workers.Bar(10, False))
     assert seen == list(range(10))
 
 

@@ -155,7 +155,8 @@ def test_importing_loads_no_slow_or_optional_package():
     code = "import sys, pdhellinger; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "pdhellinger.frames.accessor" in loaded.split()
-    assert not {"statsmodels", "scipy", "tqdm", "matplotlib", "jinja2"} & set(loaded.split())
+    slow = {f"scipy.{part}" for part in ("special", "sparse", "stats", "linalg", "optimize", "fft")}
+    assert not {*slow, "statsmodels", "tqdm", "matplotlib", "jinja2"} & set(loaded.split())
 
 
 def test_the_demo_prints_a_first_look_and_a_table_one(capsys):

@@ -29,8 +29,6 @@ def forest(
 
     Parameters
     ----------
-    table : DataFrame
-        A result of ``df.hdep.matrix``, ``measure``, ``pairwise`` or ``one_vs_rest``.
     top : int or None, default 30
         Draw at most this many pairs; the title says if there are more. None draws all.
     sort : bool, default True
@@ -56,8 +54,7 @@ def forest(
 
     Examples
     --------
-    >>> import pandas as pd
-    >>> import pdhellinger
+    >>> import pandas as pd, pdhellinger
     >>> table = pd.DataFrame(
     ...     {"categorical": "region", "continuous": ["age", "income"], "estimate": [0.02, 0.34],
     ...      "ci_low": [0.0, 0.31], "ci_high": [0.08, 0.37], "reject": [False, True]}

@@ -30,16 +30,13 @@ def heatmap(
     are hatched, and pairs that are not in the table are blank. Strata and repeated pairs get rows
     of their own, and one ``pairwise`` result has levels down and across. Columns that are on both
     sides, as with ``bins``, have one order on both axes. The numbers are left out where they cannot
-    fit.
+    fit. The table's order is kept.
 
     For ``one_vs_rest`` or ``pairwise`` with ``explain=True``, a level that lies high is orange, one
     that lies low is blue, and a difference without a direction is grey.
 
     Parameters
     ----------
-    table : DataFrame
-        A result of ``df.hdep.matrix``, ``measure``, ``pairwise`` or ``one_vs_rest``. Its order
-        is kept.
     vmax : float, default 1
         The estimate that gets the darkest colour. Lower it to tell weak dependences apart.
 
@@ -61,8 +58,7 @@ def heatmap(
 
     Examples
     --------
-    >>> import pandas as pd
-    >>> import pdhellinger
+    >>> import pandas as pd, pdhellinger
     >>> table = pd.DataFrame(
     ...     {"categorical": "region", "continuous": ["income", "age"],
     ...      "estimate": [0.34, 0.02], "reject": [True, False]}

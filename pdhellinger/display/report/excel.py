@@ -122,11 +122,8 @@ def _renamed(columns: list[SheetColumn], names: Any, option: str) -> list[SheetC
 def _content(cell: Cell, right: bool) -> tuple[Any, str]:
     """The value to store and its CSS. An estimate with its interval and mark is text."""
     number_format = _number_format(cell)
-    rules = ["vertical-align: top"]
-    if right:
-        rules.append("text-align: right")
-    if number_format:
-        rules.append(f"number-format: {number_format}")
+    rules = ["vertical-align: top"] + ["text-align: right"] * right
+    rules += [f"number-format: {number_format}"] * bool(number_format)
     if len(cell.text) > _MAX_WIDTH - 3 or "\n" in cell.text:
         rules.append("white-space: normal")
     css = "; ".join(rules + [f"{name}: {value}" for name, value in cell.css])
@@ -170,15 +167,12 @@ def _styled(sheet: Sheet, below: list[str]) -> Any:
     """An ordinary Styler with the header, the cells and the texts `below` as its rows."""
     values, css = {}, {}
     for at, column in enumerate(sheet.columns):
-        right = column.right
-        cells = [_content(cell, right) for cell in [column.header, *column.cells]]
+        cells = [_content(cell, column.right) for cell in [column.header, *column.cells]]
         cells[:1] = [(cells[0][0], _HEADER + cells[0][1])] * sheet.show_header
         for text in ["", *filter(None, below)] if any(below) else ():
             cells.append(("" if at else str(text), "font-style: italic"))
         if any(isinstance(value, str) and len(value) > _LONGEST for value, _ in cells):
-            raise ValueError(
-                f"An Excel cell holds at most {_LONGEST:,} characters. Shorten the text."
-            )
+            raise ValueError(f"An Excel cell holds at most {_LONGEST:,} characters. Shorten it.")
         values[at], css[at] = [value for value, _ in cells], [rules for _, rules in cells]
     return pd.DataFrame(values, dtype=object).style.apply(lambda _: pd.DataFrame(css), axis=None)
 

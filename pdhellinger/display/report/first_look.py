@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ...engine.locate import Locator, Ranges
+from ...wording import counted
 from .. import captions, text
 from ..results import Results, read
-from ..text import Bar, Phrase, counted
+from ..text import Bar, Phrase
 from .footnotes import general_notes, merged
 from .styler import Report
 

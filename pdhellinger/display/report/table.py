@@ -74,8 +74,7 @@ def report(
 
     Examples
     --------
-    >>> import pandas as pd
-    >>> import pdhellinger
+    >>> import pandas as pd, pdhellinger
     >>> table = pd.DataFrame(
     ...     {"categorical": ["region"], "continuous": ["income"], "estimate": [0.341],
     ...      "ci_low": [0.312], "ci_high": [0.368], "pvalue": [1e-9], "reject": [True]}

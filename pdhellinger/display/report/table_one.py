@@ -10,9 +10,10 @@ import pandas as pd
 
 from ...engine.describe import Described
 from ...options import Options
+from ...wording import counted
 from .. import captions, text
 from ..results import Results, read
-from ..text import INDENT, Difference, PValue, as_text, as_texts, counted, numbered, percent
+from ..text import INDENT, Difference, PValue, as_text, as_texts, numbered, percent
 from .footnotes import general_notes
 from .styler import Report
 

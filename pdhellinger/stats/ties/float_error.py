@@ -56,7 +56,9 @@ def merged(table: CountTable) -> CountTable:
     """The table with such cells added up, or `table` itself if it has none."""
     if (ties := table.ties) is None or (cell := merged_cells(ties)) is None:
         return table
-    counts = _added(table.counts, cell)
+    shape = table.counts.shape[1], padded(int(cell[-1]) + 1)
+    entries = np.ones(len(cell), np.int64), (np.arange(len(cell)), cell)
+    counts = table.counts @ sp.sparse.csr_array(entries, shape=shape)  # each column into its `cell`
     apart = None if table.islands is None else islands(*_ranges(counts))
     return table._replace(counts=counts, islands=apart, ties=ties.merged(cell))
 
@@ -99,13 +101,6 @@ def _within_error(low: np.ndarray, high: np.ndarray, strict: bool = False) -> np
         near |= gap <= np.minimum(_CARRIED * size, _MOST_CARRIED)
         near |= (size <= _RESIDUE) & (both * 2.0**64 % 1 == 0).all(0)
     return near & np.isfinite(gap) & (both % 1 != 0).any(0)
-
-
-def _added(counts: Any, cell: np.ndarray) -> Any:
-    """Add each column of `counts` into the column `cell` of a new table."""
-    old = np.arange(len(cell))
-    shape = (counts.shape[1], padded(int(cell[-1]) + 1))
-    return counts @ sp.sparse.csr_array((np.ones(len(cell), np.int64), (old, cell)), shape=shape)
 
 
 def _ranges(counts: Any) -> tuple[np.ndarray, np.ndarray]:
