@@ -17,19 +17,21 @@ HALVES = tuple(DESIGNS)
 joint = partial(hellinger_dependence, joint=True, progress=False)
 
 
-def _each(task: Callable, designs: dict, halves: tuple[str, ...], samples: int) -> dict:
-    """What `task` finds for each design of these halves, with a seed from the design's name."""
-    keys = [(half, name) for half in halves for name in designs[half]]
-    seeds = [np.random.default_rng(zlib.crc32(name.encode())) for _, name in keys]
-    calls = [
-        partial(task, designs[h][name], samples, rng)
-        for (h, name), rng in zip(keys, seeds, strict=True)
-    ]
-    return dict(zip(keys, parallel_map(_call, calls), strict=True))
+def _each(task: Callable, halves: tuple[str, ...], samples: int) -> dict:
+    """What `task` finds for each design of these halves."""
+    keys = [(half, name) for half in halves for name in _designs_of(task)[half]]
+    return dict(zip(keys, parallel_map(partial(_one, task, samples), keys), strict=True))
 
 
-def _call(function: Callable) -> object:
-    return function()
+def _designs_of(task: Callable) -> dict:
+    return NULLS if task is _null else DESIGNS
+
+
+def _one(task: Callable, samples: int, key: tuple[str, str]) -> object:
+    """A design goes to a process by its name, which also gives its seed: closures cannot travel."""
+    half, name = key
+    rng = np.random.default_rng(zlib.crc32(name.encode()))
+    return task(_designs_of(task)[half][name], samples, rng)
 
 
 def _allowed(rate: float, samples: int, checks: int = 1) -> float:
@@ -44,7 +46,7 @@ def _null(draw: Callable, samples: int, rng: np.random.Generator) -> np.ndarray:
 
 def level(verdicts: Verdicts, samples: int = 100, halves: tuple[str, ...] = HALVES) -> None:
     """False rejections, and intervals that leave out 0."""
-    found, rows = _each(_null, NULLS, halves, samples), []
+    found, rows = _each(_null, halves, samples), []
     for (half, name), (pvalues, estimates, lows) in found.items():
         rates = (pvalues < 0.05).mean(), (pvalues < 0.001).mean(), (lows > 0).mean()
         rows.append((half, name, *(f"{x:.3f}" for x in (*rates, np.nanmean(estimates)))))
@@ -73,7 +75,7 @@ def _estimates(design, samples: int, rng: np.random.Generator) -> tuple[float, .
 
 def estimates(verdicts: Verdicts, samples: int = 20, halves: tuple[str, ...] = HALVES) -> None:
     """The estimate beside V, and whether the drivers start with the columns that differ."""
-    found = _each(_estimates, DESIGNS, halves, samples)
+    found = _each(_estimates, halves, samples)
     header = ["", "design", "V", "2,000 rows", "5,000 rows", "ci_low > V", "drivers", "more rows"]
     rows = [(*key, *(f"{x:.3f}" for x in row)) for key, row in found.items()]
     print_table(f"Joint: estimates, from {samples} and {samples // 5} samples", header, rows)
@@ -126,7 +128,7 @@ def _power(design, samples: int, rng: np.random.Generator) -> tuple[float, ...]:
 
 def power(verdicts: Verdicts, samples: int = 50, halves: tuple[str, ...] = HALVES) -> None:
     """Rejections at 0.05 with 400 rows, on the same samples as hyppo's tests."""
-    found = _each(_power, DESIGNS, halves, samples)
+    found = _each(_power, halves, samples)
     header = ["", "design", "V", "pdhellinger", *peers(), "ci_low > V"]
     rows = [(*key, *(f"{x:.2f}" for x in row)) for key, row in found.items()]
     print_table(f"Joint: power, from {samples} samples", header, rows)
