@@ -4,8 +4,8 @@ It reads counts, or sums of weights with the `Sampling` that says what they are 
 brackets are the equations of the manual's method pages.
 """
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple, Protocol
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,27 +14,7 @@ from ..batches import batches
 from ..counts import DENSE_LEVELS, IN_CACHE, Stack
 from ..tuning import estimator as tuned
 from .roots import null_ratio
-from .windows import Boxes, widths_for
-
-
-class Windows(Protocol):
-    """Windows of several widths over a stack's cells, end to end along the last axis."""
-
-    inside: np.ndarray  # m: the rows of all levels in each bin
-    around: np.ndarray  # M: those in its window
-
-    @property
-    def sizes(self) -> np.ndarray:
-        """n_j: each level's whole rows, of shape (B, J, 1) or (B, J, bins)."""
-
-    def terms(self) -> Iterator[tuple[np.ndarray, ...]]:
-        """C·g(N)/N and g(N), each over g(n), and the share of g(N) that is from a single row.
-
-        They come for a block of levels at a time.
-        """
-
-    def totals(self, terms: np.ndarray) -> np.ndarray:
-        """Sum the last axis within each width."""
+from .windows import Boxes, WeightedBoxes, Windows, widths_for
 
 
 class ByWidth(NamedTuple):
@@ -54,21 +34,20 @@ class ByWidth(NamedTuple):
 
 def estimate(stack: Stack) -> np.ndarray:
     """Each table's `intervals.FIT`. The tables must share a grid of widths."""
-    boxes, j = Boxes.of(stack), stack.sizes.shape[1]
-    dimensions = boxes.totals(boxes.inside / boxes.divisor)
-    dimensions = np.broadcast_to(dimensions, (len(stack), dimensions.shape[1]))
+    boxes = WeightedBoxes(stack, stack.sampling) if stack.sampling else Boxes(stack)
+    j, shape = stack.sizes.shape[1], (len(stack), len(boxes.bounds) // 2)
+    dimensions = np.broadcast_to(boxes.dimensions(), shape)
     weights, centre = _width_weights(boxes, dimensions)
     # Most bins belong to the narrow widths, on which most tables have no weight.
-    used = weights.shape[1] - (weights[:, ::-1] > 0).argmax(-1)
-    by_level = np.zeros((len(stack), j, weights.shape[1]))
-    whole = ByWidth(np.zeros(weights.shape), by_level, dimensions.copy(), np.zeros(weights.shape))
+    used = shape[1] - (weights[:, ::-1] > 0).argmax(-1)
+    by_level = np.zeros((len(stack), j, shape[1]))
+    whole = ByWidth(np.zeros(shape), by_level, dimensions.copy(), np.zeros(shape))
     waiting = np.argsort(-used)
     while len(waiting):
         most = used[waiting[0]]
         size = max(IN_CACHE // (j * boxes.bounds[2 * most - 1]), 1)
         tables, waiting = np.sort(waiting[:size]), waiting[size:]
-        part = boxes.part(tables, most)
-        found = each_width(part.stack, part, dimensions[tables, :most])
+        found = each_width(boxes.part(tables, most), dimensions[tables, :most])
         for field, some in zip(whole, found, strict=True):
             field[tables, ..., :most] = some
     if not stack.sampling:
@@ -93,15 +72,14 @@ def on_whole_rows(
     return sampling.with_variance(fit, rows, dimension, np.full(len(fit), centre))
 
 
-def each_width(stack: Stack, windows: Windows, dimensions: np.ndarray) -> ByWidth:
+def each_width(windows: Windows, dimensions: np.ndarray) -> ByWidth:
     """Estimate B on each width."""
-    overlaps, singles = _overlaps(stack, windows)
-    j = stack.sizes.shape[1]
-    total = np.cumsum(overlaps, axis=1)[:, -1]
+    overlaps, singles = _overlaps(windows)
+    j, total = overlaps.shape[1], np.cumsum(overlaps, axis=1)[:, -1]
     # Levels that each keep to a narrow range have fuller windows than independence would give
     # them. No more is taken to be lost to empty windows than the share that single rows bring.
     lost = np.divide(singles, 2 * total, out=np.ones_like(total), where=total > 1e-30)
-    null = np.maximum(_null_overlap(stack, windows), j * (j - 1) * (1 - lost))
+    null = np.maximum(_null_overlap(windows), j * (j - 1) * (1 - lost))
     by_level = overlaps * (j * (j - 1) / null)[:, None]
     return ByWidth(total / null, by_level, dimensions, singles / null)
 
@@ -156,9 +134,10 @@ def _width_weights(boxes: Boxes, dimensions: np.ndarray) -> tuple[np.ndarray, np
     return weights / weights.sum(-1, keepdims=True), centre
 
 
-def _overlaps(stack: Stack, windows: Windows) -> tuple[np.ndarray, np.ndarray]:
+def _overlaps(windows: Windows) -> tuple[np.ndarray, np.ndarray]:
     """Σ_b (A_ab + A_ba)/2 (2) for each level a and width, and twice their part from single rows."""
     # Every level is set against the total of the others, which avoids a J × J array.
+    stack = windows.stack
     kept = list(windows.terms()) if stack.dense else None
     all_own = all_roots = np.zeros(1)
     for own, roots, _ in kept or windows.terms():
@@ -179,12 +158,13 @@ def _overlaps(stack: Stack, windows: Windows) -> tuple[np.ndarray, np.ndarray]:
     return np.concatenate(overlaps, axis=1), singles
 
 
-def _null_overlap(stack: Stack, windows: Windows) -> np.ndarray:
+def _null_overlap(windows: Windows) -> np.ndarray:
     """The mean of Σ_a Σ_b B_ab under independence, on each width.
 
     With large counts it is J(J − 1). Dividing by it removes the bias of small ones.
     """
-    sizes, around = windows.sizes, windows.around
+    stack, around = windows.stack, windows.around
+    sizes = windows.by_bin(np.rint(windows.rows)) if stack.sampling else windows.rows  # whole rows
     repeats, n = np.ones(sizes.shape[1], np.intp), stack.sizes.sum(-1, keepdims=True)
     if not stack.dense:
         distinct, repeats = np.unique(sizes, return_counts=True)

@@ -7,17 +7,15 @@ corrections for small counts hold as they are.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache
-from typing import Self
 
 import numpy as np
 
 from ..cells import centred_ranks, grid
-from ..counts import Stack
+from ..counts import Stack, in_bins
 from ..loo import estimator as loo
 from ..loo.roots import root, smooth_root
-from ..loo.windows import cumulated, gathered
+from ..loo.windows import Windows
 from ..tuning import ties as tuned
 from ..tuning.units import COARSE_WINDOWS
 
@@ -25,7 +23,7 @@ WIDTHS = tuned.WIDEST_COARSE / np.sqrt(2) ** np.arange(8)  # standard deviations
 BINS = 127
 FEWEST_SCORES = 2  # a shift and a change of spread, which rounding leaves alone
 
-_EDGES = np.concatenate([[-np.inf], grid(BINS), [np.inf]])
+_EDGES = grid(BINS)
 
 
 def estimate(stack: Stack) -> np.ndarray:
@@ -41,9 +39,8 @@ def resolved_scores(stack: Stack) -> np.ndarray:
 
 
 def _widths(stack: Stack) -> tuple[loo.ByWidth, np.ndarray]:
-    windows = _SoftWindows.of(stack)
-    dimensions = windows.totals(windows.inside / np.maximum(windows.around, 1))
-    widths = loo.each_width(stack, windows, dimensions)
+    windows = _SoftWindows(stack)
+    widths = loo.each_width(windows, windows.dimensions())
     # The ripple that ties leave dies away as the windows widen, and the loss to smoothing grows.
     # Both show as a step to the next wider one, so the widths with the least steps count most.
     error = widths.step**2 + loo.null_variance(stack.sizes[:, None], widths.dimension)
@@ -59,29 +56,21 @@ def _of_counts(stack: Stack) -> np.ndarray:
     return fit
 
 
-@dataclass
-class _SoftWindows:
-    stack: Stack
-    cuts: np.ndarray
-    inside: np.ndarray
-    around: np.ndarray
+class _SoftWindows(Windows):
+    bounds = BINS * np.arange(len(WIDTHS) + 1).repeat(2)[1:-1]
 
-    @classmethod
-    def of(cls, stack: Stack) -> Self:
-        cuts = np.array([ranks.searchsorted(_EDGES) for ranks in centred_ranks(stack.masses)])
-        masses = _binned(stack.masses[:, None], cuts)
-        return cls(stack, cuts, np.tile(masses[:, 0], len(WIDTHS)), (masses @ _kernels()[0])[:, 0])
-
-    @property
-    def sizes(self) -> np.ndarray:
-        return self.stack.sizes[..., None]
+    def __init__(self, stack: Stack) -> None:
+        self.stack, self.rows = stack, stack.sizes[..., None]
+        self._bins = _EDGES.searchsorted(centred_ranks(stack.masses), side="right")
+        masses = in_bins(stack.masses[:, None], self._bins, BINS)
+        self.inside = np.tile(masses[:, 0], len(WIDTHS))
+        self.around = (masses @ _kernels()[0])[:, 0]
 
     def terms(self) -> Iterator[tuple[np.ndarray, ...]]:
         for levels, counts in self.stack.blocks():
-            yield self._terms(counts, self.stack.sizes[:, levels, None])
+            yield self._terms(in_bins(counts, self._bins, BINS), self.rows[:, levels])
 
     def _terms(self, counts: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, ...]:
-        counts = _binned(counts, self.cuts)
         mean, variance, log_none, odds = (counts @ kernel for kernel in _kernels())
         # N is 0, 1 or more. For more, g is expanded around the mean of that case.
         one = np.exp(log_none) * odds
@@ -95,13 +84,6 @@ class _SoftWindows:
         own = single + rest / centre * (1 + 3 * spread / (8 * centre**2))
         own *= np.tile(counts, len(WIDTHS))
         return own / root(sizes), roots / root(sizes), single / roots
-
-    def totals(self, terms: np.ndarray) -> np.ndarray:
-        return terms.reshape(*terms.shape[:-1], -1, BINS).sum(-1)
-
-
-def _binned(counts: np.ndarray, cuts: np.ndarray) -> np.ndarray:
-    return np.diff(gathered(cumulated(counts, float), cuts))
 
 
 @cache
