@@ -226,8 +226,7 @@ def _distance_counts(sample: Floats, bin_width: float, n_lags: int) -> Floats:
     """Count the ordered pairs of different rows that lie 0, 1, ... bins apart."""
     # Long gaps are shortened. Rows that still fall off the grid, a thousand bandwidths from the
     # median, count as having no neighbours.
-    gaps = np.minimum(np.diff(sample, prepend=sample[0]), (n_lags + 1) * bin_width) / bin_width
-    positions = gaps.cumsum()
+    positions = _local_axis(sample, bin_width, (n_lags + 1) / 2)
     positions = positions[np.abs(positions - positions[len(sample) // 2]) < _MAX_BINS / 2]
     counts = np.bincount(np.rint(positions - positions[0]).astype(np.intp))
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from ..cells import numbered
 from ..facts import Fact
 from ..loo.estimator import first_order_variance
 from ..rows import rows_by_level
@@ -69,59 +70,50 @@ def kde_estimate(
     else:
         values, rule = _rescale(values, rule)
 
-    kernel = KERNELS[settings.kernel]
-    folds = stratified_folds(levels, n_folds, rng)
-    samples, sample_folds = by_level(levels, values), by_level(levels, folds)
-    fallback = spread(values)
-    # A level with fewer rows than folds is averaged over the folds that it has rows in.
-    appearances = np.minimum(sizes, n_held_out)
-    totals, uncovered = np.zeros(n_levels), 0.0
-    for fold in range(n_held_out):
-        training = [sample[of != fold] for sample, of in zip(samples, sample_folds, strict=True)]
-        bandwidths = [select_bandwidth(sample, rule, kernel, fallback) for sample in training]
-        held = np.flatnonzero(folds == fold)
-        held_levels = levels[held]
-        weights = 1 / (np.bincount(held_levels)[held_levels] * appearances[held_levels])
-        sums, lost = held_out_sums(training, bandwidths, kernel, values[held], held_levels, weights)
-        totals += sums
-        uncovered += lost / n_levels
-
+    folds, kernel = stratified_folds(levels, n_folds, rng), KERNELS[settings.kernel]
+    totals, uncovered = held_out_sums(values, levels, folds, n_held_out, rule, kernel)
     # Cross-fitting averages over all rows instead of half (the paper's Proposition 2.1).
     held_out = sizes if isinstance(settings, KFoldKDE) else sizes / 2
     variance = float(first_order_variance(np.clip(totals, 0, n_levels - 1), held_out))
-    facts = [Fact("heavy_tie", share=_HEAVY_TIE_SHARE)] * any(map(_heavily_tied, samples))
+    tied = any(map(_heavily_tied, by_level(levels, values)))
+    facts = [Fact("heavy_tie", share=_HEAVY_TIE_SHARE)] * tied
     facts += [Fact("uncovered", share=uncovered)] * bool(uncovered > _UNCOVERED_SHARE)
     return KdeEstimate(float(totals.mean()) / (n_levels - 1), variance, tuple(facts))
 
 
 def held_out_sums(
-    training: list[Floats],
-    bandwidths: list[float],
-    kernel: Kernel,
-    points: Floats,
-    levels: Indices,
-    weights: Floats,
+    values: Floats, levels: Indices, folds: Indices, turns: int, rule: str | float, kernel: Kernel
 ) -> tuple[Floats, float]:
-    """Return Σ_{l≠j} B̂_jl for each level j, and the weight of the terms that were dropped.
+    """Return Σ_{l≠j} B̂_jl for each level j, and the share of the terms that were dropped.
 
-    B̂_jl is half the weighted sum of √(f̂_l/f̂_j) over the held-out `points` of level j, plus the
-    same with j and l exchanged. A term whose own density f̂_j is 0 is dropped: it counts as 0.
+    The first `turns` folds are held out in turn. B̂_jl is half the mean of √(f̂_l/f̂_j) over the
+    held-out rows of level j, plus the same with j and l exchanged. A term whose own density f̂_j
+    is 0 is dropped: it counts as 0.
     """
-    n_levels = len(training)
-    own = np.zeros(len(points))
-    for level, rows in enumerate(by_level(levels, np.arange(len(points)))):
-        own[rows] = density(training[level], points[rows], bandwidths[level], kernel)
-    kept = own > 0
-    dropped = float(weights[~kept].sum())
-    points, levels, weights = points[kept], levels[kept], weights[kept] / np.sqrt(own[kept])
+    samples, sample_folds = by_level(levels, values), by_level(levels, folds)
+    n_levels, fallback = len(samples), spread(values)
+    # A level with fewer rows than folds is averaged over the folds that it has rows in.
+    appearances = np.minimum(np.bincount(levels), turns)
+    totals, dropped = np.zeros(n_levels), 0.0
+    for fold in range(turns):
+        training = [sample[of != fold] for sample, of in zip(samples, sample_folds, strict=True)]
+        bandwidths = [select_bandwidth(sample, rule, kernel, fallback) for sample in training]
+        points, held = (each.compress(folds == fold) for each in (values, levels))
+        own, weights = np.zeros(len(points)), 1 / (np.bincount(held)[held] * appearances[held])
+        for level, rows in enumerate(by_level(held, np.arange(len(points)))):
+            own[rows] = density(training[level], points[rows], bandwidths[level], kernel)
+        kept = own > 0
+        dropped += float(weights[~kept].sum()) / n_levels
+        points, held, weights = points[kept], held[kept], weights[kept] / np.sqrt(own[kept])
 
-    sums, by_row = np.zeros(n_levels), np.zeros(len(points))
-    for level, (sample, bandwidth) in enumerate(zip(training, bandwidths, strict=True)):
-        rows = np.flatnonzero(levels != level)
-        terms = weights[rows] * np.sqrt(density(sample, points[rows], bandwidth, kernel))
-        sums[level] = terms.sum()
-        by_row[rows] += terms
-    return (sums + np.bincount(levels, by_row, minlength=n_levels)) / 2, dropped
+        sums, by_row = np.zeros(n_levels), np.zeros(len(points))
+        for level, (sample, bandwidth) in enumerate(zip(training, bandwidths, strict=True)):
+            rows = np.flatnonzero(held != level)
+            terms = weights[rows] * np.sqrt(density(sample, points[rows], bandwidth, kernel))
+            sums[level] = terms.sum()
+            by_row[rows] += terms
+        totals += (sums + np.bincount(held, by_row, minlength=n_levels)) / 2
+    return totals, dropped
 
 
 def stratified_folds(levels: Indices, n_folds: int, rng: Generator) -> Indices:
@@ -139,10 +131,9 @@ def rank_transform(values: Floats, levels: Indices, rng: Generator) -> tuple[Flo
     This spreads each tied value over an interval on which every level's density is flat, so the
     Bhattacharyya coefficients stay as they are and the pooled distribution is exactly uniform.
     """
-    n = len(values)
-    is_new = np.r_[True, values[1:] != values[:-1]]
-    if not is_new.all():
-        levels = levels[np.argsort(is_new.cumsum() * n + rng.permutation(n))]
+    n, runs = len(values), numbered(values)
+    if runs[-1] < n - 1:
+        levels = levels[np.argsort(runs * n + rng.permutation(n))]
     return np.arange(1, n + 1, dtype=np.float64) / n, levels
 
 
@@ -189,12 +180,9 @@ def normal_test(
         rule = "silverman"
 
     ranks, levels = rank_transform(values, levels, rng)  # so the support has size S₀ = 1
-    held = stratified_folds(levels, 2, rng) == 0
-    bandwidth = select_bandwidth(ranks[~held], rule, kernel, spread(ranks))
-    training = by_level(levels[~held], ranks[~held])
-    weights = 1 / np.bincount(levels[held])[levels[held]]
-    bandwidths = [bandwidth] * n_levels
-    totals, _ = held_out_sums(training, bandwidths, kernel, ranks[held], levels[held], weights)
+    folds = stratified_folds(levels, 2, rng)
+    bandwidth = select_bandwidth(ranks[folds > 0], rule, kernel, spread(ranks))
+    totals, _ = held_out_sums(ranks, levels, folds, 1, bandwidth, kernel)
 
     others = n_levels - 1
     inverse_shares = n / np.bincount(levels)
