@@ -11,6 +11,8 @@ import numpy as np
 MAX_CELLS = 1024
 CHUNK = 1 << 18  # rows handled at once, which bounds the temporary arrays
 
+Repeats = np.ndarray | None  # the number of rows that each stands for, unless it is 1
+
 
 class Ties(NamedTuple):
     """What the counts do not tell of a column's cells, if any of them is tied."""
@@ -91,7 +93,7 @@ def consecutive(codes: np.ndarray) -> np.ndarray:
     return (np.cumsum(np.bincount(codes) > 0) - 1)[codes]
 
 
-def row_cells(values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None = None) -> Cells:
+def row_cells(values: np.ndarray, order: np.ndarray, repeats: Repeats = None) -> Cells:
     """The cells of ``values[order]``, which ascend. Each of these may stand for `repeats` rows."""
     if len(order) <= MAX_CELLS:
         cells = numbered(ascending := values.take(order))
@@ -102,8 +104,7 @@ def row_cells(values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None 
         distinct[cells] = ascending
         return Cells(cells, number, Ties.of(distinct, np.bincount(cells, repeats) > 1))
     ends, untied = _cell_ends(values, order, repeats)
-    masses = lengths_from(ends)
-    ties = None
+    masses, ties = lengths_from(ends), None
     if not untied:
         outermost, tied = cell_extremes(values, order, repeats, masses)
         ties = Ties.of(outermost[0], tied[0] | tied[1])
@@ -111,7 +112,7 @@ def row_cells(values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None 
 
 
 def cell_extremes(
-    values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None, masses: np.ndarray
+    values: np.ndarray, order: np.ndarray, repeats: Repeats, masses: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The least and the greatest value of cells of `masses` rows, and whether each is tied."""
     last = np.cumsum(masses) - 1
@@ -124,9 +125,7 @@ def cell_extremes(
     return outermost, tied
 
 
-def _cell_ends(
-    values: np.ndarray, order: np.ndarray, repeats: np.ndarray | None
-) -> tuple[np.ndarray, bool]:
+def _cell_ends(values: np.ndarray, order: np.ndarray, repeats: Repeats) -> tuple[np.ndarray, bool]:
     """The number of rows up to each cell's end, and whether all were seen to differ."""
     if len(order) > CHUNK // 16 and repeats is None:
         probes = values[order[(_PROBES * (len(order) - 1)).astype(np.intp)]]

@@ -9,7 +9,7 @@ import numpy as np
 import scipy as sp
 
 from .batches import batches
-from .cells import CHUNK, MAX_CELLS, Ties
+from .cells import CHUNK, MAX_CELLS, Repeats, Ties
 
 DENSE_LEVELS = 64  # with more levels, counts are held sparsely and read this many at a time
 IN_CACHE = 1 << 16  # entries of an array
@@ -64,11 +64,7 @@ def padded(cells: int) -> int:
 
 
 def count(
-    levels: np.ndarray,
-    n_levels: int,
-    cells: np.ndarray,
-    width: int,
-    repeats: np.ndarray | None = None,
+    levels: np.ndarray, n_levels: int, cells: np.ndarray, width: int, repeats: Repeats = None
 ) -> Any:
     """Count the rows of each level in each cell. Each may stand for `repeats` rows."""
     if n_levels > DENSE_LEVELS:
@@ -129,18 +125,15 @@ class Stack:
     @classmethod
     def of(cls, tables: Sequence[CountTable]) -> Self:
         """Stack dense tables of one shape, or take a single sparse one."""
-        mixer = _MIXER[: tables[0].counts.shape[1]]
-        if isinstance(tables[0].counts, np.ndarray):
+        if dense := isinstance(tables[0].counts, np.ndarray):
             counts = np.array([table.counts for table in tables])
-            order = np.argsort(counts @ mixer, axis=-1)
-            counts = counts[np.arange(len(tables))[:, None], order]
         else:
-            (table,) = tables
-            order = np.argsort(table.counts @ mixer)[None]
-            counts = table.counts[order[0]]
-        codes = np.array([table.codes for table in tables])[np.arange(len(tables))[:, None], order]
+            (counts,) = (table.counts for table in tables)
+        order = np.atleast_2d(np.argsort(counts @ _MIXER[: counts.shape[-1]]))
+        in_order = np.arange(len(tables))[:, None], order
+        codes = np.array([table.codes for table in tables])[in_order]
         apart = {i: t.islands[order[i]] for i, t in enumerate(tables) if t.islands is not None}
-        return cls._with_margins(counts, codes, apart)
+        return cls._with_margins(counts[in_order if dense else order[0]], codes, apart)
 
     @classmethod
     def of_weights(cls, table: np.ndarray, sizes: np.ndarray, apart: Any, sampling: Any) -> Self:
@@ -175,17 +168,15 @@ class Stack:
 
     def subset(self, tables: list[int], levels: np.ndarray) -> Self:
         """Some tables, each cut down to the same number of levels by its row of a mask."""
-        codes = self.codes[tables][levels].reshape(len(tables), -1)
+        shape = len(tables), -1
+        sizes, codes = (each[tables][levels].reshape(shape) for each in (self.sizes, self.codes))
         if self.dense:
             counts = self.counts[tables][levels].reshape(*codes.shape, -1)
         else:
             counts = self.counts[levels[0].nonzero()[0]]
         apart = {at: own[levels[at]] for at, own in islands_of(self.islands, tables).items()}
-        if not self.sampling:
-            return self._with_margins(counts, codes, apart)
-        sampling = self.sampling.subset(tables, levels[0])  # such tables share their sizes
-        sizes = self.sizes[tables][:, levels[0]]
-        return type(self)(counts, sizes, counts.sum(1), codes, apart, sampling)
+        sampling = self.sampling and self.sampling.subset(tables, levels[0])  # they share sizes
+        return type(self)(counts, sizes, counts.sum(-2).reshape(shape), codes, apart, sampling)
 
     def __len__(self) -> int:
         return len(self.sizes)

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .batches import batches
-from .cells import CHUNK, Cells, numbered, row_cells
+from .cells import CHUNK, Cells, Repeats, numbered, row_cells
 from .counts import CountTable, count, islands, padded
 from .facts import Fact
 from .missing import missing_notes
 from .ties.float_error import merged_cells
 
 
-def level_sizes(codes: np.ndarray, n_levels: int, repeats: np.ndarray | None = None) -> np.ndarray:
+def level_sizes(codes: np.ndarray, n_levels: int, repeats: Repeats = None) -> np.ndarray:
     """The rows of each level among `codes`, each of which may stand for `repeats` rows."""
     sizes = np.zeros(n_levels + 1, np.int64)
     for some in batches(len(codes), max(CHUNK, n_levels)):  # since bincount widens its input

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .cells import Ties, numbered
+from .cells import Repeats, Ties, numbered
 from .counts import CountTable, islands, padded
 from .rows import Design, Ranking, Rows, level_sizes
 from .sorting import sorted_rows
@@ -58,17 +58,12 @@ class Block(NamedTuple):
         first, last = filled.argmax(-1), width - 1 - filled[..., ::-1].argmax(-1)
         tied, counts = masses > 1, counts.swapaxes(0, 1)
         facts = masses.sum(1), np.count_nonzero(masses, axis=1), first.max(0) > last.min(0)
-        return [
-            CountTable(
-                counts[i, :, : padded(number)],
-                n,
-                codes,
-                islands(first[:, i], last[:, i]) if apart else None,
-                Ties(distinct[i, :number], tied[i, :number]) if number < n else None,
-                distinct[i, :number],
-            )
-            for i, (n, number, apart) in enumerate(zip(*(f.tolist() for f in facts), strict=True))
-        ]
+        tables = []
+        for i, (n, number, apart) in enumerate(zip(*(f.tolist() for f in facts), strict=True)):
+            own, sets = distinct[i, :number], islands(first[:, i], last[:, i]) if apart else None
+            ties = Ties(own, tied[i, :number]) if number < n else None
+            tables.append(CountTable(counts[i, :, : padded(number)], n, codes, sets, ties, own))
+        return tables
 
 
 class SparseRanking(NamedTuple):
@@ -89,24 +84,17 @@ class SparseRanking(NamedTuple):
         """Whether every row has a value."""
         return len(self.values) == len(self.rows) and not np.isnan(self.fill)
 
-    def with_levels(
-        self, codes: np.ndarray, totals: np.ndarray, repeats: np.ndarray | None
-    ) -> Rows:
+    def with_levels(self, codes: np.ndarray, totals: np.ndarray, repeats: Repeats) -> Rows:
         """The rows, among which one for each level stands for all its rows with the `fill`."""
         levels = codes.take(self.rows)
         repeats = np.ones(len(levels), np.int64) if repeats is None else repeats.take(self.rows)
         others = totals - level_sizes(levels, len(totals), repeats)
         filled = np.flatnonzero((others > 0) & ~np.isnan(self.fill))
-        at, stop = self.values.searchsorted(self.fill), len(self.values)
-        values, levels, repeats = (
-            np.concatenate([stored[:at], added, stored[at:stop]], dtype=stored.dtype)
-            for stored, added in (
-                (self.values, np.full(len(filled), self.fill)),
-                (levels, filled),
-                (repeats, others[filled]),
-            )
-        )
-        return Rows(Ranking(values, np.arange(len(values)), Design(repeats=repeats)), levels)
+        values = np.concatenate([self.values, np.full(len(filled), self.fill, self.values.dtype)])
+        levels = np.concatenate([levels[: len(self.values)], filled], dtype=levels.dtype)
+        repeats = np.concatenate([repeats[: len(self.values)], others[filled]])
+        order = values.argsort(kind="stable")  # which only merges two ascending runs
+        return Rows(Ranking(values, order, Design(repeats=repeats)), levels[order])
 
 
 class Rest:
@@ -115,9 +103,8 @@ class Rest:
     def __init__(self, table: CountTable, lowest: np.ndarray, highest: np.ndarray) -> None:
         self._table, self._masses = table, np.asarray(table.counts.sum(0), np.int64).ravel()
         self._places = {code: place for place, code in enumerate(table.codes.tolist())}
-        self._lowest = _with_others(lowest, np.sort(lowest))
-        self._highest = _with_others(highest, np.sort(highest)[::-1])
-        self._apart = self._lowest.max(-1) > self._highest.min(-1)
+        # A level lies below the rest if it ends before the second one starts, and likewise above.
+        self._below, self._above = highest < np.sort(lowest)[1], lowest > np.sort(highest)[-2]
 
     def table(self, code: int) -> CountTable:
         """The level with this code as level 0, and the rest as level 1."""
@@ -126,10 +113,5 @@ class Rest:
         dense = isinstance(whole.counts, np.ndarray)
         counts[0] = whole.counts[place] if dense else whole.counts[[place]].toarray()
         np.subtract(self._masses, counts[0], out=counts[1])
-        apart = islands(self._lowest[place], self._highest[place]) if self._apart[place] else None
+        apart = _CODES if self._below[place] else 1 - _CODES if self._above[place] else None
         return CountTable(counts, whole.n, _CODES, apart, whole.ties)
-
-
-def _with_others(ends: np.ndarray, outermost: np.ndarray) -> np.ndarray:
-    """Each level's end of its range beside that of the rest, given all from the outermost in."""
-    return np.stack([ends, np.where(ends == outermost[0], outermost[1], outermost[0])], axis=-1)

@@ -5,7 +5,6 @@ Numbers in brackets are the equations of the manual's page on the method for lab
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -28,20 +27,11 @@ class LabelCounts:
     shares: np.ndarray  # the same shape: s, which is n over its sum over all levels
     masses: np.ndarray  # (B, 1, K): M, the sum of N over all levels
 
-    @cached_property
-    def expected(self) -> np.ndarray:
-        """μ, the count under independence."""
-        return self.masses * self.shares
-
-    @cached_property
-    def sparseness(self) -> np.ndarray:
-        """w (N4)."""
-        return np.exp(-np.minimum(np.square(self.expected) / 2, 200))
-
-    @cached_property
-    def single(self) -> np.ndarray:
-        """1 for a count of 1, and 0 for other whole counts."""
-        return np.maximum(np.minimum(self.counts, 2 - self.counts), 0)
+    def __post_init__(self) -> None:
+        self.expected = self.masses * self.shares  # μ, the count under independence
+        self.sparseness = np.exp(-np.minimum(np.square(self.expected) / 2, 200))  # w (N4)
+        # 1 for a count of 1, and 0 for other whole counts.
+        self.single = np.maximum(np.minimum(self.counts, 2 - self.counts), 0)
 
     def roots(self, shape: np.ndarray) -> np.ndarray:
         """x (N4), the estimate of the root of each label's chance in each level."""

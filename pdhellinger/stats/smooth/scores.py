@@ -34,7 +34,7 @@ def orthonormal(masses: np.ndarray, k: int, tried: int) -> tuple[np.ndarray, np.
     """Up to `k` scores out of the first `tried`, as (U, k, G), and how many each profile has."""
     profiles, width = masses.shape
     if width <= k:
-        return _gram_schmidt(_raw_scores(masses, tried), masses, width)
+        return _gram_schmidt(masses, width, tried)
     hard = k * masses.max(-1) > _WAVES_IN_A_CELL * masses.sum(-1)
     if not hard.any():
         scores, hard = _factored(masses, k)
@@ -44,8 +44,7 @@ def orthonormal(masses: np.ndarray, k: int, tried: int) -> tuple[np.ndarray, np.
             scores[easy], hard[easy] = _factored(masses[easy], k)
     available = np.full(profiles, k)
     if hard.any():
-        some = masses[hard]
-        scores[hard], available[hard] = _gram_schmidt(_raw_scores(some, tried), some, k)
+        scores[hard], available[hard] = _gram_schmidt(masses[hard], k, tried)
     return scores, available
 
 
@@ -94,12 +93,12 @@ def _inverse(lower: np.ndarray) -> np.ndarray:
     return inverse
 
 
-def _gram_schmidt(raw: np.ndarray, masses: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
+def _gram_schmidt(masses: np.ndarray, k: int, tried: int) -> tuple[np.ndarray, np.ndarray]:
     """Take the scores in turn, closing up where one vanishes, until there are `k`.
 
     Each score carries its coefficients along, in extra cells.
     """
-    profiles, tried, width = len(raw), raw.shape[1] - 1, raw.shape[2]
+    raw, (profiles, width) = _raw_scores(masses, tried), masses.shape
     most = np.minimum(np.count_nonzero(masses, axis=-1) - 1, k)
     basis = np.zeros((profiles, k + 1, width + tried))
     basis[:, 0, :width] = raw[:, 0]
