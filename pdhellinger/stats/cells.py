@@ -7,6 +7,7 @@ pooled on an even grid of their position. Tied values always share a cell.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 MAX_CELLS = 1024
 CHUNK = 1 << 18  # rows handled at once, which bounds the temporary arrays
@@ -167,6 +168,13 @@ def _count_while(
 def _without_empty(inner_ends: np.ndarray, total: int) -> np.ndarray:
     ends = np.append(inner_ends, total)
     return ends[lengths_from(ends) > 0]
+
+
+def cumulated(terms: np.ndarray, dtype: DTypeLike = float) -> np.ndarray:
+    """The sums along the last axis below each entry, such as a cell, and in all."""
+    running = np.zeros((*terms.shape[:-1], terms.shape[-1] + 1), dtype)
+    terms.astype(dtype, copy=False).cumsum(-1, dtype, out=running[..., 1:])
+    return running
 
 
 def lengths_from(ends: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..cells import centred_ranks, grid
+from ..cells import centred_ranks, cumulated, grid
 from ..counts import Sampling, Stack
 from ..tuning import estimator as tuned
 from .roots import lift, root
@@ -75,13 +75,6 @@ class WidthGrid:
 
 
 first_widths = cache(WidthGrid)
-
-
-def cumulated(counts: np.ndarray, dtype: DTypeLike) -> np.ndarray:
-    """The rows below each cell, and in all."""
-    running = np.zeros((*counts.shape[:2], counts.shape[2] + 1), dtype)
-    np.cumsum(counts.astype(dtype, copy=False), axis=-1, dtype=dtype, out=running[..., 1:])
-    return running
 
 
 def gathered(array: np.ndarray, places: np.ndarray) -> np.ndarray:

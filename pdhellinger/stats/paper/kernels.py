@@ -12,6 +12,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ..cells import cumulated
+
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
@@ -90,13 +92,7 @@ def _step(points: Floats, distance: float) -> Floats:
 
 def _local_axis(sample: Floats, bandwidth: float, reach: float) -> Floats:
     """Measure the sample from its start in bandwidths, shortening gaps that no window spans."""
-    return _prefix_sums(np.minimum(sample[1:] - sample[:-1], 2 * reach * bandwidth) / bandwidth)
-
-
-def _prefix_sums(terms: NDArray) -> NDArray:
-    sums = np.zeros(len(terms) + 1, dtype=terms.dtype)
-    terms.cumsum(out=sums[1:])
-    return sums
+    return cumulated(np.minimum(sample[1:] - sample[:-1], 2 * reach * bandwidth) / bandwidth)
 
 
 class Epanechnikov(Kernel):
@@ -112,7 +108,7 @@ class Epanechnikov(Kernel):
         # Squares are taken from the start of blocks of width 2; a window meets at most two blocks.
         starts = 2 * np.floor(sample / 2)
         offsets = sample - starts
-        first, second = _prefix_sums(offsets), _prefix_sums(offsets * offsets)
+        first, second = cumulated(offsets), cumulated(offsets * offsets)
 
         def within_block(point: Floats, begin: Indices, end: Indices) -> Floats:
             linear = 2 * point * (first[end] - first[begin])
@@ -147,7 +143,7 @@ class Gaussian(Kernel):
         sample_wave, point_wave = sample_turn.copy(), point_turn.copy()
         sums = (high - low).astype(np.float64)
         for harmonic in range(1, _HARMONICS + 1):
-            prefix = _prefix_sums(sample_wave)
+            prefix = cumulated(sample_wave, complex)
             weight = 2 * math.exp(-0.5 * (harmonic * frequency) ** 2)
             sums += weight * (point_wave * (prefix[high] - prefix[low])).real
             sample_wave *= sample_turn
