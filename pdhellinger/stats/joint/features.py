@@ -59,6 +59,7 @@ class Features:
             key += _hashed(_renumbered(codes := consecutive(clusters), key)[codes])
         self.order = np.random.default_rng(0).permutation(np.argsort(key))
         self.levels = self.level_codes[levels[self.order]]
+        self.sizes = np.bincount(self.levels)  # the rows of each level
         self.weights = np.ones(n) if design.weights is None else design.weights[self.order]
 
     def choose(self, used: np.ndarray) -> None:
@@ -114,11 +115,6 @@ class Features:
         if self.design.times is None:
             return self.units() % FOLDS
         return self.places(self.design.times[self.order]) * FOLDS // self.sizes[self.levels]
-
-    @property
-    def sizes(self) -> np.ndarray:
-        """The rows of each level."""
-        return np.bincount(self.levels)
 
     def places(self, *keys: np.ndarray) -> np.ndarray:
         """Each row's place in its level, in the order of `keys` or else at random."""

@@ -40,14 +40,12 @@ def combined_pvalue(means: float, singles: np.ndarray, pairs: np.ndarray, n_mode
     # Two rows meet twice, as each is held out while the other is fitted. That doubles the
     # variance of a statistic of the scores.
     held_out = n_models * sp.special.ndtr(sp.special.ndtri(pairs / 2) / np.sqrt(2))
-    pvalues = np.array([means, _simes(singles), _simes(held_out)]).clip(SMALLEST_PVALUE, 1)
+    # Simes's p-value is the least of Benjamini and Hochberg's.
+    families = (each[~np.isnan(each)].clip(0, 1) for each in (singles, held_out))
+    simes = (sp.stats.false_discovery_control(each).min(initial=1) for each in families)
+    pvalues = np.array([means, *simes]).clip(SMALLEST_PVALUE, 1)
     weights = np.where(np.isnan(pvalues), 0, TEST_WEIGHTS)
     return float(weights.sum() / np.nansum(weights / pvalues))
-
-
-def _simes(pvalues: np.ndarray) -> float:
-    ascending = np.sort(pvalues[~np.isnan(pvalues)])
-    return float(np.min(len(ascending) * ascending / np.arange(1, len(ascending) + 1), initial=1))
 
 
 def means_test(features: Features) -> float:

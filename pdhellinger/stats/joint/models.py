@@ -89,7 +89,7 @@ class CrossFit:
             return False
         found = []
         for logs in (self._held_out(rows), self._fitted(half)(self._features.matrix(rows))):
-            roots = np.exp(_normalised(np.tensordot(self._stacked(logs, rows), logs, 1)) / 2)
+            roots = sp.special.softmax(np.tensordot(self._stacked(logs, rows), logs, 1), -1) ** 0.5
             overlap = np.average(roots.sum(-1) ** 2 - 1, weights=self._balanced(rows))
             found.append(np.sqrt(max(1 - overlap / (self._n_levels - 1), 0)))
         return found[0] - found[1] > STILL_RISING
@@ -106,7 +106,8 @@ class CrossFit:
         own = np.arange(len(rows)), self._features.levels[rows]
 
         def likelihoods(matrix: np.ndarray) -> np.ndarray:
-            return _normalised(np.tensordot(self.blend, self._held_out(rows, matrix), 1))[own]
+            logs = np.tensordot(self.blend, self._held_out(rows, matrix), 1)
+            return sp.special.log_softmax(logs, -1)[own]
 
         centred = matrix - matrix.mean(0)
         covariance = centred.T @ centred / len(rows)
@@ -126,20 +127,17 @@ def _default(matrix: np.ndarray, levels: np.ndarray, weights: np.ndarray) -> Mod
     """Linear and quadratic discriminants, and boosted trees."""
     from sklearn.ensemble import HistGradientBoostingClassifier
 
-    p, means, scatters, sizes = matrix.shape[1], [], [], []
-    for level in range(levels.max() + 1):
-        own, shares = matrix[levels == level], weights[levels == level]
-        shares = shares / shares.sum()
-        means.append(shares @ own)
-        scatters.append((own - means[-1]).T * shares @ (own - means[-1]))
-        sizes.append(1 / (shares @ shares))
+    p, members = matrix.shape[1], [levels == level for level in range(levels.max() + 1)]
+    means = [np.average(matrix[own], 0, weights[own]) for own in members]
+    scatters = [np.cov(matrix[own].T, ddof=0, aweights=weights[own]) for own in members]
+    sizes = np.bincount(levels, weights) ** 2 / np.bincount(levels, weights**2)
     pooled = np.average(scatters, axis=0, weights=sizes)
     # The fewer rows there are for each feature, the more a covariance is shrunk.
     ridge = (p / sum(sizes) + 1e-4) * np.eye(p)
     slopes = np.linalg.solve(pooled + 4 * ridge, np.transpose(means))
     offsets = (slopes.T * means).sum(-1) / 2
     shrunk = [(n * s + p * pooled) / (n + p) + ridge for n, s in zip(sizes, scatters, strict=True)]
-    whiteners = np.linalg.inv(np.linalg.cholesky(shrunk))
+    normals = list(map(sp.stats.multivariate_normal, means, shrunk))
 
     def binned(matrix: np.ndarray) -> np.ndarray:
         return np.floor(127.5 * sp.special.ndtr(matrix))  # spares the trees a search for quantiles
@@ -149,11 +147,8 @@ def _default(matrix: np.ndarray, levels: np.ndarray, weights: np.ndarray) -> Mod
     ).fit(binned(matrix), levels, sample_weight=weights)
 
     def model(matrix: np.ndarray) -> np.ndarray:
-        quadratic = [
-            np.log(whitener.diagonal()).sum() - np.square((matrix - mean) @ whitener.T).sum(-1) / 2
-            for mean, whitener in zip(means, whiteners, strict=True)
-        ]
-        logs = matrix @ slopes - offsets, np.transpose(quadratic), _logs(trees, binned(matrix))
+        quadratic = np.column_stack([each.logpdf(matrix) for each in normals])
+        logs = matrix @ slopes - offsets, quadratic, _logs(trees, binned(matrix))
         return _bounded(np.array(logs))
 
     return model
@@ -180,11 +175,6 @@ def _logs(classifier: Any, matrix: np.ndarray) -> np.ndarray:
     return margins if margins.ndim == 2 else np.outer(margins, [0, 1])
 
 
-def _normalised(logs: np.ndarray) -> np.ndarray:
-    logs = logs - logs.max(-1, keepdims=True)
-    return logs - np.log(np.exp(logs).sum(-1, keepdims=True))
-
-
 def _bounded(logs: np.ndarray) -> np.ndarray:
     """Log probabilities above −15, so that a few wild rows cannot decide a model's weight."""
-    return 15 * np.tanh(_normalised(logs) / 15)
+    return 15 * np.tanh(sp.special.log_softmax(logs, -1) / 15)
