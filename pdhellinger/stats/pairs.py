@@ -15,13 +15,14 @@ from .nominal.units import LABELS, recoded
 from .rows import Design, Rows
 from .units.adjust import Adjustment, adjustment
 from .units.cautions import too_many_levels
-from .units.evaluate import MOST_SCORES, NUMBERS, Flips, Scoring, Setting, evaluate
+from .units.evaluate import MOST_SCORES, NUMBERS, Flips, Setting, evaluate
 from .units.plan import Margins, Plan, Sample, margins
 from .units.sums import Sums, sums
 
 _TOGETHER = 1 << 15  # rows × columns
 _LIGHTEST = 1e-50  # as a share of the heaviest weight: the sixth power must not vanish
 _KEPT_ROWS = 1 << 18  # of the models that a stratum keeps beside its latest
+_SCORING = {False: NUMBERS, True: LABELS}  # by whether the cells are labels
 
 
 class Covariates(tuple[np.ndarray, ...]):
@@ -50,11 +51,6 @@ class Stages(NamedTuple):
     margins: Margins | None = None  # of all rows, once the first stage is done
     sums: Sums | None = None  # and the second
 
-    @property
-    def scale(self) -> Scoring:
-        """The steps for labels, or for numbers."""
-        return LABELS if self.nominal else NUMBERS
-
     def first(self, rows: Rows) -> Margins:
         """The first stage, for any rows."""
         return margins(self._sample(rows))
@@ -63,16 +59,11 @@ class Stages(NamedTuple):
         """The second stage, for rows that hold whole clusters."""
         return sums(self._sample(rows), self.plan(), self.clustered)
 
-    def finished(self, setting: Setting) -> Found:
-        """What `evaluate` gives for the same rows."""
-        assert self.sums is not None
-        setting = setting._replace(kind="cluster" if self.clustered else "row")
-        return self.scale.finish(self.plan(), self.sums, setting)
-
     def plan(self) -> Plan:
         """It is larger than the margins and quick to make, so each part makes its own."""
         assert self.margins is not None
-        return self.scale.plan(self.margins, MOST_SCORES["cluster" if self.clustered else "row"])
+        most_scores = MOST_SCORES["cluster" if self.clustered else "row"]
+        return _SCORING[self.nominal].plan(self.margins, most_scores)
 
     def _sample(self, rows: Rows) -> Sample:
         cells = self.cuts.searchsorted(rows.ranking.values[rows.ranking.order], "right")
@@ -87,11 +78,13 @@ def evaluate_pairs(
     n_levels, width, codes = stack.sizes.shape[1], stack.masses.shape[1], np.sort(stack.codes)
     if refusal := too_many_levels(n_levels):
         return Found.nothing(len(pairs), [refusal])
-    found = Found.nothing(len(pairs))
+    found, scale = Found.nothing(len(pairs)), _SCORING[nominal]
     islands = {i: own[np.argsort(stack.codes[i])] for i, own in stack.islands.items()}
     if isinstance(pairs[0], Stages):
         for i, pair in enumerate(pairs):
-            found.put([i], pair.finished(Setting(islands_of(islands, [i]), rippled)), codes)
+            kind = "cluster" if pair.clustered else "row"
+            setting = Setting(islands_of(islands, [i]), rippled, kind=kind)
+            found.put([i], scale.finish(pair.plan(), pair.sums, setting), codes)
         return found
     # Series are divided again by their number of blocks, so more of them are taken at once.
     most = _TOGETHER * (1 if pairs[0].ranking.design.times is None else 8)
@@ -101,7 +94,7 @@ def evaluate_pairs(
             found.notes.extend((place, model) for place in places)
             continue
         sample = sample._replace(cells=cells, width=width)
-        sample, scale = (recoded(sample), LABELS) if nominal else (sample, NUMBERS)
+        sample = recoded(sample) if nominal else sample
         setting = Setting(islands_of(islands, places), rippled, flips)
         found.put(places, evaluate(sample, setting, scale, times, model), codes)
     return found
@@ -120,24 +113,27 @@ def row_weights(rows: Rows) -> np.ndarray | None:
     """The sampling weight times the overlap weight of each of a pair's sorted rows, if any."""
     if not rows.ranking.design.covariates:
         return rows.design.weights
-    back, shared = _unsorted(rows)
+    shared = _Unsorted(rows)
     sample, _, model = shared.prepared(int(rows.levels.max()) + 1)
-    weights = np.empty(len(back))
-    weights[back] = sample.weights * (model.overlap if isinstance(model, Adjustment) else 1)
+    weights = np.empty(len(rows.levels))
+    weights[shared.back] = sample.weights * (model.overlap if isinstance(model, Adjustment) else 1)
     return weights
 
 
-class _Shared(NamedTuple):
-    """The rows and levels that several pairs may share."""
+class _Unsorted:
+    """A pair's rows in time order, or else back in their own. Pairs with one `key` share them."""
 
-    design: Design  # of the whole stratum
-    used: np.ndarray | None  # its rows, unless all are used in their own order
-    levels: np.ndarray
-
-    @property
-    def key(self) -> tuple[int, bytes, bytes]:
-        used = b"" if self.used is None else self.used.tobytes()
-        return id(self.design), used, self.levels.tobytes()
+    def __init__(self, pair: Rows) -> None:
+        order, design = pair.ranking.order, pair.ranking.design
+        self.design, self.used = design, None  # of the whole stratum; its rows, unless all in order
+        if pair.ranking.complete and (design.times is None or (np.diff(design.times) > 0).all()):
+            self.back = np.empty_like(order)  # the places of the rows among the sorted ones
+            self.back[order] = np.arange(len(order))
+        else:
+            self.back = np.argsort(order if design.times is None else design.times[order])
+            self.used = order[self.back]
+        self.levels = pair.levels[self.back]
+        self.key = id(design), self.levels.tobytes(), self.used is None or self.used.tobytes()
 
     def prepared(self, n_levels: int) -> tuple[Sample, np.ndarray | None, Adjustment | Fact | None]:
         """The sample of these rows, its times, and its covariates' model or a refusal."""
@@ -150,25 +146,14 @@ class _Shared(NamedTuple):
         return sample, design.times, model
 
 
-def _unsorted(pair: Rows) -> tuple[np.ndarray, _Shared]:
-    """The places that put a pair's sorted rows in time order, or else back in their own."""
-    order, design = pair.ranking.order, pair.ranking.design
-    if pair.ranking.complete and (design.times is None or (np.diff(design.times) > 0).all()):
-        back = np.empty_like(order)
-        back[order] = np.arange(len(order))
-        return back, _Shared(design, None, pair.levels[back])
-    back = np.argsort(order if design.times is None else design.times[order])
-    return back, _Shared(design, order[back], pair.levels[back])
-
-
-def _alike(pairs: Sequence[Rows], most: int) -> Iterator[tuple[list[int], np.ndarray, _Shared]]:
+def _alike(pairs: Sequence[Rows], most: int) -> Iterator[tuple[list[int], np.ndarray, _Unsorted]]:
     """Groups of pairs: their places and cells, and what they share."""
-    groups: dict[Hashable, tuple[list[int], list[np.ndarray], _Shared]] = {}
+    groups: dict[Hashable, tuple[list[int], list[np.ndarray], _Unsorted]] = {}
     for i, pair in enumerate(pairs):
-        back, shared = _unsorted(pair)
+        shared = _Unsorted(pair)
         places, cells, _ = groups.setdefault(shared.key, ([], [], shared))
         places.append(i)
-        cells.append(pair.ranking.cells().of_rows[back])
+        cells.append(pair.ranking.cells().of_rows[shared.back])
     for places, cells, shared in groups.values():
         for some in batches(len(places), most, len(shared.levels)):
             yield places[some], np.array(cells[some], np.intp), shared

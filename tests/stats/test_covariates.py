@@ -14,7 +14,7 @@ from pdhellinger import hellinger_dependence
 from pdhellinger.stats import pairs
 from pdhellinger.stats.units import fits, residuals
 from pdhellinger.stats.units.fits import Regression
-from pdhellinger.stats.units.plan import Sample, margins, plan
+from pdhellinger.stats.units.plan import Plan, Sample, margins
 
 NUMBERS = ["estimate", "ci_low", "ci_high", "pvalue", "n_eff"]
 
@@ -237,8 +237,8 @@ def test_the_terms_are_products_of_residuals_with_their_variance_restored():
     rng, n = generator("terms"), 240
     values, levels, site = rng.normal(size=n), rng.integers(2, size=n), np.arange(n) % 30
     sample = Sample(values.argsort().argsort()[None], 256, levels, 2, rng.lognormal(0, 0.7, n))
-    scores, model = plan(margins(sample), 8), pairs.adjustment(sample, [site])
-    (found,) = residuals.terms(sample, model, residuals.of(sample, scores, model))
+    scores, model = Plan(margins(sample), 8), pairs.adjustment(sample, [site], serial=False)
+    (found,) = residuals.terms(sample, model, residuals.of_scores(sample, scores, model))
     hat = (site[:, None] == site) * sample.weights
     left = np.eye(n) - hat / hat.sum(1, keepdims=True)
     expected = sample.weights * (left @ (left @ levels / left.diagonal()))

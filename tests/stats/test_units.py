@@ -128,7 +128,7 @@ def test_effective_rows_follow_the_design_effect():
 
 def test_rows_across_a_gap_are_not_neighbours():
     rows = np.arange(400)
-    grid = Grid.of(rows // 50 * 10**9 + rows % 50)  # sessions, far apart
+    grid = Grid(rows // 50 * 10**9 + rows % 50)  # sessions, far apart
     lagged = grid.lagged(label_power(grid, rows // 50 % 2, np.ones(400)))
     assert len(lagged) <= 2 * 400
     np.testing.assert_allclose(lagged[:51] / lagged[0], 1 - np.arange(51) / 50, atol=1e-9)
@@ -145,7 +145,7 @@ def test_units_may_be_summed_in_any_parts(frame):
         )
 
     parts = [sample(rows.to_numpy()) for rows in (frame.g < 25, frame.g >= 25, frame.g < 0)]
-    made = plan.plan(
+    made = plan.Plan(
         plan.added(*(plan.added(*map(plan.margins, two)) for two in (parts[::2], parts[1:])))
     )
     first, second, empty = (sums.sums(part, made) for part in parts)

@@ -9,7 +9,7 @@ from benchmarks.calibration import designs
 from benchmarks.calibration.simulate import generator
 from pdhellinger import hellinger_dependence
 from pdhellinger.stats.units import autocorrelation, serial, signs, sums
-from pdhellinger.stats.units.plan import Sample, margins, plan
+from pdhellinger.stats.units.plan import Plan, Sample, margins
 
 
 def sample_of(values, labels, weights, units=None):
@@ -33,7 +33,7 @@ def test_clusters_with_weights(j, inside, shift):
 def test_the_tables_for_single_rows_equal_the_sums_over_units():
     rng, n = generator("single rows"), 200
     rows = sample_of(rng.normal(size=n), rng.integers(4, size=n), rng.lognormal(size=n))
-    made = plan(margins(rows))
+    made = Plan(margins(rows))
     by_units = sums.sums(rows._replace(units=np.arange(n)), made).moments
     for found in sums.sums(rows, made).moments, signs.summed(sums.terms(rows, made), made.orders):
         for part, expected in zip(found, by_units, strict=True):
@@ -46,7 +46,7 @@ def test_the_model_finds_a_known_autocorrelation():
     rng, n = generator("memory", 0), 50_000
     times = np.arange(n)
     grid, series = (
-        autocorrelation.Grid.of(times),
+        autocorrelation.Grid(times),
         designs.autoregression(rng, (1, n), [0.5, 0.3])[None],
     )
     found = autocorrelation.modelled(grid, series, np.zeros(grid.size))
@@ -57,12 +57,12 @@ def test_the_gain_is_the_variance_that_blocks_hide():
     rng, n = generator("gain"), 1000
     labels = designs.regimes(rng, 2, n, 0.9)
     cells = designs.autoregression(rng, (200, n), [0.8]).argsort().argsort()
-    found = serial.blocks(Sample(cells, 1024, labels, 2, np.ones(n)), np.arange(n))
+    number, gain, _ = serial.blocks(Sample(cells, 1024, labels, 2, np.ones(n)), np.arange(n), None)
     terms = np.outer(labels - 0.5, labels - 0.5) * linalg.toeplitz(
         np.arcsin(0.8 ** np.arange(n) / 2)
     )
-    count = np.bincount(found.number).argmax()
+    count = np.bincount(number).argmax()
     units = serial.units(n, count)
     expected = terms.sum() / terms[units[:, None] == units].sum()
     assert 1.1 < expected < 1.35
-    assert found.gain[found.number == count].mean() == pytest.approx(expected, abs=0.05)
+    assert gain[number == count].mean() == pytest.approx(expected, abs=0.05)

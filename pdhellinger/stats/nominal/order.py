@@ -33,12 +33,9 @@ def fingerprints(
 def canonical(stack: Stack) -> Stack:
     """The same tables, with the levels by their rows and the commonest label first."""
     (tables, j), k = stack.sizes.shape, stack.masses.shape[1]
-    if stack.dense:
-        table, level, label = places = stack.counts.nonzero()
-        sides, amounts = (table * j + level, table * k + label), stack.counts[places]
-    else:
-        entries = stack.counts.tocoo()
-        sides, amounts = (entries.row, entries.col), entries.data
+    entries = stack.counts.reshape(-1, k)  # a row for each table and level, dense or sparse
+    row, label = entries.nonzero()
+    sides, amounts = (row, row // j * k + label), entries[row, label]
     by_level, by_label = fingerprints(sides, (tables * j, tables * k), amounts)
     levels = np.lexsort((by_level.reshape(-1, j), stack.sizes))
     labels = np.lexsort((by_label.reshape(-1, k), -stack.masses))

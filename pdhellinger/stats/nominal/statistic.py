@@ -3,8 +3,6 @@
 Numbers in brackets are the equations of docs/method/labels.md.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..chi_square import cauchy_combination, upper_tail
@@ -20,32 +18,26 @@ _STAGES = (249, 1), (7999, 0.15)  # so many shuffles, if the p-value so far is a
 _DAMPING = np.array([0.0, 1.0])  # Pearson's weights, and ones that favour the common labels
 
 
-class _Kernel(NamedTuple):
+class _Kernel:
     """a_ik = u·1[rows i and k are in one group] + r_i + r_k, whose rows add up to 0 (N8)."""
 
-    weights: np.ndarray  # u, by group
-    offsets: np.ndarray  # r, by group
-    step: np.ndarray  # the typical u
-    squares: np.ndarray  # Σ a_ik²
-    cubes: np.ndarray  # Σ a_ik³
-    triangles: np.ndarray  # Σ a_ik a_kl a_li
-
-    @classmethod
-    def of(cls, m: np.ndarray, u: np.ndarray) -> "_Kernel":
+    def __init__(self, m: np.ndarray, u: np.ndarray) -> None:
         """For groups of m rows along the last axis."""
         n, pairs, e = m.sum(-1), m * (m - 1), u * m
         r = ((u * pairs).sum(-1) / (2 * (n - 1)))[..., None] - u * (m - 1)
         r /= n[..., None] - 2
         r1, r2, r3 = ((m * r**k).sum(-1) for k in (1, 2, 3))
-        within, own = u + 2 * r, 2 * r
-        squares = (pairs * u * (u + 4 * r)).sum(-1) + 2 * (n - 2) * r2 + 2 * r1**2
-        cubes = (pairs * (within**3 - own**3)).sum(-1) + 2 * (n - 4) * r3 + 6 * r1 * r2
+        self.weights, self.offsets, within, own = u, r, u + 2 * r, 2 * r
+        # Σ a_ik², and Σ a_ik³
+        self.squares = (pairs * u * (u + 4 * r)).sum(-1) + 2 * (n - 2) * r2 + 2 * r1**2
+        self.cubes = (pairs * (within**3 - own**3)).sum(-1) + 2 * (n - 4) * r3 + 6 * r1 * r2
         # With its diagonal filled in, the matrix is blocks plus rank two, and has a known trace.
         plain = n[..., None] * r**2 + 2 * r * r1[..., None] + r2[..., None]
         full = (e**3 + 6 * e**2 * m * r + 3 * e * m * plain).sum(-1) + 2 * r1**3 + 6 * n * r1 * r2
         diagonal = m * within * (2 * within**2 - 3 * (plain + e * (u + 4 * r)))
-        step = (pairs * u**3).sum(-1) / np.maximum((pairs * u**2).sum(-1), _TINY)
-        return cls(u, r, step, squares, cubes, full + diagonal.sum(-1))
+        self.triangles = full + diagonal.sum(-1)  # Σ a_ik a_kl a_li
+        # The typical u.
+        self.step = (pairs * u**3).sum(-1) / np.maximum((pairs * u**2).sum(-1), _TINY)
 
 
 def _cumulants(a: _Kernel, b: _Kernel, n: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -56,15 +48,10 @@ def _cumulants(a: _Kernel, b: _Kernel, n: np.ndarray) -> tuple[np.ndarray, np.nd
         first, second = (cubes * each.cubes + triangles * each.triangles for each in (a, b))
         return first * second
 
-    by_rows = (
-        4 * both(1, 0),
-        24 * both(1, 0) + 8 * both(0, 1),
-        56 * both(1, 0) + 24 * both(1, -1),
-        48 * both(2, -1),
-        64 * both(2, -1),
-    )
+    plain, mixed = both(1, 0), both(2, -1)
+    three, four = 24 * plain + 8 * both(0, 1), 56 * plain + 24 * both(1, -1)  # rows
     third, ways = np.zeros(1), n
-    for rows, term in enumerate(by_rows, 2):
+    for rows, term in enumerate((4 * plain, three, four, 48 * mixed, 64 * mixed), 2):
         ways = ways * np.maximum(n - rows + 1, 1)
         third = third + (n >= rows) * term / ways
     return variance, third
@@ -106,9 +93,9 @@ def _by_pairs(stack: Stack) -> tuple[np.ndarray, np.ndarray]:
     sizes, masses = stack.sizes + 0.0, stack.masses + 0.0
     n = sizes.sum(-1)
     typical = np.square(masses).sum(-1, keepdims=True) / n[:, None]
-    levels = _Kernel.of(sizes, 1 / sizes)
+    levels = _Kernel(sizes, 1 / sizes)
     weights = 1 / np.maximum(masses + _DAMPING[:, None, None] * typical, 1)
-    labels = _Kernel.of(masses, weights)
+    labels = _Kernel(masses, weights)
 
     statistic = np.zeros(1)
     for some, counts in stack.blocks():

@@ -12,12 +12,11 @@ from ..facts import Found
 from ..loo.by_value import LabelCounts, fitted
 from ..loo.small_levels import bounded
 from ..tuning import labels as tuned
-from ..tuning.labels import SCORE_DAMPING
 from ..tuning.units import LEAST_EFFECT, STUDENT
 from ..units import signs, statistic
 from ..units.effects import inverse_df_of
 from ..units.evaluate import Scoring, Setting, with_few_units
-from ..units.plan import Margins, Plan, Sample
+from ..units.plan import Plan, Sample
 from ..units.sums import Errors, Sums
 from . import cautions
 from .order import fingerprints
@@ -45,27 +44,24 @@ def recoded(sample: Sample) -> Sample:
     return sample._replace(cells=np.argsort(order)[sample.cells])
 
 
-def plan(found: Margins, most_scores: int) -> Plan:
+class _LabelPlan(Plan):
     """For one column. Beyond a limit, the rarest labels share one score."""
-    rows, weight, squares = found.totals
-    scale = weight / squares
-    sizes, table = weight * scale, found.table * scale[:, None]
-    chances = table[0].sum(0) / sizes.sum()
-    most = max(min(_LABELS_PER_SCORE * most_scores, _MOST_TERMS // (len(sizes) - 1)), 2)
-    descending = np.sort(chances[chances > 0])[::-1]
-    # Labels of equal weight stay together, since a choice among them would have to go by name.
-    own = chances > (descending[most - 1] * (1 + _TIED) if len(descending) > most else 0)
-    groups = np.arange(len(chances)) == np.flatnonzero(own)[:, None]
-    if len(descending) > most:
-        groups = np.vstack([groups, ~own])
-    shares = (groups @ chances)[:, None]
-    scores = ((groups - shares) / np.sqrt(shares + SCORE_DAMPING * chances @ chances))[None]
 
-    roots = np.sqrt(table / sizes[:, None])
-    influences = (roots.sum(1, keepdims=True) - roots) * np.sqrt(sizes[:, None] / (table + 0.5))
-    influences -= (roots**2 * influences).sum(-1, keepdims=True)
-    means, k = table @ scores.swapaxes(1, 2) / sizes[:, None], np.array([len(groups)])
-    return Plan(rows, scale, sizes, table, scores, k, k, means, influences[..., None])
+    def _scores(self, masses: np.ndarray, most_scores: int) -> tuple[np.ndarray, ...]:
+        chances = masses[0] / self.sizes.sum()
+        most = max(min(_LABELS_PER_SCORE * most_scores, _MOST_TERMS // (len(self.sizes) - 1)), 2)
+        descending = np.sort(chances[chances > 0])[::-1]
+        # Labels of equal weight stay together, since a choice among them would have to go by name.
+        own = chances > (descending[most - 1] * (1 + _TIED) if len(descending) > most else 0)
+        groups = np.arange(len(chances)) == np.flatnonzero(own)[:, None]
+        if len(descending) > most:
+            groups = np.vstack([groups, ~own])
+        shares, k = (groups @ chances)[:, None], np.array([len(groups)])
+        scores = (groups - shares) / np.sqrt(shares + tuned.SCORE_DAMPING * chances @ chances)
+        return scores[None], k, k
+
+    def _influences(self, masses: np.ndarray) -> np.ndarray:
+        return self._by_window(self.table)[..., None]
 
 
 class _Rows(NamedTuple):
@@ -78,28 +74,32 @@ class _Rows(NamedTuple):
         return _Rows(*(each[tables][:, levels] for each in self))
 
 
-def _of_labels(result: Found, plan: Plan, total: Sums, setting: Setting) -> Found:
-    errors, gain = total.errors, setting.gain
+def _of_labels(result: Found, plan: Plan, total: Sums, setting: Setting) -> None:
+    errors, gain, chances = total.errors, setting.gain, plan.chances
     if setting.kind != "row" and cautions.unique(errors.present.sum(1), plan.table.sum(1)):
-        return Found.nothing(1, [cautions.in_one_unit(setting.kind)])
+        result.notes[:] = [(0, cautions.in_one_unit(setting.kind))]
+        return
 
     by_level, row_weight = _row_weights(plan, errors)
-    retained = _retained(errors) * (1 + (gain - 1) * np.maximum(1 - 1 / by_level.mean(), 0))
+    # The share of the levels' variance that their differences retain, as pairs cancel some.
+    (_, j, k), apart = errors.scores.shape, errors.scores.sum((1, 2)) + _NOTHING
+    joint = errors.joint[:, :k].sum(-1) + _NOTHING
+    retained = np.maximum((j * apart - joint) / ((j - 1) * apart), LEAST_EFFECT)
+    retained *= 1 + (gain - 1) * np.maximum(1 - 1 / by_level.mean(), 0)
     sizes = plan.sizes / (by_level * retained) + 1
     rows = plan.sizes[:, None] / (row_weight * retained) + 1
-    chances = plan.table / plan.sizes[:, None]
-    fit = bounded(Stack.of_weights(plan.table, plan.sizes, {}, _Rows(rows, sizes)), _estimate)
-    _widen(fit, plan, errors, sizes, gain)
+    stack = Stack.of_weights(plan.table, plan.sizes, {}, _Rows(rows, sizes))
+    result.fit[:] = bounded(stack, _estimate)
+    _widen(result.fit, plan, errors, sizes, gain)
 
     result.notes.extend((0, fact) for fact in cautions.on_pooling(plan))
-    alone = plan.table * (errors.present == 1) / plan.sizes[:, None]
+    alone = chances * (errors.present == 1)
     if setting.kind == "row":
         alone = chances * (plan.table**2 < 1.5 * errors.cells / np.maximum(1 - chances, _TINY))
     result.notes.extend(cautions.on_sparseness(alone.sum(-1), setting.kind))
-    n_eff = plan.rows.sum() * (1 / plan.rows).sum() / (1 / sizes).sum(-1)
-    result = result._replace(fit=fit, n_eff=n_eff)
+    result.n_eff[:] = plan.rows.sum() * (1 / plan.rows).sum() / (1 / sizes).sum(-1)
     if plan.orders[-1] == 1:
-        return result
+        return
 
     contrasts = setting.contrasts or statistic.contrasts(plan, row_weight)
     null = signs.reference(total.moments, plan.orders, np.ones((1, 1), bool))
@@ -108,14 +108,13 @@ def _of_labels(result: Found, plan: Plan, total: Sums, setting: Setting) -> Foun
     ratio = max(expected / seen, 1)
     wider = null._replace(variance=null.variance * ratio, third=null.third * ratio**1.5)
     energies = contrasts.energies(guarded=False) / (gain[:, None] * (1 - total.moments.leverage))
-    result = result._replace(pvalue=wider.pvalues(energies))
-    return with_few_units(result, plan, total, setting._replace(contrasts=contrasts), null)
+    result.pvalue[:] = wider.pvalues(energies)
+    with_few_units(result, plan, total, setting._replace(contrasts=contrasts), null)
 
 
 def _row_weights(plan: Plan, errors: Errors) -> tuple[np.ndarray, np.ndarray]:
     """γ (N12): the weight of one effective row in each level, and in each cell."""
-    chances = plan.table / plan.sizes[:, None]
-    seen, plain = np.maximum(errors.cells, 0), plan.table * np.maximum(1 - chances, 0)
+    seen, plain = np.maximum(errors.cells, 0), plan.table * np.maximum(1 - plan.chances, 0)
     # A level with a single label shows no variation, so its units are taken as its rows.
     unit, varies = errors.squares[:-1] / np.maximum(plan.sizes - 1, 0.5), plain.sum(-1) > _TINY
     by_level = np.where(varies, seen.sum(-1) / np.maximum(plain.sum(-1), _TINY), unit)
@@ -126,13 +125,6 @@ def _row_weights(plan: Plan, errors: Errors) -> tuple[np.ndarray, np.ndarray]:
     smooth = level * by_label[:, None]
     pull = tuned.PRIOR_ROWS * smooth
     return by_level, np.maximum((seen + pull * smooth) / (plain + pull), LEAST_EFFECT)
-
-
-def _retained(errors: Errors) -> np.ndarray:
-    """The share of the levels' variance that their differences retain, as pairs cancel some."""
-    (_, j, k), apart = errors.scores.shape, errors.scores.sum((1, 2)) + _NOTHING
-    joint = errors.joint[:, :k].sum(-1) + _NOTHING
-    return np.maximum((j * apart - joint) / ((j - 1) * apart), LEAST_EFFECT)
 
 
 def _estimate(stack: Stack) -> np.ndarray:
@@ -157,4 +149,4 @@ def _widen(
         fit[name] *= 1 + STUDENT * inverse_df
 
 
-LABELS = Scoring(plan, _of_labels)
+LABELS = Scoring(_LabelPlan, _of_labels)

@@ -36,9 +36,7 @@ class Adjustment(NamedTuple):
     leverages: dict[int, np.ndarray]  # of the units, by their number, once they are known
 
 
-def adjustment(
-    sample: Sample, arrays: Sequence[np.ndarray], serial: bool = False
-) -> Adjustment | Fact:
+def adjustment(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> Adjustment | Fact:
     """Fit the model, or say why there is none. With `serial`, the rows are in time order."""
     masses, j = sample.masses / sample.masses.sum(), sample.n_levels
     read = covariates.read(sample, arrays, serial)
@@ -51,23 +49,23 @@ def adjustment(
     labels = (sample.levels == np.arange(j)[:, None]) * 1.0
     if rows:
         expansion = Expansion(read, indicators, sample, rows)
-        terms = expansion.screened(strata, labels.copy())
-        propensities, indices, link = _propensities(expansion, terms.logit, strata, sample)
-        axes = _axes(read, terms.relevance, indices, masses)
+        of_logit, of_regression, relevance = expansion.screened(strata, labels.copy())
+        propensities, indices, link = _propensities(expansion, of_logit, strata, sample)
+        axes = _axes(read, relevance, indices, masses)
         balanced, strata, neighbours = _nested(strata, axes, sample, rows)
         # Rows with an equal value of a number are nearer still, and its values may be codes.
         fewest = min((c.codes for c in read if not c.by_value), key=np.max, default=None)
         if fewest is not None and fewest.max() < (most := tuning.REPEATING * rows):
             equal = consecutive(strata * len(strata) + fewest)
             neighbours = equal if equal.max() < most else neighbours
-        columns = expansion.columns(terms.regression, link)
+        columns = expansion.columns(of_regression, link)
     else:  # the strata hold every covariate fixed
         table = stratum_sums(labels * masses, strata)
         propensities = np.maximum(table / table.sum(0), _NO_WEIGHT)[:, strata]
         balanced, neighbours, columns = strata, strata, np.empty((0, len(masses)))
     overlap = _overlap(sample.levels, masses, propensities, balanced)
     if small:  # the logit overfits small strata, and only with two levels still balances them
-        basis = Regression.on(expansion.columns(terms.logit), balanced, masses).basis
+        basis = Regression.on(expansion.columns(of_logit), balanced, masses).basis
         even = masses * overlap / np.bincount(sample.levels, masses)[sample.levels]
         overlap *= fits.balancing(basis, balanced, sample.levels, even, rows)
     overlap, share = np.maximum(overlap, _NO_WEIGHT), overlap @ masses

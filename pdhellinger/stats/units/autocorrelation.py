@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 import scipy as sp
@@ -16,37 +15,30 @@ _IN_CACHE = 1 << 18
 _SLOW_HEIGHTS = 2.0 ** np.arange(-1, 8)
 
 
-class Grid(NamedTuple):
+class Grid:
     """Where the rows lie in time.
 
     Lags count rows, since blocks do, and so weekends and missing values are part of the process
     that is modelled. Only a break keeps its length, and holds zeros.
     """
 
-    places: np.ndarray
-    size: int  # of a Fourier transform in which no lag wraps around
-
-    @classmethod
-    def of(cls, times: np.ndarray) -> "Grid":
+    def __init__(self, times: np.ndarray) -> None:
         """From ascending times. The grid is at most twice as long as they are."""
         gaps = np.diff(times).astype(np.uint64).astype(float)  # right even if it overflowed
         gaps /= gaps.mean()
-        places = np.append(0, np.cumsum(np.where(gaps > _BREAK, gaps, 1).astype(np.intp)))
-        return cls(places, 2 * sp.fft.next_fast_len(int(places[-1]) + 1, real=True))
-
-    def spaced(self, series: np.ndarray) -> np.ndarray:
-        """The series along the last axis, with zeros in the breaks."""
-        if self.places[-1] < len(self.places):
-            return series
-        spaced = np.zeros((*series.shape[:-1], self.places[-1] + 1))
-        spaced[..., self.places] = series
-        return spaced
+        self.places = np.append(0, np.cumsum(np.where(gaps > _BREAK, gaps, 1).astype(np.intp)))
+        # Of a Fourier transform in which no lag wraps around.
+        self.size = 2 * sp.fft.next_fast_len(int(self.places[-1]) + 1, real=True)
 
     def power(self, series: np.ndarray) -> np.ndarray:
-        """The periodogram along the last axis."""
+        """The periodogram along the last axis, with zeros in the breaks."""
+        spaced = series
+        if self.places[-1] >= len(self.places):
+            spaced = np.zeros((*series.shape[:-1], self.places[-1] + 1))
+            spaced[..., self.places] = series
         # A long transform waits on memory, and a periodogram's own noise dwarfs that of float32.
         dtype = np.float32 if self.size > _IN_CACHE else float
-        return _power(self.spaced(series).astype(dtype, copy=False), self.size)
+        return _power(spaced.astype(dtype, copy=False), self.size)
 
     def lagged(self, power: np.ndarray) -> np.ndarray:
         """Σ x_t x_(t + lag) at every lag, from a periodogram."""

@@ -155,14 +155,6 @@ def _is_rough(sample: Sample, codes: np.ndarray, curve: Curve) -> bool:
     return bool(abs(errors) > strict or (errors > lenient and counts.mean() >= 2 * len(left)))
 
 
-class Chosen(NamedTuple):
-    """The terms of each model, as pairs of factors."""
-
-    logit: np.ndarray  # (terms, 2)
-    regression: np.ndarray
-    relevance: np.ndarray  # (covariates,): how much each tells of the level
-
-
 class Expansion:
     """A column is the product of two factors, the first of which is the constant."""
 
@@ -199,11 +191,12 @@ class Expansion:
             column[:] = values
         return found
 
-    def screened(self, strata: np.ndarray, labels: np.ndarray) -> Chosen:
+    def screened(self, strata: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, ...]:
         """Choose the terms by a score test (C3). The level indicators `labels` are overwritten.
 
         The logit takes the smoothest terms and those that pass. The regression takes products that
-        do not pass too, since many weak ones can add up to a bias.
+        do not pass too, since many weak ones can add up to a bias. Returns the terms of each,
+        as pairs of factors, and how much each covariate tells of the level.
         """
         owners, degrees, j = self._owners, self._degrees, len(labels)
         labels /= np.sqrt(labels @ self.masses)[:, None]
@@ -235,7 +228,7 @@ class Expansion:
         kept = products[_best(odds, min(limit, int(np.sum(proven > 0)) + tuning.UNPROVEN_PRODUCTS))]
         for side in products.T:
             relevance += np.bincount(owners[side], proven, self._count) / self.rows
-        return Chosen(np.vstack([start, passed]), np.vstack([own, kept]), relevance)
+        return np.vstack([start, passed]), np.vstack([own, kept]), relevance
 
     def _scores(self, left: np.ndarray, first: Any, second: Any) -> np.ndarray:
         """For each product of these factors, a χ² for its slopes on the levels' residuals."""

@@ -1,7 +1,5 @@
 """Whether clusters that lack a level differ from the rest, which biases a comparison (C8)."""
 
-from typing import NamedTuple
-
 import numpy as np
 import scipy as sp
 
@@ -13,34 +11,31 @@ from .plan import Plan, Sample
 _FEWEST = 5  # clusters with a level, and without it
 
 
-class Attendance(NamedTuple):
-    """Sums over whole clusters, of the powers 0 to 2 of their mean first score."""
+def summed(sample: Sample, plan: Plan) -> np.ndarray:
+    """Sums over whole clusters of the powers 0 to 2 of their mean first score: (J + 2, 3, B).
 
-    powers: np.ndarray  # (J + 1, 3, B): over those that have each level, and over all
-    spanning: int  # the clusters with two levels or more
-
-
-def summed(sample: Sample, plan: Plan) -> Attendance:
-    """The scores are taken less their level's mean, so that an effect of the level is no part."""
+    They are over the clusters that have each level, those with two levels or more, and all.
+    """
     assert sample.units is not None
     entries = np.ones(len(sample.levels), bool), (sample.levels, sample.units)
     present = sp.sparse.csr_array(entries, shape=(sample.n_levels, sample.units.max() + 1))
+    # The scores are taken less their level's mean, so that an effect of the level is no part.
     scores = np.take_along_axis(plan.scores[:, 0], sample.cells, 1)
+    scores -= plan.means[:, sample.levels, 0]
     # Weights are taken over their level's mean, and not their cluster's, which would be a bias.
-    relative = sample.masses * (plan.scale * plan.rows / plan.sizes)[sample.levels]
-    scores = (scores - plan.means[:, sample.levels, 0]) * relative
+    scores *= sample.masses * (plan.scale * plan.rows / plan.sizes)[sample.levels]
     means = (stratum_sums(scores, sample.units) / np.bincount(sample.units, sample.repeats)).T
     powers = np.hstack([np.ones_like(means), means, means * means])
-    totals = np.vstack([present @ powers, powers.sum(0)]).reshape(-1, 3, len(scores))
-    return Attendance(totals, int((np.bincount(present.indices) > 1).sum()))
+    spanning = (np.bincount(present.indices, minlength=len(powers)) > 1) @ powers
+    return np.vstack([present @ powers, spanning, powers.sum(0)]).reshape(-1, 3, len(scores))
 
 
-def facts(attendance: Attendance, pvalues: np.ndarray) -> Facts:
+def facts(attendance: np.ndarray, pvalues: np.ndarray) -> Facts:
     """A fact for each computed column in which the clusters without some level stand out."""
-    having, everyone = attendance.powers[:-1], attendance.powers[-1]
+    having, (spanning, everyone) = attendance[:-2], attendance[-2:]
     sides = np.stack([having, everyone - having])
     sides = sides[:, sides[:, :, 0, 0].min(0) >= _FEWEST]
-    if not sides.size or attendance.spanning < tuning.SPANNING * everyone[0, 0]:
+    if not sides.size or spanning[0, 0] < tuning.SPANNING * everyone[0, 0]:
         return []
     counts, means = sides[:, :, 0], sides[:, :, 1] / sides[:, :, 0]
     squares = sides[:, :, 2] - counts * means**2

@@ -93,15 +93,14 @@ class Effects(NamedTuple):
 
 def effects(plan: Plan, errors: Errors, gain: np.ndarray) -> Effects:
     """Form the ratios. `gain` (B,) restores the variance that the borders of blocks hide."""
-    masses, k, j = plan.sizes[:, None], plan.scores.shape[1], len(plan.sizes)
-    density = plan.table / masses
+    density, k, j = plan.chances, plan.scores.shape[1], len(plan.sizes)
     # A level with a single value shows no variation, so its units are taken as its rows.
     fallback = 1e-6 * density**2
     squares = np.maximum(errors.cells, 0) + fallback * errors.squares[:-1, None]
     squares /= np.maximum(1 - density, 0) + fallback
     squares = np.maximum(squares, tuned.LEAST_EFFECT * plan.table * density) * (plan.table > 0)
 
-    white, tiny = plan.variances(squares), _TINY / masses
+    white, tiny = plan.variances(squares), _TINY / plan.sizes[:, None]
     spectrum = (errors.scores + tiny) / (white[..., :k] + tiny)
     spectrum *= 1 + (gain[:, None, None] - 1) * (1 - 1 / np.maximum(spectrum, 1))
     apart = errors.scores.sum(1) + tiny.sum()
@@ -129,13 +128,9 @@ def effects(plan: Plan, errors: Errors, gain: np.ndarray) -> Effects:
 
 def inverse_df_of(plan: Plan, errors: Errors, sizes: np.ndarray) -> np.ndarray:
     """1/df (U7) of variances from these units, for levels worth so many (B, J) rows."""
-    units = errors.effective_units(plan)
-    by_level = (_reciprocal(units[:-1]) - _reciprocal(sizes)).mean(-1) / len(plan.sizes)
-    return np.maximum(np.maximum(by_level, _reciprocal(units[-1]) - _reciprocal(sizes.sum(-1))), 0)
-
-
-def _reciprocal(units: np.ndarray) -> np.ndarray:
-    return 1 / np.maximum(units - 1, 0.5)
+    units, rows = errors.effective_units(plan), np.column_stack([sizes, sizes.sum(-1)])
+    excess = 1 / np.maximum(units - 1, 0.5) - 1 / np.maximum(rows - 1, 0.5)  # by level, and in all
+    return np.maximum(excess[:, :-1].mean(-1) / len(plan.sizes), excess[:, -1]).clip(0)
 
 
 def _row_weights(plan: Plan, squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -16,7 +16,7 @@ from ..tuning import covariates as tuning
 from ..tuning.series import T_TEST_PENALTY
 from . import adjust, cautions, dropout, residuals, serial, signs, statistic, sums
 from .effects import Effects, effects
-from .plan import Margins, Plan, Sample, margins, plan
+from .plan import Plan, Sample, margins
 
 # The most scores in the test. Blocks are few, and residuals cost a pass over the rows for each.
 MOST_SCORES = {"row": 32, "cluster": 32, "block": 16, "adjusted": 8}
@@ -45,20 +45,21 @@ class Setting(NamedTuple):
 class Scoring(NamedTuple):
     """The steps in which numbers and labels differ."""
 
-    plan: Callable[[Margins, int], Plan]
-    filled: Callable[[Found, Plan, sums.Sums, Setting], Found]
+    plan: type[Plan]
+    fill: Callable[[Found, Plan, sums.Sums, Setting], None]
 
     def finish(self, made: Plan, total: sums.Sums, setting: Setting) -> Found:
         """Each column's numbers, if the units can bear any, and its facts."""
         possible, notes = cautions.on_units(made, total.errors, setting.kind)
         result = Found.nothing(len(made.table), notes)
-        result = self.filled(result, made, total, setting) if possible else result
-        if isinstance(total.attendance, dropout.Attendance):
+        if possible:
+            self.fill(result, made, total, setting)
+        if isinstance(total.attendance, np.ndarray):
             result.notes.extend(dropout.facts(total.attendance, result.pvalue))
         return result
 
 
-def _of_numbers(result: Found, made: Plan, total: sums.Sums, setting: Setting) -> Found:
+def _of_numbers(result: Found, made: Plan, total: sums.Sums, setting: Setting) -> None:
     found = effects(made, total.errors, setting.gain)
     stack = Stack.of_weights(made.table, made.sizes, setting.islands, found)
     coarse = np.full(len(made.table), setting.rippled)
@@ -66,7 +67,10 @@ def _of_numbers(result: Found, made: Plan, total: sums.Sums, setting: Setting) -
         coarse = _rippled_in_units(stack, found, total.errors)
     result.fit[:] = small_levels.bounded(stack, by_value.of_numbers)
     exact = np.sqrt(intervals.distance(result.fit["bhattacharyya"]))
-    used = statistic.used_orders(made, found)
+    # An order counts if it adds a score and each level bears it where its rows are heaviest.
+    rows = (made.sizes / found.row_weight.max(-1)).min(-1, keepdims=True)
+    used = np.maximum(2, rows / 2) + 1e-6 >= made.orders
+    used &= made.available[:, None] > made.orders // 2
     null = exact_null = signs.reference(total.moments, made.orders, used)
     if coarse.any():
         some = stack.take(coarse.nonzero()[0])
@@ -82,13 +86,13 @@ def _of_numbers(result: Found, made: Plan, total: sums.Sums, setting: Setting) -
     for i in np.flatnonzero(coarse).tolist():
         on_exact = exact_null.pvalues(energies)[i]
         result.notes.append((i, Fact("coarse_scale", exact=exact[i], pvalue=on_exact)))
-    result = result._replace(pvalue=null.pvalues(energies), n_eff=found.n_eff)
-    return with_few_units(result, made, total, setting._replace(contrasts=contrasts), null)
+    result.pvalue[:], result.n_eff[:] = null.pvalues(energies), found.n_eff
+    with_few_units(result, made, total, setting._replace(contrasts=contrasts), null)
 
 
 def with_few_units(
     result: Found, made: Plan, total: sums.Sums, setting: Setting, null: signs.Reference
-) -> Found:
+) -> None:
     """Follow the χ² for random signs with actual signs, or for blocks with the t test (S5).
 
     Also find the least p-value: that of levels with no value in common (S7).
@@ -96,7 +100,7 @@ def with_few_units(
     assert setting.contrasts is not None
     pvalue, least, terms = result.pvalue, result.fit["least_pvalue"], setting.terms
     if setting.flips is not None:
-        pvalue = signs.flipped_pvalues(terms, null, pvalue, *setting.flips)
+        pvalue[:] = signs.flipped_pvalues(terms, null, pvalue, *setting.flips)
         if setting.kind != "row":  # all signs alike, either way
             least[:] = 2.0 ** (1 - sum(len(each.shares) for each in terms()))
     elif setting.kind != "row":
@@ -106,21 +110,11 @@ def with_few_units(
         apart = result.n_eff * (1 / (made.shares**3).sum() - 1) / freedom
         most = min(freedom / (np.square(1 - made.shares) / units[:-1]).sum(), units[-1] / freedom)
         most = most * (1 - total.moments.leverage) / setting.gain
-        least[:] = _at_ratio(null, energies, 1 / (1 / apart + 1 / most))
+        least[:] = null.pvalues(energies, 1 / (1 / apart + 1 / most))
         if setting.kind == "block" and setting.sample is not None:
-            t_test = signs.studentized(setting.sample, made.shares, terms, null)
-            pvalue = np.minimum(pvalue, T_TEST_PENALTY * t_test.pvalues(energies))
-            least[:] = np.minimum(least, T_TEST_PENALTY * _at_ratio(t_test, energies, apart))
-    return result._replace(pvalue=pvalue)
-
-
-def _at_ratio(
-    null: signs.Reference | signs.FReference, energies: np.ndarray, ratio: np.ndarray
-) -> np.ndarray:
-    """The p-value if the first order's statistic were at least `ratio` times its mean."""
-    raised = energies.copy()
-    raised[:, 0] += np.maximum(ratio * null.mean[:, 0] - energies[:, : null.orders[0]].sum(-1), 0)
-    return null.pvalues(raised)
+            t_test = signs.studentized(setting.sample, made, terms, null)
+            pvalue[:] = np.minimum(pvalue, T_TEST_PENALTY * t_test.pvalues(energies))
+            least[:] = np.minimum(least, T_TEST_PENALTY * t_test.pvalues(energies, apart))
 
 
 def _rippled_in_units(stack: Stack, found: Effects, errors: sums.Errors) -> np.ndarray:
@@ -134,7 +128,7 @@ def _rippled_in_units(stack: Stack, found: Effects, errors: sums.Errors) -> np.n
     return ripple.rippled(stack, stack.masses > 1)
 
 
-NUMBERS = Scoring(plan, _of_numbers)
+NUMBERS = Scoring(Plan, _of_numbers)
 
 
 def evaluate(
@@ -166,12 +160,12 @@ def _in_units(
         return scale.finish(made, total, setting._replace(terms=partial(sums.terms, sample, made)))
     weighted = sample._replace(weights=sample.weights * model.overlap)
     made = scale.plan(margins(weighted), MOST_SCORES["adjusted"])
-    left = residuals.of(sample, made, model)
+    left = residuals.of_scores(sample, made, model)
     terms = partial(residuals.terms, sample, model, left)
     total = sums.Sums(sums.errors(weighted, made), signs.summed(terms(), made.orders))
-    contrasts = statistic.adjusted_contrasts(sample, left)
+    contrasts = statistic.adjusted_contrasts(sample, model.labels, left)
     found = scale.finish(made, total, setting._replace(terms=terms, contrasts=contrasts))
     if model.rows and (rejected := found.pvalue < tuning.CONFOUNDING_PVALUE).any():
-        biased = residuals.confounded(sample, model, left._replace(scores=left.scores[rejected]))
+        biased = residuals.confounded(sample, model, left[rejected])
         found.notes.extend((int(i), Fact("confounding")) for i in np.flatnonzero(rejected)[biased])
     return found

@@ -64,23 +64,22 @@ def margins(sample: Sample) -> Margins:
     return Margins(sample.table(masses), totals)
 
 
-class Plan(NamedTuple):
+class Plan:
     """What the second stage sums. Each level's weights are scaled to add up to its size (U1)."""
 
-    rows: np.ndarray  # (J,)
-    scale: np.ndarray  # (J,)
-    sizes: np.ndarray  # (J,)
-    table: np.ndarray  # (B, J, C)
-    scores: np.ndarray  # (B, K, C), or (1, K, C) if all share them; 0 beyond `available`
-    available: np.ndarray  # (B,)
-    orders: np.ndarray  # the numbers of scores that the test may try
-    means: np.ndarray  # (B, J, K): each level's mean scores
-    influences: np.ndarray  # (B, J, C, 3), less their level means
-
-    @property
-    def shares(self) -> np.ndarray:
-        """Each level's share of the weight."""
-        return self.sizes / self.sizes.sum()
+    def __init__(self, found: Margins, most_scores: int = ORDERS[-1]) -> None:
+        """Derive the scores and influences. Every level must have rows."""
+        self.rows, weight, squares = found.totals  # each (J,)
+        self.scale = weight / squares
+        self.sizes, self.table = weight * self.scale, found.table * self.scale[:, None]
+        self.shares = self.sizes / self.sizes.sum()  # each level's share of the weight
+        self.chances = self.table / self.sizes[:, None]  # (B, J, C): each cell's share of a level
+        masses = self.table.sum(1)
+        masses = masses[:1] if (masses == masses[0]).all() else masses
+        self.scores, self.available, self.orders = self._scores(masses, most_scores)
+        self.means = self.table @ self.scores.swapaxes(1, 2) / self.sizes[:, None]  # (B, J, K)
+        self.influences = self._influences(masses)  # (B, J, C, 3), less their level means
+        self.influences -= self.table[:, :, None] @ self.influences / self.sizes[:, None, None]
 
     def variances(self, squares: np.ndarray) -> np.ndarray:
         """Of each level's mean scores and influences, if its cells vary apart by `squares`."""
@@ -90,36 +89,28 @@ class Plan(NamedTuple):
         influences = (squares[:, :, None] @ np.square(self.influences))[:, :, 0]
         return np.concatenate([np.maximum(about, 0), influences], -1) / self.sizes[:, None] ** 2
 
+    def _scores(self, masses: np.ndarray, most_scores: int) -> tuple[np.ndarray, ...]:
+        """The scores, how many each column has, and the numbers of them that the test may try.
 
-def plan(found: Margins, most_scores: int = ORDERS[-1]) -> Plan:
-    """Derive the scores and influences. Every level must have rows."""
-    rows, weight, squares = found.totals
-    scale = weight / squares
-    sizes, table = weight * scale, found.table * scale[:, None]
-    terms = _MOST_TERMS // 2 if rows.sum() >= _MANY_ROWS else _MOST_TERMS
-    tested = min(most_scores, max(terms // (len(sizes) - 1), _FEWEST_TESTED))
+        They are (B, K, C), or (1, K, C) if all share them, and 0 beyond those that a column has.
+        """
+        terms = _MOST_TERMS // 2 if self.rows.sum() >= _MANY_ROWS else _MOST_TERMS
+        tested = min(most_scores, max(terms // (len(self.sizes) - 1), _FEWEST_TESTED))
+        scores, available = plain_scores(masses, ORDERS[max(tested, _FEWEST_SCORES) >= ORDERS][-1])
+        available = np.maximum(available, 1)  # 0 if one cell is all
+        orders = ORDERS[min(tested, max(2, self.rows.min() / 2), scores.shape[1]) >= ORDERS]
+        return scores, np.broadcast_to(available, len(self.table)), orders
 
-    masses = table.sum(1)
-    masses = masses[:1] if (masses == masses[0]).all() else masses
-    k = ORDERS[max(tested, _FEWEST_SCORES) >= ORDERS][-1]
-    scores, available = plain_scores(masses, k)
-    available = np.broadcast_to(np.maximum(available, 1), len(table))  # 0 if one cell is all
-    orders = ORDERS[min(tested, max(2, rows.min() / 2), scores.shape[1]) >= ORDERS]
-    means = table @ scores.swapaxes(1, 2) / sizes[:, None]
-    influences = _influences(table, masses, sizes)
-    return Plan(rows, scale, sizes, table, scores, available, orders, means, influences)
+    def _influences(self, masses: np.ndarray) -> np.ndarray:
+        """ψ (U6): what a row adds to the overlap, by level and cell, on a few widths."""
+        widths = windows.first_widths(INFLUENCE_WIDTHS[-1] + 1)
+        cuts, bins = widths.cuts_and_bins(masses, first=0)
+        bins = bins.reshape(len(masses), widths.size, -1)[:, INFLUENCE_WIDTHS].swapaxes(1, 2)
+        inside, around = np.empty((2, *self.table.shape[:2], widths.length))
+        widths.fill(windows.cumulated(self.table, float), cuts, inside, around)
+        starts = np.arange(0, around.size, widths.length).reshape(*around.shape[:2], 1, 1)
+        return self._by_window(around).take(starts + bins[:, None])
 
-
-def _influences(table: np.ndarray, masses: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """ψ (U6): what a row adds to the overlap, by level and cell, on a few widths."""
-    widths = windows.first_widths(INFLUENCE_WIDTHS[-1] + 1)
-    cuts, bins = widths.cuts_and_bins(masses, first=0)
-    bins = bins.reshape(len(masses), widths.size, -1)[:, INFLUENCE_WIDTHS].swapaxes(1, 2)
-    inside, around = np.empty((2, *table.shape[:2], widths.length))
-    widths.fill(windows.cumulated(table, float), cuts, inside, around)
-    roots = np.sqrt(around / sizes[:, None])
-    by_bin = (roots.sum(1, keepdims=True) - roots) * np.sqrt(sizes[:, None] / (around + 0.5))
-    starts = np.arange(0, by_bin.size, by_bin.shape[-1]).reshape(*table.shape[:2], 1, 1)
-    influences = by_bin.take(starts + bins[:, None])
-    influences -= table[:, :, None] @ influences / sizes[:, None, None]
-    return influences
+    def _by_window(self, weights: np.ndarray) -> np.ndarray:
+        roots = np.sqrt(weights / (sizes := self.sizes[:, None]))
+        return (roots.sum(1, keepdims=True) - roots) * np.sqrt(sizes / (weights + 0.5))

@@ -1,7 +1,7 @@
 """The test's terms under `adjust`: products of what the covariates leave (C6)."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import scipy as sp
@@ -17,34 +17,26 @@ from .plan import Plan, Sample
 _AT_ONCE = 1 << 17  # numbers, so that they stay in the cache
 
 
-class Residuals(NamedTuple):
-    """What the covariates leave of the level indicators and of the scores."""
-
-    labels: np.ndarray  # (J, n), over √p
-    scores: np.ndarray  # (B, K, n)
-    shares: np.ndarray  # (J,)
-
-
-def of(sample: Sample, plan: Plan, model: Adjustment) -> Residuals:
-    """Both residuals, under the sampling weights."""
-    shares = np.bincount(sample.levels, model.regression.masses)
+def of_scores(sample: Sample, plan: Plan, model: Adjustment) -> np.ndarray:
+    """What the covariates leave of the scores, under the sampling weights: (B, K, n)."""
     scores = np.empty((len(sample.cells), plan.orders[-1], len(sample.levels)))
     for i, cells in enumerate(sample.cells):
         values = plan.scores[i % len(plan.scores), : plan.orders[-1]]
         values.take(cells, 1, out=scores[i], mode="clip")
     model.regression.remove(scores)
     scores[scores.max(-1) < 1e-6] = 0  # the covariates fix these, and the rest is rounding error
-    return Residuals(model.labels, scores, shares)
+    return scores
 
 
-def terms(sample: Sample, model: Adjustment, left: Residuals) -> Iterator[signs.Terms]:
+def terms(sample: Sample, model: Adjustment, left: np.ndarray) -> Iterator[signs.Terms]:
     """The test's term for each unit, in batches. Leverage is restored unit by unit (C6)."""
-    labels, (tables, k, n) = signs.basis(left.shares) @ left.labels, left.scores.shape
-    members = []
+    shares = np.bincount(sample.levels, model.regression.masses)
+    labels = (signs.contrasts(shares) * np.sqrt(shares)) @ model.labels
+    members, (tables, k, n) = [], left.shape
     if sample.units is not None:
         places = sample.units, np.arange(n)
         members = [sp.sparse.csr_array((sample.masses * x, places)) for x in labels]
-        scores = np.ascontiguousarray(left.scores.reshape(-1, n).T)
+        scores = np.ascontiguousarray(left.reshape(-1, n).T)
     count = members[0].shape[0] if members else n
     if count not in model.leverages:
         model.leverages[count] = _leverages(sample, model, members)
@@ -55,7 +47,7 @@ def terms(sample: Sample, model: Adjustment, left: Residuals) -> Iterator[signs.
             vectors = vectors.reshape(-1, tables, k, len(labels)).swapaxes(0, 1)
         else:
             weighted = (labels[:, some] * sample.weights[some]).T
-            vectors = left.scores[..., some].swapaxes(1, 2)[..., None] * weighted[:, None]
+            vectors = left[..., some].swapaxes(1, 2)[..., None] * weighted[:, None]
             repeats = None if sample.repeats is None else sample.repeats[some]
         leverages = model.leverages[count][some]
         yield signs.Terms(vectors, leverages, np.zeros(len(leverages)), repeats)
@@ -79,16 +71,16 @@ def _leverages(sample: Sample, model: Adjustment, members: list[Any]) -> np.ndar
     return 1 - np.sqrt(np.maximum((1 - hat) * (1 - hat + hat * usual / own), 0))
 
 
-def confounded(sample: Sample, model: Adjustment, left: Residuals) -> np.ndarray:
+def confounded(sample: Sample, model: Adjustment, left: np.ndarray) -> np.ndarray:
     """For each column, whether what the models miss could account for the test's result (C7)."""
-    weighted = left.labels * model.regression.masses
-    totals = left.scores @ weighted.T
-    variances = np.square(left.scores) @ (weighted * left.labels).sum(0) / model.rows
+    weighted = model.labels * model.regression.masses
+    totals = left @ weighted.T
+    variances = np.square(left) @ (weighted * model.labels).sum(0) / model.rows
     energies = np.square(totals).sum(-1) / np.maximum(variances, 1e-300)
     energy = np.maximum(energies.sum(-1), 1e-300)
-    rest = left.scores - totals @ np.linalg.pinv(weighted @ left.labels.T, 1e-9, True) @ left.labels
+    rest = left - totals @ np.linalg.pinv(weighted @ model.labels.T, 1e-9, True) @ model.labels
     values = (_missed(rest, sample, model) * energies).sum(-1) / energy
-    levels, noise = max(_missed(left.labels, sample, model).mean(), 0), model.rows**-0.5
+    levels, noise = max(_missed(model.labels, sample, model).mean(), 0), model.rows**-0.5
     bound = tuning.CONFOUNDING_BOUND * model.rows * values * (levels + noise)
     return (values > max(tuning.LEAST_MISSED, tuning.MISSED_ERRORS * noise)) & (energy < bound)
 

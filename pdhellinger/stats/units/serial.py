@@ -1,7 +1,5 @@
 """Time series: blocks of rows that can serve as units (S2), and whether they are needed (S6)."""
 
-from typing import NamedTuple
-
 import numpy as np
 import scipy as sp
 
@@ -16,20 +14,16 @@ _LONG_BLOCKS = 6  # no series has fewer
 _LAGS = 12  # that the note asking for `serial` looks at
 
 
-class Blocks(NamedTuple):
-    """For each column."""
+def blocks(sample: Sample, times: np.ndarray, fit: Regression | None) -> tuple[np.ndarray, ...]:
+    """Choose the blocks for rows in time order. `fit` is the regression on the covariates, if any.
 
-    number: np.ndarray
-    gain: np.ndarray  # the true variance over that which the blocks show
-    non_stationary: np.ndarray  # whether the series seems so
-
-
-def blocks(sample: Sample, times: np.ndarray, regression: Regression | None = None) -> Blocks:
-    """Choose the blocks for rows in time order. `regression` is that on the covariates, if any."""
-    n, grid = len(times), autocorrelation.Grid.of(times)
+    Each column gets their number, its true variance over that which they show, and whether it
+    seems non-stationary.
+    """
+    n, grid = len(times), autocorrelation.Grid(times)
     power = autocorrelation.label_power(grid, sample.levels, sample.weights)
     labels, removed = grid.lagged(power), power / (n * (sample.weights @ sample.weights))
-    labels, residuals = labels / labels[0], _residuals(sample, regression)
+    labels, residuals = labels / labels[0], _residuals(sample, fit)
 
     # Blocks are short enough for the smallest level to fill several, and else as long as costs
     # next to no power: that allows for dependence which the model misses.
@@ -58,7 +52,7 @@ def blocks(sample: Sample, times: np.ndarray, regression: Regression | None = No
     fewest = np.where(walks, 0, counts[:-1].searchsorted(tuned.FEWEST_BLOCKS))
     chosen = np.maximum(np.logical_and.accumulate(fine, axis=-1).sum(-1) - 1, fewest)
     gain = (whole / shown).max(1)[np.arange(len(chosen)), chosen]
-    return Blocks(counts[chosen], np.maximum(gain, 1), suspect)
+    return counts[chosen], np.maximum(gain, 1), suspect
 
 
 def _variances(products: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -5,7 +5,7 @@ p-value has a floor. The blocks of a series therefore also get a t test (S3, S4)
 comes from what the level means leave.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ import scipy as sp
 
 from ..batches import checkpoint
 from ..chi_square import cauchy_combination, upper_tail
-from .plan import Sample, added
+from .plan import Plan, Sample, added
 
 LEAST_REMAINDER = 0.05  # the floor of 1 − leverage
 
@@ -60,14 +60,9 @@ class Moments(NamedTuple):
 
 def contrasts(shares: np.ndarray) -> np.ndarray:
     """Column j is (1[x = j] − p)/√p, written in an orthonormal basis of its J − 1 dimensions."""
-    return basis(shares) / np.sqrt(shares)
-
-
-def basis(shares: np.ndarray) -> np.ndarray:
-    """J − 1 orthonormal rows at right angles to √p, by a Householder reflection."""
     normal = np.sqrt(shares)
-    normal[0] += 1
-    return (np.eye(len(shares)) - np.outer(normal, normal) / normal[0])[1:]
+    normal[0] += 1  # a Householder reflection gives rows at right angles to √p
+    return (np.eye(len(shares)) - np.outer(normal, normal) / normal[0])[1:] / np.sqrt(shares)
 
 
 def moments(terms: Terms, orders: np.ndarray) -> Moments:
@@ -90,16 +85,18 @@ def _gram(vectors: np.ndarray, amounts: np.ndarray | None) -> np.ndarray:
     return vectors.swapaxes(1, 2) @ vectors
 
 
-def tabled_moments(
-    tables: Sequence[np.ndarray],
-    scores: np.ndarray,
-    labels: np.ndarray,
-    orders: np.ndarray,
-    leverage: np.ndarray,
-) -> Moments:
+def row_moments(sample: Sample, plan: Plan) -> Moments:
     """The moments of single rows, from (B, J, C) tables of w², w⁴ and w⁶, w being restored."""
-    lengths = np.square(labels).sum(0)
-    products = labels[:, None] * labels
+    weights = sample.weights * plan.scale[sample.levels]
+    leverages = weights / plan.sizes.sum()
+    squares = np.square(weights / (1 - leverages))
+    first = squares if sample.repeats is None else squares * sample.repeats
+    second = first * squares
+    tables = [sample.table(each) for each in (first, second, second * squares)]
+    shares = leverages if sample.repeats is None else leverages * sample.repeats
+
+    orders, scores, labels = plan.orders, plan.scores[:, : plan.orders[-1]], contrasts(plan.shares)
+    lengths, products = np.square(labels).sum(0), labels[:, None] * labels
     tables = [table * lengths[:, None] ** i for i, table in zip((0, 1, 3), tables, strict=True)]
     if len(labels) == 1:  # two levels have one contrast, and so need one table
         tables = [products[0] @ tables[0], products[0] @ tables[1], tables[2]]
@@ -114,7 +111,7 @@ def tabled_moments(
     powers = (by_order * by_order * by_order * tables[2].sum(1)[:, None]).sum(-1)
     d = orders[-1] * len(labels)
     whole = gram(tables[0], orders[-1]).reshape(-1, d, d)
-    return Moments(whole, np.hstack(heavy), powers, leverage)
+    return Moments(whole, np.hstack(heavy), powers, shares @ leverages)
 
 
 class Reference(NamedTuple):
@@ -125,11 +122,18 @@ class Reference(NamedTuple):
     variance: np.ndarray
     third: np.ndarray  # the third cumulant
     weights: np.ndarray
+    df: np.ndarray | None = None  # of the mean, if Q_K over that mean has an F distribution
 
-    def pvalues(self, energies: np.ndarray) -> np.ndarray:
+    def pvalues(self, energies: np.ndarray, ratio: np.ndarray | None = None) -> np.ndarray:
         """The p-value for each row of |Σ U|² by score."""
         statistic = np.cumsum(energies, -1)[:, self.orders - 1]
-        each = upper_tail(statistic - self.mean, self.variance, self.third)
+        if ratio is not None:  # as if the first order's were at least so many times its mean
+            statistic += np.maximum(ratio * self.mean[:, 0] - statistic[:, 0], 0)[:, None]
+        if self.df is None:
+            each = upper_tail(statistic - self.mean, self.variance, self.third)
+        else:
+            ranks = 2 * self.mean**2 / self.variance
+            each = sp.special.fdtrc(ranks, self.df, statistic / self.mean)
         return cauchy_combination(each, self.weights)
 
 
@@ -160,7 +164,7 @@ def flipped_pvalues(
     """(count + 1)/(n_resamples + 1) for each column, over random signs of its units."""
     extreme = np.zeros(len(observed))
     for i in range(len(observed)):
-        own = Reference(null.orders, *(each[i] for each in null[1:]))
+        own = Reference(null.orders, *(each[i] for each in null[1:-1]))
         for totals in _flipped(terms, i, n_resamples, seed):
             energies = np.square(totals).reshape(len(totals), null.orders[-1], -1).sum(-1)
             # The margin lets signs that tie with the data count, whatever the rounding.
@@ -209,33 +213,14 @@ def summed(batches: Iterable[Terms], orders: np.ndarray) -> Moments:
     return reduce(added, (moments(each, orders) for each in batches))
 
 
-class FReference(NamedTuple):
-    """For each column and order, the F distribution that stands for Q_K over its `mean`."""
-
-    orders: np.ndarray
-    mean: np.ndarray  # (B, orders)
-    numerator_df: np.ndarray
-    denominator_df: np.ndarray
-    weights: np.ndarray
-
-    def pvalues(self, energies: np.ndarray) -> np.ndarray:
-        """The p-value for each row of |Σ U|² by score."""
-        ratio = np.cumsum(energies, -1)[:, self.orders - 1] / self.mean
-        each = sp.special.fdtrc(self.numerator_df, self.denominator_df, ratio)
-        return cauchy_combination(each, self.weights)
-
-
-def studentized(
-    sample: Sample, shares: np.ndarray, terms: TermSource, null: Reference
-) -> FReference:
+def studentized(sample: Sample, plan: Plan, terms: TermSource, null: Reference) -> Reference:
     """From the terms of the sample's units, for the first orders of the signs' `null`."""
     assert sample.units is not None
-    orders, labels = null.orders[:_T_ORDERS], contrasts(shares)
+    orders, labels = null.orders[:_T_ORDERS], contrasts(plan.shares)
     vectors = np.concatenate([each.vectors[:, :, : orders[-1]] for each in terms()], 1)
     columns, blocks, _, freedom = vectors.shape
-    keys = sample.levels * blocks + sample.units
-    masses = np.bincount(keys, sample.weights, len(shares) * blocks).reshape(-1, blocks)
-    masses *= (shares / masses.sum(1))[:, None]
+    (masses,) = sample._replace(cells=sample.units[None], width=blocks).table(sample.weights)
+    masses *= (plan.shares / masses.sum(1))[:, None]
     level_means = vectors.sum(1) @ labels
     vectors -= (level_means[:, None] * masses.T[:, None]) @ labels.T
 
@@ -251,7 +236,8 @@ def studentized(
         gram = residuals.swapaxes(1, 2) @ residuals
         trace = gram.trace(axis1=1, axis2=2)
         # The floor is for blocks that are all alike within each level, as a yes/no value can be.
-        mean[:, i] = np.maximum(trace, null.mean[:, i] / len(keys))
+        mean[:, i] = np.maximum(trace, null.mean[:, i] / len(sample.units))
         ranks[:, i] = np.maximum(trace**2 / (np.square(gram).sum((1, 2)) + 1e-100), 1)
     df = sizes.sum() * (sizes @ remainder) / (sizes @ sizes) * np.maximum(ranks / freedom, 1)
-    return FReference(orders, mean, ranks, df, null.weights[:, :_T_ORDERS])
+    variance, third = 2 * mean**2 / ranks, 8 * mean**3 / ranks**2
+    return Reference(orders, mean, variance, third, null.weights[:, :_T_ORDERS], df)

@@ -9,9 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .effects import Effects
 from .plan import Plan, Sample
-from .residuals import Residuals
 
 
 class Contrasts(NamedTuple):
@@ -38,22 +36,15 @@ def contrasts(plan: Plan, row_weight: np.ndarray) -> Contrasts:
     return Contrasts(_rounded(totals, plan.sizes.sum()), seen, expected)
 
 
-def adjusted_contrasts(sample: Sample, left: Residuals) -> Contrasts:
-    """From the residuals on covariates (C6)."""
-    masses, scores = sample.masses, left.scores.swapaxes(1, 2)
-    levels, squares = np.square(left.labels) * masses, np.square(scores)
+def adjusted_contrasts(sample: Sample, labels: np.ndarray, left: np.ndarray) -> Contrasts:
+    """From what the covariates leave of the level indicators, and of the scores (C6)."""
+    masses, scores = sample.masses, left.swapaxes(1, 2)
+    levels, squares = np.square(labels) * masses, np.square(scores)
     expected = levels.sum(-1, keepdims=True) * (masses @ squares / masses.sum())[:, None]
-    totals = _rounded((left.labels * masses) @ scores, masses.sum())
+    totals = _rounded((labels * masses) @ scores, masses.sum())
     return Contrasts(totals, levels @ squares, expected)
 
 
 def _rounded(totals: np.ndarray, mass: float) -> np.ndarray:
     """Where every unit is balanced, both the totals and their variance are rounding error."""
     return totals * (np.abs(totals) > 1e-12 * mass)
-
-
-def used_orders(plan: Plan, found: Effects) -> np.ndarray:
-    """An order counts if it adds a score and each level bears it where its rows are heaviest."""
-    rows = (plan.sizes / found.row_weight.max(-1)).min(-1, keepdims=True)
-    bearable = np.maximum(2, rows / 2) + 1e-6
-    return (bearable >= plan.orders) & (plan.available[:, None] > plan.orders // 2)

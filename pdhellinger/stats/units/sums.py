@@ -33,7 +33,7 @@ class Sums(NamedTuple):
 
     errors: Errors
     moments: signs.Moments
-    attendance: dropout.Attendance | int = 0  # of clusters
+    attendance: np.ndarray | int = 0  # of clusters, as `dropout.summed` gives it
 
 
 class _Batch(NamedTuple):
@@ -48,7 +48,7 @@ class _Batch(NamedTuple):
 def sums(sample: Sample, plan: Plan, clustered: bool = False) -> Sums:
     """The second stage, for rows that hold whole units. These may be `clustered`, or blocks."""
     if sample.units is None:
-        return Sums(errors(sample, plan), _row_moments(sample, plan))
+        return Sums(errors(sample, plan), signs.row_moments(sample, plan))
     parts = (
         Sums(_errors(batch, plan), signs.moments(_terms(batch, plan), plan.orders))
         for batch in _batches(sample, plan)
@@ -65,7 +65,7 @@ def errors(sample: Sample, plan: Plan) -> Errors:
     units = np.append(units, units.sum())
     squares /= np.maximum(1 - 1 / plan.sizes[:, None], signs.LEAST_REMAINDER)
     spread = plan.variances(squares)
-    cells = squares * (1 - plan.table / plan.sizes[:, None])
+    cells = squares * (1 - plan.chances)
     return Errors(cells, spread[..., : plan.scores.shape[1]], spread.sum(1), np.zeros(()), units)
 
 
@@ -74,33 +74,15 @@ def terms(sample: Sample, plan: Plan) -> Iterator[signs.Terms]:
     if sample.units is not None:
         yield from (_terms(batch, plan) for batch in _batches(sample, plan))
         return
-    weights, leverages = _row_leverages(sample, plan)
+    weights = sample.weights * plan.scale[sample.levels]
     scores = plan.scores[:, : plan.orders[-1]].swapaxes(1, 2)
     contrasts = signs.contrasts(plan.shares).T
     for some in batches(len(weights), _AT_ONCE, plan.orders[-1] * sample.n_levels):
         values = np.take_along_axis(scores, sample.cells[:, some, None], 1)
         labels = contrasts[sample.levels[some]] * weights[some, None]
         repeats = None if sample.repeats is None else sample.repeats[some]
-        vectors = values[..., None] * labels[:, None]
-        yield signs.Terms(vectors, leverages[some], leverages[some], repeats)
-
-
-def _row_leverages(sample: Sample, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
-    weights = sample.weights * plan.scale[sample.levels]
-    return weights, weights / plan.sizes.sum()
-
-
-def _row_moments(sample: Sample, plan: Plan) -> signs.Moments:
-    """What `signs.moments` gives for single rows, from tables of powers of the weights."""
-    weights, leverages = _row_leverages(sample, plan)
-    squares = np.square(weights / (1 - leverages))
-    first = squares if sample.repeats is None else squares * sample.repeats
-    second = first * squares
-    powers = [sample.table(each) for each in (first, second, second * squares)]
-    shares = leverages if sample.repeats is None else leverages * sample.repeats
-    scores = plan.scores[:, : plan.orders[-1]]
-    contrasts = signs.contrasts(plan.shares)
-    return signs.tabled_moments(powers, scores, contrasts, plan.orders, shares @ leverages)
+        leverages = weights[some] / plan.sizes.sum()
+        yield signs.Terms(values[..., None] * labels[:, None], leverages, leverages, repeats)
 
 
 def _batches(sample: Sample, plan: Plan) -> Iterator[_Batch]:
@@ -144,10 +126,9 @@ def _errors(batch: _Batch, plan: Plan) -> Errors:
     def by_cell(amounts: np.ndarray | None) -> np.ndarray:
         return np.bincount(entries.indices, amounts, plan.table.size).reshape(plan.table.shape)
 
-    density = plan.table / sizes
-    expected = by_entry(masses) * density.take(entries.indices)
+    expected = by_entry(masses) * plan.chances.take(entries.indices)
     cells = by_cell(by_entry(restored) * entries.data * (entries.data - 2 * expected))
-    cells = cells + density**2 * (restored * masses**2).sum(-1, keepdims=True)
+    cells = cells + plan.chances**2 * (restored * masses**2).sum(-1, keepdims=True)
 
     scale = (np.sqrt(restored) / sizes)[..., None]
     means = batch.scores - masses[..., None] * plan.means[:, :, None]
