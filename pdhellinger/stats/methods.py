@@ -66,7 +66,7 @@ class Method:
         else:
             self._of_numbers(found, stack, rows, on_coarse)
         if nominal:
-            found.notes[:] = label_cautions.refuse_unique(stack.masses, found.fit, found.notes)
+            label_cautions.refuse_unique(found, stack.masses, stack.masses, "row")
         # A pair with no estimate has no p-value either, and so no part in the correction.
         failed = np.isnan(found.fit["bhattacharyya"])
         found.pvalue[failed] = found.n_eff[failed] = np.nan

@@ -11,18 +11,17 @@ from .batches import batches
 from .cells import consecutive
 from .counts import Stack, islands_of, padded
 from .facts import Fact, Found
-from .nominal.units import LABELS, recoded
+from .nominal.units import LabelScoring, recoded
 from .rows import Design, Rows
 from .units.adjust import Adjustment, adjustment
 from .units.cautions import too_many_levels
-from .units.evaluate import MOST_SCORES, NUMBERS, Flips, Setting, evaluate
-from .units.plan import Margins, Plan, Sample, margins
+from .units.evaluate import MOST_SCORES, Flips, Scoring, Setting, evaluate
+from .units.plan import Margins, Sample, margins
 from .units.sums import Sums, sums
 
 _TOGETHER = 1 << 15  # rows × columns
 _LIGHTEST = 1e-50  # as a share of the heaviest weight: the sixth power must not vanish
 _KEPT_ROWS = 1 << 18  # of the models that a stratum keeps beside its latest
-_SCORING = {False: NUMBERS, True: LABELS}  # by whether the cells are labels
 
 
 class Covariates(tuple[np.ndarray, ...]):
@@ -59,11 +58,11 @@ class Stages(NamedTuple):
         """The second stage, for rows that hold whole clusters."""
         return sums(self._sample(rows), self.plan(), self.clustered)
 
-    def plan(self) -> Plan:
+    def plan(self) -> Scoring:
         """It is larger than the margins and quick to make, so each part makes its own."""
         assert self.margins is not None
-        most_scores = MOST_SCORES["cluster" if self.clustered else "row"]
-        return _SCORING[self.nominal].plan(self.margins, most_scores)
+        scale = LabelScoring if self.nominal else Scoring
+        return scale(self.margins, MOST_SCORES["cluster" if self.clustered else "row"])
 
     def _sample(self, rows: Rows) -> Sample:
         cells = self.cuts.searchsorted(rows.ranking.values[rows.ranking.order], "right")
@@ -78,13 +77,13 @@ def evaluate_pairs(
     n_levels, width, codes = stack.sizes.shape[1], stack.masses.shape[1], np.sort(stack.codes)
     if refusal := too_many_levels(n_levels):
         return Found.nothing(len(pairs), [refusal])
-    found, scale = Found.nothing(len(pairs)), _SCORING[nominal]
+    found, scale = Found.nothing(len(pairs)), LabelScoring if nominal else Scoring
     islands = {i: own[np.argsort(stack.codes[i])] for i, own in stack.islands.items()}
     if isinstance(pairs[0], Stages):
         for i, pair in enumerate(pairs):
             kind = "cluster" if pair.clustered else "row"
             setting = Setting(islands_of(islands, [i]), rippled, kind=kind)
-            found.put([i], scale.finish(pair.plan(), pair.sums, setting), codes)
+            found.put([i], pair.plan().finish(pair.sums, setting), codes)
         return found
     # Series are divided again by their number of blocks, so more of them are taken at once.
     most = _TOGETHER * (1 if pairs[0].ranking.design.times is None else 8)
@@ -133,7 +132,8 @@ class _Unsorted:
             self.back = np.argsort(order if design.times is None else design.times[order])
             self.used = order[self.back]
         self.levels = pair.levels[self.back]
-        self.key = id(design), self.levels.tobytes(), self.used is None or self.used.tobytes()
+        used = b"" if self.used is None else self.used.tobytes()
+        self.key = id(design), used, self.levels.tobytes()
 
     def prepared(self, n_levels: int) -> tuple[Sample, np.ndarray | None, Adjustment | Fact | None]:
         """The sample of these rows, its times, and its covariates' model or a refusal."""

@@ -46,11 +46,11 @@ def test_with_two_eras_the_t_test_is_students_on_the_blocks_mean_ranks():
     cells, units = generator("student").permutation(480), np.arange(480) // 40
     sample = plan.Sample(cells[None], 512, ERAS, 2, np.ones(480), None, units)
     made = plan.Plan(plan.margins(sample))
-    terms, first = list(sums.terms(sample, made)), made.orders[:1]
-    null = signs.reference(signs.summed(terms, made.orders), made.orders, np.ones((1, 1), bool))
+    (terms,), first = sums.terms(sample, made), made.orders[:1]
+    null = signs.reference(signs.moments(terms, made.orders), made.orders, np.ones((1, 1), bool))
     null = null._replace(orders=first, weights=np.ones((1, 1)))
-    t_test = signs.studentized(sample, made, terms.copy, null)
-    found = t_test.pvalues(np.square(terms[0].vectors.sum(1)).sum(-1))
+    t_test = signs.studentized(sample, made, lambda: [terms], null)
+    found = t_test.pvalues(np.square(terms.vectors.sum(1)).sum(-1))
     expected = stats.ttest_ind(*cells.reshape(2, 6, 40).mean(-1)).pvalue
     assert found[0] == pytest.approx(expected)
 

@@ -145,12 +145,12 @@ def test_units_may_be_summed_in_any_parts(frame):
         )
 
     parts = [sample(rows.to_numpy()) for rows in (frame.g < 25, frame.g >= 25, frame.g < 0)]
-    made = plan.Plan(
+    made = evaluate.Scoring(
         plan.added(*(plan.added(*map(plan.margins, two)) for two in (parts[::2], parts[1:])))
     )
     first, second, empty = (sums.sums(part, made) for part in parts)
     setting = evaluate.Setting({}, rippled=False, kind="cluster")
-    found = evaluate.NUMBERS.finish(made, plan.added(plan.added(first, second), empty), setting)
+    found = made.finish(plan.added(plan.added(first, second), empty), setting)
     whole = hellinger_dependence(frame.y, frame.x, weights=frame.w, cluster=frame.g)
     np.testing.assert_allclose(
         [found.fit["bhattacharyya"][0], found.pvalue[0], found.n_eff[0]],

@@ -35,7 +35,8 @@ def test_the_tables_for_single_rows_equal_the_sums_over_units():
     rows = sample_of(rng.normal(size=n), rng.integers(4, size=n), rng.lognormal(size=n))
     made = Plan(margins(rows))
     by_units = sums.sums(rows._replace(units=np.arange(n)), made).moments
-    for found in sums.sums(rows, made).moments, signs.summed(sums.terms(rows, made), made.orders):
+    (terms,) = sums.terms(rows, made)
+    for found in sums.sums(rows, made).moments, signs.moments(terms, made.orders):
         for part, expected in zip(found, by_units, strict=True):
             np.testing.assert_allclose(part, expected, rtol=1e-9, atol=1e-7)
 

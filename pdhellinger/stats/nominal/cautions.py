@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..counts import Stack
-from ..facts import Fact, Facts
+from ..facts import Fact, Facts, Found
 from ..loo import small_levels
 from ..units.plan import Plan
 
@@ -11,22 +11,17 @@ _HOPELESS = 0.9  # the share of rows whose label occurs once
 _SPARSE = 0.25  # the mean, over levels, of the share of rows whose label occurs once in the level
 
 
-def unique(units: np.ndarray, masses: np.ndarray) -> np.ndarray:
-    """Whether nearly all of a table's mass is in labels that have one unit each."""
-    return (masses * (units == 1)).sum(-1) >= _HOPELESS * masses.sum(-1)
+def refuse_unique(found: Found, units: np.ndarray, masses: np.ndarray, kind: str) -> bool:
+    """Whether nearly all of some table's mass is in labels that have one unit each.
 
-
-def in_one_unit(kind: str) -> Fact:
-    """The reason for which a table is refused. `kind` is "row", "cluster" or "block"."""
-    return Fact("unique_labels", where="once" if kind == "row" else f"in one {kind} each")
-
-
-def refuse_unique(masses: np.ndarray, fit: np.ndarray, found: Facts) -> Facts:
-    """Set `fit` to NaN, and replace the notes, where nearly every row has a label of its own."""
-    refused = unique(masses, masses)
-    fit["bhattacharyya"][refused] = np.nan
-    others = [(i, note) for i, note in found if not refused[i]]
-    return others + [(i, in_one_unit("row")) for i in np.flatnonzero(refused).tolist()]
+    Its fit is then set to NaN, and its notes replaced. `kind` is "row", "cluster" or "block".
+    """
+    refused = (masses * (units == 1)).sum(-1) >= _HOPELESS * masses.sum(-1)
+    reason = Fact("unique_labels", where="once" if kind == "row" else f"in one {kind} each")
+    found.fit["bhattacharyya"][refused] = np.nan
+    others = [(i, note) for i, note in found.notes if not refused[i]]
+    found.notes[:] = others + [(i, reason) for i in np.flatnonzero(refused).tolist()]
+    return bool(refused.any())
 
 
 def on_pooling(plan: Plan) -> list[Fact]:

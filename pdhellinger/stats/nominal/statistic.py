@@ -81,11 +81,8 @@ def label_test(stack: Stack, shuffles: tuple[int, int] | None = None) -> np.ndar
 def _inverse_pearson(stack: Stack) -> np.ndarray:
     """1/(X²/n + 1), which is small where Pearson's statistic X² is large."""
     by_label = 1 / np.maximum(stack.masses, 1)[..., None]
-    terms = (
-        (np.square(counts, dtype=float) @ by_label)[..., 0] / stack.sizes[:, some]
-        for some, counts in stack.blocks()
-    )
-    return 1 / np.hstack(list(terms)).sum(-1)
+    by_level = np.hstack([np.square(each, dtype=float) @ by_label for _, each in stack.blocks()])
+    return 1 / (by_level[..., 0] / stack.sizes).sum(-1)
 
 
 def _by_pairs(stack: Stack) -> tuple[np.ndarray, np.ndarray]:

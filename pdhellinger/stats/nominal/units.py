@@ -16,7 +16,7 @@ from ..tuning.units import LEAST_EFFECT, STUDENT
 from ..units import signs, statistic
 from ..units.effects import inverse_df_of
 from ..units.evaluate import Scoring, Setting, with_few_units
-from ..units.plan import Plan, Sample
+from ..units.plan import Sample
 from ..units.sums import Errors, Sums
 from . import cautions
 from .order import fingerprints
@@ -44,7 +44,7 @@ def recoded(sample: Sample) -> Sample:
     return sample._replace(cells=np.argsort(order)[sample.cells])
 
 
-class _LabelPlan(Plan):
+class LabelScoring(Scoring):
     """For one column. Beyond a limit, the rarest labels share one score."""
 
     def _scores(self, masses: np.ndarray, most_scores: int) -> tuple[np.ndarray, ...]:
@@ -63,6 +63,67 @@ class _LabelPlan(Plan):
     def _influences(self, masses: np.ndarray) -> np.ndarray:
         return self._by_window(self.table)[..., None]
 
+    def _fill(self, result: Found, total: Sums, setting: Setting) -> None:
+        errors, gain, kind, masses = total.errors, setting.gain, setting.kind, self.table.sum(1)
+        if kind != "row" and cautions.refuse_unique(result, errors.present.sum(1), masses, kind):
+            return
+
+        by_level, row_weight = self._row_weights(errors)
+        # The share of the levels' variance that their differences retain, as pairs cancel some.
+        (_, j, k), apart = errors.scores.shape, errors.scores.sum((1, 2)) + _NOTHING
+        joint = errors.joint[:, :k].sum(-1) + _NOTHING
+        retained = np.maximum((j * apart - joint) / ((j - 1) * apart), LEAST_EFFECT)
+        retained *= 1 + (gain - 1) * np.maximum(1 - 1 / by_level.mean(), 0)
+        sizes = self.sizes / (by_level * retained) + 1
+        rows = self.sizes[:, None] / (row_weight * retained) + 1
+        stack = Stack.of_weights(self.table, self.sizes, {}, _Rows(rows, sizes))
+        result.fit[:] = bounded(stack, _estimate)
+        self._widen(result.fit, errors, sizes, gain)
+
+        result.notes.extend((0, fact) for fact in cautions.on_pooling(self))
+        alone = errors.present == 1
+        if kind == "row":
+            alone = self.table**2 < 1.5 * errors.cells / np.maximum(1 - self.chances, _TINY)
+        result.notes.extend(cautions.on_sparseness((self.chances * alone).sum(-1), kind))
+        result.n_eff[:] = self.rows.sum() * (1 / self.rows).sum() / (1 / sizes).sum(-1)
+        if self.orders[-1] == 1:
+            return
+
+        contrasts = setting.contrasts or statistic.contrasts(self, row_weight)
+        null = signs.reference(total.moments, self.orders, np.ones((1, 1), bool))
+        # A level that misses a label shows a large contrast and too small a variance (N13).
+        seen, expected = (np.square(each).sum() + _NOTHING for each in contrasts[1:])
+        ratio = max(expected / seen, 1)
+        wider = null._replace(variance=null.variance * ratio, third=null.third * ratio**1.5)
+        energies = contrasts.energies(guarded=False) / (gain * (1 - total.moments.leverage))
+        result.pvalue[:] = wider.pvalues(energies)
+        with_few_units(result, self, total, setting._replace(contrasts=contrasts), null)
+
+    def _row_weights(self, errors: Errors) -> tuple[np.ndarray, np.ndarray]:
+        """γ (N12): the weight of one effective row in each level, and in each cell."""
+        seen, plain = np.maximum(errors.cells, 0), self.table * np.maximum(1 - self.chances, 0)
+        # A level with a single label shows no variation, so its units are taken as its rows.
+        unit, varies = errors.squares[:-1] / np.maximum(self.sizes - 1, 0.5), plain.sum(-1) > _TINY
+        by_level = np.where(varies, seen.sum(-1) / np.maximum(plain.sum(-1), _TINY), unit)
+        by_level = np.maximum(by_level, LEAST_EFFECT)
+        level = by_level[..., None]
+        pull = tuned.PRIOR_ROWS * np.square(level).mean(1)
+        by_label = (seen.sum(1) + pull) / ((plain * level).sum(1) + pull)
+        smooth = level * by_label[:, None]
+        pull = tuned.PRIOR_ROWS * smooth
+        return by_level, np.maximum((seen + pull * smooth) / (plain + pull), LEAST_EFFECT)
+
+    def _widen(self, fit: np.ndarray, errors: Errors, sizes: np.ndarray, gain: np.ndarray) -> None:
+        """Put the units' first-order variance into a fit that took the levels to have `sizes`."""
+        spread = (self.table * np.square(self.influences[..., 0])).sum(-1) / self.sizes
+        floor = _TINY * (1 / sizes).sum(-1)
+        ratio = (errors.joint[:, -1] * gain + floor) / ((spread / (sizes - 1)).sum(-1) + floor)
+        inverse_df = inverse_df_of(self, errors, sizes)
+        ratio += np.maximum(1 - ratio, 0) * np.minimum(tuned.FEW_UNITS * inverse_df, 1)
+        fit["slope"] *= ratio
+        for name in ("slope", "below", "above", "large_slope", "large_below"):
+            fit[name] *= 1 + STUDENT * inverse_df
+
 
 class _Rows(NamedTuple):
     """The effective rows behind each cell's share of its level, and behind each level."""
@@ -74,79 +135,9 @@ class _Rows(NamedTuple):
         return _Rows(*(each[tables][:, levels] for each in self))
 
 
-def _of_labels(result: Found, plan: Plan, total: Sums, setting: Setting) -> None:
-    errors, gain, chances = total.errors, setting.gain, plan.chances
-    if setting.kind != "row" and cautions.unique(errors.present.sum(1), plan.table.sum(1)):
-        result.notes[:] = [(0, cautions.in_one_unit(setting.kind))]
-        return
-
-    by_level, row_weight = _row_weights(plan, errors)
-    # The share of the levels' variance that their differences retain, as pairs cancel some.
-    (_, j, k), apart = errors.scores.shape, errors.scores.sum((1, 2)) + _NOTHING
-    joint = errors.joint[:, :k].sum(-1) + _NOTHING
-    retained = np.maximum((j * apart - joint) / ((j - 1) * apart), LEAST_EFFECT)
-    retained *= 1 + (gain - 1) * np.maximum(1 - 1 / by_level.mean(), 0)
-    sizes = plan.sizes / (by_level * retained) + 1
-    rows = plan.sizes[:, None] / (row_weight * retained) + 1
-    stack = Stack.of_weights(plan.table, plan.sizes, {}, _Rows(rows, sizes))
-    result.fit[:] = bounded(stack, _estimate)
-    _widen(result.fit, plan, errors, sizes, gain)
-
-    result.notes.extend((0, fact) for fact in cautions.on_pooling(plan))
-    alone = chances * (errors.present == 1)
-    if setting.kind == "row":
-        alone = chances * (plan.table**2 < 1.5 * errors.cells / np.maximum(1 - chances, _TINY))
-    result.notes.extend(cautions.on_sparseness(alone.sum(-1), setting.kind))
-    result.n_eff[:] = plan.rows.sum() * (1 / plan.rows).sum() / (1 / sizes).sum(-1)
-    if plan.orders[-1] == 1:
-        return
-
-    contrasts = setting.contrasts or statistic.contrasts(plan, row_weight)
-    null = signs.reference(total.moments, plan.orders, np.ones((1, 1), bool))
-    # A level that misses a label shows a large contrast and too small a variance (N13).
-    seen, expected = (np.square(each).sum() + _NOTHING for each in contrasts[1:])
-    ratio = max(expected / seen, 1)
-    wider = null._replace(variance=null.variance * ratio, third=null.third * ratio**1.5)
-    energies = contrasts.energies(guarded=False) / (gain[:, None] * (1 - total.moments.leverage))
-    result.pvalue[:] = wider.pvalues(energies)
-    with_few_units(result, plan, total, setting._replace(contrasts=contrasts), null)
-
-
-def _row_weights(plan: Plan, errors: Errors) -> tuple[np.ndarray, np.ndarray]:
-    """γ (N12): the weight of one effective row in each level, and in each cell."""
-    seen, plain = np.maximum(errors.cells, 0), plan.table * np.maximum(1 - plan.chances, 0)
-    # A level with a single label shows no variation, so its units are taken as its rows.
-    unit, varies = errors.squares[:-1] / np.maximum(plan.sizes - 1, 0.5), plain.sum(-1) > _TINY
-    by_level = np.where(varies, seen.sum(-1) / np.maximum(plain.sum(-1), _TINY), unit)
-    by_level = np.maximum(by_level, LEAST_EFFECT)
-    level = by_level[..., None]
-    pull = tuned.PRIOR_ROWS * np.square(level).mean(1)
-    by_label = (seen.sum(1) + pull) / ((plain * level).sum(1) + pull)
-    smooth = level * by_label[:, None]
-    pull = tuned.PRIOR_ROWS * smooth
-    return by_level, np.maximum((seen + pull * smooth) / (plain + pull), LEAST_EFFECT)
-
-
 def _estimate(stack: Stack) -> np.ndarray:
     rows, sizes = cast(_Rows, stack.sampling)
     counts = stack.counts / stack.sizes[..., None] * rows
     shares, masses = rows / rows.sum(1, keepdims=True), counts.sum(1, keepdims=True)
     cells = LabelCounts(counts, rows, shares, masses)
     return fitted(lambda: [cells], sizes)
-
-
-def _widen(
-    fit: np.ndarray, plan: Plan, errors: Errors, sizes: np.ndarray, gain: np.ndarray
-) -> None:
-    """Put the units' first-order variance into a fit that took the levels to have `sizes`."""
-    spread = (plan.table * np.square(plan.influences[..., 0])).sum(-1) / plan.sizes
-    floor = _TINY * (1 / sizes).sum(-1)
-    ratio = (errors.joint[:, -1] * gain + floor) / ((spread / (sizes - 1)).sum(-1) + floor)
-    inverse_df = inverse_df_of(plan, errors, sizes)
-    ratio += np.maximum(1 - ratio, 0) * np.minimum(tuned.FEW_UNITS * inverse_df, 1)
-    fit["slope"] *= ratio
-    for name in ("slope", "below", "above", "large_slope", "large_below"):
-        fit[name] *= 1 + STUDENT * inverse_df
-
-
-LABELS = Scoring(_LabelPlan, _of_labels)

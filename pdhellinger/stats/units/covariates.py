@@ -129,10 +129,8 @@ def _agreement(classes: np.ndarray, clusters: np.ndarray, repeats: np.ndarray | 
     """The intraclass correlation of a label: how far beyond chance a cluster's rows share it."""
     both = consecutive(clusters * (classes.max() + 1) + classes)
     rows = len(classes) if repeats is None else repeats.sum()
-    same, pairs, alike = (
-        np.square(np.bincount(each, repeats), dtype=float).sum()
-        for each in (both, clusters, classes)
-    )
+    sizes = (np.bincount(each, repeats) for each in (both, clusters, classes))
+    same, pairs, alike = (np.square(each, dtype=float).sum() for each in sizes)
     chance = alike / float(rows) ** 2
     return max(((same - rows) / max(pairs - rows, 1) - chance) / max(1 - chance, 1e-9), 0)
 

@@ -1,7 +1,6 @@
 """From a sample's rows, through both stages of sums over units, to its numbers and facts."""
 
-from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,9 +13,10 @@ from ..ties import coarse as coarse_scale
 from ..ties import ripple
 from ..tuning import covariates as tuning
 from ..tuning.series import T_TEST_PENALTY
-from . import adjust, cautions, dropout, residuals, serial, signs, statistic, sums
+from . import cautions, dropout, residuals, serial, signs, statistic, sums
+from .adjust import Adjustment
 from .effects import Effects, effects
-from .plan import Plan, Sample, margins
+from .plan import Plan, Sample, added, margins
 
 # The most scores in the test. Blocks are few, and residuals cost a pass over the rows for each.
 MOST_SCORES = {"row": 32, "cluster": 32, "block": 16, "adjusted": 8}
@@ -42,52 +42,48 @@ class Setting(NamedTuple):
     contrasts: statistic.Contrasts | None = None  # unless the weighted tables give them
 
 
-class Scoring(NamedTuple):
-    """The steps in which numbers and labels differ."""
+class Scoring(Plan):
+    """A plan with its finish, for numbers. Labels replace the steps in which they differ."""
 
-    plan: type[Plan]
-    fill: Callable[[Found, Plan, sums.Sums, Setting], None]
-
-    def finish(self, made: Plan, total: sums.Sums, setting: Setting) -> Found:
+    def finish(self, total: sums.Sums, setting: Setting) -> Found:
         """Each column's numbers, if the units can bear any, and its facts."""
-        possible, notes = cautions.on_units(made, total.errors, setting.kind)
-        result = Found.nothing(len(made.table), notes)
+        possible, notes = cautions.on_units(self, total.errors, setting.kind)
+        result = Found.nothing(len(self.table), notes)
         if possible:
-            self.fill(result, made, total, setting)
+            self._fill(result, total, setting)
         if isinstance(total.attendance, np.ndarray):
             result.notes.extend(dropout.facts(total.attendance, result.pvalue))
         return result
 
+    def _fill(self, result: Found, total: sums.Sums, setting: Setting) -> None:
+        found = effects(self, total.errors, setting.gain)
+        stack = Stack.of_weights(self.table, self.sizes, setting.islands, found)
+        coarse = np.full(len(self.table), setting.rippled)
+        if setting.rippled and setting.kind != "row":
+            coarse = _rippled_in_units(stack, found, total.errors)
+        result.fit[:] = small_levels.bounded(stack, by_value.of_numbers)
+        exact = np.sqrt(intervals.distance(result.fit["bhattacharyya"]))
+        # An order counts if it adds a score and each level bears it where its rows are heaviest.
+        rows = (self.sizes / found.row_weight.max(-1)).min(-1, keepdims=True)
+        used = np.maximum(2, rows / 2) + 1e-6 >= self.orders
+        used &= self.available[:, None] > self.orders // 2
+        null = exact_null = signs.reference(total.moments, self.orders, used)
+        if coarse.any():
+            some = stack.take(coarse.nonzero()[0])
+            result.fit[coarse] = small_levels.bounded(some, coarse_scale.estimate)
+            scores = coarse_scale.resolved_scores(some.rounded(np.rint(found.rows[coarse])))
+            used[coarse] &= self.orders <= scores[:, None]
+            null = signs.reference(total.moments, self.orders, used)
+        if not result.notes:
+            result.notes.extend(cautions.on_width(self, total.errors, setting.kind, result.fit))
 
-def _of_numbers(result: Found, made: Plan, total: sums.Sums, setting: Setting) -> None:
-    found = effects(made, total.errors, setting.gain)
-    stack = Stack.of_weights(made.table, made.sizes, setting.islands, found)
-    coarse = np.full(len(made.table), setting.rippled)
-    if setting.rippled and setting.kind != "row":
-        coarse = _rippled_in_units(stack, found, total.errors)
-    result.fit[:] = small_levels.bounded(stack, by_value.of_numbers)
-    exact = np.sqrt(intervals.distance(result.fit["bhattacharyya"]))
-    # An order counts if it adds a score and each level bears it where its rows are heaviest.
-    rows = (made.sizes / found.row_weight.max(-1)).min(-1, keepdims=True)
-    used = np.maximum(2, rows / 2) + 1e-6 >= made.orders
-    used &= made.available[:, None] > made.orders // 2
-    null = exact_null = signs.reference(total.moments, made.orders, used)
-    if coarse.any():
-        some = stack.take(coarse.nonzero()[0])
-        result.fit[coarse] = small_levels.bounded(some, coarse_scale.estimate)
-        scores = coarse_scale.resolved_scores(some.rounded(np.rint(found.rows[coarse])))
-        used[coarse] &= made.orders <= scores[:, None]
-        null = signs.reference(total.moments, made.orders, used)
-    if not result.notes:
-        result.notes.extend(cautions.on_width(made, total.errors, setting.kind, result.fit))
-
-    contrasts = setting.contrasts or statistic.contrasts(made, found.row_weight)
-    energies = contrasts.energies() / (setting.gain[:, None] * (1 - total.moments.leverage))
-    for i in np.flatnonzero(coarse).tolist():
-        on_exact = exact_null.pvalues(energies)[i]
-        result.notes.append((i, Fact("coarse_scale", exact=exact[i], pvalue=on_exact)))
-    result.pvalue[:], result.n_eff[:] = null.pvalues(energies), found.n_eff
-    with_few_units(result, made, total, setting._replace(contrasts=contrasts), null)
+        contrasts = setting.contrasts or statistic.contrasts(self, found.row_weight)
+        energies = contrasts.energies() / (setting.gain[:, None] * (1 - total.moments.leverage))
+        for i in np.flatnonzero(coarse).tolist():
+            on_exact = exact_null.pvalues(energies)[i]
+            result.notes.append((i, Fact("coarse_scale", exact=exact[i], pvalue=on_exact)))
+        result.pvalue[:], result.n_eff[:] = null.pvalues(energies), found.n_eff
+        with_few_units(result, self, total, setting._replace(contrasts=contrasts), null)
 
 
 def with_few_units(
@@ -128,11 +124,8 @@ def _rippled_in_units(stack: Stack, found: Effects, errors: sums.Errors) -> np.n
     return ripple.rippled(stack, stack.masses > 1)
 
 
-NUMBERS = Scoring(Plan, _of_numbers)
-
-
 def evaluate(
-    sample: Sample, setting: Setting, scale: Scoring, times: Any, model: adjust.Adjustment | None
+    sample: Sample, setting: Setting, scale: type[Scoring], times: Any, model: Adjustment | None
 ) -> Found:
     """Both stages and the finish. If there are `times`, the rows must be in their order."""
     columns, n = sample.cells.shape
@@ -152,19 +145,20 @@ def evaluate(
 
 
 def _in_units(
-    sample: Sample, model: adjust.Adjustment | None, setting: Setting, scale: Scoring
+    sample: Sample, model: Adjustment | None, setting: Setting, scale: type[Scoring]
 ) -> Found:
     if model is None:
-        made = scale.plan(margins(sample), MOST_SCORES[setting.kind])
+        made = scale(margins(sample), MOST_SCORES[setting.kind])
         total = sums.sums(sample, made, clustered=setting.kind == "cluster")
-        return scale.finish(made, total, setting._replace(terms=partial(sums.terms, sample, made)))
+        return made.finish(total, setting._replace(terms=partial(sums.terms, sample, made)))
     weighted = sample._replace(weights=sample.weights * model.overlap)
-    made = scale.plan(margins(weighted), MOST_SCORES["adjusted"])
+    made = scale(margins(weighted), MOST_SCORES["adjusted"])
     left = residuals.of_scores(sample, made, model)
     terms = partial(residuals.terms, sample, model, left)
-    total = sums.Sums(sums.errors(weighted, made), signs.summed(terms(), made.orders))
+    moments = reduce(added, (signs.moments(each, made.orders) for each in terms()))
+    total = sums.Sums(sums.errors(weighted, made), moments)
     contrasts = statistic.adjusted_contrasts(sample, model.labels, left)
-    found = scale.finish(made, total, setting._replace(terms=terms, contrasts=contrasts))
+    found = made.finish(total, setting._replace(terms=terms, contrasts=contrasts))
     if model.rows and (rejected := found.pvalue < tuning.CONFOUNDING_PVALUE).any():
         biased = residuals.confounded(sample, model, left[rejected])
         found.notes.extend((int(i), Fact("confounding")) for i in np.flatnonzero(rejected)[biased])

@@ -63,12 +63,9 @@ class Regression(NamedTuple):
     def on(cls, columns: np.ndarray, strata: np.ndarray, masses: np.ndarray) -> "Regression":
         """The `columns` are overwritten. Those that repeat others, or the strata, are dropped."""
         totals = np.bincount(strata, masses)
-        _centre(columns, strata, masses, totals)
-        gram, roots = np.zeros((len(columns), len(columns))), np.sqrt(masses)
-        for some in parts(*columns.shape):
-            rooted = columns[some] * roots[some]
-            gram += rooted @ rooted.T
-        sizes, vectors = np.linalg.eigh(gram)
+        cls(strata, masses, totals, columns[:0]).remove(columns)  # the strata alone centre them
+        rooted = (columns[some] * np.sqrt(masses[some]) for some in parts(*columns.shape))
+        sizes, vectors = np.linalg.eigh(sum(each @ each.T for each in rooted))
         turn = (vectors[:, sizes > 1e-7] / np.sqrt(sizes[sizes > 1e-7])).T
         for some in parts(*columns.shape):
             columns[: len(turn)][some] = turn @ columns[some]
@@ -81,8 +78,10 @@ class Regression(NamedTuple):
 
     def remove(self, series: np.ndarray) -> None:
         """Subtract from each of some series its fit."""
-        _centre(series, self.strata, self.masses, self.totals)
-        some_rows = list(parts(*self.basis.shape))
+        for at in np.ndindex(series.shape[:-1]):  # first its means in the strata
+            means = stratum_sums(series[at] * self.masses, self.strata) / self.totals
+            series[at] -= means.take(self.strata) if len(means) > 1 else means
+        some_rows = list(parts(*self.basis.shape)) if len(self.basis) else []
         slopes = sum((series[some] * self.masses[some]) @ self.basis[some].T for some in some_rows)
         for some in some_rows:
             series[some] -= slopes @ self.basis[some]
@@ -91,13 +90,6 @@ class Regression(NamedTuple):
 def parts(columns: int, rows: int) -> Iterator[tuple]:
     """Indices that take so many columns a few rows at a time."""
     return ((..., some) for some in batches(rows, _AT_ONCE, columns))
-
-
-def _centre(series: np.ndarray, strata: np.ndarray, masses: np.ndarray, totals: np.ndarray) -> None:
-    """Subtract from each of some series its means in the strata."""
-    for at in np.ndindex(series.shape[:-1]):
-        means = stratum_sums(series[at] * masses, strata) / totals
-        series[at] -= means.take(strata) if len(totals) > 1 else means
 
 
 def fitted(

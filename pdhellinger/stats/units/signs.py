@@ -6,7 +6,7 @@ comes from what the level means leave.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import reduce
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ import scipy as sp
 
 from ..batches import checkpoint
 from ..chi_square import cauchy_combination, upper_tail
-from .plan import Plan, Sample, added
+from .plan import Plan, Sample
 
 LEAST_REMAINDER = 0.05  # the floor of 1 − leverage
 
@@ -68,13 +68,11 @@ def contrasts(shares: np.ndarray) -> np.ndarray:
 def moments(terms: Terms, orders: np.ndarray) -> Moments:
     """Sum the units' terms."""
     vectors, freedom, repeats = terms.restored(), terms.vectors.shape[-1], terms.counts
-    heavy, powers, start = [], [], 0
-    lengths = np.zeros(vectors.shape[:2])
-    for stop in orders * freedom:
+    heavy, powers, lengths = [], [], np.zeros(vectors.shape[:2])
+    for start, stop in pairwise([0, *orders * freedom]):
         lengths += np.einsum("bgd,bgd->bg", vectors[..., start:stop], vectors[..., start:stop])
         heavy.append(_gram(vectors[..., :stop], lengths * repeats).reshape(len(vectors), -1))
         powers.append((lengths * lengths * lengths * repeats).sum(-1))
-        start = stop
     leverage = (terms.shares * repeats) @ terms.leverages
     return Moments(_gram(vectors, terms.repeats), np.hstack(heavy), np.stack(powers, -1), leverage)
 
@@ -206,11 +204,6 @@ def _heads(repeats: np.ndarray, width: int, total: int, seed: int) -> Iterator[n
         if start + step >= total or len(waiting) * step * waiting[0].itemsize >= _SIGN_BYTES:
             heads, waiting = np.concatenate(waiting).T.copy(), []
             yield heads
-
-
-def summed(batches: Iterable[Terms], orders: np.ndarray) -> Moments:
-    """The moments of all the batches."""
-    return reduce(added, (moments(each, orders) for each in batches))
 
 
 def studentized(sample: Sample, plan: Plan, terms: TermSource, null: Reference) -> Reference:

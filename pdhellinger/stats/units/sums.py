@@ -49,10 +49,8 @@ def sums(sample: Sample, plan: Plan, clustered: bool = False) -> Sums:
     """The second stage, for rows that hold whole units. These may be `clustered`, or blocks."""
     if sample.units is None:
         return Sums(errors(sample, plan), signs.row_moments(sample, plan))
-    parts = (
-        Sums(_errors(batch, plan), signs.moments(_terms(batch, plan), plan.orders))
-        for batch in _batches(sample, plan)
-    )
+    both = ((_errors(batch, plan), _terms(batch, plan)) for batch in _batches(sample, plan))
+    parts = (Sums(own, signs.moments(terms, plan.orders)) for own, terms in both)
     return reduce(added, parts)._replace(attendance=clustered and dropout.summed(sample, plan))
 
 
