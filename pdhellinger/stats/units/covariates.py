@@ -129,10 +129,8 @@ def _agreement(classes: np.ndarray, clusters: np.ndarray, repeats: np.ndarray | 
     """The intraclass correlation of a label: how far beyond chance a cluster's rows share it."""
     both = consecutive(clusters * (classes.max() + 1) + classes)
     rows = len(classes) if repeats is None else repeats.sum()
-    same, pairs, alike = (
-        np.square(np.bincount(each, repeats), dtype=float).sum()
-        for each in (both, clusters, classes)
-    )
+    sizes = (np.bincount(each, repeats) for each in (both, clusters, classes))
+    same, pairs, alike = (np.square(each, dtype=float).sum() for each in sizes)
     chance = alike / float(rows) ** 2
     return max(((same - rows) / max(pairs - rows, 1) - chance) / max(1 - chance, 1e-9), 0)
 
@@ -153,14 +151,6 @@ def _is_rough(sample: Sample, codes: np.ndarray, curve: Curve) -> bool:
     errors = products.sum() / np.sqrt(min(products @ products, 2 * expected) + 1e-12)
     strict, lenient = tuning.ROUGHNESS
     return bool(abs(errors) > strict or (errors > lenient and counts.mean() >= 2 * len(left)))
-
-
-class Chosen(NamedTuple):
-    """The terms of each model, as pairs of factors."""
-
-    logit: np.ndarray  # (terms, 2)
-    regression: np.ndarray
-    relevance: np.ndarray  # (covariates,): how much each tells of the level
 
 
 class Expansion:
@@ -199,11 +189,12 @@ class Expansion:
             column[:] = values
         return found
 
-    def screened(self, strata: np.ndarray, labels: np.ndarray) -> Chosen:
+    def screened(self, strata: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, ...]:
         """Choose the terms by a score test (C3). The level indicators `labels` are overwritten.
 
         The logit takes the smoothest terms and those that pass. The regression takes products that
-        do not pass too, since many weak ones can add up to a bias.
+        do not pass too, since many weak ones can add up to a bias. Returns the terms of each,
+        as pairs of factors, and how much each covariate tells of the level.
         """
         owners, degrees, j = self._owners, self._degrees, len(labels)
         labels /= np.sqrt(labels @ self.masses)[:, None]
@@ -235,7 +226,7 @@ class Expansion:
         kept = products[_best(odds, min(limit, int(np.sum(proven > 0)) + tuning.UNPROVEN_PRODUCTS))]
         for side in products.T:
             relevance += np.bincount(owners[side], proven, self._count) / self.rows
-        return Chosen(np.vstack([start, passed]), np.vstack([own, kept]), relevance)
+        return np.vstack([start, passed]), np.vstack([own, kept]), relevance
 
     def _scores(self, left: np.ndarray, first: Any, second: Any) -> np.ndarray:
         """For each product of these factors, a χ² for its slopes on the levels' residuals."""
