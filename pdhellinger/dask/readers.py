@@ -38,7 +38,6 @@ class PartitionReader:
     n_strata: int
     n_levels: Sequence[int]  # of each grouping
     design: Mapping[str, str]  # each option's name in a note
-    is_read: bool = False  # the partitions are what `_as_numbers` made of them
 
     def census(self, unlisted: Sequence[Hashable], partition: pd.DataFrame) -> Summaries:
         """By stratum: each level's rows, those that the design keeps, and what the others lack.
@@ -59,10 +58,7 @@ class PartitionReader:
         """Yield the key of each of these pairs, and its rows that have a value."""
         strata = self._strata(partition)
         for j, keys in groupby(sorted(pairs), itemgetter(0)):
-            if self.is_read:
-                values, present = (partition[f"{key} {j}"].to_numpy() for key in ("value", "has"))
-            else:
-                values, present = self.values[j](partition)
+            values, present = map(np.asarray, self.values[j](partition))
             for s, group in groupby(map(itemgetter(1), keys), attrgetter("stratum")):
                 if (stratum := strata.get(s)) is None:
                     continue
@@ -76,7 +72,9 @@ class PartitionReader:
         """The reader for them, and the rows of these pairs with each cluster in one partition."""
         read = partial(self._as_numbers, sorted({j for j, _ in pairs}))
         rows = frame.map_partitions(read, meta=read(frame._meta), enforce_metadata=False)
-        return replace(self, is_read=True), rows.shuffle(on="cluster", ignore_index=True)
+        values = [itemgetter(f"value {j}", f"has {j}") for j in range(len(self.values))]
+        reader = replace(self, readers={k: itemgetter(k) for k in self.readers}, values=values)
+        return reader, rows.shuffle(on="cluster", ignore_index=True)
 
     def _as_numbers(self, columns: Collection[int], partition: pd.DataFrame) -> pd.DataFrame:
         """The rows that have a cluster, as plain numbers, which a shuffle cannot convert."""
@@ -86,10 +84,7 @@ class PartitionReader:
         return pd.DataFrame(arrays)[arrays["cluster"] >= 0]
 
     def _strata(self, partition: pd.DataFrame) -> dict[int, Stratum]:
-        arrays = {
-            key: partition[key].to_numpy() if self.is_read else read(partition)
-            for key, read in self.readers.items()
-        }
+        arrays = {key: np.asarray(read(partition)) for key, read in self.readers.items()}
         entries = [Entries(option, name, arrays[option]) for option, name in self.design.items()]
         groupings = [Levels(arrays[f"level {i}"], range(n)) for i, n in enumerate(self.n_levels)]
         if "stratum" not in arrays:
