@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from .display.plots.pair import plot_pair
 from .engine.joint import held_out_scores
 from .inputs.selector import omissions, role_table
-from .options import TableOptions, spread, takes_options
+from .options import FRAME_OPTIONS, FrameOptions, TableOptions, spread, takes_options
 from .overview import Overviews
 from .steps import Table
 from .wording import show_some
@@ -18,10 +18,8 @@ if TYPE_CHECKING:
 class TableAccessor(Overviews[Table]):
     """The methods that return tables of V, and the plot."""
 
-    @takes_options()
-    def measure(
-        self, continuous: Any, by: Any, *, within: Any = None, **options: Unpack[TableOptions]
-    ) -> Table:
+    @takes_options(FRAME_OPTIONS)
+    def measure(self, continuous: Any, by: Any, **options: Unpack[FrameOptions]) -> Table:
         """Measure how strongly columns of numbers depend on one grouping.
 
         Returns
@@ -54,16 +52,11 @@ class TableAccessor(Overviews[Table]):
           continuous  estimate  reject    n
         0     income       1.0    True  100
         """
-        return self._native(self._table(*self._request(spread("measure", locals()))))
+        return self._native(self._table(*self._request(spread("measure", locals(), FRAME_OPTIONS))))
 
-    @takes_options()
+    @takes_options(FRAME_OPTIONS)
     def matrix(
-        self,
-        categoricals: Any = None,
-        continuous: Any = None,
-        *,
-        within: Any = None,
-        **options: Unpack[TableOptions],
+        self, categoricals: Any = None, continuous: Any = None, **options: Unpack[FrameOptions]
     ) -> Table:
         """Measure every pair of a categorical and a continuous column.
 
@@ -107,20 +100,14 @@ class TableAccessor(Overviews[Table]):
         >>> voters.hdep.matrix("vote").nlargest(1, "estimate")["continuous"].item()
         'PID'
         """
-        source, request, checked = self._request(spread("matrix", locals()))
+        source, request, checked = self._request(spread("matrix", locals(), FRAME_OPTIONS))
         if message := omissions(source.frame, request):
             warnings.warn(message, UserWarning, stacklevel=2)
         return self._native(self._table(source, request, checked))
 
-    @takes_options()
+    @takes_options(FRAME_OPTIONS)
     def pairwise(
-        self,
-        continuous: Any,
-        by: Any,
-        *,
-        reference: Any = None,
-        within: Any = None,
-        **options: Unpack[TableOptions],
+        self, continuous: Any, by: Any, *, reference: Any = None, **options: Unpack[FrameOptions]
     ) -> Table:
         """Measure each pair of levels, as `measure` would on the rows of those two.
 
@@ -148,12 +135,10 @@ class TableAccessor(Overviews[Table]):
         1       a       c    True  80
         2       b       c    True  80
         """
-        return self._by_levels(spread("pairwise", locals()), ("level_a", "level_b"))
+        return self._by_levels(spread("pairwise", locals(), FRAME_OPTIONS), ("level_a", "level_b"))
 
-    @takes_options()
-    def one_vs_rest(
-        self, continuous: Any, by: Any, *, within: Any = None, **options: Unpack[TableOptions]
-    ) -> Table:
+    @takes_options(FRAME_OPTIONS)
+    def one_vs_rest(self, continuous: Any, by: Any, **options: Unpack[FrameOptions]) -> Table:
         """Measure each level against all the others together.
 
         Returns
@@ -173,7 +158,7 @@ class TableAccessor(Overviews[Table]):
           level highest  auc
         2     c       c  1.0
         """
-        return self._by_levels(spread("one_vs_rest", locals()), ("level",))
+        return self._by_levels(spread("one_vs_rest", locals(), FRAME_OPTIONS), ("level",))
 
     @takes_options()
     def plot(
@@ -215,14 +200,14 @@ class TableAccessor(Overviews[Table]):
         source, request, checked = self._request(spread("plot", locals(), advice=advice))
         if checked.joint and len(request.continuous) > 1:
             request, row = held_out_scores(request, checked)
-            return plot_pair(request, row, checked, ax, order)
-        if len(request.continuous) > 1:
+        elif len(request.continuous) > 1:
             names = show_some(column.name for column in request.continuous)
             raise ValueError(
                 f"plot draws one continuous column, not several ({names}). Pick one, or pass "
                 "joint=True."
             )
-        row = self._table(source, request, checked).iloc[0]
+        else:
+            row = self._table(source, request, checked).iloc[0]
         return plot_pair(request, row, checked, ax, order)
 
     def roles(self) -> Table:

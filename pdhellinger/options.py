@@ -17,6 +17,7 @@ from .stats.paper.settings import KFoldKDE, SplitKDE
 
 DESIGN = ("weights", "freq_weights", "cluster", "serial", "adjust")
 
+Names = Sequence[str]
 MethodName = Literal["loo", "split", "kfold"]
 TestName = Literal["smooth", "normal", "permutation"]
 Ties = Literal["auto", "exact"]
@@ -63,6 +64,10 @@ class ArrayOptions(_Shared, total=False):
 
 class TableOptions(ArrayOptions, Settings, total=False):
     """Those of a family of tests."""
+
+
+class FrameOptions(TableOptions, total=False):
+    within: Any
 
 
 @dataclass
@@ -174,11 +179,6 @@ class Options:
         return methods.Method(kernels, self.test, methods.Flips(*flips), self.by_units)
 
     @property
-    def needs_rows(self) -> bool:
-        """Whether a pair's table of counts is too little."""
-        return self.explain or self.procedure.needs_rows
-
-    @property
     def attrs(self) -> dict[str, Any]:
         """What a caption needs, as plain values."""
         used = {
@@ -192,16 +192,17 @@ class Options:
 
 
 OPTIONS = tuple(field.name for field in fields(Options))
+FRAME_OPTIONS = ("within", *OPTIONS)
 
 
-def takes_options(taken: Sequence[str] = OPTIONS) -> Callable[[Documented], Documented]:
+def takes_options(taken: Names = OPTIONS) -> Callable[[Documented], Documented]:
     """Show these options in place of a function's ``**options``, in its signature and docstring."""
 
     def complete(function: Documented) -> Documented:
-        signature, types = inspect.signature(function), TableOptions.__annotations__
+        signature, types = inspect.signature(function), FrameOptions.__annotations__
         *own, last = signature.parameters.values()
         for name in taken:
-            shown = {"default": getattr(Options, name), "annotation": types[name]}
+            shown = {"default": getattr(Options, name, None), "annotation": types[name]}
             own.append(inspect.Parameter(name, last.KEYWORD_ONLY, **shown))
         function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
         return documented()(function)
@@ -210,7 +211,7 @@ def takes_options(taken: Sequence[str] = OPTIONS) -> Callable[[Documented], Docu
 
 
 def spread(
-    function: str, given: Mapping[str, Any], taken: Sequence[str] = OPTIONS, advice: str = ""
+    function: str, given: Mapping[str, Any], taken: Names = OPTIONS, advice: str = ""
 ) -> dict[str, Any]:
     """A call's ``locals()``, with its ``**options`` among them. Raises for one it does not take."""
     if unknown := [name for name in given["options"] if name not in taken]:

@@ -14,15 +14,14 @@ from .engine.locate import Locator, locate_table
 from .inputs.request import Request
 from .inputs.selector import Source, omissions
 from .inputs.storage import library_of
-from .options import OPTIONS, Options, spread
-from .steps import Steps, Table
+from .options import FRAME_OPTIONS, OPTIONS, spread
+from .steps import Call, Steps, Table
 from .wording import show, show_some
 
 if TYPE_CHECKING:
     from .display.report.styler import Report
 
 _TOP = 20
-_SUMMARY = ("within", *OPTIONS)
 _DESCRIBE = tuple(o for o in OPTIONS if o in ("weights", "freq_weights", "nominal", "bins"))
 _LOCATE = tuple(o for o in OPTIONS if o not in ("method", "confidence", "explain", "joint"))
 
@@ -30,7 +29,7 @@ _LOCATE = tuple(o for o in OPTIONS if o not in ("method", "confidence", "explain
 class Overviews(Steps[Table]):
     """The views for people, and the figures behind them."""
 
-    @documented(*_SUMMARY, explain="default True without by", nominal="default True with by")
+    @documented(*FRAME_OPTIONS, explain="default True without by", nominal="default True with by")
     def summary(
         self, columns: Any = None, *, by: Any = None, top: int = _TOP, **options: Any
     ) -> "Report":
@@ -93,7 +92,7 @@ class Overviews(Steps[Table]):
           Mean (SD)        46.3 (16.4)  48.1 (16.4)  1.8 [-0.3, 3.9]
         ...
         """
-        spread("summary", locals(), _SUMMARY)
+        spread("summary", locals(), FRAME_OPTIONS)
         check_count("top", top)
         if by is None:
             return self._first_look(columns, top, options)
@@ -214,9 +213,7 @@ class Overviews(Steps[Table]):
     def _in_memory(self) -> bool:
         return library_of(self._frame) != "dask"
 
-    def _with_rows(
-        self, name: str, arguments: Mapping[str, Any]
-    ) -> tuple[Source, Request, Options]:
+    def _with_rows(self, name: str, arguments: Mapping[str, Any]) -> Call:
         """`_request` for a method that reads the rows, and takes labels unless told not to."""
         if not self._in_memory:
             raise ValueError(

@@ -11,14 +11,16 @@ from .engine.comparisons import Comparisons
 from .engine.joint import measure_jointly
 from .engine.loop import measure_request
 from .engine.outcome import Outcome
-from .engine.strata import present_levels
 from .engine.table import check_names, tidy
+from .inputs.levels import cross
 from .inputs.request import Request
 from .inputs.selector import SIDES, Source, select, select_pair
 from .options import Options, design_keys
+from .stats.rows import rows_by_level
 from .wording import show
 
 Table = TypeVar("Table")
+Call = tuple[Source, Request, Options]
 
 
 class Steps(Generic[Table]):
@@ -27,7 +29,7 @@ class Steps(Generic[Table]):
     def __init__(self, frame: Any) -> None:
         self._frame = frame  # and nothing else: pandas 2 keeps the accessor while a frame changes
 
-    def _request(self, arguments: Mapping[str, Any]) -> tuple[Source, Request, Options]:
+    def _request(self, arguments: Mapping[str, Any]) -> Call:
         """Check a call's `arguments`, and find its columns."""
         options = self._options(arguments)
         sides = {name: arguments[name] for name in (*SIDES, "by") if name in arguments}
@@ -52,20 +54,14 @@ class Steps(Generic[Table]):
             name, where = show(by.name), " in any stratum" * bool(request.within)
             message = f"The table is empty: {name} does not have two levels{where}."
             warnings.warn(message, UserWarning, stacklevel=3)
-        return self._native(self._table(source, request, options, chosen, level_keys))
-
-    def _table(
-        self,
-        source: Source,
-        request: Request,
-        options: Options,
-        chosen: Comparisons | None = None,
-        level_keys: Sequence[str] = (),
-    ) -> pd.DataFrame:
         check_names(request, level_keys, options)
-        chosen = comparisons.of_all_levels(request) if chosen is None else chosen
         outcome = self._measure(source, request, chosen, options)
-        return tidy(request, chosen, level_keys, outcome, options)
+        return self._native(tidy(request, chosen, level_keys, outcome, options))
+
+    def _table(self, source: Source, request: Request, options: Options) -> pd.DataFrame:
+        check_names(request, (), options)
+        chosen = comparisons.of_all_levels(request)
+        return tidy(request, chosen, (), self._measure(source, request, chosen, options), options)
 
     def _source(self, keys: Mapping[str, Any]) -> Source:
         """The frame as a source. `keys` are the arguments that name columns."""
@@ -76,8 +72,11 @@ class Steps(Generic[Table]):
 
     def _present(self, source: Any, request: Request) -> list[list[int]]:
         """For each stratum, the levels of the one grouping that have rows in it."""
-        strata = request.within.levels if request.within else None
-        return present_levels(strata, request.groupings[0].levels)
+        levels = request.groupings[0].levels
+        if not request.within:
+            return [list(range(len(levels)))]
+        strata, codes = cross([request.within.levels, levels]).labels.codes
+        return [codes[own].tolist() for own in rows_by_level(strata, request.n_strata)]
 
     def _measure(
         self, source: Any, request: Request, chosen: Comparisons, options: Options

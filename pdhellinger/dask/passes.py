@@ -49,17 +49,14 @@ def measure_partitions(
     counted = _Counted(source, request, [(j, chosen[i]) for j, i in todo], options)
 
     def work(block: range) -> Iterator[None]:
-        evaluators = {kind: Evaluator(outcome, options, kind) for kind in set(nominal)}
+        evaluator = Evaluator(outcome, options, nominal)
         for j, i in todo[block.start : block.stop]:
-            evaluators[nominal[j]].add(i * len(nominal) + j, counted.pair(j, chosen[i]))
+            evaluator.add(i, j, counted.pair(j, chosen[i]))
             yield
-        for evaluator in evaluators.values():
-            evaluator.flush()
+        evaluator.flush()
 
-    size = 1 if options.procedure.random else _BLOCK_PAIRS
-    workers.run(
-        work, len(todo), size, options.n_jobs or 1, workers.Bar(len(todo), options.progress)
-    )
+    size, threads = 1 if options.procedure.random else _BLOCK_PAIRS, options.n_jobs or 1
+    workers.run(work, len(todo), size, threads, workers.Bar(len(todo), options.progress))
     return with_column_notes(outcome, request, chosen)
 
 

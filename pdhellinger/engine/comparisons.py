@@ -41,6 +41,7 @@ class Comparison(NamedTuple):
 
 
 Comparisons = Sequence[Comparison]
+WHOLE = Comparison(0, 0)  # all levels of the one grouping, in the one stratum
 
 
 @dataclass

@@ -1,8 +1,9 @@
 """Several columns together: each comparison is measured on a classifier's held-out scores."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
-from itertools import chain, combinations, islice, repeat
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -22,12 +23,12 @@ from ..stats.joint.models import CrossFit
 from ..stats.rows import Design, Ranking, rows_by_level
 from ..stats.tuning.joint import LEAST_IMPORTANCE
 from ..wording import join_notes, show, show_some
-from . import workers
-from .comparisons import Comparison, Comparisons
+from .comparisons import WHOLE, Comparison, Comparisons
 from .loop import measure, with_column_notes
 from .outcome import Outcome
 from .strata import Stratum, strata_of
 from .table import tidy
+from .workers import Bar
 
 MAX_COLUMNS, MAX_LEVELS, LEAST_ROWS, MAX_DRIVERS = 200, 30, 10, 5
 _MOST_REPEATS = 2_000_000  # rows that freq_weights are written out to
@@ -49,22 +50,20 @@ def measure_jointly(
         name = request.groupings[each.grouping].name
         _check_size(len(members[each.grouping]), len(usable.codes), name)
     outcome = Outcome.empty((len(comparisons), 1), options)
-
-    def work(block: range) -> Iterator[None]:
-        for i in block:
-            each, result = comparisons[i], outcome.part(i)
-            joint = _Joint(request, stratum(each.stratum), members[each.grouping], options, result)
-            yield from islice(chain(joint.steps(each, scores), repeat(None)), _STEPS)
-
-    with threadpool_limits(options.n_jobs or 1, "openmp"):
-        bar = workers.Bar(_STEPS * outcome.n.size, options.progress, "step")
-        workers.run(work, len(comparisons), 1, 1, bar)
+    bar = Bar(_STEPS * len(comparisons), options.progress, "step")
+    with threadpool_limits(options.n_jobs or 1, "openmp"), closing(bar):
+        for i, each in enumerate(comparisons):
+            joint = _Joint(request, stratum(each.stratum), members[each.grouping], options)
+            for step, _ in enumerate(joint.steps(each, scores), 1):
+                bar.show(_STEPS * i + step)
+            outcome.put(i, joint.result)
+            bar.show(_STEPS * (i + 1))
     return with_column_notes(outcome, request, comparisons, joint=True)
 
 
 def held_out_scores(request: Request, options: Options) -> tuple[Request, pd.Series]:
     """For a plot: the request with the score in place of its columns, and the result's row."""
-    scores, chosen = np.full(len(request.groupings[0].levels.codes), np.nan), [Comparison(0, 0)]
+    scores, chosen = np.full(len(request.groupings[0].levels.codes), np.nan), [WHOLE]
     table = tidy(request, chosen, (), measure_jointly(request, chosen, options, scores), options)
     return replace(request, continuous=[array_column(scores, "held-out score")]), table.iloc[0]
 
@@ -85,12 +84,10 @@ def _check_size(columns: int, levels: int, name: Any) -> None:
 class _Joint:
     """The work on one comparison, which fills in `result`."""
 
-    def __init__(
-        self, request: Request, stratum: Stratum, members: Any, options: Options, result: Outcome
-    ) -> None:
+    def __init__(self, request: Request, stratum: Stratum, members: Any, options: Options) -> None:
         self._request, self._stratum, self._members = request, stratum, members
         self._options = replace(options, joint=False, explain=False, progress=False)
-        self._classifier, self._result = options.classifier, result
+        self._classifier, self.result = options.classifier, Outcome.empty((1, 1), options)
         self._nominal = [request.continuous[k].nominal for k in members]
         self._merged: dict[Any, None] = {}  # the columns with floating-point error
         self._names = [request.continuous[k].name for k in members]
@@ -130,7 +127,7 @@ class _Joint:
         inference.raise_to_best(fit, singles, pvalues, confidence)
         means, models = (inference.means_test(features), len(fitted.blend)) if fitted else (1, 2)
         pvalue = inference.combined_pvalue(means, pvalues, held_out, models)
-        self._result.fit[...], self._result.pvalue[...] = fit, pvalue
+        self.result.fit[...], self.result.pvalue[...] = fit, pvalue
         if pvalue >= 1 - confidence:
             return
         if gaps := features.gap_scores():
@@ -139,28 +136,24 @@ class _Joint:
             self._note("unresolved")
         elif fitted and fit["bhattacharyya"] == of_model and fitted.still_rising():
             self._note("joint_rising")
-        if "drivers" in self._result.extras:
+        if "drivers" in self.result.extras:
             self._name_drivers(fitted, 1 - singles["bhattacharyya"], pvalues)
 
     def _alone(self, comparison: Comparison) -> None:
         """One column needs no model."""
-        stratum, result, (k,) = self._stratum, self._result, self._members
+        stratum, result, (k,) = self._stratum, self.result, self._members
         nominal = [column.nominal for column in self._request.continuous]
-        settings = stratum.n_rows, self._options, self._request.in_order
-        own = measure(lambda _: stratum, [comparison], nominal, *settings)
-        for name in ("fit", "pvalue", "n", "n_levels", "note"):
-            getattr(result, name)[...] = getattr(own, name)[0, k]
-        for name, array in own.extras.items():
-            result.extras[name][...] = array[0, k]
-        if "drivers" in result.extras and own.pvalue[0, k] < 1 - self._options.confidence:
+        settings = nominal, stratum.n_rows, self._options, self._request.in_order
+        result.put(0, measure(lambda _: stratum, [comparison], *settings), k)
+        if "drivers" in result.extras and result.pvalue < 1 - self._options.confidence:
             result.extras["drivers"][...] = str(self._names[0])
 
     def _find_rows(self, comparison: Comparison) -> bool:
         """Find the rows, each as often as it counts, and their levels. False if too few."""
         stratum = self._stratum
         usable, labels = stratum.usable(comparison, None, self._options.min_group_size)
-        self._result.n[...], self._result.n_levels[...] = usable.n, len(usable.codes)
-        self._result.add_notes(join_notes(*(worded(fact, labels) for fact in usable.notes)))
+        self.result.n[...], self.result.n_levels[...] = usable.n, len(usable.codes)
+        self.result.add_notes(join_notes(*(worded(fact, labels) for fact in usable.notes)))
         if not usable.computable:
             return False
         everything = Ranking(np.zeros(stratum.n_rows), np.arange(stratum.n_rows), stratum.design)
@@ -205,8 +198,7 @@ class _Joint:
         stratum.design = design or self._design
         clustered = stratum.design.clusters is not None
         options = replace(self._options, ties=ties, cluster=clustered, min_group_size=2)
-        settings = nominal, stratum.n_rows, options, in_order
-        return measure(lambda _: stratum, [Comparison(0, 0)], *settings)
+        return measure(lambda _: stratum, [WHOLE], nominal, stratum.n_rows, options, in_order)
 
     def _singles(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each column's own fit and p-value, and whether the model may use it.
@@ -242,9 +234,9 @@ class _Joint:
         found = self._measure([score], in_order=self._request.in_order)
         untrue = [worded(Fact("unresolved")), "" if complete else worded(Fact("constant"))]
         notes = [note for note in found.note.item().split("; ") if note not in untrue]
-        self._result.add_notes(join_notes(*notes))
-        if "n_eff" in self._result.extras:
-            self._result.extras["n_eff"][...] = found.extras["n_eff"]
+        self.result.add_notes(join_notes(*notes))
+        if "n_eff" in self.result.extras:
+            self.result.extras["n_eff"][...] = found.extras["n_eff"]
         return not np.isnan(found.pvalue)
 
     def _pairs(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -270,7 +262,7 @@ class _Joint:
         rare = counts < max(np.sort(counts)[-100:][0] + (len(counts) > 100), LEAST_ROWS)
         own = self._measure([np.where(rare[patterns], -1.0, patterns), score], [True, False])
         estimate = own.estimate.max(initial=0, where=own.pvalue < 0.05)
-        if 2 * estimate**2 > self._result.estimate**2:
+        if 2 * estimate**2 > self.result.estimate**2:
             self._note("joint_missing", estimate=estimate)
 
     def _name_drivers(self, fitted: CrossFit | None, own: np.ndarray, pvalues: np.ndarray) -> None:
@@ -280,7 +272,7 @@ class _Joint:
         found = found if found.any() else np.where(pvalues < 1 - self._options.confidence, own, 0)
         first = np.argsort(-found, kind="stable")[:MAX_DRIVERS]
         first = first[found[first] > max(LEAST_IMPORTANCE * found.max(), 0)]
-        self._result.extras["drivers"][...] = ", ".join(str(self._names[k]) for k in first)
+        self.result.extras["drivers"][...] = ", ".join(str(self._names[k]) for k in first)
 
     def _note(self, kind: str, **values: Any) -> None:
-        self._result.add_notes(worded(Fact(kind, **values)))
+        self.result.add_notes(worded(Fact(kind, **values)))

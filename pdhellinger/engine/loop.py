@@ -65,7 +65,7 @@ def measure(
     `nominal` says of each column whether it holds the codes of labels. If the rows are `in_order`
     of time, pairs that need `serial` get a note.
     """
-    n_columns, kinds = len(nominal), set(nominal)
+    n_columns, needs_rows = len(nominal), options.explain or options.procedure.needs_rows
     outcome = Outcome.empty((len(comparisons), n_columns), options)
     if not outcome.n.size:
         return outcome
@@ -76,25 +76,24 @@ def measure(
 
     def work(block: range) -> Iterator[None]:
         """An item of a block is one column in one stratum."""
-        evaluators = {kind: Evaluator(outcome, options, kind) for kind in kinds}
+        evaluator = Evaluator(outcome, options, nominal)
         for k in range(block.start // n_columns, (block.stop - 1) // n_columns + 1):
             here, own = stratum(strata[starts[k]]), comparisons[starts[k] : starts[k + 1]]
             first, stop = block.start - k * n_columns, block.stop - k * n_columns
             columns = range(max(first, 0), min(stop, n_columns))
             rank = cache(here.ranking) if in_order else here.ranking  # the warning reads them too
             for i, j, pair in pairs_of(here, columns, own, options, rank):
-                evaluators[nominal[j]].add((starts[k] + i) * n_columns + j, pair, here.columns)
+                evaluator.add(starts[k] + i, j, pair, here.columns)
                 del pair  # or its column's order would be held while the next is sorted
                 yield
             if in_order:
                 found = misleading_series(here, columns, rank)[[c.grouping for c in own]]
                 correlated[starts[k] : starts[k + 1], columns.start : columns.stop] = found
-        for evaluator in evaluators.values():
-            evaluator.flush()
+        evaluator.flush()
 
     items = (len(starts) - 1) * n_columns
     length = rows  # of what is sorted
-    if rows >= _THREADED_FROM and not options.needs_rows:
+    if rows >= _THREADED_FROM and not needs_rows:
         stored = stratum(strata[0]).columns.stored(0)
         length = len(stored.rows) if stored else rows
     threads = options.n_jobs or (cores() if length >= _THREADED_FROM else 1)
@@ -103,7 +102,7 @@ def measure(
         threads = min(threads, max(2, items // 3))
     # Blocks are large enough to stack well, and small enough to share out evenly.
     size = min(_BLOCK_PAIRS // starts[1], -(-items // threads))
-    if options.needs_rows or in_order:
+    if needs_rows or in_order:
         size = min(size, _BLOCK_ROWS // max(rows, 1))
     size = 1 if options.procedure.random else max(size, 1)
     workers.run(work, items, size, threads, workers.Bar(outcome.n.size, options.progress))
@@ -119,7 +118,11 @@ def misleading_series(stratum: Stratum, columns: range, rank: Rank) -> np.ndarra
     for row, codes in zip(found, (levels.codes for levels in stratum.groupings), strict=True):
         if labels_persist(codes[codes >= 0]) is None:
             continue
-        cells = _cells(stratum, columns, rank) if cells is None else cells
+        if cells is None:  # each row's cell in each column, or −1
+            cells = np.full((len(columns), stratum.n_rows), -1, np.int16)
+            for own, ranking in zip(cells, map(rank, columns), strict=True):
+                if len(ranking.order):
+                    own[ranking.order] = ranking.cells().of_rows
         used = (cells >= 0) & (codes >= 0)
         alike: dict[bytes, list[int]] = {}
         for i, mask in enumerate(used):
@@ -127,12 +130,3 @@ def misleading_series(stratum: Stratum, columns: range, rank: Rank) -> np.ndarra
         for some in alike.values():
             row[some] = matters(cells[some][:, used[some[0]]], codes[used[some[0]]])
     return found
-
-
-def _cells(stratum: Stratum, columns: range, rank: Rank) -> np.ndarray:
-    """Each row's cell in each column, or −1."""
-    cells = np.full((len(columns), stratum.n_rows), -1, np.int16)
-    for row, ranking in zip(cells, map(rank, columns), strict=True):
-        if len(ranking.order):
-            row[ranking.order] = ranking.cells().of_rows
-    return cells

@@ -1,13 +1,14 @@
 """The numbers for a grid of pairs, as arrays."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from ..checks import fraction
 from ..options import Options
-from ..output.fields import CORRECTED, FIELDS, extra_fields
+from ..output.correction import near_floor
+from ..output.fields import extra_fields
 from ..stats import intervals
 
 
@@ -42,18 +43,19 @@ class Outcome:
         interval = getattr(options.method, "interval", "score")
         return cls(fit, pvalue, n, n_levels, note, interval, extras)
 
-    def part(self, comparison: int) -> Self:
-        """One comparison's row, as a view."""
-        own, names = slice(comparison, comparison + 1), ("fit", "pvalue", "n", "n_levels", "note")
-        extras = {name: array[own] for name, array in self.extras.items()}
-        return replace(self, **{name: getattr(self, name)[own] for name in names}, extras=extras)
+    def put(self, comparison: int, other: Self, column: int = 0) -> None:
+        """Fill a comparison's row with a pair from the first row of the `other`."""
+        for name in ("fit", "pvalue", "n", "n_levels", "note"):
+            getattr(self, name)[comparison] = getattr(other, name)[0, column]
+        for name, array in other.extras.items():
+            self.extras[name][comparison] = array[0, column]
 
-    def fields(self, confidence: float) -> dict[str, np.ndarray]:
-        """The fields that belong to each pair alone."""
-        low, high = self.confidence_interval(confidence)
-        found = {"ci_low": low, "ci_high": high}
-        own = (name for name in FIELDS if name not in CORRECTED)
-        return {k: found[k] if k in found else getattr(self, k) for k in own} | self.extras
+    def fields(self, options: Options) -> dict[str, np.ndarray]:
+        """The fields that belong to each pair alone, and the floor that its p-value is near."""
+        low, high = self.confidence_interval(options.confidence)
+        found = {"estimate": self.estimate, "ci_low": low, "ci_high": high, "pvalue": self.pvalue}
+        found |= {"n": self.n, "n_levels": self.n_levels, "note": self.note, **self.extras}
+        return found | {"floor": near_floor(found, self.fit["least_pvalue"], options)}
 
     def add_notes(self, notes: object) -> None:
         """Append texts, which are broadcast against the grid."""

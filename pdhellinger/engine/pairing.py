@@ -1,7 +1,6 @@
 """The quickest way from a stratum's columns to their pairs. Every way gives the same tables."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import chain
 
 from ..options import Options
@@ -23,19 +22,19 @@ def pairs_of(
     stratum: Stratum, columns: range, comparisons: Comparisons, options: Options, rank: Rank
 ) -> Pairs:
     """The pair of each of these columns with each comparison."""
-    explains, options = options.explain, replace(options, explain=False)  # it can read tables
+    needs_rows = options.procedure.needs_rows  # `explain` does not, as it can read tables
     rows, levels, chosen = stratum.n_rows, max(map(len, stratum.groupings)), comparisons[0].levels
     short = 0 < rows <= MAX_CELLS and 0 < levels <= DENSE_LEVELS and len(columns) >= _FEW_COLUMNS
-    if short and stratum.design.repeats is None and not (options.needs_rows or chosen):
+    if short and stratum.design.repeats is None and not (needs_rows or chosen):
         for some in batches(len(columns), _BLOCK_SIZE, rows * levels):
             yield from _together(stratum, columns[some], comparisons, options)
         return
 
     def of_column(j: int) -> Pairs:
-        stored = None if options.needs_rows else stratum.columns.stored(j)
+        stored = None if needs_rows else stratum.columns.stored(j)
         ranking = SparseRanking.of(*stored) if stored else rank(j)
         pairs = stratum.pairs(ranking, comparisons, options)
-        if explains and len(chosen) == 1 and not options.needs_rows:
+        if options.explain and len(chosen) == 1 and not needs_rows:
             both = zip(pairs, stratum.divided(ranking, comparisons), strict=True)
             pairs = (pair._replace(stages=own) for pair, own in both)
         return ((i, j, pair) for i, pair in enumerate(pairs))

@@ -2,11 +2,9 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..inputs.design import Entries, design_of, lacking_notes, read_entries
 from ..inputs.floats import FloatColumns
@@ -19,7 +17,7 @@ from ..stats.facts import Fact
 from ..stats.rows import Ranking, Rows, UsableLevels, rows_by_level, usable_levels
 from ..stats.shortcuts import Rest, SparseRanking
 from ..stats.sorting import sorted_rows
-from .comparisons import Comparison, Comparisons
+from .comparisons import WHOLE, Comparison, Comparisons
 
 _FEW_LEVELS = 32  # a stratum keeps up to this many codes, whether it uses them or not
 
@@ -56,12 +54,8 @@ class Stratum:
         if self.rows is not None and self.rows is not rows:  # the design has left some out
             kept = self.rows if rows is None else rows.searchsorted(self.rows)
             self.groupings = [_restricted(levels, kept, False) for levels in self.groupings]
+        self.n_rows = len(self.groupings[0].codes) if groupings else 0
         self._complete: dict[Comparison, tuple[UsableLevels, Any]] = {}  # for columns with no NaN
-
-    @property
-    def n_rows(self) -> int:
-        """The number of its rows."""
-        return len(self.groupings[0].codes)
 
     @cached_property
     def totals(self) -> list[np.ndarray]:
@@ -104,7 +98,7 @@ class Stratum:
         """The pair that one column makes with each comparison."""
         if isinstance(ranking, Ranking):
             ranking.exact = options.ties == "exact"
-        if len(comparisons[0].levels) == 1 and not options.needs_rows:
+        if len(comparisons[0].levels) == 1 and not options.procedure.needs_rows:
             yield from self._against_rest(ranking, comparisons, options.min_group_size)
             return
         for comparison, rows in zip(comparisons, self.divided(ranking, comparisons), strict=True):
@@ -115,7 +109,7 @@ class Stratum:
 
     def _against_rest(self, ranking: Sorted, chosen: Comparisons, least: int) -> Iterator[Pair]:
         """One count of the rows serves every level."""
-        (rows,) = self.divided(ranking, [Comparison(0, 0)])
+        (rows,) = self.divided(ranking, [WHOLE])
         sizes = rows.sizes(len(self.groupings[0]))
         if (present := usable_levels(sizes, 1)).computable:
             rows = rows.within(present, len(sizes))
@@ -183,15 +177,3 @@ def _restricted(levels: Levels, rows: np.ndarray | None, renumber: bool) -> Leve
         return Levels(codes, levels.labels)
     used = np.unique(codes[codes >= 0])
     return Levels(np.where(codes < 0, -1, used.searchsorted(codes)), levels.labels[used])
-
-
-def present_levels(strata: Levels | None, levels: Levels) -> list[list[int]]:
-    """For each stratum, the codes of the levels that have rows in it."""
-    if strata is None:
-        return [list(range(len(levels)))]
-    known = (strata.codes >= 0) & (levels.codes >= 0)
-    both = strata.codes[known].astype(np.int64) * len(levels) + levels.codes[known]
-    both = np.sort(pd.unique(both))
-    ends = both.searchsorted(np.arange(len(strata) + 1) * len(levels)).tolist()
-    codes = (both % max(len(levels), 1)).tolist()
-    return [codes[start:stop] for start, stop in pairwise(ends)]

@@ -9,15 +9,13 @@ import pandas as pd
 
 from ..inputs.levels import as_index
 from ..inputs.request import Request
-from ..options import Options
-from ..output import correction
-from ..output.correction import correct
+from ..options import Names, Options
+from ..output.correction import correct_family, noted
 from ..output.fields import CORRECTED, FIELDS, KEYS, extra_fields
 from ..wording import show
 from .comparisons import Comparisons
 from .outcome import Outcome
 
-Names = Sequence[str]
 _TEXT = pd.Series([""]).dtype  # object before pandas 3
 
 
@@ -58,13 +56,10 @@ def tidy(
     for key, codes in zip(keys, levels, strict=True):
         data[key] = as_index(request.groupings[0].levels.labels).take(codes)
 
-    fields = {k: v[row, column] for k, v in outcome.fields(options.confidence).items()}
-    corrected = correct(fields["pvalue"], options.correction, options.alpha)
-    if correction.has_floor(options):
-        near = correction.near_floor(fields, outcome.fit["least_pvalue"][row, column], options)
-        too_high = correction.too_high(fields["pvalue"], near, options)
-        fields["note"] = correction.noted(fields["note"], too_high, options)
-    fields |= dict(zip(CORRECTED, corrected, strict=True), note=_text(fields["note"]))
+    fields = {name: array[row, column] for name, array in outcome.fields(options).items()}
+    *corrected, too_high = correct_family(fields["pvalue"], fields["floor"], options)
+    fields |= zip(CORRECTED, corrected, strict=True)
+    fields["note"] = _text(noted(fields["note"], too_high, options))
     for name in (name for name, array in outcome.extras.items() if array.dtype == object):
         fields[name] = typed(fields[name])
     data |= {name: fields[name] for name in (*FIELDS, *outcome.extras)}

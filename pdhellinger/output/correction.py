@@ -1,7 +1,7 @@
 """What depends on the whole family of tests: the correction, and whether a test could reject.
 
 With few clusters, blocks or shuffles, a p-value has a floor: the least that the test can give.
-A pair's own step, `near_floor`, is followed by the family's, `too_high`.
+A pair's own step, `near_floor`, is followed by that of all, `correct_family`.
 """
 
 from collections.abc import Mapping
@@ -50,6 +50,8 @@ def near_floor(fields: Mapping[str, np.ndarray], least: np.ndarray, options: Opt
     `least` is the floor that the units set. Near it is at least halfway there on a log scale, or
     with under three shuffles as extreme as the data.
     """
+    if not has_floor(options):
+        return np.full(least.shape, np.nan)
     shuffle = (options.test == "permutation") / (options.n_resamples + 1)
     floors = least + shuffle
     large = (fields["estimate"] >= _LARGE_ESTIMATE) | (fields["ci_low"] >= _CLEAR_LOWER_LIMIT)
@@ -57,12 +59,12 @@ def near_floor(fields: Mapping[str, np.ndarray], least: np.ndarray, options: Opt
     return np.where(large & near, np.minimum(floors, fields["pvalue"]), np.nan)
 
 
-def too_high(pvalues: np.ndarray, floors: np.ndarray, options: Options) -> np.ndarray:
-    """The `floors` that would not be rejected in place of their p-values, and else NaN."""
-    if np.isnan(floors).all():
-        return floors
-    reject = correct(np.fmin(pvalues, floors), options.correction, options.alpha)[1]
-    return np.where(reject, np.nan, floors)
+def correct_family(pvalues: NDArray, floors: NDArray, options: Options) -> tuple[NDArray, ...]:
+    """As `correct`, and the `floors` that would not be rejected in place of their p-values."""
+    if not np.isnan(floors).all():
+        reject = correct(np.fmin(pvalues, floors), options.correction, options.alpha)[1]
+        floors = np.where(reject, np.nan, floors)
+    return *correct(pvalues, options.correction, options.alpha), floors
 
 
 def noted(notes: np.ndarray, floors: np.ndarray, options: Options) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..engine.comparisons import Comparison, of_all_levels
+from ..engine.comparisons import WHOLE, of_all_levels
 from ..engine.loop import measure, measure_request
 from ..engine.outcome import Outcome
 from ..engine.strata import Stratum
@@ -61,7 +61,7 @@ def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Optio
     nominal = [column.nominal for column in columns] or [False] * len(arrays)
     entries = read_entries(array_design(arguments, n_samples, X), n_samples)
     stratum = Stratum(arrays, [classes], entries)
-    outcome = measure(lambda _: stratum, [Comparison(0, 0)], nominal, n_samples, options)
+    outcome = measure(lambda _: stratum, [WHOLE], nominal, n_samples, options)
     outcome.add_notes(classes.note)
     thin = (classes.counts() < options.min_group_size).sum() > max(len(classes) / 2, MAX_CODES)
     outcome.add_notes(_NOT_CLASSES * bool(thin and target.content.storage in ("number", "time")))
@@ -89,7 +89,7 @@ def as_table(X: Any, y: Any, design: Any, outcome: Outcome, options: Options) ->
     target, unread = getattr(y, "name", None), Content(np.zeros(0), "")
     names = ["y" if target is None else target, *feature_names(X, outcome.n.size)]
     by, *features = (Column(name, unread, i) for i, name in enumerate(names))
-    table = tidy(Request([Grouping([by])], features), [Comparison(0, 0)], (), outcome, options)
+    table = tidy(Request([Grouping([by])], features), [WHOLE], (), outcome, options)
     table.attrs["hdep"] |= {
         name: str(getattr(data, "name", None) or name) if data is not True else "row order"
         for name, data in design_keys(design).items()

@@ -17,7 +17,7 @@ from ..inputs.design import read_entries
 from ..inputs.request import Grouping, Request
 from ..inputs.storage import Array, storage_of
 from ..options import Options
-from ..output.correction import correct, has_floor, near_floor, noted, too_high
+from ..output.correction import correct_family, has_floor, noted
 from ..output.fields import CORRECTED, FIELDS, KEYS, MEDIANS, extra_fields
 from ..wording import join_notes, show, show_some
 from .source import Dims
@@ -194,9 +194,7 @@ def _measure_block(
     outcome = measure(stratum, chosen, nominal, flat[0].shape[-1], options, in_order)
     outcome.add_notes(level_notes)
     outcome.add_notes(np.array(value_notes, object).reshape(strata, columns))
-    fields = outcome.fields(options.confidence)
-    fields["floor"] = near_floor(fields, outcome.fit["least_pvalue"], options)
-    return tuple(field.reshape(shape) for field in fields.values())
+    return tuple(field.reshape(shape) for field in outcome.fields(options).values())
 
 
 def _in_whole_series(variable: xr.Variable, dims: Dims) -> xr.Variable:
@@ -213,16 +211,12 @@ def _in_whole_series(variable: xr.Variable, dims: Dims) -> xr.Variable:
 
 
 def _add_correction(pairs: Sequence[Maps], options: Options) -> None:
-    def corrected(pvalues: np.ndarray, near: np.ndarray) -> tuple[np.ndarray, ...]:
-        found = correct(pvalues, options.correction, options.alpha)
-        return *found, too_high(pvalues, near, options)
-
     def family(name: str) -> xr.Variable:
         flat = [_one_chunk(pair[name]).data.reshape(pair[name].size) for pair in pairs]
         return _one_chunk(xr.Variable("test", np.concatenate(flat)))
 
     flats = xr.apply_ufunc(
-        corrected,
+        partial(correct_family, options=options),
         family("pvalue"),
         family("floor"),
         input_core_dims=[["test"]] * 2,
