@@ -5,6 +5,11 @@ p-value. No sentence contains "; ", which joins notes.
 """
 
 _OWN_TIES = "the levels repeat different values, as if they were rounded differently"
+_FEW = ", about {count} allowing for their sizes: the numbers may not hold"
+_DENSITIES = "kernel densities for {n_levels:,} levels and {n:,} rows"
+_TOO_SLOW = ' would take too long: use method="loo" with test="smooth", or fewer levels'
+_LEFT_OUT = "left out as smaller than min_group_size={least}: {levels}"
+_WIDE = "the interval is wide because "
 
 #: These say that a number is missing or may mislead.
 WARNINGS = {
@@ -83,13 +88,8 @@ WARNINGS = {
         "ones: the interval may cover less than stated (check the greatest weights, or trim them "
         "at the risk of bias)"
     ),
-    "few_clusters": (
-        "too few clusters, about {count} allowing for their sizes: the numbers may not hold"
-    ),
-    "few_clusters_in": (
-        "too few clusters in {levels}, about {count} allowing for their sizes: the numbers may "
-        "not hold"
-    ),
+    "few_clusters": "too few clusters" + _FEW,
+    "few_clusters_in": "too few clusters in {levels}" + _FEW,
     "could_not_reject": (
         "the test could not have rejected: with so few {few} the p-value cannot fall much below "
         "{least:.2g}, which is too high for {needs} ({remedy})"
@@ -143,14 +143,8 @@ WARNINGS = {
         "use (ties='exact' uses them, and rows that repeat a unit need cluster=)"
     ),
     # The paper's kernel methods.
-    "kernel_too_slow": (
-        "kernel densities for {n_levels:,} levels and {n:,} rows would take too long: use "
-        'method="loo" with test="smooth", or fewer levels'
-    ),
-    "folds_too_slow": (
-        "kernel densities for {n_levels:,} levels and {n:,} rows in {n_folds:,} folds would take "
-        'too long: use method="loo" with test="smooth", or fewer levels or folds'
-    ),
+    "kernel_too_slow": _DENSITIES + _TOO_SLOW,
+    "folds_too_slow": _DENSITIES + " in {n_folds:,} folds" + _TOO_SLOW + " or folds",
     "infinite_values": (
         'infinite values have no kernel density: use transform="rank" or method="loo"'
     ),
@@ -173,15 +167,11 @@ REMARKS = {
         "the levels differ, but by too little for the estimate to rise above 0: read the upper "
         "limit of the interval"
     ),
-    "left_out": "left out as smaller than min_group_size={least}: {levels}",
-    "many_left_out": (
-        "left out as smaller than min_group_size={least}: {levels}, {count:rows} in all"
-    ),
+    "left_out": _LEFT_OUT,
+    "many_left_out": _LEFT_OUT + ", {count:rows} in all",
     "rows_without": "left out {count:rows} where {name} is missing",
-    "wide": (
-        "the interval is wide because of {levels}: merge small levels, or raise min_group_size"
-    ),
-    "wide_of_two": "the interval is wide because of {levels}: only more rows in it would help",
+    "wide": _WIDE + "of {levels}: merge small levels, or raise min_group_size",
+    "wide_of_two": _WIDE + "of {levels}: only more rows in it would help",
     # Tied values.
     "float_error": (
         "values that differ only by floating-point error count as one ({exact:.2f} on exact values)"
@@ -192,9 +182,7 @@ REMARKS = {
         "the test takes the rarest {rare:,} of the {count:,} labels as one (merge labels or levels)"
     ),
     # Weights, clusters and series.
-    "wide_for_units": (
-        "the interval is wide because a level has only about {count:.0f} independent {unit}s"
-    ),
+    "wide_for_units": _WIDE + "a level has only about {count:.0f} independent {unit}s",
     # Several columns together.
     "joint_rising": "more rows would probably raise the estimate",
     "joint_copies": "{count:rows} are copies of others, and each set of copies counts as a cluster",
