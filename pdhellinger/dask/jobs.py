@@ -69,9 +69,8 @@ class Counts(Mergeable):
     """Some of a pair's rows: their counts by level and cell, and the range of each."""
 
     counts: Any  # as in `CountTable`, but narrow
-    lowest: np.ndarray
-    highest: np.ndarray
-    ends: np.ndarray  # each cell's least value, and below that its greatest
+    ranges: np.ndarray  # each level's least value, and below that its greatest
+    ends: np.ndarray  # the same for each cell
     rows_at_ends: np.ndarray  # 0, 1, or 2 for more
 
     @classmethod
@@ -86,30 +85,28 @@ class Counts(Mergeable):
         # A level without rows here gets the opposite extremes, which any of its rows outdoes.
         limits = None if values.dtype.kind == "f" else np.iinfo(values.dtype)
         least, most = (limits.min, limits.max) if limits else (-np.inf, np.inf)
-        lowest, highest = (np.full(n_levels, end, values.dtype) for end in (most, least))
-        np.minimum.at(lowest, levels, values)
-        np.maximum.at(highest, levels, values)
+        ranges = np.array([[most], [least]], values.dtype).repeat(n_levels, 1)
+        np.minimum.at(ranges[0], levels, values)
+        np.maximum.at(ranges[1], levels, values)
         ends, tied = cell_extremes(rows.ranking.values, rows.ranking.order, repeats, masses)
         ends[1, masses == 0], ends[0, masses == 0] = least, most
         rows_at_ends = (masses > 0).astype(np.uint8) + tied
-        return cls(narrow(counts), lowest, highest, ends, rows_at_ends)
+        return cls(narrow(counts), ranges, ends, rows_at_ends)
 
     @classmethod
     def merged(cls, parts: Sequence[Self]) -> Self:
         """The counts of all these rows together."""
-        every = np.array([part.ends for part in parts])
-        ends = np.array([every[:, 0].min(0), every[:, 1].max(0)])
+        both = np.array([p.ranges for p in parts]), np.array([p.ends for p in parts])
+        ranges, ends = (np.array([each[:, 0].min(0), each[:, 1].max(0)]) for each in both)
         rows = np.sum([part.rows_at_ends * (part.ends == ends) for part in parts], axis=0)
         counts = narrow(sum(part.counts.astype(np.int64) for part in parts))
-        lowest = np.minimum.reduce([part.lowest for part in parts])
-        highest = np.maximum.reduce([part.highest for part in parts])
-        return cls(counts, lowest, highest, ends, np.minimum(rows, 2).astype(np.uint8))
+        return cls(counts, ranges, ends, np.minimum(rows, 2).astype(np.uint8))
 
     def table(self, usable: UsableLevels) -> CountTable:
         """The table, once these are all the rows."""
         counts = self.counts.astype(np.int64, casting="same_kind")
         ties = Ties.of(self.ends[0], self.rows_at_ends.max(0) > 1)
-        return CountTable(counts, usable.n, usable.codes, islands(self.lowest, self.highest), ties)
+        return CountTable(counts, usable.n, usable.codes, islands(*self.ranges), ties)
 
 
 def with_cells(

@@ -137,4 +137,4 @@ class _Counted:
         return self._counts[base].table(self._plans[base].usable)
 
     def _make_rest(self, base: Key) -> Rest:
-        return Rest(self._table(base), self._counts[base].lowest, self._counts[base].highest)
+        return Rest(self._table(base), *self._counts[base].ranges)
