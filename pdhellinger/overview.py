@@ -13,7 +13,6 @@ from .engine.describe import describe_table, described, reading_notes
 from .engine.locate import Locator, locate_table
 from .inputs.request import Request
 from .inputs.selector import Source, omissions
-from .inputs.storage import library_of
 from .options import FRAME_OPTIONS, OPTIONS, spread
 from .steps import Call, Steps, Table
 from .wording import show, show_some
@@ -28,6 +27,8 @@ _LOCATE = tuple(o for o in OPTIONS if o not in ("method", "confidence", "explain
 
 class Overviews(Steps[Table]):
     """The views for people, and the figures behind them."""
+
+    _in_memory = True  # whether all rows are in one place
 
     @documented(*FRAME_OPTIONS, explain="default True without by", nominal="default True with by")
     def summary(
@@ -208,10 +209,6 @@ class Overviews(Steps[Table]):
         """
         _, request, checked = self._with_rows("locate", spread("locate", locals(), _LOCATE))
         return self._native(locate_table(request, checked))
-
-    @property
-    def _in_memory(self) -> bool:
-        return library_of(self._frame) != "dask"
 
     def _with_rows(self, name: str, arguments: Mapping[str, Any]) -> Call:
         """`_request` for a method that reads the rows, and takes labels unless told not to."""

@@ -67,4 +67,4 @@ class DaskAccessor(TableAccessor[pd.DataFrame]):
         census = source.census(request)
         return [np.flatnonzero(census[s][0][0]).tolist() for s in range(request.n_strata)]
 
-    _measure = staticmethod(measure_partitions)
+    _measure, _in_memory = staticmethod(measure_partitions), False
