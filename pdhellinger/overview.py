@@ -110,11 +110,6 @@ class Overviews(Steps[Table]):
     def describe(self, continuous: Any, by: Any, *, within: Any = None, **options: Any) -> Table:
         """Give each level's counts, mean, SD and quartiles, or the shares of its labels.
 
-        Parameters
-        ----------
-        continuous : name, Series or list of them
-            Columns of numbers, times or labels.
-
         Returns
         -------
         DataFrame
@@ -163,11 +158,6 @@ class Overviews(Steps[Table]):
     @documented(*_LOCATE, nominal="default True")
     def locate(self, continuous: Any, by: Any, *, within: Any = None, **options: Any) -> Table:
         """Find the ranges of values, or the labels, in which the levels differ.
-
-        Parameters
-        ----------
-        continuous : name, Series or list of them
-            Columns of numbers, times or labels.
 
         Returns
         -------
