@@ -100,7 +100,7 @@ class Described:
 
 def described(request: Request) -> Iterator[tuple[int, Described]]:
     """Each pair of the request's one grouping with its stratum, in the order of `measure`."""
-    stratum = strata_of(request, renumber=True)[0]
+    stratum = strata_of(request, renumber=True).at
     for at in range(request.n_strata):
         for column in compress(request.continuous, request.pairs()[0]):
             yield at, Described(column, stratum(at))

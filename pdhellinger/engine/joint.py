@@ -26,7 +26,7 @@ from ..wording import join_notes, show, show_some
 from .comparisons import WHOLE, Comparison, Comparisons
 from .loop import measure, with_column_notes
 from .outcome import Outcome
-from .strata import Stratum, strata_of
+from .strata import Strata, Stratum, strata_of
 from .table import tidy
 from .workers import Bar
 
@@ -43,18 +43,16 @@ def measure_jointly(
     require("sklearn.ensemble", extra="sklearn", packages="scikit-learn")
     from threadpoolctl import threadpool_limits  # which scikit-learn brings
 
-    stratum, _ = strata_of(request, renumber=False)
-    members = [np.flatnonzero(wanted) for wanted in request.pairs()]
+    strata, widths = strata_of(request, renumber=False), request.pairs().sum(1)
     for each in comparisons:
-        usable, _ = stratum(each.stratum).usable(each, None, options.min_group_size)
-        name = request.groupings[each.grouping].name
-        _check_size(len(members[each.grouping]), len(usable.codes), name)
+        usable, _ = strata.at(each.stratum).usable(each, None, options.min_group_size)
+        _check_size(widths[each.grouping], len(usable.codes), request.groupings[each.grouping].name)
     outcome = Outcome.empty((len(comparisons), 1), options)
     bar = Bar(_STEPS * len(comparisons), options.progress, "step")
     with threadpool_limits(options.n_jobs or 1, "openmp"), closing(bar):
         for i, each in enumerate(comparisons):
-            joint = _Joint(request, stratum(each.stratum), members[each.grouping], options)
-            for step, _ in enumerate(joint.steps(each, scores), 1):
+            joint = _Joint(request, strata, each, options)
+            for step, _ in enumerate(joint.steps(scores), 1):
                 bar.show(_STEPS * i + step)
             outcome.put(i, joint.result)
             bar.show(_STEPS * (i + 1))
@@ -63,8 +61,8 @@ def measure_jointly(
 
 def held_out_scores(request: Request, options: Options) -> tuple[Request, pd.Series]:
     """For a plot: the request with the score in place of its columns, and the result's row."""
-    scores, chosen = np.full(len(request.groupings[0].levels.codes), np.nan), [WHOLE]
-    table = tidy(request, chosen, (), measure_jointly(request, chosen, options, scores), options)
+    scores = np.full(len(request.groupings[0].levels.codes), np.nan)
+    table = tidy(request, [WHOLE], (), measure_jointly(request, [WHOLE], options, scores), options)
     return replace(request, continuous=[array_column(scores, "held-out score")]), table.iloc[0]
 
 
@@ -84,19 +82,21 @@ def _check_size(columns: int, levels: int, name: Any) -> None:
 class _Joint:
     """The work on one comparison, which fills in `result`."""
 
-    def __init__(self, request: Request, stratum: Stratum, members: Any, options: Options) -> None:
-        self._request, self._stratum, self._members = request, stratum, members
+    def __init__(self, request: Request, strata: Strata, own: Comparison, options: Options) -> None:
+        self._request, self._strata, self._comparison = request, strata, own
+        self._stratum = strata.at(own.stratum)
+        self._members = members = np.flatnonzero(request.pairs()[own.grouping]).tolist()
         self._options = replace(options, joint=False, explain=False, progress=False)
         self._classifier, self.result = options.classifier, Outcome.empty((1, 1), options)
-        self._nominal = [request.continuous[k].nominal for k in members]
+        self._nominal = [strata.nominal[k] for k in members]
         self._merged: dict[Any, None] = {}  # the columns with floating-point error
         self._names = [request.continuous[k].name for k in members]
 
-    def steps(self, comparison: Comparison, kept: np.ndarray | None) -> Iterator[None]:
+    def steps(self, kept: np.ndarray | None) -> Iterator[None]:
         """Do the work, and yield after each long step."""
         if len(self._members) == 1:
-            self._alone(comparison)
-        if len(self._members) < 2 or not self._find_rows(comparison):
+            self._alone()
+        if len(self._members) < 2 or not self._find_rows():
             return
         design = self._stratum.design.take(self._rows)._replace(repeats=None)
         features = Features(map(self._column, self._members), self._nominal, self._levels, design)
@@ -139,18 +139,16 @@ class _Joint:
         if "drivers" in self.result.extras:
             self._name_drivers(fitted, 1 - singles["bhattacharyya"], pvalues)
 
-    def _alone(self, comparison: Comparison) -> None:
+    def _alone(self) -> None:
         """One column needs no model."""
-        stratum, result, (k,) = self._stratum, self.result, self._members
-        nominal = [column.nominal for column in self._request.continuous]
-        settings = nominal, stratum.n_rows, self._options, self._request.in_order
-        result.put(0, measure(lambda _: stratum, [comparison], *settings), k)
+        result, (k,) = self.result, self._members
+        result.put(0, measure(self._strata, [self._comparison], self._options), k)
         if "drivers" in result.extras and result.pvalue < 1 - self._options.confidence:
             result.extras["drivers"][...] = str(self._names[0])
 
-    def _find_rows(self, comparison: Comparison) -> bool:
+    def _find_rows(self) -> bool:
         """Find the rows, each as often as it counts, and their levels. False if too few."""
-        stratum = self._stratum
+        stratum, comparison = self._stratum, self._comparison
         usable, labels = stratum.usable(comparison, None, self._options.min_group_size)
         self.result.n[...], self.result.n_levels[...] = usable.n, len(usable.codes)
         self.result.add_notes(join_notes(*(worded(fact, labels) for fact in usable.notes)))
@@ -198,7 +196,8 @@ class _Joint:
         stratum.design = design or self._design
         clustered = stratum.design.clusters is not None
         options = replace(self._options, ties=ties, cluster=clustered, min_group_size=2)
-        return measure(lambda _: stratum, [WHOLE], nominal, stratum.n_rows, options, in_order)
+        strata = Strata(lambda _: stratum, stratum.n_rows, nominal, in_order)
+        return measure(strata, [WHOLE], options)
 
     def _singles(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each column's own fit and p-value, and whether the model may use it.

@@ -51,7 +51,7 @@ class Locator:
 
     def __init__(self, request: Request, options: Options) -> None:
         self._request, self._options = request, options
-        self._stratum = stratum = strata_of(request, renumber=True)[0]
+        self._stratum = stratum = strata_of(request, renumber=True).at
         self._ranking = lru_cache(1)(lambda i, column: stratum(i).ranking(column))
 
     def ranges(

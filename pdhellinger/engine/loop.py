@@ -1,6 +1,6 @@
 """The one loop: every column against every comparison, in blocks that threads can share."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache
 from itertools import compress
 from typing import Any
@@ -19,7 +19,7 @@ from .comparisons import Comparisons
 from .evaluator import Evaluator
 from .outcome import Outcome
 from .pairing import pairs_of
-from .strata import Rank, Stratum, strata_of
+from .strata import Rank, Strata, Stratum, strata_of
 
 _BLOCK_ROWS = 1 << 19  # values that a block may hold on to
 _BLOCK_PAIRS = 4096
@@ -29,10 +29,8 @@ _LONG = 1 << 21  # rows
 
 def measure_request(request: Request, comparisons: Comparisons, options: Options) -> Outcome:
     """Measure a request whose columns are in memory."""
-    stratum, rows = strata_of(request, renumber=not any(c.levels for c in comparisons[:1]))
-    nominal = [column.nominal for column in request.continuous]
-    outcome = measure(stratum, comparisons, nominal, rows, options, request.in_order)
-    return with_column_notes(outcome, request, comparisons)
+    strata = strata_of(request, renumber=not any(c.levels for c in comparisons[:1]))
+    return with_column_notes(measure(strata, comparisons, options), request, comparisons)
 
 
 def with_column_notes(
@@ -51,34 +49,25 @@ def with_column_notes(
     return outcome
 
 
-def measure(
-    stratum: Callable[[int], Stratum],
-    comparisons: Comparisons,
-    nominal: Sequence[bool],
-    rows: int,
-    options: Options,
-    in_order: bool = False,
-) -> Outcome:
+def measure(strata: Strata, comparisons: Comparisons, options: Options) -> Outcome:
     """Measure each column in each comparison, sorting it once a stratum.
 
-    The comparisons stand in the order of their strata, the largest of which has `rows` rows.
-    `nominal` says of each column whether it holds the codes of labels. If the rows are `in_order`
-    of time, pairs that need `serial` get a note.
+    The comparisons stand in the order of their strata.
     """
+    stratum, rows, nominal, in_order = strata
     n_columns, needs_rows = len(nominal), options.explain or options.procedure.needs_rows
     outcome = Outcome.empty((len(comparisons), n_columns), options)
     if not outcome.n.size:
         return outcome
-    strata = [comparison.stratum for comparison in comparisons]
-    starts = [0, *(i for i in range(1, len(strata)) if strata[i] != strata[i - 1]), len(strata)]
-
+    at = [comparison.stratum for comparison in comparisons]
+    starts = [0, *(i for i in range(1, len(at)) if at[i] != at[i - 1]), len(at)]
     correlated = np.zeros(outcome.n.shape, bool)
 
     def work(block: range) -> Iterator[None]:
         """An item of a block is one column in one stratum."""
         evaluator = Evaluator(outcome, options, nominal)
         for k in range(block.start // n_columns, (block.stop - 1) // n_columns + 1):
-            here, own = stratum(strata[starts[k]]), comparisons[starts[k] : starts[k + 1]]
+            here, own = stratum(at[starts[k]]), comparisons[starts[k] : starts[k + 1]]
             first, stop = block.start - k * n_columns, block.stop - k * n_columns
             columns = range(max(first, 0), min(stop, n_columns))
             rank = cache(here.ranking) if in_order else here.ranking  # the warning reads them too
@@ -94,7 +83,7 @@ def measure(
     items = (len(starts) - 1) * n_columns
     length = rows  # of what is sorted
     if rows >= _THREADED_FROM and not needs_rows:
-        stored = stratum(strata[0]).columns.stored(0)
+        stored = stratum(at[0]).columns.stored(0)
         length = len(stored.rows) if stored else rows
     threads = options.n_jobs or (cores() if length >= _THREADED_FROM else 1)
     if options.n_jobs is None and rows >= _LONG:

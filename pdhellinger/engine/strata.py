@@ -149,15 +149,25 @@ def lost_levels(rows: Any, kept: Any, labels: Any, comparison: Comparison) -> li
     return [Fact("lost_levels", lost=worded(Fact("names", codes, rows[codes]), labels))]
 
 
-def strata_of(request: Request, renumber: bool) -> tuple[Callable[[int], Stratum], int]:
-    """A function that makes each stratum of a request in memory, and the most rows in one."""
+class Strata(NamedTuple):
+    """The strata of a call, each made when it is needed."""
+
+    at: Callable[[int], Stratum]
+    most_rows: int  # in any one
+    nominal: Sequence[bool]  # whether each column holds the codes of labels
+    in_order: bool = False  # of time, so that pairs which need `serial` get a note
+
+
+def strata_of(request: Request, renumber: bool) -> Strata:
+    """Those of a request in memory."""
+    nominal = [column.nominal for column in request.continuous]
     arrays = [column.values().array for column in request.continuous]
     groupings = [grouping.levels for grouping in request.groupings]
     n_rows = len(groupings[0].codes) if groupings else 0
     entries = read_entries(request.design, n_rows)
     if request.within is None:
         whole = Stratum(arrays, groupings, entries)
-        return lambda _: whole, n_rows
+        return Strata(lambda _: whole, n_rows, nominal, request.in_order)
     rows = rows_by_level(request.within.levels.codes, request.n_strata)
     for some in rows if "serial" in request.design else ():
         design_of(entries, some)  # a repeated time raises here, before any long work
@@ -166,7 +176,7 @@ def strata_of(request: Request, renumber: bool) -> tuple[Callable[[int], Stratum
     def stratum(i: int) -> Stratum:
         return Stratum(arrays, groupings, entries, rows[i], renumber)
 
-    return stratum, max(map(len, rows), default=0)
+    return Strata(stratum, max(map(len, rows), default=0), nominal, request.in_order)
 
 
 def _restricted(levels: Levels, rows: np.ndarray | None, renumber: bool) -> Levels:

@@ -13,7 +13,7 @@ from scipy import sparse
 from ..engine.comparisons import WHOLE, of_all_levels
 from ..engine.loop import measure, measure_request
 from ..engine.outcome import Outcome
-from ..engine.strata import Stratum
+from ..engine.strata import Strata, Stratum
 from ..engine.table import tidy
 from ..inputs.arrays import array_column, array_design, named_arrays
 from ..inputs.column import MAX_CODES, Column, Content
@@ -61,7 +61,7 @@ def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Optio
     nominal = [column.nominal for column in columns] or [False] * len(arrays)
     entries = read_entries(array_design(arguments, n_samples, X), n_samples)
     stratum = Stratum(arrays, [classes], entries)
-    outcome = measure(lambda _: stratum, [WHOLE], nominal, n_samples, options)
+    outcome = measure(Strata(lambda _: stratum, n_samples, nominal), [WHOLE], options)
     outcome.add_notes(classes.note)
     thin = (classes.counts() < options.min_group_size).sum() > max(len(classes) / 2, MAX_CODES)
     outcome.add_notes(_NOT_CLASSES * bool(thin and target.content.storage in ("number", "time")))

@@ -11,7 +11,7 @@ import xarray as xr
 
 from ..engine.comparisons import Comparison
 from ..engine.loop import measure
-from ..engine.strata import Stratum
+from ..engine.strata import Strata, Stratum
 from ..inputs.column import Column
 from ..inputs.design import read_entries
 from ..inputs.request import Grouping, Request
@@ -191,10 +191,11 @@ def _measure_block(
         return Stratum(series[i * columns : (i + 1) * columns], [levels], entries)
 
     chosen, nominal = [Comparison(i, 0) for i in range(strata)], [first.nominal] * columns
-    outcome = measure(stratum, chosen, nominal, flat[0].shape[-1], options, in_order)
+    outcome = measure(Strata(stratum, flat[0].shape[-1], nominal, in_order), chosen, options)
     outcome.add_notes(level_notes)
     outcome.add_notes(np.array(value_notes, object).reshape(strata, columns))
-    return tuple(field.reshape(shape) for field in outcome.fields(options).values())
+    fields = outcome.fields(options)
+    return tuple(fields[name].reshape(shape) for name in _own(options))
 
 
 def _in_whole_series(variable: xr.Variable, dims: Dims) -> xr.Variable:
