@@ -84,7 +84,7 @@ def of_pairs(
     if chosen and (absent := len(present) - len({each.stratum for each in chosen})):
         where = f"{absent:,} of the {len(present):,} strata"
         message = f"The table has no row for {where}, where {show(by.name)} has under two levels."
-        warnings.warn(message, UserWarning, stacklevel=3)
+        warnings.warn(message, UserWarning, stacklevel=4)
     return chosen
 
 

@@ -204,3 +204,10 @@ def test_progress_bar(progress, terminal, delay, shown, capsys, monkeypatch):
     monkeypatch.delitem(workers.sys.modules, "ipykernel", raising=False)
     workers.run(iter, 15, 10, threads=1, bar=workers.Bar(15, progress))
     assert ("/15 [" in capsys.readouterr().err) == shown
+
+
+def test_the_warning_of_strata_without_a_pair_points_at_the_call():
+    frame = pd.DataFrame({"site": list("aaabbb"), "arm": list("xxyxxx"), "y": range(6)})
+    with pytest.warns(UserWarning, match="no row for 1 of the 2 strata") as caught:
+        frame.hdep.pairwise("y", by="arm", within="site")
+    assert caught[0].filename == __file__
