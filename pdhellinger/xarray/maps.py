@@ -11,13 +11,13 @@ import xarray as xr
 
 from ..engine.comparisons import Comparison
 from ..engine.loop import measure
-from ..engine.strata import Stratum
+from ..engine.strata import Strata, Stratum
 from ..inputs.column import Column
 from ..inputs.design import read_entries
 from ..inputs.request import Grouping, Request
 from ..inputs.storage import Array, storage_of
 from ..options import Options
-from ..output.correction import correct, has_floor, near_floor, noted, too_high
+from ..output.correction import correct_family, has_floor, noted
 from ..output.fields import CORRECTED, FIELDS, KEYS, MEDIANS, extra_fields
 from ..wording import join_notes, show, show_some
 from .source import Dims
@@ -191,12 +191,11 @@ def _measure_block(
         return Stratum(series[i * columns : (i + 1) * columns], [levels], entries)
 
     chosen, nominal = [Comparison(i, 0) for i in range(strata)], [first.nominal] * columns
-    outcome = measure(stratum, chosen, nominal, flat[0].shape[-1], options, in_order)
+    outcome = measure(Strata(stratum, flat[0].shape[-1], nominal, in_order), chosen, options)
     outcome.add_notes(level_notes)
     outcome.add_notes(np.array(value_notes, object).reshape(strata, columns))
-    fields = outcome.fields(options.confidence)
-    fields["floor"] = near_floor(fields, outcome.fit["least_pvalue"], options)
-    return tuple(field.reshape(shape) for field in fields.values())
+    fields = outcome.fields(options)
+    return tuple(fields[name].reshape(shape) for name in _own(options))
 
 
 def _in_whole_series(variable: xr.Variable, dims: Dims) -> xr.Variable:
@@ -213,16 +212,12 @@ def _in_whole_series(variable: xr.Variable, dims: Dims) -> xr.Variable:
 
 
 def _add_correction(pairs: Sequence[Maps], options: Options) -> None:
-    def corrected(pvalues: np.ndarray, near: np.ndarray) -> tuple[np.ndarray, ...]:
-        found = correct(pvalues, options.correction, options.alpha)
-        return *found, too_high(pvalues, near, options)
-
     def family(name: str) -> xr.Variable:
         flat = [_one_chunk(pair[name]).data.reshape(pair[name].size) for pair in pairs]
         return _one_chunk(xr.Variable("test", np.concatenate(flat)))
 
     flats = xr.apply_ufunc(
-        corrected,
+        partial(correct_family, options=options),
         family("pvalue"),
         family("floor"),
         input_core_dims=[["test"]] * 2,
