@@ -1,11 +1,10 @@
 """How strongly does a number depend on a category? Importing this registers ``df.hdep``."""
 
 from .arrays import DependenceResult, hellinger_dependence
-from .display.plots.forest import forest
+from .display.plots.estimates import forest, timeline
 from .display.plots.heatmap import heatmap
-from .display.plots.timeline import timeline
 from .display.report.table import report
-from .frames.accessor import HellingerAccessor
+from .frames import HellingerAccessor
 from .stats.paper.settings import KFoldKDE, SplitKDE
 
 __version__ = "0.2.0"

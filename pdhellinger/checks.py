@@ -1,7 +1,9 @@
-"""Checks of single arguments, which say what to pass instead."""
+"""Checks of single arguments and of optional dependencies, which say what to do instead."""
 
+import importlib
 from collections.abc import Callable, Sequence
 from numbers import Integral, Real
+from types import ModuleType
 from typing import Any
 
 
@@ -30,3 +32,15 @@ def choice(name: str, value: Any, choices: Sequence[str | None]) -> None:
     if not (isinstance(value, str | None) and value in choices):
         listed = f"{', '.join(map(repr, choices[:-1]))} or {choices[-1]!r}"
         raise ValueError(f"Unknown {name} {value!r}. Choose {listed}.")
+
+
+def require(module: str, extra: str, packages: str) -> ModuleType:
+    """Import `module`, or raise an ImportError that gives the install command."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"This part of pdhellinger needs {module.partition('.')[0]}, which could not be "
+            f"imported. Run `pip install {packages}`, or install pdhellinger with its "
+            f'"{extra}" extra: `pip install ".[{extra}]"` in a clone.'
+        ) from error

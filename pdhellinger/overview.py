@@ -211,7 +211,7 @@ class Overviews(Steps[Table]):
         return self._request({"nominal": not by_paper, **arguments})
 
     def _first_look(self, among: Any, top: int, given: Mapping[str, Any]) -> "Report":
-        from .display.report.first_look import first_look  # pandas' Styler is slow to import
+        from .display.report.summaries import first_look
 
         sides = {"categoricals": None, "continuous": None, "among": among}
         source, request, options = self._request({"explain": self._in_memory, **sides, **given})
@@ -234,7 +234,7 @@ class Overviews(Steps[Table]):
         return styler
 
     def _table_one(self, columns: Any, by: Any, given: Mapping[str, Any]) -> "Report":
-        from .display.report.table_one import table_one
+        from .display.report.summaries import table_one
 
         by = list(by) if isinstance(by, Iterator) else by
         sides = {"categoricals": [by]} if columns is None else {"by": by}

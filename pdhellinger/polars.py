@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ._extras import require
 from .accessor import TableAccessor
-from .frames.source import FrameSource
+from .checks import require
+from .frames import FrameSource
 from .inputs.column import Column
 from .inputs.roles import names_unit
 from .inputs.selector import as_keys

@@ -10,8 +10,7 @@ from .engine import comparisons
 from .engine.comparisons import Comparisons
 from .engine.joint import measure_jointly
 from .engine.loop import measure_request
-from .engine.outcome import Outcome
-from .engine.table import check_names, tidy
+from .engine.outcome import Outcome, check_names, tidy
 from .inputs.levels import cross
 from .inputs.request import Request
 from .inputs.selector import SIDES, Source, select, select_pair

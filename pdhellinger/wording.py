@@ -32,8 +32,5 @@ def counted(count: int, noun: str) -> str:
 
 def join_notes(*notes: str) -> str:
     """Join the notes that are not empty, and that no other note continues."""
-    if not any(notes):
-        return ""
-    return "; ".join(
-        note for note in notes if note and not any(other.startswith(f"{note}, ") for other in notes)
-    )
+    said = [note for note in notes if note]
+    return "; ".join(n for n in said if not any(other.startswith(f"{n}, ") for other in said))

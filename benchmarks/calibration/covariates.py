@@ -14,7 +14,7 @@ from scipy.special import expit, ndtr
 
 import pdhellinger  # noqa: F401
 from pdhellinger.output.notes import is_warning
-from pdhellinger.stats.tuning import covariates as tuning
+from pdhellinger.stats import tuning
 
 from ..runner import Verdicts, print_table
 from . import covariate_designs as designs

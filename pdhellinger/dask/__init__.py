@@ -3,10 +3,10 @@
 Each pass summarises every partition and merges the summaries in a ``tree``. The first pass makes
 ``tallies`` of distinct values, which give the ``source`` its roles and ``readers`` a reading that
 all partitions share. The other ``passes`` agree on each pair's cells, by way of
-``sketches``, and add up the counts; ``jobs`` has what the workers do in them.
+``sketches``, and add up the counts.
 """
 
-from .._extras import require
+from ..checks import require
 
 require("dask.dataframe", extra="dask", packages='"dask[dataframe]"')
 

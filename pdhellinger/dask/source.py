@@ -8,7 +8,7 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 
-from ..frames.source import FrameSource, note_shifted_names
+from ..frames import FrameSource, note_shifted_names
 from ..inputs.arrays import array_column
 from ..inputs.column import MAX_CODES, Column, Content
 from ..inputs.design import read_entries

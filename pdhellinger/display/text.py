@@ -160,10 +160,9 @@ def wrap_all(labels: Iterable[str], width: int, lines: int) -> list[str]:
     labels = list(labels)
     short = {label: wrap(label, width, lines) for label in labels}
     uses = Counter(short.values())
-    return [
-        short[label] if uses[short[label]] == 1 else wrap(label, len(label) // lines + 1, lines)
-        for label in labels
-    ]
+    alike = (label for label in labels if uses[short[label]] > 1)
+    short |= {label: wrap(label, len(label) // lines + 1, lines) for label in alike}
+    return [short[label] for label in labels]
 
 
 def time_unit(seconds: float) -> str:

@@ -12,12 +12,11 @@ from ..inputs.design import design_of, lacking_notes, read_entries
 from ..inputs.levels import as_index
 from ..inputs.request import Request
 from ..options import Options
-from ..output.fields import KEYS
 from ..output.notes import worded
 from ..stats.descriptive import FIGURES, difference, figures, masses_of
 from ..stats.rows import level_sizes, rows_by_level
+from .outcome import KEYS, check_names, stratum_keys
 from .strata import Stratum, strata_of
-from .table import check_names, stratum_keys
 
 COLUMNS = ("level", "label", "n", "missing", "share", *FIGURES)
 

@@ -20,7 +20,7 @@ from ..stats.loo import windows
 from ..stats.loo.by_value import one_label
 from ..stats.pairs import row_weights
 from ..stats.rows import Rows
-from ..stats.ties import float_error, ripple
+from ..stats.ties import coarse, float_error
 from .outcome import Outcome
 from .strata import Pair
 
@@ -99,7 +99,7 @@ class Evaluator:
             if tasks[i].unmerged is not None or (merged := float_error.merged(table)) is table:
                 continue
             task = tasks.pop(i)
-            task.table, task.unmerged = merged, ripple.default_estimate(Stack.of([table]))[0]
+            task.table, task.unmerged = merged, coarse.default_estimate(Stack.of([table]))[0]
             self._note(task.position, Fact("float_error", exact=task.unmerged))
             if merged.constant:
                 self._add_constant(task.position)
@@ -112,14 +112,14 @@ class Evaluator:
         if not tasks:
             return
         stack, ties = Stack.of([task.table for task in tasks]), [task.table.ties for task in tasks]
-        coarse = ripple.needing_coarse(stack, ties) if past_ties else {}
-        for i, estimates in coarse.items():
+        wide = coarse.needing_coarse(stack, ties) if past_ties else {}
+        for i, estimates in wide.items():
             self._note_ties(tasks[i], estimates)
-        for places in filter(None, ([i for i in range(len(tasks)) if i not in coarse], [*coarse])):
+        for places in filter(None, ([i for i in range(len(tasks)) if i not in wide], [*wide])):
             some = [tasks[i] for i in places]
-            self._apply(some, stack.take(places), places[0] in coarse, nominal)
+            self._apply(some, stack.take(places), places[0] in wide, nominal)
 
-    def _note_ties(self, task: _Task, found: ripple.Estimates) -> None:
+    def _note_ties(self, task: _Task, found: coarse.Estimates) -> None:
         if self._method.kernels:
             self._note(task.position, Fact("paper_on_ties", coarse=found.coarse))
         elif not self._method.by_units:  # those look again, as the units may explain the ties

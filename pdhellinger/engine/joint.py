@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._extras import require
+from ..checks import require
 from ..inputs.arrays import array_column
 from ..inputs.levels import Levels, without_float_error
 from ..inputs.request import Request
@@ -21,13 +21,12 @@ from ..stats.joint import inference
 from ..stats.joint.features import FOLDS, Features
 from ..stats.joint.models import CrossFit
 from ..stats.rows import Design, Ranking, rows_by_level
-from ..stats.tuning.joint import LEAST_IMPORTANCE
+from ..stats.tuning import LEAST_IMPORTANCE
 from ..wording import join_notes, show, show_some
 from .comparisons import WHOLE, Comparison, Comparisons
 from .loop import measure, with_column_notes
-from .outcome import Outcome
+from .outcome import Outcome, tidy
 from .strata import Strata, Stratum, strata_of
-from .table import tidy
 from .workers import Bar
 
 MAX_COLUMNS, MAX_LEVELS, LEAST_ROWS, MAX_DRIVERS = 200, 30, 10, 5

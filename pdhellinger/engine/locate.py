@@ -11,18 +11,18 @@ import pandas as pd
 from ..inputs.levels import as_index
 from ..inputs.request import Request
 from ..options import Options
-from ..stats import locate
+from ..stats import explain
 from ..stats.counts import Stack
 from ..stats.explain import Profile
 from ..stats.pairs import row_weights
 from ..stats.rows import Rows
+from ..stats.ties.coarse import needing_coarse
 from ..stats.ties.float_error import merged
-from ..stats.ties.ripple import needing_coarse
 from ..wording import show, show_some
 from .comparisons import Comparison, of_all_levels
 from .loop import measure_request
+from .outcome import check_names, tidy, typed
 from .strata import strata_of
-from .table import check_names, tidy, typed
 
 _COLUMNS: dict[str, type] = dict.fromkeys(("low", "high", "label", "level"), object)
 _COLUMNS |= {"n": np.int64, "share": float, "part": float}
@@ -70,7 +70,7 @@ class Locator:
         else:
             stack = Stack.of([merged(rows.table(pair.usable))]) if ties else None
             coarse = stack and self._options.ties == "auto" and needing_coarse(stack, [ties])
-            of_cells = locate.range_of_cells(profile, bool(coarse))
+            of_cells = explain.range_of_cells(profile, bool(coarse))
         shares, of_rows = profile.binned(of_cells), of_cells.take(profile.cells)
         n = np.bincount(of_rows * len(shares) + profile.levels, rows.ranking.repeats, shares.size)
         edges = of_rows.searchsorted(np.arange(shares.shape[1] + 1))
@@ -83,7 +83,7 @@ class Locator:
             label = as_index(own.levels().labels).take(own.levels().codes[ends[:, 0]]).tolist()
         levels = as_index(pair.labels).take(pair.usable.codes).tolist()
         counts = n.astype(np.int64).reshape(len(ends), -1)
-        return Ranges(low, high, label, levels, counts, shares.T, locate.parts(shares), ends)
+        return Ranges(low, high, label, levels, counts, shares.T, explain.parts(shares), ends)
 
 
 def locate_table(request: Request, options: Options) -> pd.DataFrame:

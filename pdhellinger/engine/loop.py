@@ -18,8 +18,7 @@ from . import workers
 from .comparisons import Comparisons
 from .evaluator import Evaluator
 from .outcome import Outcome
-from .pairing import pairs_of
-from .strata import Rank, Strata, Stratum, strata_of
+from .strata import Rank, Strata, Stratum, pairs_of, strata_of
 
 _BLOCK_ROWS = 1 << 19  # values that a block may hold on to
 _BLOCK_PAIRS = 4096

@@ -1,1 +1,1 @@
-"""The result's fields, the wording of notes, and the correction."""
+"""The wording of notes, and the correction for multiple testing."""

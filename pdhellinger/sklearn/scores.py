@@ -1,14 +1,47 @@
-"""Score functions for scikit-learn's own selectors."""
+"""Score each feature of X against y, as scikit-learn's selectors ask, and warn of the notes."""
 
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from typing import Any, Unpack
 
 import numpy as np
+import pandas as pd
+from scipy import sparse
 
-from ..options import OPTIONS, ArrayOptions, Options, spread, takes_options
-from .features import against_classes, against_target, warn_of_notes
+from ..engine.comparisons import WHOLE, of_all_levels
+from ..engine.loop import measure, measure_request
+from ..engine.outcome import Outcome, tidy
+from ..engine.strata import Strata, Stratum
+from ..inputs.arrays import array_column, array_design, named_arrays
+from ..inputs.column import MAX_CODES, Column, Content
+from ..inputs.design import read_entries
+from ..inputs.floats import EXACT, SparseColumns
+from ..inputs.request import Grouping, Request
+from ..inputs.roles import holds_labels, is_identifier
+from ..inputs.storage import check_in_memory
+from ..options import OPTIONS, ArrayOptions, Options, design_keys, spread, takes_options
+from ..output import notes
+from ..stats.facts import Fact
+from ..wording import show, show_some
 
 _FOR_TABLES = ("confidence", "correction", "alpha", "joint", "bins", "explain")
 _TAKEN = [name for name in OPTIONS if name not in _FOR_TABLES]
+_MOST_KINDS = 3  # of note in one warning
+_NOT_CLASSES = (
+    "y looks like a measurement, and each of its values was taken as a class: bin it with "
+    "pd.qcut, or use hellinger_regression for categorical features"
+)
+_IDENTIFIER = "it is named like an identifier, which is seldom a feature: drop it"
+# These notes leave the meaning of a score as it is. Any other is told.
+_HARMLESS = (
+    "the interval is wide",
+    "the interval may cover",
+    "labels stored in two ways",
+    "ranked in the order of its categories",
+    *(notes.worded(Fact(kind)) for kind in ("constant", "one_label", "unresolved")),
+)
 
 
 @takes_options(_TAKEN)
@@ -105,3 +138,131 @@ def hellinger_regression(
     outcome = against_target(X, y, arguments, Options.of(arguments))
     warn_of_notes(X, outcome)
     return outcome.estimate.ravel(), outcome.pvalue.ravel()
+
+
+def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Options) -> Outcome:
+    """An outcome with a column for each feature. `arguments` hold the design's arrays."""
+    X = _matrix(X)
+    n_samples, target = X.shape[0], _target(y, X, "classes")
+    classes = target.levels()
+    columns: list[Column] = []
+    if sparse.issparse(X):
+        arrays: Any = SparseColumns(X)
+    elif type(X) is np.ndarray and X.dtype.kind in "fiub":
+        arrays = X.T
+    else:
+        columns = list(_columns(X))
+        for column in columns:
+            column.nominal = options.nominal and holds_labels(column.content)
+        arrays = [column.values().array for column in columns]
+    nominal = [column.nominal for column in columns] or [False] * len(arrays)
+    entries = read_entries(array_design(arguments, n_samples, X), n_samples)
+    stratum = Stratum(arrays, [classes], entries)
+    outcome = measure(Strata(lambda _: stratum, n_samples, nominal), [WHOLE], options)
+    outcome.add_notes(classes.note)
+    thin = (classes.counts() < options.min_group_size).sum() > max(len(classes) / 2, MAX_CODES)
+    outcome.add_notes(_NOT_CLASSES * bool(thin and target.content.storage in ("number", "time")))
+    outcome.add_notes([column.values().note for column in columns] or "")
+    outcome.add_notes([_IDENTIFIER * is_identifier(column) for column in columns] or "")
+    return outcome
+
+
+def against_target(X: Any, y: Any, arguments: Mapping[str, Any], options: Options) -> Outcome:
+    """An outcome with a row for each feature, whose values are the levels."""
+    X = _matrix(X)
+    target, groupings = _target(y, X, "target"), []
+    target.nominal = options.nominal and holds_labels(target.content)
+    for column in _columns(X):
+        levels = column.levels()
+        # Only the narrow codes are kept, so that a sparse matrix is never dense as a whole.
+        column.content = Content(levels.codes[:0], column.content.name)
+        groupings.append(Grouping([column]))
+    request = Request(groupings, [target], design=array_design(arguments, X.shape[0], X))
+    return measure_request(request, of_all_levels(request), options)
+
+
+def as_table(X: Any, y: Any, design: Any, outcome: Outcome, options: Options) -> pd.DataFrame:
+    """The outcome of `against_classes`, as ``df.hdep.matrix`` would give it."""
+    target, unread = getattr(y, "name", None), Content(np.zeros(0), "")
+    names = ["y" if target is None else target, *feature_names(X, outcome.n.size)]
+    by, *features = (Column(name, unread, i) for i, name in enumerate(names))
+    table = tidy(Request([Grouping([by])], features), [WHOLE], (), outcome, options)
+    table.attrs["hdep"] |= {
+        name: str(getattr(data, "name", None) or name) if data is not True else "row order"
+        for name, data in design_keys(design).items()
+    }
+    return table
+
+
+def warn_of_notes(X: Any, outcome: Outcome) -> None:
+    """Tell of the features that have no score, or one that needs a note to be read rightly."""
+    names = feature_names(X, outcome.note.size)
+    texts, failed = outcome.note.ravel(), np.isnan(outcome.estimate.ravel())
+    sentences = []
+    if failed.any():
+        which = show_some(names[i] for i in np.flatnonzero(failed))
+        sentences.append(f"No score for features {which}. For the first: {texts[failed][0]}.")
+    kinds = defaultdict(list)
+    for i in np.flatnonzero(~failed & (texts != "")):
+        for part in texts[i].split("; "):
+            if not re.sub(r"^Feature .*?: ", "", part).startswith(_HARMLESS):
+                kinds[re.sub(r"'.*'|[\d.,]+", "", part)].append((names[i], part))
+    for alike in list(kinds.values())[:_MOST_KINDS]:
+        which = show_some(name for name, _ in alike) + ". For the first" * (len(alike) > 1)
+        sentences.append(f"Note on features {which}: {alike[0][1]}.")
+    if len(kinds) > _MOST_KINDS:
+        sentences.append("There are more notes: see HellingerSelector.results_ or df.hdep.matrix.")
+    if sentences:
+        warnings.warn(" ".join(sentences), UserWarning, stacklevel=3)
+
+
+def feature_names(X: Any, count: int) -> list[Any]:
+    """The names of a frame's columns, or else their positions."""
+    return list(getattr(X, "column_names", getattr(X, "columns", range(count))))
+
+
+def as_matrix(X: Any) -> Any:
+    """Rows in a list as an array that keeps each cell as it is. Anything else is unchanged."""
+    check_in_memory(X, "X")
+    if not isinstance(X, list | tuple):
+        return X
+    array = np.asarray(X)
+    # NumPy turns numbers and NaN beside labels into text, and rounds huge integers beside floats.
+    rounded = array.dtype.kind == "f" and (np.abs(array) >= EXACT).any()
+    return np.array(X, object) if rounded or array.dtype.kind in "US" else array
+
+
+def _matrix(X: Any) -> Any:
+    X = as_matrix(X)
+    X = X if hasattr(X, "shape") else np.asarray(X)
+    if len(X.shape) != 2:
+        raise ValueError(
+            f"X must have the shape (n_samples, n_features), not {X.shape}. For one feature, "
+            "use X.reshape(-1, 1)."
+        )
+    if sparse.issparse(X) and X.dtype.kind == "c":
+        raise TypeError("X holds complex numbers, which have no order. Take abs(X) or X.real.")
+    return X
+
+
+def _target(y: Any, X: Any, noun: str) -> Column:
+    if y is None:
+        raise TypeError(f"The score function needs the {noun}: call fit(X, y).")
+    check_in_memory(y, "y")
+    y = as_matrix(y) if isinstance(y, list) and y and isinstance(y[0], list) else y
+    if getattr(y, "shape", ())[1:] == (1,):
+        ((_, y),) = named_arrays(y, "y")
+    column = array_column(y if hasattr(y, "__len__") else np.asarray(y), "y")
+    if (rows := len(column.content.array)) != X.shape[0]:
+        raise ValueError(f"X has {X.shape[0]:,} rows and y has {rows:,}. Pass one entry a row.")
+    return column
+
+
+def _columns(X: Any) -> Iterator[Column]:
+    if sparse.issparse(X):
+        rows = sparse.csr_array(X.T)
+        named: Any = ((i, rows[i : i + 1].toarray()[0]) for i in range(X.shape[1]))
+    else:
+        named = named_arrays(X, "X")
+    for i, (name, array) in enumerate(named):
+        yield Column(name, Content(array, f"Feature {show(name)}"), i)

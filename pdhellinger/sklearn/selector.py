@@ -18,7 +18,7 @@ from ..inputs.storage import as_array, library_of
 from ..options import DESIGN, Correction, MethodName, Options, TestName, Ties, check_correction
 from ..output.correction import correct
 from ..stats.paper.settings import KFoldKDE, SplitKDE
-from .features import against_classes, as_matrix, as_table, feature_names, warn_of_notes
+from .scores import against_classes, as_matrix, as_table, feature_names, warn_of_notes
 
 _VALIDATE = getattr(validation, "validate_data", None)  # a private method before version 1.6
 

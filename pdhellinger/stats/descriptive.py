@@ -4,7 +4,7 @@ import numpy as np
 import scipy as sp
 
 from .rows import Design
-from .tuning.units import FEW_EVENTS
+from .tuning import FEW_EVENTS
 
 FIGURES = ("mean", "sd", "min", "q25", "median", "q75", "max")
 _QUANTILES = np.array([0, 0.25, 0.5, 0.75, 1])

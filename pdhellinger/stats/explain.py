@@ -1,7 +1,7 @@
-"""How the levels differ. See docs/method/explain.md.
+"""How and where the levels differ. See docs/method/explain.md.
 
-That is which lie lowest and highest, the AUC between them, their medians, and the kind of the
-difference: shift, spread or shape.
+That is which lie lowest and highest, the AUC between them, their medians, the kind of the
+difference (shift, spread or shape), and the ranges of values that make up V.
 """
 
 from typing import NamedTuple, Self
@@ -9,11 +9,12 @@ from typing import NamedTuple, Self
 import numpy as np
 import scipy as sp
 
+from . import tuning
 from .cells import centred_ranks, numbered
 from .counts import in_bins
 from .rows import Ranking, Rows
-from .tuning import explain as tuned
-from .tuning.explain import KIND_BINS as BINS
+
+_MOST_LEVELS = 64  # with more, cuts stay between bins, and there are a quarter as many bins
 
 
 class Profile(NamedTuple):
@@ -65,7 +66,7 @@ class Contrast(NamedTuple):
     extremes: np.ndarray  # (B, 2)
     auc: np.ndarray  # (B,)
     middles: np.ndarray  # (B, 2, 2): the two values that each one's median lies midway between
-    shares: np.ndarray  # (B, J, BINS)
+    shares: np.ndarray  # (B, J, bins)
     sizes: np.ndarray  # (B, J): effective rows
 
 
@@ -84,7 +85,7 @@ def of_tables(counts: np.ndarray, values: list[np.ndarray]) -> Contrast:
     extremes = _extremes((counts @ (2 * masses.cumsum(-1) - masses)[..., None])[..., 0] / sizes)
     auc, middles = _compared(counts[np.arange(len(counts))[:, None], extremes])
     counts = counts / sizes[..., None]
-    shares = in_bins(counts, bins_of(counts.sum(1), BINS), BINS)
+    shares = in_bins(counts, bins_of(counts.sum(1), tuning.KIND_BINS), tuning.KIND_BINS)
     middles = np.array([own.take(cells) for own, cells in zip(values, middles, strict=True)])
     return Contrast(extremes, auc, middles, shares, sizes)
 
@@ -98,7 +99,7 @@ def of_rows(rows: Rows, weights: np.ndarray | None) -> Contrast:
     extremes = _extremes(np.bincount(levels, amounts * ranks) / totals)
     compared = [np.bincount(runs, amounts * (levels == j)) for j in extremes]
     auc, middles = _compared(np.array(compared))
-    shares = profile.binned(bins_of(profile.pooled(), BINS), BINS)
+    shares = profile.binned(bins_of(profile.pooled(), tuning.KIND_BINS), tuning.KIND_BINS)
     found = extremes, auc, values[runs.searchsorted(middles)], shares, sizes
     return Contrast(*(each[None] for each in found))
 
@@ -126,7 +127,7 @@ def kinds(shares: np.ndarray, sizes: np.ndarray, extremes: np.ndarray, coarse: b
     # like a narrow peak, whichever way it differs.
     pooled, df = shares.mean(1), sizes.shape[1] - 1
     x, root = centred_ranks(pooled), np.sqrt(pooled)
-    basis = _polynomials(x, root, 2 if coarse else tuned.DEGREES)
+    basis = _polynomials(x, root, 2 if coarse else tuning.DEGREES)
     degrees = basis.any(1).sum(-1)
     means = (shares / np.maximum(root, 1e-150)[:, None]) @ basis
     means -= (sizes / sizes.sum(-1, keepdims=True))[:, None] @ means
@@ -141,18 +142,18 @@ def kinds(shares: np.ndarray, sizes: np.ndarray, extremes: np.ndarray, coarse: b
         explained = ((directions @ products) * directions).sum(-1) / lengths
         explained[degrees <= 2, 1:] = 0
         best = np.maximum(best, explained.max(-1))
-        scores.append(np.maximum(explained[:, 0] + tuned.HEAD_START, explained.max(-1)))
+        scores.append(np.maximum(explained[:, 0] + tuning.HEAD_START, explained.max(-1)))
     noise, signal = (degrees - 1) * df, total - degrees * df
-    by_chance = sp.special.chdtri(noise, tuned.SHAPE_PVALUE)
-    limit = np.maximum(by_chance, noise + tuned.SHAPE_SHARE * signal)
+    by_chance = sp.special.chdtri(noise, tuning.SHAPE_PVALUE)
+    limit = np.maximum(by_chance, noise + tuning.SHAPE_SHARE * signal)
     shape = (degrees > 2) & (total - best > limit)
     spread = ~shape & (scores[1] > scores[0] * (1 + 1e-9))
 
     against, along, denied = _order(shares, sizes, extremes, coarse)
-    spread &= np.minimum(against, along) > tuned.LEAST_CROSSING
-    chance = np.sqrt(2 * np.log(tuned.LOOKS * sizes.shape[1]))
+    spread &= np.minimum(against, along) > tuning.LEAST_CROSSING
+    chance = np.sqrt(2 * np.log(tuning.LOOKS * sizes.shape[1]))
     ordered = against < np.minimum(np.sqrt(of_ranks) - np.sqrt(df), chance)
-    shift = ordered | (~(shape | spread) & (of_ranks >= tuned.SHIFT_SHARE * total))
+    shift = ordered | (~(shape | spread) & (of_ranks >= tuning.SHIFT_SHARE * total))
     return np.where(shift & ~denied, "shift", np.where(spread, "spread", "shape"))
 
 
@@ -171,7 +172,7 @@ def _polynomials(x: np.ndarray, root: np.ndarray, degrees: int) -> np.ndarray:
 
 def _patterns(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Those of a shift and of a spread, the smooth one first. Long tails and edges give steps."""
-    above, below = (1.0 * (side > np.array(tuned.EDGES)[:, None]) for side in (x, -x))
+    above, below = (1.0 * (side > np.array(tuning.EDGES)[:, None]) for side in (x, -x))
     shifts = np.hstack([x, np.sign(x), above - below, above, below])
     return shifts, np.hstack([x * x, above + below])
 
@@ -187,9 +188,9 @@ def _order(
     # The ranks of a point mass can outvote all other values by chance, as when one level has a few
     # more zeros, and larger values otherwise. So the direction must hold without the fullest bin.
     counts = shares[tables, extremes] * sizes[tables, extremes, None]
-    limit = np.maximum(tuned.CONTRARY, tuned.CONTRARY_SHARE * _rank_sum_z(counts))
+    limit = np.maximum(tuning.CONTRARY, tuning.CONTRARY_SHARE * _rank_sum_z(counts))
     counts[tables[:, 0], :, counts.sum(1).argmax(-1)] = 0
-    denied = gaps[tables[:, 0], extremes[:, 1]].max(-1) - tuned.CONTRARY_GAP > limit
+    denied = gaps[tables[:, 0], extremes[:, 1]].max(-1) - tuning.CONTRARY_GAP > limit
     denied |= (not coarse) & (-_rank_sum_z(counts) > limit)
     return gaps.max((1, 2)), -gaps.min((1, 2)), denied
 
@@ -209,3 +210,84 @@ def _rank_sum_z(counts: np.ndarray) -> np.ndarray:
     x = centred_ranks(masses)
     variance = (masses * x * x).sum(-1) * sizes.prod(-1) / masses.sum(-1) ** 2
     return (counts[:, 1] * x).sum(-1) / np.sqrt(variance + 1e-12)
+
+
+def range_of_cells(profile: Profile, coarse: bool = False) -> np.ndarray:
+    """Number each cell by its range, for levels that are known to differ.
+
+    On the `coarse` scale, single values are a matter of recording, so ranges stay wide.
+    """
+    n_levels, pooled = len(profile.sizes), profile.pooled()
+    refined = not coarse and n_levels <= _MOST_LEVELS
+    number = tuning.COARSE_RANGE_BINS if coarse else tuning.RANGE_BINS // (1 if refined else 4)
+    bins = bins_of(pooled, number)
+    edges = np.flatnonzero(np.diff(bins, prepend=-1, append=bins[-1] + 1))
+    if len(edges) <= 2:
+        return np.zeros(len(pooled), np.intp)
+    if refined:
+        below = _running_counts(profile, np.arange(len(pooled)))
+        cuts = edges
+        for _ in range(2):  # once the cuts are exact, a range may have nothing left to add
+            cuts = _refined(cuts[_best_cuts(below[:, cuts])], below)
+    else:
+        cuts = edges[_best_cuts(_running_counts(profile, np.unique(bins, return_inverse=True)[1]))]
+    return np.arange(len(cuts) - 1).repeat(np.diff(cuts))
+
+
+def parts(shares: np.ndarray) -> np.ndarray:
+    """Each range's fraction of V², given the levels' shares in the ranges as (J, R)."""
+    terms = np.sqrt(shares).var(0)
+    return terms / terms.sum() if terms.any() else shares.mean(0)
+
+
+def _running_counts(profile: Profile, bins: np.ndarray) -> np.ndarray:
+    """Each level's effective rows below each edge of the bins."""
+    return np.pad(profile.binned(bins).cumsum(1) * profile.sizes[:, None], ((0, 0), (1, 0)))
+
+
+def _log_likelihood(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """Of the levels of the rows between two running counts, if one mix of levels holds there."""
+    total = 0.0
+    for start, stop in zip(lower, upper, strict=True):
+        total += _x_log_x(stop - start)
+    return total - _x_log_x(upper.sum(0) - lower.sum(0))
+
+
+def _x_log_x(x: np.ndarray) -> np.ndarray:
+    x = np.maximum(x, 1e-300)
+    return x * np.log(x)
+
+
+def _best_cuts(below: np.ndarray) -> np.ndarray:
+    """The edges, both ends included, of the best two or more ranges: by dynamic programming."""
+    n_levels, n_edges = below.shape
+    fits = _log_likelihood(below[:, None, :], below[:, :, None])  # by last and first edge
+    fits[~np.tri(n_edges, k=-1, dtype=bool)] = -np.inf
+    best, totals, starts = fits[:, 0], [fits[-1, 0]], []
+    for _ in range(min(tuning.MOST_RANGES, n_edges - 1) - 1):
+        extended = fits + best
+        starts.append(extended.argmax(1))
+        best = extended[np.arange(n_edges), starts[-1]]
+        totals.append(best[-1])
+    gains = np.array(totals[1:]) - totals[0]
+    by_size = (n_levels + 1) / 4 * np.log1p(below[:, -1].sum())
+    penalty = max(by_size, tuning.LEAST_GAIN * gains.max())
+    cuts = [n_edges - 1]
+    for start in starts[np.argmax(gains - penalty * np.arange(len(gains))) :: -1]:
+        cuts.append(start[cuts[-1]])
+    return np.array([0, *cuts[::-1]])
+
+
+def _refined(cuts: np.ndarray, below: np.ndarray) -> np.ndarray:
+    """Move each cut to its best place between its neighbours."""
+    # A cut is the more likely the more rows lie beside it. So a point mass draws the cuts to its
+    # own edges, and does not take in neighbours that are of its level by chance.
+    rows = below.sum(0)
+    prior = tuning.POINT_MASS_PULL * np.log1p(rows[2:] - rows[:-2])
+    for k in range(1, len(cuts) - 1):
+        first, last = cuts[k - 1], cuts[k + 1]
+        places = below[:, first + 1 : last]
+        fits = _log_likelihood(below[:, [first]], places)
+        fits += _log_likelihood(places, below[:, [last]])
+        cuts[k] = first + 1 + np.argmax(fits + prior[first : last - 1])
+    return cuts

@@ -10,14 +10,11 @@ from .counts import Stack
 from .facts import Found
 from .loo import by_value, small_levels
 from .nominal import cautions as label_cautions
-from .nominal.order import canonical
-from .nominal.statistic import label_test
+from .nominal.statistic import canonical, label_test
 from .pairs import evaluate_pairs
 from .paper.settings import KFoldKDE, SplitKDE
 from .paper.splitting import kde_estimate, normal_test, work_refusal
-from .smooth.permutation import permutation_test
-from .smooth.scores import ORDERS
-from .smooth.statistic import smooth_test
+from .smooth import ORDERS, permutation_test, smooth_test
 from .ties import coarse
 from .units.evaluate import Flips
 

@@ -4,10 +4,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .cells import Repeats, Ties, numbered
+from .cells import Repeats, Ties, numbered, sorted_rows
 from .counts import CountTable, islands, padded
 from .rows import Design, Ranking, Rows, level_sizes
-from .sorting import sorted_rows
 
 _CODES = np.arange(2)
 

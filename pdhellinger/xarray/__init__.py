@@ -3,7 +3,7 @@
 ``source`` finds what a call names, and ``maps`` measures its cells and corrects the result.
 """
 
-from .._extras import require
+from ..checks import require
 
 require("xarray", extra="xarray", packages="xarray")
 

@@ -11,6 +11,7 @@ import xarray as xr
 
 from ..engine.comparisons import Comparison
 from ..engine.loop import measure
+from ..engine.outcome import CORRECTED, FIELDS, KEYS, MEDIANS, extra_fields
 from ..engine.strata import Strata, Stratum
 from ..inputs.column import Column
 from ..inputs.design import read_entries
@@ -18,7 +19,6 @@ from ..inputs.request import Grouping, Request
 from ..inputs.storage import Array, storage_of
 from ..options import Options
 from ..output.correction import correct_family, has_floor, noted
-from ..output.fields import CORRECTED, FIELDS, KEYS, MEDIANS, extra_fields
 from ..wording import join_notes, show, show_some
 from .source import Dims
 

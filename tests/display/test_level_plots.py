@@ -8,7 +8,7 @@ import pytest
 
 from pdhellinger.display.plots.axis import Dates, Labels
 from pdhellinger.display.plots.pair import Picture, plot_levels
-from pdhellinger.display.plots.tally import Tally, point_masses, split
+from pdhellinger.display.plots.scales import Tally, point_masses, split
 
 PolyCollection = pytest.importorskip("matplotlib.collections").PolyCollection
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from pdhellinger import report
-from pdhellinger.display.report.footnotes import parts_of
+from pdhellinger.display.report.sheet import parts_of
 from pdhellinger.display.text import as_texts
 from pdhellinger.wording import show
 

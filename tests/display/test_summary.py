@@ -10,7 +10,7 @@ import pytest
 from statsmodels.stats.proportion import confint_proportions_2indep
 
 import pdhellinger  # noqa: F401
-from pdhellinger.display.report.footnotes import merged
+from pdhellinger.display.report.sheet import merged
 from pdhellinger.display.text import display_width, percent
 
 

@@ -12,8 +12,7 @@ from scipy import stats
 
 from pdhellinger import KFoldKDE, hellinger_dependence
 from pdhellinger.engine import strata, workers
-from pdhellinger.stats import batches
-from pdhellinger.stats.smooth import permutation
+from pdhellinger.stats import batches, smooth
 
 
 def mixed_frame(n):
@@ -56,7 +55,7 @@ def test_a_tiny_pvalue_is_not_0():
 
 @pytest.mark.parametrize("rows_per_draw", [0, 100], ids=["drawn counts", "shuffled rows"])
 def test_permutation_test_matches_enumeration(rows_per_draw, monkeypatch):
-    monkeypatch.setattr(permutation, "_ROWS_PER_DRAW", rows_per_draw)
+    monkeypatch.setattr(smooth, "_ROWS_PER_DRAW", rows_per_draw)
     values = np.array([0, 0, 1, 3, 2, 2, 4, 5, 5, 6])
     splits = {i: np.isin(range(10), c) for i, c in enumerate(itertools.combinations(range(10), 5))}
     every = pd.DataFrame(splits).assign(y=values).hdep.matrix(list(splits), "y").pvalue

@@ -10,7 +10,7 @@ from benchmarks.calibration.recording import DESIGNS, SHIFTS
 from benchmarks.calibration.simulate import coarse, generator, screen
 from pdhellinger import hellinger_dependence
 from pdhellinger.stats import cells, counts
-from pdhellinger.stats.ties import ripple
+from pdhellinger.stats.ties.coarse import ripple
 
 RISK = 1e-4  # that one check fails although its target is met
 
@@ -169,7 +169,7 @@ def test_the_ripple_against_its_oracle(sample):
     of_rows, number, ties = cells.row_cells(values, order)
     table = counts.count(groups[order], j, of_rows, number)
     stack = counts.Stack.of([counts.CountTable(table, len(values), np.arange(j), None)])
-    assert ripple.ripple(stack, ties.tied[None])[0] == pytest.approx(oracle.ripple(*sample))
+    assert ripple(stack, ties.tied[None])[0] == pytest.approx(oracle.ripple(*sample))
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pdhellinger import hellinger_dependence
-from pdhellinger.stats.tuning import estimator as tuned
+from pdhellinger.stats import tuning
 
 
 @pytest.mark.parametrize(
@@ -19,7 +19,7 @@ def test_a_constant_moves_the_plain_and_the_weighted_estimate_alike(name, value,
         return np.array([hellinger_dependence(values, groups, **each).estimate for each in options])
 
     before = estimates()
-    monkeypatch.setattr(tuned, name, value)
+    monkeypatch.setattr(tuning, name, value)
     moved = estimates() - before
     assert abs(moved[0]) > 1e-3
     assert moved == pytest.approx(moved[0], rel=0.02)

@@ -8,8 +8,7 @@ import numpy as np
 from ..text import wrap_all
 from . import canvas
 from .canvas import Axes
-from .scales import Scale, View
-from .tally import Tally
+from .scales import Scale, Tally, View
 
 
 @dataclass(frozen=True)

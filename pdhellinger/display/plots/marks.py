@@ -7,8 +7,7 @@ import numpy as np
 from . import canvas
 from .axis import Labels, Numbers
 from .canvas import BLUE, LIGHT_BLUE, Axes
-from .scales import Edges, Scale, View, choose_view, edges_of
-from .tally import Tally, point_masses
+from .scales import Edges, Scale, Tally, View, choose_view, edges_of, point_masses
 
 _BASE = 0.33  # a histogram stands this far below its label, in rows
 _HEIGHT, _FONT = 0.74, canvas.FONT - 1.5

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...engine.comparisons import Comparison
+from ...engine.comparisons import WHOLE
 from ...engine.locate import Locator, Ranges
 from ...engine.strata import strata_of
 from ...inputs.column import Column
@@ -24,8 +24,7 @@ from ..text import SECONDS, Estimate, PValue, as_text, as_texts, time_unit, wrap
 from . import canvas, marks
 from .axis import Dates, Labels, Numbers
 from .canvas import Axes
-from .scales import Scale
-from .tally import Tally, split
+from .scales import Scale, Tally, split
 
 _MAX_HISTOGRAMS = 30
 _MAX_NAMED = 250
@@ -54,7 +53,7 @@ def plot_pair(
         band = _band(Locator(request, options).ranges(0, 0, 0, row.get("n_eff", np.inf)), values)
     name = read(row.to_frame().T).labels["continuous"][0] + f" ({unit})" * bool(unit)
 
-    stratum, whole = strata_of(request, renumber=False)[0](0), [Comparison(0, 0)]
+    stratum, whole = strata_of(request, renumber=False).at(0), [WHOLE]
     ranking = stratum.ranking(0)
     (pair,) = stratum.pairs(ranking, whole, options)
     if isinstance(rows := pair.data, Rows) and pd.notna(row["estimate"]):

@@ -24,10 +24,8 @@ _MARKDOWN = re.compile(
 def aligned(sheet: Sheet, width: int) -> str:
     """The caption, the table between rules, and the notes, in lines of at most `width`."""
     sheet, notes = sheet.footnoted()
-    columns = [
-        replace(each, cells=[replace(cell, text=_one_line(cell.text)) for cell in each.cells])
-        for each in sheet.columns
-    ]
+    flat = ([replace(c, text=_one_line(c.text)) for c in each.cells] for each in sheet.columns)
+    columns = [replace(each, cells=own) for each, own in zip(sheet.columns, flat, strict=True)]
     sheet, longest = replace(sheet, columns=columns), 0
     lines: list[str] = []
     for widths in fit_text(sheet, width) if sheet.rows else ():

@@ -17,8 +17,7 @@ from markupsafe import Markup
 from pandas.io.formats.style import Styler
 
 from ..text import Bar, plain
-from .footnotes import footnotes
-from .sheet import Cell, Sheet, SheetColumn, marked
+from .sheet import Cell, Sheet, SheetColumn, footnotes, marked
 
 if TYPE_CHECKING:
     from .styler import Report

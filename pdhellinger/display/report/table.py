@@ -11,7 +11,7 @@ import pandas as pd
 from .. import captions
 from ..results import Results, heading
 from ..text import Estimate, PValue, Rounded, check_count, numbered, rounded_apart
-from .footnotes import general_notes, row_notes
+from .sheet import general_notes, row_notes
 
 if TYPE_CHECKING:
     from .styler import Report

@@ -5,7 +5,7 @@ import scipy as sp
 
 from .. import intervals
 from ..chi_square import SMALLEST_PVALUE, upper_tail
-from ..tuning.joint import TEST_WEIGHTS
+from ..tuning import TEST_WEIGHTS
 from .features import Features
 
 _GROUPS = 256  # of units, whose sums the test of the means works with

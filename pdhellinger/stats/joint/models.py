@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy as sp
 
-from ..tuning.joint import NEAR_COPY, STILL_RISING, TREES
+from ..tuning import NEAR_COPY, STILL_RISING, TREES
 from .features import FOLDS, Features
 
 _SAMPLE = 25_000  # rows that the models are fitted to, in all folds together

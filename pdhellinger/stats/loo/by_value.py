@@ -8,10 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import intervals
+from .. import intervals, tuning
 from ..counts import Stack
-from ..tuning import labels as tuned
-from ..tuning.estimator import SINGLE_BONUS
 from . import estimator as loo
 from .roots import null_ratio
 
@@ -36,7 +34,7 @@ class LabelCounts:
     def roots(self, shape: np.ndarray) -> np.ndarray:
         """x (N4), the estimate of the root of each label's chance in each level."""
         counts, rows, mu, w = self.counts, self.rows, self.expected, self.sparseness
-        direct = _g(counts) * (counts > 0) * (1 + SINGLE_BONUS * self.single) / _g(rows)
+        direct = _g(counts) * (counts > 0) * (1 + tuning.SINGLE_BONUS * self.single) / _g(rows)
         # The nudge keeps rounding error from deciding an effective count that ends in a half.
         direct /= null_ratio(np.rint(rows + 1e-6), mu / rows)
         posterior = shape + counts
@@ -51,8 +49,8 @@ def of_numbers(stack: Stack) -> np.ndarray:
     much of the overlap. Neither error averages out over many levels.
     """
     cells = np.count_nonzero(stack.masses, axis=1)
-    few = cells <= tuned.FEW_NUMBERS
-    if few.any() and (j := stack.sizes.shape[1]) < tuned.MANY_LEVELS:
+    few = cells <= tuning.FEW_NUMBERS
+    if few.any() and (j := stack.sizes.shape[1]) < tuning.MANY_LEVELS:
         few &= np.count_nonzero(stack.counts, axis=(1, 2)) < j * cells
     if not few.any():
         return loo.estimate(stack)
@@ -95,8 +93,8 @@ def fitted(blocks: Callable[[], Iterable[LabelCounts]], sizes: np.ndarray) -> np
     dimension = (dimension * precision).sum(-1) / precision.sum(-1)
     means = loo.ByWidth(overlap.mean(-1), overlap * (j - 1), dimension, single)  # (N1)
     fit = loo.error_terms(sizes, separated, means)
-    fit["below"] += np.square(tuned.HIDDEN * hidden)
-    fit["above"] += np.square(tuned.FILLED * filled) + np.square(tuned.SINGLE * single)
+    fit["below"] += np.square(tuning.HIDDEN * hidden)
+    fit["above"] += np.square(tuning.FILLED * filled) + np.square(tuning.SINGLE * single)
     return fit
 
 

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import intervals
+from .. import intervals, tuning
 from ..batches import batches
 from ..counts import DENSE_LEVELS, IN_CACHE, Stack
-from ..tuning import estimator as tuned
 from .roots import null_ratio
 from .windows import Boxes, WeightedBoxes, Windows, widths_for
 
@@ -128,9 +127,10 @@ def _width_weights(boxes: Boxes, dimensions: np.ndarray) -> tuple[np.ndarray, np
     # Smoothing biases B upwards. The stronger the evidence of dependence, the less of the
     # error comes from narrow windows, so the further they can be narrowed.
     evidence = np.maximum(-least[:, 0], 0) / freedom
-    centre = best + tuned.NARROWER + tuned.NARROWER_PER_EVIDENCE * np.log1p(evidence / 2)
+    centre = best + tuning.NARROWER + tuning.NARROWER_PER_EVIDENCE * np.log1p(evidence / 2)
     centre = np.minimum(centre, usable.sum(-1) - 1)
-    weights = usable * np.maximum(1 - ((places - centre[:, None]) / tuned.WIDTH_REACH) ** 2, 0) ** 2
+    distances = (places - centre[:, None]) / tuning.WIDTH_REACH
+    weights = usable * np.maximum(1 - distances**2, 0) ** 2
     return weights / weights.sum(-1, keepdims=True), centre
 
 
@@ -215,15 +215,15 @@ def error_terms(
         pull = 2 * np.sqrt(noise)
         variance = first_order_variance(by_level, sizes)
         slope = (variance + null_slope * pull) / (d * (2 - d) + pull)  # c (12)
-    single = np.maximum(single, 0) / (1 + tuned.SINGLE_BONUS)
+    single = np.maximum(single, 0) / (1 + tuning.SINGLE_BONUS)
     noise = noise + null_slope * single
 
     fit = np.zeros(len(sizes), intervals.FIT)
-    fit["bhattacharyya"], fit["slope"] = bhattacharyya, tuned.SLOPE_MARGIN * slope
+    fit["bhattacharyya"], fit["slope"] = bhattacharyya, tuning.SLOPE_MARGIN * slope
     # r (13, 14) allows for the bias that points each way: empty windows make D too large, and
     # smoothing makes it too small. Small levels also lie apart by chance, with no single rows
     # left to show it.
-    fit["below"] = noise + tuned.SINGLE_ROWS_BIAS * (single * d) ** 2
-    fit["below"] += separated * (tuned.APART_BY_CHANCE * null_slope) ** 2
-    fit["above"] = noise + tuned.SMOOTHING_BIAS * np.maximum(step, 0) ** 2
+    fit["below"] = noise + tuning.SINGLE_ROWS_BIAS * (single * d) ** 2
+    fit["below"] += separated * (tuning.APART_BY_CHANCE * null_slope) ** 2
+    fit["above"] = noise + tuning.SMOOTHING_BIAS * np.maximum(step, 0) ** 2
     return fit

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import scipy as sp
 
-from ..tuning.estimator import SINGLE_BONUS
+from ..tuning import SINGLE_BONUS
 
 _EXACT_BELOW = 256
 _TABULATED = 1 << 15

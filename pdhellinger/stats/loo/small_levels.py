@@ -5,10 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .. import intervals
+from .. import intervals, tuning
 from ..counts import Stack
 from ..facts import Fact, Facts
-from ..tuning import estimator as tuned
 from . import windows
 
 RELIABLE_ROWS = 10  # the harmonic mean of level sizes from which intervals hold
@@ -24,7 +23,7 @@ Estimate = Callable[[Stack], np.ndarray]
 
 def noisy_levels(sizes: np.ndarray) -> np.ndarray:
     """Mark the levels under a quarter of the mean size, if they bring most of the variance."""
-    small = sizes.shape[1] * sizes <= tuned.NOISY_BELOW * sizes.sum(-1, keepdims=True)
+    small = sizes.shape[1] * sizes <= tuning.NOISY_BELOW * sizes.sum(-1, keepdims=True)
     return small & (2 * (small / sizes).sum(-1) >= (1 / sizes).sum(-1))[:, None]
 
 

@@ -14,9 +14,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import DTypeLike
 
+from .. import tuning
 from ..cells import centred_ranks, cumulated, grid
 from ..counts import Sampling, Stack
-from ..tuning import estimator as tuned
 from .roots import lift, root
 
 REACH = 2
@@ -90,8 +90,8 @@ def gathered(array: np.ndarray, places: np.ndarray) -> np.ndarray:
 def widths_for(rows: np.ndarray | float) -> np.ndarray:
     """How many widths so many rows bear: down to windows of a few rows, or to single cells."""
     rows = np.add(rows, 1e-6)  # effective rows may fall short of a whole number by rounding
-    most = np.minimum(tuned.MOST_BINS_PER_ROW * rows, np.maximum(rows, tuned.BINS_FOR_FEW_ROWS))
-    return np.maximum(_WITH_CELLS.searchsorted(most, "right"), tuned.FEWEST_WIDTHS)
+    most = np.minimum(tuning.MOST_BINS_PER_ROW * rows, np.maximum(rows, tuning.BINS_FOR_FEW_ROWS))
+    return np.maximum(_WITH_CELLS.searchsorted(most, "right"), tuning.FEWEST_WIDTHS)
 
 
 @lru_cache(maxsize=1024)
@@ -232,6 +232,6 @@ class WeightedBoxes(Boxes):
         inside, around, row_weight = self.kept
         counts = around / row_weight
         single = np.maximum(2 - counts, 0)
-        roots = np.sqrt(around) * lift(counts) * (1 + tuned.SINGLE_BONUS * single)
+        roots = np.sqrt(around) * lift(counts) * (1 + tuning.SINGLE_BONUS * single)
         roots /= self.by_bin(np.sqrt(self.stack.sizes[..., None]) * lift(self.rows))
         yield roots * inside / around, roots, single

@@ -1,21 +1,61 @@
 """The test: Pearson's statistic over pairs of rows, with its exact cumulants under shuffling.
 
-Numbers in brackets are the equations of docs/method/labels.md.
+The formulas are symmetric, but rounding is not, and neither are random draws. So levels and labels
+first get an order in which their names and codes have no part. Numbers in brackets are the
+equations of docs/method/labels.md.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
+from .. import tuning
 from ..chi_square import cauchy_combination, upper_tail
 from ..counts import Stack
-from ..smooth.permutation import permutation_test
-from ..smooth.statistic import with_own_chance
-from ..tuning import labels as tuned
+from ..smooth import permutation_test, with_own_chance
 
+_ROUNDS, _GOLDEN = 2, np.uint64(0x9E3779B97F4A7C15)
 _TINY = 1e-100
 _LEAST_SKEW = 0.05
 _MOST_CELLS = 2048  # of a table that is shuffled by default
 _STAGES = (249, 1), (7999, 0.15)  # so many shuffles, if the p-value so far is at most this
 _DAMPING = np.array([0.0, 1.0])  # Pearson's weights, and ones that favour the common labels
+
+
+def fingerprints(
+    sides: Sequence[np.ndarray], sizes: Sequence[int], amounts: np.ndarray
+) -> list[np.ndarray]:
+    """For entries with a code on each side, a number for each code that follows from its entries.
+
+    Each round mixes in the numbers of an entry's other codes. Sums wrap around, and so are exact.
+    """
+    prints = [np.zeros(size, np.uint64) for size in sizes]
+    entries = amounts.astype(np.float64).view(np.uint64)
+    for _ in range(_ROUNDS + 1):
+        for codes, own in zip(sides, prints, strict=True):
+            entries = (entries ^ entries >> np.uint64(31)) * _GOLDEN + own[codes]
+        entries ^= entries >> np.uint64(29)
+        for codes, own in zip(sides, prints, strict=True):
+            np.add.at(own, codes, entries)
+    return prints
+
+
+def canonical(stack: Stack) -> Stack:
+    """The same tables, with the levels by their rows and the commonest label first."""
+    (tables, j), k = stack.sizes.shape, stack.masses.shape[1]
+    entries = stack.counts.reshape(-1, k)  # a row for each table and level, dense or sparse
+    row, label = entries.nonzero()
+    sides, amounts = (row, row // j * k + label), entries[row, label]
+    by_level, by_label = fingerprints(sides, (tables * j, tables * k), amounts)
+    levels = np.lexsort((by_level.reshape(-1, j), stack.sizes))
+    labels = np.lexsort((by_label.reshape(-1, k), -stack.masses))
+    each = np.arange(tables)[:, None]
+    if stack.dense:
+        counts = stack.counts[each[..., None], levels[..., None], labels[:, None]]
+    else:
+        counts = stack.counts[levels[0]][:, labels[0]]
+    sizes, codes = stack.sizes[each, levels], stack.codes[each, levels]
+    return Stack(counts, sizes, stack.masses[each, labels], codes, {})
 
 
 class _Kernel:
@@ -64,13 +104,13 @@ def label_test(stack: Stack, shuffles: tuple[int, int] | None = None) -> np.ndar
     Pearson's whole statistic is ranked among shuffled tables, which a fixed seed makes (N14).
     """
     pvalues, single = _by_pairs(stack)
-    sparse = single > tuned.SINGLE_ROWS_SHARE
+    sparse = single > tuning.SINGLE_ROWS_SHARE
     if shuffles:
         test = (lambda some: _by_pairs(some)[0], _inverse_pearson)[int(sparse.item())]
         return permutation_test(stack, *shuffles, test)
     sparse &= stack.sizes.shape[1] * np.count_nonzero(stack.masses, axis=1) <= _MOST_CELLS
     sparse &= stack.dense  # with more levels, tables are shuffled one at a time, which is slow
-    pvalues[sparse] = np.minimum(tuned.PAIRS_PENALTY * pvalues[sparse], 1)
+    pvalues[sparse] = np.minimum(tuning.PAIRS_PENALTY * pvalues[sparse], 1)
     exact = np.ones(len(stack))
     for draws, worthwhile in _STAGES:
         if len(some := np.flatnonzero(sparse & (exact <= worthwhile) & (pvalues * draws > 1))):
@@ -104,7 +144,7 @@ def _by_pairs(stack: Stack) -> tuple[np.ndarray, np.ndarray]:
     statistic -= levels.step * labels.step  # for continuity: half of what one more pair adds
     spread = np.sqrt(np.maximum(variance, _TINY))
     skew, freedom = third / spread**3, (sizes.shape[1] - 1) * ((masses > 0).sum(-1) - 1)
-    skew += tuned.RARE_SKEW * np.maximum(skew - np.sqrt(8 / np.maximum(freedom, 1)), 0)
+    skew += tuning.RARE_SKEW * np.maximum(skew - np.sqrt(8 / np.maximum(freedom, 1)), 0)
     pvalues = upper_tail(statistic / spread, np.ones(1), np.clip(skew, _LEAST_SKEW, 1e9))
     varies = labels.squares > 1e-9 * np.square(weights * masses).sum(-1) / n
     pvalues = cauchy_combination(np.where(varies, pvalues, 1).T, np.ones(len(pvalues)))

@@ -7,19 +7,18 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from .. import tuning
 from ..counts import Stack
 from ..facts import Found
 from ..loo.by_value import LabelCounts, fitted
 from ..loo.small_levels import bounded
-from ..tuning import labels as tuned
-from ..tuning.units import LEAST_EFFECT, STUDENT
-from ..units import signs, statistic
+from ..units import signs
 from ..units.effects import inverse_df_of
 from ..units.evaluate import Scoring, Setting, with_few_units
 from ..units.plan import Sample
 from ..units.sums import Errors, Sums
 from . import cautions
-from .order import fingerprints
+from .statistic import fingerprints
 
 _MOST_TERMS = 512  # scores × (J − 1), whose square is the test's cost for each unit
 _LABELS_PER_SCORE = 8  # a label is cheap beside a smooth score, and none can stand for another
@@ -57,7 +56,7 @@ class LabelScoring(Scoring):
         if len(descending) > most:
             groups = np.vstack([groups, ~own])
         shares, k = (groups @ chances)[:, None], np.array([len(groups)])
-        scores = (groups - shares) / np.sqrt(shares + tuned.SCORE_DAMPING * chances @ chances)
+        scores = (groups - shares) / np.sqrt(shares + tuning.SCORE_DAMPING * chances @ chances)
         return scores[None], k, k
 
     def _influences(self, masses: np.ndarray) -> np.ndarray:
@@ -72,7 +71,7 @@ class LabelScoring(Scoring):
         # The share of the levels' variance that their differences retain, as pairs cancel some.
         (_, j, k), apart = errors.scores.shape, errors.scores.sum((1, 2)) + _NOTHING
         joint = errors.joint[:, :k].sum(-1) + _NOTHING
-        retained = np.maximum((j * apart - joint) / ((j - 1) * apart), LEAST_EFFECT)
+        retained = np.maximum((j * apart - joint) / ((j - 1) * apart), tuning.LEAST_EFFECT)
         retained *= 1 + (gain - 1) * np.maximum(1 - 1 / by_level.mean(), 0)
         sizes = self.sizes / (by_level * retained) + 1
         rows = self.sizes[:, None] / (row_weight * retained) + 1
@@ -89,7 +88,7 @@ class LabelScoring(Scoring):
         if self.orders[-1] == 1:
             return
 
-        contrasts = setting.contrasts or statistic.contrasts(self, row_weight)
+        contrasts = setting.contrasts or signs.tabled_contrasts(self, row_weight)
         null = signs.reference(total.moments, self.orders, np.ones((1, 1), bool))
         # A level that misses a label shows a large contrast and too small a variance (N13).
         seen, expected = (np.square(each).sum() + _NOTHING for each in contrasts[1:])
@@ -105,13 +104,13 @@ class LabelScoring(Scoring):
         # A level with a single label shows no variation, so its units are taken as its rows.
         unit, varies = errors.squares[:-1] / np.maximum(self.sizes - 1, 0.5), plain.sum(-1) > _TINY
         by_level = np.where(varies, seen.sum(-1) / np.maximum(plain.sum(-1), _TINY), unit)
-        by_level = np.maximum(by_level, LEAST_EFFECT)
+        by_level = np.maximum(by_level, tuning.LEAST_EFFECT)
         level = by_level[..., None]
-        pull = tuned.PRIOR_ROWS * np.square(level).mean(1)
+        pull = tuning.PRIOR_ROWS * np.square(level).mean(1)
         by_label = (seen.sum(1) + pull) / ((plain * level).sum(1) + pull)
         smooth = level * by_label[:, None]
-        pull = tuned.PRIOR_ROWS * smooth
-        return by_level, np.maximum((seen + pull * smooth) / (plain + pull), LEAST_EFFECT)
+        pull = tuning.PRIOR_ROWS * smooth
+        return by_level, np.maximum((seen + pull * smooth) / (plain + pull), tuning.LEAST_EFFECT)
 
     def _widen(self, fit: np.ndarray, errors: Errors, sizes: np.ndarray, gain: np.ndarray) -> None:
         """Put the units' first-order variance into a fit that took the levels to have `sizes`."""
@@ -119,10 +118,10 @@ class LabelScoring(Scoring):
         floor = _TINY * (1 / sizes).sum(-1)
         ratio = (errors.joint[:, -1] * gain + floor) / ((spread / (sizes - 1)).sum(-1) + floor)
         inverse_df = inverse_df_of(self, errors, sizes)
-        ratio += np.maximum(1 - ratio, 0) * np.minimum(tuned.FEW_UNITS * inverse_df, 1)
+        ratio += np.maximum(1 - ratio, 0) * np.minimum(tuning.FEW_UNITS * inverse_df, 1)
         fit["slope"] *= ratio
         for name in ("slope", "below", "above", "large_slope", "large_below"):
-            fit[name] *= 1 + STUDENT * inverse_df
+            fit[name] *= 1 + tuning.STUDENT * inverse_df
 
 
 class _Rows(NamedTuple):

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy as sp
 
+from .. import tuning
 from ..cells import consecutive
 from ..facts import Fact
-from ..tuning import covariates as tuning
 from . import covariates, fits
 from .covariates import Covariate, Expansion
 from .fits import Regression, refined, stratum_sums

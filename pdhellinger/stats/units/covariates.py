@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy as sp
 
+from .. import tuning
 from ..cells import centred_ranks, consecutive, lengths_from, pooled_ends
-from ..tuning import covariates as tuning
 from .fits import Regression, parts, stratum_sums
 from .plan import Sample
 

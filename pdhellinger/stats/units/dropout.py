@@ -3,8 +3,8 @@
 import numpy as np
 import scipy as sp
 
+from .. import tuning
 from ..facts import Fact, Facts
-from ..tuning import covariates as tuning
 from .fits import stratum_sums
 from .plan import Plan, Sample
 

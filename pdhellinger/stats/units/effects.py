@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import tuning
 from ..cells import centred_ranks, grid
 from ..counts import in_bins
 from ..loo.estimator import null_variance
 from ..loo.windows import gathered
-from ..tuning import units as tuned
 from .plan import Plan
 from .sums import Errors
 
@@ -45,7 +45,7 @@ class Effects(NamedTuple):
         weights = (weights / wanted).swapaxes(1, 2)
         total = self.spectrum.sum(1, keepdims=True)
         left = (total * self.retained[:, None]) @ weights / (total @ weights)
-        least = np.maximum(self._parted(late[:, 0], dimensions), tuned.LEAST_EFFECT)
+        least = np.maximum(self._parted(late[:, 0], dimensions), tuning.LEAST_EFFECT)
         return self.spectrum @ weights * np.maximum(left, least[:, None])
 
     def _parted(self, late: np.ndarray, dimensions: np.ndarray) -> np.ndarray:
@@ -55,23 +55,23 @@ class Effects(NamedTuple):
         grows as the square of a score's order, until it is 1. A few values have no finer scale.
         """
         rate = np.average(self.retained / np.arange(1, late.shape[1] + 1) ** 2, -1, late)
-        rate *= self.cells > np.minimum(self.available + 1, tuned.FEW_VALUES)
-        x = tuned.TAIL_RESOLUTION * np.sqrt(rate)[:, None] * dimensions
+        rate *= self.cells > np.minimum(self.available + 1, tuning.FEW_VALUES)
+        x = tuning.TAIL_RESOLUTION * np.sqrt(rate)[:, None] * dimensions
         return np.where(x < 1, x**2 / 3, 1 - 2 / (3 * np.maximum(x, 1)))
 
     def with_variance(
         self, fit: np.ndarray, rows: np.ndarray, dimension: np.ndarray, centre: np.ndarray
     ) -> np.ndarray:
         """Put the units' variances into a fit that took each level to have `rows` (U7)."""
-        followed = tuned.INFLUENCE_WIDTHS
-        width = np.clip(centre - tuned.INFLUENCE_WIDER, followed[0], followed[-1])[:, None]
+        followed = tuning.INFLUENCE_WIDTHS
+        width = np.clip(centre - tuning.INFLUENCE_WIDER, followed[0], followed[-1])[:, None]
         influence = (np.maximum(1 - np.abs(width - followed) / 3, 0) * self.influence).sum(-1)
         # Where units span the levels, the few with extreme values move all overlaps at once. A
         # sample seldom shows enough of that, the less so the further the levels are apart.
         spanning = np.maximum(1 - self.retained[:, 0], 0)
         shared = spanning * min(rows.shape[1] - 1, 4)
         apart = 1 - np.clip(fit["bhattacharyya"], 0, 1) ** 2
-        influence += tuned.UNSEEN_EXTREMES * shared * apart * np.sqrt(self.inverse_df)
+        influence += tuning.UNSEEN_EXTREMES * shared * apart * np.sqrt(self.inverse_df)
         # Weights that rise towards where a level is sparse go on rising where it has no rows.
         heavier = self.heavy_in_overlap * np.maximum(self.heavy_in_overlap, 1)
         fit["slope"] *= influence * (heavier / self.rows).sum(-1) / (1 / rows).sum(-1)
@@ -81,12 +81,12 @@ class Effects(NamedTuple):
         smoothed = (1 - np.minimum(fit["bhattacharyya"], 1)) / dimension**2
         fit["above"] += (spanning * ((dimension - 1) * (1 / rows).mean(-1) / 8 + smoothed)) ** 2
         for name in ("slope", "below", "above"):
-            fit[name] *= 1 + tuned.STUDENT * self.inverse_df
+            fit[name] *= 1 + tuning.STUDENT * self.inverse_df
         return fit
 
     def _unevenness(self, dimension: np.ndarray) -> np.ndarray:
         """E λ² / (E λ)² over the scores that so many windows resolve."""
-        spectrum = self.spectrum.mean(1) * np.maximum(self.retained, tuned.LEAST_EFFECT)
+        spectrum = self.spectrum.mean(1) * np.maximum(self.retained, tuning.LEAST_EFFECT)
         within = np.clip(np.maximum(dimension - 1, 1)[:, None] - np.arange(spectrum.shape[1]), 0, 1)
         return (within * spectrum**2).sum(-1) * within.sum(-1) / (within * spectrum).sum(-1) ** 2
 
@@ -98,7 +98,7 @@ def effects(plan: Plan, errors: Errors, gain: np.ndarray) -> Effects:
     fallback = 1e-6 * density**2
     squares = np.maximum(errors.cells, 0) + fallback * errors.squares[:-1, None]
     squares /= np.maximum(1 - density, 0) + fallback
-    squares = np.maximum(squares, tuned.LEAST_EFFECT * plan.table * density) * (plan.table > 0)
+    squares = np.maximum(squares, tuning.LEAST_EFFECT * plan.table * density) * (plan.table > 0)
 
     white, tiny = plan.variances(squares), _TINY / plan.sizes[:, None]
     spectrum = (errors.scores + tiny) / (white[..., :k] + tiny)
@@ -112,7 +112,7 @@ def effects(plan: Plan, errors: Errors, gain: np.ndarray) -> Effects:
     squares *= kept[..., None]
 
     shift = (errors.scores[..., 0] * kept + _TINY / sizes).sum(1)  # the first score's variance
-    shift *= gain * np.maximum(retained[:, 0], tuned.LEAST_EFFECT)
+    shift *= gain * np.maximum(retained[:, 0], tuning.LEAST_EFFECT)
     spread = (density * np.square(plan.scores[:, :1] - plan.means[..., :1])).sum(-1) + _TINY
     n_eff = plan.rows.sum() * (spread / plan.rows).sum(1) / shift
     shift /= (white[..., 0] * kept + _TINY / sizes).sum(1)
@@ -120,7 +120,7 @@ def effects(plan: Plan, errors: Errors, gain: np.ndarray) -> Effects:
     influence /= white[..., k:].sum(1) + tiny.sum()
 
     row_weight, heavier = _row_weights(plan, squares)
-    spectrum = np.maximum(spectrum, tuned.LEAST_EFFECT)
+    spectrum = np.maximum(spectrum, tuning.LEAST_EFFECT)
     cells, inverse_df = np.count_nonzero(plan.table.sum(1), 1), inverse_df_of(plan, errors, sizes)
     by_level = squares, row_weight, sizes, spectrum, heavier
     return Effects(*by_level, retained, influence, plan.available, cells, inverse_df, n_eff)
@@ -135,10 +135,10 @@ def inverse_df_of(plan: Plan, errors: Errors, sizes: np.ndarray) -> np.ndarray:
 
 def _row_weights(plan: Plan, squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """φ and τ (U7): the weight of an effective row in each cell, and where the levels overlap."""
-    count = tuned.SMOOTHING_BINS
+    count = tuning.SMOOTHING_BINS
     bins = grid(count).searchsorted(centred_ranks(plan.table.sum(1)))
     table, squares = (in_bins(each, bins, count) for each in (plan.table, squares))
-    apart = np.square(np.subtract.outer(*[np.arange(count)] * 2) / (count * tuned.SMOOTHING_REACH))
+    apart = np.square(np.subtract.outer(*[np.arange(count)] * 2) / (count * tuning.SMOOTHING_REACH))
     far_reaching, near = 1 / (1 + apart) ** 2, np.exp(-apart / 2)
     row_weight = (squares @ far_reaching) / (table @ far_reaching)
 

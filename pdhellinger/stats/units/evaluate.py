@@ -5,15 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import intervals
+from .. import intervals, tuning
 from ..counts import Islands, Stack, islands_of
 from ..facts import Fact, Found
 from ..loo import by_value, small_levels
+from ..ties import coarse
 from ..ties import coarse as coarse_scale
-from ..ties import ripple
-from ..tuning import covariates as tuning
-from ..tuning.series import T_TEST_PENALTY
-from . import cautions, dropout, residuals, serial, signs, statistic, sums
+from . import cautions, dropout, residuals, serial, signs, sums
 from .adjust import Adjustment
 from .effects import Effects, effects
 from .plan import Plan, Sample, added, margins
@@ -39,7 +37,7 @@ class Setting(NamedTuple):
     gain: np.ndarray = np.ones(1)  # restores the variance that the borders of blocks hide
     sample: Sample | None = None  # the rows with their units, if they are in memory
     terms: signs.TermSource = tuple  # read only for blocks, or if their signs are flipped
-    contrasts: statistic.Contrasts | None = None  # unless the weighted tables give them
+    contrasts: signs.Contrasts | None = None  # unless the weighted tables give them
 
 
 class Scoring(Plan):
@@ -77,7 +75,7 @@ class Scoring(Plan):
         if not result.notes:
             result.notes.extend(cautions.on_width(self, total.errors, setting.kind, result.fit))
 
-        contrasts = setting.contrasts or statistic.contrasts(self, found.row_weight)
+        contrasts = setting.contrasts or signs.tabled_contrasts(self, found.row_weight)
         energies = contrasts.energies() / (setting.gain[:, None] * (1 - total.moments.leverage))
         for i in np.flatnonzero(coarse).tolist():
             on_exact = exact_null.pvalues(energies)[i]
@@ -109,8 +107,8 @@ def with_few_units(
         least[:] = null.pvalues(energies, 1 / (1 / apart + 1 / most))
         if setting.kind == "block" and setting.sample is not None:
             t_test = signs.studentized(setting.sample, made, terms, null)
-            pvalue[:] = np.minimum(pvalue, T_TEST_PENALTY * t_test.pvalues(energies))
-            least[:] = np.minimum(least, T_TEST_PENALTY * t_test.pvalues(energies, apart))
+            pvalue[:] = np.minimum(pvalue, tuning.T_TEST_PENALTY * t_test.pvalues(energies))
+            least[:] = np.minimum(least, tuning.T_TEST_PENALTY * t_test.pvalues(energies, apart))
 
 
 def _rippled_in_units(stack: Stack, found: Effects, errors: sums.Errors) -> np.ndarray:
@@ -121,7 +119,7 @@ def _rippled_in_units(stack: Stack, found: Effects, errors: sums.Errors) -> np.n
     effective = stack.counts * (found.rows / stack.sizes)[..., None]
     counts = np.maximum(errors.present, effective / 2).astype(np.int64)
     stack = Stack.of_weights(counts, counts.sum(-1), stack.islands, None)
-    return ripple.rippled(stack, stack.masses > 1)
+    return coarse.rippled(stack, stack.masses > 1)
 
 
 def evaluate(
@@ -157,7 +155,7 @@ def _in_units(
     terms = partial(residuals.terms, sample, model, left)
     moments = reduce(added, (signs.moments(each, made.orders) for each in terms()))
     total = sums.Sums(sums.errors(weighted, made), moments)
-    contrasts = statistic.adjusted_contrasts(sample, model.labels, left)
+    contrasts = signs.adjusted_contrasts(sample, model.labels, left)
     found = made.finish(total, setting._replace(terms=terms, contrasts=contrasts))
     if model.rows and (rejected := found.pvalue < tuning.CONFOUNDING_PVALUE).any():
         biased = residuals.confounded(sample, model, left[rejected])

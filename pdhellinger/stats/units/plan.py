@@ -5,8 +5,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..loo import windows
-from ..smooth.scores import ORDERS, plain_scores
-from ..tuning.units import INFLUENCE_WIDTHS
+from ..smooth import ORDERS, plain_scores
+from ..tuning import INFLUENCE_WIDTHS
 
 MAX_LEVELS = 200
 

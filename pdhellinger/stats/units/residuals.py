@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import scipy as sp
 
+from .. import tuning
 from ..batches import batches
 from ..cells import consecutive
-from ..tuning import covariates as tuning
 from . import signs
 from .adjust import Adjustment
 from .fits import stratum_sums

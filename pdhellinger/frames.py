@@ -1,4 +1,4 @@
-"""A pandas DataFrame as a source: it finds the columns that a call names, as groupby would."""
+"""The pandas back end: ``df.hdep``, and a source that finds columns as groupby would."""
 
 import copy
 import difflib
@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..inputs.column import Column, Content
-from ..inputs.levels import folded
-from ..inputs.request import Request
-from ..inputs.roles import names_unit
-from ..inputs.selector import COLLECTIONS, as_keys, holds_times
-from ..inputs.storage import Array, as_array
-from ..inputs.text.layout import diagnose, has_row_numbers, shifted_names
-from ..wording import join_notes, show, show_some
+from .accessor import TableAccessor
+from .inputs.column import Column, Content
+from .inputs.levels import folded
+from .inputs.request import Request
+from .inputs.roles import names_unit
+from .inputs.selector import COLLECTIONS, as_keys, holds_times
+from .inputs.storage import Array, as_array
+from .inputs.text.layout import diagnose, has_row_numbers, shifted_names
+from .wording import join_notes, show, show_some
 
 
 class FrameSource:
@@ -240,3 +241,11 @@ def _time_bins(column: Column, grouper: pd.Grouper) -> Array:
     bins = np.full(len(times), -1)
     bins[rows.to_numpy()] = np.repeat(np.arange(len(sizes)), sizes.to_numpy())
     return sizes.index.array.take(bins, allow_fill=True)
+
+
+@pd.api.extensions.register_dataframe_accessor("hdep")
+class HellingerAccessor(TableAccessor[pd.DataFrame]):
+    """Hellinger dependence between the columns of a DataFrame, as ``df.hdep``."""
+
+    def _source(self, keys: Mapping[str, Any]) -> FrameSource:
+        return FrameSource(self._frame)

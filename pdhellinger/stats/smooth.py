@@ -1,17 +1,22 @@
-"""The smooth test's score functions, with the moments (16) that its cumulants need.
+"""The default test: a rank test of Neyman's smooth family, and its permutation form.
 
-They depend on the cell masses alone. They are held times the root of each cell's share of the rows,
-so that a mean of products over the rows is a plain dot product.
+Its score functions depend on the cell masses alone. They are held times the root of each cell's
+share of the rows, so that a mean of products over the rows is a plain dot product. Numbers in
+brackets are the equations of docs/method/default.md.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
+import scipy as sp
 
-from ..batches import batches
-from ..cells import centred_ranks, untied
+from .batches import batches
+from .cells import centred_ranks, untied
+from .chi_square import cauchy_combination, upper_tail
+from .counts import DENSE_LEVELS, Stack, count
+from .tuning import FEW_EXPECTED, FEW_NUMBERS, LATTICE
 
 ORDERS = np.array([1, 2, 4, 8, 16, 32])  # the numbers of scores that the test tries
 
@@ -28,6 +33,12 @@ SHARES_HELD = np.array([0.8, 0.55, 1])
 _ALWAYS_EXACT = 4  # scores
 _CELLS_AT_ONCE = 1 << 14
 _FEW_PROFILES = 2
+# Products this small stay on one thread in OpenBLAS, which would otherwise compete with ours.
+_LEVELS_AT_ONCE = 8
+_FEW_CELLS = 16  # on so few, r₂₃ is cheap
+_LEEWAY = 0.03  # the share of a p-value that a guess at r₂₃ may put in doubt
+_BATCH = 1 << 18  # numbers drawn at once
+_ROWS_PER_DRAW = 8  # drawing one count costs about as much as shuffling this many rows
 
 
 def orthonormal(masses: np.ndarray, k: int, tried: int) -> tuple[np.ndarray, np.ndarray]:
@@ -171,3 +182,121 @@ def scores_for(profiles: np.ndarray, most: int, exact: bool) -> Iterator[Scores]
 @lru_cache(maxsize=128)
 def _remembered(masses: bytes, most: int, exact: bool) -> Scores:
     return Scores.of(np.frombuffer(masses, np.int64)[None], most, exact)
+
+
+def smooth_test(stack: Stack, most_scores: np.ndarray | int = ORDERS[-1]) -> np.ndarray:
+    """The p-value of independence for each table."""
+    # The smallest level must bear an order.
+    bearable = np.maximum(2, stack.sizes.min(-1) / 2).clip(max=most_scores)
+    most = ORDERS[ORDERS.searchsorted(bearable, side="right") - 1]
+    # Columns without ties share their scores, so r₂₃ is summed once for them all.
+    profiles, which = stack.profiles
+    guessed = ~untied(profiles)[which] & (profiles.shape[1] > _FEW_CELLS)
+    pvalues = np.empty(len(stack))
+    for k in set(most.tolist()):
+        pending = most == k
+        if len(some := (pending & guessed).nonzero()[0]):
+            found = _pvalues(stack.take(some), k, exact=False)
+            pvalues[some], pending[some] = found[0], np.abs(found / found[0] - 1).max(0) > _LEEWAY
+        if len(some := pending.nonzero()[0]):
+            (pvalues[some],) = _pvalues(stack.take(some), k, exact=True)
+    # A χ² is too smooth for a few events, which allow only a few tables.
+    if (few := np.count_nonzero(stack.masses, axis=1) <= FEW_NUMBERS).any():
+        events = stack.sizes.sum(-1) - stack.masses.max(-1)
+        few &= events * (stack.sizes.min(-1) / stack.sizes.sum(-1)) < FEW_EXPECTED
+        if len(some := few.nonzero()[0]):
+            pvalues[some] = with_own_chance(stack.take(some), pvalues[some])
+    return pvalues
+
+
+def with_own_chance(stack: Stack, pvalues: np.ndarray) -> np.ndarray:
+    """No exact p-value is less than the chance of the table itself, given its margins (N10)."""
+    margins = sum(sp.special.gammaln(each + 1).sum(-1) for each in (stack.sizes, stack.masses))
+    cells = sum(sp.special.gammaln(counts + 1).sum(-1).sum(-1) for _, counts in stack.blocks())
+    chance = np.exp(np.minimum(margins - sp.special.gammaln(stack.sizes.sum(-1) + 1) - cells, 0))
+    return np.clip(pvalues + LATTICE * chance, chance, 1)
+
+
+def _pvalues(stack: Stack, most: int, exact: bool) -> np.ndarray:
+    """The p-values from `most` scores: one row if `exact`, or one for each guess at r₂₃."""
+    orders, (profiles, which) = ORDERS[most >= ORDERS], stack.profiles
+    energy, parts, start = np.zeros((len(stack), min(most, profiles.shape[1]))), [], 0
+    for scores in scores_for(profiles, most, exact):
+        stop = start + len(scores.values)
+        tables = ((which >= start) & (which < stop)).nonzero()[0]
+        energy[tables] = _energy(stack, tables, scores, which[tables] - start)
+        parts.append((scores.available, scores.moments, scores.r23[:, : 1 if exact else None]))
+        start = stop
+    available, moments, r23 = (np.concatenate(part)[which] for part in zip(*parts, strict=True))
+    n = stack.sizes.sum(-1, keepdims=True)
+    # Q_K (15)
+    statistic = (n - 1) / n * np.cumsum(energy, -1)[:, np.minimum(orders, energy.shape[1]) - 1]
+
+    df = np.minimum(orders, available[:, None]) * (stack.sizes.shape[1] - 1.0)
+    moments, r23 = (each[..., : len(orders)].swapaxes(0, 1) for each in (moments, r23))
+    variance, k3 = cumulants(df, moments, r23, stack.sizes)
+    pvalues = upper_tail((statistic - df)[None], variance, k3)
+    # An order counts if it adds a score to the one before.
+    return cauchy_combination(pvalues, available[:, None] > orders // 2)
+
+
+def _energy(stack: Stack, tables: np.ndarray, scores: Scores, which: np.ndarray) -> np.ndarray:
+    """Σ_j Z_jk² / n_j for some tables, given `which` of the scores each has."""
+    # Profiles are numbered as they first appear, so as many as there are tables stand in order.
+    own = slice(None) if len(scores.values) in (1, len(tables)) else which
+    values, energy = scores.values[own].swapaxes(1, 2), np.zeros(1)
+    for levels, counts in stack.blocks():
+        counts = counts[tables] * scores.inverse_roots[own, None]
+        for some in batches(counts.shape[1], _LEVELS_AT_ONCE):
+            z = counts[:, some] @ values
+            energy = energy + (z**2 / stack.sizes[tables, levels][:, some, None]).sum(1)
+    return energy
+
+
+def cumulants(
+    df: np.ndarray, moments: np.ndarray, r23: np.ndarray, sizes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """var (17) and k₃ (18) of each Q_K under independence."""
+    ex, r13, skew = moments
+    j, n = sizes.shape[1], sizes.sum(-1, keepdims=True)
+    s1 = (1 / sizes).sum(-1, keepdims=True)
+    e = np.maximum(ex * (s1 - (j * j + 2 * j - 2) / n), 0)
+    k3 = 8 * df + 12 * e + 4 * r23 * (s1 - (3 * j - 2) / n) + 6 * r13 * (s1 - j * j / n)
+    rare = ((1 - sizes / n) ** 3 / np.square(sizes, dtype=float)).sum(-1, keepdims=True)
+    return 2 * df + e, k3 + np.maximum(skew - 4 * r23, 0) * rare
+
+
+def permutation_test(
+    stack: Stack, n_resamples: int, seed: int, test: Callable[[Stack], np.ndarray]
+) -> np.ndarray:
+    """(count + 1)/(n_resamples + 1) for each table, whose shuffles all start from `seed`."""
+    # The margin lets a shuffle that ties with the data count, whatever the rounding.
+    observed = test(stack) * (1 + 1e-9)
+    extreme = np.zeros(len(stack))
+    for i in range(len(stack)):
+        rng = np.random.default_rng(seed)
+        for shuffled in _shuffled(np.sort(stack.sizes[i]), stack.masses[i], n_resamples, rng):
+            extreme[i] += np.count_nonzero(test(shuffled) <= observed[i])
+    return (extreme + 1) / (n_resamples + 1)
+
+
+def _shuffled(
+    sizes: np.ndarray, masses: np.ndarray, total: int, rng: np.random.Generator
+) -> Iterator[Stack]:
+    """Stacks of random tables with these margins, as shuffling the labels would give."""
+    n_levels, width, n = len(sizes), len(masses), int(sizes.sum())
+    by_rows = n <= _ROWS_PER_DRAW * n_levels * width
+    if by_rows:
+        levels, cells = np.arange(n_levels).repeat(sizes), np.arange(width).repeat(masses)
+    batch = 1 if n_levels > DENSE_LEVELS else max(1, _BATCH // max(n_levels * width, n * by_rows))
+    for some in batches(total, batch):
+        size = some.stop - some.start
+        if by_rows:
+            drawn = [count(levels, n_levels, rng.permutation(cells), width) for _ in range(size)]
+            counts = drawn[0] if n_levels > DENSE_LEVELS else np.array(drawn)
+        else:  # draw the counts themselves, at a cost that does not grow with the rows
+            counts = np.zeros((size, n_levels, width), np.int64)
+            tables = sp.stats.random_table(sizes, masses[masses > 0])
+            counts[..., masses > 0] = tables.rvs(size, method="patefield", random_state=rng)
+        rows, columns = (np.broadcast_to(each, (size, len(each))) for each in (sizes, masses))
+        yield Stack(counts, rows, columns, codes=np.zeros((size, n_levels), np.intp), islands={})
