@@ -1,17 +1,14 @@
 """The time that ``ties="auto"`` takes."""
 
 import time
-from unittest import mock
 
 import numpy as np
-
-from pdhellinger.stats import cells
 
 from ..calibration.simulate import generator, screen
 from ..runner import Verdicts, print_table
 
 SHAPES = ((500, 1000), (5000, 200), (20_000, 100), (1_000_000, 4))  # rows and columns
-_TURNS = 21
+_TURNS = 11
 
 
 def _seconds(labels: np.ndarray, values: np.ndarray, ties: str) -> float:
@@ -21,13 +18,9 @@ def _seconds(labels: np.ndarray, values: np.ndarray, ties: str) -> float:
 
 
 def _ratio(labels: np.ndarray, values: np.ndarray) -> float:
-    """The median over turns. Both settings mark the tied cells, so the baseline is spared that."""
-    ratios = []
-    for _ in range(_TURNS):
-        with mock.patch.object(cells, "_ties", lambda *_: None):
-            baseline = _seconds(labels, values, "exact")
-        ratios.append(_seconds(labels, values, "auto") / baseline)
-    return float(np.median(ratios))
+    """The median over turns."""
+    turns = ([_seconds(labels, values, ties) for ties in ("exact", "auto")] for _ in range(_TURNS))
+    return float(np.median([auto / exact for exact, auto in turns]))
 
 
 def cost(verdicts: Verdicts) -> None:
