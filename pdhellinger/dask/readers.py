@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, S
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 from typing import Any, NoReturn, Self
 
 import dask.dataframe as dd
@@ -59,7 +59,8 @@ class PartitionReader:
         strata = self._strata(partition)
         for j, keys in groupby(sorted(pairs), itemgetter(0)):
             values, present = map(np.asarray, self.values[j](partition))
-            for s, group in groupby(map(itemgetter(1), keys), attrgetter("stratum")):
+            # A cluster hands comparisons back as plain tuples, so the stratum goes by its place.
+            for s, group in groupby(map(itemgetter(1), keys), itemgetter(0)):
                 if (stratum := strata.get(s)) is None:
                     continue
                 some = slice(None) if stratum.rows is None else stratum.rows
