@@ -15,6 +15,8 @@ class Shortfall(NamedTuple):
 
 
 _CACHE = "`serial` outgrows the processor's cache at a million rows"
+_RANKS = "we must rank the stored values, which f_classif only adds up"
+_SUMS = "every score is summed over every cluster"
 _SCORES = "each weighted column needs its own 32 scores"
 _UNSEEN = "a weighted sample often misses a heavily weighted label altogether"
 
@@ -36,15 +38,18 @@ SHORTFALLS = {
     "joint: error in simple designs": Shortfall(
         0.031, 0.01, "five levels' covariances in ten columns need more rows"
     ),
-    "tall: one thread / two": Shortfall(1.4, 0.25, "part of each pair holds Python's lock"),
-    "sparse, no ties: ours / f_classif": Shortfall(
-        28, 8, "we must rank the stored values, which f_classif only adds up"
-    ),
-    "wide, cluster, 2 levels: over plain": Shortfall(5, 1, "sums over units for each column"),
-    "wide, weights, 2 levels: over plain": Shortfall(8.5, 2.5, _SCORES),
-    "wide, weights, 5 levels: over plain": Shortfall(6, 2, _SCORES),
-    "2 levels: time for 10× the rows": Shortfall(14.6, 3, _CACHE),
-    "5 levels: time for 10× the rows": Shortfall(14.6, 3, _CACHE),
+    "tall: one thread / two": Shortfall(1.3, 0.25, "part of each pair holds Python's lock"),
+    "100 rows, no ties: ours / Kruskal–Wallis": Shortfall(8.5, 2, "each pair has a fixed cost"),
+    "sparse, counts: ours / f_classif": Shortfall(15.5, 3, _RANKS),
+    "sparse, no ties: ours / f_classif": Shortfall(34, 7, _RANKS),
+    "wide, cluster, 2 levels: over plain": Shortfall(5.2, 1, _SUMS),
+    "wide, cluster, 5 levels: over plain": Shortfall(7, 1.4, _SUMS),
+    "wide, weights, 2 levels: over plain": Shortfall(9.4, 2, _SCORES),
+    "wide, weights, 5 levels: over plain": Shortfall(7.2, 1.5, _SCORES),
+    "2 levels, pairs: time over plain": Shortfall(11.5, 2.3, _SUMS),
+    "5 levels, pairs: time over plain": Shortfall(11, 2.2, _SUMS),
+    "2 levels: time for 10× the rows": Shortfall(13.1, 2.6, _CACHE),
+    "5 levels: time for 10× the rows": Shortfall(13.5, 2.7, _CACHE),
     "summary: time over matrix, worst frame": Shortfall(
         3.5, 1, "a report costs 5 ms, and matrix takes 2 ms on a frame with no pair"
     ),
