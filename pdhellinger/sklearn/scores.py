@@ -89,7 +89,7 @@ def hellinger_classif(
     """
     arguments = spread("hellinger_classif", locals(), _TAKEN)
     outcome = against_classes(X, y, arguments, Options.of(arguments))
-    warn_of_notes(X, outcome)
+    warn_of_notes(X, outcome.estimate.ravel(), outcome.note.ravel())
     return outcome.estimate.ravel(), outcome.pvalue.ravel()
 
 
@@ -136,7 +136,7 @@ def hellinger_regression(
     """
     arguments = spread("hellinger_regression", locals(), _TAKEN)
     outcome = against_target(X, y, arguments, Options.of(arguments))
-    warn_of_notes(X, outcome)
+    warn_of_notes(X, outcome.estimate.ravel(), outcome.note.ravel())
     return outcome.estimate.ravel(), outcome.pvalue.ravel()
 
 
@@ -194,10 +194,9 @@ def as_table(X: Any, y: Any, design: Any, outcome: Outcome, options: Options) ->
     return table
 
 
-def warn_of_notes(X: Any, outcome: Outcome) -> None:
+def warn_of_notes(X: Any, scores: np.ndarray, texts: np.ndarray) -> None:
     """Tell of the features that have no score, or one that needs a note to be read rightly."""
-    names = feature_names(X, outcome.note.size)
-    texts, failed = outcome.note.ravel(), np.isnan(outcome.estimate.ravel())
+    names, failed = feature_names(X, len(scores)), np.isnan(scores)
     sentences = []
     if failed.any():
         which = show_some(names[i] for i in np.flatnonzero(failed))

@@ -146,9 +146,9 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
                 raise
             advice = "A cell of an argument must be a string or a number."
             raise TypeError(f"{error} {advice}") from None
-        warn_of_notes(X, outcome)
         self.scores_, self.pvalues_ = outcome.estimate[0], outcome.pvalue[0]
         self.results_ = as_table(X, y, design, outcome, options)
+        warn_of_notes(X, self.scores_, self.results_["note"].to_numpy(object))
         return self
 
     def transform(self, X: Any) -> Any:

@@ -100,10 +100,11 @@ def test_the_results_are_those_of_the_matrix(data):
     assert "strong" in str(pdhellinger.report(selector.results_))
 
 
-def test_the_results_say_when_the_test_could_not_have_rejected(data):
+def test_a_warning_and_the_results_say_when_the_test_could_not_have_rejected(data):
     X, y = data
     options = {"test": "permutation", "n_resamples": 9, "rng": 0}
-    notes = HellingerSelector(**options).fit(X, y).results_["note"]
+    with pytest.warns(UserWarning, match="'strong': the test could not have rejected"):
+        notes = HellingerSelector(**options).fit(X, y).results_["note"]
     assert notes.equals(X.hdep.measure(list(X), y, **options)["note"])
     assert "raise n_resamples" in notes[2]
 
