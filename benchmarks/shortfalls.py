@@ -28,7 +28,7 @@ SHORTFALLS = {
         1.6, 0.18, "a slow swing of long memory can coincide with two eras"
     ),
     "labels, held out: least coverage": Shortfall(
-        0.887, 0.02, "one level of 2,000 rows beside two of 40, with many rare labels"
+        0.887, 0.02, "rare labels in two levels of 40 rows, beside one of 2,000, inflate a small V"
     ),
     "labels in units, held out: least coverage": Shortfall(0.912, 0.02, _UNSEEN),
     "labels in units, held out: mean rejections / nominal at 0.001": Shortfall(9.9, 1.8, _UNSEEN),
