@@ -22,7 +22,7 @@ _UNSEEN = "a weighted sample often misses a heavily weighted label altogether"
 
 SHORTFALLS = {
     "random studies: results with a warning, %": Shortfall(
-        13, 2.6, "many studies do have few clusters, two lattices or values missing by level"
+        12.2, 2.6, "many studies do have few clusters, two lattices or values missing by level"
     ),
     "long memory, tuning: rejections / 0.05, less 2 errors": Shortfall(
         1.6, 0.18, "a slow swing of long memory can coincide with two eras"
