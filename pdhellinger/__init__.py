@@ -1,10 +1,13 @@
 """How strongly does a number depend on a category? Importing this registers ``df.hdep``."""
 
+from . import compat as compat
+from .api.notes import notes
 from .arrays import DependenceResult, hellinger_dependence
 from .display.plots.estimates import forest, timeline
 from .display.plots.heatmap import heatmap
 from .display.report.table import report
-from .frames import HellingerAccessor
+from .messages.warning import HellingerWarning
+from .pandas import HellingerAccessor
 from .stats.paper.settings import KFoldKDE, SplitKDE
 
 __version__ = "0.2.0"
@@ -12,11 +15,13 @@ __version__ = "0.2.0"
 __all__ = [
     "DependenceResult",
     "HellingerAccessor",
+    "HellingerWarning",
     "KFoldKDE",
     "SplitKDE",
     "forest",
     "heatmap",
     "hellinger_dependence",
+    "notes",
     "report",
     "timeline",
 ]

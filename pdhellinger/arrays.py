@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from .api.signatures import takes_options
 from .engine.comparisons import of_all_levels
 from .engine.joint import measure_jointly
 from .engine.loop import measure_request
@@ -13,7 +14,7 @@ from .inputs.arrays import array_column, array_design, named_arrays
 from .inputs.column import Column
 from .inputs.request import Grouping, Request
 from .inputs.selector import read_named
-from .options import OPTIONS, ArrayOptions, Options, spread, takes_options
+from .options import OPTIONS, ArrayOptions, Options
 
 _TAKEN = [name for name in OPTIONS if name in ArrayOptions.__annotations__]
 
@@ -125,7 +126,7 @@ def hellinger_dependence(
     >>> low < result.estimate < high
     True
     """
-    checked = Options.of(arguments := spread("hellinger_dependence", locals(), _TAKEN))
+    checked = Options.of(options)
     if checked.joint and np.ndim(values) == 2:
         if hasattr(values, "toarray"):
             raise TypeError("joint takes no sparse matrix. Pass values.toarray().")
@@ -142,7 +143,7 @@ def hellinger_dependence(
             f"values and groups must have the same length, but have {n:,} and "
             f"{n_labels:,}. Pass all values in one array, and a label for each in the other."
         )
-    design = array_design(arguments, n, values)
+    design = array_design(options, n, values)
     request = Request([Grouping([by])], measured, None, design, checked.nominal, checked.bins)
     read_named(request)
     measure = measure_jointly if checked.joint else measure_request

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .accessor import TableAccessor
-from .checks import require
-from .frames import FrameSource
+from .api.accessor import TableAccessor
+from .api.pipeline import Pipeline
 from .inputs.column import Column
-from .inputs.roles import names_unit
-from .inputs.selector import as_keys
+from .inputs.frame import FrameSource
+from .inputs.identifiers import names_unit
+from .inputs.source import as_keys
 from .inputs.storage import from_polars
+from .support.checks import require
 
 if TYPE_CHECKING:
     import polars as pl
@@ -34,8 +35,9 @@ class PolarsAccessor(TableAccessor[pl.DataFrame]):
     columns, collect a LazyFrame once, and return Polars tables.
     """
 
-    def _source(self, keys: Mapping[str, Any]) -> FrameSource:
-        return _PolarsSource(self._frame.lazy(), keys)
+    @property
+    def _pipeline(self) -> Pipeline:
+        return Pipeline(lambda keys: _PolarsSource(self._frame.lazy(), keys))
 
     def _native(self, table: pd.DataFrame) -> pl.DataFrame:
         result = pl.DataFrame([_series(str(name), column) for name, column in table.items()])

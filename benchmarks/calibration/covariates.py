@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.special import expit, ndtr
 
 import pdhellinger  # noqa: F401
-from pdhellinger.output.notes import is_warning
+from pdhellinger.messages.tags import has_warning
 from pdhellinger.stats import tuning
 
 from ..runner import Verdicts, print_table
@@ -40,7 +40,7 @@ def rates(
     rng, found = generator("covariates", *key), []
     for _ in range(draws):
         table = sample(rng)
-        rejected, quiet = table.pvalue < 0.05, ~table.note.map(is_warning)
+        rejected, quiet = table.pvalue < 0.05, ~table.note.map(has_warning)
         missed = (table.ci_low > truth) | (table.ci_high < truth)
         noted = table.note.str.contains("fully removed")
         found.append(

@@ -10,8 +10,8 @@ import pandas as pd
 from pdhellinger import hellinger_dependence
 from pdhellinger.options import Options
 from pdhellinger.stats import intervals
-from pdhellinger.stats.counts import Stack
 from pdhellinger.stats.loo.by_value import one_label
+from pdhellinger.stats.tables import Stack
 
 from ..runner import Verdicts, parallel_map, print_table
 from .label_designs import HELD_OUT, HELD_OUT_UNITS, MAIN, MAIN_UNITS, Table, Units, tables

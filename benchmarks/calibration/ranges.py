@@ -17,7 +17,8 @@ Draw = Callable[[np.random.Generator, np.ndarray], np.ndarray]  # from normal va
 
 
 def locate(frame: pd.DataFrame, continuous: Any, by: Any, **options: Any) -> pd.DataFrame:
-    return locate_table(*frame.hdep._request({"continuous": continuous, "by": by, **options})[1:])
+    call = frame.hdep._pipeline.call(options, continuous=continuous, by=by)
+    return locate_table(call.request, call.options)
 
 
 def _moved(share: float, low: float, high: float) -> Draw:

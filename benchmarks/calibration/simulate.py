@@ -43,7 +43,7 @@ def replicate(
 
 def coarse(table: pd.DataFrame) -> pd.Series:
     """Whether each pair was measured on the coarse scale."""
-    return table.note.str.contains("coarse scale")
+    return table.note.str.contains("[coarse_scale]", regex=False)
 
 
 class Accuracy(NamedTuple):

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pdhellinger.output.notes import is_warning
+from pdhellinger.messages.tags import read_notes
 
 from ..runner import Verdicts, parallel_map, print_table
 from .studies_factors import CLUSTERS, SERIES, Study, draw_study
@@ -79,7 +79,7 @@ def _compared(study: Study, sample: Sample, table: pd.DataFrame) -> list[Groups]
 def judge(results: pd.DataFrame, lower_bound: bool) -> pd.DataFrame:
     """Add `missed`, `rejected`, `warning` and `wrong` to results that have their `truth`."""
     warnings = {
-        note: next((part for part in note.split("; ") if part and is_warning(part)), "")
+        note: next((each.code for each in read_notes(note) if each.is_warning), "")
         for note in results.note.unique()
     }
     warning = results.note.map(warnings)

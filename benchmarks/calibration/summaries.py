@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from pdhellinger.stats.descriptive import difference
-from pdhellinger.stats.rows import Design
+from pdhellinger.stats.design import Design
 
 from ..runner import Verdicts, print_table
 from .real_frames import load

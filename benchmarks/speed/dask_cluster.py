@@ -23,6 +23,7 @@ import pandas as pd
 import psutil
 from distributed import Client, LocalCluster
 
+from pdhellinger.counts.merging import merge
 from pdhellinger.dask import tree
 
 from ..runner import Verdicts
@@ -116,7 +117,7 @@ def report_bytes(summarisers: list[Any], folder: Path, rows: int) -> None:
     total = 0.0
     for number, summarise in enumerate(summarisers, start=1):
         summaries = [summarise(pd.read_parquet(file)) for file in files]
-        one, merged = (len(pickle.dumps(each)) for each in (summaries[0], tree.merge(summaries)))
+        one, merged = (len(pickle.dumps(each)) for each in (summaries[0], merge(summaries)))
         plan = len(pickle.dumps(summarise))
         print(
             f"pass {number}: {plan:,} bytes of plan to each partition and {one:,} from it, "

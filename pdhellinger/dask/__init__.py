@@ -6,7 +6,7 @@ all partitions share. The other ``passes`` agree on each pair's cells, by way of
 ``sketches``, and add up the counts.
 """
 
-from ..checks import require
+from ..support.checks import require
 
 require("dask.dataframe", extra="dask", packages='"dask[dataframe]"')
 

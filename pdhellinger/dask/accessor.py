@@ -1,14 +1,16 @@
 """The ``.hdep`` accessor of Dask DataFrames."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 from dask.dataframe.extensions import register_dataframe_accessor
 
-from ..accessor import TableAccessor
-from ..inputs.request import Request
+from ..api.accessor import TableAccessor
+from ..api.pipeline import Call, Given, Pipeline
+from ..engine.comparisons import Comparisons
+from ..engine.outcome import Outcome
 from ..options import Options
 from .passes import measure_partitions
 from .source import DaskSource
@@ -40,31 +42,44 @@ class DaskAccessor(TableAccessor[pd.DataFrame]):
             f"plot needs the rows: {_TO_PANDAS}, as in ddf[[...]].sample(frac=0.01).compute()."
         )
 
-    def _source(self, keys: Mapping[str, Any]) -> DaskSource:
-        return DaskSource(self._frame)
+    @property
+    def _pipeline(self) -> Pipeline:
+        return _DaskPipeline(lambda _: DaskSource(self._frame))
 
-    def _options(self, arguments: Mapping[str, Any]) -> Options:
-        options = Options.of(arguments)
-        refused = [
-            (option, getattr(options, option), "Leave it out")
-            for option in ("serial", "adjust", "explain", "joint", "bins")
-        ]
-        shuffles = options.by_units and options.test == "permutation"
-        refused += [
-            ("With weights or cluster, test='permutation'", shuffles, "Use test='smooth'"),
-            (f"method={options.procedure.name!r}", options.method != "loo", "Use method='loo'"),
-            ("test='normal'", options.test == "normal", "Use test='smooth' or 'permutation'"),
-        ]
-        for option, given, instead in refused:
-            if given:
-                raise ValueError(
-                    f"{option} cannot be distributed: it needs all rows of a pair in one place. "
-                    f"{instead}, or {_TO_PANDAS}."
-                )
+
+class _DaskPipeline(Pipeline):
+    """The steps for rows that lie in partitions."""
+
+    in_memory = False
+
+    def checked(self, given: Given) -> Options:
+        options = Options.of(given)
+        for option, instead in _needing_rows(options):
+            raise ValueError(
+                f"{option} cannot be distributed: it needs all rows of a pair in one place. "
+                f"{instead}, or {_TO_PANDAS}."
+            )
         return options
 
-    def _present(self, source: Any, request: Request) -> list[list[int]]:
-        census = source.census(request)
-        return [np.flatnonzero(census[s][0][0]).tolist() for s in range(request.n_strata)]
+    def present(self, call: Call) -> list[list[int]]:
+        census = call.source.census(call.request)
+        return [np.flatnonzero(census[s][0][0]).tolist() for s in range(call.request.n_strata)]
 
-    _measure, _in_memory = staticmethod(measure_partitions), False
+    def measure(self, call: Call, chosen: Comparisons) -> Outcome:
+        return measure_partitions(call.source, call.request, chosen, call.options)
+
+
+def _needing_rows(options: Options) -> Iterator[tuple[str, str]]:
+    """The given options that counts cannot serve, each with what to do instead."""
+    for option in ("serial", "adjust"):
+        if options.uses(option):
+            yield option, "Leave it out"
+    for option in ("explain", "joint", "bins"):
+        if getattr(options, option):
+            yield option, "Leave it out"
+    if options.by_units and options.test == "permutation":
+        yield "With weights or cluster, test='permutation'", "Use test='smooth'"
+    if options.method != "loo":
+        yield f"method={options.procedure.name!r}", "Use method='loo'"
+    if options.test == "normal":
+        yield "test='normal'", "Use test='smooth' or 'permutation'"

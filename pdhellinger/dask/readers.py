@@ -11,18 +11,21 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 
+from ..counts.merging import Summaries
+from ..counts.tallies import column_of, joined
 from ..engine.comparisons import Comparison
 from ..engine.strata import Stratum
-from ..inputs.column import Column, Content
+from ..inputs.column import Column
+from ..inputs.content import Content
 from ..inputs.design import Entries, read_weights
 from ..inputs.floats import to_floats, without_sas_zeros
-from ..inputs.levels import Levels, MissingCode, factorize, stored_value
+from ..inputs.levels import Levels, MissingCode, factorize
+from ..inputs.spellings import stored_value
 from ..inputs.storage import Array, objects, unwrap
 from ..inputs.text.reading import MISSING_MARKERS
-from ..stats.rows import Ranking, Rows, rows_by_level
-from ..wording import show
-from .tallies import column_of, joined
-from .tree import Summaries
+from ..messages.wording import show
+from ..stats.levels import rows_by_level
+from ..stats.rows import Ranking, Rows
 
 Key = tuple[int, Comparison]  # of a pair: the number of its column, and its comparison
 Read = tuple[np.ndarray, np.ndarray]  # the values of a partition, and whether each is there

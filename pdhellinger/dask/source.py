@@ -8,19 +8,23 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 
-from ..frames import FrameSource, note_shifted_names
+from ..counts import tallies
+from ..counts.merging import Summaries
+from ..counts.tallies import INDEX, Names, ValueCounts
 from ..inputs.arrays import array_column
-from ..inputs.column import MAX_CODES, Column, Content
+from ..inputs.column import Column
+from ..inputs.content import MAX_CODES, Content
 from ..inputs.design import read_entries
-from ..inputs.levels import MAX_LEVELS, Levels, label_doubts
+from ..inputs.frame import FrameSource, note_shifted_names
+from ..inputs.levels import MAX_LEVELS, Levels
 from ..inputs.request import Grouping, Request
 from ..inputs.roles import TOO_MANY_LEVELS
-from ..inputs.selector import as_keys
+from ..inputs.source import as_keys
+from ..inputs.spellings import label_doubts
 from ..inputs.storage import objects
+from ..messages.wording import show
 from ..stats.facts import Fact
-from ..wording import show
-from . import readers, tallies, tree
-from .tallies import INDEX, Names, ValueCounts
+from . import readers, tree
 
 _MOST_GROUPS = 1_000_000
 
@@ -32,7 +36,7 @@ class DaskSource:
         self.partitions, self.frame = frame, frame._meta
         self._meta = FrameSource(frame._meta)
         self._tallies: dict[Names, ValueCounts] = {}
-        self._census: tree.Summaries | None = None
+        self._census: Summaries | None = None
         self.rows = 0
 
     split = staticmethod(as_keys)
@@ -55,7 +59,7 @@ class DaskSource:
         others = self._meta.survey(request, roles)
         for column in others:
             column.handle = column.name
-            if column.note:
+            if column.notes:  # on a name that several columns share
                 raise ValueError(
                     f"Several columns are named {show(column.name)}. Rename them, or name the "
                     "columns to pair."
@@ -117,7 +121,7 @@ class DaskSource:
             {k: " × ".join(c.content.name for c in some) for k, some in request.design.items()},
         )
 
-    def census(self, request: Request) -> tree.Summaries:
+    def census(self, request: Request) -> Summaries:
         """The census of the whole frame. With strata or a design, it takes a pass."""
         if self._census is None and (request.within or request.design):
             for grouping in request.groupings:
@@ -132,8 +136,8 @@ class DaskSource:
             self._census = tree.reduce(self.partitions, count)
             for column in unlisted:
                 labels = objects(sorted(self._census["markers"][column.handle], key=str))
-                if doubts := label_doubts(labels, numeric=column.content.converted is not None):
-                    column.note = f"{column.content.name}: {doubts}"
+                numeric = column.content.converted is not None
+                column.notes += label_doubts(labels, column.content.name, numeric)
         elif self._census is None:
             sizes = (g.levels.counts(self._tallies[_names(g)].counts) for g in request.groupings)
             self._census = {0: {i: np.array([each, each]) for i, each in enumerate(sizes)}}
@@ -166,7 +170,7 @@ class DaskSource:
             for c, p in zip(grouping.columns, parts, strict=True)
         )
         each = zip(dictionaries, tally.arrays, parts, strict=True)
-        levels = grouping.crossed([Levels(d.translate(a), p.labels, p.note) for d, a, p in each])
+        levels = grouping.crossed([Levels(d.translate(a), p.labels, p.notes) for d, a, p in each])
         combinations = tuple(levels.labels.codes) if parts[1:] else ()
         return levels, partial(readers.read_levels, dictionaries, combinations)
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -12,6 +12,8 @@ import pandas as pd
 from pandas.api.types import is_float_dtype, is_integer_dtype
 
 from ..inputs.storage import from_polars, library_of
+from ..messages.note import Notes
+from ..messages.tags import read_notes
 from .text import MISSING, Estimate, as_text, as_texts, is_missing
 
 REQUIRED = ("categorical", "continuous", "estimate")
@@ -31,7 +33,7 @@ class Results:
     strata: list[Hashable]
     numbers: dict[str, np.ndarray]  # every column of NUMBERS; NaN where the table lacks it
     reject: np.ndarray | None
-    notes: list[str]
+    notes: list[Notes]
     explained: dict[str, list[Any]]  # the columns of ``explain=True``; kinds and levels are text
     others: dict[Hashable, list[Any]]  # columns that the user added
     present: frozenset[Hashable]
@@ -222,11 +224,18 @@ def read(table: pd.DataFrame) -> Results:
         strata=strata,
         numbers={name: _numbers(columns.get(name, absent), name) for name in NUMBERS},
         reject=_truths(columns["reject"]) if "reject" in columns else None,
-        notes=["" if is_missing(note) else as_text(note) for note in columns.get("note", absent)],
+        notes=[notes_in(cell) for cell in columns.get("note", absent)],
         explained=explained,
         others=others,
         present=frozenset(names),
     )
+
+
+def notes_in(cell: Any) -> Notes:
+    """The notes in a cell of a table, in text that every format can show."""
+    if is_missing(cell):
+        return ()
+    return tuple(replace(note, text=as_text(note.text)) for note in read_notes(str(cell)))
 
 
 def _shortened(names: list[str]) -> list[str]:

@@ -15,15 +15,13 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from ..messages.wording import written
+
 MARK = "*"
 MISSING = "–"
 NOT_COMPUTED = "n/a"
 INDENT = "\u00a0" * 2  # spaces that no format drops
 SECONDS = {"days": 86_400, "hours": 3_600, "minutes": 60, "seconds": 1}
-# Control characters, those that XML forbids, and those that reverse the text after them.
-_CONTROL = re.compile(
-    r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
-)
 _FRACTION = re.compile(r"(?<=\d:\d\d:\d\d)(?<!days 00:00:\d\d)\.\d+")  # of a second, in a long time
 
 
@@ -41,24 +39,18 @@ def is_missing(value: Any) -> bool:
 
 
 def as_text(value: Any) -> str:
-    """Write a name or label. Control characters, which no format can show, are spelled out."""
+    """Write a name or a label, or a dash if it is missing."""
     if isinstance(value, tuple):
         return "(" + ", ".join(map(as_text, value)) + ")"
-    if is_missing(value):
-        return MISSING
-    if isinstance(value, float | np.floating):
-        return str(value).removesuffix(".0")  # one NaN turns a column of years into floats
-    if isinstance(value, datetime):
-        return str(value).removesuffix(" 00:00:00")
-    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], str(value))
+    return MISSING if is_missing(value) else written(value)
 
 
 def as_texts(values: Iterable[Any]) -> list[str]:
     """Write a column of labels, quoting text that would pass for another label: 1 and '1'."""
     values = _rounded_bins(_as_periods(list(values)))
-    written = [(as_text(value), isinstance(value, str)) for value in values]
-    others = {text for text, is_text in written if not is_text}
-    return [f"'{text}'" if is_text and text in others else text for text, is_text in written]
+    texts = [(as_text(value), isinstance(value, str)) for value in values]
+    others = {text for text, is_text in texts if not is_text}
+    return [f"'{text}'" if is_text and text in others else text for text, is_text in texts]
 
 
 def _rounded_bins(values: list[Any]) -> list[Any]:

@@ -1,6 +1,5 @@
 """Comparisons: which rows and levels each row of a result sets against each other."""
 
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,9 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..inputs.levels import as_index, stored_value
+from ..inputs.levels import as_index
 from ..inputs.request import Grouping, Request
-from ..wording import show, show_some
+from ..inputs.spellings import stored_value
+from ..messages.note import note
+from ..messages.warning import warn
+from ..messages.wording import show, show_some
 
 MAX_PAIRWISE_LEVELS = 1_000
 MAX_RESULT_ROWS = 2_000_000  # which take about five minutes and a gigabyte
@@ -82,9 +84,7 @@ def of_pairs(
         )
     chosen = [Comparison(stratum, 0, pair) for stratum, some in enumerate(pairs) for pair in some]
     if chosen and (absent := len(present) - len({each.stratum for each in chosen})):
-        where = f"{absent:,} of the {len(present):,} strata"
-        message = f"The table has no row for {where}, where {show(by.name)} has under two levels."
-        warnings.warn(message, UserWarning, stacklevel=4)
+        warn([note("strata_left_out", absent=absent, count=len(present), by=show(by.name))])
     return chosen
 
 

@@ -11,12 +11,13 @@ from ..inputs.column import Column
 from ..inputs.design import design_of, lacking_notes, read_entries
 from ..inputs.levels import as_index
 from ..inputs.request import Request
+from ..messages.facts import note_of
+from ..messages.note import Note
 from ..options import Options
-from ..output.notes import worded
 from ..stats.descriptive import FIGURES, difference, figures, masses_of
-from ..stats.rows import level_sizes, rows_by_level
-from .outcome import KEYS, check_names, stratum_keys
+from ..stats.levels import level_sizes, rows_by_level
 from .strata import Stratum, strata_of
+from .table import KEYS, check_names, stratum_keys
 
 COLUMNS = ("level", "label", "n", "missing", "share", *FIGURES)
 
@@ -117,9 +118,10 @@ def describe_table(request: Request, options: Options) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(stratum_keys(request, strata), table.index), table], axis=1)
 
 
-def reading_notes(request: Request) -> list[str]:
+def reading_notes(request: Request) -> list[Note]:
     """The notes that `measure` has on how the columns were read, and on rows without a weight."""
-    notes = [grouping.levels.note for grouping in request.labels]
-    notes += [column.reading_note for column in (*request.continuous, *request.design_columns)]
-    notes += map(worded, lacking_notes(design_of(read_entries(request.design, 0), None)[2]))
-    return list(dict.fromkeys(filter(None, notes)))
+    notes = [each for grouping in request.labels for each in grouping.levels.notes]
+    for column in (*request.continuous, *request.design_columns):
+        notes += column.reading_notes
+    _, _, lacking = design_of(read_entries(request.design, 0), None)
+    return notes + [note_of(fact) for fact in lacking_notes(lacking)]

@@ -9,25 +9,30 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import require
 from ..inputs.arrays import array_column
-from ..inputs.levels import Levels, without_float_error
+from ..inputs.levels import Levels
 from ..inputs.request import Request
+from ..inputs.spellings import without_float_error
+from ..messages.facts import note_of
+from ..messages.note import note
+from ..messages.tags import read_notes
+from ..messages.wording import show, show_some
 from ..options import Options
-from ..output.notes import worded
 from ..stats.batches import batches
-from ..stats.facts import Fact
+from ..stats.design import Design
 from ..stats.joint import inference
 from ..stats.joint.features import FOLDS, Features
 from ..stats.joint.models import CrossFit
-from ..stats.rows import Design, Ranking, rows_by_level
+from ..stats.levels import rows_by_level
+from ..stats.rows import Ranking
 from ..stats.tuning import LEAST_IMPORTANCE
-from ..wording import join_notes, show, show_some
+from ..support.checks import require
 from .comparisons import WHOLE, Comparison, Comparisons
 from .loop import measure, with_column_notes
-from .outcome import Outcome, tidy
+from .outcome import Outcome
+from .progress import Bar
 from .strata import Strata, Stratum, strata_of
-from .workers import Bar
+from .table import tidy
 
 MAX_COLUMNS, MAX_LEVELS, LEAST_ROWS, MAX_DRIVERS = 200, 30, 10, 5
 _MOST_REPEATS = 2_000_000  # rows that freq_weights are written out to
@@ -85,7 +90,9 @@ class _Joint:
         self._request, self._strata, self._comparison = request, strata, own
         self._stratum = strata.at(own.stratum)
         self._members = members = np.flatnonzero(request.pairs()[own.grouping]).tolist()
-        self._options = replace(options, joint=False, explain=False, progress=False)
+        self._options = replace(
+            options, joint=False, classifier=None, explain=False, progress=False
+        )
         self._classifier, self.result = options.classifier, Outcome.empty((1, 1), options)
         self._nominal = [strata.nominal[k] for k in members]
         self._merged: dict[Any, None] = {}  # the columns with floating-point error
@@ -150,7 +157,7 @@ class _Joint:
         stratum, comparison = self._stratum, self._comparison
         usable, labels = stratum.usable(comparison, None, self._options.min_group_size)
         self.result.n[...], self.result.n_levels[...] = usable.n, len(usable.codes)
-        self.result.add_notes(join_notes(*(worded(fact, labels) for fact in usable.notes)))
+        self.result.add_notes(note_of(fact, labels) for fact in usable.notes)
         if not usable.computable:
             return False
         everything = Ranking(np.zeros(stratum.n_rows), np.arange(stratum.n_rows), stratum.design)
@@ -194,7 +201,10 @@ class _Joint:
         stratum = Stratum(arrays, [levels or Levels(self._levels, self._labels)])
         stratum.design = design or self._design
         clustered = stratum.design.clusters is not None
-        options = replace(self._options, ties=ties, cluster=clustered, min_group_size=2)
+        design_options = self._options.design - {"cluster"}
+        if clustered:
+            design_options |= {"cluster"}
+        options = replace(self._options, ties=ties, design=design_options, min_group_size=2)
         strata = Strata(lambda _: stratum, stratum.n_rows, nominal, in_order)
         return measure(strata, [WHOLE], options)
 
@@ -230,9 +240,9 @@ class _Joint:
             rows = self._stratum.rows
             kept[self._rows if rows is None else rows[self._rows]] = score
         found = self._measure([score], in_order=self._request.in_order)
-        untrue = [worded(Fact("unresolved")), "" if complete else worded(Fact("constant"))]
-        notes = [note for note in found.note.item().split("; ") if note not in untrue]
-        self.result.add_notes(join_notes(*notes))
+        untrue = {"unresolved"} if complete else {"unresolved", "constant"}
+        notes = read_notes(found.note.item())
+        self.result.add_notes(each for each in notes if each.code not in untrue)
         if "n_eff" in self.result.extras:
             self.result.extras["n_eff"][...] = found.extras["n_eff"]
         return not np.isnan(found.pvalue)
@@ -272,5 +282,5 @@ class _Joint:
         first = first[found[first] > max(LEAST_IMPORTANCE * found.max(), 0)]
         self.result.extras["drivers"][...] = ", ".join(str(self._names[k]) for k in first)
 
-    def _note(self, kind: str, **values: Any) -> None:
-        self.result.add_notes(worded(Fact(kind, **values)))
+    def _note(self, code: str, **values: Any) -> None:
+        self.result.add_notes([note(code, **values)])

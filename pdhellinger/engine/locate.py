@@ -1,6 +1,5 @@
 """The ranges of values, or the labels, in which the levels of a pair differ."""
 
-import warnings
 from functools import lru_cache
 from math import inf
 from typing import Any, NamedTuple
@@ -10,20 +9,22 @@ import pandas as pd
 
 from ..inputs.levels import as_index
 from ..inputs.request import Request
+from ..messages.listing import by_subject
+from ..messages.warning import warn
 from ..options import Options
-from ..stats import explain
-from ..stats.counts import Stack
-from ..stats.explain import Profile
 from ..stats.pairs import row_weights
+from ..stats.profiles import Profile
+from ..stats.ranges import parts, range_of_cells
 from ..stats.rows import Rows
+from ..stats.tables import Stack
 from ..stats.ties.coarse import needing_coarse
 from ..stats.ties.float_error import merged
-from ..wording import show, show_some
 from .comparisons import Comparison, of_all_levels
 from .loop import measure_request
-from .outcome import check_names, tidy, typed
 from .strata import strata_of
+from .table import check_names, tidy, typed
 
+_MOST_NOTES = 10  # in the one warning
 _COLUMNS: dict[str, type] = dict.fromkeys(("low", "high", "label", "level"), object)
 _COLUMNS |= {"n": np.int64, "share": float, "part": float}
 
@@ -70,7 +71,7 @@ class Locator:
         else:
             stack = Stack.of([merged(rows.table(pair.usable))]) if ties else None
             coarse = stack and self._options.ties == "auto" and needing_coarse(stack, [ties])
-            of_cells = explain.range_of_cells(profile, bool(coarse))
+            of_cells = range_of_cells(profile, bool(coarse))
         shares, of_rows = profile.binned(of_cells), of_cells.take(profile.cells)
         n = np.bincount(of_rows * len(shares) + profile.levels, rows.ranking.repeats, shares.size)
         edges = of_rows.searchsorted(np.arange(shares.shape[1] + 1))
@@ -83,7 +84,7 @@ class Locator:
             label = as_index(own.levels().labels).take(own.levels().codes[ends[:, 0]]).tolist()
         levels = as_index(pair.labels).take(pair.usable.codes).tolist()
         counts = n.astype(np.int64).reshape(len(ends), -1)
-        return Ranges(low, high, label, levels, counts, shares.T, explain.parts(shares), ends)
+        return Ranges(low, high, label, levels, counts, shares.T, parts(shares), ends)
 
 
 def locate_table(request: Request, options: Options) -> pd.DataFrame:
@@ -91,11 +92,9 @@ def locate_table(request: Request, options: Options) -> pd.DataFrame:
     check_names(request, tuple(_COLUMNS), options)
     comparisons = of_all_levels(request)
     table = tidy(request, comparisons, (), measure_request(request, comparisons, options), options)
-    noted = table[table["note"] != ""].groupby("note", sort=False)["continuous"].unique()
-    lines = [f"{show_some(c)}: {n.removeprefix(f'{show(c[0])}: ')}." for n, c in noted.items()]
-    if lines:
-        more = [f"measure gives all {len(lines):,} notes."] * (len(lines) > 10)
-        warnings.warn("\n".join(lines[:10] + more), UserWarning, stacklevel=3)
+    notes = by_subject(table["note"], table["continuous"])
+    closing = "measure gives all the notes." if len(notes) > _MOST_NOTES else ""
+    warn(notes, closing, _MOST_NOTES)
 
     places, columns = np.nonzero(request.pairs()[[each.grouping for each in comparisons]])
     n_eff, reject = np.asarray(table.get("n_eff", table["n"]), float), table["reject"].to_numpy()

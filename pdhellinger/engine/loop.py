@@ -2,23 +2,22 @@
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import compress
-from typing import Any
+from itertools import chain, compress
 
 import numpy as np
 
-from ..cores import cores
 from ..inputs.request import Request
+from ..messages.note import note
 from ..options import Options
-from ..output import notes
-from ..stats.facts import Fact
-from ..stats.units.serial import labels_persist, matters
-from ..wording import join_notes
+from ..support.cores import cores
 from . import workers
+from .autocorrelation import misleading_series
 from .comparisons import Comparisons
 from .evaluator import Evaluator
 from .outcome import Outcome
-from .strata import Rank, Strata, Stratum, pairs_of, strata_of
+from .pairing import pairs_of
+from .progress import Bar
+from .strata import Strata, strata_of
 
 _BLOCK_ROWS = 1 << 19  # values that a block may hold on to
 _BLOCK_PAIRS = 4096
@@ -36,15 +35,19 @@ def with_column_notes(
     outcome: Outcome, request: Request, comparisons: Comparisons, joint: bool = False
 ) -> Outcome:
     """Add what there is to know about how each column was read. A `joint` result has them all."""
-    own = np.array([join_notes(each.levels.note, each.hint) for each in request.groupings], object)
-    outcome.add_notes(request.within.levels.note if request.within else "")
-    outcome.add_notes(own[[comparison.grouping for comparison in comparisons], None])
-    outcome.add_notes(join_notes(*(column.reading_note for column in request.design_columns)))
-    read: Any = [join_notes(c.note, c.values().note) for c in request.continuous]
-    if joint:
-        together = [[join_notes(*compress(read, wanted))] for wanted in request.pairs()]
-        read = [together[comparison.grouping] for comparison in comparisons]
-    outcome.add_notes(read)
+    if request.within:
+        outcome.add_notes(request.within.levels.notes)
+    groupings = np.array([comparison.grouping for comparison in comparisons], np.intp)
+    for i, grouping in enumerate(request.groupings):
+        outcome.add_notes(grouping.levels.notes + grouping.hints, groupings == i)
+    for column in request.design_columns:
+        outcome.add_notes(column.reading_notes)
+    read = [column.notes + column.values().notes for column in request.continuous]
+    if not joint:
+        outcome.add_column_notes(read)
+        return outcome
+    for i, wanted in enumerate(request.pairs()):
+        outcome.add_notes(chain.from_iterable(compress(read, wanted)), groupings == i)
     return outcome
 
 
@@ -93,28 +96,8 @@ def measure(strata: Strata, comparisons: Comparisons, options: Options) -> Outco
     if needs_rows or in_order:
         size = min(size, _BLOCK_ROWS // max(rows, 1))
     size = 1 if options.procedure.random else max(size, 1)
-    workers.run(work, items, size, threads, workers.Bar(outcome.n.size, options.progress))
+    workers.run(work, items, size, threads, Bar(outcome.n.size, options.progress))
     if correlated.any():
         correlated &= ~np.isnan(outcome.pvalue)
-        outcome.add_notes(np.where(correlated, notes.worded(Fact("needs_serial")), ""))
+        outcome.add_notes([note("needs_serial")], correlated)
     return outcome
-
-
-def misleading_series(stratum: Stratum, columns: range, rank: Rank) -> np.ndarray:
-    """For each grouping and column, whether both are so correlated in time as to need `serial`."""
-    found, cells = np.zeros((len(stratum.groupings), len(columns)), bool), None
-    for row, codes in zip(found, (levels.codes for levels in stratum.groupings), strict=True):
-        if labels_persist(codes[codes >= 0]) is None:
-            continue
-        if cells is None:  # each row's cell in each column, or −1
-            cells = np.full((len(columns), stratum.n_rows), -1, np.int16)
-            for own, ranking in zip(cells, map(rank, columns), strict=True):
-                if len(ranking.order):
-                    own[ranking.order] = ranking.cells().of_rows
-        used = (cells >= 0) & (codes >= 0)
-        alike: dict[bytes, list[int]] = {}
-        for i, mask in enumerate(used):
-            alike.setdefault(mask.tobytes(), []).append(i)
-        for some in alike.values():
-            row[some] = matters(cells[some][:, used[some[0]]], codes[used[some[0]]])
-    return found

@@ -1,23 +1,18 @@
-"""The result for a grid of pairs: its fields, as arrays and as the tidy table."""
+"""The result for a grid of pairs, as arrays."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import compress
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 
-from ..checks import fraction
-from ..inputs.levels import as_index
-from ..inputs.request import Request
-from ..options import Names, Options
-from ..output.correction import correct_family, near_floor, noted
+from ..messages.note import Note, Notes
+from ..messages.tags import joined, tagged
+from ..options import Options
 from ..stats import intervals
-from ..wording import show
-from .comparisons import Comparisons
+from ..support.checks import fraction
+from .correction import near_floor
 
-KEYS = ("categorical", "continuous")
 CORRECTED = ("pvalue_adj", "reject")  # they depend on the whole family
 
 #: In the order of a table's columns.
@@ -38,7 +33,9 @@ _EXPLAINED: dict[str, type] = {
     "auc": np.float64,
     **dict.fromkeys(MEDIANS, object),
 }
-_TEXT = pd.Series([""]).dtype  # object before pandas 3
+
+
+_joined_each = np.frompyfunc(joined, 2, 1)
 
 
 def extra_fields(options: Options) -> dict[str, type]:
@@ -93,12 +90,17 @@ class Outcome:
         found |= {"n": self.n, "n_levels": self.n_levels, "note": self.note, **self.extras}
         return found | {"floor": near_floor(found, self.fit["least_pvalue"], options)}
 
-    def add_notes(self, notes: object) -> None:
-        """Append texts, which are broadcast against the grid."""
-        extra = np.asarray(notes, dtype=object)
-        if any(extra.flat):
-            separator = np.where((self.note != "") & (extra != ""), "; ", "").astype(object)
-            self.note[...] += separator + extra
+    def add_notes(self, notes: Iterable[Note], where: Any = ...) -> None:
+        """Give these notes to all pairs, or to those that the index `where` selects."""
+        cell = tagged(notes)
+        if cell:
+            self.note[where] = _joined_each(self.note[where], cell)
+
+    def add_column_notes(self, notes: Sequence[Notes]) -> None:
+        """Give each column's pairs its own notes."""
+        for j, own in enumerate(notes):
+            if own:
+                self.add_notes(own, np.s_[:, j])
 
     @property
     def bhattacharyya(self) -> np.ndarray:
@@ -123,82 +125,3 @@ class Outcome:
         if self.interval == "score":
             return intervals.score(self.fit, self.pvalue, confidence)
         return intervals.wald(self.fit, confidence)
-
-
-def check_names(request: Request, keys: Names, options: Options) -> None:
-    """Raise if a column of `within` would share its name with another of the table."""
-    names = [column.name for column in request.within.columns] if request.within else []
-    for name in names:
-        if name in (*KEYS, *keys, *FIELDS, *extra_fields(options)) or names.count(name) > 1:
-            raise ValueError(
-                f"within={show(name)} would give the result two columns of that name. Pass "
-                f"it renamed, as in within=df[{show(name)}].rename('stratum')."
-            )
-
-
-def tidy(
-    request: Request, comparisons: Comparisons, keys: Names, outcome: Outcome, options: Options
-) -> pd.DataFrame:
-    """One table, corrected as one family, nested by stratum, grouping, column and levels.
-
-    `keys` name the columns for the levels that each comparison chose.
-    """
-    numbers = np.array([(c.stratum, c.grouping, *c.levels) for c in comparisons], np.intp)
-    numbers = numbers.reshape(len(comparisons), 2 + len(keys))
-    pairs, measured = request.pairs(), [each.name for each in request.continuous]
-    wanted = pairs.sum(1, keepdims=True) if options.joint else pairs
-    row, column = np.nonzero(wanted[numbers[:, 1]])
-    if keys:
-        order = np.lexsort((column, numbers[row, 0]))
-        row, column = row[order], column[order]
-    stratum, grouping, *levels = numbers[row].T
-
-    data = stratum_keys(request, stratum)
-    data[KEYS[0]] = _names([each.name for each in request.groupings], grouping)
-    if options.joint:
-        together = (list(compress(measured, wanted)) for wanted in pairs)
-        measured = [some[0] if len(some) == 1 else " + ".join(map(str, some)) for some in together]
-    data[KEYS[1]] = _names(measured, grouping if options.joint else column)
-    for key, codes in zip(keys, levels, strict=True):
-        data[key] = as_index(request.groupings[0].levels.labels).take(codes)
-
-    fields = {name: array[row, column] for name, array in outcome.fields(options).items()}
-    *corrected, too_high = correct_family(fields["pvalue"], fields["floor"], options)
-    fields |= zip(CORRECTED, corrected, strict=True)
-    fields["note"] = _text(noted(fields["note"], too_high, options))
-    for name in (name for name, array in outcome.extras.items() if array.dtype == object):
-        fields[name] = typed(fields[name])
-    data |= {name: fields[name] for name in (*FIELDS, *outcome.extras)}
-    table = pd.DataFrame(data, copy=False)
-    table.attrs["hdep"] = options.attrs | request.attrs
-    return table
-
-
-def stratum_keys(request: Request, strata: np.ndarray) -> dict[Hashable, Any]:
-    """The columns of `within`, with the labels of these strata."""
-    if not request.within:
-        return {}
-    labels, names = request.within.levels.labels, (each.name for each in request.within.columns)
-    if not isinstance(labels, pd.MultiIndex):
-        return {next(names): as_index(labels).take(strata)}
-    return {name: labels.levels[k].take(labels.codes[k][strata]) for k, name in enumerate(names)}
-
-
-def _names(names: Sequence[Hashable], positions: np.ndarray) -> Any:
-    """The names at `positions`, each with the type it had."""
-    array = np.fromiter(names, dtype=object, count=len(names))
-    if set(map(type, names)) <= {str}:
-        return _text(array[positions]) if len(positions) < 100 else _text(array)[positions]
-    return typed(array)[positions]
-
-
-def typed(cells: np.ndarray) -> Any:
-    """Objects in the type that they share, if any. Whole numbers are not made floats by a NaN."""
-    whole = pd.api.types.infer_dtype(cells[pd.notna(cells)]) == "integer"
-    if whole and pd.isna(cells).any():
-        return pd.array(cells)
-    return pd.Index(cells, dtype=object, tupleize_cols=False).infer_objects().array
-
-
-def _text(strings: np.ndarray) -> Any:
-    return strings if isinstance(_TEXT, np.dtype) else pd.array(strings, dtype=_TEXT)

@@ -1,21 +1,16 @@
-"""Threads over blocks of work, with a progress bar and a prompt stop on Ctrl-C."""
+"""Threads over blocks of work, with a prompt stop on Ctrl-C."""
 
-import math
-import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
-from typing import Any
 
 from ..stats import batches
-
-BAR_DELAY = 2.0  # seconds of work before an automatic bar appears
+from .progress import Bar
 
 Work = Callable[[range], Iterator[None]]  # it yields after each pair
 
 
-def run(work: Work, items: int, size: int, threads: int, bar: "Bar") -> None:
+def run(work: Work, items: int, size: int, threads: int, bar: Bar) -> None:
     """Call `work` on the items, in blocks of `size`. The `bar` counts what it yields."""
     blocks = [range(start, min(start + size, items)) for start in range(0, items, size)]
     with closing(bar):
@@ -24,7 +19,7 @@ def run(work: Work, items: int, size: int, threads: int, bar: "Bar") -> None:
                 bar.show(done)
 
 
-def _run_threads(work: Work, blocks: list[range], threads: int, bar: "Bar") -> bool:
+def _run_threads(work: Work, blocks: list[range], threads: int, bar: Bar) -> bool:
     """Return False if no thread can start, as when the interpreter is shutting down."""
     stop, waiting, done = threading.Event(), iter(blocks), [0] * min(threads, len(blocks))
     errors: list[BaseException] = []
@@ -56,29 +51,3 @@ def _run_threads(work: Work, blocks: list[range], threads: int, bar: "Bar") -> b
         raise errors[0]
     bar.show(sum(done))
     return bool(running)
-
-
-class Bar:
-    """A tqdm bar that costs nothing, not even its import, until it is shown."""
-
-    def __init__(self, total: int, progress: bool | None, unit: str = "pair") -> None:
-        self._total, self._automatic, self._unit = total, progress is None, unit
-        self._due = time.monotonic() + {None: BAR_DELAY, True: 0, False: math.inf}[progress]
-        self._bar: Any = None
-        self.show(0)
-
-    def show(self, done: int) -> None:
-        if self._bar is not None:
-            self._bar.update(done - self._bar.n)
-        elif time.monotonic() >= self._due and done < self._total:
-            self._due = math.inf
-            terminal = getattr(sys.stderr, "isatty", bool)()
-            if terminal or "ipykernel" in sys.modules or not self._automatic:
-                from tqdm import tqdm
-
-                leave = not self._automatic
-                self._bar = tqdm(total=self._total, initial=done, unit=self._unit, leave=leave)
-
-    def close(self) -> None:
-        if self._bar is not None:
-            self._bar.close()

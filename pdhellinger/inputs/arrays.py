@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..messages.wording import show
 from ..options import design_keys
-from ..wording import show
-from .column import Column, Content
-from .selector import holds_times
+from .column import Column
+from .content import Content
+from .source import holds_times
 from .storage import Array, as_array, library_of
 
 

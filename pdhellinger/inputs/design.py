@@ -6,19 +6,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..stats.design import Design
 from ..stats.facts import Fact
 from ..stats.pairs import Covariates
-from ..stats.rows import Design
 from ..stats.units.covariates import refusal
-from .column import Column, Content
+from .column import Column
+from .content import Content
 from .floats import to_floats, without_sas_zeros
-from .levels import cross, without_float_error
-from .roles import infer_role, names_unit
+from .identifiers import names_unit
+from .levels import cross
+from .roles import infer_role
+from .spellings import without_float_error
+from .times import grid_places
 
 _MOST_ROWS = 2**53  # that counts may stand for
 _ALONE = 0.8  # clusters for each row, from which crossing their columns was probably not meant
-_TICKS, _FARTHEST = 64, 2**31  # places on the grid in a typical step, and at most in one gap
-_FEW_REPEATS = 0.05  # as a share of the rows: more than that suggests several series
 
 
 class Entries(NamedTuple):
@@ -109,7 +111,7 @@ def design_of(
         weights=one.get("weights"),
         repeats=one["freq_weights"].astype(np.int64) if "freq_weights" in one else None,
         clusters=one.get("cluster"),
-        times=time and _grid_places(one["serial"], time),
+        times=time and grid_places(one["serial"], time.name, time.written),
         covariates=Covariates(array for option, array in named if option == "adjust"),
     )
     return design, rows, lacking
@@ -140,39 +142,3 @@ def _without_float32_error(floats: np.ndarray) -> np.ndarray:
             return floats
     distinct, codes, counts = np.unique(floats, return_inverse=True, return_counts=True)
     return without_float_error(distinct, counts > 1)[codes]
-
-
-def _grid_places(times: np.ndarray, serial: Entries) -> np.ndarray:
-    """Each time's place on a grid finer than the typical step. `times` are some of `serial`."""
-    order = np.argsort(times, kind="stable")
-    ascending = times[order]
-    if len(repeated := ascending[1:][ascending[1:] == ascending[:-1]]):
-        raise ValueError(_on_repeats(repeated, len(times), serial))
-    places = np.zeros(len(times), np.int64)
-    if len(gaps := np.minimum(np.diff(ascending), np.finfo(float).max)):
-        typical = np.partition(gaps, (len(gaps) - 1) // 2)[(len(gaps) - 1) // 2]
-        with np.errstate(over="ignore"):
-            places[order[1:]] = np.clip(np.rint(gaps / typical * _TICKS), 1, _FARTHEST).cumsum()
-    return places
-
-
-def _on_repeats(repeated: np.ndarray, rows: int, serial: Entries) -> str:
-    """The message for times that occur more than once."""
-    written = pd.Series(serial.written)
-    first = written[serial.array == repeated[0]].iloc[0]
-    local = isinstance(first, pd.Timestamp) and first.tz is None and written.dt.hour.any()
-    problem = (
-        f"serial needs one row for each time, but times repeat in {serial.name} "
-        f"({len(repeated):,} of {rows:,} rows, first at {first})."
-    )
-    few = len(repeated) <= max(_FEW_REPEATS * rows, 1)
-    if local and few and first.hour in (23, 0, 1, 2, 3):  # the hours that clocks repeat
-        return (
-            f"{problem} If daylight saving time ended then, give the times their zone, as in "
-            ".dt.tz_localize('Europe/Berlin', ambiguous='infer'), or pass serial=True for the "
-            "order of the rows. Otherwise drop or average the duplicates."
-        )
-    return (
-        f"{problem} For several series, name what tells them apart as within= (a result for each) "
-        "or, in place of serial, as cluster= (one result). For one, drop or average the duplicates."
-    )

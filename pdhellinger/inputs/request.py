@@ -5,14 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
-from ..wording import join_notes, show
-from .column import Column, Content
-from .design import read_repeats
-from .floats import to_floats
+from ..messages.note import Note, Notes, distinct
+from ..messages.wording import show
+from .column import Column
 from .levels import Levels, check_level_count, cross
-from .roles import infer_role
 from .storage import storage_of
 
 
@@ -22,7 +19,7 @@ class Grouping:
 
     columns: Sequence[Column]
     limited: bool = True  # whether the limit on levels holds for the crossing
-    hint: str = ""  # on an option that the call may be lacking
+    hints: Notes = ()  # on an option that the call may be lacking
 
     @property
     def name(self) -> Hashable:
@@ -46,8 +43,8 @@ class Grouping:
         levels = cross(parts)
         if self.limited:
             check_level_count(len(levels), show(self.name))
-        notes = [*(column.note for column in self.columns), levels.note]
-        return replace(levels, note=join_notes(*dict.fromkeys(notes)))
+        own = [each for column in self.columns for each in column.notes]
+        return replace(levels, notes=distinct([*own, *levels.notes]))
 
 
 @dataclass
@@ -61,7 +58,7 @@ class Request:
     nominal: bool = False  # whether labels may be measured
     bins: int | None = None  # into how many a grouping of numbers or times is cut
     in_order: bool = False  # the rows are ordered in time, and the call does not allow for that
-    left_out: list[str] = field(default_factory=list)
+    left_out: list[Note] = field(default_factory=list)
 
     @property
     def n_strata(self) -> int:
@@ -100,38 +97,3 @@ class Request:
         for row, grouping in zip(wanted, self.groupings, strict=True):
             row[[position[c.origin] for c in grouping.columns if c.origin in position]] = False
         return wanted
-
-
-def binned(column: Column, request: Request) -> Column:
-    """The column cut into the request's bins, if it has more distinct numbers or times than that.
-
-    Equal values go to the bin of their middle rank. A bin's label is the range of its values.
-    """
-    if (bins := request.bins) is None:
-        return column
-    content, frequencies = column.content, request.design.get("freq_weights")
-    repeats = read_repeats(frequencies[0].content) if frequencies else None
-    periods = column.derived and not column.missing_is_level  # a pd.Grouper has cut it already
-    if periods or infer_role(content, codes_are_levels=False).role != "continuous":
-        return column
-    values = content.values()
-    floats = to_floats(values.array)
-    rows = np.flatnonzero(~np.isnan(floats) & (True if repeats is None else repeats > 0))
-    _, first, codes = np.unique(floats[rows], return_index=True, return_inverse=True)
-    if len(first) <= bins:
-        return column
-    counts = np.bincount(codes, None if repeats is None else repeats[rows])
-    middles = np.cumsum(counts) - (counts + 1) / 2
-    places = np.maximum(np.ceil(middles * bins / (counts.sum() - 1)), 1)
-    _, starts, places = np.unique(places, return_index=True, return_inverse=True)
-    ends = np.append(starts[1:], len(first)) - 1
-    low, high = (pd.Series(values.array[rows[first[at]]]).tolist() for at in (starts, ends))
-    try:
-        labels = pd.IntervalIndex.from_arrays(low, high, closed="both")
-    except (TypeError, ValueError):  # pandas has no intervals of periods, for one
-        labels = pd.Index([f"[{a}, {b}]" for a, b in zip(low, high, strict=True)])
-    cut = np.full(len(floats), -1)
-    cut[rows] = places[codes]
-    content = Content(pd.Categorical.from_codes(cut, labels, ordered=True), content.name)
-    note = join_notes(column.note, values.note)
-    return replace(column, content=content, note=note, derived=True, nominal=False)

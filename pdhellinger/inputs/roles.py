@@ -1,35 +1,17 @@
-"""The role of a column that the user did not name. One that identifies units measures nothing."""
+"""The role of a column that the user did not name."""
 
-import re
-from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
-from ..wording import show_some
-from .column import MAX_CODES, Column, Content
-from .levels import MAX_LEVELS, Levels
+from ..messages.note import Note, Notes, note
+from ..messages.wording import show_some
+from .column import Column
+from .content import MAX_CODES, Content
+from .identifiers import is_identifier
+from .levels import MAX_LEVELS
 
 TOO_MANY_LEVELS = f"has more than {MAX_LEVELS:,} levels, which is the limit"
 _ROWS_PER_LABEL = 2
-
-_UNITS = (
-    "subject|subj|patient|participant|respondent|resp|person|individual|household|hh|family|child|"
-    "student|pupil|school|user|customer|client|employee|firm|animal|cluster"
-)
-_THINGS = f"{_UNITS}|row|case|record|obs|order|item|sample|serial|account|study|unique"
-_IDENTIFIER = re.compile(
-    r"(.* )?(id|uid|uuid|guid|identifier)( \d+)?|id .+|index|idx|level \d|unnamed \d+( \d+)?|seqn"
-    rf"|row ?names?|({_THINGS}) ?id|({_THINGS}|id) ?(no|nr|num|number|key|index)"
-)
-_UNIT = re.compile(f"{_UNITS}|{_IDENTIFIER.pattern}")
-# Most names fail this, which is quicker than splitting them into words.
-_HINT = re.compile(rf"id|index|level|unnamed|seqn|{_THINGS}")
-_WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+")
-
-_REPEATED = 0.1  # the share of rows that must repeat a unit for that to matter
-_RISK = 1e-3  # that labels which vary freely are constant in every unit
 
 
 @dataclass(frozen=True)
@@ -39,7 +21,7 @@ class Role:
     role: Literal["categorical", "continuous", "skipped"]
     reason: str
     wanted_as: Literal["categorical", "continuous", None] = None  # if skipping it may surprise
-    note: str = ""  # for the result table, if the role may surprise
+    notes: Notes = ()  # for the result table, if the role may surprise
 
 
 _NUMBERS = Role("continuous", "numbers")
@@ -55,14 +37,9 @@ def role_of(column: Column, *, codes_are_levels: bool = True) -> Role:
         return Role("skipped", reason, wanted_as="categorical" if codes else "continuous")
     role = infer_role(content, codes_are_levels=codes_are_levels)
     if role is _NUMBERS and content.counts_rows:
-        note = f"{content.name} counts the rows, so it depends on whatever they are sorted by"
-        return Role("continuous", "numbers that count the rows", note=note)
+        doubt = note("row_number", column=content.name)
+        return Role("continuous", "numbers that count the rows", notes=(doubt,))
     return role
-
-
-def is_identifier(column: Column) -> bool:
-    """Whether a column is named like an identifier, and holds whole numbers."""
-    return names_identifier(column.name) and column.content.whole
 
 
 def holds_labels(content: Content) -> bool:
@@ -106,17 +83,19 @@ def _role_of_cells(content: Content, codes_are_levels: bool) -> Role:
     if reading is None or (reading.weak and not many):
         return _as_labels(content, "labels")
     if reading.weak and not reading.detail and not reading.problem:
-        doubt = "digits with leading zeros taken as labels; name it as continuous for numbers"
-        return _as_labels(content, "codes with leading zeros", doubt)
+        zeros = note("numbers_as_labels", "leading zeros", column=content.name)
+        return _as_labels(content, "codes with leading zeros", zeros)
     if content.converted is not None:
-        note = content.converted.note
-        reason = note.removeprefix(f"{content.name}: ") or reading.what
+        reason = f"text read as {content.conversion}" if content.conversion else reading.what
         if codes_are_levels and content.holds_codes:
-            return Role("categorical", f"{reason}: {_CODES.reason}", note=note)
+            return Role("categorical", f"{reason}: {_CODES.reason}", notes=content.converted.notes)
         return Role("continuous", reason)
     odd, share = content.unreadable()
     nearly_all = share <= 0.1 or reading.readable.mean() > 0.75
-    doubt = f"{reading.what} taken as labels because of {show_some(odd)}" if nearly_all else ""
+    doubt = None
+    if nearly_all:
+        named = {"column": content.name, "what": reading.what, "labels": show_some(odd)}
+        doubt = note("numbers_as_labels", "stray", **named)
     role = _as_labels(content, "labels", doubt)
     too_varied = role.role == "skipped" or reading.readable.sum() > MAX_CODES
     if reading.problem or (reading.readable.mean() > 0.5 and too_varied):
@@ -124,7 +103,7 @@ def _role_of_cells(content: Content, codes_are_levels: bool) -> Role:
     return role
 
 
-def _as_labels(content: Content, reason: str, doubt: str = "") -> Role:
+def _as_labels(content: Content, reason: str, doubt: Note | None = None) -> Role:
     levels = content.distinct
     assert levels is not None
     rows = int(content.sizes.sum())
@@ -141,44 +120,6 @@ def _as_labels(content: Content, reason: str, doubt: str = "") -> Role:
         reason = f"has {len(levels):,} levels, and the limit is {MAX_LEVELS:,}. Merge some"
         return Role("skipped", reason, wanted_as="categorical")
     if numeric:
-        doubt = f"taken as labels, though they resemble numbers or dates ({examples})"
+        doubt = note("numbers_as_labels", column=content.name, labels=examples)
     reason += ": 1 level" if len(levels) == 1 else f": {len(levels):,} levels"
-    return Role("categorical", reason, note=doubt and f"{content.name}: {doubt}")
-
-
-def _words(name: Hashable) -> str:
-    """``"PatientID"`` and ``"patient_id"`` as ``"patient id"``."""
-    name = name[-1] if isinstance(name, tuple) and name else name
-    if not isinstance(name, str) or not _HINT.search(name.lower()):
-        return ""
-    return " ".join(_WORDS.findall(name)).lower()
-
-
-def names_identifier(name: Hashable) -> bool:
-    """Whether a name is like ``id``, ``patient_id``, ``rownames`` or ``Unnamed: 0``."""
-    return bool((words := _words(name)) and _IDENTIFIER.fullmatch(words))
-
-
-def names_unit(name: Hashable) -> bool:
-    """Whether a name is that of an identifier, or like ``subject`` or ``school``."""
-    return bool((words := _words(name)) and _UNIT.fullmatch(words))
-
-
-def repeats_units(identifier: Content, levels: Levels) -> bool:
-    """Whether the identifier repeats, and each of its units keeps to one level."""
-    units = identifier.distinct
-    if units is None or len(units.codes) != len(levels.codes) or len(units) <= len(levels):
-        return False
-    if len(units) > (1 - _REPEATED) * len(units.codes):
-        return False
-    known = (units.codes >= 0) & (levels.codes >= 0)
-    unit, level = units.codes[known], levels.codes[known]
-    level_of = np.full(len(units), -1)
-    level_of[unit] = level
-    if len(unit) <= MAX_CODES or (level_of[unit] != level).any():
-        return False
-    # By chance, each further row of a unit has its level with that level's share of the rows.
-    sizes, n_units = np.bincount(level), np.bincount(level_of[level_of >= 0])
-    further = sizes - n_units
-    log_chance = (further * np.log(np.maximum(sizes, 1) / len(unit))).sum()
-    return bool(further.sum() >= _REPEATED * len(unit) and log_chance < np.log(_RISK))
+    return Role("categorical", reason, notes=(doubt,) if doubt else ())

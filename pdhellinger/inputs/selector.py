@@ -1,67 +1,27 @@
 """Which columns of a source a call pairs up: those it names, and those whose role is inferred."""
 
-from collections.abc import Hashable, Iterator, KeysView, Set
-from typing import Any, Protocol, TypeGuard
+from collections.abc import Hashable, Set
+from typing import Any
 
-import numpy as np
 import pandas as pd
-from pandas.api.extensions import ExtensionArray
 
+from ..messages.note import Note, note
+from ..messages.wording import show
 from ..options import Options
-from ..wording import join_notes, show
-from .column import MAX_CODES, ROLES, Column
+from .bins import binned
+from .column import Column
+from .content import MAX_CODES
 from .design import read_repeats
-from .request import Grouping, Request, binned
-from .roles import holds_labels, infer_role, repeats_units, role_of
-from .storage import objects, storage_of
-from .text.layout import diagnose, has_odd_names
-
-COLLECTIONS = (list, range, np.ndarray, pd.Index, ExtensionArray)
-
-_MOST_NAMED_IN_WARNING = 8
+from .identifiers import repeats_units
+from .request import Grouping, Request
+from .roles import holds_labels, infer_role, role_of
+from .source import Source
+from .text.layout import diagnose
 
 SIDES = ("categoricals", "continuous", "within", "among")
 _SEVERAL = ("cluster", "adjust")  # the options that take several columns
 
 Keys = dict[str, Any]  # the columns that are given for some arguments
-
-
-class Source(Protocol):
-    """Finds columns and summarises them."""
-
-    frame: pd.DataFrame  # all rows or the first few, in which to look for signs of a misread file
-
-    def split(self, keys: Any) -> list[Any]:
-        """One key or several, as a list."""
-
-    def find(self, key: Any, *, grouping: bool) -> Column:
-        """The column behind one key, to group by or to measure."""
-
-    def survey(self, request: Request, roles: Set[str]) -> list[Column]:
-        """Complete the content of the named columns, and return the others that may get `roles`."""
-
-    def clock(self) -> Column | None:
-        """The times of the rows, if their index gives them in ascending order."""
-
-    def identifiers(self) -> list[Column]:
-        """The columns in memory whose names say that they identify a unit, such as a patient."""
-
-
-def holds_times(index: Any) -> TypeGuard[pd.Index]:
-    """Whether an index gives the times of its rows, in ascending order."""
-    if not isinstance(index, pd.Index):
-        return False
-    of_model = type(index).__name__ == "CFTimeIndex"  # xarray's, for a climate model's calendar
-    return (of_model or storage_of(index.dtype) == "time") and index.is_monotonic_increasing
-
-
-def as_keys(keys: Any) -> list[Any]:
-    """One key or a collection of them, as a list."""
-    if isinstance(keys, (KeysView, Iterator, *COLLECTIONS)):
-        return list(keys)
-    if isinstance(keys, Set) and not isinstance(keys, Hashable):
-        return sorted(keys, key=str)
-    return [keys]
 
 
 def select(source: Source, sides: Keys, design: Keys, options: Options) -> Request:
@@ -147,66 +107,43 @@ def read_named(
             column.nominal = request.nominal and holds_labels(column.content)
             column.values()
     except (TypeError, ValueError) as error:
-        if cause := (source and diagnose(source.frame)) or _swapped(request):
+        cause = diagnose(source.frame) if source else ""
+        if not cause and (swapped := _swapped(request)):
+            cause = f"{swapped.text}."
+        if cause:
             raise type(error)(f"{error} {cause}") from None
         raise
     thin = any(c.levels().counts(c.content.repeats).mean() < 2 for c in many)
-    if thin and not request.nominal and (cause := _swapped(request)):
-        request.continuous[0].note = join_notes(request.continuous[0].note, cause.rstrip("."))
+    if thin and not request.nominal and (swapped := _swapped(request)):
+        request.continuous[0].notes += (swapped,)
     return others
 
 
-def omissions(frame: pd.DataFrame, request: Request) -> str:
-    """The text of the one warning that a matrix gives, or ""."""
-    empty = not request.pairs().any()
-    doubtful = any(grouping.levels.note for grouping in request.groupings)
-    suspect = empty or request.left_out or doubtful or has_odd_names(frame)
-    lines = [diagnose(frame)] if suspect else []
-    if empty and len(frame) == 0:
-        lines.append("The table is empty: there is no row to tell the columns' roles from.")
-    elif empty:
-        lacking = "continuous column to pair" if request.groupings else "categorical column"
-        lines.append(
-            f"The table is empty: there is no {lacking}. To override the roles, name the "
-            "columns, as in matrix(categoricals=[...], continuous=[...])."
-        )
-    lines += request.left_out[:_MOST_NAMED_IN_WARNING]
-    if (more := len(request.left_out) - _MOST_NAMED_IN_WARNING) > 0:
-        lines.append(f"Left out {more:,} more columns.")
-    text = "\n".join(filter(None, lines))
-    return text and f"{text}\ndf.hdep.roles() gives the role of each column and the reason."
-
-
-def role_table(source: Source) -> pd.DataFrame:
-    """The role that each column gets when none is named."""
-    columns = source.survey(Request([], []), ROLES)
-    names = objects([column.name for column in columns])
-    index = pd.Index(names, source.frame.columns.dtype, tupleize_cols=False)
-    roles = [(role.role, role.reason) for role in map(role_of, columns)]
-    texts = pd.DataFrame(roles, columns=["role", "reason"], dtype=str)
-    return pd.DataFrame({"column": index, **texts})
-
-
 def _add_inferred(request: Request, column: Column, roles: Set[str]) -> None:
-    content = column.content
     role = role_of(column, codes_are_levels="categorical" in roles)
     measured = role.role == "categorical" and request.nominal and "continuous" in roles
     groups = "categorical" in roles and (
         role.role == "categorical" or (role.role == "continuous" and request.bins is not None)
     )
     if role.role in roles or measured or groups:
-        column.note = join_notes(column.note, role.note) if role.note else column.note
+        column.notes += role.notes
         if groups:
             request.groupings.append(Grouping([binned(column, request)]))
         if measured and column.too_many_labels:
-            request.left_out.append(f"Did not measure {content.name}: {column.too_many_labels}.")
+            leave_out(request, column, column.too_many_labels, "unmeasured")
         elif measured or (role.role == "continuous" and role.role in roles):
             column.nominal = measured
             request.continuous.append(column)
     elif role.wanted_as in roles:
-        request.left_out.append(f"Left out {content.name}: it {role.reason}.")
-    elif role.note and "continuous" in roles:  # labels that may have been meant as numbers
-        request.left_out.append(f"Left out {role.note}.")
+        leave_out(request, column, f"it {role.reason}")
+    elif role.notes and "continuous" in roles:  # labels that may have been meant as numbers
+        leave_out(request, column, role.notes[0].text, "doubted")
+
+
+def leave_out(request: Request, column: Column, reason: str, variant: str = "") -> None:
+    """Record that a column which was probably wanted is not in the request."""
+    named = {"name": column.content.name, "reason": reason, "origin": column.origin}
+    request.left_out.append(note("column_left_out", variant, **named))
 
 
 def _hint_at_clusters(request: Request, identifiers: list[Column]) -> None:
@@ -214,20 +151,17 @@ def _hint_at_clusters(request: Request, identifiers: list[Column]) -> None:
         lengths = {len(column.content.array) for column in grouping.columns}
         units = (each.content for each in identifiers if lengths == {len(each.content.array)})
         if name := next((unit.name for unit in units if repeats_units(unit, grouping.levels)), ""):
-            grouping.hint = (
-                f"rows repeat each {name} within one level: if they are not independent, the "
-                f"interval and p-value need cluster={name}"
-            )
+            grouping.hints = (note("repeated_units", unit=name),)
 
 
-def _swapped(request: Request) -> str:
+def _swapped(request: Request) -> Note | None:
     """A hint, if each side holds what the other is for."""
     by = [column.content for grouping in request.groupings for column in grouping.columns]
     measured = [column.content for column in request.continuous]
     for side, role in ((by, "continuous"), (measured, "categorical")):
         if not side or any(not len(c.array) or infer_role(c).role != role for c in side):
-            return ""
-    return f"{by[0].name} looks continuous and {measured[0].name} categorical: swap the two."
+            return None
+    return note("swapped", by=by[0].name, measured=measured[0].name)
 
 
 def _find_all(source: Source, keys: Any, *, grouping: bool) -> list[Column]:

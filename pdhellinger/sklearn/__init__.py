@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from ..checks import require
+from ..support.checks import require
 from .scores import hellinger_classif, hellinger_regression
 
 if TYPE_CHECKING:

@@ -1,46 +1,42 @@
 """Score each feature of X against y, as scikit-learn's selectors ask, and warn of the notes."""
 
-import re
-import warnings
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..api.signatures import takes_options
 from ..engine.comparisons import WHOLE, of_all_levels
+from ..engine.correction import correct_family, noted
 from ..engine.loop import measure, measure_request
-from ..engine.outcome import Outcome, tidy
+from ..engine.outcome import Outcome
 from ..engine.strata import Strata, Stratum
+from ..engine.table import tidy
 from ..inputs.arrays import array_column, array_design, named_arrays
-from ..inputs.column import MAX_CODES, Column, Content
+from ..inputs.column import Column
+from ..inputs.content import MAX_CODES, Content
 from ..inputs.design import read_entries
 from ..inputs.floats import EXACT, SparseColumns
+from ..inputs.identifiers import is_identifier
 from ..inputs.request import Grouping, Request
-from ..inputs.roles import holds_labels, is_identifier
-from ..inputs.storage import check_in_memory
-from ..options import OPTIONS, ArrayOptions, Options, design_keys, spread, takes_options
-from ..output import notes
-from ..stats.facts import Fact
-from ..wording import show, show_some
+from ..inputs.roles import holds_labels
+from ..inputs.storage import check_in_memory, objects
+from ..messages.listing import by_subject
+from ..messages.note import note
+from ..messages.warning import warn
+from ..messages.wording import show
+from ..options import OPTIONS, ArrayOptions, Options, design_keys
 
 _FOR_TABLES = ("confidence", "correction", "alpha", "joint", "bins", "explain")
 _TAKEN = [name for name in OPTIONS if name not in _FOR_TABLES]
-_MOST_KINDS = 3  # of note in one warning
-_NOT_CLASSES = (
-    "y looks like a measurement, and each of its values was taken as a class: bin it with "
-    "pd.qcut, or use hellinger_regression for categorical features"
-)
-_IDENTIFIER = "it is named like an identifier, which is seldom a feature: drop it"
+_MOST_NOTES = 4  # in one warning
 # These notes leave the meaning of a score as it is. Any other is told.
-_HARMLESS = (
-    "the interval is wide",
-    "the interval may cover",
-    "labels stored in two ways",
-    "ranked in the order of its categories",
-    *(notes.worded(Fact(kind)) for kind in ("constant", "one_label", "unresolved")),
+_HARMLESS = frozenset(
+    {"wide_interval", "wide_for_units", "fine_structure", "few_rows"}  # on the interval alone
+    | {"stored_two_ways", "category_order", "constant", "one_label", "unresolved"}
 )
 
 
@@ -73,7 +69,7 @@ def hellinger_classif(
 
     Warns
     -----
-    UserWarning
+    HellingerWarning
         If a feature cannot be computed, or has a note that changes what its score means.
 
     Examples
@@ -87,10 +83,8 @@ def hellinger_classif(
     >>> SelectKBest(hellinger_classif, k=1).fit(X, y).get_support(indices=True)
     array([3])
     """
-    arguments = spread("hellinger_classif", locals(), _TAKEN)
-    outcome = against_classes(X, y, arguments, Options.of(arguments))
-    warn_of_notes(X, outcome.estimate.ravel(), outcome.note.ravel())
-    return outcome.estimate.ravel(), outcome.pvalue.ravel()
+    checked = Options.of(options)
+    return _scores(X, against_classes(X, y, options, checked), checked)
 
 
 @takes_options(_TAKEN)
@@ -120,7 +114,7 @@ def hellinger_regression(
 
     Warns
     -----
-    UserWarning
+    HellingerWarning
         If a feature cannot be computed, or has a note that changes what its score means.
 
     Examples
@@ -134,10 +128,30 @@ def hellinger_regression(
     >>> SelectKBest(hellinger_regression, k=1).fit(X, y).get_support(indices=True)
     array([2])
     """
-    arguments = spread("hellinger_regression", locals(), _TAKEN)
-    outcome = against_target(X, y, arguments, Options.of(arguments))
-    warn_of_notes(X, outcome.estimate.ravel(), outcome.note.ravel())
-    return outcome.estimate.ravel(), outcome.pvalue.ravel()
+    checked = Options.of(options)
+    return _scores(X, against_target(X, y, options, checked), checked)
+
+
+def _scores(X: Any, outcome: Outcome, options: Options) -> tuple[np.ndarray, np.ndarray]:
+    """The scores and p-values, after the warning that a selector at its defaults would give."""
+    fields = {name: array.ravel() for name, array in outcome.fields(options).items()}
+    *_, too_high = correct_family(fields["pvalue"], fields["floor"], options)
+    warn_of_notes(X, fields["estimate"], noted(fields["note"], too_high, options))
+    return fields["estimate"], fields["pvalue"]
+
+
+def warn_of_notes(X: Any, scores: np.ndarray, cells: np.ndarray) -> None:
+    """Tell of the features that have no score, or one that needs a note to be read rightly."""
+    names, failed = objects(feature_names(X, len(scores))), np.isnan(scores)
+    told = []
+    for each in by_subject(cells[failed], names[failed], _HARMLESS):
+        told.append(replace(each, text=f"No score for features {each.text}"))
+    for each in by_subject(cells[~failed], names[~failed], _HARMLESS):
+        told.append(replace(each, text=f"Note on features {each.text}"))
+    closing = ""
+    if len(told) > _MOST_NOTES:
+        closing = "See HellingerSelector.results_ or df.hdep.matrix for all of them."
+    warn(told, closing, _MOST_NOTES)
 
 
 def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Options) -> Outcome:
@@ -159,11 +173,14 @@ def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Optio
     entries = read_entries(array_design(arguments, n_samples, X), n_samples)
     stratum = Stratum(arrays, [classes], entries)
     outcome = measure(Strata(lambda _: stratum, n_samples, nominal), [WHOLE], options)
-    outcome.add_notes(classes.note)
+    outcome.add_notes(classes.notes)
     thin = (classes.counts() < options.min_group_size).sum() > max(len(classes) / 2, MAX_CODES)
-    outcome.add_notes(_NOT_CLASSES * bool(thin and target.content.storage in ("number", "time")))
-    outcome.add_notes([column.values().note for column in columns] or "")
-    outcome.add_notes([_IDENTIFIER * is_identifier(column) for column in columns] or "")
+    if thin and target.content.storage in ("number", "time"):
+        outcome.add_notes([note("target_not_classes")])
+    for j, column in enumerate(columns):
+        outcome.add_notes(column.values().notes, (0, j))
+        if is_identifier(column):
+            outcome.add_notes([note("identifier_feature")], (0, j))
     return outcome
 
 
@@ -192,27 +209,6 @@ def as_table(X: Any, y: Any, design: Any, outcome: Outcome, options: Options) ->
         for name, data in design_keys(design).items()
     }
     return table
-
-
-def warn_of_notes(X: Any, scores: np.ndarray, texts: np.ndarray) -> None:
-    """Tell of the features that have no score, or one that needs a note to be read rightly."""
-    names, failed = feature_names(X, len(scores)), np.isnan(scores)
-    sentences = []
-    if failed.any():
-        which = show_some(names[i] for i in np.flatnonzero(failed))
-        sentences.append(f"No score for features {which}. For the first: {texts[failed][0]}.")
-    kinds = defaultdict(list)
-    for i in np.flatnonzero(~failed & (texts != "")):
-        for part in texts[i].split("; "):
-            if not re.sub(r"^Feature .*?: ", "", part).startswith(_HARMLESS):
-                kinds[re.sub(r"'.*'|[\d.,]+", "", part)].append((names[i], part))
-    for alike in list(kinds.values())[:_MOST_KINDS]:
-        which = show_some(name for name, _ in alike) + ". For the first" * (len(alike) > 1)
-        sentences.append(f"Note on features {which}: {alike[0][1]}.")
-    if len(kinds) > _MOST_KINDS:
-        sentences.append("There are more notes: see HellingerSelector.results_ or df.hdep.matrix.")
-    if sentences:
-        warnings.warn(" ".join(sentences), UserWarning, stacklevel=3)
 
 
 def feature_names(X: Any, count: int) -> list[Any]:

@@ -1,6 +1,5 @@
 """The selector. Unlike scikit-learn's own, it takes NaN, labels and how the rows were drawn."""
 
-import warnings
 from numbers import Integral, Real
 from typing import Any, Literal, Self
 
@@ -11,13 +10,16 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import validation
 from sklearn.utils._set_output import _get_output_config
 
-from ..docstrings import documented
+from ..engine.correction import correct
 from ..inputs.arrays import array_column
+from ..inputs.content import NotScalarError
 from ..inputs.design import read_weights
 from ..inputs.storage import as_array, library_of
-from ..options import DESIGN, Correction, MethodName, Options, TestName, Ties, check_correction
-from ..output.correction import correct
+from ..messages.note import note
+from ..messages.warning import warn
+from ..options import Correction, MethodName, Options, TestName, Ties
 from ..stats.paper.settings import KFoldKDE, SplitKDE
+from ..support.docstrings import documented
 from .scores import against_classes, as_matrix, as_table, feature_names, warn_of_notes
 
 _VALIDATE = getattr(validation, "validate_data", None)  # a private method before version 1.6
@@ -130,8 +132,13 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
         HellingerSelector
             The selector itself, fitted.
         """
-        given = locals()
-        design = {name: given[name] for name in DESIGN}
+        design = {
+            "weights": weights,
+            "freq_weights": freq_weights,
+            "cluster": cluster,
+            "serial": serial,
+            "adjust": adjust,
+        }
         self._check_limits()
         if y is None:
             raise ValueError("HellingerSelector requires y to be passed, but the target y is None.")
@@ -141,9 +148,7 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
         X = self._checked(X, reset=True)
         try:
             outcome = against_classes(X, y, design, options)
-        except TypeError as error:
-            if "one value a cell" not in str(error):
-                raise
+        except NotScalarError as error:  # scikit-learn's own checks look for these words
             advice = "A cell of an argument must be a string or a number."
             raise TypeError(f"{error} {advice}") from None
         self.scores_, self.pvalues_ = outcome.estimate[0], outcome.pvalue[0]
@@ -195,7 +200,7 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
         return Options.alpha if self.alpha is None else self.alpha
 
     def _check_limits(self) -> None:
-        check_correction(self.correction, self._alpha)
+        Options.of({"correction": self.correction, "alpha": self._alpha})
         k, least = self.k, self.min_estimate
         whole = isinstance(k, Integral) and not isinstance(k, bool) and int(k) >= 0
         if not (whole or k is None or (isinstance(k, str) and k == "all")):
@@ -235,10 +240,5 @@ def _as_design(sample_weight: Any, design: dict[str, Any]) -> dict[str, np.ndarr
     if (weights > np.floor(weights)).any():
         return {"weights": weights}
     if (weights > 1).any():
-        message = (
-            "sample_weight holds whole numbers, so each row counts as that many independent rows. "
-            "For survey or class weights, which would then overstate the evidence, pass weights= "
-            "instead. Pass freq_weights= to count rows without this warning."
-        )
-        warnings.warn(message, UserWarning, stacklevel=3)
+        warn([note("counts_as_weights")])
     return {"freq_weights": weights}

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy as sp
 
-from .rows import Design
+from .design import Design
 from .tuning import FEW_EVENTS
 
 FIGURES = ("mean", "sd", "min", "q25", "median", "q75", "max")

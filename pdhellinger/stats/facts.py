@@ -1,4 +1,4 @@
-"""What the statistics find out about pairs: numbers, and facts that `output.notes` words."""
+"""What the statistics find out about pairs: numbers, and facts that become notes."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from . import intervals
 
 
 class Fact:
-    """A finding of some `kind`, with the `values` that its sentence needs.
+    """A finding whose `kind` is a code of `messages.catalogue`, with the `values` that it names.
 
     It may be about the levels with an array of `codes`, which have `rows` rows each.
     """

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from .counts import Stack
 from .facts import Found
 from .loo import by_value, small_levels
 from .nominal import cautions as label_cautions
@@ -14,8 +13,11 @@ from .nominal.statistic import canonical, label_test
 from .pairs import evaluate_pairs
 from .paper.settings import KFoldKDE, SplitKDE
 from .paper.splitting import kde_estimate, normal_test, work_refusal
-from .smooth import ORDERS, permutation_test, smooth_test
-from .ties import coarse
+from .smooth.permutation import permutation_test
+from .smooth.scores import ORDERS
+from .smooth.statistic import smooth_test
+from .tables import Stack
+from .ties import scale
 from .units.evaluate import Flips
 
 _KERNEL_METHODS: dict[str, SplitKDE | KFoldKDE] = {"split": SplitKDE(), "kfold": KFoldKDE()}
@@ -72,12 +74,12 @@ class Method:
     def _of_numbers(self, found: Found, stack: Stack, rows: list[Any], on_coarse: bool) -> None:
         """Fill in `found`, for independent rows."""
         fit, pvalue, _, notes = found
-        scores = coarse.resolved_scores(stack) if on_coarse else ORDERS[-1]
+        scores = scale.resolved_scores(stack) if on_coarse else ORDERS[-1]
         test, generator = partial(smooth_test, most_scores=scores), np.random.default_rng
         if rows[0] is not None:
             values, levels, j = rows[0].canonical()
         if self.kernels is None:
-            estimate = coarse.estimate if on_coarse else by_value.of_numbers
+            estimate = scale.estimate if on_coarse else by_value.of_numbers
             fit[:] = small_levels.bounded(stack, estimate)
         else:
             kde = kde_estimate(values, levels, j, self.kernels, generator(self.flips.seed))

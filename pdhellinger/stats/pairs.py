@@ -9,10 +9,11 @@ import numpy as np
 
 from .batches import batches
 from .cells import consecutive
-from .counts import Stack, islands_of, padded
+from .design import Design
 from .facts import Fact, Found
 from .nominal.units import LabelScoring, recoded
-from .rows import Design, Rows
+from .rows import Rows
+from .tables import Stack, islands_of, padded
 from .units.adjust import Adjustment, adjustment
 from .units.cautions import too_many_levels
 from .units.evaluate import MOST_SCORES, Flips, Scoring, Setting, evaluate

@@ -1,99 +1,15 @@
-"""The rows and levels that a pair uses, in ascending order of value, and their table of counts."""
+"""The rows that a pair uses, in ascending order of value, and their table of counts."""
 
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import scipy as sp
 
 from .batches import batches
-from .cells import CHUNK, Cells, Repeats, numbered, row_cells
-from .counts import CountTable, count, islands, padded
-from .facts import Fact
+from .cells import CHUNK, Cells, numbered, row_cells
+from .design import Design
+from .levels import UsableLevels, level_sizes
+from .tables import CountTable, count, islands, padded
 from .ties.float_error import merged_cells
-
-_GAP = 0.1  # between the share that is missing in a level and in the others
-_ODDS_RATIO = 2.5
-_RISK = 1e-3  # of a note when values are missing at random
-
-
-def level_sizes(codes: np.ndarray, n_levels: int, repeats: Repeats = None) -> np.ndarray:
-    """The rows of each level among `codes`, each of which may stand for `repeats` rows."""
-    sizes = np.zeros(n_levels + 1, np.int64)
-    for some in batches(len(codes), max(CHUNK, n_levels)):  # since bincount widens its input
-        shifted = np.add(codes[some], 1, dtype=np.intp)
-        weights = None if repeats is None else repeats[some]
-        sizes += np.bincount(shifted, weights, n_levels + 1).astype(np.int64, copy=False)
-    return sizes[1:]
-
-
-def rows_by_level(codes: np.ndarray, n_levels: int) -> list[np.ndarray]:
-    """The ascending positions of each level's rows."""
-    narrow = codes.astype(np.min_scalar_type(-n_levels - 1), copy=False)  # for a radix sort
-    order, sizes = narrow.argsort(kind="stable"), level_sizes(codes, n_levels)
-    ends = (len(order) - sizes.sum() + np.cumsum([0, *sizes])).tolist()
-    return [order[start:stop] for start, stop in pairwise(ends)]
-
-
-class UsableLevels(NamedTuple):
-    """The levels that a pair can use, out of those that have rows."""
-
-    codes: np.ndarray
-    n: int
-    smallest: int
-    notes: list[Fact]
-
-    @property
-    def computable(self) -> bool:
-        """Whether there are two levels to compare."""
-        return len(self.codes) >= 2
-
-    def renumbered(self, codes: np.ndarray, n_levels: int) -> np.ndarray:
-        """Codes of `n_levels` levels as places among the usable ones, and −1 for the others."""
-        places = np.full(n_levels + 1, -1, np.min_scalar_type(-len(self.codes) - 1))
-        places[self.codes] = np.arange(len(self.codes))
-        return places.take(codes)
-
-
-def usable_levels(
-    sizes: np.ndarray, min_group_size: int, totals: np.ndarray | None = None
-) -> UsableLevels:
-    """Leave out the small levels. The notes say so, and why if under two remain.
-
-    `totals` are the levels' rows with or without a value, if some have none.
-    """
-    codes = (sizes >= min_group_size).nonzero()[0]
-    present = np.count_nonzero(sizes)
-    found = []
-    if present < 2:
-        found.append(Fact("one_level" if present else "no_rows"))
-    elif len(codes) < 2:
-        which = "only one" if len(codes) else "no"
-        found.append(Fact("too_few_levels", which=which, least=min_group_size))
-    if present > len(codes):
-        small = ((sizes > 0) & (sizes < min_group_size)).nonzero()[0]
-        kind, rows = "many_left_out" if len(small) > 3 else "left_out", sizes[small]
-        found.append(Fact(kind, small, rows, least=min_group_size, count=rows.sum()))
-    if totals is not None and totals is not sizes and present:
-        found += missing_notes(sizes, totals)
-    used = sizes[codes]
-    return UsableLevels(codes, int(used.sum()), int(used.min()) if len(used) else 0, found)
-
-
-class Design(NamedTuple):
-    """How the rows were collected, with an entry for each row and none missing."""
-
-    weights: np.ndarray | None = None  # positive floats
-    repeats: np.ndarray | None = None  # the number of rows that each stands for
-    clusters: np.ndarray | None = None  # codes
-    times: np.ndarray | None = None  # distinct places on a grid, which may have vast gaps
-    covariates: tuple[np.ndarray, ...] = ()  # integers are the codes of labels, floats are numbers
-
-    def take(self, index: np.ndarray) -> "Design":
-        """The design of some rows."""
-        taken: list[Any] = [None if array is None else array[index] for array in self[:-1]]
-        taken.append(tuple(array[index] for array in self.covariates))
-        return Design(*taken)
 
 
 class Ranking:
@@ -186,15 +102,21 @@ class Rows(NamedTuple):
         return islands(*self.ranges(len(usable.codes)))
 
     def ranges(self, n_levels: int) -> tuple[np.ndarray, np.ndarray]:
-        """Each level's least and greatest value."""
-        levels, n = self.levels, len(self.levels)
+        """Each level's least and greatest value. One without rows gets the opposite extremes."""
+        values, order, n = self.ranking.values, self.ranking.order, len(self.levels)
         first, last = np.full(n_levels, n), np.zeros(n_levels, np.intp)
         for some in batches(n, CHUNK):
-            rows, chunk = np.arange(some.start, some.stop), levels[some].astype(np.intp)
-            np.minimum.at(first, chunk, rows)
-            np.maximum.at(last, chunk, rows)
-        values, order = self.ranking.values, self.ranking.order
-        return values[order[first]], values[order[last]]
+            rows = np.arange(some.start, some.stop)
+            levels = self.levels[some].astype(np.intp)
+            np.minimum.at(first, levels, rows)
+            np.maximum.at(last, levels, rows)
+        present = first < n
+        least, most = extremes_of(values.dtype)
+        lowest = np.full(n_levels, most, values.dtype)
+        highest = np.full(n_levels, least, values.dtype)
+        lowest[present] = values[order[first[present]]]
+        highest[present] = values[order[last[present]]]
+        return lowest, highest
 
     def canonical(self) -> tuple[np.ndarray, np.ndarray, int]:
         """Sorted values, their levels and J, in a form that neither row order nor coding affects.
@@ -208,32 +130,8 @@ class Rows(NamedTuple):
         return values, np.sort(ranks * n_levels + levels) % n_levels, n_levels
 
 
-def evenly_missing(sizes: np.ndarray, totals: np.ndarray) -> np.ndarray:
-    """Whether the levels' shares are too much alike for a note. `sizes` may have several rows."""
-    shares = 1 - sizes[..., totals > 0] / totals[totals > 0]
-    most = shares.max(-1)
-    return (most - shares.min(-1) < _GAP) & (most < 1)
-
-
-def missing_notes(sizes: np.ndarray, totals: np.ndarray) -> list[Fact]:
-    """Notes on levels that have values on `sizes` of their `totals` rows."""
-    if evenly_missing(sizes, totals):
-        return []
-    empty = np.flatnonzero((sizes == 0) & (totals > 0))
-    found = [Fact("no_values", empty, totals[empty])] if len(empty) else []
-    codes = np.flatnonzero(sizes)
-    rows, gone = totals[codes].astype(float), (totals - sizes)[codes].astype(float)
-    if len(codes) < 2 or not gone.any():
-        return found
-    rest = rows.sum() - rows
-    own, other, pooled = gone / rows, (gone.sum() - gone) / rest, gone.sum() / rows.sum()
-    # Chernoff's bound on the chance of such a split goes by these divergences, for any rows.
-    shares = np.array([own, other])
-    apart = sp.special.rel_entr(shares, pooled) + sp.special.rel_entr(1 - shares, 1 - pooled)
-    far = (own - other >= _GAP) & (own * (1 - other) >= _ODDS_RATIO * other * (1 - own))
-    far &= rows * apart[0] + rest * apart[1] > np.log(len(codes) / _RISK)
-    if far.any() and not far.all():
-        often, else_ = (gone[some].sum() / rows[some].sum() for some in (far, ~far))
-        codes = codes[far]
-        found.append(Fact("often_missing", codes, totals[codes], share=often, elsewhere=else_))
-    return found
+def extremes_of(dtype: np.dtype) -> tuple[float, float]:
+    """The least and the greatest value of a type of numbers."""
+    if dtype.kind == "f":
+        return -np.inf, np.inf
+    return np.iinfo(dtype).min, np.iinfo(dtype).max

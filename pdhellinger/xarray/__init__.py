@@ -3,7 +3,7 @@
 ``source`` finds what a call names, and ``maps`` measures its cells and corrects the result.
 """
 
-from ..checks import require
+from ..support.checks import require
 
 require("xarray", extra="xarray", packages="xarray")
 

@@ -1,14 +1,15 @@
 """The ``.hdep`` accessors of DataArray and Dataset."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any, Unpack
 
 import xarray as xr
 
-from ..inputs.selector import select
-from ..options import Options, TableOptions, design_keys, spread, takes_options
-from ..wording import show, show_some
+from ..api.signatures import takes_options
+from ..inputs.selector import leave_out, select
+from ..messages.warning import warn
+from ..messages.wording import show_some
+from ..options import Options, TableOptions, design_keys
 from .maps import result_dataset
 from .source import LabelledSource
 
@@ -60,7 +61,7 @@ class DataArrayAccessor:
         sea     True  120
         land   False    0
         """
-        maps = _maps(self._array, self._array, spread("measure", locals()))
+        maps = _maps(self._array, self._array, dim, options, by=by)
         return maps.isel(categorical=0, continuous=0)
 
 
@@ -112,7 +113,7 @@ class DatasetAccessor:
                 "Name the grouping, as in measure(by='time.season'), or use matrix() to have it "
                 "chosen for you."
             )
-        return _maps(self._dataset, continuous, spread("measure", locals())).isel(categorical=0)
+        return _maps(self._dataset, continuous, dim, options, by=by).isel(categorical=0)
 
     @takes_options()
     def matrix(
@@ -144,7 +145,7 @@ class DatasetAccessor:
 
         Warns
         -----
-        UserWarning
+        HellingerWarning
             Once, if it leaves out variables that were probably wanted.
 
         Examples
@@ -159,21 +160,23 @@ class DatasetAccessor:
         vote           2       2
         educ           7       7
         """
-        return _maps(self._dataset, continuous, spread("matrix", locals()))
+        return _maps(self._dataset, continuous, dim, options, categoricals=categoricals)
 
 
-def _maps(data: Any, continuous: Any, arguments: Mapping[str, Any]) -> xr.Dataset:
-    """The result of a call with these `arguments`."""
-    options, source = Options.of(arguments), LabelledSource(data, arguments["dim"])
+def _maps(
+    data: Any, continuous: Any, dim: Any, given: Mapping[str, Any], **groups: Any
+) -> xr.Dataset:
+    """The result of a call with the `given` options. `groups` has `by` or `categoricals`."""
+    options, source = Options.of(given), LabelledSource(data, dim)
     if options.joint or options.bins:
         raise ValueError(
             "joint and bins are for frames: convert with .to_dataframe(), and name the cells as "
             "within=. To bin here, pass by={name: xarray.groupers.BinGrouper(...)}."
         )
-    by = [source.split(arguments["by"])] if "by" in arguments else arguments["categoricals"]
+    by = [source.split(groups["by"])] if "by" in groups else groups["categoricals"]
     sides = {"categoricals": by, "continuous": continuous}
-    request, dims = select(source, sides, design_keys(arguments), options), source.dims
-    if options.serial and len(dims) > 1:
+    request, dims = select(source, sides, design_keys(given), options), source.dims
+    if options.uses("serial") and len(dims) > 1:
         raise ValueError(
             f"serial needs one dimension in dim, not {show_some(dims)}. To pool several series, "
             "name the dimension that tells them apart as cluster= instead."
@@ -181,10 +184,8 @@ def _maps(data: Any, continuous: Any, arguments: Mapping[str, Any]) -> xr.Datase
     for column in list(request.continuous) if continuous is None else ():
         if not set(dims) <= set(column.handle.array.dims):
             request.continuous.remove(column)
-            lacks = f"it lacks some of the dimensions {dims}"
-            request.left_out.append(f"Left out {show(column.name)}: {lacks}.")
-    if request.left_out:
-        warnings.warn("\n".join(request.left_out), UserWarning, stacklevel=3)
+            leave_out(request, column, f"it lacks some of the dimensions {dims}")
+    warn(request.left_out)
     if not (request.groupings and request.continuous):
         raise ValueError(
             f"There is no {'continuous' if request.groupings else 'categorical'} variable along "

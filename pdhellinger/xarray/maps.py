@@ -4,28 +4,31 @@ import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from ..engine.comparisons import Comparison
+from ..engine.correction import correct_family, has_floor, noted
 from ..engine.loop import measure
-from ..engine.outcome import CORRECTED, FIELDS, KEYS, MEDIANS, extra_fields
+from ..engine.outcome import CORRECTED, FIELDS, MEDIANS, extra_fields
 from ..engine.strata import Strata, Stratum
+from ..engine.table import KEYS
 from ..inputs.column import Column
 from ..inputs.design import read_entries
 from ..inputs.request import Grouping, Request
 from ..inputs.storage import Array, storage_of
+from ..messages.note import Notes, note
+from ..messages.tags import tagged
+from ..messages.wording import show, show_some
 from ..options import Options
-from ..output.correction import correct_family, has_floor, noted
-from ..wording import join_notes, show, show_some
 from .source import Dims
 
 Maps = dict[str, xr.Variable]
 
-_NOT_PAIRED = "not computed: a variable is not paired with itself"
-_ITSELF = {"n": 0, "n_levels": 0, "kind": "", "note": _NOT_PAIRED}
+_ITSELF = {"n": 0, "n_levels": 0, "kind": "", "note": tagged([note("same_variable")])}
 
 
 class _Reader(NamedTuple):
@@ -33,14 +36,14 @@ class _Reader(NamedTuple):
 
     role: str  # "values", "by", or an option of the design
     name: str
-    note: str
+    notes: Notes
     nominal: bool
     cells: Any  # if NumPy cannot hold them; the block then has their positions
 
     def column(self, series: np.ndarray) -> Column:
         """The series as a column."""
         array = series if self.cells is None else self.cells.take(series, allow_fill=True)
-        return Column.of(self.name, array, self.name, note=self.note, nominal=self.nominal)
+        return Column.of(self.name, array, self.name, notes=self.notes, nominal=self.nominal)
 
 
 def result_dataset(request: Request, dims: Dims, options: Options) -> xr.Dataset:
@@ -125,8 +128,8 @@ def _maps_of(values: Column, by: Grouping, request: Request, dims: Dims, options
     roles = {"values": [values], "by": by.columns, **request.design}
     for role, column in ((role, column) for role, some in roles.items() for column in some):
         array, cells = column.handle
-        note = join_notes(column.note, by.hint if column is by.columns[-1] else "")
-        readers.append(_Reader(role, str(column.name), note, column.nominal, cells))
+        notes = column.notes + by.hints if column is by.columns[-1] else column.notes
+        readers.append(_Reader(role, str(column.name), notes, column.nominal, cells))
         variables.append(array.variable.to_base_variable().set_dims(dict(array.sizes) | along))
     if not all(variable.size for variable in variables):  # which Dask cannot apply a function to
         variables = [xr.Variable(v.dims, np.zeros(v.shape)) for v in variables]
@@ -167,33 +170,36 @@ def _measure_block(
     # Each cell's series is a view: reshaping would copy what is broadcast or transposed.
     cells = list(np.ndindex(shape))
     series: list[Array] = [whole[0][cell] for cell in cells]
-    first, value_notes = readers[0], [readers[0].note] * len(cells)
+    first, value_notes = readers[0], [readers[0].notes] * len(cells)
     plain = storage_of(flat[0].dtype) in ("number", "time", "bool") and first.cells is None
     if first.nominal or not plain:
         read = [first.column(each).values() for each in series]
         series = [each.array for each in read]
-        value_notes = [join_notes(first.note, each.note) for each in read]
+        value_notes = [first.notes + each.notes for each in read]
 
     # Cells that share labels and design are the columns of one stratum, and others a stratum each.
     shared = all(math.prod(block.shape[:-1]) == 1 for block in flat[1:])
     strata, columns = (1, len(cells)) if shared else (len(cells), 1)
-    level_notes = np.full((strata, 1), "", dtype=object)
+    level_notes: dict[int, Notes] = {}
 
     @lru_cache(maxsize=1)
     def stratum(i: int) -> Stratum:
-        design: dict[str, list[Column]] = {"serial": []} if options.serial else {}
+        design: dict[str, list[Column]] = {"serial": []} if options.uses("serial") else {}
         for reader, block in zip(readers[1:], whole[1:], strict=True):
             design.setdefault(reader.role, []).append(reader.column(block[cells[i]]))
         levels = Grouping(design.pop("by")).levels
         entries = read_entries(design, len(levels.codes))
-        read = (column.reading_note for columns in design.values() for column in columns)
-        level_notes[i] = join_notes(levels.note, *read)
+        level_notes[i] = levels.notes
+        for column in chain.from_iterable(design.values()):
+            level_notes[i] += column.reading_notes
         return Stratum(series[i * columns : (i + 1) * columns], [levels], entries)
 
     chosen, nominal = [Comparison(i, 0) for i in range(strata)], [first.nominal] * columns
     outcome = measure(Strata(stratum, flat[0].shape[-1], nominal, in_order), chosen, options)
-    outcome.add_notes(level_notes)
-    outcome.add_notes(np.array(value_notes, object).reshape(strata, columns))
+    for i, notes in level_notes.items():
+        outcome.add_notes(notes, i)
+    for place, notes in enumerate(value_notes):
+        outcome.add_notes(notes, divmod(place, columns))
     fields = outcome.fields(options)
     return tuple(fields[name].reshape(shape) for name in _own(options))
 
@@ -225,7 +231,7 @@ def _add_correction(pairs: Sequence[Maps], options: Options) -> None:
         dask="parallelized",
         output_dtypes=[np.float64, np.bool_, np.float64],
     )
-    start, note = 0, partial(noted, options=options)
+    start, add_note = 0, partial(noted, options=options)
     for pair in pairs:
         pvalue = pair["pvalue"]
         for name, flat in zip((*CORRECTED, "floor"), flats, strict=True):
@@ -234,7 +240,9 @@ def _add_correction(pairs: Sequence[Maps], options: Options) -> None:
             pair[name] = part if pvalue.chunks is None else part.chunk(pvalue.chunksizes)
         if has_floor(options):  # else a lazy cell's note need not wait for the whole family
             both = _all_lazy_or_none([pair["note"], pair["floor"]])
-            pair["note"] = xr.apply_ufunc(note, *both, dask="parallelized", output_dtypes=[object])
+            pair["note"] = xr.apply_ufunc(
+                add_note, *both, dask="parallelized", output_dtypes=[object]
+            )
         start += pvalue.size
 
 

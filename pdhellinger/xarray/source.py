@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..inputs.column import ROLES, Column, Content
+from ..inputs.column import ROLES, Column
+from ..inputs.content import Content
 from ..inputs.design import read_weights
+from ..inputs.identifiers import names_unit
 from ..inputs.request import Request
-from ..inputs.roles import names_unit
-from ..inputs.selector import as_keys, holds_times
-from ..wording import show, show_some
+from ..inputs.selector import leave_out
+from ..inputs.source import as_keys, holds_times
+from ..messages.wording import show, show_some
 
 Labelled = xr.DataArray | xr.Dataset
 Dims = tuple[Hashable, ...]
@@ -81,8 +83,7 @@ class LabelledSource:
                         "Name the groupings, as in matrix(categoricals=[...]), or call .load() "
                         "first."
                     )
-                left_out = f"Left out {content.name}: name it if it holds numbers or dates."
-                request.left_out.append(left_out)
+                leave_out(request, column, "name it if it holds numbers or dates")
                 continue
             if variable.chunks is None and variable.ndim > 1 and not numbers:
                 column.content = Content(variable.to_numpy().ravel(), content.name)

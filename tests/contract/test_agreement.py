@@ -1,13 +1,12 @@
 """Every back end gives what pandas gives, or refuses and names the alternative."""
 
 import inspect
-from dataclasses import fields
 
 import pytest
 
 import pdhellinger
 from pdhellinger.dask import DaskAccessor
-from pdhellinger.options import Options
+from pdhellinger.options import DEFAULTS
 from pdhellinger.polars import PolarsAccessor
 from pdhellinger.sklearn import hellinger_classif, hellinger_regression
 from pdhellinger.xarray import DataArrayAccessor, DatasetAccessor
@@ -142,5 +141,5 @@ ENTRY_POINTS = {
 def test_signatures_agree_on_options_and_defaults(function):
     parameters = inspect.signature(function).parameters.values()
     found = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
-    expected = {f.name: f.default for f in fields(Options) if f.name not in ENTRY_POINTS[function]}
+    expected = {k: v for k, v in DEFAULTS.items() if k not in ENTRY_POINTS[function]}
     assert {k: v for k, v in found.items() if k not in ("within", "dim", "reference")} == expected

@@ -51,7 +51,7 @@ def test_special_missing_codes_are_missing(agree, survey):
     frame.loc[:9, "age"] = pd.io.stata.StataMissingValue(102)
     found = agree("dask", frame, "matrix").iloc[0]
     assert found["estimate"] == survey[20:].hdep.measure("age", "g")["estimate"].item()
-    assert found["note"] == "'age': '.', '.a' read as missing"
+    assert found["note"] == "'age': '.', '.a' read as missing [read_as_missing]"
     by_age = agree("dask", frame, "measure", "pay", "age", min_group_size=2).iloc[0]
     assert by_age["n"] <= 580 and "'.a' read as missing" in by_age["note"]
 

@@ -7,7 +7,7 @@ PDHELLINGER_EXAMPLES to the number of examples for each change.
 
 import os
 import re
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 import numpy as np
@@ -16,8 +16,8 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from pdhellinger.options import Options
-from pdhellinger.output.notes import is_warning
+from pdhellinger.messages.tags import has_warning
+from pdhellinger.options import OPTIONS
 
 # Values other than the default. `cases` combines them in every way that is allowed.
 SETTINGS = {
@@ -54,7 +54,7 @@ searched = settings(max_examples=EXAMPLES, report_multiple_bugs=False, phases=[P
 
 
 def test_every_option_is_drawn():
-    assert {each.name for each in fields(Options)} == SETTINGS.keys() | IN_EVERY_CALL.keys()
+    assert set(OPTIONS) == SETTINGS.keys() | IN_EVERY_CALL.keys()
 
 
 def by_the_paper(options):
@@ -201,7 +201,7 @@ def check(back_ends):
         if "kind" in found and "kind" in expected:
             assert found["kind"].tolist() == expected["kind"].tolist()
         if "note" in found and exact:
-            assert [*map(is_warning, found["note"])] == [*map(is_warning, expected["note"])]
+            assert [*map(has_warning, found["note"])] == [*map(has_warning, expected["note"])]
 
     return compare
 

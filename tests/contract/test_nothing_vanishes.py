@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import pdhellinger
 from pdhellinger import hellinger_dependence
 from pdhellinger.engine import comparisons
-from pdhellinger.output.notes import is_warning
+from pdhellinger.messages.tags import has_warning
 from pdhellinger.sklearn import hellinger_classif
 
 N = 240
@@ -29,7 +30,7 @@ def test_a_level_without_a_usable_row_is_named(agree, option, column):
         if back_end == "dask" and option in ("serial", "adjust"):
             continue
         table = agree(back_end, FRAME, "measure", "y", "g", rtol=1e-9, **{option: column})
-    assert LOST in table["note"].item() and is_warning(table["note"].item())
+    assert LOST in table["note"].item() and has_warning(table["note"].item())
     assert LOST in hellinger_dependence(FRAME["y"], LEVEL, **{option: FRAME[column]}).note
     with pytest.warns(UserWarning, match="leaves out level 'c'"):
         hellinger_classif(FRAME[["y"]], LEVEL, **{option: FRAME[column]})
@@ -68,8 +69,8 @@ def test_doubts_on_how_a_column_was_read_count_as_warnings():
         "index_col": shifted.hdep.measure("y", "half"),
     }
     for phrase, table in notes.items():
-        parts = [part for part in "; ".join(table["note"]).split("; ") if phrase in part]
-        assert parts and all(map(is_warning, parts)), phrase
+        listed = pdhellinger.notes(table)
+        assert set(listed["severity"][listed["text"].str.contains(phrase)]) == {"warning"}, phrase
 
 
 @pytest.mark.parametrize("flag", [True, False, np.True_])

@@ -52,8 +52,8 @@ def test_numbers_and_notes_are_those_of_pandas(name):
 
 @pytest.mark.parametrize("name", [name for name in STORED if name != "float32"])
 def test_so_they_are_with_too_many_clusters_to_list(name, monkeypatch):
-    for module in ("source", "tallies"):
-        monkeypatch.setattr(f"pdhellinger.dask.{module}.MAX_LEVELS", 5)
+    for module in ("dask.source", "counts.tallies"):
+        monkeypatch.setattr(f"pdhellinger.{module}.MAX_LEVELS", 5)
     found, expected = both(partitions(name))
     if name == "bytes and text":  # only a list of all labels could name the two spellings
         expected["note"] = found["note"]

@@ -107,7 +107,7 @@ def test_inexact_cells_are_close():
 
 
 def test_few_distinct_values_are_exact_at_any_size(monkeypatch):
-    monkeypatch.setattr("pdhellinger.dask.passes.FEW_ROWS", 1000)
+    monkeypatch.setattr("pdhellinger.dask.plans.FEW_ROWS", 1000)
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(
         {"g": rng.integers(0, 3, 60_000), "x": rng.integers(0, 1024, 60_000) * 1.0}

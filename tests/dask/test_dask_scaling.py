@@ -13,7 +13,7 @@ dask = pytest.importorskip("dask")
 dd = pytest.importorskip("dask.dataframe")
 from dask.callbacks import Callback  # noqa: E402
 
-from pdhellinger.dask import passes, tree  # noqa: E402
+from pdhellinger.dask import plans, tree  # noqa: E402
 
 
 def generated(rows, partitions, columns=1, levels=3, reads=None):
@@ -68,7 +68,7 @@ def test_summaries_are_bounded_and_merged_in_a_tree():
         generated(50_000, 30).hdep.matrix()
     assert traffic.longest == 0  # no task hands on rows, so none can cross the network
     assert traffic.most_inputs <= tree.FAN_IN
-    assert traffic.largest < 11 * passes.COARSE_SKETCH_SIZE
+    assert traffic.largest < 11 * plans.COARSE_SKETCH_SIZE
 
 
 def test_counts_of_many_levels_travel_sparsely():

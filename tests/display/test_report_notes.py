@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 from pdhellinger import report
-from pdhellinger.display.report.sheet import parts_of
 from pdhellinger.display.text import as_texts
-from pdhellinger.wording import show
+from pdhellinger.messages.tags import read_notes
+from pdhellinger.messages.wording import show
 
 WARNING = "no values in level 'b' (9 rows), which the result does not reflect"
 SMALL = "left out as too small: level 'a; b' (2 rows)"
@@ -20,7 +20,9 @@ READ = "'age': text read as numbers"
 
 @pytest.fixture
 def noted(make_table):
-    notes = [SMALL, f"{SMALL}; own remark; {READ}", f"own remark; {WARNING}", f"{WARNING}; {READ}"]
+    small, read = f"{SMALL} [small_levels]", f"{READ} [text_converted]"
+    warning, remark = f"{WARNING} [no_values]", "own remark [unresolved]"
+    notes = [small, f"{small}; {remark}; {read}", f"{remark}; {warning}", f"{warning}; {read}"]
     return make_table(["region", "sex"], ["income", "age"]).assign(note=notes)
 
 
@@ -56,9 +58,9 @@ def test_hidden_rows_take_their_notes_along(noted):
 @pytest.mark.parametrize(
     "label", ["a; b", "it's; ok", "'; \"", "x\\'; y", "; ", "long; " * 20, "it's long; " * 9]
 )
-def test_a_label_is_never_split(label):
+def test_a_label_in_a_note_of_an_earlier_release_is_never_split(label):
     parts = [f"a level's {show(label)} (3 rows)", "the levels' rest", f"kept: {label!r}, ties='x'"]
-    assert parts_of("; ".join(parts)) == parts
+    assert [note.text for note in read_notes("; ".join(parts))] == parts
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,9 @@ import pytest
 from statsmodels.stats.proportion import confint_proportions_2indep
 
 import pdhellinger  # noqa: F401
-from pdhellinger.display.report.sheet import merged
+from pdhellinger.display.report.footnotes import merged
 from pdhellinger.display.text import display_width, percent
+from pdhellinger.messages.note import note
 
 
 @pytest.fixture(scope="module")
@@ -86,10 +87,10 @@ def test_the_first_look_fits_80_columns_whatever_the_names(trial, monkeypatch):
 
 
 def test_notes_that_differ_in_details_become_one():
-    notes = [f"{share}% missing in level {share} (9 rows)" for share in (8, 9, 10, 20, 30, 40)]
-    assert set(merged(notes)) == {"8% to 40% missing in some levels"}
-    assert merged(notes[:3]) == notes[:3]
-    assert set(merged(["it gives 0.64", "it gives 0.27"])) == {"it gives 0.27 to 0.64"}
+    rows = [(note("small_levels", least=5, levels=f"level {k} (2 rows)"),) for k in range(6)]
+    (one,) = set(merged(rows))
+    assert one[0].text == "levels with fewer than min_group_size rows were left out"
+    assert merged(rows[:3]) == rows[:3]
 
 
 def test_table_one_has_the_figures_of_pandas_and_the_v_of_measure(trial):

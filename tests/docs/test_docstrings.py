@@ -9,9 +9,9 @@ import pytest
 
 import pdhellinger
 import pdhellinger.sklearn
-from pdhellinger.docstrings import documented
 from pdhellinger.options import OPTIONS, Correction, MethodName, Options, TableOptions
 from pdhellinger.polars import PolarsAccessor
+from pdhellinger.support.docstrings import documented
 from pdhellinger.xarray import DataArrayAccessor, DatasetAccessor
 
 ACCESSORS = (pdhellinger.HellingerAccessor, PolarsAccessor, DataArrayAccessor, DatasetAccessor)

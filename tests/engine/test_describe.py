@@ -8,7 +8,7 @@ from statsmodels.stats.weightstats import DescrStatsW
 
 import pdhellinger  # noqa: F401
 from pdhellinger.stats.descriptive import FIGURES, difference
-from pdhellinger.stats.rows import Design
+from pdhellinger.stats.design import Design
 
 PANDAS = ["mean", "std", "min", "25%", "50%", "75%", "max"]
 

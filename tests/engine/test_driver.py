@@ -3,6 +3,7 @@
 import _thread
 import itertools
 import signal
+import sys
 import threading
 
 import numpy as np
@@ -12,7 +13,8 @@ from scipy import stats
 
 from pdhellinger import KFoldKDE, hellinger_dependence
 from pdhellinger.engine import strata, workers
-from pdhellinger.stats import batches, smooth
+from pdhellinger.engine.progress import Bar
+from pdhellinger.stats import batches
 
 
 def mixed_frame(n):
@@ -55,7 +57,7 @@ def test_a_tiny_pvalue_is_not_0():
 
 @pytest.mark.parametrize("rows_per_draw", [0, 100], ids=["drawn counts", "shuffled rows"])
 def test_permutation_test_matches_enumeration(rows_per_draw, monkeypatch):
-    monkeypatch.setattr(smooth, "_ROWS_PER_DRAW", rows_per_draw)
+    monkeypatch.setattr("pdhellinger.stats.smooth.permutation._ROWS_PER_DRAW", rows_per_draw)
     values = np.array([0, 0, 1, 3, 2, 2, 4, 5, 5, 6])
     splits = {i: np.isin(range(10), c) for i, c in enumerate(itertools.combinations(range(10), 5))}
     every = pd.DataFrame(splits).assign(y=values).hdep.matrix(list(splits), "y").pvalue
@@ -177,14 +179,14 @@ def test_ctrl_c_stops_running_and_waiting_blocks(interruptible):
             stopped.set()
 
     with pytest.raises(KeyboardInterrupt):
-        workers.run(work, 3000, 1, threads=2, bar=workers.Bar(3000, False))
+        workers.run(work, 3000, 1, threads=2, bar=Bar(3000, False))
     assert stopped.wait(60)
     assert len(started) < 3000
 
 
 def test_an_error_in_a_thread_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        workers.run(lambda block: (1 / item for item in block), 2, 1, 2, workers.Bar(2, False))
+        workers.run(lambda block: (1 / item for item in block), 2, 1, 2, Bar(2, False))
 
 
 @pytest.mark.parametrize(
@@ -198,10 +200,10 @@ def test_an_error_in_a_thread_reaches_the_caller():
     ],
 )
 def test_progress_bar(progress, terminal, delay, shown, capsys, monkeypatch):
-    monkeypatch.setattr(workers, "BAR_DELAY", delay)
+    monkeypatch.setattr("pdhellinger.engine.progress.BAR_DELAY", delay)
     monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
-    monkeypatch.delitem(workers.sys.modules, "ipykernel", raising=False)
-    workers.run(iter, 15, 10, threads=1, bar=workers.Bar(15, progress))
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    workers.run(iter, 15, 10, threads=1, bar=Bar(15, progress))
     assert ("/15 [" in capsys.readouterr().err) == shown
 
 

@@ -7,7 +7,7 @@ import pytest
 import pdhellinger.xarray  # noqa: F401
 from benchmarks.calibration.designs import autoregression
 from benchmarks.calibration.simulate import generator
-from pdhellinger.output.notes import is_warning
+from pdhellinger.messages.tags import has_warning
 
 NOTE = "the test could not have rejected"
 ROWS = np.arange(240)
@@ -39,7 +39,7 @@ def measure(frame, **options):
 def test_the_note_names_what_is_too_few(labels, options, cause):
     table = measure(screen(labels), **options)
     assert table.estimate[0] > 0.95 and not table.reject[0]
-    assert cause in table.note[0] and is_warning(table.note[0].split("; ")[-1])
+    assert cause in table.note[0] and has_warning(table.note[0].split("; ")[-1])
     assert table.note.str.contains(NOTE).tolist() == [True] + [False] * 19
 
 

@@ -12,9 +12,9 @@ from sklearn.linear_model import LogisticRegression, RidgeClassifier
 import pdhellinger.polars  # noqa: F401
 from pdhellinger import hellinger_dependence
 from pdhellinger.engine import joint
-from pdhellinger.output.notes import is_warning
+from pdhellinger.messages.tags import has_warning
+from pdhellinger.stats.design import Design
 from pdhellinger.stats.joint import features, inference, models
-from pdhellinger.stats.rows import Design
 
 XYZ = ["x", "y", "z"]
 NUMBERS = ["estimate", "ci_low", "ci_high", "pvalue", "n", "n_levels"]
@@ -116,7 +116,7 @@ def test_missing_values_are_used_and_noted(frame):
     assert found.n == 1000
     assert found.ci_low < (1 - 0.4**0.5) ** 0.5 < found.ci_high
     assert "pattern of missing values drives" in found.note
-    assert is_warning(found.note)
+    assert has_warning(found.note)
 
 
 def test_a_column_with_few_values_does_not_speak_for_all_rows(frame):

@@ -112,7 +112,7 @@ def test_adjusting_removes_the_ranges_of_a_confounder():
 
 def test_notes_come_as_a_warning_and_no_estimate_has_no_rows(capped):
     capped.loc[:1, "g"] = "rare"
-    with pytest.warns(UserWarning, match=r"(?s)'y'.*'rare'.*'none'.*not computed"):
+    with pytest.warns(UserWarning, match=r"(?s)'none'.*not computed.*'y'.*'rare'"):
         table = locate(capped.assign(none=np.nan), ["y", "none"], "g")
     assert set(table["continuous"]) == {"y"} and set(table["level"]) == set("abc")
 
@@ -120,7 +120,7 @@ def test_notes_come_as_a_warning_and_no_estimate_has_no_rows(capped):
 def test_different_rounding_does_not_make_each_value_a_range():
     rng, g = np.random.default_rng(0), np.arange(4000) % 2
     y = rng.normal(3 * g, 10)
-    with pytest.warns(UserWarning, match="coarse scale"):
+    with pytest.warns(UserWarning, match="[coarse_scale]"):
         table = locate(pd.DataFrame({"g": g, "y": np.where(g, y.round(), y)}), "y", "g")
     assert 2 < len(table) <= 14 and (table["high"] - table["low"] > 2).all()
 

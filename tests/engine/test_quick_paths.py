@@ -8,7 +8,10 @@ from scipy import sparse
 from pdhellinger.engine import strata
 from pdhellinger.inputs import floats as columns
 from pdhellinger.sklearn import hellinger_classif
-from pdhellinger.stats import cells, counts, smooth
+from pdhellinger.stats import cells, sorting
+from pdhellinger.stats import tables as counts
+from pdhellinger.stats.smooth import statistic as smooth
+from pdhellinger.stats.smooth.scores import Scores
 
 KINDS = [
     lambda z, x, u: z,
@@ -47,7 +50,7 @@ def test_a_block_gives_what_each_column_gives_alone(n, monkeypatch):
     frame, labels = varied(n)
     call = frame.join(labels).hdep.matrix
     with monkeypatch.context() as patch:
-        patch.setattr(strata, "_FEW_COLUMNS", np.inf)
+        patch.setattr("pdhellinger.engine.pairing._FEW_COLUMNS", np.inf)
         patch.setattr("pdhellinger.engine.evaluator._stacking", lambda *shape: (shape, 1))
         alone = call(list(labels), list(frame))
     pd.testing.assert_frame_equal(call(list(labels), list(frame)), alone, check_exact=True)
@@ -108,8 +111,8 @@ def test_a_guess_moves_no_pvalue_beyond_its_leeway(sizes, monkeypatch):
 
 def test_r23_lies_between_its_limits():
     masses = tied_stack((150, 160)).masses
-    exact = smooth.Scores.of(masses, 32, exact=True).r23[:, 0]
-    _, least, most = smooth.Scores.of(masses, 32, exact=False).r23.swapaxes(0, 1)
+    exact = Scores.of(masses, 32, exact=True).r23[:, 0]
+    _, least, most = Scores.of(masses, 32, exact=False).r23.swapaxes(0, 1)
     assert (least <= exact + 1e-6).all() and (exact <= most * (1 + 1e-6)).all()
 
 
@@ -125,7 +128,7 @@ def test_untied_columns_are_known_by_their_masses(n):
 @pytest.mark.parametrize("odd", [0, -0.0, 0.5, -(2**15), 2**15, 1e300, -np.inf, np.nan])
 def test_counts_are_sorted_whatever_follows_their_first_rows(odd):
     values = np.append(np.random.default_rng(0).poisson(3, 2000) - 2, [odd, 1])
-    found = values[cells.sorted_rows(values.astype(float))]
+    found = values[sorting.sorted_rows(values.astype(float))]
     np.testing.assert_array_equal(found, np.sort(values[~np.isnan(values)]))
 
 

@@ -6,8 +6,9 @@ import threading
 
 import pytest
 
-from pdhellinger import cores
 from pdhellinger.engine import workers
+from pdhellinger.engine.progress import Bar
+from pdhellinger.support import cores
 
 
 def test_a_thread_that_outlives_the_main_one():
@@ -33,7 +34,7 @@ def test_all_work_is_done_once_when_threads_run_out(allowed, monkeypatch):
         start(thread)
 
     monkeypatch.setattr(threading.Thread, "start", limited)
-    workers.run(lambda block: map(seen.append, block), 10, 3, threads=3, bar=workers.Bar(10, False))
+    workers.run(lambda block: map(seen.append, block), 10, 3, threads=3, bar=Bar(10, False))
     assert seen == list(range(10))
 
 

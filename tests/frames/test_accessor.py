@@ -11,7 +11,7 @@ from statsmodels.stats.multitest import multipletests
 
 from pdhellinger import __main__ as demo
 from pdhellinger import hellinger_dependence
-from pdhellinger.output.correction import correct
+from pdhellinger.engine.correction import correct
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -154,7 +154,7 @@ def test_the_fast_way_to_a_column_is_not_relied_on(df, same, monkeypatch):
 def test_importing_loads_no_slow_or_optional_package():
     code = "import sys, pdhellinger; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert "pdhellinger.frames" in loaded.split()
+    assert "pdhellinger.pandas" in loaded.split()
     slow = {f"scipy.{part}" for part in ("special", "sparse", "stats", "linalg", "optimize", "fft")}
     assert not {*slow, "statsmodels", "tqdm", "matplotlib", "jinja2"} & set(loaded.split())
 

@@ -8,7 +8,7 @@ import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pdhellinger.inputs.column import Content
+from pdhellinger.inputs.content import Content
 
 INT64 = st.integers(-(2**63), 2**63 - 1)
 NUMERALS = st.text("0123456789.,-+() $%e/:", max_size=8)

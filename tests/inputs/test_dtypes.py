@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from pdhellinger.inputs.column import Content
+from pdhellinger.inputs.content import Content
 from pdhellinger.inputs.floats import FloatColumns, to_floats
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -10,7 +10,7 @@ import pytest
 
 from pdhellinger import hellinger_dependence
 from pdhellinger.inputs.floats import SAS_ZERO
-from pdhellinger.output.notes import is_warning
+from pdhellinger.messages.tags import has_warning
 
 N = 240
 LEVEL, LATE = np.arange(N) % 3, np.arange(N) >= N // 2
@@ -49,7 +49,7 @@ def test_a_label_is_one_level(name, category):
     labels = two_ways(*SPELLINGS[name])
     found = hellinger_dependence(VALUES, labels.astype("category") if category else labels)
     assert numbers(found) == numbers(hellinger_dependence(VALUES, LEVEL))
-    assert "stored in two ways count as one" in found.note and not is_warning(found.note)
+    assert "stored in two ways count as one" in found.note and not has_warning(found.note)
 
 
 @pytest.mark.parametrize("name", ["float32", "UTF-8 bytes", "SAS zero"])
@@ -101,7 +101,7 @@ def test_different_labels_stay_apart(labels):
 )
 def test_what_may_be_one_label_gets_a_note(labels, other, note):
     found = hellinger_dependence(VALUES, two_ways(labels, other)).note
-    assert any(note in part and is_warning(part) for part in found.split("; "))
+    assert any(note in part and has_warning(part) for part in found.split("; "))
 
 
 def test_a_float_and_its_text_are_one_measured_value():

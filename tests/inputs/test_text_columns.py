@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pdhellinger.inputs.column import Content
+from pdhellinger.inputs.content import Content
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -53,7 +53,7 @@ def european(number):
 def test_numbers_are_read_to_their_value(cells, expected):
     values = read(cells)
     np.testing.assert_array_equal(values.array, expected)
-    assert "read as numbers" in values.note
+    assert "read as numbers" in values.notes[0].text
 
 
 def test_long_numerals_stay_distinct():
@@ -102,7 +102,7 @@ def test_dates_are_read_to_their_value(cells, expected):
         values.array,
         np.array([np.datetime64(e, "D") if e == "NaT" else np.datetime64(e) for e in expected]),
     )
-    assert "read as dates" in values.note
+    assert "read as dates" in values.notes[0].text
 
 
 def test_real_dates_late_in_the_month_show_that_none_were_swapped():
@@ -132,7 +132,7 @@ def test_spellings_that_become_one_level_are_named(df):
     df["room"] = ["1E1", "10", "20", "n/a"] * 60
     row = df.hdep.measure("income", by="room").iloc[0]
     assert (row["n"], row["n_levels"]) == (180, 2)
-    assert "'n/a' as missing, with one level for ('10', '1E1')" in row["note"]
+    assert "'n/a' as missing [text_converted]; 'room': one level for ('10', '1E1')" in row["note"]
 
 
 def test_the_reason_for_codes_is_shown_in_full(df):

@@ -99,7 +99,7 @@ def test_a_note_that_changes_the_meaning_is_announced(data):
     heights = np.random.default_rng(0).normal(170, 10, 3000)
     heights[1500:] = (heights[1500:] / 2.54).round() * 2.54
     heights[:1500] = heights[:1500].round()
-    with pytest.warns(UserWarning, match="features 'height': .*coarse scale") as caught:
+    with pytest.warns(UserWarning, match="features 'height': .*coarse_scale") as caught:
         hellinger_classif(pd.DataFrame({"height": heights}), np.arange(3000) < 1500)
     assert [each.filename for each in caught] == [__file__]
     X, y = data

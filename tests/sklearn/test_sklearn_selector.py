@@ -1,7 +1,6 @@
 """`HellingerSelector` inside scikit-learn."""
 
 import inspect
-from dataclasses import fields
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,7 @@ from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils import estimator_checks
 
 import pdhellinger
-from pdhellinger.options import Options
+from pdhellinger.options import DEFAULTS
 from pdhellinger.sklearn import HellingerSelector, hellinger_classif
 
 
@@ -57,11 +56,8 @@ def test_every_option_is_spelt_out_with_its_default():
     functions = HellingerSelector.__init__, HellingerSelector.fit
     parameters = [p for each in functions for p in inspect.signature(each).parameters.values()]
     found = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
-    assert found == {
-        f.name: f.default
-        for f in fields(Options)
-        if f.name not in ("alpha", "explain", "joint", "bins")
-    }
+    absent = ("alpha", "explain", "joint", "bins")
+    assert found == {name: value for name, value in DEFAULTS.items() if name not in absent}
 
 
 @pytest.mark.parametrize(

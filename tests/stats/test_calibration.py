@@ -7,7 +7,7 @@ from scipy import stats
 from benchmarks.calibration.scenarios import MAIN, NULL_DESIGNS, normal_means
 from benchmarks.calibration.simulate import generator, replicate, screen
 from pdhellinger.stats import intervals
-from pdhellinger.stats import smooth as independence
+from pdhellinger.stats.smooth import statistic as independence
 
 RISK = 1e-4  # that one check fails although its target is met
 

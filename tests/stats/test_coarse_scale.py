@@ -17,7 +17,7 @@ def test_a_difference_in_shape_is_found_on_the_coarse_scale(options):
     humps = 0.9 * rng.choice([-1, 1], 1000) + 0.43 * rng.normal(size=1000)
     values = np.where(groups, np.round(10 * humps), 2.54 * np.round(rng.normal(0, 10 / 2.54, 1000)))
     result = hellinger_dependence(values, groups, **options(1000))
-    assert "coarse scale" in result.note and result.pvalue < 1e-6
+    assert "[coarse_scale]" in result.note and result.pvalue < 1e-6
 
 
 def test_two_stores_with_their_own_prices():
@@ -47,7 +47,7 @@ def test_bunching_at_a_pass_mark_gets_its_exact_pvalue(options):
 def test_rounding_is_not_blamed_on_repeated_rows(name):
     groups, (values,) = DESIGNS[name].draw(3000, 0.5, 1, generator("no repeats", name))
     note = hellinger_dependence(values, groups).note
-    assert "coarse scale" in note and "cluster" not in note
+    assert "[coarse_scale]" in note and "cluster" not in note
 
 
 @pytest.mark.parametrize("units", [200, 2000])
@@ -63,4 +63,4 @@ def test_heaps_among_fine_values_are_found_if_one_level_has_them(heaped_levels, 
     heaped = np.isin(groups, heaped_levels) & (rng.random(1500) < 0.3)
     values = np.where(heaped, 5 * np.round(values / 5), values.round(1))
     result = hellinger_dependence(values, groups)
-    assert ("coarse scale" in result.note) == expected and result.estimate < 0.12
+    assert ("[coarse_scale]" in result.note) == expected and result.estimate < 0.12

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 from pdhellinger import hellinger_dependence
-from pdhellinger.stats import cells
-from pdhellinger.stats import counts as tables
+from pdhellinger.stats import cells, sorting
+from pdhellinger.stats import tables as tables
 from pdhellinger.stats.loo import roots
 
 SHAPES = {
@@ -95,7 +95,7 @@ def test_cells(n, ties):
 def test_packed_sort(transform, monkeypatch):
     monkeypatch.setattr(cells, "CHUNK", 700)
     values = transform(np.random.default_rng(0).normal(size=5000))
-    order = cells.packed_argsort(values)
+    order = sorting.packed_argsort(values)
     np.testing.assert_array_equal(np.sort(order), np.arange(len(values)))
     np.testing.assert_array_equal(values[order], np.sort(values))
 

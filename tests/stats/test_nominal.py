@@ -11,7 +11,7 @@ from scipy import stats
 from benchmarks.calibration import labels as benchmark
 from benchmarks.calibration.label_designs import MAIN, tables
 from pdhellinger import hellinger_dependence
-from pdhellinger.stats import counts as counts_module
+from pdhellinger.stats import tables as counts_module
 
 NUMBERS = ["estimate", "ci_low", "ci_high", "pvalue"]
 SPARSE = np.array([[9, 3, 1, 0, 2, 0, 1], [4, 0, 5, 2, 0, 1, 0], [11, 1, 0, 3, 0, 0, 0]])

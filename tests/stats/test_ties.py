@@ -9,8 +9,9 @@ from scipy import stats
 from benchmarks.calibration.recording import DESIGNS, SHIFTS
 from benchmarks.calibration.simulate import coarse, generator, screen
 from pdhellinger import hellinger_dependence
-from pdhellinger.stats import cells, counts
-from pdhellinger.stats.ties.coarse import ripple
+from pdhellinger.stats import cells
+from pdhellinger.stats import tables as counts
+from pdhellinger.stats.ties.ripple import ripple
 
 RISK = 1e-4  # that one check fails although its target is met
 

@@ -171,7 +171,7 @@ def test_different_rounding_does_not_pass_for_dependence(way):
     }[way]
     rounded = np.rint(heights / steps) * steps
     found = hellinger_dependence(rounded, labels, **options)
-    assert found.estimate < 0.06 and found.pvalue > 1e-3 and "coarse scale" in found.note
+    assert found.estimate < 0.06 and found.pvalue > 1e-3 and "[coarse_scale]" in found.note
     assert hellinger_dependence(rounded, labels, ties="exact", **options).estimate > 0.5
 
 

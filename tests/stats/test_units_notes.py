@@ -39,7 +39,7 @@ def test_nothing_can_be_said(labels, options, words):
     ("values", "labels", "options", "words"),
     [
         (NOISE, ERAS, {"cluster": np.minimum(ROWS, 240 + ROWS % 3)}, "clusters in level 'a'"),
-        (NOISE, TURNS, {"cluster": ROWS // 60}, "too few clusters, about 8"),
+        (NOISE, TURNS, {"cluster": ROWS // 60}, "too few clusters, which count as about 8"),
         (NOISE, TURNS, {"weights": np.where(ROWS < 10, 1000, 1)}, "a few rows carry most"),
         (NOISE, np.where(ROWS < 48, TURNS, ERAS), {"adjust": named(ROWS // 48)}, "10% of"),
         (NOISE.cumsum(), ERAS, {"serial": True}, "non-stationary"),

@@ -8,7 +8,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
-from ...checks import require
+from ...support.checks import require
 from ..text import wrap_all
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from ...docstrings import documented
+from ...support.docstrings import documented
 from .. import captions
 from ..results import Results, heading
 from ..text import MISSING, Estimate, check_count, numbered, wrap_all

@@ -7,8 +7,8 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from ...docstrings import documented
 from ...options import Settings
+from ...support.docstrings import documented
 from .. import captions
 from ..results import Results
 from ..text import NOT_COMPUTED, wrap_all

@@ -14,12 +14,12 @@ from ...inputs.column import Column
 from ...inputs.floats import to_floats
 from ...inputs.levels import as_index
 from ...inputs.request import Request
+from ...messages.wording import show_some
 from ...options import Options
 from ...stats.pairs import row_weights
 from ...stats.rows import Rows
-from ...wording import show_some
 from .. import captions
-from ..results import read
+from ..results import notes_in, read
 from ..text import SECONDS, Estimate, PValue, as_text, as_texts, time_unit, wrap, wrap_all
 from . import canvas, marks
 from .axis import Dates, Labels, Numbers
@@ -136,7 +136,7 @@ def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> 
     canvas.claim(ax, "y", names)
     if len(canvas.siblings(ax, "y")) == 1:  # another panel may have other counts
         names = counted
-    note = "" if pd.isna(row.get("note")) else as_text(row["note"])
+    note = "; ".join(each.text for each in notes_in(row.get("note")))
     remarks = captions.allowed_for(settings) + [f"Note: {note.removesuffix('.')}."] * bool(note)
     if not any(np.isfinite(tally.values).any() for tally in tallies):
         empty = canvas.say_empty(ax, "No finite values to draw.")

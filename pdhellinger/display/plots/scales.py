@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...stats.rows import rows_by_level
+from ...stats.levels import rows_by_level
 
 _DISCRETE = 25
 _MAX_MASSES = 3

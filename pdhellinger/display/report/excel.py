@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...checks import require
+from ...support.checks import require
 from ..text import Estimate, PValue, as_text, is_missing
 from .sheet import Cell, Sheet, SheetColumn, marked
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
-from ...checks import require
+from ...support.checks import require
 from ..text import INDENT, Bar, Estimate, as_text
 from .fit import LATEX, Font, Widths, fit, overflows_page
 from .rendering import untrimmed

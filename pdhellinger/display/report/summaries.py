@@ -13,12 +13,12 @@ import pandas as pd
 
 from ...engine.describe import Described
 from ...engine.locate import Locator, Ranges
+from ...messages.wording import counted
 from ...options import Options
-from ...wording import counted
 from .. import captions, text
 from ..results import Results, read
 from ..text import INDENT, Bar, Difference, Phrase, PValue, as_text, as_texts, numbered, percent
-from .sheet import general_notes, merged
+from .footnotes import general_notes, merged, note_cells
 from .styler import Report
 
 WIDTH = 80
@@ -43,7 +43,8 @@ def first_look(
 ) -> Report:
     """`pairs` has the stratum, grouping and column of each row that is `shown`."""
     results, known = read(shown), shown.attrs["hdep"]
-    results = replace(results, notes=merged(results.notes))
+    full_notes = results.notes
+    results = replace(results, notes=merged(full_notes))
     words = results.others.get("drivers", [""] * len(pairs))
     for at in np.lexsort(pairs.T[[2, 0]]):  # so that the locator sorts each column once
         if locator and results.explained and shown["reject"].iat[at]:
@@ -54,7 +55,9 @@ def first_look(
     columns: dict[Any, list[Any]] = {n: text.wrap_all(results.labels[n], _NAME, 1) for n in names}
     columns["estimate_bar"] = list(map(Bar, np.nan_to_num(results.numbers["estimate"])))
     columns["estimate"] = results.estimates(bool(known.get("joint")), aligned=True)
-    columns |= {name: own for name, own in (("kind", words), ("note", results.notes)) if any(own)}
+    columns |= {
+        name: own for name, own in (("kind", words), ("note", note_cells(results))) if any(own)
+    }
     headings = captions.summary_headings(known) | {"continuous": "Column", "categorical": "By"}
     styler = Report.of(columns, headings | {"estimate_bar": ""}, dict.fromkeys(names, "label"))
     styler.general, styler.width = general_notes(results), WIDTH
@@ -66,8 +69,8 @@ def first_look(
     if failed:
         omitted.append(f"{counted(failed, 'pair')} that could not be computed")
     styler.remarks = [f"Not shown: {' and '.join(omitted)}. Raise top= for more."] * bool(omitted)
-    if any("some levels" in note for note in results.notes):
-        styler.remarks.append("The notes of df.hdep.matrix() name the levels.")
+    if results.notes != full_notes:
+        styler.remarks.append("The notes of df.hdep.matrix() give the names and figures.")
     title = f"{counted(len(shown) + len(others), 'pair')}."
     title = f"The {len(shown):,} strongest of {title}" if omitted else title
     styler.remarks += [_ORDER, *[_LABELS] * (not known.get("nominal"))] * (len(shown) > _FEW_ROWS)
@@ -131,7 +134,7 @@ def table_one(
     results, known = read(table), table.attrs["hdep"] | {"nominal": False, "joint": options.joint}
     by, lines = results.labels["categorical"][0], []
     # The interval of a difference allows for weights and clusters, and for nothing else.
-    confidence = None if options.serial or options.adjust else options.confidence
+    confidence = None if options.uses("serial", "adjust") else options.confidence
     for name, each, cells in zip(results.labels["continuous"], columns, _v(results), strict=True):
         first, *rest = _lines(name, each, confidence)
         lines += [first | cells, *rest]
@@ -165,7 +168,9 @@ def _v(results: Results, at_least: bool = False) -> Iterator[Line]:
     """The cells that each row of a result table gives."""
     kinds = results.others.get("drivers") or map(results.difference, range(len(results)))
     pvalues = map(PValue, results.numbers["pvalue_adj"])
-    for cells in zip(results.estimates(at_least, True), pvalues, kinds, results.notes, strict=True):
+    for cells in zip(
+        results.estimates(at_least, True), pvalues, kinds, note_cells(results), strict=True
+    ):
         yield dict(zip(_AFTER_LEVELS[1:], cells, strict=True))
 
 
@@ -178,12 +183,12 @@ def _remarks(levels: list[str], compared: bool, options: Options) -> Iterator[st
             f"Difference: {levels[1]} minus {levels[0]}, in means or percentage points. Its "
             "intervals are not corrected for multiple testing."
         )
-    elif len(levels) == 2 and (options.serial or options.adjust):
-        cause = "the covariates" if options.adjust else "serial correlation"
+    elif len(levels) == 2 and (options.uses("serial", "adjust")):
+        cause = "the covariates" if options.uses("adjust") else "serial correlation"
         yield f"No difference is given, as its interval could not allow for {cause}."
-    if options.weights:
+    if options.uses("weights"):
         yield "Counts are of rows. Percentages, means and quartiles are weighted."
-    if options.adjust:
+    if options.uses("adjust"):
         yield "The levels' figures are as observed. Only V and p are adjusted."
     if len(levels) > MOST_LEVELS:
         yield f"The {MOST_LEVELS} largest of the {len(levels):,} levels are shown. V compares all."

@@ -11,7 +11,7 @@ import pandas as pd
 from .. import captions
 from ..results import Results, heading
 from ..text import Estimate, PValue, Rounded, check_count, numbered, rounded_apart
-from .sheet import general_notes, row_notes
+from .footnotes import general_notes, note_cells, row_notes
 
 if TYPE_CHECKING:
     from .styler import Report
@@ -158,7 +158,7 @@ def _long(
     for row, values in enumerate(zip(*(columns[name] for name in medians), strict=True)):
         for name, value in zip(medians, rounded_apart(list(values)), strict=True):
             columns[name][row] = value
-    return columns | results.others | ({"note": results.notes} if any(results.notes) else {})
+    return columns | results.others | ({"note": note_cells(results)} if any(results.notes) else {})
 
 
 def _wide(results: Results, estimates: list[Estimate]) -> tuple[pd.DataFrame, str | None]:

@@ -8,7 +8,7 @@ from itertools import compress
 
 import numpy as np
 
-from ...wording import show, show_some
+from ...messages.wording import show, show_some
 from .reading import Reading
 
 _MONTH_NAMES = (

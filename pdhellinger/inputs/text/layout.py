@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...wording import show, show_some
+from ...messages.note import Note, note
+from ...messages.wording import show, show_some
 from ..storage import storage_of, unwrap
 from .objects import read_objects
 
@@ -27,27 +28,29 @@ def diagnose(frame: pd.DataFrame) -> str:
         or _repeated_header(frame)
         or _header(head, names)
         or _no_header(head, names)
-        or (f"{hint[0].upper()}{hint[1:]}." if (hint := shifted_names(frame)) else "")
+        or _as_sentence(shifted_names(frame))
     )
 
 
-def shifted_names(frame: pd.DataFrame) -> str:
-    """A note if the last column is empty and the first may have become the index, or else "".
+def _as_sentence(hint: Note | None) -> str:
+    return f"{hint.text[0].upper()}{hint.text[1:]}." if hint else ""
+
+
+def shifted_names(frame: pd.DataFrame) -> Note | None:
+    """A note if the last column is empty and the first may have become the index.
 
     That is what `read_csv` makes of rows that have one more separator than the header.
     """
     index = frame.index
     if frame.empty or any(index.names) or index.dtype.kind in "mM":
-        return ""
-    if not isinstance(name := frame.columns[-1], str) or index.equals(pd.RangeIndex(len(frame))):
-        return ""
+        return None
+    name = frame.columns[-1]
+    if not isinstance(name, str) or index.equals(pd.RangeIndex(len(frame))):
+        return None
     for cells in (frame.iloc[:_ROWS, -1], frame.iloc[:, -1]):
         if not all(isinstance(cell, str) and not cell.strip() for cell in cells.dropna()):
-            return ""
-    return (
-        f"the last column, {show(name)}, is empty: if the file's rows end with a separator, each "
-        "name now stands over the next column's data, so read it with index_col=False"
-    )
+            return None
+    return note("shifted_names", last=show(name))
 
 
 def has_row_numbers(frame: pd.DataFrame) -> bool:

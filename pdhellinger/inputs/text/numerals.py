@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...wording import show, show_some
+from ...messages.wording import show, show_some
 from ..floats import exact_floats
 from .reading import Reading
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...wording import show_some
+from ...messages.wording import show_some
 from ..floats import exact_floats, to_floats
 from ..storage import library_of
 from .dates import read_dates, read_durations

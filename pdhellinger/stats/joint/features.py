@@ -6,7 +6,7 @@ import numpy as np
 import scipy as sp
 
 from ..cells import consecutive
-from ..rows import Design
+from ..design import Design
 
 FOLDS = 5
 _INDICATORS = 400  # for all columns of labels together

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import intervals, tuning
-from ..counts import Stack
+from ..tables import Stack
 from . import estimator as loo
-from .roots import null_ratio
+from .roots import any_root, null_ratio
 
 _TINY = 1e-100
 
@@ -34,11 +34,16 @@ class LabelCounts:
     def roots(self, shape: np.ndarray) -> np.ndarray:
         """x (N4), the estimate of the root of each label's chance in each level."""
         counts, rows, mu, w = self.counts, self.rows, self.expected, self.sparseness
-        direct = _g(counts) * (counts > 0) * (1 + tuning.SINGLE_BONUS * self.single) / _g(rows)
+        direct = (
+            any_root(counts)
+            * (counts > 0)
+            * (1 + tuning.SINGLE_BONUS * self.single)
+            / any_root(rows)
+        )
         # The nudge keeps rounding error from deciding an effective count that ends in a half.
         direct /= null_ratio(np.rint(rows + 1e-6), mu / rows)
         posterior = shape + counts
-        pooled = posterior / _g(posterior) * np.sqrt(mu / ((shape + mu) * rows + _TINY))
+        pooled = posterior / any_root(posterior) * np.sqrt(mu / ((shape + mu) * rows + _TINY))
         return w * pooled + (1 - w) * direct
 
 
@@ -115,11 +120,6 @@ def _prior_shape(blocks: Iterable[LabelCounts]) -> np.ndarray:
         sums = sums + np.array([each.sum(-1).sum(-1) for each in (excess, pairs, pairs * s)])
     rho = np.clip(sums[0] / sums[1], 1e-9, 1)  # (N2)
     return (sums[2] / sums[1] * (1 - rho) / rho)[:, None, None]
-
-
-def _g(counts: np.ndarray) -> np.ndarray:
-    """Γ(k + 1)/Γ(k + ½) for any k ≥ 0, to three digits at worst."""
-    return np.sqrt(counts + 0.25 + 1 / (32 * counts + 14.64))
 
 
 def _by_level(cells: LabelCounts, own: np.ndarray, others: np.ndarray) -> np.ndarray:

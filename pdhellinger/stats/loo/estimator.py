@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import intervals, tuning
 from ..batches import batches
-from ..counts import DENSE_LEVELS, IN_CACHE, Stack
+from ..tables import DENSE_LEVELS, IN_CACHE, Stack
 from .roots import null_ratio
 from .windows import Boxes, WeightedBoxes, Windows, widths_for
 

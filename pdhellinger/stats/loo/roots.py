@@ -9,6 +9,8 @@ from ..tuning import SINGLE_BONUS
 
 _EXACT_BELOW = 256
 _TABULATED = 1 << 15
+_SERIES_OFFSET = 8  # as the asymptotic series has it
+_OFFSET_FROM_ZERO = 14.64  # which makes the series exact at k = 0, where the ratio is 1/√π
 
 
 def root(counts: np.ndarray) -> np.ndarray:
@@ -24,9 +26,14 @@ def root(counts: np.ndarray) -> np.ndarray:
     return roots
 
 
-def smooth_root(k: np.ndarray) -> np.ndarray:
+def smooth_root(k: np.ndarray, offset: float = _SERIES_OFFSET) -> np.ndarray:
     """g for counts of 2 or more, whole or not, to four digits and soon to many more."""
-    return np.sqrt(k + 0.25 + 1 / (32 * k + 8))
+    return np.sqrt(k + 0.25 + 1 / (32 * k + offset))
+
+
+def any_root(k: np.ndarray) -> np.ndarray:
+    """Γ(k + 1)/Γ(k + ½) for any k ≥ 0, to three digits at worst."""
+    return smooth_root(k, _OFFSET_FROM_ZERO)
 
 
 def lift(k: np.ndarray) -> np.ndarray:

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import intervals, tuning
-from ..counts import Stack
 from ..facts import Fact, Facts
+from ..tables import Stack
 from . import windows
 
 RELIABLE_ROWS = 10  # the harmonic mean of level sizes from which intervals hold
@@ -89,6 +89,8 @@ def _wide_intervals(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> Facts
             found.append((i, Fact("fine_structure")))
         else:
             small = noisy[i] if noisy[i].any() else sizes[i] <= np.median(sizes[i])
-            kind = "wide" if sizes.shape[1] > 2 else "wide_of_two"
-            found.append((i, Fact(kind, stack.codes[i, small], sizes[i, small])))
+            variant = "" if sizes.shape[1] > 2 else "two levels"
+            found.append(
+                (i, Fact("wide_interval", stack.codes[i, small], sizes[i, small], variant=variant))
+            )
     return found

@@ -16,7 +16,7 @@ from numpy.typing import DTypeLike
 
 from .. import tuning
 from ..cells import centred_ranks, cumulated, grid
-from ..counts import Sampling, Stack
+from ..tables import Sampling, Stack
 from .roots import lift, root
 
 REACH = 2

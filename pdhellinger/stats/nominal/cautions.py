@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..counts import Stack
 from ..facts import Fact, Facts, Found
 from ..loo import small_levels
+from ..tables import Stack
 from ..units.plan import Plan
 
 _HOPELESS = 0.9  # the share of rows whose label occurs once

@@ -11,8 +11,9 @@ import numpy as np
 
 from .. import tuning
 from ..chi_square import cauchy_combination, upper_tail
-from ..counts import Stack
-from ..smooth import permutation_test, with_own_chance
+from ..smooth.permutation import permutation_test
+from ..smooth.statistic import with_own_chance
+from ..tables import Stack
 
 _ROUNDS, _GOLDEN = 2, np.uint64(0x9E3779B97F4A7C15)
 _TINY = 1e-100

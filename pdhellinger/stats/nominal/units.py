@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from .. import tuning
-from ..counts import Stack
 from ..facts import Found
 from ..loo.by_value import LabelCounts, fitted
 from ..loo.small_levels import bounded
+from ..tables import Stack
 from ..units import signs
 from ..units.effects import inverse_df_of
 from ..units.evaluate import Scoring, Setting, with_few_units

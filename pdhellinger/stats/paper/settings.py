@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from numbers import Real
 
-from ... import checks
-from ...docstrings import documented
+from ...support import checks
+from ...support.docstrings import documented
 
 KERNELS = ("epanechnikov", "gaussian")
 BANDWIDTH_RULES = ("silverman", "scott", "cv")

@@ -8,8 +8,8 @@ from numpy.random import Generator
 
 from ..cells import numbered
 from ..facts import Fact
+from ..levels import rows_by_level
 from ..loo.estimator import first_order_variance
-from ..rows import rows_by_level
 from .kernels import KERNELS, NARROWEST, Floats, Indices, Kernel, density, select_bandwidth, spread
 from .settings import KFoldKDE, Settings, SplitKDE
 
@@ -146,8 +146,8 @@ def work_refusal(n: int, n_levels: int, n_folds: int = 1) -> Fact | None:
     """The fact that kernel densities would take too long, if they would."""
     if (n_levels + n_folds) * n + _WORK_PER_DENSITY * n_levels * n_folds <= _MAX_WORK:
         return None
-    kind = "folds_too_slow" if n_folds > 1 else "kernel_too_slow"
-    return Fact(kind, n_levels=n_levels, n=n, n_folds=n_folds)
+    variant = "folds" if n_folds > 1 else ""
+    return Fact("kernel_too_slow", variant=variant, n_levels=n_levels, n=n, n_folds=n_folds)
 
 
 def _heavily_tied(sample: Floats) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 import scipy as sp
 
 from ..cells import Ties
-from ..counts import CountTable, islands, padded
+from ..tables import CountTable, islands, padded
 
 _ULPS = 2.0**-51  # a few units in the last place, as a share of the value
 _FLOAT32_ULP = 2.0**-23

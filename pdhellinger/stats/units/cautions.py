@@ -48,7 +48,9 @@ def on_units(plan: Plan, errors: Errors, kind: str) -> tuple[bool, list[Fact]]:
         found.append(about("few_rows", rows < RELIABLE_ROWS))
     if kind == "cluster":
         if (few := by_level < _FEW_IN_A_LEVEL - 1e-6).sum() > negligible:
-            found.append(about("few_clusters_in", few, count=int(by_level.min() + 1e-6)))
+            found.append(
+                about("few_clusters", few, variant="levels", count=int(by_level.min() + 1e-6))
+            )
         elif units < _FEW_IN_ALL - 1e-6:
             found.append(Fact("few_clusters", count=int(units + 1e-6)))
     return True, found

@@ -6,9 +6,9 @@ import numpy as np
 
 from .. import tuning
 from ..cells import centred_ranks, grid
-from ..counts import in_bins
 from ..loo.estimator import null_variance
 from ..loo.windows import gathered
+from ..tables import in_bins
 from .plan import Plan
 from .sums import Errors
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import intervals, tuning
-from ..counts import Islands, Stack, islands_of
 from ..facts import Fact, Found
 from ..loo import by_value, small_levels
-from ..ties import coarse
-from ..ties import coarse as coarse_scale
+from ..tables import Islands, Stack, islands_of
+from ..ties import ripple
+from ..ties import scale as coarse_scale
 from . import cautions, dropout, residuals, serial, signs, sums
 from .adjust import Adjustment
 from .effects import Effects, effects
@@ -119,7 +119,7 @@ def _rippled_in_units(stack: Stack, found: Effects, errors: sums.Errors) -> np.n
     effective = stack.counts * (found.rows / stack.sizes)[..., None]
     counts = np.maximum(errors.present, effective / 2).astype(np.int64)
     stack = Stack.of_weights(counts, counts.sum(-1), stack.islands, None)
-    return coarse.rippled(stack, stack.masses > 1)
+    return ripple.rippled(stack, stack.masses > 1)
 
 
 def evaluate(

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..loo import windows
-from ..smooth import ORDERS, plain_scores
+from ..smooth.scores import ORDERS, plain_scores
 from ..tuning import INFLUENCE_WIDTHS
 
 MAX_LEVELS = 200

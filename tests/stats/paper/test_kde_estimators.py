@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from paper_oracle import in_order
 
-from pdhellinger.output import notes
+from pdhellinger.messages.facts import note_of
 from pdhellinger.stats.paper.settings import KFoldKDE, SplitKDE
 from pdhellinger.stats.paper.splitting import kde_estimate, stratified_folds
 
@@ -26,7 +26,7 @@ SCALE_FREE = [SplitKDE(), KFoldKDE(kernel="gaussian"), KFoldKDE(3, bandwidth="cv
 
 
 def note(result):
-    return "; ".join(map(notes.worded, result.facts))
+    return "; ".join(note_of(fact).text for fact in result.facts)
 
 
 def estimate(data, settings, seed=0):

@@ -1,0 +1,432 @@
+"""The ``.hdep`` methods for frames, which pandas, Polars and Dask share."""
+
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, Unpack
+
+import pandas as pd
+
+from ..display.plots.pair import plot_pair
+from ..display.text import check_count
+from ..engine.describe import describe_table, reading_notes
+from ..engine.joint import held_out_scores
+from ..engine.locate import locate_table
+from ..inputs.omissions import omissions, role_table
+from ..messages.warning import warn
+from ..messages.wording import show_some
+from ..options import FRAME_OPTIONS, OPTIONS, FrameOptions, TableOptions
+from .pipeline import Pipeline
+from .signatures import passes_options, takes_options
+from .summary import first_look, table_one
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from ..display.report.styler import Report
+
+
+Table = TypeVar("Table")
+
+_TOP = 20
+_DESCRIBE = tuple(o for o in OPTIONS if o in ("weights", "freq_weights", "nominal", "bins"))
+_LOCATE = tuple(o for o in OPTIONS if o not in ("method", "confidence", "explain", "joint"))
+_ROLES = "df.hdep.roles() gives the role of each column and the reason."
+_PLOT_ADVICE = "Style the Axes that it returns, and filter the frame to draw one stratum."
+
+
+class TableAccessor(Generic[Table]):
+    """Every method of ``df.hdep``. A back end gives its `_pipeline`, and may convert the tables."""
+
+    def __init__(self, frame: Any) -> None:
+        self._frame = frame  # and nothing else: pandas 2 keeps the accessor while a frame changes
+
+    @property
+    def _pipeline(self) -> Pipeline:
+        raise NotImplementedError
+
+    def _native(self, table: pd.DataFrame) -> Table:
+        return table
+
+    @takes_options(FRAME_OPTIONS)
+    def measure(self, continuous: Any, by: Any, **options: Unpack[FrameOptions]) -> Table:
+        """Measure how strongly columns of numbers depend on one grouping.
+
+        Returns
+        -------
+        DataFrame
+            A row for each measured column, named in ``continuous``, with the grouping's name in
+            ``categorical``. ``estimate`` is V, and ``ci_low`` and ``ci_high`` are its interval.
+            ``pvalue`` tests whether the levels differ at all, ``pvalue_adj`` is corrected for
+            multiple testing, and ``reject`` says whether that is significant. ``n`` and
+            ``n_levels`` count the rows and levels that were used. ``note`` says what else you
+            should know, such as why a result is NaN. The `within` columns come first.
+            `weights`, `cluster`, `serial` and `adjust` add ``n_eff``, the effective sample size.
+
+        Raises
+        ------
+        KeyError, TypeError, ValueError
+            For an unknown or unusable column, a bad option, or a result of over 2,000,000 rows.
+
+        See Also
+        --------
+        matrix : Several groupings, each on its own.
+        pairwise, one_vs_rest : Which levels differ.
+
+        Examples
+        --------
+        >>> import pandas as pd, pdhellinger
+        >>> df = pd.DataFrame({"region": ["north", "south"] * 50})
+        >>> df["income"] = df.index + 500.0 * (df["region"] == "south")
+        >>> df.hdep.measure("income", by="region")[["continuous", "estimate", "reject", "n"]]
+          continuous  estimate  reject    n
+        0     income       1.0    True  100
+        """
+        call = self._pipeline.call(options, continuous=continuous, by=by)
+        return self._native(self._pipeline.table(call))
+
+    @takes_options(FRAME_OPTIONS)
+    def matrix(
+        self, categoricals: Any = None, continuous: Any = None, **options: Unpack[FrameOptions]
+    ) -> Table:
+        """Measure every pair of a categorical and a continuous column.
+
+        Parameters
+        ----------
+        categoricals : name, index level, Series, array, pd.Grouper or list of them, optional
+            The groupings, each of which is used on its own. A list inside the list stands for
+            every combination of its columns. By default, the columns that `roles` calls
+            categorical.
+        continuous : name, Series or list of them, optional
+            The columns to measure. By default, those that `roles` calls continuous or, if
+            `categoricals` is given, all other columns of numbers or times.
+
+        Returns
+        -------
+        DataFrame
+            A row for each grouping and measured column, with the columns of `measure`:
+            ``estimate`` says how strongly that column depends on that grouping. The p-values
+            are corrected over all pairs that could be computed.
+
+        Warns
+        -----
+        HellingerWarning
+            Once, if it leaves out columns that were probably wanted, or finds no pair.
+
+        Examples
+        --------
+        >>> import pdhellinger
+        >>> from statsmodels.datasets import anes96
+        >>> voters = anes96.load_pandas().data
+        >>> table = voters.hdep.matrix(["vote", "educ"], ["selfLR", "income"])
+        >>> table[["categorical", "continuous", "n", "n_levels"]]
+          categorical continuous    n  n_levels
+        0        vote     selfLR  944         2
+        1        vote     income  944         2
+        2        educ     selfLR  944         7
+        3        educ     income  944         7
+
+        Screen all columns against a target:
+
+        >>> voters.hdep.matrix("vote").nlargest(1, "estimate")["continuous"].item()
+        'PID'
+        """
+        call = self._pipeline.call(options, categoricals=categoricals, continuous=continuous)
+        warn(omissions(call.source.frame, call.request), closing=_ROLES)
+        return self._native(self._pipeline.table(call))
+
+    @takes_options(FRAME_OPTIONS)
+    def pairwise(
+        self, continuous: Any, by: Any, *, reference: Any = None, **options: Unpack[FrameOptions]
+    ) -> Table:
+        """Measure each pair of levels, as `measure` would on the rows of those two.
+
+        Parameters
+        ----------
+        reference : label, optional
+            Compare only this level, as ``level_a``, with each of the others. Without it, `by` may
+            have up to 1,000 levels.
+
+        Returns
+        -------
+        DataFrame
+            A row for each measured column and pair of levels, with the columns of `measure`:
+            ``estimate`` says how far ``level_a`` lies from ``level_b``. The p-values are
+            corrected over the whole table.
+
+        Examples
+        --------
+        >>> import pandas as pd, pdhellinger
+        >>> df = pd.DataFrame({"dose": ["a", "b", "c"] * 40})
+        >>> df["effect"] = df.index + 500.0 * (df["dose"] == "c")
+        >>> df.hdep.pairwise("effect", by="dose")[["level_a", "level_b", "reject", "n"]]
+          level_a level_b  reject   n
+        0       a       b   False  80
+        1       a       c    True  80
+        2       b       c    True  80
+        """
+        call = self._pipeline.call(options, continuous=continuous, by=by)
+        return self._native(self._pipeline.table_of_pairs(call, reference))
+
+    @takes_options(FRAME_OPTIONS)
+    def one_vs_rest(self, continuous: Any, by: Any, **options: Unpack[FrameOptions]) -> Table:
+        """Measure each level against all the others together.
+
+        Returns
+        -------
+        DataFrame
+            A row for each measured column and level, with the columns of `measure`: ``estimate``
+            says how far that ``level`` lies from the rows of all other levels, which `explain`
+            calls ``"(rest)"``. The p-values are corrected over the whole table.
+
+        Examples
+        --------
+        >>> import pandas as pd, pdhellinger
+        >>> df = pd.DataFrame({"dose": ["a", "b", "c"] * 40})
+        >>> df["effect"] = df.index + 500.0 * (df["dose"] == "c")
+        >>> table = df.hdep.one_vs_rest("effect", by="dose", explain=True)
+        >>> table[["level", "highest", "auc"]].tail(1)
+          level highest  auc
+        2     c       c  1.0
+        """
+        call = self._pipeline.call(options, continuous=continuous, by=by)
+        return self._native(self._pipeline.table_against_rest(call))
+
+    @passes_options(
+        FRAME_OPTIONS, explain="default True without by", nominal="default True with by"
+    )
+    def summary(
+        self, columns: Any = None, *, by: Any = None, top: int = _TOP, **options: Any
+    ) -> "Report":
+        """Show the strongest pairs of a frame or, with `by`, every column by level ("Table 1").
+
+        Parameters
+        ----------
+        columns : list of names, optional
+            The columns to use, in this order. By default, all but those that `roles` skips.
+        by : name, index level, Series, array, pd.Grouper or list of them, optional
+            The grouping of a Table 1. With a list, each combination of values is a level.
+        top : int, default 20
+            Without `by`, the number of pairs to show.
+        **options
+            Those of `matrix`, which are listed below.
+
+        Returns
+        -------
+        pandas.io.formats.style.Styler
+            As from `pdhellinger.report`: print it, show it in a notebook, or export it with
+            ``to_html``, ``to_latex``, ``to_typst``, ``to_markdown`` or ``to_excel``.
+
+            Without `by`, it has the pairs of `matrix` with the largest ``ci_low``, and a few
+            words on how the levels of each significant pair differ. Printed, it fits 80 columns.
+
+            With `by`, each level has a column. Numbers show their median and quartiles, and
+            their mean and SD. Labels and yes/no columns show counts and percentages. Each column
+            has V, its interval and its corrected p-value. With two levels, the table also has the
+            difference in means or rates. Lines below it say what was left out.
+
+        See Also
+        --------
+        matrix, measure : V as a tidy table.
+        describe : The levels' figures as a tidy table.
+
+        Notes
+        -----
+        The interval of a difference is Welch's for means and Newcombe's for rates, and is widened
+        to allow for `weights` and `cluster`. With `serial` or `adjust`, no difference is given.
+        The p-value is that of V, which tests for any difference between the distributions.
+
+        To see counts for a column of codes, such as a stage from 1 to 4, convert it to a category.
+        To choose the order of the levels, make `by` a category with that order.
+
+        Examples
+        --------
+        >>> import pdhellinger
+        >>> from statsmodels.datasets import anes96
+        >>> voters = anes96.load_pandas().data
+        >>> print(voters.hdep.summary(["vote", "age", "income"]))
+        2 pairs. V is the Hellinger dependence, ...
+        Column  By           V [95% CI]          How levels differ
+        ...
+        income  vote  ▋      0.13 [0.09, 0.19]*  higher in level 1: ...
+        >>> print(voters.hdep.summary(["age"], by="vote"))
+        Columns by vote. ...
+                              vote = 0     vote = 1  Difference [95% CI]
+        ...
+          Median [Q1, Q3]  43 [34, 57]  45 [35, 60]
+          Mean (SD)        46.3 (16.4)  48.1 (16.4)  1.8 [-0.3, 3.9]
+        ...
+        """
+        check_count("top", top)
+        if by is None:
+            return first_look(self._pipeline, columns, top, options)
+        if top != _TOP:
+            raise ValueError("top applies without by. Name the columns that you want instead.")
+        if options.get("within") is not None:
+            raise ValueError(
+                "A Table 1 has no strata. Cross the two, as in by=['site', 'arm'], filter the "
+                "frame, or use describe and measure, which take within."
+            )
+        return table_one(self._pipeline, columns, by, options)
+
+    @passes_options(_DESCRIBE, nominal="default True")
+    def describe(self, continuous: Any, by: Any, *, within: Any = None, **options: Any) -> Table:
+        """Give each level's counts, mean, SD and quartiles, or the shares of its labels.
+
+        Returns
+        -------
+        DataFrame
+            After the `within` columns: ``categorical``, ``continuous``, ``level``, ``label``,
+            ``n``, ``missing``, ``share``, ``mean``, ``sd``, ``min``, ``q25``, ``median``, ``q75``
+            and ``max``. A numeric column gets one row for each level, even a tiny one. A column
+            of labels gets one row for each level and label, and ``share`` is that label's fraction
+            of the level's rows that are not missing.
+            ``missing`` counts the level's rows that have no value.
+
+        Warns
+        -----
+        HellingerWarning
+            With the notes that `measure` would give on how the columns were read.
+
+        See Also
+        --------
+        summary : The same figures laid out for reading, beside V.
+
+        Notes
+        -----
+        The figures are pandas' own, and with `freq_weights` those of the repeated rows. With
+        `weights`, ``n`` still counts rows, and the other figures are those of statsmodels'
+        ``DescrStatsW`` with ``ddof=1``, for weights scaled to a mean of 1 in each level.
+
+        Examples
+        --------
+        >>> import pandas as pd, pdhellinger
+        >>> df = pd.DataFrame({"arm": list("aabb"), "age": [30, 40, 50, None], "sex": list("fmff")})
+        >>> table = df.hdep.describe(["age", "sex"], by="arm")
+        >>> table[["continuous", "level", "label", "n", "missing", "share", "mean"]]
+          continuous level label  n  missing  share  mean
+        0        age     a   NaN  2        0    NaN  35.0
+        1        age     b   NaN  1        1    NaN  50.0
+        2        sex     a     f  1        0    0.5   NaN
+        3        sex     a     m  1        0    0.5   NaN
+        4        sex     b     f  2        0    1.0   NaN
+        5        sex     b     m  0        0    0.0   NaN
+        """
+        sides = {"continuous": continuous, "by": by, "within": within}
+        call = self._pipeline.call_on_rows("describe", options, **sides)
+        table = describe_table(call.request, call.options)
+        warn(reading_notes(call.request))
+        return self._native(table)
+
+    @passes_options(_LOCATE, nominal="default True")
+    def locate(self, continuous: Any, by: Any, *, within: Any = None, **options: Any) -> Table:
+        """Find the ranges of values, or the labels, in which the levels differ.
+
+        Returns
+        -------
+        DataFrame
+            A row for each range or label, and each level. After the `within` columns:
+            ``categorical``, ``continuous``, ``low``, ``high``, ``label``, ``level``, ``n``,
+            ``share`` and ``part``. ``low`` and ``high`` are observed values, both included.
+            ``share`` is the fraction of the level's rows in the range, weighted under `weights` or
+            `adjust`. ``part`` says how much of the difference between the levels comes from this
+            range. It is repeated for each level, and adds up to 1 over the ranges. Unless
+            `measure` finds the pair significant, there is one range.
+
+        Warns
+        -----
+        HellingerWarning
+            With the notes that `measure` would give.
+
+        See Also
+        --------
+        plot : Draws the distributions, and marks the main range.
+
+        Notes
+        -----
+        The ranges are chosen to show the difference, so the gap between the levels' shares in one
+        is somewhat overstated. They describe a difference, and are no further test of it.
+
+        Examples
+        --------
+        >>> import pandas as pd, pdhellinger
+        >>> df = pd.DataFrame({"site": ["a", "b"] * 500, "age": range(1000)})
+        >>> df["age"] = (df["age"] // 10).where(df["site"] == "a", (df["age"] // 10).clip(upper=90))
+        >>> table = df.hdep.locate("age", by="site")
+        >>> table.loc[table["low"] >= 90, ["low", "high", "level", "share"]]
+           low  high level  share
+        2   90    90     a   0.01
+        3   90    90     b   0.10
+        4   91    99     a   0.09
+        5   91    99     b   0.00
+        """
+        sides = {"continuous": continuous, "by": by, "within": within}
+        call = self._pipeline.call_on_rows("locate", options, **sides)
+        return self._native(locate_table(call.request, call.options))
+
+    @takes_options(advice=_PLOT_ADVICE)
+    def plot(
+        self,
+        continuous: Any,
+        by: Any,
+        *,
+        ax: "Axes | None" = None,
+        order: Any = None,
+        **options: Unpack[TableOptions],
+    ) -> "Axes":
+        """Draw each level's distribution, with the estimate and its interval in the title.
+
+        Parameters
+        ----------
+        continuous : name or Series
+            The column to draw. With `joint`, pass a list of columns. The plot then shows the score
+            that the classifier gives each row when it tells the levels apart.
+        order : list of levels or "median", optional
+            A list of levels to draw first, or "median" to sort them all by their medians.
+            By default, in sorted order.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. The less the levels' distributions overlap, the larger V is.
+
+        Examples
+        --------
+        >>> import matplotlib.pyplot as plt
+        >>> import pdhellinger
+        >>> from statsmodels.datasets import anes96
+        >>> ax = anes96.load_pandas().data.hdep.plot("age", by="educ")
+        >>> ax.get_xlabel()
+        'age'
+        >>> plt.close(ax.figure)
+        """
+        call = self._pipeline.call(options, continuous=continuous, by=by)
+        _, request, checked = call
+        if checked.joint and len(request.continuous) > 1:
+            request, row = held_out_scores(request, checked)
+        elif len(request.continuous) > 1:
+            names = show_some(column.name for column in request.continuous)
+            raise ValueError(
+                f"plot draws one continuous column, not several ({names}). Pick one, or pass "
+                "joint=True."
+            )
+        else:
+            row = self._pipeline.table(call).iloc[0]
+        return plot_pair(request, row, checked, ax, order)
+
+    def roles(self) -> Table:
+        """Show the role that `matrix` gives each column when none is named.
+
+        Returns
+        -------
+        DataFrame
+            A row for each column: ``column``, ``role`` ("categorical", "continuous" or
+            "skipped") and ``reason``.
+
+        Examples
+        --------
+        >>> import pandas as pd, pdhellinger
+        >>> df = pd.DataFrame({"shop": ["a", "b"] * 2, "price": ["1,5", "2,25", "n/a", "4"]})
+        >>> for row in df.hdep.roles().itertuples():
+        ...     print(row.column, row.role, row.reason, sep=" | ")
+        shop | categorical | labels: 2 levels
+        price | continuous | text read as numbers with a decimal comma, 'n/a' as missing
+        """
+        return self._native(role_table(self._pipeline.source_for({"continuous": None})))

@@ -1,0 +1,133 @@
+"""Mergeable summaries of ranks, from which the cells of `stats.cells` follow.
+
+A sketch holds each distinct value with its count until there are too many. Then it pools
+neighbours on the scale t of the cells, only much finer. The rank error of one pooling is
+proportional to √(u(1 − u)), which is concave, so that pooling the parts errs no more than
+pooling the whole would, however the rows are spread over the parts.
+
+From that error follow the ranges of values in which no cell can start. A further sketch takes
+each of them as one lump, and so sees the edges of the cells about ten times more sharply.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ..stats.cells import MAX_CELLS, centred_ranks, grid
+from .merging import Mergeable, narrow
+
+_grid = cache(grid)
+
+
+class Lumps(NamedTuple):
+    """Ranges of values, from each start up to the next. A settled one lies within one cell."""
+
+    starts: np.ndarray
+    settled: np.ndarray
+
+    def lengths(self, values: np.ndarray) -> np.ndarray:
+        """How many of these ascending values each range holds."""
+        return np.diff(values.searchsorted(self.starts[1:]), prepend=0, append=len(values))
+
+    def covers(self, values: np.ndarray) -> np.ndarray:
+        """Whether each of these ascending values lies in a settled range."""
+        return self.settled.repeat(self.lengths(values))
+
+    def applied(self, values: np.ndarray) -> np.ndarray:
+        """Ascending values, with those of each settled range rounded down to its start."""
+        return np.where(self.covers(values), self.starts.repeat(self.lengths(values)), values)
+
+    def pools(self, values: np.ndarray, masses: np.ndarray, size: int) -> np.ndarray:
+        """Even pools of the rows outside the lumps, none of which reaches into another range."""
+        weights = np.where(self.covers(values), 0.0, masses)
+        # The weight of three pools is enough to give a heavy tie its own; more would waste them.
+        # Each round takes off nine tenths of the excess.
+        for _ in range(8):
+            weights = np.minimum(weights, 3 * weights.sum() / size)
+        pools = _bin_starts(weights, np.linspace(-1, 1, size, endpoint=False))
+        edges = values.searchsorted(self.starts)
+        return np.union1d(pools, edges[edges < len(values)])
+
+
+@dataclass(frozen=True)
+class Sketch(Mergeable):
+    """Ascending values with their rows. Pooled rows count for the lowest value of their pool."""
+
+    values: np.ndarray
+    masses: np.ndarray
+    size: int  # it is pooled when it has more values
+    lumps: Lumps | None = None
+    poolings: int = 0  # the most that any row went through; 0 if the sketch is exact
+    moved: int = 0  # a bound on the rows that pooling took across any one value
+
+    @classmethod
+    def of(
+        cls, values: np.ndarray, repeats: np.ndarray | None, size: int, lumps: Lumps | None = None
+    ) -> Self:
+        """Summarise ascending values, each of which may stand for `repeats` rows."""
+        values = values if lumps is None else lumps.applied(values)
+        runs, rows = _run_starts(values), len(values)
+        masses = np.diff(runs, append=rows) if repeats is None else np.add.reduceat(repeats, runs)
+        if len(values := values[runs]) <= size:
+            return cls(values, narrow(masses), size, lumps)
+        starts = lumps.pools(values, masses, size) if lumps else _bin_starts(masses, _grid(size))
+        pools = np.add.reduceat(masses, starts)
+        moved = int((pools - masses[starts]).max())
+        return cls(values[starts], narrow(pools), size, lumps, poolings=1, moved=moved)
+
+    @classmethod
+    def merged(cls, parts: Sequence[Self]) -> Self:
+        """Summarise all these rows together."""
+        values = np.concatenate([part.values for part in parts])
+        masses = np.concatenate([part.masses for part in parts], dtype=np.int64)
+        order = values.argsort(kind="stable")  # which makes use of the sorted runs
+        whole = cls.of(values[order], masses[order], parts[0].size, parts[0].lumps)
+        poolings, moved = max(part.poolings for part in parts), sum(part.moved for part in parts)
+        return replace(whole, poolings=whole.poolings + poolings, moved=whole.moved + moved)
+
+    @property
+    def n(self) -> int:
+        """The number of rows."""
+        return int(self.masses.sum())
+
+    def cuts(self) -> np.ndarray:
+        """The lowest value of each cell but the first."""
+        if len(self.values) <= MAX_CELLS and not self.poolings and self.lumps is None:
+            return self.values[1:]
+        return self.values[_bin_starts(self.masses.astype(np.int64), _grid(MAX_CELLS - 1))[1:]]
+
+    def narrowed(self, surplus: int = 0) -> Lumps:
+        """The ranges in which no cell can start, if `surplus` of the rows are not to be used."""
+        edges = _grid(MAX_CELLS - 1)
+        ranks = self.n * (1 + edges) / 2
+        error = np.full(len(edges), self.moved)
+        if self.lumps is None:
+            pool = self.n * np.pi / 2 * np.sqrt(1 - edges**2) / self.size  # its rows at these ranks
+            error = np.minimum(error, self.poolings * (pool + 1))
+        ends = np.cumsum(self.masses, dtype=np.int64)
+        # Pooling only rounds values down, so the true edges lie at or above these ranks.
+        first = ends.searchsorted(ranks - surplus - 1)
+        last = ends.searchsorted(ranks + surplus + 1 + error)
+        opened = np.bincount(first, minlength=len(ends) + 2)
+        closed = np.bincount(last + 1, minlength=len(ends) + 2)
+        settled = np.cumsum(opened - closed)[: len(ends)] == 0
+        if self.lumps is not None:
+            settled |= self.lumps.covers(self.values)
+        starts = _run_starts(settled)
+        return Lumps(self.values[starts], settled[starts])
+
+
+def _run_starts(values: np.ndarray) -> np.ndarray:
+    first = np.ones(len(values), bool)
+    first[1:] = values[1:] != values[:-1]
+    return first.nonzero()[0]
+
+
+def _bin_starts(masses: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """The first run of each bin that has any, where runs are binned by their centred rank."""
+    starts = np.append(0, centred_ranks(masses).searchsorted(edges))
+    starts = starts[_run_starts(starts)]
+    return starts[starts < len(masses)]

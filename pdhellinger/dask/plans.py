@@ -1,0 +1,164 @@
+"""The passes that settle each pair's cells, by sketches that grow ever sharper."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import groupby
+from typing import Any, Self
+
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+
+from ..counts.merging import Summaries, narrow
+from ..counts.pairs import Counts
+from ..counts.sketches import Lumps, Sketch
+from ..stats.levels import UsableLevels, usable_levels
+from ..stats.rows import Rows
+from . import tree
+from .readers import Key, PartitionReader, changed
+from .tree import Step
+
+SKETCH_SIZE = 1 << 15
+COARSE_SKETCH_SIZE = 1 << 13
+# A row that lands in a neighbouring cell matters only in a small level. So a pair with such a
+# level gets two more sketches, and one without gets the coarse sketch alone, unless its rows are
+# so few that one more is likely to be exact.
+SMALL_LEVEL = 10_000
+FEW_ROWS = 1 << 18
+_TREE_PAIRS = 64
+
+
+@dataclass(frozen=True)
+class PairPlan:
+    """What is known of a pair: the rows that it uses, and in the end its cells."""
+
+    sizes: np.ndarray  # of all its levels
+    usable: UsableLevels
+    leader: Key | None = None  # another pair that needs the same sketches, and makes them
+    refinements: int = 0  # further sketches that may follow
+    cuts: np.ndarray | None = None
+    lumps: Lumps | None = None
+    stages: Any = None  # under `weights` or `cluster`, its `Stages` as far as they have come
+
+    def sketch(self, rows: Rows) -> Sketch:
+        """A further sketch of its sorted rows."""
+        values = rows.ranking.values[rows.ranking.order]
+        return Sketch.of(values, rows.ranking.repeats, SKETCH_SIZE, self.lumps)
+
+    def counts(self, rows: Rows) -> Counts:
+        """Its sorted rows, counted by level and cell."""
+        assert self.cuts is not None
+        return Counts.of(rows, len(self.usable.codes), self.cuts)
+
+    def sums(self, rows: Rows) -> Any:
+        """Its rows' weighted table or, once that is known, the sums over their whole units."""
+        return self.stages.first(rows) if self.stages.margins is None else self.stages.second(rows)
+
+    def located(self, sketch: Sketch, refinements: int, surplus: int = 0) -> Self:
+        """Add what a sketch tells of the cells, when `surplus` of its rows are not used."""
+        if not surplus and not (sketch.poolings and refinements):
+            return replace(self, refinements=0, cuts=sketch.cuts(), lumps=None)
+        # Lumps are right only if its own rows have too many distinct values to be a cell each.
+        lumps = sketch.narrowed(surplus) if sketch.poolings and surplus < sketch.size // 2 else None
+        return replace(self, refinements=refinements, lumps=lumps)
+
+
+Plans = dict[Key, PairPlan]
+Summarise = Callable[[PairPlan, Rows], Any]
+
+
+def with_cells(
+    frame: dd.DataFrame, reader: PartitionReader, totals: dict[Key, np.ndarray], n: int, least: int
+) -> Plans:
+    """Sketch until each pair that has two levels of `least` rows or more has its cells.
+
+    `totals` are the rows of each pair's levels, with or without a value. The frame has `n` rows,
+    or 0 if a design leaves that open. A column's pairs that use all of them share their sketches.
+    """
+    plans: Plans = {}
+    leaders: dict[tuple[int, bool], Key] = {}
+    # The pairs of a comparison start from the same arrays, which then travel only once.
+    blank = {c: PairPlan(sizes, usable_levels(sizes, least)) for (_, c), sizes in totals.items()}
+    for key in totals:
+        plan = blank[key[1]]
+        fine = _refinements(plan.usable) > 0
+        leader = leaders.setdefault((key[0], fine), key) if plan.usable.n == n > 0 else key
+        plans[key] = plan if leader == key else replace(plan, leader=leader)
+    first, finish = partial(_first_sketches, reader, plans), partial(_first_plans, plans, least)
+    plans = tree.reduce(frame, first, _blocks(plans), finish)
+    while todo := {key: plan for key, plan in plans.items() if plan.refinements}:
+        plans |= summarised(frame, reader, todo, PairPlan.sketch, partial(_further_plans, todo))
+    return {key: replace(plan, cuts=plans[plan.leader or key].cuts) for key, plan in plans.items()}
+
+
+def summarised(
+    frame: dd.DataFrame, reader: PartitionReader, plans: Plans, make: Summarise, finish: Step = dict
+) -> Summaries:
+    """One pass, which merges what ``make(plan, rows)`` gives for each of these pairs."""
+    each = partial(_summaries, reader, plans, make)
+    found = tree.reduce(frame, each, _blocks(plans), finish) if plans else {}
+    if found.keys() != plans.keys():
+        changed()
+    return found
+
+
+def _summaries(
+    reader: PartitionReader, plans: Plans, make: Summarise, partition: pd.DataFrame
+) -> Summaries:
+    summaries, ascending = {}, make is not PairPlan.sums  # sums need no order
+    for key, rows in reader.rows(partition, plans, ascending):
+        if len((used := rows.within(plans[key].usable, len(plans[key].sizes))).levels):
+            summaries[key] = make(plans[key], used)
+    return summaries
+
+
+def _first_sketches(reader: PartitionReader, plans: Plans, partition: pd.DataFrame) -> Summaries:
+    """Each pair's rows by level, and sketches of those that may be used."""
+    summaries: Summaries = {}
+    ascending = "freq_weights" in reader.design  # without repeats, a plain sort is the faster
+    for key, rows in reader.rows(partition, plans, ascending):
+        plan = plans[key]
+        summaries[key] = {"sizes": narrow(rows.sizes(len(plan.sizes)))}
+        if plan.leader is None:
+            size = SKETCH_SIZE if _refinements(plan.usable) else COARSE_SKETCH_SIZE
+            used = rows.within(plan.usable, len(plan.sizes)).ranking
+            values = used.values[used.order] if ascending else np.sort(used.values[used.order])
+            summaries[key]["sketch"] = Sketch.of(values, used.repeats, size)
+    return summaries
+
+
+def _first_plans(before: Plans, least: int, summaries: Summaries) -> Plans:
+    """Settle the cells of some columns' pairs, or say where a further sketch should look."""
+    plans: Plans = {}
+    leaders: dict[tuple[Key, int], Key] = {}
+    for key, summary in summaries.items():
+        sizes, sketched = summary["sizes"].astype(np.int64), before[key].leader or key
+        plan, sketch = PairPlan(sizes, usable_levels(sizes, least)), summaries[sketched]["sketch"]
+        # Missing values can make a level too small, whose rows the sketch then has in excess.
+        surplus = sketch.n - plan.usable.n
+        refinements = _refinements(plan.usable) or int(surplus > 0)
+        if not plan.usable.computable:
+            plans[key] = plan
+        elif surplus or (leader := leaders.setdefault((sketched, refinements), key)) == key:
+            plans[key] = plan.located(sketch, refinements, surplus)
+        else:
+            plans[key] = replace(plan, leader=leader)
+    return plans
+
+
+def _further_plans(plans: Plans, sketches: dict[Key, Sketch]) -> Plans:
+    """The plans after one more sketch of each pair, which must have as many rows as before."""
+    if any(sketch.n != plans[key].usable.n for key, sketch in sketches.items()):
+        changed()
+    return {key: plans[key].located(s, plans[key].refinements - 1) for key, s in sketches.items()}
+
+
+def _blocks(plans: Plans) -> list[list[Key]]:
+    """The pairs, in groups of whole columns that share a tree."""
+    width = max(1, _TREE_PAIRS // len({comparison for _, comparison in plans}))
+    return [list(block) for _, block in groupby(sorted(plans), lambda key: key[0] // width)]
+
+
+def _refinements(usable: UsableLevels) -> int:
+    return 2 if usable.smallest < SMALL_LEVEL else int(usable.n <= FEW_ROWS)

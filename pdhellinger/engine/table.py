@@ -1,0 +1,98 @@
+"""The tidy table of an outcome."""
+
+from collections.abc import Hashable, Sequence
+from itertools import compress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..inputs.levels import as_index
+from ..inputs.request import Request
+from ..messages.wording import show
+from ..options import Names, Options
+from .comparisons import Comparisons
+from .correction import correct_family, noted
+from .outcome import CORRECTED, FIELDS, Outcome, extra_fields
+
+KEYS = ("categorical", "continuous")
+_TEXT = pd.Series([""]).dtype  # object before pandas 3
+
+
+def check_names(request: Request, keys: Names, options: Options) -> None:
+    """Raise if a column of `within` would share its name with another of the table."""
+    names = [column.name for column in request.within.columns] if request.within else []
+    for name in names:
+        if name in (*KEYS, *keys, *FIELDS, *extra_fields(options)) or names.count(name) > 1:
+            raise ValueError(
+                f"within={show(name)} would give the result two columns of that name. Pass "
+                f"it renamed, as in within=df[{show(name)}].rename('stratum')."
+            )
+
+
+def tidy(
+    request: Request, comparisons: Comparisons, keys: Names, outcome: Outcome, options: Options
+) -> pd.DataFrame:
+    """One table, corrected as one family, nested by stratum, grouping, column and levels.
+
+    `keys` name the columns for the levels that each comparison chose.
+    """
+    numbers = np.array([(c.stratum, c.grouping, *c.levels) for c in comparisons], np.intp)
+    numbers = numbers.reshape(len(comparisons), 2 + len(keys))
+    pairs, measured = request.pairs(), [each.name for each in request.continuous]
+    wanted = pairs.sum(1, keepdims=True) if options.joint else pairs
+    row, column = np.nonzero(wanted[numbers[:, 1]])
+    if keys:
+        order = np.lexsort((column, numbers[row, 0]))
+        row, column = row[order], column[order]
+    stratum, grouping, *levels = numbers[row].T
+
+    data = stratum_keys(request, stratum)
+    data[KEYS[0]] = _names([each.name for each in request.groupings], grouping)
+    if options.joint:
+        together = (list(compress(measured, wanted)) for wanted in pairs)
+        measured = [some[0] if len(some) == 1 else " + ".join(map(str, some)) for some in together]
+    data[KEYS[1]] = _names(measured, grouping if options.joint else column)
+    for key, codes in zip(keys, levels, strict=True):
+        data[key] = as_index(request.groupings[0].levels.labels).take(codes)
+
+    fields = {name: array[row, column] for name, array in outcome.fields(options).items()}
+    *corrected, too_high = correct_family(fields["pvalue"], fields["floor"], options)
+    fields |= zip(CORRECTED, corrected, strict=True)
+    fields["note"] = _text(noted(fields["note"], too_high, options))
+    for name in (name for name, array in outcome.extras.items() if array.dtype == object):
+        fields[name] = typed(fields[name])
+    data |= {name: fields[name] for name in (*FIELDS, *outcome.extras)}
+    table = pd.DataFrame(data, copy=False)
+    table.attrs["hdep"] = options.attrs | request.attrs
+    return table
+
+
+def stratum_keys(request: Request, strata: np.ndarray) -> dict[Hashable, Any]:
+    """The columns of `within`, with the labels of these strata."""
+    if not request.within:
+        return {}
+    labels, names = request.within.levels.labels, (each.name for each in request.within.columns)
+    if not isinstance(labels, pd.MultiIndex):
+        return {next(names): as_index(labels).take(strata)}
+    return {name: labels.levels[k].take(labels.codes[k][strata]) for k, name in enumerate(names)}
+
+
+def _names(names: Sequence[Hashable], positions: np.ndarray) -> Any:
+    """The names at `positions`, each with the type it had."""
+    array = np.fromiter(names, dtype=object, count=len(names))
+    if set(map(type, names)) <= {str}:
+        return _text(array[positions]) if len(positions) < 100 else _text(array)[positions]
+    return typed(array)[positions]
+
+
+def typed(cells: np.ndarray) -> Any:
+    """Objects in the type that they share, if any. Whole numbers are not made floats by a NaN."""
+    whole = pd.api.types.infer_dtype(cells[pd.notna(cells)]) == "integer"
+    if whole and pd.isna(cells).any():
+        return pd.array(cells)
+    return pd.Index(cells, dtype=object, tupleize_cols=False).infer_objects().array
+
+
+def _text(strings: np.ndarray) -> Any:
+    return strings if isinstance(_TEXT, np.dtype) else pd.array(strings, dtype=_TEXT)

@@ -1,0 +1,1 @@
+"""The catalogue of notes, their wording, and the warning that carries them."""

@@ -1,1 +1,0 @@
-"""The wording of notes, and the correction for multiple testing."""

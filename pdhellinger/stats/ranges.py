@@ -1,0 +1,89 @@
+"""The ranges of values that make up V. See docs/method/explain.md."""
+
+import numpy as np
+
+from . import tuning
+from .profiles import Profile, bins_of
+
+_MOST_LEVELS = 64  # with more, cuts stay between bins, and there are a quarter as many bins
+
+
+def range_of_cells(profile: Profile, coarse: bool = False) -> np.ndarray:
+    """Number each cell by its range, for levels that are known to differ.
+
+    On the `coarse` scale, single values are a matter of recording, so ranges stay wide.
+    """
+    n_levels, pooled = len(profile.sizes), profile.pooled()
+    refined = not coarse and n_levels <= _MOST_LEVELS
+    number = tuning.COARSE_RANGE_BINS if coarse else tuning.RANGE_BINS // (1 if refined else 4)
+    bins = bins_of(pooled, number)
+    edges = np.flatnonzero(np.diff(bins, prepend=-1, append=bins[-1] + 1))
+    if len(edges) <= 2:
+        return np.zeros(len(pooled), np.intp)
+    if refined:
+        below = _running_counts(profile, np.arange(len(pooled)))
+        cuts = edges
+        for _ in range(2):  # once the cuts are exact, a range may have nothing left to add
+            cuts = _refined(cuts[_best_cuts(below[:, cuts])], below)
+    else:
+        cuts = edges[_best_cuts(_running_counts(profile, np.unique(bins, return_inverse=True)[1]))]
+    return np.arange(len(cuts) - 1).repeat(np.diff(cuts))
+
+
+def parts(shares: np.ndarray) -> np.ndarray:
+    """Each range's fraction of V², given the levels' shares in the ranges as (J, R)."""
+    terms = np.sqrt(shares).var(0)
+    return terms / terms.sum() if terms.any() else shares.mean(0)
+
+
+def _running_counts(profile: Profile, bins: np.ndarray) -> np.ndarray:
+    """Each level's effective rows below each edge of the bins."""
+    return np.pad(profile.binned(bins).cumsum(1) * profile.sizes[:, None], ((0, 0), (1, 0)))
+
+
+def _log_likelihood(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """Of the levels of the rows between two running counts, if one mix of levels holds there."""
+    total = 0.0
+    for start, stop in zip(lower, upper, strict=True):
+        total += _x_log_x(stop - start)
+    return total - _x_log_x(upper.sum(0) - lower.sum(0))
+
+
+def _x_log_x(x: np.ndarray) -> np.ndarray:
+    x = np.maximum(x, 1e-300)
+    return x * np.log(x)
+
+
+def _best_cuts(below: np.ndarray) -> np.ndarray:
+    """The edges, both ends included, of the best two or more ranges: by dynamic programming."""
+    n_levels, n_edges = below.shape
+    fits = _log_likelihood(below[:, None, :], below[:, :, None])  # by last and first edge
+    fits[~np.tri(n_edges, k=-1, dtype=bool)] = -np.inf
+    best, totals, starts = fits[:, 0], [fits[-1, 0]], []
+    for _ in range(min(tuning.MOST_RANGES, n_edges - 1) - 1):
+        extended = fits + best
+        starts.append(extended.argmax(1))
+        best = extended[np.arange(n_edges), starts[-1]]
+        totals.append(best[-1])
+    gains = np.array(totals[1:]) - totals[0]
+    by_size = (n_levels + 1) / 4 * np.log1p(below[:, -1].sum())
+    penalty = max(by_size, tuning.LEAST_GAIN * gains.max())
+    cuts = [n_edges - 1]
+    for start in starts[np.argmax(gains - penalty * np.arange(len(gains))) :: -1]:
+        cuts.append(start[cuts[-1]])
+    return np.array([0, *cuts[::-1]])
+
+
+def _refined(cuts: np.ndarray, below: np.ndarray) -> np.ndarray:
+    """Move each cut to its best place between its neighbours."""
+    # A cut is the more likely the more rows lie beside it. So a point mass draws the cuts to its
+    # own edges, and does not take in neighbours that are of its level by chance.
+    rows = below.sum(0)
+    prior = tuning.POINT_MASS_PULL * np.log1p(rows[2:] - rows[:-2])
+    for k in range(1, len(cuts) - 1):
+        first, last = cuts[k - 1], cuts[k + 1]
+        places = below[:, first + 1 : last]
+        fits = _log_likelihood(below[:, [first]], places)
+        fits += _log_likelihood(places, below[:, [last]])
+        cuts[k] = first + 1 + np.argmax(fits + prior[first : last - 1])
+    return cuts

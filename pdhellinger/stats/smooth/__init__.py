@@ -1,0 +1,1 @@
+"""The default test: a rank test of Neyman's smooth family."""
