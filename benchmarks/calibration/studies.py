@@ -1,11 +1,11 @@
 """Studies drawn at random: ``python -m benchmarks.calibration.studies --seed 1 --count 500``.
 
 Each study crosses a way of recording values, levels, a sampling design, missing values, a size, an
-effect and a kind of comparison (`studies_factors`), and has an exact V (`studies_truth`). A result
+effect and a kind of comparison (`studies_draw`), and has an exact V (`studies_truth`). A result
 is *wrong* if its 95% interval misses V, or it rejects a true null at 0.05, and its note holds no
 warning. A study is wrong if it raises, or if over 12% of its results are wrong in a first run and
 again in a longer one on new samples. `joint` gives a lower bound, so there only the lower limit
-can miss.
+can miss. Each study with an effect is also run against a rival test (`studies_power`).
 """
 
 import argparse
@@ -23,15 +23,19 @@ import pandas as pd
 from pdhellinger.messages.tags import read_notes
 
 from ..runner import Verdicts, parallel_map, print_table
-from .studies_factors import CLUSTERS, SERIES, Study, draw_study
-from .studies_samples import NOISE, Sample, draw_sample
+from .studies_draw import draw_study
+from .studies_factors import KINDS, Study
+from .studies_power import MOST_ROWS, examine_power, report_power
+from .studies_samples import Sample, draw_sample, measure
 from .studies_truth import Groups, Truth
 
-SEED, COUNT = 1, 500
+SEED = 1
+COUNT = 500
 MOST_WRONG = 0.12
 # Each run's samples, and the results asked of each. Outcomes that share their labels, weights and
 # covariates err together, so the run that decides draws those more often.
-FIRST_RUN, SECOND_RUN = (6, 10), (80, 4)
+FIRST_RUN = (6, 10)
+SECOND_RUN = (80, 4)
 _MIN_GROUP_SIZE = 5
 
 
@@ -51,15 +55,6 @@ def _too_many(results: pd.DataFrame) -> bool:
     return bool(results.wrong.mean() > MOST_WRONG)
 
 
-def measure(study: Study, sample: Sample) -> pd.DataFrame:
-    """The package's result table."""
-    options = sample.options | {"correction": None, "n_jobs": 1, "progress": False}
-    if study.comparison == "pairwise" and study.n_levels > 5:
-        options["reference"] = 0
-    columns = sample.outcomes + NOISE * (study.option == "joint")
-    return getattr(sample.frame.hdep, study.comparison)(columns, "level", **options)
-
-
 def _compared(study: Study, sample: Sample, table: pd.DataFrame) -> list[Groups]:
     """The groups of levels that each result compares."""
     everyone = range(study.n_levels)
@@ -69,7 +64,9 @@ def _compared(study: Study, sample: Sample, table: pd.DataFrame) -> list[Groups]
         return [((int(a),), tuple(b for b in everyone if b != a)) for a in table.level]
     found = [tuple((level,) for level in everyone)] * len(table)
     for i in np.flatnonzero((table.n_levels < study.n_levels) & table.estimate.notna()):
-        others = set(sample.outcomes) - set(table.continuous[i].split(" + "))
+        others = set(sample.outcomes)
+        if study.missing_as == "omit":
+            others -= set(table.continuous[i].split(" + "))
         used = sample.frame.drop(columns=list(others)).replace("", None).dropna()
         sizes = used.level.value_counts().sort_index()
         found[i] = tuple((int(level),) for level in sizes.index[sizes >= _MIN_GROUP_SIZE])
@@ -109,12 +106,14 @@ def run(study: Study, truth: Truth, samples: int, each: int, rng: Any) -> pd.Dat
 
 def _second_run(study: Study, truth: Truth) -> pd.DataFrame:
     """It ends early once the share of wrong results is four standard errors from the limit."""
-    (samples, each), rng, parts = SECOND_RUN, study.generator(5), []
+    samples, each = SECOND_RUN
+    rng = study.generator(5)
+    parts = []
     for done in range(samples // 4, samples + 1, samples // 4):
         parts.append(run(study, truth, samples // 4, each, rng))
         results = pd.concat(parts, ignore_index=True)
-        error = results.wrong.to_numpy(float)
-        error = np.std([part.mean() for part in np.array_split(error, done)]) / np.sqrt(done - 1)
+        by_sample = np.array_split(results.wrong.to_numpy(float), done)
+        error = np.std([part.mean() for part in by_sample]) / np.sqrt(done - 1)
         if abs(results.wrong.mean() - MOST_WRONG) > 4 * error:
             break
     return results
@@ -122,8 +121,11 @@ def _second_run(study: Study, truth: Truth) -> pd.DataFrame:
 
 def examine(study: Study) -> Finding:
     """Run a study, and run it again if it looks wrong."""
-    start, truth = time.process_time(), Truth(study)
-    first, second, error = pd.DataFrame(), None, ""
+    start = time.process_time()
+    truth = Truth(study)
+    first = pd.DataFrame()
+    second = None
+    error = ""
     try:
         first = run(study, truth, *FIRST_RUN, study.generator(4))
         second = _second_run(study, truth) if _too_many(first) else None
@@ -149,11 +151,6 @@ def describe(finding: Finding) -> str:
     )
 
 
-def _gist(warning: str) -> str:
-    """A warning's first words, without what differs from one result to the next."""
-    return " ".join([word for word in warning.split() if word.strip(",:").isalpha()][:9])
-
-
 def report(findings: Sequence[Finding], verdicts: Verdicts) -> None:
     """List the wrong studies and the commonest warnings. Every study weighs the same."""
     wrong = [finding for finding in findings if finding.wrong]
@@ -167,9 +164,9 @@ def report(findings: Sequence[Finding], verdicts: Verdicts) -> None:
     warnings: Counter[str] = Counter()
     for results in ran:
         for warning in results.warning[results.warning != ""]:
-            warnings[_gist(warning)] += 100 / len(results) / len(ran)
-    rows = [(gist, f"{share:.1f}") for gist, share in warnings.most_common(10)]
-    print_table("The commonest warnings", ["first words", "results, %"], rows)
+            warnings[warning] += 100 / len(results) / len(ran)
+    rows = [(code, f"{share:.1f}") for code, share in warnings.most_common(10)]
+    print_table("The commonest warnings", ["code", "results, %"], rows)
     _by_factor([finding for finding in findings if not finding.error])
     verdicts.at_most("random studies: wrong, %", 100 * len(wrong) / len(findings), 1)
     verdicts.at_most("random studies: results with a warning, %", warnings.total(), 12)
@@ -177,27 +174,16 @@ def report(findings: Sequence[Finding], verdicts: Verdicts) -> None:
 
 def _by_factor(findings: Sequence[Finding]) -> None:
     """Coverage and level in the first runs, whatever the notes say."""
-    kinds = {
-        "all": lambda _: True,
-        "no option": lambda s: s.dependence == "none" and not (s.tilt or s.n_covariates),
-        "weights": lambda s: s.tilt,
-        "cluster": lambda s: s.dependence in CLUSTERS,
-        "serial": lambda s: s.dependence in SERIES,
-        "adjust": lambda s: s.n_covariates,
-        "nominal": lambda s: s.recording == "labels",
-        "bins": lambda s: s.option == "bins",
-        "joint, lower limit only": lambda s: s.option == "joint",
-        "one level stored differently": lambda s: s.storage not in ("none", "text"),
-        "many small levels": lambda s: s.levels == "many small",
-    }
     rows = []
-    for name, belongs in kinds.items():
+    for name, belongs in KINDS.items():
         runs = [finding.results for finding in findings if belongs(finding.study)]
+        if not runs:
+            continue
         covered = _percent(~each.missed[each.estimate.notna()] for each in runs)
         rejected = _percent(each.rejected[each.truth == 0] for each in runs)
         warned = _percent(each.warning != "" for each in runs)
         wrong = _percent(each.wrong for each in runs)
-        rows += [(name, len(runs), covered, rejected, warned, wrong)] * bool(runs)
+        rows.append((name, len(runs), covered, rejected, warned, wrong))
     header = ["", "studies", "covered", "true nulls rejected", "with a warning", "wrong"]
     print_table("Results of the first runs, %", header, rows)
 
@@ -208,7 +194,13 @@ def _percent(marks: Iterable[pd.Series]) -> str:
 
 def studies(verdicts: Verdicts) -> None:
     """The part of ``python -m benchmarks calibration``."""
-    report(parallel_map(examine, [draw_study(SEED, i) for i in range(COUNT)]), verdicts)
+    drawn = [draw_study(SEED, i) for i in range(COUNT)]
+    report(parallel_map(examine, drawn), verdicts)
+    report_power(parallel_map(examine_power, _with_rivals(drawn)), verdicts)
+
+
+def _with_rivals(drawn: Iterable[Study]) -> list[Study]:
+    return [study for study in drawn if study.effect != "none" and study.rows <= MOST_ROWS]
 
 
 def _factors(settings: Iterable[str]) -> Mapping[str, Any]:
@@ -225,16 +217,24 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=COUNT)
     parser.add_argument("--only", type=int, nargs="+", help="print these studies, right or wrong")
     parser.add_argument("--fix", nargs="+", default=[], metavar="FACTOR=VALUE")
+    parser.add_argument("--part", choices=["truth", "power"], help="by default, both")
     parser.add_argument("--jobs", type=int, help="processes; by default one a core")
     given = parser.parse_args()
     fixed = _factors(given.fix)
+    if given.part == "power":  # every study then takes part
+        fixed = {"effect": "shift", **fixed}
     drawn = [draw_study(given.seed, i, fixed) for i in given.only or range(given.count)]
-    if given.only:
-        findings = list(map(examine, drawn))
-        print(*map(describe, findings), sep="\n")
-        return int(any(finding.wrong for finding in findings))
     verdicts = Verdicts()
-    report(parallel_map(examine, drawn, given.jobs), verdicts)
+    if given.part != "power":
+        findings = parallel_map(examine, drawn, given.jobs)
+        if given.only:
+            print(*map(describe, findings), sep="\n")
+        report(findings, verdicts)
+    if given.part != "truth":
+        powers = parallel_map(examine_power, _with_rivals(drawn), given.jobs)
+        if given.only:
+            print(*powers, sep="\n")
+        report_power(powers, verdicts)
     return verdicts.report()
 
 

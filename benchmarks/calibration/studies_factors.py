@@ -5,10 +5,9 @@ depend on each other. It is recorded through cut points, so V follows from the n
 function (`studies_truth`). Covariates act through one index, on the level and on the value.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import special, stats
@@ -18,6 +17,7 @@ FINE = np.sinh(np.linspace(-4.8, 4.8, 601))
 SERIES = ("series", "series with gaps", "business days", "eras")
 CLUSTERS = ("between clusters", "inside clusters", "matched sets")
 _SITES = 30
+_UNREMARKABLE = (0, "none", "omit")
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Study:
     """One combination of factors. `key` is the seed and the study's number."""
 
     key: tuple[int, int]
+    trial: str  # what is randomised to equal arms: "patients", "clusters" or "none"
     rows: int
     levels: str
     n_levels: int
@@ -32,6 +33,7 @@ class Study:
     dependence: str
     correlation: float  # within a cluster, or at lag 1
     cluster_size: int
+    unevenness: float  # the standard deviation of the log of the clusters' sizes
     tilt: float  # the standard deviation of the log weights, or 0 for no weights
     covariates: str
     n_covariates: int
@@ -40,17 +42,32 @@ class Study:
     recording: str
     storage: str
     missing: str
+    missing_as: str  # the option `missing`
     effect: str
     pattern: str
     strength: float  # about the V that the latent value has
+    strays: float  # the share of rows whose value belongs to another level
+    jumps: float  # how far the levels differ in which neighbouring values they favour
     option: str  # "joint" adds two columns of noise, and "bins" gives the levels as a number
+    shift: float = 0  # between the outermost levels, if given in place of `strength`
 
     def __str__(self) -> str:
         shown = ((field.name, getattr(self, field.name)) for field in fields(self)[1:])
-        return ", ".join(f"{name}={value}" for name, value in shown if value and value != "none")
+        return ", ".join(f"{name}={value}" for name, value in shown if value not in _UNREMARKABLE)
+
+    @property
+    def plain(self) -> bool:
+        """Whether the call needs no option for its design or its kind of values."""
+        design = self.dependence != "none" or self.tilt or self.n_covariates
+        return not design and self.option == "none" and self.recording != "labels"
+
+    @property
+    def has_decimals(self) -> bool:
+        """Whether the values x are stored as (x + 1) / 10, which no float holds exactly."""
+        return self.storage in ("float32", "arithmetic")
 
     def generator(self, stream: int) -> np.random.Generator:
-        """Stream 0 chose the factors, 1 to 3 fix the population, and later ones draw samples."""
+        """Stream 0 chose the factors, 1 to 3 and 10 fix the population, and others draw samples."""
         return np.random.default_rng([*self.key, stream])
 
     @cached_property
@@ -86,15 +103,18 @@ class Study:
         if self.pattern == "two kinds":
             steps = np.arange(self.n_levels) % 2.0
         steps = self.generator(2).permutation(steps - 0.5)
-        sizes = np.linspace(0, 8 if self.effect != "none" else 0, 161)[:, None]
-        shifts = sizes * steps * (self.effect != "spread")
+        if self.shift or self.effect == "none":
+            return self.shift * steps, np.ones(self.n_levels)
+        sizes = np.linspace(0, 8, 161)[:, None]
+        shifts = sizes * steps * {"spread": 0}.get(self.effect, 1)
         scales = np.exp(sizes * steps * {"spread": 0.35, "both": 0.3}.get(self.effect, 0))
         m, s = shifts[:, :20, None], scales[:, :20, None]  # 20 levels are enough to choose by
         variances = s**2 + s.transpose(0, 2, 1) ** 2
         overlaps = np.sqrt(2 * s * s.transpose(0, 2, 1) / variances)
         overlaps *= np.exp(-((m - m.transpose(0, 2, 1)) ** 2) / (4 * variances))
         squares = (1 - overlaps).sum((1, 2)) / (m.shape[1] * (m.shape[1] - 1))
-        best = np.abs(squares - min(self.strength**2, 0.9 * squares.max())).argmin()
+        reachable = max(0.9, self.strength**2) * squares.max()
+        best = np.abs(squares - min(self.strength**2, reachable)).argmin()
         return shifts[best], scales[best]
 
     @cached_property
@@ -107,6 +127,9 @@ class Study:
             case "rounded":
                 step = 0.1 if self.storage == "another lattice" else rng.choice([0.05, 0.2, 0.5])
                 return step * (np.arange(-round(25 / step), round(25 / step)) + 0.5)
+            case "jumping":
+                step = rng.choice([0.05, 0.2])
+                return step * (np.arange(-round(8 / step), round(8 / step)) + 0.5)
             case "counts":
                 tail = stats.poisson.sf(np.arange(60), rng.choice([0.5, 2, 8]))
                 return -special.ndtri(tail)
@@ -122,6 +145,16 @@ class Study:
                 chances = rng.dirichlet(np.full(rng.choice([3, 6, 20]), 2))
                 return special.ndtri(chances.cumsum()[:-1])
         raise ValueError(f"Unknown recording {self.recording!r}.")
+
+    @cached_property
+    def moves(self) -> np.ndarray:
+        """By level and value, the chance of being recorded as the next value up."""
+        rng = self.generator(10)
+        common = rng.random(len(self.cuts) + 1)
+        own = rng.random((self.n_levels, len(common)))
+        chances = (1 - self.jumps) * common + self.jumps * own
+        chances[:, -1] = 0
+        return chances
 
     def sites(self, z: np.ndarray) -> np.ndarray:
         """The site that the first covariate stands for."""
@@ -145,7 +178,11 @@ class Study:
 
     def propensities(self, index: np.ndarray) -> np.ndarray:
         """The chance of each level (in rows) among the sampled rows with this covariate index."""
-        drive = 1.8 * np.tanh(1.5 * index) if self.link == "bounded" else index
+        drive = index
+        if self.link == "bounded":
+            drive = 1.8 * np.tanh(1.5 * index)
+        elif self.link == "randomised":
+            drive = np.zeros_like(index)
         odds = self.shares[:, None] * np.exp(self.contrast[:, None] * drive / 2)
         return odds / odds.sum(0)
 
@@ -154,68 +191,24 @@ class Study:
         return special.expit(1.5 + index)
 
 
-def draw_study(seed: int, number: int, fixed: Mapping[str, Any] | None = None) -> Study:
-    """Choose each factor among the values that those before it allow, unless it is `fixed`."""
-    rng, chosen = np.random.default_rng([seed, number, 0]), {}
-
-    def pick(name: str, choices: Any, unused: Any = None, used: Any = True) -> Any:
-        odds = choices if isinstance(choices, dict) else dict.fromkeys(choices, 1)
-        total = np.cumsum(list(odds.values()))
-        value = list(odds)[total.searchsorted(rng.random() * total[-1], "right")]
-        chosen[name] = (fixed or {}).get(name, value) if used else unused
-        return chosen[name]
-
-    rows = pick("rows", {100: 15, 300: 30, 1000: 32, 3000: 15, 10_000: 6, 50_000: 2})
-    levels = pick(
-        "levels",
-        {"two even": 3, "two uneven": 2, "five": 3}
-        | {"long tail": 1.5 * (rows >= 300), "many small": 2 * (1000 <= rows <= 3000)},
-    )
-    few, even = levels.startswith(("two", "five")), levels in ("two even", "five")
-    counts = {"five": [5], "long tail": [8, 15], "many small": [rows // 20, rows // 10]}
-    j = pick("n_levels", counts.get(levels, [2]))
-    several = 2 < j <= 15
-    pick("comparison", {"measure": 4, "pairwise": several, "one_vs_rest": 1.5 * several})
-
-    # Each level needs some independent units, and the options allow 200 levels.
-    rarest = rows / {"two uneven": 10, "long tail": 5 * j}.get(levels, j)
-    clustered = {"between clusters": 2.5 * (rarest >= 20), "inside clusters": 1.5}
-    clustered["matched sets"] = 2 * even
-    serial = dict.fromkeys(SERIES, 0.8 * (few and rarest >= 50))
-    dependence = pick("dependence", {"none": 7} | (clustered | serial if j <= 200 else {}))
-    slow = [0.3, 0.6] + [0.9] * (rarest >= 200)
-    pick("correlation", slow if dependence in SERIES else [0.1, 0.5, 0.9], 0, dependence != "none")
-    most = rarest / 8 if dependence == "between clusters" else rows / 20
-    sizes = [size for size in (2, 5, 20, 100) if size <= max(most, 2)]
-    pick("cluster_size", [j] if dependence == "matched sets" else sizes, 0, dependence in CLUSTERS)
-    pick("tilt", {0: 7, 0.5: 2, 1.0: 1}, 0, j <= 200)
-
-    kinds = {"none": 22, "one": 2, "linear": 3, "curved": 1, "product": 1, "either of two": 1}
-    kinds |= {"slope by sex": 1} | dict.fromkeys(["site labels", "site codes"], rarest >= 300)
-    if dependence == "matched sets":
-        kinds = {"none": 1, "patient": j == 2}
-    covariates = pick("covariates", kinds, "none", few and rarest >= 30)
-    counts = {"one": [1], "patient": [1], "slope by sex": [2]}
-    adjusted, some = covariates != "none", [2, 3] + [6, 10] * (rarest >= 200)
-    pick("n_covariates", counts.get(covariates, some), 0, adjusted)
-    pick("link", ["logit", "bounded"], "none", adjusted and covariates != "patient")
-    pick("confounding", [0.5, 0.7, 0.9], 0, adjusted)
-
-    others = ["rounded", "counts", "rating", "yes/no", "zero-inflated", "capped", "labels"]
-    recording = pick("recording", {"continuous": 2} | dict.fromkeys(others, 1) | {"rounded": 2})
-    storage = {"none": 6, "float32": 1, "arithmetic": 0.5, "text": 0.3 * (rows <= 1000)}
-    storage["SAS zeros"] = recording in ("counts", "yes/no", "zero-inflated")
-    storage["another lattice"] = 2.5 * (recording == "rounded")
-    pick("storage", storage, "none", recording != "labels")
-    # Values that are missing by level nearly always get a warning, and so test little.
-    pick("missing", {"none": 6, "values": 1.5, "values by level": 0.3, "labels and design": 1})
-    effect = pick("effect", {"none": 4, "shift": 3, "spread": 1.5, "both": 1.5})
-    pick("pattern", ["graded", "two kinds"], "none", effect != "none" and j > 2)
-    pick("strength", [0.05, 0.1, 0.2, 0.35, 0.5, 0.8], 0, effect != "none")
-    plain = not adjusted and chosen["missing"] in ("none", "values")
-    together = plain * (rows <= 3000) * {2: 1.5, 5: 0.3}.get(j, 0)
-    cut = plain and even and dependence != "matched sets" and chosen["comparison"] == "measure"
-    pick("option", {"none": 20, "joint": together, "bins": 3 * cut})
-    if unknown := set(fixed or ()) - set(chosen):
-        raise ValueError(f"Unknown factor {unknown.pop()!r}. Choose from {', '.join(chosen)}.")
-    return Study((seed, number), **chosen)
+#: The kinds of study that the reports tell apart.
+KINDS: dict[str, Callable[[Study], bool]] = {
+    "all": lambda _: True,
+    "no option": lambda study: study.plain,
+    "weights": lambda study: study.tilt > 0,
+    "cluster": lambda study: study.dependence in CLUSTERS,
+    "serial": lambda study: study.dependence in SERIES,
+    "adjust": lambda study: study.n_covariates > 0,
+    "nominal": lambda study: study.recording == "labels",
+    "bins": lambda study: study.option == "bins",
+    "joint": lambda study: study.option == "joint",
+    "missing as a value": lambda study: study.missing_as == "value",
+    "small trials": lambda study: study.trial == "patients",
+    "cluster trials": lambda study: study.trial == "clusters",
+    "very uneven clusters": lambda study: study.unevenness > 1,
+    "values that jump": lambda study: study.recording == "jumping",
+    "rows in the wrong level": lambda study: study.strays > 0,
+    "latent V of 0.95 or more": lambda study: study.strength >= 0.95,
+    "one level stored differently": lambda study: study.storage not in ("none", "text"),
+    "many small levels": lambda study: study.levels == "many small",
+}

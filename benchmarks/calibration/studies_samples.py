@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import signal, special
 
+import pdhellinger  # noqa: F401
+
 from .studies_factors import CLUSTERS, SERIES, Study
 
 NOISE = ["noise 1", "noise 2"]  # with `joint`, measured together with the outcome
@@ -24,13 +26,16 @@ class _Units:
     """The rows' clusters or times, and standard normal variables that depend as those imply."""
 
     def __init__(self, study: Study, rng: np.random.Generator) -> None:
-        self._study, self._rng, n = study, rng, study.rows
+        self._study = study
+        self._rng = rng
+        n = study.rows
         self.ids = np.arange(n)
         if study.dependence == "matched sets":
             self.ids //= study.cluster_size
         elif study.dependence in CLUSTERS:
-            sizes = rng.lognormal(0, 0.5, n // study.cluster_size)
-            self.ids = np.sort(rng.choice(len(sizes), n, p=sizes / sizes.sum()))
+            sizes = rng.lognormal(0, study.unevenness, n // study.cluster_size)
+            drawn = np.sort(rng.choice(len(sizes), n, p=sizes / sizes.sum()))
+            self.ids = np.unique(drawn, return_inverse=True)[1]
         elif study.dependence == "series with gaps":
             self.ids = np.sort(rng.choice(n * 10 // 7, n, replace=False))
         elif study.dependence == "business days":
@@ -51,7 +56,7 @@ class _Units:
         """Variables that depend on each other as the levels do."""
         dependence = self._study.dependence
         if dependence in SERIES:
-            return self.normal(count, 0.8 * (dependence != "eras"))
+            return self.normal(count, 0 if dependence == "eras" else 0.8)
         return self.normal(count, dependence in ("between clusters", "matched sets"))
 
 
@@ -59,18 +64,18 @@ def _blend(first: np.ndarray, second: np.ndarray, correlation: float) -> np.ndar
     return correlation * first + np.sqrt(1 - correlation**2) * second
 
 
-def draw_sample(study: Study, n_outcomes: int, rng: np.random.Generator) -> Sample:
-    """The outcomes are independent replicates, given the labels and the design columns."""
-    units, n = _Units(study, rng), study.rows
+def draw_sample(
+    study: Study, n_outcomes: int, rng: np.random.Generator, same_gaps: bool = False
+) -> Sample:
+    """The outcomes are independent replicates, given the labels and the design columns.
+
+    With `same_gaps` they are all missing in the same rows.
+    """
+    n = study.rows
+    units = _Units(study, rng)
     z = units.design(study.n_covariates)
     index = study.index(z)
-    if study.dependence == "matched sets":
-        level = np.arange(n) % study.n_levels
-    else:
-        ranks = np.arange(n) / n if study.dependence == "eras" else special.ndtr(units.design(1))
-        if study.option == "bins":  # the levels are then the sample's own quantiles
-            ranks = (ranks.ravel().argsort().argsort() + 0.5) / n
-        level = (ranks > study.propensities(index).cumsum(0)[:-1]).sum(0)
+    level = _levels(study, units, index, rng)
 
     design: dict[str, Any] = {}
     latent = units.normal(n_outcomes, study.correlation)
@@ -80,11 +85,10 @@ def draw_sample(study: Study, n_outcomes: int, rng: np.random.Generator) -> Samp
         drawn = units.normal(1, study.dependence == "between clusters")[0] + tilt
         design["weights"] = study.level_weights[level] * np.exp(tilt * (tilt / 2 - drawn))
         latent = _blend(drawn, latent, _DESIGN_CORRELATION)
-    shifts, scales = study.shifts_and_scales
-    latent = shifts[level] + scales[level] * _blend(index, latent, study.confounding)
-    values = _recorded(study, latent, level == 1)
+    values = _values(study, _blend(index, latent, study.confounding), level, rng)
     if study.missing_rates.any():
-        values[rng.random(values.shape) < study.missing_rates[level]] = np.nan
+        gaps = rng.random(n if same_gaps else values.shape) < study.missing_rates[level]
+        values = np.where(gaps, np.nan, values)
 
     if study.dependence in CLUSTERS:
         design["cluster"] = units.ids
@@ -92,27 +96,79 @@ def draw_sample(study: Study, n_outcomes: int, rng: np.random.Generator) -> Samp
         design["serial"] = np.datetime64("2001-01-01", "s") + units.ids * np.timedelta64(1, "D")
     elif study.dependence in SERIES:
         design["serial"] = units.ids
-    options: dict[str, Any] = {name: name for name in design}
+    options = {name: name for name in design} | _plain_options(study)
     if study.covariates == "patient":
         options["adjust"] = "cluster"
     elif study.n_covariates:
         covariates = _covariate_columns(study, z)
-        design, options["adjust"] = design | covariates, list(covariates)
-    if study.recording == "labels":
-        options["nominal"] = True
+        design |= covariates
+        options["adjust"] = list(covariates)
 
     outcomes = {f"y{i}": _stored(study, each) for i, each in enumerate(values)}
     frame = pd.DataFrame(outcomes | design | {"level": level})
     if study.option == "bins":
-        frame["level"], options["bins"] = level + rng.random(n), study.n_levels
+        frame["level"] = level + rng.random(n)
     elif study.option == "joint":
-        frame[NOISE], options["joint"] = units.normal(len(NOISE), study.correlation).T, True
+        frame[NOISE] = units.normal(len(NOISE), study.correlation).T
     if study.missing == "labels and design":
         for name in ["level", *design][:3]:
             frame[name] = frame[name].mask(rng.random(n) < 0.04)
     if study.covariates == "patient":
         frame = frame[(level == 0) | (rng.random(n) < study.stays(index))]
     return Sample(frame, list(outcomes), options, index)
+
+
+def measure(study: Study, sample: Sample) -> pd.DataFrame:
+    """The package's result table."""
+    options = sample.options | {"correction": None, "n_jobs": 1, "progress": False}
+    if study.comparison == "pairwise" and study.n_levels > 5:
+        options["reference"] = 0
+    columns = sample.outcomes + NOISE if study.option == "joint" else sample.outcomes
+    return getattr(sample.frame.hdep, study.comparison)(columns, "level", **options)
+
+
+def _levels(study: Study, units: _Units, index: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    n = study.rows
+    if study.trial != "none":
+        arms = rng.permutation(units.ids[-1] + 1) % study.n_levels
+        return arms[units.ids]
+    if study.dependence == "matched sets":
+        return np.arange(n) % study.n_levels
+    ranks = np.arange(n) / n if study.dependence == "eras" else special.ndtr(units.design(1))
+    if study.option == "bins":  # the levels are then the sample's own quantiles
+        ranks = (ranks.ravel().argsort().argsort() + 0.5) / n
+    return (ranks > study.propensities(index).cumsum(0)[:-1]).sum(0)
+
+
+def _values(
+    study: Study, standard: np.ndarray, level: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """From latent values that are alike in every level to the recorded ones."""
+    source = level
+    if study.strays:
+        other = (level + rng.integers(1, study.n_levels, standard.shape)) % study.n_levels
+        source = np.where(rng.random(standard.shape) < study.strays, other, level)
+    shifts, scales = study.shifts_and_scales
+    values = _recorded(study, shifts[source] + scales[source] * standard, level == 1)
+    if study.recording == "jumping":
+        values += rng.random(values.shape) < study.moves[level, values.astype(int)]
+    return values
+
+
+def _plain_options(study: Study) -> dict[str, Any]:
+    """The options that name no column."""
+    options: dict[str, Any] = {}
+    if study.recording == "labels":
+        options["nominal"] = True
+    elif study.recording == "jumping":
+        options["ties"] = "exact"
+    if study.missing_as == "value":
+        options["missing"] = "value"
+    if study.option == "bins":
+        options["bins"] = study.n_levels
+    elif study.option == "joint":
+        options["joint"] = True
+    return options
 
 
 def _covariate_columns(study: Study, z: np.ndarray) -> dict[str, Any]:
@@ -144,8 +200,8 @@ def _recorded(study: Study, latent: np.ndarray, odd: np.ndarray) -> np.ndarray:
         values[:, odd] = 2.54 * np.round((10 * latent[:, odd] + len(cuts) / 2) / 2.54)
     elif study.storage == "SAS zeros":
         values[(values == 0) & odd] = _SAS_ZERO
-    elif study.storage in ("float32", "arithmetic"):
-        values = (values + 1) / 10  # decimals, which no float holds exactly
+    elif study.has_decimals:
+        values = (values + 1) / 10
         own = values[:, odd]
         values[:, odd] = own.astype("f4") if study.storage == "float32" else own + 32 - 32
     return values

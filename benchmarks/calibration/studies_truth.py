@@ -24,13 +24,10 @@ class Truth:
         self._masses = study.propensities(index)
         if study.covariates == "patient":  # only those who came twice count
             self._masses = np.tile(study.stays(index), (2, 1))
-        self._masses *= density * (study.level_weights * (1 - study.missing_rates))[:, None]
-        # A second lattice is an accident of recording, so V is that of the values behind it.
-        cuts = FINE if study.storage == "another lattice" else study.cuts
-        shifts, scales = (each[:, None, None] for each in study.shifts_and_scales)
-        noise = (cuts - shifts) / scales - study.confounding * index[:, None]
-        below = special.ndtr(noise / np.sqrt(1 - study.confounding**2))
-        self._chances = np.diff(below, prepend=0, append=1)  # by level, node and recorded value
+        self._masses *= density * study.level_weights[:, None]
+        if study.missing_as == "omit":
+            self._masses *= 1 - study.missing_rates[:, None]
+        self._chances = _chances(study, index)
         self._known = cache(self._measure)
 
     def __call__(self, groups: Groups) -> float:
@@ -45,6 +42,27 @@ class Truth:
             roots.append(np.sqrt(np.einsum("lz,lzc->c", mix, self._chances[group]).clip(0)))
         # The mean of half the squared distance over pairs is the variance over the groups.
         return round(float(np.sqrt(np.var(roots, axis=0, ddof=1).sum())), 6)
+
+
+def _chances(study: Study, index: np.ndarray) -> np.ndarray:
+    """By level, covariate index and recorded value."""
+    # A second lattice is an accident of recording, so V is that of the values behind it.
+    cuts = FINE if study.storage == "another lattice" else study.cuts
+    shifts, scales = (each[:, None, None] for each in study.shifts_and_scales)
+    noise = (cuts - shifts) / scales - study.confounding * index[:, None]
+    below = special.ndtr(noise / np.sqrt(1 - study.confounding**2))
+    chances = np.diff(below, prepend=0, append=1)
+    if study.strays:
+        others = (chances.sum(0) - chances) / (study.n_levels - 1)
+        chances = (1 - study.strays) * chances + study.strays * others
+    if study.recording == "jumping":
+        moved = chances * study.moves[:, None]
+        chances = chances - moved + np.roll(moved, 1, axis=-1)
+    if study.missing_as == "value":
+        rates = study.missing_rates[:, None, None]
+        missing = np.broadcast_to(rates, (*chances.shape[:2], 1))
+        chances = np.concatenate([(1 - rates) * chances, missing], axis=-1)
+    return chances
 
 
 def _index_nodes(study: Study) -> tuple[np.ndarray, np.ndarray]:

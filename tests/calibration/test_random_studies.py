@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.calibration import studies
-from benchmarks.calibration.studies_factors import draw_study
+from benchmarks.calibration.studies_draw import draw_study
 from benchmarks.calibration.studies_samples import draw_sample
 from benchmarks.calibration.studies_truth import Truth
 
@@ -24,7 +24,7 @@ def test_a_random_study_is_right(study):
 
 PLAIN = {"rows": 1000, "levels": "two even", "dependence": "none", "tilt": 0, "covariates": "none"}
 PLAIN |= {"recording": "continuous", "storage": "none", "missing": "none", "effect": "none"}
-PLAIN |= {"option": "none"}
+PLAIN |= {"option": "none", "trial": "none", "strays": 0, "missing_as": "omit"}
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,8 @@ def counted(study, groups, rows):
     Each of 40 strata of the covariate index gets overlap weights from its own rows.
     """
     sample = draw_sample(replace(study, rows=rows), 1, study.generator(9))
-    frame = sample.frame.dropna()
+    frame = sample.frame.fillna({"y0": -1}) if study.missing_as == "value" else sample.frame
+    frame = frame.dropna()
     group = frame["level"].map({level: g for g, levels in enumerate(groups) for level in levels})
     frame, group = frame[group.notna()], group.dropna()
     weights = frame.get("weights", pd.Series(1.0, frame.index))
@@ -62,7 +63,7 @@ def counted(study, groups, rows):
         inverse = 1 / weights.groupby([stratum, group]).sum().unstack().to_numpy()
         weights = weights * inverse[stratum, group.astype(int)] / inverse.sum(1)[stratum]
     value = frame["y0"]
-    if value.nunique() > 60:  # steps that are finer in the tails
+    if value.nunique() > 60 and study.recording != "jumping":  # steps that are finer in the tails
         value = (np.arcsin(value.rank(pct=True) ** 0.5) * 40).round()
     table = weights.groupby([group, value], observed=True).sum().unstack(fill_value=0).to_numpy()
     roots = np.sqrt(table / table.sum(1, keepdims=True))
@@ -81,6 +82,10 @@ EACH, REST, TWO = tuple((j,) for j in range(5)), ((4,), (0, 1, 2, 3)), ((0,), (3
         ({"recording": "rating", "covariates": "product", "tilt": 0.5}, EACH),
         ({"recording": "capped", "covariates": "either of two", "tilt": 0.5}, REST),
         ({"recording": "yes/no", "covariates": "site codes", "dependence": "eras"}, TWO),
+        ({"recording": "jumping", "jumps": 0.8, "tilt": 0.5}, EACH),
+        ({"recording": "rating", "effect": "shift", "strength": 0.99, "strays": 0.01}, EACH),
+        ({"recording": "counts", "missing": "values by level", "missing_as": "value"}, REST),
+        ({"trial": "patients", "levels": "two even", "covariates": "curved"}, EACH[:2]),
         ({"levels": "two even", "dependence": "matched sets", "covariates": "patient"}, EACH[:2]),
     ],
     ids=str,
