@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def first_look(pipeline: Pipeline, among: Any, top: int, given: Given) -> "Report":
     """The `top` pairs among some columns, or among all."""
-    from ..display.report import summaries
+    from ..display.report import first_look as layout
 
     given = {"explain": pipeline.in_memory, **given}
     call = pipeline.call(given, categoricals=None, continuous=None, among=among)
@@ -37,14 +37,14 @@ def first_look(pipeline: Pipeline, among: Any, top: int, given: Given) -> "Repor
         found = _table_of(pipeline, call, pairs)
         shown = shown.assign(**{name: found[name].array for name in found if name not in shown})
     locator = Locator(call.request, options) if options.explain else None
-    styler = summaries.first_look(shown, table.take(order[top:]), locator, pairs)
+    styler = layout.first_look(shown, table.take(order[top:]), locator, pairs)
     styler.remarks = [*styler.remarks, *_left_out(call, among is None)]
     return styler
 
 
 def table_one(pipeline: Pipeline, columns: Any, by: Any, given: Given) -> "Report":
     """Some columns, or all, by the levels of one grouping."""
-    from ..display.report import summaries
+    from ..display.report import table_one as layout
 
     if isinstance(by, Iterator):
         by = list(by)
@@ -57,7 +57,7 @@ def table_one(pipeline: Pipeline, columns: Any, by: Any, given: Given) -> "Repor
         raise ValueError(" ".join([problem, *remarks]))
     table = pipeline.table(call._replace(options=replace(options, joint=False)))
     joint = pipeline.table(call) if options.joint else None
-    styler = summaries.table_one(table, (each for _, each in described(request)), options, joint)
+    styler = layout.table_one(table, (each for _, each in described(request)), options, joint)
     styler.remarks = [*styler.remarks, *remarks]
     return styler
 

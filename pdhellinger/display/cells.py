@@ -1,0 +1,128 @@
+"""The values in a report's cells, which carry what is needed to write them."""
+
+import math
+import re
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any, Self
+
+import pandas as pd
+
+from ..messages.wording import written
+from .rounding import decimals_for
+
+MARK = "*"
+MISSING = "–"
+NOT_COMPUTED = "n/a"
+INDENT = "\u00a0" * 2  # spaces that no format drops
+
+
+def is_missing(value: Any) -> bool:
+    """Whether `value` is None, NaN, NaT or NA. A tuple never is."""
+    return pd.isna(value) is True
+
+
+def as_text(value: Any) -> str:
+    """Write a name or a label, or a dash if it is missing."""
+    if isinstance(value, tuple):
+        return "(" + ", ".join(map(as_text, value)) + ")"
+    return MISSING if is_missing(value) else written(value)
+
+
+class Bundled:
+    """A number or a text that carries what is needed to write it."""
+
+    def having(self, **details: Any) -> Self:
+        """Set some of its attributes."""
+        vars(self).update(details)
+        return self
+
+
+class Estimate(Bundled, float):
+    """An estimate that is written with its interval and its mark.
+
+    It is a float, so a Styler's ``format`` and ``highlight_max`` work on it, and a format such
+    as ``"{:.3f}"`` applies to all three numbers.
+    """
+
+    low = high = math.nan
+    marked = at_least = False
+    spec, remark = ".2f", ""
+
+    @classmethod
+    def of(cls, value: float, low: float, high: float, bound: bool = False, **details: Any) -> Self:
+        """Without both limits, no interval is written. A `bound` says so if it is beyond chance."""
+        details = {"low": low, "high": high, "spec": f".{decimals_for(low)}f", **details}
+        return cls(value).having(at_least=bound and bool(low != 0), **details)
+
+    def __format__(self, spec: str) -> str:
+        if math.isnan(self):
+            return NOT_COMPUTED
+        spec = spec or self.spec
+        text = "≥" * self.at_least + format(float(self), spec)
+        if not (math.isnan(self.low) or math.isnan(self.high)):
+            text += f" [{self.low:{spec}}, {self.high:{spec}}]"
+        return f"{text}{MARK * self.marked} {self.remark}".rstrip()
+
+    def __str__(self) -> str:
+        return format(self)
+
+
+class Difference(Estimate):
+    """A difference with its interval. It has the unit of its column, and so is not shaded."""
+
+
+class Bar(float):
+    """A number from 0 to 1 that is drawn as a bar."""
+
+    WIDTH = 5  # characters
+
+    def __str__(self) -> str:
+        whole, eighths = divmod(round(8 * self.WIDTH * self), 8)
+        return ("█" * whole + " ▏▎▍▌▋▊▉"[eighths]).ljust(self.WIDTH)[: self.WIDTH]
+
+
+class Phrase(Bundled, str):
+    """A few words, with ever `briefer` forms for a long table in a terminal."""
+
+    briefer: Sequence[str] = ()
+
+
+class PValue(float):
+    """A p-value that is written as a bound, such as <0.001, where it would round to zero."""
+
+    def __format__(self, spec: str) -> str:
+        if math.isnan(self):
+            return ""
+        spec = spec or ".3f"
+        if fixed := re.search(r"(?:\.(\d+))?([fF%])$", spec):
+            least = 10.0 ** -(int(fixed[1] or 6) + 2 * (fixed[2] == "%"))
+            if self < least:
+                return "<" + format(least, spec).strip()
+        return format(float(self), spec)
+
+    def __str__(self) -> str:
+        return format(self)
+
+
+class Rounded(Bundled, float):
+    """A number that keeps its exact value, and is written in a format of its own."""
+
+    spec = ".2f"
+
+
+def plain(value: Any, precision: int | None = None, thousands: bool = False) -> str:
+    """A report's own way to write a cell."""
+    spec = "" if precision is None else f".{precision}f"
+    if isinstance(value, Estimate | PValue):
+        return format(value, spec)
+    if isinstance(value, Bar):
+        return str(value)
+    if is_missing(value):
+        return ""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return f"{value:,}" if thousands else str(value)
+    if isinstance(value, float):
+        own = value.spec if isinstance(value, Rounded) else ".10g"
+        return format(value, "," * thousands + (spec or own))
+    return as_text(value)
