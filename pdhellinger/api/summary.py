@@ -10,12 +10,14 @@ import pandas as pd
 from ..engine.describe import described
 from ..engine.locate import Locator
 from ..inputs.omissions import omissions
-from ..inputs.request import Request
+from ..inputs.request import Grouping, Request
 from ..messages.wording import show, show_some
 from .pipeline import Call, Given, Pipeline
 
 if TYPE_CHECKING:
     from ..display.report.styler import Report
+
+_MANY_LEVELS = 100
 
 
 def first_look(pipeline: Pipeline, among: Any, top: int, given: Given) -> "Report":
@@ -51,6 +53,8 @@ def table_one(pipeline: Pipeline, columns: Any, by: Any, given: Given) -> "Repor
     sides = {"categoricals": [by]} if columns is None else {"by": by}
     call = pipeline.call_on_rows("summary(by=)", given, continuous=columns, **sides)
     request, options = call.request, call.options
+    if not options.uses("freq_weights"):
+        _check_levels(request.groupings[0])
     remarks = _left_out(call, columns is None)
     if not request.pairs().any():
         problem = f"There is no column to show by {show(request.groupings[0].name)}."
@@ -60,6 +64,17 @@ def table_one(pipeline: Pipeline, columns: Any, by: Any, given: Given) -> "Repor
     styler = layout.table_one(table, (each for _, each in described(request)), options, joint)
     styler.remarks = [*styler.remarks, *remarks]
     return styler
+
+
+def _check_levels(by: Grouping) -> None:
+    """Refuse a measurement or an identifier, before its many levels cost any time."""
+    count = len(by.levels)
+    if count > _MANY_LEVELS and np.count_nonzero(by.levels.codes >= 0) < 2 * count:
+        raise ValueError(
+            f"{show(by.name)} has {count:,} distinct values, most of them in one row, so it "
+            "cannot divide a Table 1. Pass bins=4 to cut it into quartiles, or group by another "
+            "column."
+        )
 
 
 def _pairs(request: Request) -> np.ndarray:

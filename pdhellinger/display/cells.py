@@ -9,7 +9,7 @@ from typing import Any, Self
 import pandas as pd
 
 from ..messages.wording import written
-from .rounding import decimals_for
+from .rounding import decimals_for, half_up
 
 MARK = "*"
 MISSING = "–"
@@ -59,10 +59,17 @@ class Estimate(Bundled, float):
         if math.isnan(self):
             return NOT_COMPUTED
         spec = spec or self.spec
-        text = "≥" * self.at_least + format(float(self), spec)
+        text = self._number(float(self), spec)
+        if self.at_least:
+            text = f"≥{text}"
         if not (math.isnan(self.low) or math.isnan(self.high)):
-            text += f" [{self.low:{spec}}, {self.high:{spec}}]"
-        return f"{text}{MARK * self.marked} {self.remark}".rstrip()
+            text += f" [{self._number(self.low, spec)}, {self._number(self.high, spec)}]"
+        if self.marked:
+            text += MARK
+        return f"{text} {self.remark}".rstrip()
+
+    def _number(self, value: float, spec: str) -> str:
+        return format(value, spec)
 
     def __str__(self) -> str:
         return format(self)
@@ -70,6 +77,9 @@ class Estimate(Bundled, float):
 
 class Difference(Estimate):
     """A difference with its interval. It has the unit of its column, and so is not shaded."""
+
+    def _number(self, value: float, spec: str) -> str:
+        return half_up(value, spec)
 
 
 class Bar(float):
@@ -82,10 +92,20 @@ class Bar(float):
         return ("█" * whole + " ▏▎▍▌▋▊▉"[eighths]).ljust(self.WIDTH)[: self.WIDTH]
 
 
+class Figures(str):
+    """Text that has only numbers, and so follows the choice of a decimal point."""
+
+
 class Phrase(Bundled, str):
     """A few words, with ever `briefer` forms for a long table in a terminal."""
 
-    briefer: Sequence[str] = ()
+    briefer: Sequence["Phrase"] = ()
+    parts: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, *parts: str) -> Self:
+        """From words, labels and `Figures`."""
+        return cls("".join(parts)).having(parts=parts)
 
 
 class PValue(float):
@@ -96,7 +116,8 @@ class PValue(float):
             return ""
         spec = spec or ".3f"
         if fixed := re.search(r"(?:\.(\d+))?([fF%])$", spec):
-            least = 10.0 ** -(int(fixed[1] or 6) + 2 * (fixed[2] == "%"))
+            decimals = int(fixed[1] or 6)
+            least = 10.0 ** -(decimals + 2 if fixed[2] == "%" else decimals)
             if self < least:
                 return "<" + format(least, spec).strip()
         return format(float(self), spec)
@@ -124,5 +145,6 @@ def plain(value: Any, precision: int | None = None, thousands: bool = False) -> 
         return f"{value:,}" if thousands else str(value)
     if isinstance(value, float):
         own = value.spec if isinstance(value, Rounded) else ".10g"
-        return format(value, "," * thousands + (spec or own))
+        spec = spec or own
+        return format(value, f",{spec}" if thousands and "," not in spec else spec)
     return as_text(value)

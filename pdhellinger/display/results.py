@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
@@ -23,6 +23,11 @@ EXPLAINED = ("kind", "lowest", "median_lowest", "highest", "median_highest", "au
 KNOWN = (*REQUIRED, "level_a", "level_b", *NUMBERS, "reject", "note")
 _KINDS = {"", "shift", "spread", "shape"}
 _TRUTH = {"true": True, "1": True, "false": False, "0": False, MISSING: False}
+_CONVERSIONS = {"pyarrow": "to_pandas", "duckdb": "df", "dask": "compute", "dask_expr": "compute"}
+_WITHOUT_ESTIMATES = {
+    "describe": (("level", "missing", "share"), "Use df.hdep.summary(by=...) for a Table 1"),
+    "locate": (("low", "high", "part"), "Use df.hdep.plot to see the ranges"),
+}
 
 
 @dataclass(frozen=True)
@@ -82,7 +87,9 @@ class Results:
         ]
         pair = " by ".join(label[name] for name in ("continuous", "categorical") if name in label)
         if named := [name for name in self.levels if label.get(name, MISSING) != MISSING]:
-            levels = [label[name] for name in named] + ["rest"] * ("level" in named)
+            levels = [label[name] for name in named]
+            if "level" in named:
+                levels.append("rest")
             pair = ": ".join(filter(None, [pair, " vs ".join(levels)]))
         return ", ".join(filter(None, [*parts, pair]))
 
@@ -151,42 +158,17 @@ def heading(name: Hashable) -> str:
 
 def read(table: pd.DataFrame) -> Results:
     """Check `table` and sort its columns into labels, numbers and notes."""
-    settings = getattr(table, "attrs", {}).get("hdep")
+    settings = getattr(table, "attrs", {}).get("hdep") if _has_attrs(table) else None
     joint = not settings or settings.get("joint")  # a file drops the settings
-    if library_of(table) == "polars":
-        collected = table.lazy().collect().get_columns()
-        table = pd.DataFrame({series.name: from_polars(series) for series in collected})
-    if library_of(table) == "xarray":
-        raise TypeError(
-            "Expected a result table, not an xarray object. Draw a map with "
-            "result['estimate'].where(result['reject']).plot(). For a table of a Dataset's "
-            "hdep.matrix(), pass result.to_dataframe()."
-        )
-    if not isinstance(table, pd.DataFrame):
-        fix = "To keep one row as a table, use table.iloc[[0]]"
-        if isinstance(table, dict | list | tuple):
-            fix = "Stack several tables with pd.concat({'before': a, 'after': b}, names=['stage'])"
-        raise TypeError(
-            f"Expected a result table, a DataFrame such as df.hdep.matrix() returns, not "
-            f"{type(table).__name__}. {fix}."
-        )
-    if not table.columns.is_unique:
-        repeated = list(table.columns[table.columns.duplicated()].unique())
-        raise ValueError(
-            f"The table has more than one column named {repeated}. Rename them, or stack "
-            "tables with pd.concat(tables), not side by side."
-        )
+    table = _as_frame(table)
     columns = _columns(table)
-    if lacking := [name for name in REQUIRED if name not in columns]:
-        raise KeyError(
-            f"The table lacks the columns {lacking}. Pass the result of df.hdep.matrix(), "
-            f"measure() or pairwise(), and keep at least {list(REQUIRED)}."
-        )
+    _check_columns(columns)
     names = list(columns)
     strata = [name for name in names[: names.index("categorical")] if name not in KNOWN]
     pair = [name for name in ("categorical", "continuous", *LEVELS[:2]) if name in columns]
     # A stratum or a column of the user's may be called "level" or "kind" too.
-    pair += ["level"] * ("level" in names[names.index("categorical") : names.index("estimate")])
+    if "level" in names[names.index("categorical") : names.index("estimate")]:
+        pair.append("level")
     explained = {name: list(columns[name]) for name in EXPLAINED if name in columns.keys() - strata}
     if "kind" in explained:
         explained["kind"] = ["" if is_missing(kind) else as_text(kind) for kind in columns["kind"]]
@@ -228,6 +210,58 @@ def read(table: pd.DataFrame) -> Results:
         explained=explained,
         others=others,
         present=frozenset(names),
+    )
+
+
+def _has_attrs(table: Any) -> bool:
+    """A DuckDB relation takes any attribute for the name of a column."""
+    return library_of(table) == "polars" or isinstance(table, pd.DataFrame)
+
+
+def _as_frame(table: Any) -> pd.DataFrame:
+    """The table in pandas. Raises for what is no table in memory."""
+    library = library_of(table).lstrip("_")
+    if library == "polars" and hasattr(table, "lazy"):
+        collected = table.lazy().collect().get_columns()
+        table = pd.DataFrame({series.name: from_polars(series) for series in collected})
+    if library == "xarray":
+        raise TypeError(
+            "Expected a result table, not an xarray object. Draw a map with "
+            "result['estimate'].where(result['reject']).plot(). For a table of a Dataset's "
+            "hdep.matrix(), pass result.to_dataframe()."
+        )
+    if not isinstance(table, pd.DataFrame):
+        fix = "To keep one row as a table, use table.iloc[[0]]"
+        if library in _CONVERSIONS:
+            fix = f"Convert it with table.{_CONVERSIONS[library]}()"
+        elif isinstance(table, dict | list | tuple):
+            fix = "Stack several tables with pd.concat({'before': a, 'after': b}, names=['stage'])"
+        raise TypeError(
+            f"Expected a result table, a DataFrame such as df.hdep.matrix() returns, not "
+            f"{type(table).__name__}. {fix}."
+        )
+    if not table.columns.is_unique:
+        repeated = list(table.columns[table.columns.duplicated()].unique())
+        raise ValueError(
+            f"The table has more than one column named {repeated}. Rename them, or stack "
+            "tables with pd.concat(tables), not side by side."
+        )
+    return table
+
+
+def _check_columns(columns: Collection[Hashable]) -> None:
+    lacking = [name for name in REQUIRED if name not in columns]
+    if not lacking:
+        return
+    for method, (own, advice) in _WITHOUT_ESTIMATES.items():
+        if all(name in columns for name in own):
+            raise KeyError(
+                f"A result of {method} has no column 'estimate', so it cannot be reported or "
+                f"drawn in this way. {advice}, or format this table with its own .style."
+            )
+    raise KeyError(
+        f"The table lacks the columns {lacking}. Pass the result of df.hdep.matrix(), "
+        f"measure() or pairwise(), and keep at least {list(REQUIRED)}."
     )
 
 

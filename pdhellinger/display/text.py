@@ -12,6 +12,7 @@ from .cells import (
     Bundled,
     Difference,
     Estimate,
+    Figures,
     Phrase,
     PValue,
     Rounded,
@@ -20,7 +21,7 @@ from .cells import (
     plain,
 )
 from .labels import as_texts, brief, rounded_apart
-from .rounding import SECONDS, decimals_for, percent, time_unit
+from .rounding import SECONDS, decimals_for, half_up, percent, time_unit
 from .wrapping import display_width, numbered, wrap, wrap_all
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "Bundled",
     "Difference",
     "Estimate",
+    "Figures",
     "PValue",
     "Phrase",
     "Rounded",
@@ -42,6 +44,7 @@ __all__ = [
     "check_count",
     "decimals_for",
     "display_width",
+    "half_up",
     "is_missing",
     "numbered",
     "percent",

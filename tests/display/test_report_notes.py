@@ -105,7 +105,7 @@ def test_a_joint_estimate_is_a_lower_bound_with_a_short_name(make_table):
     table.attrs["hdep"]["joint"] = True
     styler = report(table)
     assert styler.data["continuous"][0] == "column0 + column1 + 7 more"
-    assert "≥0.10" in str(styler) and "at least" in styler.caption
+    assert ">=0.10" in str(styler) and "at least" in styler.caption
 
 
 def test_a_joint_estimate_that_may_be_chance_is_no_lower_bound():
@@ -113,4 +113,4 @@ def test_a_joint_estimate_that_may_be_chance_is_no_lower_bound():
     table = pd.DataFrame({"categorical": ["a", "b"], "continuous": "x + y", **numbers})
     for intervals in (True, False):
         text = str(report(table, joint=True, intervals=intervals))
-        assert "≥0.40" in text and "0.52" in text and "≥0.52" not in text
+        assert ">=0.40" in text and "0.52" in text and ">=0.52" not in text

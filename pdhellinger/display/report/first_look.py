@@ -80,9 +80,9 @@ def _in_words(results: Results, at: int, locator: Locator, pair: np.ndarray) -> 
     brief = f"{up}{'est' if several else 'er'} {_in(row['highest'])}"
     rest = f" {_in(row['lowest'])}" * several
     if isinstance(medians[0], str) or not medians[0] > medians[1]:  # they do not show the shift
-        return Phrase(brief + (rest and f", {down}est{rest}")).having(briefer=[brief])
+        return Phrase(brief + (rest and f", {down}est{rest}")).having(briefer=[Phrase(brief)])
     high, low = map(_label, text.brief(list(medians)))
-    return Phrase(f"{brief}: median {high} against {low}{rest}").having(briefer=[brief])
+    return Phrase(f"{brief}: median {high} against {low}{rest}").having(briefer=[Phrase(brief)])
 
 
 def _main_range(found: Ranges) -> Phrase:
@@ -101,7 +101,7 @@ def _main_range(found: Ranges) -> Phrase:
     most, least = map(text.percent, found.share[k, [first, last]])
     levels = text.as_texts(found.levels)
     named = f"{where}: {most} {_in(levels[first])} against {least}"
-    briefer = named, f"{where}: {most} against {least}"
+    briefer = Phrase(named), Phrase(f"{where}: {most} against {least}")
     return Phrase(f"{named} {_in(levels[last])}").having(briefer=briefer)
 
 

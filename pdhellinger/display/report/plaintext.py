@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import zip_longest
 
 from markupsafe import Markup
 
 from ..text import INDENT, Phrase, display_width
 from .fit import Widths, fit_text
+from .printable import one_line, printable
 from .sheet import Cell, Sheet, marked
 
 # Words, the parts of snake_case and of CamelCase, and characters.
@@ -24,22 +24,22 @@ _MARKDOWN = re.compile(
 def aligned(sheet: Sheet, width: int) -> str:
     """The caption, the table between rules, and the notes, in lines of at most `width`."""
     sheet, notes = sheet.footnoted()
-    flat = ([replace(c, text=_one_line(c.text)) for c in each.cells] for each in sheet.columns)
-    columns = [replace(each, cells=own) for each, own in zip(sheet.columns, flat, strict=True)]
-    sheet, longest = replace(sheet, columns=columns), 0
+    sheet = printable(sheet)
+    longest = 0
     lines: list[str] = []
     for widths in fit_text(sheet, width) if sheet.rows else ():
         rule = "-" * (sum(widths.values()) + 2 * len(widths) - 2)
-        header = [Cell(_one_line(columns[at].header.text)) for at in widths]
+        header = [sheet.columns[at].header for at in widths]
         lines += ["", rule] if lines else [rule]
-        lines += [*_lines(header, widths, sheet), rule] * sheet.show_header
+        if sheet.show_header:
+            lines += [*_lines(header, widths, sheet), rule]
         lines += [line for row in sheet.rows_of(widths) for line in _lines(row, widths, sheet)]
         lines.append(rule)
         longest = max(longest, len(rule))
     width = min(max(longest, 60), 100, width)
-    lines[:0] = _wrapped(" ".join(sheet.caption.split()), width) if sheet.caption else []
+    lines[:0] = _wrapped(one_line(" ".join(sheet.caption.split())), width) if sheet.caption else []
     for note in notes:
-        lines += _wrapped(_one_line(marked(*note)), width, hanging="   ")
+        lines += _wrapped(one_line(marked(*note)), width, hanging="   ")
     return "\n".join(line.rstrip().replace(INDENT, "  ") for line in lines)
 
 
@@ -63,7 +63,9 @@ def _wrapped(text: str, width: int, hanging: str = "") -> list[str]:
     """Break text into lines, at the first kind of `_BREAKS` that gives pieces short enough."""
     if display_width(text) <= width:
         return [text]
-    hanging, lines = INDENT * text.startswith(INDENT) or hanging, [""]
+    if text.startswith(INDENT):
+        hanging = INDENT
+    lines = [""]
     for word in _pieces(text, width - len(hanging), _BREAKS):
         if lines[-1] and display_width(lines[-1] + word) > width:
             lines.append(hanging + word.lstrip())
@@ -101,10 +103,6 @@ def _escaped(text: str) -> str:
         return text
     text = _MARKDOWN.sub(r"\\\g<0>", text).replace(INDENT, "&emsp;")
     return text.replace("\n", "<br>").replace("\t", "&#9;")
-
-
-def _one_line(text: str) -> str:
-    return str(text).replace("\n", r"\n").replace("\t", r"\t")
 
 
 def _padded(text: str, width: int, right: bool) -> str:

@@ -16,8 +16,9 @@ import pandas as pd
 from markupsafe import Markup
 from pandas.io.formats.style import Styler
 
-from ..text import Bar, plain
-from .sheet import Cell, Sheet, SheetColumn, footnotes, marked
+from ..text import Bar, Phrase, plain
+from .footnotes import footnotes
+from .sheet import Cell, Sheet, SheetColumn, marked
 
 if TYPE_CHECKING:
     from .styler import Report
@@ -34,12 +35,13 @@ def untrimmed() -> AbstractContextManager:
 
 def shown(value: Any) -> str:
     """What a formatter returned, as text. Markup stays markup."""
-    return value if isinstance(value, Markup) else plain(value)
+    return value if isinstance(value, Markup | Phrase) else plain(value)
 
 
 def sheet(styler: "Report", sparse_index: bool = False) -> Sheet:
     """The visible cells of a Styler, and of those concatenated to it."""
     context: dict[str, Any] = {}
+    styler = styler.as_shown()
     reader = copy.copy(styler)
     reader.template_html = SimpleNamespace(render=lambda **given: context.update(given) or "")
     with untrimmed():
@@ -50,6 +52,8 @@ def sheet(styler: "Report", sparse_index: bool = False) -> Sheet:
     def cell(element: dict[str, Any]) -> Cell:
         text = "" if _is_blank(styler, element) else shown(element["display_value"])
         value = element["value"] if element["type"] == "td" else None
+        if isinstance(text, Phrase):  # with other separators
+            value = text
         return Cell(text, value, css.get(element.get("id"), []))
 
     body, levels, count = context["body"], styler.index.nlevels, len(styler.columns)
@@ -70,13 +74,17 @@ def sheet(styler: "Report", sparse_index: bool = False) -> Sheet:
             cells = [cell(row[levels + at]) for row in body]
             columns.append(SheetColumn(name, header, cells, styler.roles.get(name, "")))
     caption = shown(_caption(styler.caption))
-    return Sheet(columns, labels is not None, caption, styler.general, styler.remarks)
+    headed = labels is not None
+    return Sheet(columns, headed, caption, styler.general, styler.remarks, styler.separators)
 
 
 def to_html(styler: "Report", buf: Any, **options: Any) -> str | None:
     """pandas' HTML, with all text escaped, the bars drawn, and the notes below the table."""
-    whole, writer = sheet(styler), copy.copy(styler)
-    marks, (page, below) = footnotes(whole.notes, whole.general)[0], whole.footnoted()
+    styler = styler.as_shown()
+    whole = sheet(styler)
+    marks, _ = footnotes(whole.notes, whole.general)
+    page, below = whole.footnoted()
+    writer = copy.copy(styler)
     places = [at for at, name in enumerate(styler.columns) if styler.roles.get(name) == "notes"]
     if not any(marks.values()):
         writer.hidden_columns = [*styler.hidden_columns, *places]

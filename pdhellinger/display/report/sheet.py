@@ -10,6 +10,7 @@ from typing import Any, Self
 
 from ..text import INDENT, Bar, Estimate, check_count, display_width
 from .footnotes import RowNotes, footnotes
+from .separators import Separators
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,14 @@ class SheetColumn:
         return any(isinstance(cell.value, Estimate) for cell in self.cells)
 
     @cached_property
+    def bars(self) -> bool:
+        """Whether it holds bars."""
+        return any(isinstance(cell.value, Bar) for cell in self.cells)
+
+    @cached_property
     def right(self) -> bool:
         """Whether it is set flush right. Bars are not, nor estimates, as some have a mark."""
-        return self.numeric and not any(isinstance(c.value, Estimate | Bar) for c in self.cells)
+        return self.numeric and not (self.estimates or self.bars)
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,7 @@ class Sheet:
     general: Mapping[str, str] = field(default_factory=dict)
     """The parts of notes that need no mark on a row, as they are worded below the table."""
     remarks: Sequence[str] = ()  # sentences to stand below the notes
+    separators: Separators = field(default_factory=Separators)  # for the numbers in the notes
 
     @property
     def rows(self) -> list[tuple[Cell, ...]]:
@@ -97,6 +104,7 @@ class Sheet:
             if each.role == "notes":
                 cells = [Cell(marks[cell.text], css=cell.css) for cell in each.cells]
                 columns[at] = replace(each, cells=cells)
+        below = [(mark, self.separators.in_prose(text)) for mark, text in below]
         return replace(self, columns=columns), below + [("", text) for text in self.remarks]
 
     def trimmed(self, max_rows: int | None, max_columns: int | None = None) -> Self:

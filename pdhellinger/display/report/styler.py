@@ -6,21 +6,22 @@ escapes what the formatters return.
 """
 
 import copy
-import re
 import shutil
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
 from numbers import Real
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 from pandas.io.formats.style import Styler
 
-from ..results import heading
+from ..results import Results, heading
 from ..text import Bar, Difference, Estimate, Phrase, plain
 from . import excel, latex, plaintext, rendering, typst
+from .sentences import Paragraph, Sentence, Visible, standing
+from .separators import Separators
 from .sheet import save
 
 # White to a blue that black text still stands out on (contrast 6:1).
@@ -44,6 +45,14 @@ _CSS = {
 }
 
 
+class Computed(NamedTuple):
+    """How the numbers of a report came about."""
+
+    results: Results | None  # None if it has no V
+    settings: Mapping[str, Any]
+    sentences: Sequence[str] = ()  # on its other figures
+
+
 class Report(Styler):
     """The Styler that `pdhellinger.report` returns. ``print`` shows it as aligned text.
 
@@ -57,6 +66,11 @@ class Report(Styler):
     """The parts of notes that are said once for the table, and how they are worded there."""
     remarks: Sequence[str] = ()  # the sentences below the notes
     folded: Sequence[Hashable] = ()  # columns that stay hidden, whatever else is
+    absent: Sequence[Hashable] = ()  # columns that it might have had, which `hide` passes over
+    notes_about: Sequence[Hashable] = ()  # the notes are hidden with the last of these columns
+    marks_about: Hashable = None  # the estimates lose their marks with this column
+    separators = Separators()
+    computed: "Computed | None" = None  # for `pdhellinger.methods`
     width: int | None = None  # the columns that printed text may take; by default, the terminal's
     tips: pd.DataFrame | None = None
     tip_class = "pd-t"
@@ -73,7 +87,10 @@ class Report(Styler):
         frame = pd.DataFrame(dict(enumerate(columns.values())), index, dtype=object)
         frame.columns = pd.Index(list(columns), dtype=object, tupleize_cols=False)
         self = cls(frame)
-        self.roles, self.folded = {**roles, "note": "notes"}, folded
+        self.roles = {**roles, "note": "notes"}
+        self.folded = folded
+        if not self.separators.usual:  # only now is it known which columns hold figures
+            self.format()
         self.format_index(lambda name: headings.get(name, heading(name)), axis="columns")
         return self.hide(axis="index")
 
@@ -99,6 +116,34 @@ class Report(Styler):
         terminal = max(shutil.get_terminal_size().columns, pd.get_option("display.width") or 0)
         return plaintext.aligned(rendering.sheet(self).trimmed(max_rows), self.width or terminal)
 
+    def _visible(self) -> Visible:
+        names = (name for at, name in enumerate(self.columns) if at not in self.hidden_columns)
+        return Visible(frozenset(names), frozenset(range(len(self.index))) - set(self.hidden_rows))
+
+    def as_shown(self) -> Self:
+        """A copy whose caption, remarks, notes and marks follow what is hidden."""
+        new = copy.copy(self)
+        visible = self._visible()
+
+        def worded(text: Any) -> Any:
+            if not isinstance(text, Paragraph | Sentence):
+                return text
+            return self.separators.in_prose(standing(text, visible))
+
+        new.caption = worded(self.caption)
+        new.remarks = list(filter(None, map(worded, self.remarks)))
+        if self.computed:
+            sentences = [standing(each, visible) for each in self.computed.sentences]
+            new.computed = self.computed._replace(sentences=list(filter(None, sentences)))
+        if self.notes_about and visible.columns.isdisjoint(self.notes_about):
+            notes = [at for at, name in enumerate(self.columns) if name == "note"]
+            new.hidden_columns = sorted({*self.hidden_columns, *notes})
+            new.computed = new.computed and new.computed._replace(results=None)
+        if self.marks_about and self.marks_about not in visible.columns:
+            cells = np.frompyfunc(_unmarked, 1, 1)(self.data.to_numpy(object))
+            new.data = pd.DataFrame(cells, self.index, self.columns, dtype=object)
+        return new
+
     def shade(self) -> Self:
         """Colour the estimates on a fixed scale from 0 to 1."""
         return self.map(_shade)
@@ -107,21 +152,36 @@ class Report(Styler):
         """As `Styler.format`; columns given no formatter keep the report's look."""
         options = ("na_rep", "precision", "decimal", "thousands", "escape", "hyperlinks")
         kwargs = _without_escape({**dict(zip(options, args, strict=False)), **kwargs})
-        decimal, thousands = kwargs.pop("decimal", "."), kwargs.pop("thousands", None)
-        own = partial(plain, precision=kwargs.get("precision"), thousands=thousands is not None)
+        separators = self._separators(kwargs.pop("decimal", None), kwargs.pop("thousands", None))
+        if subset is None:
+            self.separators = separators
+        grouped = separators.thousands is not None
+        own = partial(plain, precision=kwargs.get("precision"), thousands=grouped)
         given = formatter if isinstance(formatter, Mapping) else {}
         rest = own if formatter is None or formatter is given else formatter
         formatters = {}
         for name in self.columns:
             figures = self.roles.get(name) == "figures"
-            formatters[name] = _separated(given.get(name) or rest, decimal, thousands, figures)
+            formatters[name] = _separated(given.get(name) or rest, separators, figures)
         return super().format(formatters, subset, **kwargs)
 
-    def hide(self, *args: Any, **kwargs: Any) -> Self:
+    def _separators(self, decimal: str | None, thousands: str | None) -> Separators:
+        """Those that are given, and else the report's own, which start as pandas' options."""
+        if decimal is None:
+            decimal = self.separators.decimal
+        if thousands is None and decimal == self.separators.decimal:
+            thousands = self.separators.thousands
+        return Separators(decimal, thousands)
+
+    def hide(self, subset: Any = None, axis: Any = 0, *args: Any, **kwargs: Any) -> Self:
         """As `Styler.hide`, which forgets the columns that were hidden before."""
-        super().hide(*args, **kwargs)
-        chosen = self.columns[list(self.hidden_columns)]
-        names = set(self.folded) - ({"pvalue"} if "pvalue_adj" in chosen else set())  # one p stays
+        if axis in (1, "columns") and self.absent and isinstance(subset, str | list):
+            named = [subset] if isinstance(subset, str) else subset
+            subset = [name for name in named if name not in self.absent]
+        super().hide(subset, axis, *args, **kwargs)
+        names = set(self.folded)
+        if "pvalue_adj" in self.columns[list(self.hidden_columns)]:
+            names.discard("pvalue")  # one p-value stays
         folded = (at for at, name in enumerate(self.columns) if name in names)
         self.hidden_columns: list[int] = sorted({*self.hidden_columns, *folded})
         return self
@@ -180,7 +240,7 @@ class Report(Styler):
         `text_width` is the width of the page's text in points; 345 is that of ``article``.
         """
         if kwargs.get("caption") is None:
-            kwargs["caption"] = self.caption
+            kwargs["caption"] = self.as_shown().caption
         sheet = rendering.sheet(self, bool(sparse_index))
         return save(latex.write(sheet, text_width, self.table_styles or [], kwargs), buf, encoding)
 
@@ -248,30 +308,15 @@ def _without_escape(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if name != "escape"}
 
 
-def _separated(
-    formatter: Any, decimal: str, thousands: str | None, figures: bool
-) -> Callable[[Any], Any]:
-    """Swap the separators between digits. pandas would take the interval's comma for one.
-
-    They are swapped in numbers, and in text if it is `figures` such as "12 (8.1%)".
-    """
+def _separated(formatter: Any, separators: Separators, figures: bool) -> Callable[[Any], Any]:
+    """A formatter that writes these separators, also in text if the column has `figures`."""
     if not (isinstance(formatter, str) or callable(formatter)):
         raise TypeError(f"A formatter must be a string or a function, not {formatter!r}.")
-    if decimal == thousands:
-        raise ValueError(f"decimal and thousands must differ, but both are {decimal!r}.")
     write = formatter.format if isinstance(formatter, str) else formatter
-    if decimal == "." and thousands in (None, ","):
+    if separators.usual:
         return write
-    # Beside a decimal comma, a comma cannot group digits or part the limits of an interval.
-    comma = decimal == ","
-    swaps = {".": decimal, ",": ("" if comma else ",") if thousands is None else thousands}
+    return lambda value: separators.in_cell(value, write(value), figures)
 
-    def swapped(value: Any) -> Any:
-        text = write(value)
-        if not (figures or isinstance(value, Real)):
-            return text
-        text = rendering.shown(text)
-        new = re.sub(r"(?<=\d)(\.(?=\d)|,(?=\d{3}))", lambda match: swaps[match[0]], text)
-        return type(text)(re.sub(r"(?<=[\d%]), (?=[-\d ])", "; ", new) if comma else new)
 
-    return swapped
+def _unmarked(value: Any) -> Any:
+    return copy.copy(value).having(marked=False) if isinstance(value, Estimate) else value

@@ -12,6 +12,7 @@ from .. import captions
 from ..results import Results, heading
 from ..text import Estimate, PValue, Rounded, check_count, numbered, rounded_apart
 from .footnotes import general_notes, note_cells, row_notes
+from .sentences import Paragraph, about
 
 if TYPE_CHECKING:
     from .styler import Report
@@ -28,6 +29,8 @@ _HEADINGS: dict[Hashable, str] = {
     "kind": "Difference",
     "auc": "AUC",
 }
+_EFFECTIVE = "Eff. n: the number of independent rows that would be as precise."
+_AUC = "AUC: the chance that a row of the highest level exceeds one of the lowest."
 
 
 def report(
@@ -44,7 +47,8 @@ def report(
     ----------
     table : DataFrame
         A result of ``df.hdep.matrix``, ``measure``, ``pairwise`` or ``one_vs_rest``. It may have
-        been filtered, sorted, concatenated or read back from a file.
+        been filtered, sorted, concatenated or read back from a file. Results of ``describe``
+        and ``locate`` have no estimate, and are refused.
     layout : {"long", "wide"}, default "long"
         A row for each pair, or categoricals down and continuous columns across. The wide
         layout of one ``pairwise`` result has levels down and across.
@@ -63,8 +67,9 @@ def report(
     Returns
     -------
     pandas.io.formats.style.Styler
-        Its ``to_html``, ``to_latex``, ``to_typst``, ``to_markdown`` and ``to_excel`` escape special
-        characters, and ``print`` shows it as aligned text. In the long layout its columns keep the
+        Its ``to_docx``, ``to_html``, ``to_latex``, ``to_typst``, ``to_markdown`` and ``to_excel``
+        show all text as typed,
+        and ``print`` shows it as aligned text. In the long layout its columns keep the
         table's names, as in ``.hide(["n_levels"], axis="columns")``. Notes become footnotes,
         without repeats and with warnings first.
 
@@ -91,18 +96,23 @@ def report(
     if layout not in ("long", "wide"):
         raise ValueError(f"layout must be 'long' or 'wide', not {layout!r}.")
     check_count("digits", digits, optional=True)
-    from .styler import Report  # pandas' Styler is slow to import
+    from .styler import Computed, Report  # pandas' Styler is slow to import
 
     if isinstance(table, Report):
         raise TypeError("This is a report already. Print it, or export it, as with .to_latex().")
     results, known = captions.read_known(table, settings)
 
-    wide, intervals = layout == "wide", intervals and {"ci_low", "ci_high"} <= results.present
+    wide = layout == "wide"
+    intervals = intervals and {"ci_low", "ci_high"} <= results.present
     differences = [results.difference(row, brief=wide) for row in range(len(results))]
     estimates = results.estimates(at_least=bool(known.get("joint")))
     for estimate, difference in zip(estimates, differences, strict=True):
-        estimate.spec = f".{digits}f" if digits else estimate.spec
-        estimate.having(low=estimate.low if intervals else math.nan, remark=difference * wide)
+        if digits:
+            estimate.spec = f".{digits}f"
+        if not intervals:
+            estimate.low = math.nan
+        if wide:
+            estimate.remark = difference
     if wide:
         frame, notes = _wide(results, estimates)
         styler = Report(frame)
@@ -113,12 +123,11 @@ def report(
         unique = isinstance(table, pd.DataFrame) and table.index.is_unique
         index = table.index.copy() if unique and table.index.nlevels == 1 else None
         roles = dict.fromkeys(results.labels, "label") | {"lowest": "section"}
-        # The caption stands for some columns, and others give way to those of ``explain=True``.
-        folded = [*_shared(results), *["level_a"] * bool(results.reference)]
-        folded += ["n_levels", *["pvalue"] * ("pvalue_adj" in columns)] * bool(results.explained)
+        folded = _folded(results, corrected="pvalue_adj" in columns)
         styler = Report.of(columns, _headings(results, known, intervals), roles, index, folded)
         styler.format("{:,.0f}", subset=[n for n in ("n", "n_eff") if n in columns], na_rep="")
     styler.general = general_notes(results)
+    styler.computed = Computed(results, known)
     return styler.shade().set_caption(_caption(results, known, intervals, wide, differences))
 
 
@@ -188,6 +197,18 @@ def _shared(results: Results) -> list[Hashable]:
     return [name for name in ("categorical", "continuous") if len(set(results.labels[name])) == 1]
 
 
+def _folded(results: Results, corrected: bool) -> list[Hashable]:
+    """The columns that the caption stands for, and those that give way to ``explain=True``."""
+    folded = _shared(results)
+    if results.reference:
+        folded.append("level_a")
+    if results.explained:
+        folded.append("n_levels")
+        if corrected:
+            folded.append("pvalue")
+    return folded
+
+
 def _caption(
     results: Results, known: Mapping[str, Any], intervals: bool, wide: bool, differences: list[str]
 ) -> str:
@@ -202,7 +223,7 @@ def _caption(
     sentences += captions.marks(results, known) if len(results) else ["The table has no rows."]
     sentences += captions.signs(differences, results.pointed_at if wide else "that level")
     if not wide and "n_eff" in results.present:
-        sentences += ["Eff. n: the number of independent rows that would be as precise."]
+        sentences += [about(_EFFECTIVE, "n_eff")]
     if not wide and "auc" in results.explained:
-        sentences += ["AUC: the chance that a row of the highest level exceeds one of the lowest."]
-    return " ".join(sentences)
+        sentences += [about(_AUC, "auc")]
+    return Paragraph.of(sentences)
