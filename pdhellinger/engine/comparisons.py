@@ -17,6 +17,7 @@ from ..messages.warning import warn
 from ..messages.wording import show, show_some
 
 MAX_PAIRWISE_LEVELS = 1_000
+MAX_SIDE_BY_SIDE = 1_000
 MAX_RESULT_ROWS = 2_000_000  # which take about five minutes and a gigabyte
 REST = "(rest)"
 
@@ -60,7 +61,7 @@ class _Labels:
 def of_all_levels(request: Request) -> list[Comparison]:
     """Each grouping as a whole, in each stratum."""
     groupings = range(len(request.groupings))
-    _check_rows(request.n_strata * int(request.pairs().sum()), "Name fewer columns")
+    check_result_rows(request.n_strata * int(request.pairs().sum()), "Name fewer columns")
     return [Comparison(stratum, i) for stratum in range(request.n_strata) for i in groupings]
 
 
@@ -71,11 +72,13 @@ def of_pairs(
     if reference is not None:
         first = _code_of(reference, by)
         others = sum(len(codes) - (first in codes) for codes in present)
-        _check_rows(n_columns * others, "Merge levels")
+        check_result_rows(n_columns * others, "Merge levels")
         pairs = ([(first, code) for code in codes if code != first] for codes in present)
     elif len(by.levels) <= MAX_PAIRWISE_LEVELS:
         n_pairs = sum(comb(len(codes), 2) for codes in present)
-        _check_rows(n_columns * n_pairs, "Name a reference= level, use one_vs_rest, merge levels")
+        check_result_rows(
+            n_columns * n_pairs, "Name a reference= level, use one_vs_rest, merge levels"
+        )
         pairs = (list(combinations(codes, 2)) for codes in present)
     else:
         raise ValueError(
@@ -90,16 +93,30 @@ def of_pairs(
 
 def of_each_level(present: Sequence[list[int]], n_columns: int = 1) -> list[Comparison]:
     """Each level against the rest, out of those `present` in each stratum."""
-    _check_rows(n_columns * sum(map(len, present)), "Merge levels")
+    check_result_rows(n_columns * sum(map(len, present)), "Merge levels")
     return [Comparison(s, 0, (code,)) for s, codes in enumerate(present) for code in codes]
 
 
-def _check_rows(rows: int, fix: str) -> None:
+def check_result_rows(rows: int, fix: str) -> None:
+    """Refuse a result that would be too long, before any of it is computed."""
     if rows > MAX_RESULT_ROWS:
         raise ValueError(
             f"The result would have {rows:,} rows, and the limit is {MAX_RESULT_ROWS:,}. {fix}, "
             "or take some of the columns or strata in each call."
         )
+
+
+def check_side_by_side(by: Grouping, method: str = "summary(by=)") -> None:
+    """Refuse a grouping with too many levels for a table that gives each one a column."""
+    if len(by.levels) <= MAX_SIDE_BY_SIDE:
+        return
+    uncut = (column for column in by.columns if not column.derived)
+    numbers = any(column.content.storage in ("number", "time") for column in uncut)
+    fix = "Pass bins=4 to cut it into quartiles" if numbers else "Merge levels"
+    raise ValueError(
+        f"For {method}, {show(by.name)} has {len(by.levels):,} levels, and the limit is "
+        f"{MAX_SIDE_BY_SIDE:,}. {fix}, or use describe for a row for each level."
+    )
 
 
 def _code_of(label: Any, by: Grouping) -> int:

@@ -5,8 +5,11 @@ from math import prod
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..inputs.floats import FloatColumns
+from ..inputs.number_line import NumberLine
+from ..inputs.storage import Array
 from ..options import Options
 from ..stats.batches import batches
 from ..stats.explain import Contrast, cell_values, of_rows, of_tables
@@ -63,4 +66,16 @@ class Explainer:
         if self._unchanged(columns, column):
             return low if low == high else low / 2 + high / 2
         (floats,) = columns[column : column + 1]
-        return columns.midpoint(column, *(int((floats == end).argmax()) for end in (low, high)))
+        rows = [int((floats == end).argmax()) for end in (low, high)]
+        return _midpoint(columns.cells(column, rows))
+
+
+def _midpoint(two: Array) -> Any:
+    """The value midway between two cells. Of categories and periods, it is the first."""
+    if isinstance(two.dtype, pd.CategoricalDtype | pd.PeriodDtype):
+        return pd.Index(two).tolist()[0]
+    middle = NumberLine.of(two).between(0, 1)
+    if two.dtype.kind not in "mM":
+        return middle
+    in_own_unit = middle.as_unit(pd.Index(two).unit)
+    return in_own_unit if in_own_unit == middle else middle

@@ -1,6 +1,7 @@
 """The tidy table of an outcome."""
 
 from collections.abc import Hashable, Sequence
+from decimal import Decimal
 from itertools import compress
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from ..inputs.levels import as_index
 from ..inputs.request import Request
+from ..inputs.ticks import times_of
 from ..messages.wording import show
 from ..options import Names, Options
 from .comparisons import Comparisons
@@ -16,6 +18,7 @@ from .correction import correct_family, noted
 from .outcome import CORRECTED, FIELDS, Outcome, extra_fields
 
 KEYS = ("categorical", "continuous")
+MEDIANS = ("median_lowest", "median_highest")
 _TEXT = pd.Series([""]).dtype  # object before pandas 3
 
 
@@ -60,8 +63,9 @@ def tidy(
     *corrected, too_high = correct_family(fields["pvalue"], fields["floor"], options)
     fields |= zip(CORRECTED, corrected, strict=True)
     fields["note"] = _text(noted(fields["note"], too_high, options))
-    for name in (name for name, array in outcome.extras.items() if array.dtype == object):
-        fields[name] = typed(fields[name])
+    for name, array in outcome.extras.items():
+        if array.dtype == object:
+            fields[name] = typed_values(fields[name]) if name in MEDIANS else typed(fields[name])
     data |= {name: fields[name] for name in (*FIELDS, *outcome.extras)}
     table = pd.DataFrame(data, copy=False)
     table.attrs["hdep"] = options.attrs | request.attrs
@@ -88,10 +92,42 @@ def _names(names: Sequence[Hashable], positions: np.ndarray) -> Any:
 
 def typed(cells: np.ndarray) -> Any:
     """Objects in the type that they share, if any. Whole numbers are not made floats by a NaN."""
-    whole = pd.api.types.infer_dtype(cells[pd.notna(cells)]) == "integer"
-    if whole and pd.isna(cells).any():
-        return pd.array(cells)
+    missing = pd.isna(cells)
+    present = cells[~missing]
+    kinds = set(map(type, present))
+    if kinds in ({pd.Timestamp}, {pd.Timedelta}):
+        zones = {str(getattr(cell, "tz", None)) for cell in present}
+        times = times_of(cells) if len(zones) == 1 else None
+        return pd.Series(cells, dtype=object).array if times is None else times
+    if pd.api.types.infer_dtype(present) == "integer":
+        low, high = int(min(present)), int(max(present))
+        if low < -(2**63) or high >= (2**64 if low >= 0 else 2**63):
+            return cells
+        if missing.any():
+            integers = np.where(missing, 0, cells).astype(np.uint64 if high >= 2**63 else np.int64)
+            return pd.arrays.IntegerArray(integers, missing)
     return pd.Index(cells, dtype=object, tupleize_cols=False).infer_objects().array
+
+
+def typed_values(cells: np.ndarray) -> Any:
+    """Measured values in one type, where they are all numbers, so that a file can hold them.
+
+    Large integers and long Decimals stay exact, unless they stand beside floats with fractions.
+    """
+    present = ~pd.isna(cells)
+    numbers = cells[present]
+    kinds = set(map(type, numbers))
+    if not kinds & {int, Decimal} or not kinds <= {int, Decimal, float, np.float64}:
+        return typed(cells)
+    cells = np.where(present, cells, np.nan)
+    if not all(cell.is_integer() for cell in numbers if isinstance(cell, float)):
+        return cells.astype(float)
+    if Decimal not in kinds:
+        cells[present] = [int(cell) for cell in numbers]
+        if (integers := typed(cells)).dtype.kind in "iu":
+            return integers
+    cells[present] = [Decimal(cell) for cell in numbers]
+    return cells
 
 
 def _text(strings: np.ndarray) -> Any:

@@ -66,7 +66,7 @@ class Column:
             levels = self.levels()
             self._values = Values(levels.spread(np.arange(len(levels), dtype=float)), levels.notes)
         elif self._values is None:
-            self._values = self.content.values()
+            self._values = self.content.values(exact=True)
         return self._values
 
     @property

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..messages.note import Notes, note
 from ..messages.wording import show_some
-from .floats import to_floats, without_sas_zeros
+from .floats import exact_numbers, to_floats, without_sas_zeros
 from .levels import Levels, MissingCode, check_level_count, factorize
 from .spellings import label_doubts, unified
 from .storage import Array, storage_of, unwrap
@@ -205,14 +205,17 @@ class Content:
         """Whether each row holds one more than the row before."""
         return self.repeats is None and len(self.array) > MAX_CODES and counts_up(self.array)
 
-    def values(self) -> Values:
-        """The column as a continuous one. Raises if it cannot be that."""
+    def values(self, exact: bool = False) -> Values:
+        """The column as a continuous one. Raises if it cannot be that.
+
+        With `exact`, numbers that are too long for floats come as Decimals.
+        """
         if self.storage in ("number", "time", "bool"):
             return Values(self.array)
         if isinstance(self.array, pd.Categorical):
-            return self._category_values(self.array)
+            return self._category_values(self.array, exact)
         if self.converted is not None:
-            return self.converted
+            return self._with_all_digits(self.converted) if exact else self.converted
         if self.distinct is not None and self.reading is None:
             labels, markers = self.distinct.labels, self._read[1]
             if markers.all():
@@ -224,7 +227,16 @@ class Content:
         error = ValueError if self.reading and self.reading.problem else TypeError
         raise error(f"{self.name} cannot be continuous: it {self.problem}.")
 
-    def _category_values(self, array: pd.Categorical) -> Values:
+    def _with_all_digits(self, converted: Values) -> Values:
+        reading, markers = self._read
+        assert self.distinct is not None and reading is not None and reading.values is not None
+        decimals = exact_numbers(reading.numbers, reading.values) if reading.numbers else None
+        if decimals is None:
+            return converted
+        codes = self.distinct.without(markers).codes
+        return replace(converted, array=np.append(decimals, np.nan)[codes])
+
+    def _category_values(self, array: pd.Categorical, exact: bool) -> Values:
         categories = array.categories
         ascending = storage_of(categories.dtype) != "object" and categories.is_monotonic_increasing
         mixed = self.labelled_numbers
@@ -236,7 +248,7 @@ class Content:
                 ranked = note("category_order", column=self.name)
             return Values(array, (ranked,))
         source = categories.astype(object) if categories.dtype.kind in "iub" else categories
-        return Content(source.array.take(array.codes, allow_fill=True), self.name).values()
+        return Content(source.array.take(array.codes, allow_fill=True), self.name).values(exact)
 
     def levels(self, limited: bool = True) -> Levels:
         """The column as a categorical one, with sorted labels. Raises if it cannot be that."""

@@ -10,11 +10,12 @@ import scipy as sp
 from numpy.typing import NDArray
 
 from ..stats.ties.float_error import SAS_ZERO
-from .storage import Array
+from .storage import Array, objects
 
 Floats = NDArray[np.float64]
 
 EXACT = 2**53  # float64 holds every integer up to here
+_LARGEST_EXACT, _MOST_DECIMALS = 1e100, 100  # beyond these, Decimals count as floats
 _MAGNITUDE = np.int64(2**63 - 1)  # every bit of a float but its sign
 
 
@@ -33,6 +34,8 @@ def to_floats(array: Array) -> Floats:
         ticks = array.view(np.int64) if isinstance(array, np.ndarray) else array.asi8
         return _where_present(_from_integers, ticks, pd.isna(array))
     if isinstance(array, np.ndarray):
+        if kind == "O":
+            return _where_present(_keep_apart, array, pd.isna(array))
         if kind in "iu":
             return _from_integers(array)
         if array.dtype.itemsize > 8:
@@ -59,11 +62,39 @@ def exact_floats(numbers: Sequence[Any]) -> Floats:
             return floats
     except OverflowError:
         pass
+    return _keep_apart(_comparable(numbers))
+
+
+def exact_numbers(numbers: Sequence[Any], floats: Floats) -> np.ndarray | None:
+    """The `numbers` as Decimals, if their `floats` lack digits that matter, and else None."""
+    largest = np.abs(floats).max(initial=0)
+    if not 0 < largest < _LARGEST_EXACT:
+        return None
+    try:
+        moved = (np.array(numbers, dtype=np.float64) != floats).any()
+    except OverflowError:
+        return None
+    crowded = 0 < np.ptp(floats) < 1e9 * np.spacing(largest)
+    if not (moved or crowded or largest >= EXACT):
+        return None
+    cells = [repr(x) if isinstance(x, float) else x for x in _comparable(numbers)]
+    if not all(isinstance(cell, str | int | Decimal) for cell in cells):
+        return None
+    decimals = [Decimal(cell) for cell in cells]
+    if decimals == [Decimal(repr(each)) for each in floats.tolist()]:
+        return None
+    if min(int(each.as_tuple().exponent) for each in decimals) < -_MOST_DECIMALS:
+        return None
+    return objects(decimals)
+
+
+def _comparable(numbers: Sequence[Any]) -> np.ndarray:
+    """Numbers or literals as Python's own, which compare exactly."""
     plain = [number.item() if isinstance(number, np.generic) else number for number in numbers]
     plain = [Decimal(number) if isinstance(number, str) else number for number in plain]
     if any(isinstance(number, Decimal) for number in plain):  # 0.1 is then Decimal("0.1")
         plain = [Decimal(repr(x)) if isinstance(x, float) and x % 1 else x for x in plain]
-    return _keep_apart(np.array(plain, dtype=object))
+    return np.array(plain, dtype=object)
 
 
 def _where_present(convert: Callable[[Any], Floats], values: Any, missing: np.ndarray) -> Floats:
@@ -142,15 +173,10 @@ class FloatColumns:
     def __len__(self) -> int:
         return len(self._arrays)
 
-    def midpoint(self, column: int, first: int, second: int) -> Any:
-        """The value midway between two rows, in the column's own unit, or else the first."""
+    def cells(self, column: int, rows: list[int]) -> Array:
+        """Some rows of a column, in its own type."""
         (array,) = self._arrays[column : column + 1]
-        rows = [first, second] if self._rows is None else self._rows[[first, second]]
-        if array.dtype.kind in "iufb":
-            low, high = (float(array[row]) for row in rows)
-            return low if low == high else low / 2 + high / 2
-        low, high = pd.Index(array[rows])
-        return low + (high - low) / 2 if array.dtype.kind in "mM" else low
+        return array[rows if self._rows is None else self._rows[rows]]
 
     def unchanged(self, column: int) -> bool:
         """Whether a column's floats are its own values, unlike those of times or huge integers."""

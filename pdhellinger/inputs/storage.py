@@ -65,6 +65,8 @@ def unwrap(array: Array) -> Array:
     if isinstance(array, np.ndarray):
         if array.dtype.kind in "SUTV":
             return array.astype(object)
+        if array.dtype.kind == "f" and array.dtype.itemsize == 2:  # pandas has no index of them
+            return array.astype(np.float32)
         return array if array.dtype.isnative else array.astype(array.dtype.newbyteorder("="))
     if type(array) is pd.arrays.NumpyExtensionArray:
         return unwrap(np.asarray(array))

@@ -28,18 +28,30 @@ def figures(values: np.ndarray, design: Design) -> np.ndarray:
     if not len(values):
         return np.full(len(FIGURES), np.nan)
     order = np.argsort(values)
-    values, masses = values[order], masses_of(design, len(values))[order]
-    n, ends = len(values) if design.repeats is None else design.repeats.sum(), masses.cumsum()
-    mean = masses @ values / ends[-1] if values[0] < values[-1] else values[0]
-    sd = np.sqrt(masses @ np.square(values - mean) / ends[-1] * np.divide(n, n - 1))
+    values, design = values[order], design.take(order)
+    masses = masses_of(design, len(values))
+    total = masses.sum()
+    n = len(values) if design.repeats is None else design.repeats.sum()
+    mean = masses @ values / total if values[0] < values[-1] else values[0]
+    sd = np.sqrt(masses @ np.square(values - mean) / total * np.divide(n, n - 1))
+    below, above, fraction = quantile_places(len(values), design)
+    low, high = values[below], values[above]
+    quantiles = np.where(low == high, low, low * (1 - fraction) + high * fraction)
+    return np.array([mean, sd, *quantiles])
+
+
+def quantile_places(n_rows: int, design: Design) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Of sorted rows, the two around each quantile, and how far it lies from first to second."""
+    ends = masses_of(design, n_rows).cumsum()
     if design.weights is None:  # between the two rows on either side of the quantile's place
-        place, fraction = np.divmod(_QUANTILES * (n - 1), 1)
+        place, fraction = np.divmod(_QUANTILES * (ends[-1] - 1), 1)
         sides = np.array([place, place + (fraction > 0)])
     else:  # the value that takes the weight past the quantile, or midway if one just reaches it
-        sides, fraction = (_QUANTILES + np.array([[-1e-12], [1e-12]])) * ends[-1], np.full(5, 0.5)
-    low, high = values.take(ends.searchsorted(sides, "right"), mode="clip")
-    quartiles = np.where(low == high, low, low * (1 - fraction) + high * fraction)[1:-1]
-    return np.array([mean, sd, values[0], *quartiles, values[-1]])
+        sides = (_QUANTILES + np.array([[-1e-12], [1e-12]])) * ends[-1]
+        fraction = np.full(len(_QUANTILES), 0.5)
+    rows = np.minimum(ends.searchsorted(sides, "right"), n_rows - 1)
+    rows[:, 0], rows[:, -1] = 0, n_rows - 1  # the extremes, however little they weigh
+    return rows[0], rows[1], fraction
 
 
 @np.errstate(all="ignore")
@@ -50,6 +62,7 @@ def difference(
 
     For independent, equal rows the interval is Welch's or, for booleans, Newcombe's. Weights and
     clusters enter by a linearised variance, with a correction for each unit's leverage.
+    Numbers that vary in neither level show no error, and so get no interval.
     """
     rate, values = values.dtype == bool, values.astype(float)
     plain = design.weights is None and design.clusters is None
@@ -61,14 +74,20 @@ def difference(
     sides = np.array([~second, second])
     weights = sides * masses_of(design, len(values))
     weights /= weights.sum(1, keepdims=True)
-    means = np.where(sides, weights * values, 0).sum(1)
+    # Each level counts from one of its own values, so that a constant one has no rounding error.
+    anchors = np.nan_to_num(values[weights.argmax(1)], posinf=0, neginf=0)
+    distances = np.where(sides, values - anchors[:, None], 0)
+    offsets = (weights * distances).sum(1)
+    means = anchors + offsets
     # For each level and unit: its share of the level's weight, and its part in the mean's error.
     shares, errors = (
         np.array([np.bincount(units, own) for own in each]) / copies
-        for each in (weights, weights * (values - means[:, None]))
+        for each in (weights, weights * (distances - offsets[:, None]))
     )
-    estimate, effective = means[1] - means[0], 1 / (np.square(shares) @ copies)
-    if not (effective.min() >= _LEAST_UNITS and np.isfinite(errors).all()):
+    estimate = (anchors[1] - anchors[0]) + (offsets[1] - offsets[0])
+    effective = 1 / (np.square(shares) @ copies)
+    varies = rate or distances.any()
+    if not (varies and effective.min() >= _LEAST_UNITS and np.isfinite(errors).all()):
         return np.array([estimate, np.nan, np.nan])
     errors /= np.sqrt(1 - 2 * shares + 1 / effective[:, None])
     variances = np.square(errors) @ copies

@@ -50,7 +50,8 @@ def read_numbers(cells: Sequence[Any]) -> Reading:
     texts = [cell for cell in cells if isinstance(cell, str)]
     if _only_plain(texts):
         padded = all(map(str.isdigit, texts)) and any(map(_ZERO_PADDED.fullmatch, texts))
-        return Reading("numbers", np.ones(len(cells), bool), exact_floats(cells), weak=padded)
+        everything = np.ones(len(cells), bool)
+        return Reading("numbers", everything, exact_floats(cells), weak=padded, numbers=cells)
 
     parts = [_split(cell) for cell in cells]
     point, comma = ([_literal(part, mark) for part in parts] for mark in ".,")
@@ -77,7 +78,8 @@ def read_numbers(cells: Sequence[Any]) -> Reading:
     if literals is point and point != comma and None not in comma:
         detail = " with a decimal point"
     detail += f" in {show(words[0])}" if words else ""
-    return Reading("numbers", readable, exact_floats(literals), detail, weak=bool(words))
+    floats = exact_floats(literals)
+    return Reading("numbers", readable, floats, detail, weak=bool(words), numbers=literals)
 
 
 def _only_plain(texts: list[str]) -> bool:

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ...messages.wording import show_some
-from ..floats import exact_floats, to_floats
+from ..floats import exact_floats
 from ..storage import library_of
+from ..ticks import period_starts
 from .dates import read_dates, read_durations
 from .numerals import read_numbers
 from .reading import MISSING_MARKERS, Reading
@@ -89,7 +90,7 @@ def _read_typed(cells: list[Any], types: set[type]) -> Reading | None:
         return None
     everything = np.ones(len(cells), dtype=bool)
     if all(map(_is_number, types)):
-        return Reading("numbers", everything, exact_floats(cells))
+        return Reading("numbers", everything, exact_floats(cells), numbers=cells)
     if all(issubclass(kind, _MOMENTS) for kind in types):
         return _read_moments(cells, everything)
     if all(issubclass(kind, _SPANS) for kind in types):
@@ -101,11 +102,7 @@ def _read_typed(cells: list[Any], types: set[type]) -> Reading | None:
         first = min(cells)  # a model's calendar may have 360 days, so take the time since then
         return Reading("dates", everything, np.array([cell - first for cell in cells], "m8[us]"))
     if types == {pd.Period} and len({cell.freqstr for cell in cells}) == 1:
-        periods = pd.array(cells)
-        try:
-            return Reading("periods", everything, periods.to_timestamp().to_numpy())
-        except (pd.errors.OutOfBoundsDatetime, OverflowError):
-            return Reading("periods", everything, to_floats(periods))
+        return Reading("periods", everything, period_starts(pd.array(cells)))
     return _read_text(cells) if any(map(_is_number, types)) else None
 
 
@@ -115,7 +112,10 @@ def _spans(cells: list[Any]) -> np.ndarray:
         return pd.TimedeltaIndex([pd.Timedelta(span) for span in spans]).to_numpy()
     except (pd.errors.OutOfBoundsTimedelta, OverflowError):  # centuries, in nanoseconds
         plain = [s.astype("m8[us]").item() if isinstance(s, np.generic) else s for s in spans]
-        return exact_floats([span // dt.timedelta(microseconds=1) for span in plain])
+        ticks = [span // dt.timedelta(microseconds=1) for span in plain]
+        if max(map(abs, ticks)) < 2**63:
+            return np.array(ticks, "m8[us]")
+        return np.array([tick // 1000 for tick in ticks], "m8[ms]")
 
 
 def _since_midnight(time: dt.time) -> dt.timedelta:

@@ -1,6 +1,8 @@
 """The outcome of reading a column's distinct values as numbers or times."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,3 +25,4 @@ class Reading:
     detail: str = ""  # a convention that was applied, for the note
     problem: str = ""  # why values that have the form cannot be trusted, and the fix
     weak: bool = False  # labels have this form too, as with "007" or "5 mg"
+    numbers: Sequence[Any] = ()  # what the floats were made from, with every digit
