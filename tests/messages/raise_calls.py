@@ -1,0 +1,41 @@
+"""A call for each warning about a whole call."""
+
+import io
+
+import numpy as np
+import pandas as pd
+
+from pdhellinger.sklearn import HellingerSelector, hellinger_classif
+
+ROWS = 120
+X = np.random.default_rng(0).normal(size=ROWS)
+FRAME = pd.DataFrame({"arm": np.tile(["a", "b"], ROWS // 2), "x": X})
+
+
+def misread_file():
+    pd.read_csv(io.StringIO(FRAME.to_csv(sep=";", index=False))).hdep.matrix()
+
+
+def column_left_out():
+    FRAME.assign(patient_id=np.arange(ROWS)).hdep.matrix()
+
+
+def empty_table():
+    FRAME.assign(arm="a").hdep.pairwise("x", by="arm")
+
+
+def strata_left_out():
+    site = np.where((FRAME["arm"] == "a") & (X > 0), "north", "south")
+    FRAME.assign(site=site).hdep.pairwise("x", by="arm", within="site")
+
+
+def counts_as_weights():
+    HellingerSelector().fit(FRAME[["x"]], FRAME["arm"], sample_weight=1 + np.arange(ROWS) % 3)
+
+
+def target_not_classes():
+    hellinger_classif(FRAME[["x"]], X[::-1])
+
+
+def identifier_feature():
+    hellinger_classif(FRAME[["x"]].assign(patient_id=np.arange(ROWS)), FRAME["arm"])
