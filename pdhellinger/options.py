@@ -19,6 +19,7 @@ Names = Sequence[str]
 MethodName = Literal["loo", "split", "kfold"]
 TestName = Literal["smooth", "normal", "permutation"]
 Ties = Literal["auto", "exact"]
+Missing = Literal["omit", "value"]
 Correction = Literal[
     "bonferroni", "sidak", "holm-sidak", "holm", "simes-hochberg", "hommel",
     "fdr_bh", "fdr_by", "fdr_gbs", "fdr_tsbh", "fdr_tsbky",
@@ -37,6 +38,7 @@ class _Shared(TypedDict, total=False):
     serial: Any
     adjust: Any
     ties: Ties
+    missing: Missing
     nominal: bool
     joint: Any
     bins: int | None
@@ -80,6 +82,7 @@ class Options:
     alpha: float = 0.05
     min_group_size: int = 5
     ties: Ties = "auto"
+    missing: Missing = "omit"
     joint: bool = False
     bins: int | None = None
     explain: bool = False
@@ -130,7 +133,7 @@ class Options:
         attrs: dict[str, Any] = {"method": self.procedure.name}
         for name in ("test", "confidence", "correction", "alpha"):
             attrs[name] = getattr(self, name)
-        for name in ("ties", "nominal", "joint", "bins"):
+        for name in ("ties", "missing", "nominal", "joint", "bins"):
             if getattr(self, name) != DEFAULTS[name]:
                 attrs[name] = getattr(self, name)
         return attrs
@@ -159,6 +162,8 @@ class Options:
         beyond_paper = [name for name in DESIGN if self.uses(name)]
         if self.nominal:
             beyond_paper.append("nominal")
+        if self.missing == "value":
+            beyond_paper.append("missing='value'")
         if beyond_paper and (self.method != "loo" or self.test == "normal"):
             raise ValueError(
                 "The paper's methods are for independent, equally likely numbers, and so refuse "
@@ -179,7 +184,18 @@ class Options:
 #: Every option that the entry points share, in the order of their signatures.
 OPTIONS = (
     *("method", "test", "n_resamples", "confidence", "correction", "alpha", "min_group_size"),
-    *("ties", *DESIGN, "joint", "bins", "explain", "nominal", "rng", "n_jobs", "progress"),
+    *(
+        "ties",
+        "missing",
+        *DESIGN,
+        "joint",
+        "bins",
+        "explain",
+        "nominal",
+        "rng",
+        "n_jobs",
+        "progress",
+    ),
 )
 FRAME_OPTIONS = ("within", *OPTIONS)
 DEFAULTS = {name: getattr(Options, name, None) for name in OPTIONS}
@@ -255,6 +271,7 @@ _CHECKS: dict[str, checks.Check] = {
     "confidence": partial(checks.fraction, example=0.95),
     "min_group_size": partial(checks.whole_number, least=2),
     "ties": partial(checks.choice, choices=get_args(Ties)),
+    "missing": partial(checks.choice, choices=get_args(Missing)),
     "bins": checks.optional(partial(checks.whole_number, least=2)),
     "explain": checks.truth,
     "nominal": checks.truth,

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import scipy as sp
 
+from ..stats import missing_cell
 from ..stats.cells import Ties, cell_extremes
 from ..stats.levels import UsableLevels
 from ..stats.rows import Rows, extremes_of
@@ -48,8 +50,19 @@ class Counts(Mergeable):
         counts = narrow(sum(part.counts.astype(np.int64) for part in parts))
         return cls(counts, ranges, ends, np.minimum(rows, 2).astype(np.uint8))
 
-    def table(self, usable: UsableLevels) -> CountTable:
-        """The table, once these are all the rows."""
+    def without_empty_start(self, cuts: np.ndarray) -> tuple[Self, np.ndarray]:
+        """The counts and their `cuts`, less any of the first two cells that is empty."""
+        kept = np.flatnonzero((self.rows_at_ends[0] > 0) | (np.arange(len(cuts) + 1) > 1))
+        entries = np.ones(len(kept), np.int64), (kept, np.arange(len(kept)))
+        moves = sp.sparse.csr_array(entries, shape=(self.counts.shape[1], padded(len(kept))))
+        counts = narrow(self.counts @ moves)
+        ends, rows_at_ends = self.ends[:, kept], self.rows_at_ends[:, kept]
+        return type(self)(counts, self.ranges, ends, rows_at_ends), cuts[kept[1:] - 1]
+
+    def table(self, usable: UsableLevels, marked: bool = False) -> CountTable:
+        """The table, once these are all the rows. `marked` is as in a `Ranking`."""
         counts = self.counts.astype(np.int64, casting="same_kind")
         ties = Ties.of(self.ends[0], self.rows_at_ends.max(0) > 1)
-        return CountTable(counts, usable.n, usable.codes, islands(*self.ranges), ties)
+        missing = marked and bool(self.ends[0, 0] == missing_cell.marker(self.ends.dtype))
+        apart = islands(*self.ranges)
+        return CountTable(counts, usable.n, usable.codes, apart, ties, missing=missing)

@@ -69,16 +69,23 @@ class _Counted:
     ) -> None:
         self._request, self._options, self._census = request, options, source.census(request)
         self._facts = source.cluster_facts(request)
-        self._frame, self._reader = source.partitions, source.reader(request)
+        self._frame = source.partitions
+        self._reader = replace(source.reader(request), marked=options.missing == "value")
         self._rest = len(pairs[0][1].levels) == 1
         totals = {(j, c): self._totals(c) for j, c in dict.fromkeys(map(self._base, pairs))}
         rows = 0 if request.design else source.rows
         least = 1 if self._rest else options.min_group_size
         self._plans = with_cells(self._frame, self._reader, totals, rows, least)
         todo = {key: plan for key, plan in self._plans.items() if plan.usable.computable}
+        if self._reader.marked:
+            todo = {key: plan.with_cut_above_missing() for key, plan in todo.items()}
         self._counts = summarised(self._frame, self._reader, todo, PairPlan.counts)
         if any(self._counts[key].counts.sum() != plan.usable.n for key, plan in todo.items()):
             changed()
+        for key, plan in todo.items() if self._reader.marked else ():
+            assert plan.cuts is not None
+            self._counts[key], cuts = self._counts[key].without_empty_start(plan.cuts)
+            self._plans[key] = replace(plan, cuts=cuts)
         self._rest_of = lru_cache(maxsize=8)(self._make_rest)
         self._stages = self._sum_units(pairs) if options.by_units else {}
 
@@ -108,9 +115,9 @@ class _Counted:
             cuts = cuts if cell is None else cuts[np.diff(cell) > 0]
             heaviest = self._census[comparison.stratum].get("heaviest", 1)
             nominal = self._request.continuous[j].nominal
-            stages = Stages(
-                cuts, len(plan.usable.codes), heaviest, options.uses("cluster"), nominal
-            )
+            missing = self._table(base).missing and not nominal
+            n_levels, clustered = len(plan.usable.codes), options.uses("cluster")
+            stages = Stages(cuts, n_levels, heaviest, clustered, nominal, missing)
             plans[j, comparison] = replace(plan, stages=stages)
         frame, reader = self._frame, self._reader
         for stage in ("margins", "sums"):
@@ -137,7 +144,7 @@ class _Counted:
         return PairPlan(sizes, usable_levels(sizes, least, self._totals(comparison)))
 
     def _table(self, base: Key) -> CountTable:
-        return self._counts[base].table(self._plans[base].usable)
+        return self._counts[base].table(self._plans[base].usable, self._reader.marked)
 
     def _make_rest(self, base: Key) -> Rest:
         return Rest(self._table(base), *self._counts[base].ranges)

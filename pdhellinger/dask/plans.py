@@ -13,6 +13,7 @@ import pandas as pd
 from ..counts.merging import Summaries, narrow
 from ..counts.pairs import Counts
 from ..counts.sketches import Lumps, Sketch
+from ..stats import missing_cell
 from ..stats.levels import UsableLevels, usable_levels
 from ..stats.rows import Rows
 from . import tree
@@ -45,6 +46,12 @@ class PairPlan:
         """A further sketch of its sorted rows."""
         values = rows.ranking.values[rows.ranking.order]
         return Sketch.of(values, rows.ranking.repeats, SKETCH_SIZE, self.lumps)
+
+    def with_cut_above_missing(self) -> Self:
+        """The plan with a cell for missing values alone. That or the next may stay empty."""
+        assert self.cuts is not None
+        least = np.array([missing_cell.least_value(self.cuts.dtype)], self.cuts.dtype)
+        return replace(self, cuts=np.union1d(least, self.cuts))
 
     def counts(self, rows: Rows) -> Counts:
         """Its sorted rows, counted by level and cell."""

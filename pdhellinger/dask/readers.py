@@ -24,6 +24,7 @@ from ..inputs.spellings import stored_value
 from ..inputs.storage import Array, objects, unwrap
 from ..inputs.text.reading import MISSING_MARKERS
 from ..messages.wording import show
+from ..stats import missing_cell
 from ..stats.levels import rows_by_level
 from ..stats.rows import Ranking, Rows
 
@@ -41,6 +42,7 @@ class PartitionReader:
     n_strata: int
     n_levels: Sequence[int]  # of each grouping
     design: Mapping[str, str]  # each option's name in a note
+    marked: bool = False  # whether a missing value counts as one
 
     def census(self, unlisted: Sequence[Hashable], partition: pd.DataFrame) -> Summaries:
         """By stratum: each level's rows, those that the design keeps, and what the others lack.
@@ -62,6 +64,9 @@ class PartitionReader:
         strata = self._strata(partition)
         for j, keys in groupby(sorted(pairs), itemgetter(0)):
             values, present = map(np.asarray, self.values[j](partition))
+            if self.marked:
+                values = missing_cell.marked(values, present)
+                present = np.ones(len(values), bool)
             # A cluster hands comparisons back as plain tuples, so the stratum goes by its place.
             for s, group in groupby(map(itemgetter(1), keys), itemgetter(0)):
                 if (stratum := strata.get(s)) is None:
@@ -69,7 +74,8 @@ class PartitionReader:
                 some = slice(None) if stratum.rows is None else stratum.rows
                 own, order, chosen = values[some], np.flatnonzero(present[some]), list(group)
                 order = order[own[order].argsort()] if ascending else order
-                divided = stratum.divided(Ranking(own, order, stratum.design), chosen)
+                ranking = Ranking(own, order, stratum.design, marked=self.marked)
+                divided = stratum.divided(ranking, chosen)
                 yield from (((j, c), rows) for c, rows in zip(chosen, divided, strict=True))
 
     def by_cluster(self, frame: dd.DataFrame, pairs: Collection[Key]) -> tuple[Self, dd.DataFrame]:

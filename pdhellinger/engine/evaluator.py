@@ -15,6 +15,7 @@ from ..stats.loo.by_value import one_label
 from ..stats.rows import Rows
 from ..stats.tables import DENSE_LEVELS, Stack
 from ..stats.ties import coarse, float_error
+from .explain_missing import explain_with_missing
 from .explainer import Explainer
 from .outcome import Outcome
 from .strata import Pair
@@ -40,7 +41,7 @@ class Evaluator:
         self._outcome, self._options, self._nominal = outcome, options, nominal
         self._method = options.procedure
         self._explainer = Explainer(outcome, options) if options.explain else None
-        self._waiting: dict[tuple[bool, tuple[int, ...]], list[Task]] = defaultdict(list)
+        self._waiting: dict[tuple[bool, bool, tuple[int, ...]], list[Task]] = defaultdict(list)
 
     def add(self, i: int, j: int, pair: Pair, columns: FloatColumns | None = None) -> None:
         """Take the pair of comparison i and column j."""
@@ -52,6 +53,8 @@ class Evaluator:
             self._note(position, fact, labels)
         if data is not None and data.constant:
             self._add_constant(position, nominal)
+            if usable.lacking:
+                self._note(position, Fact("one_value_or_missing"))
             if nominal:
                 outcome.fit[i, j] = one_label(len(usable.codes), usable.smallest)
         elif data is not None:
@@ -66,14 +69,16 @@ class Evaluator:
 
     def _queue(self, task: Task, nominal: bool = False) -> None:
         shape, capacity = _stacking(*task.table.counts.shape, task.table.n)
-        (waiting := self._waiting[nominal, shape]).append(task)
+        key = nominal, task.table.missing, shape
+        waiting = self._waiting[key]
+        waiting.append(task)
         if len(waiting) >= capacity or self._method.random:
-            self._evaluate(self._waiting.pop((nominal, shape)), nominal)
+            self._evaluate(self._waiting.pop(key), nominal)
 
     def flush(self) -> None:
         """Evaluate the tables that are still waiting."""
         while self._waiting:
-            (nominal, _), tasks = self._waiting.popitem()
+            (nominal, _, _), tasks = self._waiting.popitem()
             self._evaluate(tasks, nominal)
 
     def _merge_close_values(self, tasks: list[Task]) -> None:
@@ -125,7 +130,10 @@ class Evaluator:
         for i, fact in facts + [(i, Fact("unresolved")) for i in unresolved.nonzero()[0]]:
             self._note(positions[i], fact, tasks[i].labels)
         if self._explainer and not nominal:
-            self._explainer.explain(tasks, coarse)
+            if stack.missing:
+                explain_with_missing(self._explainer, outcome, tasks, coarse, self._options)
+            else:
+                self._explainer.explain(tasks, coarse)
 
     def _note(self, position: int, fact: Fact, labels: Any = None) -> None:
         cells = self._outcome.note.flat

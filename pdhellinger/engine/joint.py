@@ -136,7 +136,7 @@ class _Joint:
         self.result.fit[...], self.result.pvalue[...] = fit, pvalue
         if pvalue >= 1 - confidence:
             return
-        if gaps := features.gap_scores():
+        if self._options.missing == "omit" and (gaps := features.gap_scores()):
             self._note_gaps(*gaps)
         if of_model >= 1 and fit["bhattacharyya"] >= 1:
             self._note("unresolved")
@@ -216,7 +216,9 @@ class _Joint:
         parts = []
         for part in batches(len(self._members), _AT_ONCE, len(self._rows)):
             nominal, some = self._nominal[part], self._members[part]
-            arrays = [np.fmax(self._column(k), -np.inf) for k in some]
+            arrays = [self._column(k) for k in some]
+            if self._options.missing == "omit":
+                arrays = [np.fmax(array, -np.inf) for array in arrays]
             own = exact = self._measure(arrays, nominal, self._options.ties)
             if self._options.ties == "auto" and any(own.note[0]):
                 exact = self._measure(arrays, nominal)

@@ -12,6 +12,7 @@ from ..inputs.request import Request
 from ..messages.listing import by_subject
 from ..messages.warning import warn
 from ..options import Options
+from ..stats.cells import consecutive
 from ..stats.pairs import row_weights
 from ..stats.profiles import Profile
 from ..stats.ranges import parts, range_of_cells
@@ -24,6 +25,7 @@ from .loop import measure_request
 from .strata import strata_of
 from .table import check_names, tidy, typed
 
+MISSING_LABEL = "(missing)"
 _MOST_NOTES = 10  # in the one warning
 _COLUMNS: dict[str, type] = dict.fromkeys(("low", "high", "label", "level"), object)
 _COLUMNS |= {"n": np.int64, "share": float, "part": float}
@@ -53,7 +55,7 @@ class Locator:
     def __init__(self, request: Request, options: Options) -> None:
         self._request, self._options = request, options
         self._stratum = stratum = strata_of(request, renumber=True).at
-        self._ranking = lru_cache(1)(lambda i, column: stratum(i).ranking(column))
+        self._ranking = lru_cache(1)(lambda i, column: stratum(i).ranking(column, options.missing))
 
     def ranges(
         self, grouping: int, column: int, stratum: int = 0, n_eff: float = inf, split: bool = True
@@ -72,16 +74,23 @@ class Locator:
             stack = Stack.of([merged(rows.table(pair.usable))]) if ties else None
             coarse = stack and self._options.ties == "auto" and needing_coarse(stack, [ties])
             of_cells = range_of_cells(profile, bool(coarse))
+        if split and rows.ranking.missing:
+            of_cells = np.append(0, 1 + consecutive(of_cells[1:]))
         shares, of_rows = profile.binned(of_cells), of_cells.take(profile.cells)
         n = np.bincount(of_rows * len(shares) + profile.levels, rows.ranking.repeats, shares.size)
         edges = of_rows.searchsorted(np.arange(shares.shape[1] + 1))
         ends = rows.ranking.order[np.c_[edges[:-1], edges[1:] - 1]]
+        if rows.ranking.missing and not split:  # the one range starts at the least value
+            ends[0, 0] = rows.observed().ranking.order[0]
         ends = ends if here.rows is None else here.rows[ends]
-        low = high = label = [None] * len(ends)
+        nothing: list[Any] = [None] * len(ends)
+        low = high = label = nothing
         if not own.nominal:
             low, high = (as_index(own.values().array[at]).tolist() for at in ends.T)
         elif split:
             label = as_index(own.levels().labels).take(own.levels().codes[ends[:, 0]]).tolist()
+        if split and rows.ranking.missing:
+            low, high, label = [None, *low[1:]], [None, *high[1:]], [MISSING_LABEL, *label[1:]]
         levels = as_index(pair.labels).take(pair.usable.codes).tolist()
         counts = n.astype(np.int64).reshape(len(ends), -1)
         return Ranges(low, high, label, levels, counts, shares.T, parts(shares), ends)

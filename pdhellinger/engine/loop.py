@@ -1,7 +1,7 @@
 """The one loop: every column against every comparison, in blocks that threads can share."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from itertools import chain, compress
 
 import numpy as np
@@ -17,7 +17,7 @@ from .evaluator import Evaluator
 from .outcome import Outcome
 from .pairing import pairs_of
 from .progress import Bar
-from .strata import Strata, strata_of
+from .strata import Rank, Strata, strata_of
 
 _BLOCK_ROWS = 1 << 19  # values that a block may hold on to
 _BLOCK_PAIRS = 4096
@@ -72,7 +72,9 @@ def measure(strata: Strata, comparisons: Comparisons, options: Options) -> Outco
             here, own = stratum(at[starts[k]]), comparisons[starts[k] : starts[k + 1]]
             first, stop = block.start - k * n_columns, block.stop - k * n_columns
             columns = range(max(first, 0), min(stop, n_columns))
-            rank = cache(here.ranking) if in_order else here.ranking  # the warning reads them too
+            rank: Rank = partial(here.ranking, missing=options.missing)
+            if in_order:
+                rank = cache(rank)  # the check for autocorrelation reads the rankings too
             for i, j, pair in pairs_of(here, columns, own, options, rank):
                 evaluator.add(starts[k] + i, j, pair, here.columns)
                 del pair  # or its column's order would be held while the next is sorted

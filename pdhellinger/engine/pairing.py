@@ -1,7 +1,5 @@
 """The quickest way from a stratum's columns to their pairs."""
 
-from itertools import chain
-
 from ..options import Options
 from ..stats.batches import batches
 from ..stats.cells import MAX_CELLS
@@ -10,7 +8,7 @@ from ..stats.short_columns import Block
 from ..stats.sparse_columns import SparseRanking
 from ..stats.tables import DENSE_LEVELS
 from .comparisons import Comparison, Comparisons
-from .strata import Pair, Pairs, Rank, Stratum
+from .strata import Pair, Pairs, Rank, Sorted, Stratum
 
 _BLOCK_SIZE = 1 << 18  # levels × rows × columns counted at once
 _FEW_COLUMNS = 4
@@ -19,32 +17,52 @@ _FEW_COLUMNS = 4
 def pairs_of(
     stratum: Stratum, columns: range, comparisons: Comparisons, options: Options, rank: Rank
 ) -> Pairs:
-    """The pair of each of these columns with each comparison."""
-    needs_rows = options.procedure.needs_rows  # `explain` does not, as it can read tables
-    rows, levels, chosen = stratum.n_rows, max(map(len, stratum.groupings)), comparisons[0].levels
-    short = 0 < rows <= MAX_CELLS and 0 < levels <= DENSE_LEVELS and len(columns) >= _FEW_COLUMNS
-    if short and stratum.design.repeats is None and not (needs_rows or chosen):
-        for some in batches(len(columns), _BLOCK_SIZE, rows * levels):
+    """The pair of each of these columns with each comparison.
+
+    Short columns are sorted together, and a sparse one from its stored entries. Both give the
+    tables that a column by itself would.
+    """
+    # `explain` can read tables. Missing values have a cell only where a whole column is sorted.
+    tables_suffice = not options.procedure.needs_rows and options.missing == "omit"
+    if tables_suffice and _can_share_calls(stratum, columns, comparisons):
+        n_levels = max(map(len, stratum.groupings))
+        for some in batches(len(columns), _BLOCK_SIZE, stratum.n_rows * n_levels):
             yield from _together(stratum, columns[some], comparisons, options)
         return
+    for j in columns:
+        stored = stratum.columns.stored(j) if tables_suffice else None
+        # No name holds the ranking here, so it is freed before the next column is sorted.
+        yield from _of_column(
+            stratum, j, SparseRanking.of(*stored) if stored else rank(j), comparisons, options
+        )
 
-    def of_column(j: int) -> Pairs:
-        stored = None if needs_rows else stratum.columns.stored(j)
-        ranking = SparseRanking.of(*stored) if stored else rank(j)
-        pairs = stratum.pairs(ranking, comparisons, options)
-        if options.explain and len(chosen) == 1 and not needs_rows:
-            both = zip(pairs, stratum.divided(ranking, comparisons), strict=True)
-            pairs = (pair._replace(stages=own) for pair, own in both)
-        return ((i, j, pair) for i, pair in enumerate(pairs))
 
-    yield from chain.from_iterable(map(of_column, columns))
+def _can_share_calls(stratum: Stratum, columns: range, comparisons: Comparisons) -> bool:
+    short = 0 < stratum.n_rows <= MAX_CELLS
+    few_levels = 0 < max(map(len, stratum.groupings)) <= DENSE_LEVELS
+    plain = stratum.design.repeats is None and not comparisons[0].levels
+    return short and few_levels and plain and len(columns) >= _FEW_COLUMNS
+
+
+def _of_column(
+    stratum: Stratum, column: int, ranking: Sorted, comparisons: Comparisons, options: Options
+) -> Pairs:
+    pairs = stratum.pairs(ranking, comparisons, options)
+    against_rest = len(comparisons[0].levels) == 1
+    if options.explain and against_rest and not options.procedure.needs_rows:
+        # These pairs are bare tables, and `explain` may need their rows.
+        both = zip(pairs, stratum.divided(ranking, comparisons), strict=True)
+        pairs = (pair._replace(stages=rows) for pair, rows in both)
+    for i, pair in enumerate(pairs):
+        yield i, column, pair
 
 
 def _together(
     stratum: Stratum, columns: range, comparisons: Comparisons, options: Options
 ) -> Pairs:
     """Short columns cost more in calls than in arithmetic, so they share the calls."""
-    block, least = Block.of(stratum.columns[columns.start : columns.stop]), options.min_group_size
+    block = Block.of(stratum.columns[columns.start : columns.stop])
+    least = options.min_group_size
     for i, comparison in enumerate(comparisons):
         codes = stratum.groupings[comparison.grouping].codes
         totals = stratum.totals[comparison.grouping]
@@ -64,7 +82,8 @@ def _together(
             elif not same_notes:
                 yield i, j, Pair(*stratum.usable(comparison, sizes[at], least), table)
             elif table.n < whole.n:
-                yield i, j, Pair(whole._replace(n=table.n, smallest=fewest), labels, table)
+                usable = whole._replace(n=table.n, smallest=fewest, lacking=whole.n - table.n)
+                yield i, j, Pair(usable, labels, table)
             else:
                 yield i, j, Pair(whole, labels, table)
 

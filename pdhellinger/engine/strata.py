@@ -11,7 +11,8 @@ from ..inputs.floats import FloatColumns
 from ..inputs.levels import Levels
 from ..inputs.request import Request
 from ..messages.facts import named_levels
-from ..options import Options
+from ..options import Missing, Options
+from ..stats import missing_cell
 from ..stats.facts import Fact
 from ..stats.levels import UsableLevels, rows_by_level, usable_levels
 from ..stats.rest import Rest
@@ -70,10 +71,13 @@ class Stratum:
         """The same, before the design left out or repeated any."""
         return [levels.counts() for levels in self._unfiltered]
 
-    def ranking(self, column: int) -> Ranking:
+    def ranking(self, column: int, missing: Missing = "omit") -> Ranking:
         """The one sort that a column gets."""
         (values,) = self.columns[column : column + 1]
-        return Ranking(values, sorted_rows(values), self.design)
+        marked = missing == "value"
+        if marked:
+            values = missing_cell.marked(values, ~np.isnan(values))
+        return Ranking(values, sorted_rows(values), self.design, marked=marked)
 
     def divided(self, ranking: Sorted, comparisons: Iterable[Comparison]) -> Iterator[Rows]:
         """Each comparison's rows, with −1 for the level of those that it does not use."""

@@ -15,7 +15,7 @@ class Entry:
     """One kind of note. Its `code` is public, and stays.
 
     A wording is a format string. ``{levels}`` names the levels of a `Fact`, ``{count:rows}``
-    counts rows, and ``{pvalue:p}`` gives a p-value.
+    counts rows, ``{part:share}`` gives a percentage, and ``{pvalue:p}`` gives a p-value.
     """
 
     code: str

@@ -51,6 +51,9 @@ class _Wording(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if format_spec == "rows":
             return counted(value, "row")
+        if format_spec == "share":
+            near_an_end = 0 < min(value, 1 - value) < 0.02
+            return f"{value:.1%}" if near_an_end else f"{value:.0%}"
         if format_spec == "p":
             return "p < 0.001" if value < 0.001 else f"p = {value:.2g}"
         return format(value, format_spec)

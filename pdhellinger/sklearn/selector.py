@@ -17,7 +17,7 @@ from ..inputs.design import read_weights
 from ..inputs.storage import as_array, library_of
 from ..messages.note import note
 from ..messages.warning import warn
-from ..options import Correction, MethodName, Options, TestName, Ties
+from ..options import Correction, MethodName, Missing, Options, TestName, Ties
 from ..stats.paper.settings import KFoldKDE, SplitKDE
 from ..support.docstrings import documented
 from .scores import against_classes, as_matrix, as_table, feature_names, warn_of_notes
@@ -68,6 +68,8 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
     array(['x3'], dtype=object)
     """
 
+    missing: Missing = "omit"  # for a selector that an earlier release pickled
+
     def __init__(
         self,
         k: int | Literal["all"] | None = None,
@@ -81,6 +83,7 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
         correction: Correction | None = "fdr_bh",
         min_group_size: int = 5,
         ties: Ties = "auto",
+        missing: Missing = "omit",
         nominal: bool = False,
         rng: Any = None,
         n_jobs: int | None = None,
@@ -90,6 +93,7 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
         self.method, self.test, self.n_resamples = method, test, n_resamples
         self.confidence, self.correction = confidence, correction
         self.min_group_size, self.ties, self.nominal = min_group_size, ties, nominal
+        self.missing = missing
         self.rng, self.n_jobs, self.progress = rng, n_jobs, progress
 
     def fit(

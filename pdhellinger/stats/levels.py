@@ -36,6 +36,7 @@ class UsableLevels(NamedTuple):
     n: int
     smallest: int
     notes: list[Fact]
+    lacking: int = 0  # their further rows, which have no value
 
     @property
     def computable(self) -> bool:
@@ -76,4 +77,6 @@ def usable_levels(
     if totals is not None and totals is not sizes and present:
         found += missing_notes(sizes, totals)
     used = sizes[codes]
-    return UsableLevels(codes, int(used.sum()), int(used.min()) if len(used) else 0, found)
+    smallest = int(used.min()) if len(used) else 0
+    lacking = 0 if totals is None else int((totals[codes] - used).sum())
+    return UsableLevels(codes, int(used.sum()), smallest, found, lacking)

@@ -48,6 +48,7 @@ class Stages(NamedTuple):
     heaviest: float  # no weight is greater
     clustered: bool
     nominal: bool
+    missing: bool = False  # whether cell 0 holds the missing values
     margins: Margins | None = None  # of all rows, once the first stage is done
     sums: Sums | None = None  # and the second
 
@@ -68,7 +69,9 @@ class Stages(NamedTuple):
     def _sample(self, rows: Rows) -> Sample:
         cells = self.cuts.searchsorted(rows.ranking.values[rows.ranking.order], "right")
         sample = _sample(rows.levels, self.n_levels, rows.design, self.heaviest)
-        return sample._replace(cells=cells[None], width=padded(len(self.cuts) + 1))
+        return sample._replace(
+            cells=cells[None], width=padded(len(self.cuts) + 1), missing=self.missing
+        )
 
 
 def evaluate_pairs(
@@ -93,7 +96,7 @@ def evaluate_pairs(
         if isinstance(model, Fact):
             found.notes.extend((place, model) for place in places)
             continue
-        sample = sample._replace(cells=cells, width=width)
+        sample = sample._replace(cells=cells, width=width, missing=stack.missing and not nominal)
         sample = recoded(sample) if nominal else sample
         setting = Setting(islands_of(islands, places), rippled, flips)
         found.put(places, evaluate(sample, setting, scale, times, model), codes)

@@ -24,4 +24,4 @@ class Rest:
         counts[0] = whole.counts[place] if dense else whole.counts[[place]].toarray()
         np.subtract(self._masses, counts[0], out=counts[1])
         apart = _CODES if self._below[place] else 1 - _CODES if self._above[place] else None
-        return CountTable(counts, whole.n, _CODES, apart, whole.ties)
+        return CountTable(counts, whole.n, _CODES, apart, whole.ties, missing=whole.missing)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import missing_cell
 from .batches import batches
 from .cells import CHUNK, Cells, numbered, row_cells
 from .design import Design
@@ -16,9 +17,18 @@ class Ranking:
     """Values and their design, with the order that sorts them. Other rows are left out."""
 
     def __init__(
-        self, values: np.ndarray, order: np.ndarray, design: Design, exact: bool = False
+        self,
+        values: np.ndarray,
+        order: np.ndarray,
+        design: Design,
+        exact: bool = False,
+        marked: bool = False,
     ) -> None:
-        """With `exact`, values that differ by floating-point error stay apart."""
+        """With `exact`, values that differ by floating-point error stay apart.
+
+        In `marked` values, `missing_cell.marker` stands for a missing one.
+        """
+        self.marked = marked
         self.values, self.order, self.design, self.exact = values, order, design, exact
         self.repeats = None if design.repeats is None else design.repeats[order]  # of sorted rows
         self._cells: Cells | None = None
@@ -28,10 +38,20 @@ class Ranking:
         """Whether no row is left out."""
         return len(self.order) == len(self.values)
 
+    @property
+    def missing(self) -> bool:
+        """Whether its first rows are missing values, which count as a value."""
+        if not (self.marked and len(self.order)):
+            return False
+        return bool(self.values[self.order[0]] == missing_cell.marker(self.values.dtype))
+
     def exact_cells(self) -> Cells:
         """The cells of the sorted rows, taking each distinct value at its word."""
         if self._cells is None:
-            self._cells = row_cells(self.values, self.order, self.repeats)
+            cells = row_cells(self.values, self.order, self.repeats)
+            if self.missing:
+                cells = missing_cell.split_off(cells, self.values, self.order, self.repeats)
+            self._cells = cells
         return self._cells
 
     def cells(self) -> Cells:
@@ -69,7 +89,12 @@ class Rows(NamedTuple):
     def take(self, index: np.ndarray) -> "Rows":
         """Some of the rows, by a mask or by ascending places. Nothing is sorted again."""
         whole, levels = self.ranking, self.levels[index]
-        return Rows(Ranking(whole.values, whole.order[index], whole.design, whole.exact), levels)
+        part = Ranking(whole.values, whole.order[index], whole.design, whole.exact, whole.marked)
+        return Rows(part, levels)
+
+    def observed(self) -> "Rows":
+        """The rows that have a value."""
+        return self.take(self.ranking.exact_cells().of_rows > 0) if self.ranking.missing else self
 
     def within(self, usable: UsableLevels, n_levels: int) -> "Rows":
         """The rows of the usable levels out of `n_levels`, numbered from 0 to J − 1."""
@@ -87,7 +112,8 @@ class Rows(NamedTuple):
         """Count the rows. Floating-point error is merged later, for many tables at once."""
         cells, n_cells, ties = self.ranking.exact_cells()
         counts = count(self.levels, len(usable.codes), cells, padded(n_cells), self.ranking.repeats)
-        return CountTable(counts, usable.n, usable.codes, self._islands(usable), ties)
+        apart = self._islands(usable)
+        return CountTable(counts, usable.n, usable.codes, apart, ties, missing=self.ranking.missing)
 
     def _islands(self, usable: UsableLevels) -> np.ndarray | None:
         levels = self.levels

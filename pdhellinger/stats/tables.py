@@ -17,7 +17,7 @@ IN_CACHE = 1 << 16  # entries of an array
 Islands = dict[int, np.ndarray]  # what `islands` gives, for the tables that have several
 
 # Any fixed irregular weights would do: they give a row of counts a fingerprint.
-_MIXER = (np.arange(1, MAX_CELLS + 1, dtype=np.int64) ** 5 * 7919) % 2_147_483_647
+_MIXER = (np.arange(1, 2 * MAX_CELLS + 1, dtype=np.int64) ** 5 * 7919) % 2_147_483_647
 
 
 class CountTable(NamedTuple):
@@ -29,6 +29,7 @@ class CountTable(NamedTuple):
     islands: np.ndarray | None  # (J,): what `islands` gives for the levels' ranges
     ties: Ties | None = None
     values: np.ndarray | None = None  # of each cell, for `explain`, in place of the rows
+    missing: bool = False  # whether cell 0 holds the missing values, which lie beside no others
 
     @property
     def constant(self) -> bool:
@@ -121,6 +122,7 @@ class Stack:
     codes: np.ndarray  # (B, J)
     islands: Islands
     sampling: Sampling | None = None  # if the counts are sums of weights
+    missing: bool = False  # as in `CountTable`, for all tables alike
 
     @classmethod
     def of(cls, tables: Sequence[CountTable]) -> Self:
@@ -133,29 +135,33 @@ class Stack:
         in_order = np.arange(len(tables))[:, None], order
         codes = np.array([table.codes for table in tables])[in_order]
         apart = {i: t.islands[order[i]] for i, t in enumerate(tables) if t.islands is not None}
-        return cls._with_margins(counts[in_order if dense else order[0]], codes, apart)
+        counts = counts[in_order if dense else order[0]]
+        return cls._with_margins(counts, codes, apart, tables[0].missing)
 
     @classmethod
-    def of_weights(cls, table: np.ndarray, sizes: np.ndarray, apart: Any, sampling: Any) -> Self:
+    def of_weights(
+        cls, table: np.ndarray, sizes: np.ndarray, apart: Any, sampling: Any, missing: bool = False
+    ) -> Self:
         """Stack (B, J, G) sums of weights, which add up to `sizes` in each level."""
         sizes = np.broadcast_to(sizes, table.shape[:2])
-        return cls(table, sizes, table.sum(1), np.zeros(sizes.shape, int), dict(apart), sampling)
+        codes = np.zeros(sizes.shape, int)
+        return cls(table, sizes, table.sum(1), codes, dict(apart), sampling, missing)
 
     def rounded(self, rows: np.ndarray) -> Self:
         """The tables as whole counts that add up to so many (B, J) `rows`."""
         # Rounding the running total keeps every quantile within half a row.
         running = np.cumsum(self.counts * (rows / self.sizes)[..., None], -1)
         counts = np.diff(np.floor(running + 0.500001), prepend=0).astype(np.int64)
-        return self._with_margins(counts, self.codes, self.islands)
+        return self._with_margins(counts, self.codes, self.islands, self.missing)
 
     @classmethod
-    def _with_margins(cls, counts: Any, codes: np.ndarray, apart: Islands) -> Self:
+    def _with_margins(cls, counts: Any, codes: np.ndarray, apart: Islands, missing: bool) -> Self:
         # A weight that is not whole is refused here: the formulas that follow count rows.
         sizes, masses = (
             counts.sum(axis).astype(np.int64, casting="safe").reshape(len(codes), -1)
             for axis in (-1, -2)
         )
-        return cls(counts, sizes, masses, codes, apart)
+        return cls(counts, sizes, masses, codes, apart, missing=missing)
 
     def take(self, tables: list[int] | np.ndarray) -> Self:
         """Some tables, by their ascending places."""
@@ -164,7 +170,8 @@ class Stack:
         parts = self.counts, self.sizes, self.masses, self.codes
         counts, sizes, masses, codes = (part[tables] for part in parts)
         sampling = self.sampling and self.sampling.subset(tables, slice(None))
-        return type(self)(counts, sizes, masses, codes, islands_of(self.islands, tables), sampling)
+        apart = islands_of(self.islands, tables)
+        return type(self)(counts, sizes, masses, codes, apart, sampling, self.missing)
 
     def subset(self, tables: list[int], levels: np.ndarray) -> Self:
         """Some tables, each cut down to the same number of levels by its row of a mask."""
@@ -176,7 +183,8 @@ class Stack:
             counts = self.counts[levels[0].nonzero()[0]]
         apart = {at: own[levels[at]] for at, own in islands_of(self.islands, tables).items()}
         sampling = self.sampling and self.sampling.subset(tables, levels[0])  # they share sizes
-        return type(self)(counts, sizes, counts.sum(-2).reshape(shape), codes, apart, sampling)
+        masses = counts.sum(-2).reshape(shape)
+        return type(self)(counts, sizes, masses, codes, apart, sampling, self.missing)
 
     def __len__(self) -> int:
         return len(self.sizes)

@@ -37,6 +37,10 @@ ties : {"auto", "exact"}, default "auto"
     Levels that were rounded in different ways have different values even if nothing else
     differs. "auto" detects that, compares them on a coarser scale, and says so in the note.
     "exact" treats every distinct value as different.
+missing : {"omit", "value"}, default "omit"
+    "omit" leaves out the rows in which the measured column is missing. With "value", being missing
+    is one more value, apart from all others, so a level that is empty more often differs. Rows
+    that have no level are left out either way.
 weights : name, Series or array, optional
     Sampling weights, as in a survey. Multiplying them all by a constant changes nothing.
 freq_weights : name, Series or array, optional
@@ -61,10 +65,11 @@ bins : int, optional
     Cuts a grouping of numbers or times into this many quantile bins, as ``pd.qcut`` does, if it
     has more distinct values than that. Equal values stay in one bin.
 explain : bool, default False
-    Adds how the levels differ: ``kind`` ("shift", "spread" or "shape"), the levels with the
-    ``lowest`` and the ``highest`` values, their medians (``median_lowest``, ``median_highest``)
-    and ``auc``, the chance that a row of the highest exceeds a row of the lowest. With `joint`
-    it adds only ``drivers``: up to five columns behind the result, the most important first.
+    Adds how the levels differ: ``kind`` ("shift", "spread", "shape" or "missing"), the levels
+    with the ``lowest`` and the ``highest`` values, their medians (``median_lowest``,
+    ``median_highest``) and ``auc``, the chance that a row of the highest exceeds a row of the
+    lowest. With `joint` it adds only ``drivers``: up to five columns behind the result, the most
+    important first.
 nominal : bool, default False
     Lets columns of labels be measured too. The order of the labels plays no part.
 rng : int or numpy.random.Generator, optional

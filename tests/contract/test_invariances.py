@@ -32,6 +32,7 @@ SETTINGS = {
     "test": ["permutation", "normal"],
     "method": ["split", "kfold"],
     "ties": ["exact"],
+    "missing": ["value"],
     "explain": [True],
     "confidence": [0.8],
     "min_group_size": [2, 12],
@@ -62,7 +63,7 @@ def by_the_paper(options):
 
 
 def allowed(options):
-    if by_the_paper(options) and options.keys() & {*BY_UNITS, "freq_weights", "nominal"}:
+    if by_the_paper(options) and options.keys() & {*BY_UNITS, "freq_weights", "nominal", "missing"}:
         return False
     if "joint" in options and options.keys() & {"adjust", "method", "test"}:
         return False

@@ -33,24 +33,41 @@ ENTRIES = (
     Entry(
         "no_values",
         WARNING,
-        wording="no values in {levels}, which the result does not reflect",
+        wording=(
+            "no values in {levels}, which the result does not reflect (missing='value' counts that)"
+        ),
         meaning="The named levels have rows but no values, so they play no part in V.",
-        gist="some levels have no values, which the result does not reflect",
+        gist=(
+            "some levels have no values, which the result does not reflect (missing='value' "
+            "counts that)"
+        ),
     ),
     Entry(
         "often_missing",
         WARNING,
         wording=(
-            "{share:.0%} missing in {levels} but {elsewhere:.0%} elsewhere, and V uses only the "
-            "rows that have a value"
+            "{share:share} missing in {levels} but {elsewhere:share} elsewhere, and V uses only "
+            "the rows that have a value (missing='value' counts the others too)"
         ),
         meaning=(
-            "Values are missing more often in the named levels, and V uses only those that are "
-            "there."
+            "The share of missing values differs between the levels, beyond chance and by enough "
+            "to matter. See [missing values](../guide/missing.md)."
         ),
         gist=(
-            "values are missing more often in some levels, and V uses only the rows that have a "
-            "value"
+            "the share of missing values differs between the levels, and V uses only the rows "
+            "that have a value (missing='value' counts the others too)"
+        ),
+    ),
+    Entry(
+        "one_value_or_missing",
+        WARNING,
+        wording=(
+            "the column has one value and is otherwise missing, like a box that is ticked or left "
+            "blank: pass missing='value' to compare how often"
+        ),
+        meaning=(
+            "The rows that have a value all have the same one, so V is 0 however often each level "
+            "has it."
         ),
     ),
     Entry(

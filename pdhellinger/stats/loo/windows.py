@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .. import tuning
+from .. import missing_cell, tuning
 from ..cells import centred_ranks, cumulated, grid
 from ..tables import Sampling, Stack
 from .roots import lift, root
@@ -110,6 +110,7 @@ class BinLayout:
 
     def __init__(self, widths: WidthGrid, masses: np.ndarray) -> None:
         """The layout for each row of `masses`."""
+        self.bounds = widths.bounds(masses.shape[1])
         self._binned = widths.binned(masses.shape[1])  # the wider ones
         cuts, bins = widths.cuts_and_bins(masses, first=self._binned.size)
         bins = bins + np.arange(0, cuts.size, cuts.shape[1])[:, None]
@@ -134,6 +135,19 @@ class BinLayout:
             by_width = inside[..., split:].reshape(*shape[:2], -1, counts.shape[2])  # a view
             by_width[...] = counts[:, :, None]
         return inside, around
+
+
+class LayoutWithMissing(BinLayout):
+    """The same for the other cells. Each width starts with the missing cell, as its own window."""
+
+    def __init__(self, widths: WidthGrid, masses: np.ndarray) -> None:
+        super().__init__(widths, missing_cell.ranked(masses))
+        self._starts = self.bounds[::2]
+        self.bounds = self.bounds + (np.arange(len(self.bounds)) + 1) // 2
+
+    def sums(self, counts: np.ndarray, dtype: DTypeLike, which: Index) -> tuple[np.ndarray, ...]:
+        sums = super().sums(missing_cell.observed(counts), dtype, which)
+        return tuple(np.insert(each, self._starts, counts[..., :1], axis=-1) for each in sums)
 
 
 class Windows(ABC):
@@ -178,7 +192,8 @@ class Boxes(Windows):
         n, (profiles, which) = round(stack.sizes.sum(-1).max()), stack.profiles
         dtype = float if stack.sampling else np.min_scalar_type(-max(n, 2**7) - 1)
         self.stack, self.rows, widths = stack, stack.sizes[..., None], grid_for(n)
-        self.bounds, self.layout = widths.bounds(profiles.shape[1]), BinLayout(widths, profiles)
+        self.layout = (LayoutWithMissing if stack.missing else BinLayout)(widths, profiles)
+        self.bounds = self.layout.bounds
         self.which: Index = which if 1 < len(profiles) < len(stack) else slice(None)
         pooled = self.layout.sums(profiles[:, None], dtype, slice(None))
         self.inside, self.around = (each[self.which, 0] for each in pooled)

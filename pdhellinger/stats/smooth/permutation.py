@@ -1,6 +1,7 @@
 """The permutation form of any test on tables."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import scipy as sp
@@ -22,6 +23,7 @@ def permutation_test(
     for i in range(len(stack)):
         rng = np.random.default_rng(seed)
         for shuffled in _shuffled(np.sort(stack.sizes[i]), stack.masses[i], n_resamples, rng):
+            shuffled = replace(shuffled, missing=stack.missing)
             extreme[i] += np.count_nonzero(test(shuffled) <= observed[i])
     return (extreme + 1) / (n_resamples + 1)
 

@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from .. import missing_cell
 from ..batches import batches
 from ..cells import centred_ranks, untied
 
@@ -29,8 +30,13 @@ _CELLS_AT_ONCE = 1 << 14
 _FEW_PROFILES = 2
 
 
-def orthonormal(masses: np.ndarray, k: int, tried: int) -> tuple[np.ndarray, np.ndarray]:
+def orthonormal(
+    masses: np.ndarray, k: int, tried: int, missing: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
     """Up to `k` scores out of the first `tried`, as (U, k, G), and how many each profile has."""
+    if missing:
+        others = orthonormal(missing_cell.observed(masses), k, tried)
+        return missing_cell.with_own_score(*others, masses)
     profiles, width = masses.shape
     if width <= k:
         return _gram_schmidt(masses, width, tried)
@@ -58,9 +64,11 @@ def _factored(masses: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
     return coefficients @ raw, np.square(coefficients).sum(-1).max(-1) >= _FACTORED_BELOW**2
 
 
-def plain_scores(masses: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
+def plain_scores(
+    masses: np.ndarray, k: int, missing: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
     """What `orthonormal` makes of the first `k` scores, without the factor."""
-    scores, available = orthonormal(masses, k, k)
+    scores, available = orthonormal(masses, k, k, missing)
     return scores * inverse_roots(masses)[:, None], available
 
 
@@ -127,9 +135,9 @@ class Scores(NamedTuple):
     r23: np.ndarray  # (U, len(SHARES_HELD), len(ORDERS))
 
     @classmethod
-    def of(cls, masses: np.ndarray, most: int, exact: bool) -> Self:
+    def of(cls, masses: np.ndarray, most: int, exact: bool, missing: bool = False) -> Self:
         """The first `most` scores. Unless `exact`, r₂₃ is guessed for the higher orders."""
-        values, available = orthonormal(masses, most, ORDERS[-1])
+        values, available = orthonormal(masses, most, ORDERS[-1], missing)
         inverse = inverse_roots(masses)
         within = (np.arange(values.shape[1]) < ORDERS[:, None]).astype(float)
         k = np.minimum(ORDERS, available[:, None])
@@ -158,15 +166,17 @@ def _shells(values: np.ndarray, inverse: np.ndarray, available: np.ndarray) -> n
     return shells
 
 
-def scores_for(profiles: np.ndarray, most: int, exact: bool) -> Iterator[Scores]:
+def scores_for(
+    profiles: np.ndarray, most: int, exact: bool, missing: bool = False
+) -> Iterator[Scores]:
     """The scores of the rows of `profiles`, a few at a time. Those likely to recur are kept."""
     if len(profiles) <= _FEW_PROFILES or (exact and untied(profiles).all()):
-        yield from (_remembered(masses.tobytes(), most, exact) for masses in profiles)
+        yield from (_remembered(masses.tobytes(), most, exact, missing) for masses in profiles)
         return
     for some in batches(len(profiles), _CELLS_AT_ONCE, profiles.shape[1]):
-        yield Scores.of(profiles[some], most, exact)
+        yield Scores.of(profiles[some], most, exact, missing)
 
 
 @lru_cache(maxsize=128)
-def _remembered(masses: bytes, most: int, exact: bool) -> Scores:
-    return Scores.of(np.frombuffer(masses, np.int64)[None], most, exact)
+def _remembered(masses: bytes, most: int, exact: bool, missing: bool = False) -> Scores:
+    return Scores.of(np.frombuffer(masses, np.int64)[None], most, exact, missing)

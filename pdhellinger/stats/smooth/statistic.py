@@ -26,7 +26,7 @@ def smooth_test(stack: Stack, most_scores: np.ndarray | int = ORDERS[-1]) -> np.
     most = ORDERS[ORDERS.searchsorted(bearable, side="right") - 1]
     # Columns without ties share their scores, so r₂₃ is summed once for them all.
     profiles, which = stack.profiles
-    guessed = ~untied(profiles)[which] & (profiles.shape[1] > _FEW_CELLS)
+    guessed = ~untied(profiles)[which] & (profiles.shape[1] > _FEW_CELLS) & (not stack.missing)
     pvalues = np.empty(len(stack))
     for k in set(most.tolist()):
         pending = most == k
@@ -56,7 +56,7 @@ def _pvalues(stack: Stack, most: int, exact: bool) -> np.ndarray:
     """The p-values from `most` scores: one row if `exact`, or one for each guess at r₂₃."""
     orders, (profiles, which) = ORDERS[most >= ORDERS], stack.profiles
     energy, parts, start = np.zeros((len(stack), min(most, profiles.shape[1]))), [], 0
-    for scores in scores_for(profiles, most, exact):
+    for scores in scores_for(profiles, most, exact, stack.missing):
         stop = start + len(scores.values)
         tables = ((which >= start) & (which < stop)).nonzero()[0]
         energy[tables] = _energy(stack, tables, scores, which[tables] - start)

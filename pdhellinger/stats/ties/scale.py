@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from .. import tuning
+from .. import missing_cell, tuning
 from ..cells import centred_ranks, grid
 from ..loo import estimator as loo
 from ..loo.roots import root, smooth_root
@@ -22,6 +22,7 @@ WIDTHS = tuning.WIDEST_COARSE / np.sqrt(2) ** np.arange(8)  # standard deviation
 BINS = 127
 FEWEST_SCORES = 2  # a shift and a change of spread, which rounding leaves alone
 _EDGES = grid(BINS)
+_FAR_AWAY = 100.0  # on the scale t: the place of a further bin, for missing values
 
 
 def estimate(stack: Stack) -> np.ndarray:
@@ -55,21 +56,25 @@ def _of_counts(stack: Stack) -> np.ndarray:
 
 
 class _SoftWindows(Windows):
-    bounds = BINS * np.arange(len(WIDTHS) + 1).repeat(2)[1:-1]
-
     def __init__(self, stack: Stack) -> None:
         self.stack, self.rows = stack, stack.sizes[..., None]
-        self._bins = _EDGES.searchsorted(centred_ranks(stack.masses), side="right")
-        masses = in_bins(stack.masses[:, None], self._bins, BINS)
+        self._kernels = _kernels(stack.missing)
+        self._n_bins = self._kernels.shape[1]
+        self.bounds = self._n_bins * np.arange(len(WIDTHS) + 1).repeat(2)[1:-1]
+        ranked = missing_cell.ranked(stack.masses) if stack.missing else stack.masses
+        self._bins = _EDGES.searchsorted(centred_ranks(ranked), side="right")
+        if stack.missing:
+            self._bins[:, 0] = BINS
+        masses = in_bins(stack.masses[:, None], self._bins, self._n_bins)
         self.inside = np.tile(masses[:, 0], len(WIDTHS))
-        self.around = (masses @ _kernels()[0])[:, 0]
+        self.around = (masses @ self._kernels[0])[:, 0]
 
     def terms(self) -> Iterator[tuple[np.ndarray, ...]]:
         for levels, counts in self.stack.blocks():
-            yield self._terms(in_bins(counts, self._bins, BINS), self.rows[:, levels])
+            yield self._terms(in_bins(counts, self._bins, self._n_bins), self.rows[:, levels])
 
     def _terms(self, counts: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, ...]:
-        mean, variance, log_none, odds = (counts @ kernel for kernel in _kernels())
+        mean, variance, log_none, odds = (counts @ kernel for kernel in self._kernels)
         # N is 0, 1 or more. For more, g is expanded around the mean of that case.
         one = np.exp(log_none) * odds
         more = np.maximum(-np.expm1(log_none) - one, 1e-300)
@@ -85,9 +90,11 @@ class _SoftWindows(Windows):
 
 
 @cache
-def _kernels() -> np.ndarray:
+def _kernels(missing: bool) -> np.ndarray:
     """What a row in each bin adds to each window's mean, variance, ln P(0) and P(1)/P(0)."""
     t = np.arange(BINS) / BINS
+    if missing:
+        t = np.append(t, _FAR_AWAY)
     apart = np.hstack([(t[:, None] - t) / width for width in WIDTHS])
     chance = np.minimum(np.exp(-np.minimum(apart**2, 200) / 2), 1 - 1e-12)
     return np.array([chance, chance * (1 - chance), np.log1p(-chance), chance / (1 - chance)])

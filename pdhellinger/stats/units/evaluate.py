@@ -55,7 +55,7 @@ class Scoring(Plan):
 
     def _fill(self, result: Found, total: sums.Sums, setting: Setting) -> None:
         found = effects(self, total.errors, setting.gain)
-        stack = Stack.of_weights(self.table, self.sizes, setting.islands, found)
+        stack = Stack.of_weights(self.table, self.sizes, setting.islands, found, self.missing)
         coarse = np.full(len(self.table), setting.rippled)
         if setting.rippled and setting.kind != "row":
             coarse = _rippled_in_units(stack, found, total.errors)

@@ -4,6 +4,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from .. import missing_cell
 from ..loo import windows
 from ..smooth.scores import ORDERS, plain_scores
 from ..tuning import INFLUENCE_WIDTHS
@@ -27,6 +28,7 @@ class Sample(NamedTuple):
     weights: np.ndarray  # best scaled so that the greatest is near 1
     repeats: np.ndarray | None = None
     units: np.ndarray | None = None  # codes from 0; without them each row is a unit
+    missing: bool = False  # whether cell 0 holds the missing values
 
     @property
     def masses(self) -> np.ndarray:
@@ -48,6 +50,7 @@ class Margins(NamedTuple):
 
     table: np.ndarray  # (B, J, C): the weight in each cell
     totals: np.ndarray  # (3, J): each level's rows, weight and squared weights
+    missing: np.bool_ = np.False_  # as in `Sample`; these add up by "or"
 
 
 def added(first: Summary, second: Summary) -> Summary:
@@ -61,7 +64,7 @@ def margins(sample: Sample) -> Margins:
     masses, levels = sample.masses, sample.levels.astype(np.intp, copy=False)
     amounts = sample.repeats, masses, masses * sample.weights
     totals = np.array([np.bincount(levels, each, sample.n_levels) for each in amounts], float)
-    return Margins(sample.table(masses), totals)
+    return Margins(sample.table(masses), totals, np.bool_(sample.missing))
 
 
 class Plan:
@@ -70,6 +73,7 @@ class Plan:
     def __init__(self, found: Margins, most_scores: int = ORDERS[-1]) -> None:
         """Derive the scores and influences. Every level must have rows."""
         self.rows, weight, squares = found.totals  # each (J,)
+        self.missing = bool(found.missing)
         self.scale = weight / squares
         self.sizes, self.table = weight * self.scale, found.table * self.scale[:, None]
         self.shares = self.sizes / self.sizes.sum()  # each level's share of the weight
@@ -96,7 +100,8 @@ class Plan:
         """
         terms = _MOST_TERMS // 2 if self.rows.sum() >= _MANY_ROWS else _MOST_TERMS
         tested = min(most_scores, max(terms // (len(self.sizes) - 1), _FEWEST_TESTED))
-        scores, available = plain_scores(masses, ORDERS[max(tested, _FEWEST_SCORES) >= ORDERS][-1])
+        wanted = ORDERS[max(tested, _FEWEST_SCORES) >= ORDERS][-1]
+        scores, available = plain_scores(masses, wanted, self.missing)
         available = np.maximum(available, 1)  # 0 if one cell is all
         orders = ORDERS[min(tested, max(2, self.rows.min() / 2), scores.shape[1]) >= ORDERS]
         return scores, np.broadcast_to(available, len(self.table)), orders
@@ -104,12 +109,18 @@ class Plan:
     def _influences(self, masses: np.ndarray) -> np.ndarray:
         """ψ (U6): what a row adds to the overlap, by level and cell, on a few widths."""
         widths = windows.first_widths(INFLUENCE_WIDTHS[-1] + 1)
+        table = self.table
+        if self.missing:
+            table, masses = missing_cell.observed(table), missing_cell.ranked(masses)
         cuts, bins = widths.cuts_and_bins(masses, first=0)
         bins = bins.reshape(len(masses), widths.size, -1)[:, INFLUENCE_WIDTHS].swapaxes(1, 2)
         inside, around = np.empty((2, *self.table.shape[:2], widths.length))
-        widths.fill(windows.cumulated(self.table, float), cuts, inside, around)
+        widths.fill(windows.cumulated(table, float), cuts, inside, around)
         starts = np.arange(0, around.size, widths.length).reshape(*around.shape[:2], 1, 1)
-        return self._by_window(around).take(starts + bins[:, None])
+        influences = self._by_window(around).take(starts + bins[:, None])
+        if self.missing:
+            influences[:, :, 0] = self._by_window(self.table[..., :1])
+        return influences
 
     def _by_window(self, weights: np.ndarray) -> np.ndarray:
         roots = np.sqrt(weights / (sizes := self.sizes[:, None]))
