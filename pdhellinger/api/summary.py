@@ -10,17 +10,19 @@ import pandas as pd
 from ..engine.describe import described
 from ..engine.locate import Locator
 from ..inputs.omissions import omissions
-from ..inputs.request import Request
+from ..inputs.request import Grouping, Request
 from ..messages.wording import show, show_some
 from .pipeline import Call, Given, Pipeline
 
 if TYPE_CHECKING:
     from ..display.report.styler import Report
 
+_MANY_LEVELS = 100
+
 
 def first_look(pipeline: Pipeline, among: Any, top: int, given: Given) -> "Report":
     """The `top` pairs among some columns, or among all."""
-    from ..display.report import summaries
+    from ..display.report import first_look as layout
 
     given = {"explain": pipeline.in_memory, **given}
     call = pipeline.call(given, categoricals=None, continuous=None, among=among)
@@ -37,29 +39,42 @@ def first_look(pipeline: Pipeline, among: Any, top: int, given: Given) -> "Repor
         found = _table_of(pipeline, call, pairs)
         shown = shown.assign(**{name: found[name].array for name in found if name not in shown})
     locator = Locator(call.request, options) if options.explain else None
-    styler = summaries.first_look(shown, table.take(order[top:]), locator, pairs)
+    styler = layout.first_look(shown, table.take(order[top:]), locator, pairs)
     styler.remarks = [*styler.remarks, *_left_out(call, among is None)]
     return styler
 
 
 def table_one(pipeline: Pipeline, columns: Any, by: Any, given: Given) -> "Report":
     """Some columns, or all, by the levels of one grouping."""
-    from ..display.report import summaries
+    from ..display.report import table_one as layout
 
     if isinstance(by, Iterator):
         by = list(by)
     sides = {"categoricals": [by]} if columns is None else {"by": by}
     call = pipeline.call_on_rows("summary(by=)", given, continuous=columns, **sides)
     request, options = call.request, call.options
+    if not options.uses("freq_weights"):
+        _check_levels(request.groupings[0])
     remarks = _left_out(call, columns is None)
     if not request.pairs().any():
         problem = f"There is no column to show by {show(request.groupings[0].name)}."
         raise ValueError(" ".join([problem, *remarks]))
     table = pipeline.table(call._replace(options=replace(options, joint=False)))
     joint = pipeline.table(call) if options.joint else None
-    styler = summaries.table_one(table, (each for _, each in described(request)), options, joint)
+    styler = layout.table_one(table, (each for _, each in described(request)), options, joint)
     styler.remarks = [*styler.remarks, *remarks]
     return styler
+
+
+def _check_levels(by: Grouping) -> None:
+    """Refuse a measurement or an identifier, before its many levels cost any time."""
+    count = len(by.levels)
+    if count > _MANY_LEVELS and np.count_nonzero(by.levels.codes >= 0) < 2 * count:
+        raise ValueError(
+            f"{show(by.name)} has {count:,} distinct values, most of them in one row, so it "
+            "cannot divide a Table 1. Pass bins=4 to cut it into quartiles, or group by another "
+            "column."
+        )
 
 
 def _pairs(request: Request) -> np.ndarray:
