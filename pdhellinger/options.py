@@ -9,6 +9,7 @@ from typing import Any, Literal, Self, TypedDict, get_args
 import numpy as np
 
 from .stats import methods
+from .stats.joint import classifiers
 from .stats.paper.settings import KFoldKDE, SplitKDE
 from .support import checks
 from .support.cores import cores
@@ -149,14 +150,12 @@ class Options:
                 "joint has its own estimator and test. Leave out method and test, or measure "
                 "the columns one at a time."
             )
-        if self.classifier is not None and self.uses("weights"):
-            from sklearn.utils.validation import has_fit_parameter
-
-            if not has_fit_parameter(self.classifier, "sample_weight"):
-                raise ValueError(
-                    "With weights, the classifier's fit must take sample_weight. Choose one that "
-                    "does, or pass joint=True."
-                )
+        weighted = self.classifier is not None and self.uses("weights")
+        if weighted and classifiers.weight_keyword(self.classifier) is None:
+            raise ValueError(
+                "With weights, the classifier's fit must take sample_weight. Choose one that "
+                "does, or pass joint=True."
+            )
 
     def _check_design(self) -> None:
         beyond_paper = [name for name in DESIGN if self.uses(name)]
@@ -239,12 +238,7 @@ def _threads(name: str, count: Any) -> int:
 
 
 def _classifier(joint: Any) -> Any:
-    scores = hasattr(joint, "predict_proba") or hasattr(joint, "decision_function")
-    if isinstance(joint, type) or not (scores and hasattr(joint, "get_params")):
-        raise TypeError(
-            "joint must be True, False or a scikit-learn classifier with predict_proba or "
-            f"decision_function, such as RandomForestClassifier(), not {joint!r}."
-        )
+    classifiers.check(joint)
     return joint
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import scipy as sp
 
 from ..tuning import NEAR_COPY, STILL_RISING, TREES
+from .classifiers import fitted_copy, log_scores
 from .features import FOLDS, Features
 
 _SAMPLE = 25_000  # rows that the models are fitted to, in all folds together
@@ -148,7 +149,7 @@ def _default(matrix: np.ndarray, levels: np.ndarray, weights: np.ndarray) -> Mod
 
     def model(matrix: np.ndarray) -> np.ndarray:
         quadratic = np.column_stack([each.logpdf(matrix) for each in normals])
-        logs = matrix @ slopes - offsets, quadratic, _logs(trees, binned(matrix))
+        logs = matrix @ slopes - offsets, quadratic, log_scores(trees, binned(matrix), len(members))
         return _bounded(np.array(logs))
 
     return model
@@ -157,22 +158,9 @@ def _default(matrix: np.ndarray, levels: np.ndarray, weights: np.ndarray) -> Mod
 def _custom(
     classifier: Any, matrix: np.ndarray, levels: np.ndarray, weights: np.ndarray | None
 ) -> Model:
-    """A copy of the user's classifier, with a seed wherever it has none."""
-    from sklearn.base import clone
-
-    settings = classifier.get_params()
-    seeds = {k: 0 for k, value in settings.items() if k.endswith("random_state") and value is None}
-    fitted = clone(classifier).set_params(**seeds)
-    fitted.fit(matrix, levels, **({} if weights is None else {"sample_weight": weights}))
+    fitted = fitted_copy(classifier, matrix, levels, weights)
     priors = np.log(np.bincount(levels, weights))
-    return lambda matrix: _bounded(_logs(fitted, matrix) - priors)[None]
-
-
-def _logs(classifier: Any, matrix: np.ndarray) -> np.ndarray:
-    if hasattr(classifier, "predict_proba"):
-        return np.log(np.maximum(classifier.predict_proba(matrix), 1e-12))
-    margins = classifier.decision_function(matrix)
-    return margins if margins.ndim == 2 else np.outer(margins, [0, 1])
+    return lambda matrix: _bounded(log_scores(fitted, matrix, len(priors)) - priors)[None]
 
 
 def _bounded(logs: np.ndarray) -> np.ndarray:
