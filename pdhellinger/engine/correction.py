@@ -40,7 +40,7 @@ def correct(
 
 def has_floor(options: Options) -> bool:
     """Whether these options can keep a p-value from falling."""
-    return bool(options.uses("cluster", "serial") or options.test == "permutation")
+    return options.uses("cluster", "serial") or options.test == "permutation"
 
 
 def near_floor(fields: Mapping[str, np.ndarray], least: np.ndarray, options: Options) -> np.ndarray:
@@ -51,7 +51,7 @@ def near_floor(fields: Mapping[str, np.ndarray], least: np.ndarray, options: Opt
     """
     if not has_floor(options):
         return np.full(least.shape, np.nan)
-    shuffle = (options.test == "permutation") / (options.n_resamples + 1)
+    shuffle = 1 / (options.n_resamples + 1) if options.test == "permutation" else 0
     floors = least + shuffle
     large = (fields["estimate"] >= _LARGE_ESTIMATE) | (fields["ci_low"] >= _CLEAR_LOWER_LIMIT)
     near = fields["pvalue"] < np.sqrt(least) + 3.5 * shuffle

@@ -1,8 +1,10 @@
 """The one loop: every column against every comparison, in blocks that threads can share."""
 
+import math
 from collections.abc import Iterator
 from functools import cache, partial
-from itertools import chain, compress
+from itertools import chain, compress, groupby
+from operator import attrgetter
 
 import numpy as np
 
@@ -27,7 +29,9 @@ _LONG = 1 << 21  # rows
 
 def measure_request(request: Request, comparisons: Comparisons, options: Options) -> Outcome:
     """Measure a request whose columns are in memory."""
-    strata = strata_of(request, renumber=not any(c.levels for c in comparisons[:1]))
+    # Comparisons that choose levels name them by the codes of the whole grouping.
+    chooses_levels = bool(comparisons and comparisons[0].levels)
+    strata = strata_of(request, renumber=not chooses_levels)
     return with_column_notes(measure(strata, comparisons, options), request, comparisons)
 
 
@@ -56,50 +60,81 @@ def measure(strata: Strata, comparisons: Comparisons, options: Options) -> Outco
 
     The comparisons stand in the order of their strata.
     """
-    stratum, rows, nominal, in_order = strata
-    n_columns, needs_rows = len(nominal), options.explain or options.procedure.needs_rows
-    outcome = Outcome.empty((len(comparisons), n_columns), options)
+    outcome = Outcome.empty((len(comparisons), len(strata.nominal)), options)
     if not outcome.n.size:
         return outcome
-    at = [comparison.stratum for comparison in comparisons]
-    starts = [0, *(i for i in range(1, len(at)) if at[i] != at[i - 1]), len(at)]
-    correlated = np.zeros(outcome.n.shape, bool)
+    loop = _Loop(strata, comparisons, options, outcome)
+    threads = loop.threads()
+    bar = Bar(outcome.n.size, options.progress)
+    workers.run(loop.work, loop.items, loop.block_size(threads), threads, bar)
+    if loop.correlated.any():
+        outcome.add_notes([note("needs_serial")], loop.correlated & ~np.isnan(outcome.pvalue))
+    return outcome
 
-    def work(block: range) -> Iterator[None]:
-        """An item of a block is one column in one stratum."""
-        evaluator = Evaluator(outcome, options, nominal)
-        for k in range(block.start // n_columns, (block.stop - 1) // n_columns + 1):
-            here, own = stratum(at[starts[k]]), comparisons[starts[k] : starts[k + 1]]
-            first, stop = block.start - k * n_columns, block.stop - k * n_columns
-            columns = range(max(first, 0), min(stop, n_columns))
-            rank: Rank = partial(here.ranking, missing=options.missing)
-            if in_order:
-                rank = cache(rank)  # the check for autocorrelation reads the rankings too
-            for i, j, pair in pairs_of(here, columns, own, options, rank):
-                evaluator.add(starts[k] + i, j, pair, here.columns)
-                del pair  # or its column's order would be held while the next is sorted
-                yield
-            if in_order:
-                found = misleading_series(here, columns, rank)[[c.grouping for c in own]]
-                correlated[starts[k] : starts[k + 1], columns.start : columns.stop] = found
+
+class _Loop:
+    """The work of one call. Its items are the columns of the first stratum, then of the next."""
+
+    def __init__(
+        self, strata: Strata, comparisons: Comparisons, options: Options, outcome: Outcome
+    ) -> None:
+        self._strata, self._comparisons = strata, comparisons
+        self._options, self._outcome = options, outcome
+        self._n_columns = len(strata.nominal)
+        self._needs_rows = options.explain or options.procedure.needs_rows
+        # For each stratum, the places of its comparisons.
+        self._places: list[slice] = []
+        for _, own in groupby(comparisons, attrgetter("stratum")):
+            start = self._places[-1].stop if self._places else 0
+            self._places.append(slice(start, start + len(list(own))))
+        self.items = len(self._places) * self._n_columns
+        self.correlated = np.zeros(outcome.n.shape, bool)  # the pairs that need `serial`
+
+    def threads(self) -> int:
+        """As many as were asked for, or else as many as pay."""
+        if self._options.n_jobs is not None:
+            return self._options.n_jobs
+        rows = self._strata.most_rows
+        if rows < _THREADED_FROM:
+            return 1
+        if not self._needs_rows:  # of a sparse column, only the stored entries are sorted
+            stored = self._strata.at(self._comparisons[0].stratum).columns.stored(0)
+            if stored and len(stored.rows) < _THREADED_FROM:
+                return 1
+        if rows >= _LONG:
+            # A thread holds about two columns' worth of memory, which should not outgrow the frame.
+            return min(cores(), max(2, self.items // 3))
+        return cores()
+
+    def block_size(self, threads: int) -> int:
+        """Blocks are large enough to stack well, and small enough to share out evenly."""
+        if self._options.procedure.random:
+            return 1
+        size = min(_BLOCK_PAIRS // self._places[0].stop, math.ceil(self.items / threads))
+        if self._needs_rows or self._strata.in_order:
+            size = min(size, _BLOCK_ROWS // max(self._strata.most_rows, 1))
+        return max(size, 1)
+
+    def work(self, block: range) -> Iterator[None]:
+        """Measure a block of items, and yield after each pair."""
+        evaluator = Evaluator(self._outcome, self._options, self._strata.nominal)
+        width = self._n_columns
+        for k in range(block.start // width, (block.stop - 1) // width + 1):
+            columns = range(max(block.start - k * width, 0), min(block.stop - k * width, width))
+            yield from self._in_stratum(self._places[k], columns, evaluator)
         evaluator.flush()
 
-    items = (len(starts) - 1) * n_columns
-    length = rows  # of what is sorted
-    if rows >= _THREADED_FROM and not needs_rows:
-        stored = stratum(at[0]).columns.stored(0)
-        length = len(stored.rows) if stored else rows
-    threads = options.n_jobs or (cores() if length >= _THREADED_FROM else 1)
-    if options.n_jobs is None and rows >= _LONG:
-        # A thread holds about two columns' worth of memory, which should not outgrow the frame.
-        threads = min(threads, max(2, items // 3))
-    # Blocks are large enough to stack well, and small enough to share out evenly.
-    size = min(_BLOCK_PAIRS // starts[1], -(-items // threads))
-    if needs_rows or in_order:
-        size = min(size, _BLOCK_ROWS // max(rows, 1))
-    size = 1 if options.procedure.random else max(size, 1)
-    workers.run(work, items, size, threads, Bar(outcome.n.size, options.progress))
-    if correlated.any():
-        correlated &= ~np.isnan(outcome.pvalue)
-        outcome.add_notes([note("needs_serial")], correlated)
-    return outcome
+    def _in_stratum(self, places: slice, columns: range, evaluator: Evaluator) -> Iterator[None]:
+        comparisons = self._comparisons[places]
+        stratum = self._strata.at(comparisons[0].stratum)
+        rank: Rank = partial(stratum.ranking, missing=self._options.missing)
+        if self._strata.in_order:
+            rank = cache(rank)  # the check for autocorrelation reads the rankings too
+        for i, j, pair in pairs_of(stratum, columns, comparisons, self._options, rank):
+            evaluator.add(places.start + i, j, pair, stratum.columns)
+            del pair  # or its column's order would be held while the next is sorted
+            yield
+        if self._strata.in_order:
+            by_grouping = misleading_series(stratum, columns, rank)
+            groupings = [comparison.grouping for comparison in comparisons]
+            self.correlated[places, columns.start : columns.stop] = by_grouping[groupings]

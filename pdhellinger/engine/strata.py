@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,7 +55,9 @@ class Stratum:
         """With `renumber`, a grouping of many levels drops the codes that these rows lack."""
         self.design, self.rows, self.lacking = design_of(entries, rows)
         self.columns = FloatColumns(arrays, self.rows)
-        self._notes = [*lacking_notes(self.lacking), *(f for each in entries for f in each.facts)]
+        self._notes = lacking_notes(self.lacking)
+        for each in entries:
+            self._notes += each.facts
         self.groupings = self._unfiltered = [_restricted(g, rows, renumber) for g in groupings]
         if self.rows is not None and self.rows is not rows:  # the design has left some out
             kept = self.rows if rows is None else rows.searchsorted(self.rows)
@@ -81,19 +85,19 @@ class Stratum:
 
     def divided(self, ranking: Sorted, comparisons: Iterable[Comparison]) -> Iterator[Rows]:
         """Each comparison's rows, with −1 for the level of those that it does not use."""
-        places: list[np.ndarray] = []
-        gathered = None
-        for _, i, chosen in comparisons:
-            if gathered != i:
-                rows, gathered = self._with_levels(ranking, i), i
-                if len(chosen) == 1:
-                    rows = rows.take(rows.levels >= 0)
-                elif chosen:
-                    places = rows_by_level(rows.levels, len(self.groupings[i]))
-            pair = rows
-            if len(chosen) == 2:
-                pair = rows.take(np.sort(np.hstack([places[c] for c in chosen]), kind="stable"))
-            yield pair._replace(levels=(pair.levels != chosen[0]).view(np.int8)) if chosen else pair
+        for grouping, own in groupby(comparisons, itemgetter(1)):
+            rows = self._with_levels(ranking, grouping)
+            choices = [levels for _, _, levels in own]
+            if len(choices[0]) == 2:
+                places = rows_by_level(rows.levels, len(self.groupings[grouping]))
+                for first, second in choices:
+                    both = np.sort(np.hstack([places[first], places[second]]), kind="stable")
+                    yield _against(rows.take(both), first)
+            elif len(choices[0]) == 1:
+                rows = rows.take(rows.levels >= 0)
+                yield from (_against(rows, level) for (level,) in choices)
+            else:
+                yield from (rows for _ in choices)
 
     def _with_levels(self, ranking: Sorted, grouping: int) -> Rows:
         codes = self.groupings[grouping].codes
@@ -146,6 +150,11 @@ class Stratum:
         return self._complete.setdefault(comparison, found) if shared else found
 
 
+def _against(rows: Rows, level: int) -> Rows:
+    """The rows with this level as 0, and any other as 1."""
+    return rows._replace(levels=(rows.levels != level).view(np.int8))
+
+
 def lost_levels(rows: Any, kept: Any, labels: Any, comparison: Comparison) -> list[Fact]:
     """A note on the levels of a comparison that have `rows`, of which the design `kept` none."""
     codes = np.array(comparison.levels) if len(comparison.levels) == 2 else np.arange(len(rows))
@@ -176,8 +185,9 @@ def strata_of(request: Request, renumber: bool) -> Strata:
         whole = Stratum(arrays, groupings, entries)
         return Strata(lambda _: whole, n_rows, nominal, request.in_order)
     rows = rows_by_level(request.within.levels.codes, request.n_strata)
-    for some in rows if "serial" in request.design else ():
-        design_of(entries, some)  # a repeated time raises here, before any long work
+    if "serial" in request.design:
+        for some in rows:
+            design_of(entries, some)  # a repeated time raises here, before any long work
 
     @lru_cache(maxsize=2)
     def stratum(i: int) -> Stratum:

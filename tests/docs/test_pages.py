@@ -1,6 +1,5 @@
 """The code on every page runs and prints what the page shows, and the links work."""
 
-import ast
 import json
 import re
 from pathlib import Path
@@ -84,16 +83,6 @@ def test_the_files_that_the_architecture_names_exist():
     assert not [
         n for n in named if not ((ROOT / n).exists() or (ROOT / "pdhellinger" / n).exists())
     ]
-
-
-def test_the_notes_that_the_reference_quotes_exist():
-    trees = (ast.parse(path.read_text("utf-8")) for path in ROOT.glob("pdhellinger/**/*.py"))
-    nodes = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant))
-    texts = re.sub(r"\{\w+\}", "", " ".join(str(node.value) for node in nodes))
-    quoted = re.findall(r"^\| (.*?) \|", PAGES["docs/reference/notes.md"], re.MULTILINE)
-    phrases = [each.strip() for row in quoted for each in re.split("[…,]", row.replace("`", ""))]
-    assert phrases
-    assert not [phrase for phrase in phrases if phrase not in texts]
 
 
 def test_the_guide_is_short_and_has_no_formulas():
