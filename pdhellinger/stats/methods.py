@@ -13,6 +13,7 @@ from .nominal.statistic import canonical, label_test
 from .pairs import evaluate_pairs
 from .paper.settings import KFoldKDE, SplitKDE
 from .paper.splitting import kde_estimate, normal_test, work_refusal
+from .smooth.default import default_test
 from .smooth.permutation import permutation_test
 from .smooth.scores import ORDERS
 from .smooth.statistic import smooth_test
@@ -91,7 +92,7 @@ class Method:
             if np.isnan(kde.bhattacharyya):
                 return
         if self.test == "smooth":
-            pvalue[:] = test(stack)
+            pvalue[:] = default_test(stack, scores)
         elif self.test == "permutation":
             pvalue[:] = permutation_test(stack, *self.flips, test)
         elif refusal := work_refusal(len(values), j):

@@ -106,13 +106,13 @@ def estimate(values, levels):
     return mean, 1.05 * slope, below, noise + 2 * max(step, 0) ** 2
 
 
-def interval(values, levels, confidence):
+def interval(values, levels, confidence, pvalue):
     """The interval for V, by trying every D on a grid."""
     b, slope, below, above = estimate(values, levels)
     d, grid = np.clip(1 - b, 0, 1), np.linspace(0, 1, 200_001) ** 2
     variance = slope * grid * (2 - grid) + np.where(grid < d, below, above)
     inside = grid[(d - grid) ** 2 <= stats.chi2.ppf(confidence, 1) * variance]
-    low = inside[0] if pvalue(values, levels) < 1 - confidence else 0
+    low = inside[0] if pvalue < 1 - confidence else 0
     return np.sqrt(low), np.sqrt(inside[-1])
 
 

@@ -20,10 +20,13 @@ _LEEWAY = 0.03  # the share of a p-value that a guess at r₂₃ may put in doub
 
 
 def smooth_test(stack: Stack, most_scores: np.ndarray | int = ORDERS[-1]) -> np.ndarray:
-    """The p-value of independence for each table."""
-    # The smallest level must bear an order.
-    bearable = np.maximum(2, stack.sizes.min(-1) / 2).clip(max=most_scores)
-    most = ORDERS[ORDERS.searchsorted(bearable, side="right") - 1]
+    """The approximate p-value of independence for each table."""
+    return allowing_for_few_events(stack, by_cumulants(stack, most_scores))
+
+
+def by_cumulants(stack: Stack, most_scores: np.ndarray | int) -> np.ndarray:
+    """The orders' p-values (19), combined."""
+    most = highest_order(stack.sizes, most_scores)
     # Columns without ties share their scores, so r₂₃ is summed once for them all.
     profiles, which = stack.profiles
     guessed = ~untied(profiles)[which] & (profiles.shape[1] > _FEW_CELLS) & (not stack.missing)
@@ -35,13 +38,25 @@ def smooth_test(stack: Stack, most_scores: np.ndarray | int = ORDERS[-1]) -> np.
             pvalues[some], pending[some] = found[0], np.abs(found / found[0] - 1).max(0) > _LEEWAY
         if len(some := pending.nonzero()[0]):
             (pvalues[some],) = _pvalues(stack.take(some), k, exact=True)
-    # A χ² is too smooth for a few events, which allow only a few tables.
-    if (few := np.count_nonzero(stack.masses, axis=1) <= FEW_NUMBERS).any():
-        events = stack.sizes.sum(-1) - stack.masses.max(-1)
-        few &= events * (stack.sizes.min(-1) / stack.sizes.sum(-1)) < FEW_EXPECTED
-        if len(some := few.nonzero()[0]):
-            pvalues[some] = with_own_chance(stack.take(some), pvalues[some])
     return pvalues
+
+
+def allowing_for_few_events(stack: Stack, pvalues: np.ndarray) -> np.ndarray:
+    """Raise the p-values of a few events, which allow too few tables for a smooth χ²."""
+    n = stack.sizes.sum(-1)
+    events = n - stack.masses.max(-1)
+    few = np.count_nonzero(stack.masses, axis=1) <= FEW_NUMBERS
+    few &= events * (stack.sizes.min(-1) / n) < FEW_EXPECTED
+    pvalues = pvalues.copy()
+    if len(some := few.nonzero()[0]):
+        pvalues[some] = with_own_chance(stack.take(some), pvalues[some])
+    return pvalues
+
+
+def highest_order(sizes: np.ndarray, most_scores: np.ndarray | int) -> np.ndarray:
+    """The most scores that each table's smallest level can bear."""
+    bearable = np.maximum(2, sizes.min(-1) / 2).clip(max=most_scores)
+    return ORDERS[ORDERS.searchsorted(bearable, side="right") - 1]
 
 
 def with_own_chance(stack: Stack, pvalues: np.ndarray) -> np.ndarray:
