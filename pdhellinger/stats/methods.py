@@ -13,10 +13,8 @@ from .nominal.statistic import canonical, label_test
 from .pairs import evaluate_pairs
 from .paper.settings import KFoldKDE, SplitKDE
 from .paper.splitting import kde_estimate, normal_test, work_refusal
-from .smooth.default import default_test
+from .smooth.default import default_test, shuffled_statistic
 from .smooth.permutation import permutation_test
-from .smooth.scores import ORDERS
-from .smooth.statistic import smooth_test
 from .tables import Stack
 from .ties import scale
 from .units.evaluate import Flips
@@ -75,8 +73,8 @@ class Method:
     def _of_numbers(self, found: Found, stack: Stack, rows: list[Any], on_coarse: bool) -> None:
         """Fill in `found`, for independent rows."""
         fit, pvalue, _, notes = found
-        scores = scale.resolved_scores(stack) if on_coarse else ORDERS[-1]
-        test, generator = partial(smooth_test, most_scores=scores), np.random.default_rng
+        scores = scale.resolved_scores(stack) if on_coarse else None
+        generator = np.random.default_rng
         if rows[0] is not None:
             values, levels, j = rows[0].canonical()
         if self.kernels is None:
@@ -94,7 +92,8 @@ class Method:
         if self.test == "smooth":
             pvalue[:] = default_test(stack, scores)
         elif self.test == "permutation":
-            pvalue[:] = permutation_test(stack, *self.flips, test)
+            statistic = partial(shuffled_statistic, coarse_scores=scores)
+            pvalue[:] = permutation_test(stack, *self.flips, statistic)
         elif refusal := work_refusal(len(values), j):
             notes.append((0, refusal))
         else:

@@ -23,6 +23,13 @@ APART_BY_CHANCE = 8  # (13) The multiple of c₀ that is added when all levels l
 
 NOISY_BELOW = 1 / 4  # (7) A level under this share of the mean size may be left out of the bound.
 
+# ── Jumps between neighbouring values. Set on the tuning frames of the `populations` calibration.
+# (28) From the first of these standard errors the upper limit allows for jumps, and from the second
+# the estimate does. Each does so fully at `JUMPS_RAMP` more.
+JUMPS_SUSPECTED, JUMPS_BELIEVED, JUMPS_RAMP = 0.5, 1.5, 2
+JUMPS_NOISE = 0.25  # (28) Half is handed over if the windows lose the root of this many errors.
+JUMPS_PENALTY = 20  # (27) The jumps' p-value counts so many times, and adds at most 5% to the level.
+
 # ── Ties that belong to single levels. Set on the `recording` and `populations` calibration.
 LEAST_CELLS = 12  # Fewer distinct values are taken as the points of a scale.
 RIPPLE_ERRORS = 3  # (22) The standard errors that a ripple must exceed.

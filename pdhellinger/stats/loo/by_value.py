@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import intervals, tuning
 from ..tables import Stack
+from ..ties import jumps
 from . import estimator as loo
 from .roots import any_root, null_ratio
 
@@ -58,11 +59,48 @@ def of_numbers(stack: Stack) -> np.ndarray:
     if few.any() and (j := stack.sizes.shape[1]) < tuning.MANY_LEVELS:
         few &= np.count_nonzero(stack.counts, axis=(1, 2)) < j * cells
     if not few.any():
-        return loo.estimate(stack)
+        return _over_windows(stack)
     fit, some = np.zeros(len(stack), intervals.FIT), stack.take(few.nonzero()[0])
     fit[few] = loo.on_whole_rows(some, estimate, cells[few], centre=np.inf)
     if not few.all():
-        fit[~few] = loo.estimate(stack.take((~few).nonzero()[0]))
+        fit[~few] = _over_windows(stack.take((~few).nonzero()[0]))
+    return fit
+
+
+def _over_windows(stack: Stack) -> np.ndarray:
+    """The fit over windows, which gives way to that by value as far as the values jump (28)."""
+    fit, places = loo.estimate(stack), jumps.may_jump(stack)
+    if not len(places):
+        return fit
+    errors = jumps.standard_errors(stack.take(places))
+    suspect = errors > tuning.JUMPS_SUSPECTED
+    if suspect.any():
+        places = places[suspect]
+        some = stack.take(places)
+        cells = np.count_nonzero(some.masses, axis=1)
+        by_value = loo.on_whole_rows(some, estimate, cells, centre=np.inf)
+        fit[places] = _handed_over(fit[places], by_value, errors[suspect])
+    return fit
+
+
+def _handed_over(windows: np.ndarray, by_value: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    """Blend two fits, for jumps of so many standard `errors`."""
+    suspected = np.clip((errors - tuning.JUMPS_SUSPECTED) / tuning.JUMPS_RAMP, 0, 1)
+    believed = np.clip((errors - tuning.JUMPS_BELIEVED) / tuning.JUMPS_RAMP, 0, 1)
+    # Smoothing can only lower D. A steep trend jumps too, but the windows lose nothing to it, and
+    # then their narrower interval stands.
+    d = intervals.distance(by_value["bhattacharyya"])
+    lost = np.maximum(d - intervals.distance(windows["bhattacharyya"]), 0)
+    variance = by_value["slope"] * d * (2 - d) + by_value["below"]
+    share = believed * lost**2 / (lost**2 + tuning.JUMPS_NOISE * variance + _TINY)
+
+    fit = windows.copy()
+    for name in ("bhattacharyya", "slope"):
+        fit[name] += share * (by_value[name] - windows[name])
+    for name in ("below", "above"):
+        error = (1 - share) * np.sqrt(windows[name]) + share * np.sqrt(by_value[name])
+        fit[name] = np.square(error)
+    fit["above"] += np.square(suspected * (1 - share) * lost)
     return fit
 
 

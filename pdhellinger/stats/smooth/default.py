@@ -3,15 +3,29 @@
 import numpy as np
 
 from ..tables import Stack
+from ..ties.jumps import with_jumps
 from .exact import counted_tails
 from .scores import ORDERS
-from .statistic import allowing_for_few_events, by_cumulants
+from .statistic import allowing_for_few_events, by_cumulants, smooth_test
 from .two_by_two import hypergeometric_tails
 
 
-def default_test(stack: Stack, most_scores: np.ndarray | int = ORDERS[-1]) -> np.ndarray:
-    """The p-value of independence for each table of independent rows."""
+def default_test(stack: Stack, coarse_scores: np.ndarray | None = None) -> np.ndarray:
+    """The p-value of independence for each table of independent rows.
+
+    On the coarse scale a table has at most its `coarse_scores`, and its jumps do not count.
+    """
+    most_scores = ORDERS[-1] if coarse_scores is None else coarse_scores
     approximate = by_cumulants(stack, most_scores)
     pvalues = hypergeometric_tails(stack, allowing_for_few_events(stack, approximate))
+    if coarse_scores is None:
+        pvalues = with_jumps(stack, pvalues)
     counted = counted_tails(stack, approximate, most_scores)
     return np.where(np.isnan(counted), pvalues, counted)
+
+
+def shuffled_statistic(stack: Stack, coarse_scores: np.ndarray | None = None) -> np.ndarray:
+    """What the permutation test ranks: the same p-value, without the costly exact tails."""
+    if coarse_scores is None:
+        return with_jumps(stack, smooth_test(stack))
+    return smooth_test(stack, coarse_scores)

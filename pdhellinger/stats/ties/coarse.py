@@ -8,6 +8,7 @@ import numpy as np
 from .. import intervals, tuning
 from ..cells import Ties
 from ..loo import by_value, small_levels
+from ..smooth.default import default_test
 from ..smooth.statistic import smooth_test
 from ..tables import Stack
 from .ripple import rippled
@@ -36,7 +37,7 @@ def needing_coarse(stack: Stack, ties: Sequence[Ties | None]) -> dict[int, Estim
         return {}
     suspects = stack.take(places)
     exact, wide = default_estimate(suspects), default_estimate(suspects, estimate)
-    pvalues, tables = smooth_test(suspects), next(suspects.blocks())[1]
+    pvalues, tables = default_test(suspects), next(suspects.blocks())[1]
     repeated = [
         not any(_independent(level, tied[i]) for level in table)
         for i, table in zip(places, tables, strict=True)

@@ -1,0 +1,123 @@
+"""Jumps: how much the levels' shares differ between neighbouring values.
+
+Where values repeat, two neighbours may belong to quite different levels. Windows and smooth scores
+both average that away, so it is measured by Pearson's χ² within each two neighbouring cells.
+Numbers in brackets are the equations of docs/method/default.md.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import scipy as sp
+
+from .. import tuning
+from ..chi_square import SMALLEST_PVALUE, upper_tail
+from ..tables import Stack
+
+# Untied values that were pooled fill more cells than this, and none holds so large a share.
+_POOLED_CELLS, _POOLED_SHARE = 700, 1 / 350
+_TINY = 1e-100
+
+
+class Jumps(NamedTuple):
+    """For each table and each two neighbouring cells."""
+
+    statistic: np.ndarray  # X (25)
+    freedom: np.ndarray  # its mean, if the two cells have the same shares of the levels
+    upper: np.ndarray  # q: the share of their rows that is in the upper cell
+
+    def excess(self) -> np.ndarray:
+        """The sum of X over its mean."""
+        return (self.statistic - self.freedom).sum(-1)
+
+    def variance(self) -> np.ndarray:
+        """That of the sum (26). Each term shares a cell with the next."""
+        squared_correlation = (1 - self.upper[:, :-1]) * self.upper[:, 1:]
+        both = np.minimum(self.freedom[:, :-1], self.freedom[:, 1:])
+        return np.maximum(2 * self.freedom.sum(-1) + 4 * (squared_correlation * both).sum(-1), 2)
+
+    def pvalues(self) -> np.ndarray:
+        """From a χ² with the most skew that this variance allows."""
+        variance = self.variance()
+        return np.maximum(upper_tail(self.excess(), variance, 8 * variance), SMALLEST_PVALUE)
+
+
+def may_jump(stack: Stack) -> np.ndarray:
+    """The places of the tables with repeated values, and enough of them for a window to blur."""
+    cells, heaviest = np.count_nonzero(stack.masses, axis=1), stack.masses.max(-1)
+    repeated = (cells < _POOLED_CELLS) | (heaviest > _POOLED_SHARE * stack.masses.sum(-1))
+    if not stack.sampling:
+        repeated &= heaviest > 1
+    return np.flatnonzero(repeated & (cells > tuning.FEW_NUMBERS))
+
+
+def standard_errors(stack: Stack) -> np.ndarray:
+    """Z (26): how far each table's jumps are beyond chance."""
+    found = jumps(stack)
+    return found.excess() / np.sqrt(found.variance())
+
+
+def with_jumps(stack: Stack, pvalues: np.ndarray) -> np.ndarray:
+    """The p-values of the smooth scores, or those of the jumps where they are far smaller (27)."""
+    places = may_jump(stack)
+    if not len(places):
+        return pvalues
+    found = jumps(stack.take(places))
+    smaller = tuning.JUMPS_PENALTY * found.pvalues() < pvalues[places]
+    if not smaller.any():
+        return pvalues
+    places, found = places[smaller], Jumps(*(each[smaller] for each in found))
+    # One row of a small level in a light cell can make Pearson's χ² huge, but not the deviance.
+    capped = np.minimum(found.statistic, _deviance(stack.take(places), found.upper))
+    of_jumps = found._replace(statistic=capped).pvalues()
+    pvalues = pvalues.copy()
+    pvalues[places] = np.minimum(pvalues[places], tuning.JUMPS_PENALTY * of_jumps)
+    return pvalues
+
+
+def jumps(stack: Stack) -> Jumps:
+    """Compare each cell with the next."""
+    rows = in_upper = squares = present = np.zeros(1)
+    for both, share in _neighbours(stack):
+        present = present + np.count_nonzero(both, axis=1)
+        rows = rows + both.sum(1)
+        both *= share
+        in_upper = in_upper + both.sum(1)
+        both *= share
+        squares = squares + both.sum(1)
+    rows = np.maximum(rows, _TINY)
+    upper = in_upper / rows
+    used = in_upper > 0  # all but the padding
+    between = (squares - in_upper * upper) * np.maximum(1 - 1 / rows, 0)
+    statistic = between / np.maximum(upper * (1 - upper), 1e-12)
+    return Jumps(statistic * used, (present - 1) * used, upper)
+
+
+def _deviance(stack: Stack, upper: np.ndarray) -> np.ndarray:
+    """The likelihood-ratio statistic of each two neighbouring cells."""
+    total, upper = np.zeros(1), upper[:, None]
+    for both, share in _neighbours(stack):
+        terms = sp.special.rel_entr(share, upper) + sp.special.rel_entr(1 - share, 1 - upper)
+        total = total + 2 * (both * terms).sum(1)
+    return total
+
+
+def _neighbours(stack: Stack) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """For blocks of levels: the effective rows in two neighbouring cells, and the upper's share."""
+    empty = stack.masses == 0
+    # A table that was cut down to some of its levels may have empty cells anywhere.
+    gaps = (empty[:, :-1] & ~empty[:, 1:]).any()
+    order = np.argsort(empty, axis=-1, kind="stable")[:, None] if gaps else None
+
+    def closed_up(cells: np.ndarray) -> np.ndarray:
+        return cells if order is None else np.take_along_axis(cells, order, -1)
+
+    for _, counts in stack.blocks():
+        counts = closed_up(counts).astype(float)
+        both = counts[..., :-1] + counts[..., 1:]
+        share = counts[..., 1:] / np.maximum(both, _TINY)
+        if stack.sampling:
+            variances = closed_up(stack.sampling.squares)
+            both *= both / np.maximum(variances[..., :-1] + variances[..., 1:], _TINY**2)
+        yield both, share
