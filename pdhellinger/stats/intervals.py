@@ -17,6 +17,8 @@ FIT = np.dtype(
         ("large_slope", float),
         ("large_below", float),
         ("least_pvalue", float),  # about the smallest that so few clusters or blocks can give
+        ("unseen", float),  # u: the overlap that may hide in a gap, or around stray rows
+        ("large_unseen", float),
     ]
 )
 
@@ -51,11 +53,18 @@ def score(fit: np.ndarray, pvalue: np.ndarray | float, confidence: float) -> Int
     """The default interval for B. It reaches 1 unless the test rejects at this confidence."""
     z = _z(confidence)
     b = 1 - distance(fit["bhattacharyya"])
-    low = _limit(fit["bhattacharyya"], fit["slope"], fit["below"], -z)
-    large = _limit(fit["large_bhattacharyya"], fit["large_slope"], fit["large_below"], -z)
+    low, large = _lower_limit(fit, "", z), _lower_limit(fit, "large_", z)
     low = np.maximum(low, fit["share"] * large) * np.less(pvalue, 1 - confidence)
     high = _limit(fit["bhattacharyya"], fit["slope"], fit["above"], z)
     return np.minimum(1 - high, b), np.maximum(1 - low, b)
+
+
+def _lower_limit(fit: np.ndarray, prefix: str, z: float) -> np.ndarray:
+    """That of D, from the fields whose names start with `prefix`."""
+    overlap = fit[f"{prefix}bhattacharyya"]
+    if "unseen" in (fit.dtype.names or ()):  # results that earlier releases stored lack it
+        overlap = overlap + fit[f"{prefix}unseen"]
+    return _limit(overlap, fit[f"{prefix}slope"], fit[f"{prefix}below"], -z)
 
 
 def _limit(bhattacharyya: np.ndarray, c: np.ndarray, r: np.ndarray, z: float) -> np.ndarray:

@@ -19,7 +19,7 @@ WIDTH_REACH = 4  # Widths this many steps from the centre get no weight.
 SLOPE_MARGIN = 1.05  # (12) The first-order variance runs a little low with few rows in the tails.
 SINGLE_ROWS_BIAS = 1 / 3  # (13) The multiple of (T·D)², for the bias from empty windows.
 SMOOTHING_BIAS = 2  # (14) The multiple of Δ², for the bias from smoothing.
-APART_BY_CHANCE = 8  # (13) The multiple of c₀ that is added when all levels lie apart.
+STRAY_ROWS = 2  # (29) The multiple of U·D, for the overlap that narrow windows miss at stray rows.
 
 NOISY_BELOW = 1 / 4  # (7) A level under this share of the mean size may be left out of the bound.
 
@@ -28,7 +28,7 @@ NOISY_BELOW = 1 / 4  # (7) A level under this share of the mean size may be left
 # the estimate does. Each does so fully at `JUMPS_RAMP` more.
 JUMPS_SUSPECTED, JUMPS_BELIEVED, JUMPS_RAMP = 0.5, 1.5, 2
 JUMPS_NOISE = 0.25  # (28) Half is handed over if the windows lose the root of this many errors.
-JUMPS_PENALTY = 20  # (27) The jumps' p-value counts so many times, and adds at most 5% to the level.
+JUMPS_PENALTY = 20  # (27) The factor on the jumps' p-value, which then adds 5% to the level.
 
 # ── Ties that belong to single levels. Set on the `recording` and `populations` calibration.
 LEAST_CELLS = 12  # Fewer distinct values are taken as the points of a scale.

@@ -52,7 +52,7 @@ def lie_apart(values, levels, a, b):
     return any((ranges[a][1] <= gap) != (ranges[b][1] <= gap) for gap in gaps)
 
 
-def rung(near, values, levels):
+def rung(near, values, levels, bridging):
     n, sizes = len(levels), np.bincount(levels)
     j = len(sizes)
     around = np.array([near[:, levels == a].sum(1) for a in range(j)])
@@ -61,7 +61,7 @@ def rung(near, values, levels):
     overlap, single, null = np.zeros((j, j)), 0, 0
     for a, b in itertools.permutations(range(j), 2):
         null += np.mean(null_ratio(sizes[a], pooled / n) * null_ratio(sizes[b], pooled / n))
-        if j > 64 or not lie_apart(values, levels, a, b):
+        if j > 64 or bridging or not lie_apart(values, levels, a, b):
             rows = levels == a
             terms = roots[a, rows] / around[a, rows] * roots[b, rows] / g(sizes[a]) / g(sizes[b])
             overlap[a, b] = terms.sum()
@@ -74,10 +74,11 @@ def rung(near, values, levels):
 
 
 def estimate(values, levels):
-    """B, the slope c, and the rest of the squared error below and above D."""
+    """B, the slope c, the rest of the squared error below and above D, and the unseen overlap."""
     sizes = np.bincount(levels)
     j, pairs = len(sizes), math.comb(len(sizes), 2)
-    rungs = [rung(near, values, levels) for near in neighbourhoods(values)]
+    separated = all(lie_apart(values, levels, *ab) for ab in itertools.combinations(range(j), 2))
+    rungs = [rung(near, values, levels, separated) for near in neighbourhoods(values)]
     overlaps, singles, dimensions, losses = map(np.array, zip(*rungs, strict=True))
     k = np.arange(len(rungs))
     evidence = max(len(levels) * stats.entropy(sizes) - losses.min(), 0) / (j - 1)
@@ -88,7 +89,10 @@ def estimate(values, levels):
     by_rung = overlaps.sum((1, 2)) / (2 * pairs)
     step = sum(w * (by_rung[max(i, 1) - 1] - by_rung[max(i, 1)]) for i, w in enumerate(weights))
     b = np.tensordot(weights, overlaps, 1)
-    mean = weights @ by_rung
+    mean, single = weights @ by_rung, weights @ singles
+    if separated:
+        kept = b.sum(1).min() / pairs / mean if mean else 0
+        mean, b, single = kept * mean, kept * b, kept * single
     d = np.clip(1 - mean, 0, 1)
     s1, s2 = (1 / sizes).sum(), (1 / sizes**2).sum()
     noise = max(weights @ dimensions - 1, 1) * (s1**2 - s2 + (j - 1) ** 2 * s2) / (24 * pairs**2)
@@ -99,21 +103,27 @@ def estimate(values, levels):
             others = np.delete(np.delete(b, a, 0), a, 1)
             variance += max(j - 1 + others.sum() - b[a].sum() ** 2, 0) / (4 * sizes[a] * pairs**2)
         slope = (variance + null_slope * 2 * noise**0.5) / (d * (2 - d) + 2 * noise**0.5)
-    single = 0.75 * weights @ singles
+    strays = max(singles[: weights.argmax() + 1].max() - single, 0)
+    unseen = mean if separated else 2 * strays * d
+    single = 0.75 * single
     noise += null_slope * single
-    separated = all(lie_apart(values, levels, *ab) for ab in itertools.combinations(range(j), 2))
-    below = noise + (single * d) ** 2 / 3 + separated * (8 * null_slope) ** 2
-    return mean, 1.05 * slope, below, noise + 2 * max(step, 0) ** 2
+    below, above = noise + (single * d) ** 2 / 3, noise + 2 * max(step, 0) ** 2
+    return 0 if separated else mean, 1.05 * slope, below, above, unseen
 
 
 def interval(values, levels, confidence, pvalue):
     """The interval for V, by trying every D on a grid."""
-    b, slope, below, above = estimate(values, levels)
-    d, grid = np.clip(1 - b, 0, 1), np.linspace(0, 1, 200_001) ** 2
-    variance = slope * grid * (2 - grid) + np.where(grid < d, below, above)
-    inside = grid[(d - grid) ** 2 <= stats.chi2.ppf(confidence, 1) * variance]
-    low = inside[0] if pvalue < 1 - confidence else 0
-    return np.sqrt(low), np.sqrt(inside[-1])
+    b, slope, below, above, unseen = estimate(values, levels)
+    grid = np.linspace(0, 1, 200_001) ** 2
+
+    def inside(overlap, rest):
+        variance = slope * grid * (2 - grid) + rest
+        return grid[
+            (np.clip(1 - overlap, 0, 1) - grid) ** 2 <= stats.chi2.ppf(confidence, 1) * variance
+        ]
+
+    low = inside(b + unseen, below)[0] if pvalue < 1 - confidence else 0
+    return np.sqrt(low), np.sqrt(inside(b, above)[-1])
 
 
 def scores(values):

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from pdhellinger import hellinger_dependence
-from pdhellinger.stats import cells, sorting
+from pdhellinger.stats import cells, sorting, tuning
 from pdhellinger.stats import tables as tables
 from pdhellinger.stats.loo import roots
 
@@ -23,6 +23,12 @@ SHAPES = {
     "one apart": lambda z, x: z + 100 * (x == 1),
     "all apart": lambda z, x: z + 100 * x,
 }
+
+
+@pytest.fixture(autouse=True)
+def windows_alone(monkeypatch):
+    """The hand-over for jumps is in test_jumps.py."""
+    monkeypatch.setattr(tuning, "JUMPS_SUSPECTED", np.inf)
 
 
 def draw(shape, sizes):

@@ -95,7 +95,7 @@ def _handed_over(windows: np.ndarray, by_value: np.ndarray, errors: np.ndarray) 
     share = believed * lost**2 / (lost**2 + tuning.JUMPS_NOISE * variance + _TINY)
 
     fit = windows.copy()
-    for name in ("bhattacharyya", "slope"):
+    for name in ("bhattacharyya", "slope", "unseen"):
         fit[name] += share * (by_value[name] - windows[name])
     for name in ("below", "above"):
         error = (1 - share) * np.sqrt(windows[name]) + share * np.sqrt(by_value[name])

@@ -88,7 +88,15 @@ def averaged(
 ) -> np.ndarray:
     """Each table's `intervals.FIT`, from its weights for the widths."""
     *means, step = (_mean(each, weights) for each in (*by_width, by_width.step))
-    return error_terms(sizes, separated, ByWidth(*means), step)
+    mean = ByWidth(*means)
+    fit = error_terms(sizes, separated, mean, step)
+    # A stray row among those of another level stands for more overlap than a narrow window around
+    # it holds. It is still alone in wider windows, where it then counts for more.
+    wider = np.arange(weights.shape[1]) <= weights.argmax(-1)[:, None]
+    strays = np.maximum((by_width.single * wider).max(-1) - mean.single, 0)
+    strays *= intervals.distance(mean.bhattacharyya) * ~separated
+    fit["unseen"] += tuning.STRAY_ROWS * strays
+    return fit
 
 
 def _mean(by_width: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -143,9 +151,12 @@ def _overlaps(windows: Windows) -> tuple[np.ndarray, np.ndarray]:
     for own, roots, _ in kept or windows.terms():
         all_own, all_roots = all_own + own.sum(1)[:, None], all_roots + roots.sum(1)[:, None]
     overlaps, singles = [], np.zeros(1)
+    # Where all levels lie apart, `error_terms` needs what the windows would make of them.
+    apart = stack.separated
+    islands = {i: own for i, own in stack.islands.items() if stack.dense and not apart[i]}
     for own, roots, single in kept or windows.terms():
         other_own, other_roots = all_own - own, all_roots - roots
-        for i, island in stack.islands.items() if stack.dense else ():
+        for i, island in islands.items():
             peers = (island[:, None] == island) - np.eye(len(island))
             other_own[i] = np.einsum("ab,bc->ac", peers, own[i])
             other_roots[i] = np.einsum("ab,bc->ac", peers, roots[i])
@@ -204,8 +215,14 @@ def error_terms(
 ) -> np.ndarray:
     """The `intervals.FIT`, from the averages over the widths, for independent rows."""
     bhattacharyya, by_level, dimension, single = means
-    bhattacharyya, j = np.where(separated, 0, bhattacharyya), sizes.shape[1]
+    j = sizes.shape[1]
     pairs = j * (j - 1.0)
+    # Levels may lie apart by chance. Their lower limit is then that of the slightest overlap: the
+    # windows bridge one gap, beside the level that overlaps the others least.
+    bridged = np.where(separated, 2 * np.maximum(by_level.min(-1), 0) / pairs, 0)
+    kept = np.where(separated, bridged / np.maximum(bhattacharyya, 1e-100), 1)
+    bhattacharyya = np.where(separated, bridged, bhattacharyya)
+    by_level, single = by_level * kept[:, None], single * kept
     s1 = (1 / sizes).sum(-1)
     d = np.clip(1 - bhattacharyya, 0, 1)
     noise = null_variance(sizes, dimension)
@@ -219,11 +236,10 @@ def error_terms(
     noise = noise + null_slope * single
 
     fit = np.zeros(len(sizes), intervals.FIT)
-    fit["bhattacharyya"], fit["slope"] = bhattacharyya, tuning.SLOPE_MARGIN * slope
+    fit["bhattacharyya"], fit["unseen"] = bhattacharyya - bridged, bridged
+    fit["slope"] = tuning.SLOPE_MARGIN * slope
     # r (13, 14) allows for the bias that points each way: empty windows make D too large, and
-    # smoothing makes it too small. Small levels also lie apart by chance, with no single rows
-    # left to show it.
+    # smoothing makes it too small.
     fit["below"] = noise + tuning.SINGLE_ROWS_BIAS * (single * d) ** 2
-    fit["below"] += separated * (tuning.APART_BY_CHANCE * null_slope) ** 2
     fit["above"] = noise + tuning.SMOOTHING_BIAS * np.maximum(step, 0) ** 2
     return fit

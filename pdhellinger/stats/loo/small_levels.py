@@ -41,7 +41,7 @@ def bounded(stack: Stack, estimate: Estimate) -> np.ndarray:
     for (levels, _), tables in alike.items():
         large = estimate(stack.subset(tables, ~noisy[tables]))
         fit["share"][tables] = share = (levels - 1) / (j - 1)
-        for name in ("bhattacharyya", "slope", "below"):
+        for name in ("bhattacharyya", "slope", "below", "unseen"):
             fit[f"large_{name}"][tables] = large[name]
         least = share * intervals.distance(large["bhattacharyya"])
         most = np.where(least > 0, 1 - least, np.inf)
