@@ -42,6 +42,7 @@ SUITES = {
         "joint-level": "joint.level",
         "joint-estimates": "joint.estimates",
         "joint-power": "joint.power",
+        "joint-correlated": "joint.correlated",
         "differences": "summaries.differences",
         "table-one": "summaries.table_one",
     },

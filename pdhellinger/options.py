@@ -142,8 +142,10 @@ class Options:
     def _check_joint(self) -> None:
         if self.joint and self.uses("adjust"):
             raise ValueError(
-                "joint does not combine with adjust. Name the covariates as within=, with bins= "
-                "for numbers, or measure the columns one at a time."
+                "joint does not combine with adjust. Measure the columns one at a time with "
+                "adjust. If the covariates are all categories, you can name them as within= "
+                "instead. Do not cut a numeric covariate into bins for that, since it still "
+                "confounds inside each bin."
             )
         if self.joint and (self.method != "loo" or self.test != "smooth"):
             raise ValueError(

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.stats import binom
+from scipy.stats import binom, f
 
 from pdhellinger import hellinger_dependence
 
 from ..runner import Verdicts, parallel_map, print_table
-from .joint_designs import DESIGNS, NULLS
+from .joint_designs import CORRELATED, DESIGNS, NULLS
 
 HALVES = tuple(DESIGNS)
 
@@ -139,3 +139,55 @@ def power(verdicts: Verdicts, samples: int = 50, halves: tuple[str, ...] = HALVE
     verdicts.at_least("joint: power less the better peer's, on average", lead.mean(), 0)
     limit = _allowed(0.06, samples, len(found))
     verdicts.at_most("joint: ci_low above a small V, worst design", above.max(), limit)
+
+
+def hotelling(
+    values: np.ndarray,
+    levels: np.ndarray,
+    weights: np.ndarray | None = None,
+    cluster: np.ndarray | None = None,
+) -> float:
+    """Hotelling's test for two equal levels: on the clusters' means, or with survey errors."""
+    if cluster is not None:
+        sizes = np.bincount(cluster)
+        values = np.array([np.bincount(cluster, column) / sizes for column in values.T]).T
+        levels = np.bincount(cluster, levels) / sizes
+    n, p = values.shape
+    weights = np.ones(n) if weights is None else weights
+    difference = np.zeros(p)
+    covariance = np.zeros((p, p))
+    for sign, own in ((-1, levels == 0), (1, levels == 1)):
+        shares = weights[own] / weights[own].sum()
+        mean = shares @ values[own]
+        influence = shares[:, None] * (values[own] - mean)
+        difference += sign * mean
+        covariance += influence.T @ influence * n / (n - 2)
+    squared = difference @ np.linalg.solve(covariance, difference)
+    return f.sf(squared * (n - p - 1) / (p * (n - 2)), p, n - p - 1)
+
+
+def _beside_hotelling(samples: int, name: str) -> list[float]:
+    """Both tests' rejections with the design's effect, and then without it."""
+    design = CORRELATED[name]
+    rng = np.random.default_rng(zlib.crc32(name.encode()))
+    rates = []
+    for effect in (design.effect, 0):
+        pvalues = []
+        for _ in range(samples):
+            values, levels, options = design.sample(effect, rng)
+            ours = joint(values, levels, **options).pvalue
+            pvalues.append((ours, hotelling(values, levels, **options)))
+        rates.extend(np.mean(np.less(pvalues, 0.05), axis=0))
+    return rates
+
+
+def correlated(verdicts: Verdicts, samples: int = 150) -> None:
+    """Shifts in correlated columns, on the same samples as Hotelling's test."""
+    found = parallel_map(partial(_beside_hotelling, samples), CORRELATED)
+    rows = [(name, *(f"{x:.2f}" for x in row)) for name, row in zip(CORRELATED, found, strict=True)]
+    header = ["design", "power", "Hotelling's", "level", "Hotelling's"]
+    print_table(f"Joint: correlated columns, {samples} samples each", header, rows)
+    ours, theirs, levels, _ = np.transpose(found)
+    verdicts.at_most("joint: Hotelling's power less ours, worst design", max(theirs - ours), 0.2)
+    limit = _allowed(0.05, samples * len(found))
+    verdicts.at_most("joint: rejections at 0.05, correlated columns", levels.mean(), limit)

@@ -136,6 +136,45 @@ DESIGNS = {
 }
 
 
+class Correlated(NamedTuple):
+    """Equally correlated normal columns in two levels, of which the first few are shifted."""
+
+    rows: int
+    columns: int
+    correlation: float
+    effect: float  # in standard deviations, so that Hotelling's test has a power of about 0.8
+    differing: int = 1
+    weighted: bool = False
+    cluster_size: int = 1  # a cluster has one level, and half of the variance
+
+    def sample(self, effect: float, rng: Generator) -> tuple[np.ndarray, np.ndarray, dict]:
+        covariance = self.correlation + (1 - self.correlation) * np.eye(self.columns)
+        draw = normal(np.zeros(self.columns), covariance).draw
+        units = np.arange(self.rows) // self.cluster_size
+        levels = units % 2
+        values = draw(self.rows, rng)
+        options = {}
+        if self.cluster_size > 1:
+            values = (values + draw(units[-1] + 1, rng)[units]) / np.sqrt(2)
+            options["cluster"] = units
+        if self.weighted:  # one level is sampled with a tilt, which the weights undo
+            values[levels == 0] += 0.5 * covariance[0]
+            options["weights"] = np.where(levels == 0, np.exp(0.125 - 0.5 * values[:, 0]), 1)
+        values[levels == 1, : self.differing] += effect
+        return values, levels, options
+
+
+# No constant was tuned on these.
+CORRELATED = {
+    "1 of 2 columns, correlation 0.9": Correlated(200, 2, 0.9, 0.19),
+    "1 of 5, correlation 0.8, 60 rows": Correlated(60, 5, 0.8, 0.49),
+    "2 of 20, correlation 0.7": Correlated(400, 20, 0.7, 0.19, differing=2),
+    "all of 4, correlation 0.7": Correlated(200, 4, 0.7, 0.44, differing=4),
+    "1 of 4, correlation 0.9, weights": Correlated(300, 4, 0.9, 0.16, weighted=True),
+    "1 of 4, correlation 0.9, 40 clusters": Correlated(240, 4, 0.9, 0.33, cluster_size=6),
+}
+
+
 # Under independence: the values, the levels and the options of one sample.
 def independent(rng: Generator, n: int, d: int, j: int) -> tuple:
     return rng.normal(size=(n, d)), rng.integers(j, size=n), {}

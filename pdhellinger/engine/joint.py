@@ -22,6 +22,7 @@ from ..stats.batches import batches
 from ..stats.design import Design
 from ..stats.joint import inference
 from ..stats.joint.features import FOLDS, Features
+from ..stats.joint.means import means_tests
 from ..stats.joint.models import CrossFit
 from ..stats.levels import rows_by_level
 from ..stats.rows import Ranking
@@ -131,7 +132,7 @@ class _Joint:
             fit[:] = np.sort(singles, order="bhattacharyya")[0]
         of_model, confidence = fit["bhattacharyya"].item(), self._options.confidence
         inference.raise_to_best(fit, singles, pvalues, confidence)
-        means, models = (inference.means_test(features), len(fitted.blend)) if fitted else (1, 2)
+        means, models = (means_tests(features), len(fitted.blend)) if fitted else ((1, 1), 2)
         pvalue = inference.combined_pvalue(means, pvalues, held_out, models)
         self.result.fit[...], self.result.pvalue[...] = fit, pvalue
         if pvalue >= 1 - confidence:

@@ -6,15 +6,18 @@ import polars as pl
 import pytest
 from scipy.sparse import csr_array
 from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
+from sklearn.dummy import DummyClassifier
 from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.linear_model import LogisticRegression, RidgeClassifier
 
 import pdhellinger.polars  # noqa: F401
+from benchmarks.calibration.joint import hotelling
+from benchmarks.calibration.joint_designs import Correlated
 from pdhellinger import hellinger_dependence
 from pdhellinger.engine import joint
 from pdhellinger.messages.tags import has_warning
 from pdhellinger.stats.design import Design
-from pdhellinger.stats.joint import features, inference, models
+from pdhellinger.stats.joint import features, means, models
 
 XYZ = ["x", "y", "z"]
 NUMBERS = ["estimate", "ci_low", "ci_high", "pvalue", "n", "n_levels"]
@@ -206,13 +209,41 @@ def test_a_note_says_when_more_rows_would_help():
     assert "more rows" in hellinger_dependence(values, squares, joint=True).note
 
 
-def test_the_test_of_the_means_holds_its_level():
+def means_pvalues(design, effect, samples):
+    """The plain and the whitened test's p-values, and Hotelling's."""
     rng, pvalues = np.random.default_rng(3), []
-    for _ in range(300):
-        made = features.Features(rng.normal(size=(8, 60)), [False] * 8, np.arange(60) % 3, Design())
-        made.choose(np.ones(8, bool))
-        pvalues.append(inference.means_test(made))
-    assert abs(np.mean(np.less(pvalues, 0.2)) - 0.2) < 3 * (0.2 * 0.8 / 300) ** 0.5
+    for _ in range(samples):
+        values, levels, options = design.sample(effect, rng)
+        rows = Design(weights=options.get("weights"), clusters=options.get("cluster"))
+        made = features.Features(values.T, [False] * design.columns, levels, rows)
+        made.choose(np.ones(design.columns, bool))
+        pvalues.append([*means.means_tests(made), hotelling(values, levels, **options)])
+    return np.array(pvalues)
+
+
+DESIGNS = [
+    Correlated(60, 8, 0.8, 0.5),
+    Correlated(200, 3, 0.9, 0.23, weighted=True),
+    Correlated(200, 3, 0.9, 0.4, cluster_size=5),
+]
+
+
+@pytest.mark.parametrize("design", DESIGNS, ids=["rows", "weights", "clusters"])
+def test_the_tests_of_the_means_hold_their_level(design):
+    rates = (means_pvalues(design, 0, 200) < 0.2).mean(0)
+    assert rates == pytest.approx(0.2, abs=3 * (0.2 * 0.8 / 200) ** 0.5)
+
+
+@pytest.mark.parametrize("design", DESIGNS, ids=["rows", "weights", "clusters"])
+def test_whitening_finds_a_column_that_moves_against_the_others(design):
+    plain, whitened, peer = (means_pvalues(design, design.effect, 60) < 0.05).mean(0)
+    assert plain + 0.2 < whitened > peer - 0.2
+
+
+def test_the_whitened_means_reach_the_result():
+    values, levels, _ = Correlated(200, 2, 0.95, 0.3).sample(0.3, np.random.default_rng(0))
+    found = hellinger_dependence(values, levels, joint=DummyClassifier())
+    assert found.pvalue < 0.001
 
 
 def test_too_little_gives_a_note(frame):
@@ -227,7 +258,7 @@ def test_too_little_gives_a_note(frame):
 @pytest.mark.parametrize(
     ("options", "error", "advice"),
     [
-        ({"adjust": "shop"}, ValueError, "within="),
+        ({"adjust": "shop"}, ValueError, "one at a time with adjust"),
         ({"method": "split"}, ValueError, "one at a time"),
         ({"test": "permutation"}, ValueError, "one at a time"),
         ({"joint": "yes"}, TypeError, "classifier"),
