@@ -100,6 +100,10 @@ class Sampling(Protocol):
     def rows(self) -> np.ndarray:
         """The (B, J) effective rows, if the cells varied independently."""
 
+    @property
+    def inverse_df(self) -> np.ndarray:
+        """1/df (U7) of those variances, of shape (B,). It is 0 if the units are rows."""
+
     def design_effects(self, dimensions: np.ndarray) -> np.ndarray:
         """κ (U4): the factor on those variances for so many windows, of shape (B, J, widths)."""
 

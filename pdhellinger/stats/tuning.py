@@ -51,6 +51,7 @@ WIDEST_COARSE = 0.17  # (23) The standard deviation, on the scale t, of the wide
 # ── Measured columns of labels. Set on the main half of the `labels` calibration.
 # (N6, N7) The standard errors that stand for three biases, as multiples of their bounds.
 HIDDEN, FILLED, SINGLE = 0.5, 0.25, 0.2
+CHANCY = 0.5  # (N15) The rows of overlap that a cell with few expected rows may lose by chance.
 
 # Numbers with so few values are estimated like labels if there are so many levels, or if a level
 # lacks a value. Set on the `few_values` calibration, as is `SINGLE`.

@@ -128,7 +128,7 @@ def fitted(blocks: Callable[[], Iterable[LabelCounts]], sizes: np.ndarray) -> np
     for cells in blocks():  # each level is set against the mean of the others
         own = roots if roots.shape[1] == j else cells.roots(shape)
         parts.append(_by_level(cells, own, (totals[:, None] - own) / (j - 1)))
-    overlap, single, filled, lacking, missed, dimension = np.concatenate(parts, -1)
+    overlap, single, filled, lacking, missed, dimension, chancy = np.concatenate(parts, -1)
 
     separated, precision = holders.max(-1) == 1, np.square(1 / sizes)
     hidden = np.maximum(np.sqrt(missed * lacking) - filled, 0)  # (N5)
@@ -138,6 +138,8 @@ def fitted(blocks: Callable[[], Iterable[LabelCounts]], sizes: np.ndarray) -> np
     fit = loo.error_terms(sizes, separated, means)
     fit["below"] += np.square(tuning.HIDDEN * hidden)
     fit["above"] += np.square(tuning.FILLED * filled) + np.square(tuning.SINGLE * single)
+    # A cell that expects a few rows may by chance have none, or twice as many. Both raise D̂.
+    fit["unseen"] += tuning.CHANCY * np.sqrt(chancy.sum(-1)) / j  # (N15)
     return fit
 
 
@@ -169,6 +171,7 @@ def _by_level(cells: LabelCounts, own: np.ndarray, others: np.ndarray) -> np.nda
         np.square(others) * empty,  # the others' chance of the labels that this level lacks
         cells.single / cells.rows,  # its own chance of them, by Good and Turing
         (1 - cells.sparseness) * ~empty,
+        -np.expm1(-cells.expected) * np.sqrt(np.sqrt(cells.sparseness)) / np.square(cells.rows),
     )
     sums = np.array([each.sum(-1) for each in terms])
     sums[4] += 1 / cells.rows.min(-1)  # and that of one more row

@@ -91,6 +91,8 @@ def jumps(stack: Stack) -> Jumps:
     used = in_upper > 0  # all but the padding
     between = (squares - in_upper * upper) * np.maximum(1 - 1 / rows, 0)
     statistic = between / np.maximum(upper * (1 - upper), 1e-12)
+    if stack.sampling:  # variances from few units raise the mean, as they do that of an F ratio
+        statistic /= 1 + 2 * stack.sampling.inverse_df[:, None]
     return Jumps(statistic * used, (present - 1) * used, upper)
 
 
