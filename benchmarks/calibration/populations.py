@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..runner import Verdicts, parallel_map, print_table
 from .real_frames import FRAMES, HALVES, Population, load, populations
+from .repeated_values import repeated_values
 from .simulate import coarse, generator, screen
 
 SIZES = (200, 1000)
@@ -62,6 +63,7 @@ def real_populations(verdicts: Verdicts) -> None:
                 for row in part.nsmallest(_WORST, "coverage").itertuples()
             ]
             print_table(f"Worst pairs: {half}, n = {n:,}", ["", "V", "bias", "coverage, %"], rows)
+    repeated_values(verdicts)
 
 
 def _notes(name: str) -> pd.DataFrame:
