@@ -101,6 +101,20 @@ def test_the_design_decides_whether_to_split():
     assert len(locate(frame, "y", "g", cluster="school")) == 2
 
 
+@pytest.mark.parametrize("name", ranges.FAINT)
+def test_a_faint_difference_is_not_located_in_noise(name):
+    ratios = ranges.overstated(name, 60)
+    assert len(ratios) > 30 and np.median(ratios) < 2
+    assert (ratios < 0).sum() <= stats.binom.isf(1e-3, len(ratios), 0.02)
+
+
+def test_a_faint_difference_is_cut_at_a_point_mass():
+    y = np.random.default_rng(0).uniform(1, 2, 400)
+    y[:70] = y[-50:] = 0
+    table = locate(pd.DataFrame({"g": np.arange(400) // 200, "y": y}), "y", "g", alpha=0.5)
+    assert table["high"].iloc[0] == 0
+
+
 def test_adjusting_removes_the_ranges_of_a_confounder():
     rng = np.random.default_rng(0)
     ill = rng.random(4000) < 0.5
