@@ -14,7 +14,7 @@ from scipy.special import expit, ndtr
 
 import pdhellinger  # noqa: F401
 from pdhellinger.messages.tags import has_warning
-from pdhellinger.stats import tuning
+from pdhellinger.stats.units import tuning
 
 from ..runner import Verdicts, print_table
 from . import covariate_designs as designs

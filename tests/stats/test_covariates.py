@@ -12,9 +12,9 @@ from benchmarks.calibration.covariates import measured
 from benchmarks.calibration.simulate import generator
 from pdhellinger import hellinger_dependence
 from pdhellinger.stats import pairs
-from pdhellinger.stats.units import fits, residuals
-from pdhellinger.stats.units.fits import Regression
+from pdhellinger.stats.units import logit, residuals
 from pdhellinger.stats.units.plan import Plan, Sample, margins
+from pdhellinger.stats.units.regression import Regression
 
 NUMBERS = ["estimate", "ci_low", "ci_high", "pvalue", "n_eff"]
 
@@ -200,13 +200,13 @@ def test_a_label_of_any_size_takes_memory_in_proportion_to_the_rows():
 
 
 def test_the_limit_on_coefficients_holds(monkeypatch):
-    counts, fitted = [], fits.fitted
+    counts, fitted = [], logit.fitted
 
     def counted(regression, levels, *rest):
         counts.append(len(regression.basis) * levels.max())
         return fitted(regression, levels, *rest)
 
-    monkeypatch.setattr(fits, "fitted", counted)
+    monkeypatch.setattr(logit, "fitted", counted)
     z, values = generator("limit").normal(size=(2, 200 * 20))
     levels = (z + np.sin(9 * z) + 9 * values).argsort().argsort() // 20
     hellinger_dependence(values, levels, adjust=z)
@@ -255,7 +255,7 @@ def test_the_logit_equals_that_of_statsmodels():
     z[0] += site / 2
     levels = np.argmax(np.outer(z[0] - site, [-1, 0, 1]) / 2 + rng.gumbel(size=(n, 3)), axis=1)
     expected = MNLogit(levels, np.column_stack([np.eye(4)[site], *z])).fit(disp=0).predict()
-    found = fits.fitted(Regression.on(z, site, np.full(n, 1 / n)), levels, 1e8)
+    found = logit.fitted(Regression.on(z, site, np.full(n, 1 / n)), levels, 1e8)
     np.testing.assert_allclose(found.T, expected, atol=1e-3)
 
 

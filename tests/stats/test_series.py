@@ -11,7 +11,7 @@ from benchmarks.calibration import series
 from benchmarks.calibration.designs import autoregression
 from benchmarks.calibration.simulate import generator
 from pdhellinger import hellinger_dependence
-from pdhellinger.stats.units import plan, signs, sums
+from pdhellinger.stats.units import block_test, plan, signs, sums
 
 RISK = 1e-4  # that one check fails although its target is met
 ERAS = np.arange(480) // 240
@@ -49,7 +49,7 @@ def test_with_two_eras_the_t_test_is_students_on_the_blocks_mean_ranks():
     (terms,), first = sums.terms(sample, made), made.orders[:1]
     null = signs.reference(signs.moments(terms, made.orders), made.orders, np.ones((1, 1), bool))
     null = null._replace(orders=first, weights=np.ones((1, 1)))
-    t_test = signs.studentized(sample, made, lambda: [terms], null)
+    t_test = block_test.studentized(sample, made, lambda: [terms], null)
     found = t_test.pvalues(np.square(terms.vectors.sum(1)).sum(-1))
     expected = stats.ttest_ind(*cells.reshape(2, 6, 40).mean(-1)).pvalue
     assert found[0] == pytest.approx(expected)

@@ -9,7 +9,7 @@ from benchmarks.calibration.scenarios import HELD_OUT, MAIN
 from benchmarks.calibration.simulate import generator
 from pdhellinger import hellinger_dependence
 from pdhellinger.stats.units import evaluate, plan, sums
-from pdhellinger.stats.units.serial import Grid, label_power
+from pdhellinger.stats.units.spectrum import Grid, label_power
 
 NUMBERS = ["estimate", "ci_low", "ci_high", "pvalue", "n_eff"]
 SHAPES = {name: MAIN[name] for name in ("shift 1", "adjacent", "comb", "J4 uneven", "zeros")} | {

@@ -8,7 +8,7 @@ from units_oracle import Oracle
 from benchmarks.calibration import designs
 from benchmarks.calibration.simulate import generator
 from pdhellinger import hellinger_dependence
-from pdhellinger.stats.units import serial, signs, sums
+from pdhellinger.stats.units import serial, signs, spectrum, sums
 from pdhellinger.stats.units.plan import Plan, Sample, margins
 
 
@@ -47,10 +47,10 @@ def test_the_model_finds_a_known_autocorrelation():
     rng, n = generator("memory", 0), 50_000
     times = np.arange(n)
     grid, series = (
-        serial.Grid(times),
+        spectrum.Grid(times),
         designs.autoregression(rng, (1, n), [0.5, 0.3])[None],
     )
-    found = serial.modelled(grid, series, np.zeros(grid.size))
+    found = spectrum.modelled(grid, series, np.zeros(grid.size))
     np.testing.assert_allclose(found[0, 0, :30], arma_acf([1, -0.5, -0.3], [1], 30), atol=0.05)
 
 

@@ -14,9 +14,11 @@ from ..loo.small_levels import bounded
 from ..tables import Stack
 from ..units import signs
 from ..units.effects import inverse_df_of
+from ..units.energies import tabled_contrasts
 from ..units.evaluate import Scoring, Setting, with_few_units
 from ..units.plan import Sample
 from ..units.sums import Errors, Sums
+from ..units.tuning import LEAST_EFFECT, STUDENT
 from . import cautions
 from .statistic import fingerprints
 
@@ -71,7 +73,7 @@ class LabelScoring(Scoring):
         # The share of the levels' variance that their differences retain, as pairs cancel some.
         (_, j, k), apart = errors.scores.shape, errors.scores.sum((1, 2)) + _NOTHING
         joint = errors.joint[:, :k].sum(-1) + _NOTHING
-        retained = np.maximum((j * apart - joint) / ((j - 1) * apart), tuning.LEAST_EFFECT)
+        retained = np.maximum((j * apart - joint) / ((j - 1) * apart), LEAST_EFFECT)
         retained *= 1 + (gain - 1) * np.maximum(1 - 1 / by_level.mean(), 0)
         sizes = self.sizes / (by_level * retained) + 1
         rows = self.sizes[:, None] / (row_weight * retained) + 1
@@ -88,7 +90,7 @@ class LabelScoring(Scoring):
         if self.orders[-1] == 1:
             return
 
-        contrasts = setting.contrasts or signs.tabled_contrasts(self, row_weight)
+        contrasts = setting.contrasts or tabled_contrasts(self, row_weight)
         null = signs.reference(total.moments, self.orders, np.ones((1, 1), bool))
         # A level that misses a label shows a large contrast and too small a variance (N13).
         seen, expected = (np.square(each).sum() + _NOTHING for each in contrasts[1:])
@@ -104,13 +106,13 @@ class LabelScoring(Scoring):
         # A level with a single label shows no variation, so its units are taken as its rows.
         unit, varies = errors.squares[:-1] / np.maximum(self.sizes - 1, 0.5), plain.sum(-1) > _TINY
         by_level = np.where(varies, seen.sum(-1) / np.maximum(plain.sum(-1), _TINY), unit)
-        by_level = np.maximum(by_level, tuning.LEAST_EFFECT)
+        by_level = np.maximum(by_level, LEAST_EFFECT)
         level = by_level[..., None]
         pull = tuning.PRIOR_ROWS * np.square(level).mean(1)
         by_label = (seen.sum(1) + pull) / ((plain * level).sum(1) + pull)
         smooth = level * by_label[:, None]
         pull = tuning.PRIOR_ROWS * smooth
-        return by_level, np.maximum((seen + pull * smooth) / (plain + pull), tuning.LEAST_EFFECT)
+        return by_level, np.maximum((seen + pull * smooth) / (plain + pull), LEAST_EFFECT)
 
     def _widen(self, fit: np.ndarray, errors: Errors, sizes: np.ndarray, gain: np.ndarray) -> None:
         """Put the units' first-order variance into a fit that took the levels to have `sizes`."""
@@ -121,7 +123,7 @@ class LabelScoring(Scoring):
         ratio += np.maximum(1 - ratio, 0) * np.minimum(tuning.FEW_UNITS * inverse_df, 1)
         fit["slope"] *= ratio
         for name in ("slope", "below", "above", "large_slope", "large_below"):
-            fit[name] *= 1 + tuning.STUDENT * inverse_df
+            fit[name] *= 1 + STUDENT * inverse_df
 
 
 class _Rows(NamedTuple):

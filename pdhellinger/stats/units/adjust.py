@@ -10,14 +10,15 @@ from typing import NamedTuple
 import numpy as np
 import scipy as sp
 
-from .. import tuning
 from ..cells import consecutive
 from ..facts import Fact
-from . import covariates, fits
-from .covariates import Covariate, Expansion
-from .fits import Regression, refined, stratum_sums
+from . import covariates, logit, tuning
+from .covariates import Covariate
+from .expansion import Expansion
 from .plan import Sample
+from .regression import Regression, sums_by
 from .signs import LEAST_REMAINDER
+from .splitting import refined
 
 _LEAST_OVERLAP = 2  # rows of the smallest level
 _POOR_OVERLAP = 0.25
@@ -30,8 +31,10 @@ class Adjustment(NamedTuple):
     regression: Regression  # on the covariates
     labels: np.ndarray  # (J, n): what they leave of the level indicators, over √p
     overlap: np.ndarray  # (n,): each row's overlap weight; 1 if the covariates tell nothing
-    neighbours: np.ndarray  # (n,): strata that are finer than the regression's
-    rows: float  # the independent rows that the model was learnt from, or 0 if it is strata alone
+    neighbours: np.ndarray  # (n,): subclasses that are finer than the regression's
+    rows: (
+        float  # the independent rows that the model was learnt from, or 0 if it is subclasses alone
+    )
     facts: list[Fact]
     leverages: dict[int, np.ndarray]  # of the units, by their number, once they are known
 
@@ -43,37 +46,37 @@ def adjustment(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> Ad
     as_read = [each.curve.ranks if each.curve else each.codes for each in read]
     if reason := covariates.refusal(as_read, j):
         return Fact("too_many_columns", reason=reason)
-    strata, indicators, rows = covariates.stratified(read, j)
-    facts = [Fact("weights_in_sets")] if _weights_vary_in_sets(sample, strata) else []
-    small = j > 2 and strata.max() * j * tuning.BALANCED_BELOW > rows > 0
+    subclasses, indicators, rows = covariates.subclassified(read, j)
+    facts = [Fact("weights_in_sets")] if _weights_vary_in_sets(sample, subclasses) else []
+    small = j > 2 and subclasses.max() * j * tuning.BALANCED_BELOW > rows > 0
     labels = (sample.levels == np.arange(j)[:, None]) * 1.0
     if rows:
         expansion = Expansion(read, indicators, sample, rows)
-        of_logit, of_regression, relevance = expansion.screened(strata, labels.copy())
-        propensities, indices, link = _propensities(expansion, of_logit, strata, sample)
+        of_logit, of_regression, relevance = expansion.screened(subclasses, labels.copy())
+        propensities, indices, link = _propensities(expansion, of_logit, subclasses, sample)
         axes = _axes(read, relevance, indices, masses)
-        balanced, strata, neighbours = _nested(strata, axes, sample, rows)
+        balanced, subclasses, neighbours = _nested(subclasses, axes, sample, rows)
         # Rows with an equal value of a number are nearer still, and its values may be codes.
         fewest = min((c.codes for c in read if not c.by_value), key=np.max, default=None)
         if fewest is not None and fewest.max() < (most := tuning.REPEATING * rows):
-            equal = consecutive(strata * len(strata) + fewest)
+            equal = consecutive(subclasses * len(subclasses) + fewest)
             neighbours = equal if equal.max() < most else neighbours
         columns = expansion.columns(of_regression, link)
-    else:  # the strata hold every covariate fixed
-        table = stratum_sums(labels * masses, strata)
-        propensities = np.maximum(table / table.sum(0), _NO_WEIGHT)[:, strata]
-        balanced, neighbours, columns = strata, strata, np.empty((0, len(masses)))
+    else:  # the subclasses hold every covariate fixed
+        table = sums_by(labels * masses, subclasses)
+        propensities = np.maximum(table / table.sum(0), _NO_WEIGHT)[:, subclasses]
+        balanced, neighbours, columns = subclasses, subclasses, np.empty((0, len(masses)))
     overlap = _overlap(sample.levels, masses, propensities, balanced)
-    if small:  # the logit overfits small strata, and only with two levels still balances them
+    if small:  # the logit overfits small subclasses, and only with two levels still balances them
         basis = Regression.on(expansion.columns(of_logit), balanced, masses).basis
         even = masses * overlap / np.bincount(sample.levels, masses)[sample.levels]
-        overlap *= fits.balancing(basis, balanced, sample.levels, even, rows)
+        overlap *= logit.balancing(basis, balanced, sample.levels, even, rows)
     overlap, share = np.maximum(overlap, _NO_WEIGHT), overlap @ masses
     if share * np.bincount(sample.levels, sample.repeats).min() < _LEAST_OVERLAP:
         return Fact("no_overlap")
     if share < _POOR_OVERLAP:
         facts.append(Fact("poor_overlap", amount=f"{share:.0%}" if share >= 0.01 else "under 1%"))
-    regression = Regression.on(columns, strata, masses)
+    regression = Regression.on(columns, subclasses, masses)
     labels -= propensities
     regression.remove(labels)
     if np.ptp(sample.weights):  # heavy rows pull the fit their way, which would be a bias (C6)
@@ -84,21 +87,25 @@ def adjustment(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> Ad
     return Adjustment(regression, labels, overlap, neighbours, rows, facts, {})
 
 
-def _weights_vary_in_sets(sample: Sample, strata: np.ndarray) -> bool:
-    """Whether the strata are as small as matched sets, and their rows differ in weight."""
-    if np.bincount(strata, sample.repeats).mean() >= tuning.SET_ROWS * sample.n_levels:
+def _weights_vary_in_sets(sample: Sample, subclasses: np.ndarray) -> bool:
+    """Whether the subclasses are as small as matched sets, and their rows differ in weight."""
+    if np.bincount(subclasses, sample.repeats).mean() >= tuning.SET_ROWS * sample.n_levels:
         return False
     logs = np.log(sample.weights)
-    means = np.bincount(strata, logs * sample.masses) / np.bincount(strata, sample.masses)
-    return np.average((logs - means[strata]) ** 2, weights=sample.repeats) > tuning.SET_SPREAD**2
+    means = np.bincount(subclasses, logs * sample.masses) / np.bincount(subclasses, sample.masses)
+    return (
+        np.average((logs - means[subclasses]) ** 2, weights=sample.repeats) > tuning.SET_SPREAD**2
+    )
 
 
 def _propensities(
-    expansion: Expansion, terms: np.ndarray, strata: np.ndarray, sample: Sample
+    expansion: Expansion, terms: np.ndarray, subclasses: np.ndarray, sample: Sample
 ) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
     """The logit's fit, its indices, and smooth functions of them that free it from its link."""
     masses, j, kish = expansion.masses, sample.n_levels, covariates.independent_rows(sample)
-    fit = fits.fitted(Regression.on(expansion.columns(terms), strata, masses), sample.levels, kish)
+    fit = logit.fitted(
+        Regression.on(expansion.columns(terms), subclasses, masses), sample.levels, kish
+    )
     indices, link = _indices(fit, masses), []
     count = min(tuning.LINK_COLUMNS, int(expansion.rows / tuning.ROWS_PER_PRODUCT))
     for index in indices:
@@ -109,8 +116,8 @@ def _propensities(
     best = max((np.square(weighted @ c).sum() / (squares @ c**2 + 1e-30) for c in link), default=0)
     room = expansion.room - len(terms)
     if best > sp.special.chdtri(j - 1, tuning.LINK_PVALUE) and room > 0:
-        regression = Regression.on(expansion.columns(terms, link[:room]), strata, masses)
-        indices = _indices(fit := fits.fitted(regression, sample.levels, kish, fit), masses)
+        regression = Regression.on(expansion.columns(terms, link[:room]), subclasses, masses)
+        indices = _indices(fit := logit.fitted(regression, sample.levels, kish, fit), masses)
     return fit, indices, link
 
 
@@ -145,9 +152,9 @@ def _axes(
 
 
 def _nested(
-    strata: np.ndarray, axes: list[np.ndarray], sample: Sample, rows: float
+    subclasses: np.ndarray, axes: list[np.ndarray], sample: Sample, rows: float
 ) -> list[np.ndarray]:
-    """The strata for the overlap weights, for the test and for the note on confounding."""
+    """The subclasses for the overlap weights, for the test and for the note on confounding."""
     counts = np.bincount(sample.levels, sample.repeats)
     fine = np.interp(np.log(rows), np.log(tuning.SPLIT_AT), tuning.SPLIT_ROWS)
     filled = tuning.SPLIT_LEVEL_ROWS * (1 + np.log(len(counts) - 1) / 4) / np.sort(counts)[1]
@@ -157,18 +164,22 @@ def _nested(
     sizes = [max(filled * counts.sum(), unbiased, fine), fine, fine / tuning.FINER]
     found = {}
     for size in sorted(set(sizes), reverse=True):
-        strata = found[size] = refined(strata, axes, sample.repeats, size * counts.sum() / rows)
+        subclasses = found[size] = refined(
+            subclasses, axes, sample.repeats, size * counts.sum() / rows
+        )
     return [found[size] for size in sizes]
 
 
 def _overlap(
-    levels: np.ndarray, masses: np.ndarray, propensities: np.ndarray, strata: np.ndarray
+    levels: np.ndarray, masses: np.ndarray, propensities: np.ndarray, subclasses: np.ndarray
 ) -> np.ndarray:
-    """The overlap weights (C5), scaled so that every level weighs the same in each stratum."""
+    """The overlap weights (C5), scaled so that every level weighs the same in each subclass."""
     j, shares = len(propensities), np.bincount(levels, masses)
     weights = 1 / np.take_along_axis(propensities, levels[None], 0)[0] / (1 / propensities).sum(0)
-    keys, count = levels * (strata.max() + 1) + strata, j * (strata.max() + 1)
+    keys, count = levels * (subclasses.max() + 1) + subclasses, j * (subclasses.max() + 1)
     seen = np.maximum(np.bincount(keys, weights * masses, count).reshape(j, -1), 1e-150)
-    noise = 1 / np.maximum([np.bincount(strata, each * masses) for each in propensities], 1e-150)
+    noise = 1 / np.maximum(
+        [np.bincount(subclasses, each * masses) for each in propensities], 1e-150
+    )
     common = noise.sum(0) / (noise / seen).sum(0)
     return weights * (common / seen).take(keys) * shares[levels] * (1 / shares).sum()

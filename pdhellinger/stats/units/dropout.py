@@ -3,10 +3,10 @@
 import numpy as np
 import scipy as sp
 
-from .. import tuning
 from ..facts import Fact, Facts
-from .fits import stratum_sums
+from . import tuning
 from .plan import Plan, Sample
+from .regression import sums_by
 
 _FEWEST = 5  # clusters with a level, and without it
 
@@ -24,7 +24,7 @@ def summed(sample: Sample, plan: Plan) -> np.ndarray:
     scores -= plan.means[:, sample.levels, 0]
     # Weights are taken over their level's mean, and not their cluster's, which would be a bias.
     scores *= sample.masses * (plan.scale * plan.rows / plan.sizes)[sample.levels]
-    means = (stratum_sums(scores, sample.units) / np.bincount(sample.units, sample.repeats)).T
+    means = (sums_by(scores, sample.units) / np.bincount(sample.units, sample.repeats)).T
     powers = np.hstack([np.ones_like(means), means, means * means])
     spanning = (np.bincount(present.indices, minlength=len(powers)) > 1) @ powers
     return np.vstack([present @ powers, spanning, powers.sum(0)]).reshape(-1, 3, len(scores))

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import tuning
 from ..cells import centred_ranks, grid
 from ..loo.estimator import null_variance
 from ..loo.windows import gathered
 from ..tables import in_bins
+from . import tuning
 from .plan import Plan
 from .sums import Errors
 

@@ -5,15 +5,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import intervals, tuning
+from .. import intervals
 from ..facts import Fact, Found
 from ..loo import by_value, small_levels
 from ..tables import Islands, Stack, islands_of
 from ..ties import ripple
 from ..ties import scale as coarse_scale
-from . import cautions, dropout, residuals, serial, signs, sums
+from . import cautions, dropout, residuals, serial, signs, sums, tuning
 from .adjust import Adjustment
+from .block_test import studentized
+from .confounding import confounded
 from .effects import Effects, effects
+from .energies import Contrasts, adjusted_contrasts, tabled_contrasts
+from .flips import flipped_pvalues
 from .plan import Plan, Sample, added, margins
 
 # The most scores in the test. Blocks are few, and residuals cost a pass over the rows for each.
@@ -37,7 +41,7 @@ class Setting(NamedTuple):
     gain: np.ndarray = np.ones(1)  # restores the variance that the borders of blocks hide
     sample: Sample | None = None  # the rows with their units, if they are in memory
     terms: signs.TermSource = tuple  # read only for blocks, or if their signs are flipped
-    contrasts: signs.Contrasts | None = None  # unless the weighted tables give them
+    contrasts: Contrasts | None = None  # unless the weighted tables give them
 
 
 class Scoring(Plan):
@@ -75,7 +79,7 @@ class Scoring(Plan):
         if not result.notes:
             result.notes.extend(cautions.on_width(self, total.errors, setting.kind, result.fit))
 
-        contrasts = setting.contrasts or signs.tabled_contrasts(self, found.row_weight)
+        contrasts = setting.contrasts or tabled_contrasts(self, found.row_weight)
         energies = contrasts.energies() / (setting.gain[:, None] * (1 - total.moments.leverage))
         for i in np.flatnonzero(coarse).tolist():
             on_exact = exact_null.pvalues(energies)[i]
@@ -94,7 +98,7 @@ def with_few_units(
     assert setting.contrasts is not None
     pvalue, least, terms = result.pvalue, result.fit["least_pvalue"], setting.terms
     if setting.flips is not None:
-        pvalue[:] = signs.flipped_pvalues(terms, null, pvalue, *setting.flips)
+        pvalue[:] = flipped_pvalues(terms, null, pvalue, *setting.flips)
         if setting.kind != "row":  # all signs alike, either way
             least[:] = 2.0 ** (1 - sum(len(each.shares) for each in terms()))
     elif setting.kind != "row":
@@ -106,7 +110,7 @@ def with_few_units(
         most = most * (1 - total.moments.leverage) / setting.gain
         least[:] = null.pvalues(energies, 1 / (1 / apart + 1 / most))
         if setting.kind == "block" and setting.sample is not None:
-            t_test = signs.studentized(setting.sample, made, terms, null)
+            t_test = studentized(setting.sample, made, terms, null)
             pvalue[:] = np.minimum(pvalue, tuning.T_TEST_PENALTY * t_test.pvalues(energies))
             least[:] = np.minimum(least, tuning.T_TEST_PENALTY * t_test.pvalues(energies, apart))
 
@@ -155,9 +159,9 @@ def _in_units(
     terms = partial(residuals.terms, sample, model, left)
     moments = reduce(added, (signs.moments(each, made.orders) for each in terms()))
     total = sums.Sums(sums.errors(weighted, made), moments)
-    contrasts = signs.adjusted_contrasts(sample, model.labels, left)
+    contrasts = adjusted_contrasts(sample, model.labels, left)
     found = made.finish(total, setting._replace(terms=terms, contrasts=contrasts))
     if model.rows and (rejected := found.pvalue < tuning.CONFOUNDING_PVALUE).any():
-        biased = residuals.confounded(sample, model, left[rejected])
+        biased = confounded(sample, model, left[rejected])
         found.notes.extend((int(i), Fact("confounding")) for i in np.flatnonzero(rejected)[biased])
     return found

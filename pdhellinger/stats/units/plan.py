@@ -7,7 +7,7 @@ import numpy as np
 from .. import missing_cell
 from ..loo import windows
 from ..smooth.scores import ORDERS, plain_scores
-from ..tuning import INFLUENCE_WIDTHS
+from .tuning import INFLUENCE_WIDTHS
 
 MAX_LEVELS = 200
 

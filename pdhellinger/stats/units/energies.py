@@ -1,0 +1,50 @@
+"""The test's statistic, by level and score (U8, U11)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .plan import Plan, Sample
+
+
+class Contrasts(NamedTuple):
+    """For each column, level and score: Σ U, and Σ U² as it is and under independence (U8, U11).
+
+    A level that happens to miss the rare values, or its own heavy rows, shows both a large mean
+    score and a small variance. So where the squares of a score fall short of what independence
+    implies, its energy is cut in proportion.
+    """
+
+    totals: np.ndarray
+    seen: np.ndarray
+    expected: np.ndarray
+
+    def energies(self, guarded: bool = True) -> np.ndarray:
+        """|Σ U|², of shape (B, K)."""
+        guard = np.minimum(self.seen / np.maximum(self.expected, 1e-300), 1) if guarded else 1
+        return (self.totals**2 * guard).sum(1)
+
+
+def tabled_contrasts(plan: Plan, row_weight: np.ndarray) -> Contrasts:
+    """From the weighted tables."""
+    k, shares = plan.orders[-1], plan.shares[:, None]
+    squares = np.square(plan.scores[:, :k]).swapaxes(1, 2)
+    tables = plan.table, shares * plan.table.sum(1, keepdims=True)
+    levels = np.square(np.eye(len(shares)) - shares) / shares
+    seen, expected = (levels @ ((each * row_weight) @ squares) for each in tables)
+    totals = plan.sizes[:, None] * plan.means[..., :k] / np.sqrt(shares)
+    return Contrasts(_rounded(totals, plan.sizes.sum()), seen, expected)
+
+
+def adjusted_contrasts(sample: Sample, labels: np.ndarray, left: np.ndarray) -> Contrasts:
+    """From what the covariates leave of the level indicators, and of the scores (C6)."""
+    masses, scores = sample.masses, left.swapaxes(1, 2)
+    levels, squares = np.square(labels) * masses, np.square(scores)
+    expected = levels.sum(-1, keepdims=True) * (masses @ squares / masses.sum())[:, None]
+    totals = _rounded((labels * masses) @ scores, masses.sum())
+    return Contrasts(totals, levels @ squares, expected)
+
+
+def _rounded(totals: np.ndarray, mass: float) -> np.ndarray:
+    """Where every unit is balanced, both the totals and their variance are rounding error."""
+    return totals * (np.abs(totals) > 1e-12 * mass)
