@@ -17,7 +17,7 @@ from .smooth.default import default_test, shuffled_statistic
 from .smooth.permutation import permutation_test
 from .tables import Stack
 from .ties import scale
-from .units.evaluate import Flips
+from .units.setting import Flips
 
 _KERNEL_METHODS: dict[str, SplitKDE | KFoldKDE] = {"split": SplitKDE(), "kfold": KFoldKDE()}
 

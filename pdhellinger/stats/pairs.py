@@ -16,8 +16,10 @@ from .rows import Rows
 from .tables import Stack, islands_of, padded
 from .units.adjust import Adjustment, adjustment
 from .units.cautions import too_many_levels
-from .units.evaluate import MOST_SCORES, Flips, Scoring, Setting, evaluate
+from .units.evaluate import MOST_SCORES, evaluate
 from .units.plan import Margins, Sample, margins
+from .units.scoring import Scoring
+from .units.setting import Flips, Setting
 from .units.sums import Sums, sums
 
 _TOGETHER = 1 << 15  # rows × columns

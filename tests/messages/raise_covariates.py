@@ -29,3 +29,19 @@ def confounding():
 def weights_in_sets():
     patient = pd.Categorical(ROWS // 2)
     return measure(NOISE, TURNS, adjust=patient, weights=np.exp(NOISE[::-1] / 2))
+
+
+def unadjusted_estimate():
+    arms, sites = ROWS[:96] % 8, np.random.default_rng(0).integers(24, size=96)
+    return measure(NOISE[:96], arms, adjust=pd.Categorical(sites))
+
+
+def few_residual_df():
+    covariates = np.random.default_rng(1).normal(size=(14, 20))
+    return measure(NOISE[:20], TURNS[:20], adjust=list(covariates))
+
+
+def codes_as_curve():
+    rng = np.random.default_rng(0)
+    site = rng.integers(120, size=240)
+    return measure(rng.normal(size=120)[site] + NOISE / 3 + 0.45 * TURNS, TURNS, adjust=site)

@@ -202,9 +202,9 @@ def test_a_label_of_any_size_takes_memory_in_proportion_to_the_rows():
 def test_the_limit_on_coefficients_holds(monkeypatch):
     counts, fitted = [], logit.fitted
 
-    def counted(regression, levels, *rest):
+    def counted(regression, levels, *rest, **named):
         counts.append(len(regression.basis) * levels.max())
-        return fitted(regression, levels, *rest)
+        return fitted(regression, levels, *rest, **named)
 
     monkeypatch.setattr(logit, "fitted", counted)
     z, values = generator("limit").normal(size=(2, 200 * 20))
@@ -255,7 +255,7 @@ def test_the_logit_equals_that_of_statsmodels():
     z[0] += site / 2
     levels = np.argmax(np.outer(z[0] - site, [-1, 0, 1]) / 2 + rng.gumbel(size=(n, 3)), axis=1)
     expected = MNLogit(levels, np.column_stack([np.eye(4)[site], *z])).fit(disp=0).predict()
-    found = logit.fitted(Regression.on(z, site, np.full(n, 1 / n)), levels, 1e8)
+    found = logit.fitted(Regression.on(z, site, np.full(n, 1 / n)), levels, 1e8, 1e-9)
     np.testing.assert_allclose(found.T, expected, atol=1e-3)
 
 

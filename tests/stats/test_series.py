@@ -47,7 +47,8 @@ def test_with_two_eras_the_t_test_is_students_on_the_blocks_mean_ranks():
     sample = plan.Sample(cells[None], 512, ERAS, 2, np.ones(480), None, units)
     made = plan.Plan(plan.margins(sample))
     (terms,), first = sums.terms(sample, made), made.orders[:1]
-    null = signs.reference(signs.moments(terms, made.orders), made.orders, np.ones((1, 1), bool))
+    matched = signs.cumulants(signs.moments(terms, made.orders), made.orders)
+    null = signs.reference(matched, made.orders, np.ones((1, 1), bool), 1.5)
     null = null._replace(orders=first, weights=np.ones((1, 1)))
     t_test = block_test.studentized(sample, made, lambda: [terms], null)
     found = t_test.pvalues(np.square(terms.vectors.sum(1)).sum(-1))

@@ -8,7 +8,9 @@ from benchmarks.calibration.designs import autoregression, regimes
 from benchmarks.calibration.scenarios import HELD_OUT, MAIN
 from benchmarks.calibration.simulate import generator
 from pdhellinger import hellinger_dependence
-from pdhellinger.stats.units import evaluate, plan, sums
+from pdhellinger.stats.units import plan, sums
+from pdhellinger.stats.units.scoring import Scoring
+from pdhellinger.stats.units.setting import Setting
 from pdhellinger.stats.units.spectrum import Grid, label_power
 
 NUMBERS = ["estimate", "ci_low", "ci_high", "pvalue", "n_eff"]
@@ -145,11 +147,11 @@ def test_units_may_be_summed_in_any_parts(frame):
         )
 
     parts = [sample(rows.to_numpy()) for rows in (frame.g < 25, frame.g >= 25, frame.g < 0)]
-    made = evaluate.Scoring(
+    made = Scoring(
         plan.added(*(plan.added(*map(plan.margins, two)) for two in (parts[::2], parts[1:])))
     )
     first, second, empty = (sums.sums(part, made) for part in parts)
-    setting = evaluate.Setting({}, rippled=False, kind="cluster")
+    setting = Setting({}, rippled=False, kind="cluster")
     found = made.finish(plan.added(plan.added(first, second), empty), setting)
     whole = hellinger_dependence(frame.y, frame.x, weights=frame.w, cluster=frame.g)
     np.testing.assert_allclose(

@@ -189,11 +189,14 @@ class Oracle:
         above += (spanning * ((windows - 1) * s1 / j / 8 + d / windows**2)) ** 2
 
         grid = np.linspace(0, 1, 200_001) ** 2
-        variance = (slope * grid * (2 - grid) + np.where(grid < d, below, above)) * (
-            1 + 2.4 * delta
-        )
-        inside = grid[(d - grid) ** 2 <= stats.chi2.ppf(confidence, 1) * variance]
-        return np.sqrt(inside[[0, -1]])
+
+        def accepted(seen):
+            variance = slope * grid * (2 - grid) + np.where(grid < seen, below, above)
+            limit = stats.chi2.ppf(confidence, 1) * variance * (1 + 2.4 * delta)
+            return grid[(seen - grid) ** 2 <= limit]
+
+        strays = 2 * d * max(each.single[: weights.argmax() + 1].max() - single, 0)  # (29)
+        return np.sqrt([accepted(d - strays)[0], accepted(d)[-1]])
 
     def pvalue(self):
         x = (np.transpose(self.levels) - self.p) / np.sqrt(self.p)

@@ -23,6 +23,45 @@ ENTRIES = (
         meaning="The covariates determine the level, so no rows can be compared.",
     ),
     Entry(
+        "unadjusted_estimate",
+        WARNING,
+        wording=(
+            "too few rows have the same covariates in every level, so the p-value is adjusted but "
+            "the estimate and its interval are not (adjust for fewer, or merge rare labels)"
+        ),
+        meaning=(
+            "The sample is too small to reweight, as with many arms and many sites. If the levels "
+            "were assigned at random, the unadjusted estimate is still valid."
+        ),
+    ),
+    Entry(
+        "few_residual_df",
+        WARNING,
+        wording=(
+            "the covariates leave only about {df:.0f} degrees of freedom of the {count:.0f} "
+            "{unit}s, so the test could hardly reject (adjust for fewer)"
+        ),
+        meaning=(
+            "Each number uses up one degree of freedom, and each label but the first another. A "
+            "large p-value then says little. Keep the covariates that you expect to matter most."
+        ),
+        gist="the covariates leave so few degrees of freedom that the test could hardly reject",
+    ),
+    Entry(
+        "codes_as_curve",
+        WARNING,
+        wording=(
+            "a numeric covariate acts like a code, since rows with an equal value are more alike "
+            "than a curve explains, and the result may reflect that (if it holds codes, convert it "
+            "to a category)"
+        ),
+        meaning=(
+            "Numbers with only a few rows for each value are adjusted for as a smooth curve, which "
+            "does not hold sites or families fixed. The note is only given beside a p-value under "
+            "0.05."
+        ),
+    ),
+    Entry(
         "poor_overlap",
         WARNING,
         wording=(

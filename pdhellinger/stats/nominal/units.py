@@ -15,8 +15,10 @@ from ..tables import Stack
 from ..units import signs
 from ..units.effects import inverse_df_of
 from ..units.energies import tabled_contrasts
-from ..units.evaluate import Scoring, Setting, with_few_units
+from ..units.few_units import with_few_units
 from ..units.plan import Sample
+from ..units.scoring import Scoring
+from ..units.setting import Setting
 from ..units.sums import Errors, Sums
 from ..units.tuning import LEAST_EFFECT, STUDENT
 from . import cautions
@@ -91,14 +93,15 @@ class LabelScoring(Scoring):
             return
 
         contrasts = setting.contrasts or tabled_contrasts(self, row_weight)
-        null = signs.reference(total.moments, self.orders, np.ones((1, 1), bool))
+        matched = signs.cumulants(total.moments, self.orders)
+        null = signs.reference(matched, self.orders, np.ones((1, 1), bool), 1)
         # A level that misses a label shows a large contrast and too small a variance (N13).
         seen, expected = (np.square(each).sum() + _NOTHING for each in contrasts[1:])
         ratio = max(expected / seen, 1)
         wider = null._replace(variance=null.variance * ratio, third=null.third * ratio**1.5)
         energies = contrasts.energies(guarded=False) / (gain * (1 - total.moments.leverage))
         result.pvalue[:] = wider.pvalues(energies)
-        with_few_units(result, self, total, setting._replace(contrasts=contrasts), null)
+        with_few_units(result, self, total, setting, contrasts, null)
 
     def _row_weights(self, errors: Errors) -> tuple[np.ndarray, np.ndarray]:
         """γ (N12): the weight of one effective row in each level, and in each cell."""

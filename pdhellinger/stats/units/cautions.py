@@ -5,6 +5,7 @@ import numpy as np
 from .. import intervals
 from ..facts import Fact, Facts
 from ..loo.small_levels import AMPLE_ROWS, MANY_LEVELS, RELIABLE_ROWS, too_few_rows
+from . import tuning
 from .plan import MAX_LEVELS, Plan
 from .sums import Errors
 
@@ -54,6 +55,13 @@ def on_units(plan: Plan, errors: Errors, kind: str) -> tuple[bool, list[Fact]]:
         elif units < _FEW_IN_ALL - 1e-6:
             found.append(Fact("few_clusters", count=int(units + 1e-6)))
     return True, found
+
+
+def on_residual_df(units: int, df: float, kind: str) -> Fact | None:
+    """Say if covariates have taken so many of the units' degrees of freedom that few are left."""
+    if df >= min(tuning.FEW_DF, tuning.FEW_DF_SHARE * units):
+        return None
+    return Fact("few_residual_df", df=max(df, 0), count=units, unit=kind)
 
 
 def on_width(plan: Plan, errors: Errors, kind: str, fit: np.ndarray) -> Facts:

@@ -3,48 +3,74 @@
 import numpy as np
 
 from ..cells import consecutive
+from ..facts import Fact, Facts
 from . import tuning
 from .adjust import Adjustment
 from .plan import Sample
 from .regression import sums_by
 
 
-def confounded(sample: Sample, model: Adjustment, left: np.ndarray) -> np.ndarray:
-    """For each column, whether what the models miss could account for the test's result (C7)."""
+def facts(sample: Sample, model: Adjustment, left: np.ndarray, pvalues: np.ndarray) -> Facts:
+    """For the columns whose test rejects. `left` is what the covariates leave of their scores."""
+    rejected = np.flatnonzero(pvalues < tuning.CONFOUNDING_PVALUE)
+    if model.size is None or not len(rejected):
+        return []
+    left, rows = left[rejected], model.size.rows
     weighted = model.labels * model.regression.masses
     totals = left @ weighted.T
-    variances = np.square(left) @ (weighted * model.labels).sum(0) / model.rows
+    variances = np.square(left) @ (weighted * model.labels).sum(0) / rows
     energies = np.square(totals).sum(-1) / np.maximum(variances, 1e-300)
     energy = np.maximum(energies.sum(-1), 1e-300)
-    rest = left - totals @ np.linalg.pinv(weighted @ model.labels.T, 1e-9, True) @ model.labels
-    values = (_missed(rest, sample, model) * energies).sum(-1) / energy
-    levels, noise = max(_missed(model.labels, sample, model).mean(), 0), model.rows**-0.5
-    bound = tuning.CONFOUNDING_BOUND * model.rows * values * (levels + noise)
-    return (values > max(tuning.LEAST_MISSED, tuning.MISSED_ERRORS * noise)) & (energy < bound)
+    slopes = totals @ np.linalg.pinv(weighted @ model.labels.T, 1e-9, hermitian=True)
+    rest = left - slopes @ model.labels
+
+    def could_account(
+        groups: np.ndarray, parents: np.ndarray, noise: float, errors: float
+    ) -> np.ndarray:
+        """Whether these groups show so much of a miss, and enough for the result."""
+        values = (_missed(rest, sample, groups, parents) * energies).sum(-1) / energy
+        levels = max(_missed(model.labels, sample, groups, parents).mean(), 0)
+        bound = tuning.CONFOUNDING_BOUND * rows * values * (levels + noise)
+        return (values > max(tuning.LEAST_MISSED, errors * noise)) & (energy < bound)
+
+    as_codes = np.zeros(len(rejected), bool)
+    for codes in model.repeating:
+        pairs = rows * (rows / (codes.max() + 1) - 1) / 2  # about so many have an equal value
+        adjacent = codes // tuning.ADJACENT_VALUES
+        as_codes |= could_account(codes, adjacent, max(pairs, 1) ** -0.5, tuning.CODES_ERRORS)
+    found = [(i, Fact("codes_as_curve")) for i in rejected[as_codes].tolist()]
+    if model.size.evidence or model.size.fullness == 1:
+        tested = model.regression.subclasses
+        biased = could_account(model.neighbours, tested, rows**-0.5, tuning.MISSED_ERRORS)
+        found += [(i, Fact("confounding")) for i in rejected[biased & ~as_codes].tolist()]
+    return found
 
 
-def _missed(series: np.ndarray, sample: Sample, model: Adjustment) -> np.ndarray:
+def _missed(
+    series: np.ndarray, sample: Sample, groups: np.ndarray, parents: np.ndarray
+) -> np.ndarray:
     """The share of each residual's variance that is still a function of the covariates.
 
-    It is how much more the residuals of near neighbours agree than those of others in a subclass.
+    It is how much more the residuals of a group agree than those of other rows of its parent.
     """
-    subclasses, masses, totals, _ = model.regression
+    masses = sample.masses / sample.masses.sum()
+    totals = np.bincount(parents, masses)
     both = np.vstack([masses, series.reshape(-1, len(masses)) * masses])
 
-    def squares(groups: np.ndarray) -> np.ndarray:
-        """For each subclass, the sum of the squared sums of the groups that it consists of."""
-        parents = np.zeros(groups.max() + 1, np.intp)
-        parents[groups] = subclasses
-        return sums_by(sums_by(both, groups) ** 2, parents)
+    def squares(parts: np.ndarray) -> np.ndarray:
+        """For each parent, the sum of the squared sums of the parts that it consists of."""
+        owners = np.zeros(parts.max() + 1, np.intp)
+        owners[parts] = parents
+        return sums_by(sums_by(both, parts) ** 2, owners)
 
-    def products(groups: np.ndarray) -> np.ndarray:
-        """The same for the products of two rows of a group that are not of one unit."""
+    def products(parts: np.ndarray) -> np.ndarray:
+        """The same for the products of two rows of a part that are not of one unit."""
         if sample.units is not None:
-            return squares(groups) - squares(consecutive(groups * len(masses) + sample.units))
-        return squares(groups) - sums_by(both**2 * sample.weights / sample.masses, subclasses)
+            return squares(parts) - squares(consecutive(parts * len(masses) + sample.units))
+        return squares(parts) - sums_by(both**2 * sample.weights / sample.masses, parents)
 
-    near = products(model.neighbours)
-    far = products(subclasses) - near
+    near = products(groups)
+    far = products(parents) - near
     some = np.minimum(near[0], far[0]) > 1e-9 * totals**2
     excess = (near[1:, some] / near[0, some] - far[1:, some] / far[0, some]) @ totals[some]
     return excess.reshape(series.shape[:-1]) / np.maximum(np.square(series) @ masses, 1e-300)

@@ -111,6 +111,19 @@ def subclassified(
     return subclasses, labels + [each for each in numbers if (room := room - each.max()) >= 0], rows
 
 
+def repeating(
+    read: list[Covariate], subclasses: np.ndarray, indicators: list[np.ndarray]
+) -> list[np.ndarray]:
+    """The values of the numbers that repeat, as codes would, but are not held fixed one by one."""
+    found = []
+    for each in read:
+        repeats = each.curve and each.codes.max() < tuning.REPEATING * each.rows
+        held = any(each.codes is codes for codes in indicators)
+        if repeats and not held and _varies(each.codes, subclasses):
+            found.append(each.codes)
+    return found
+
+
 def _varies(codes: np.ndarray, subclasses: np.ndarray) -> bool:
     """Whether the codes differ within some subclass."""
     one = np.zeros(subclasses.max(initial=0) + 1, np.intp)
@@ -142,7 +155,7 @@ def _is_rough(sample: Sample, codes: np.ndarray, curve: Curve) -> bool:
     counts, masses = np.bincount(codes, sample.repeats), sample.masses
     if np.count_nonzero(counts == 1) > counts.sum() / 4:  # these would be compared with nothing
         return False
-    left = (sample.levels == np.arange(sample.n_levels)[:, None]) * 1.0
+    left = sample.indicators()
     Regression.on(curve.columns[:, curve.bins], 0 * codes, masses / masses.sum()).remove(left)
     squares = np.square(left).sum(0) * masses
     products = np.square(sums_by(left * masses, codes)).sum(0)

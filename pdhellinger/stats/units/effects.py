@@ -4,14 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..cells import centred_ranks, grid
 from ..loo.estimator import null_variance
-from ..loo.windows import gathered
-from ..tables import in_bins
 from . import tuning
 from .plan import Plan
+from .row_weights import row_weights
 from .sums import Errors
 
+_BY_LEVEL = 6  # the first so many fields of `Effects` have an axis of levels
 _TINY = 1e-9  # keeps a ratio of two vanishing variances at its fallback
 
 
@@ -20,6 +19,7 @@ class Effects(NamedTuple):
 
     squares: np.ndarray  # (B, J, C): Q (U2)
     row_weight: np.ndarray  # (B, J, C): φ, which is Q/W smoothed so that it reaches empty cells
+    null_row_weight: np.ndarray  # (B, J, C): φ°, the same under independence (U13)
     rows: np.ndarray  # (B, J): effective rows, by Q alone
     spectrum: np.ndarray  # (B, J, K): each score's variance over that which Q implies (U3)
     heavy_in_overlap: np.ndarray  # (B, J): τ (U7), how heavy rows are where the levels overlap
@@ -32,8 +32,8 @@ class Effects(NamedTuple):
 
     def subset(self, tables: Any, levels: Any) -> "Effects":
         """The same for some of the tables and levels."""
-        by_level = (each[tables][:, levels] for each in self[:5])
-        return Effects(*by_level, *(each[tables] for each in self[5:]))
+        by_level = (each[tables][:, levels] for each in self[:_BY_LEVEL])
+        return Effects(*by_level, *(each[tables] for each in self[_BY_LEVEL:]))
 
     def design_effects(self, dimensions: np.ndarray) -> np.ndarray:
         """κ (U4), of shape (B, J, widths), for these effective numbers of windows."""
@@ -119,10 +119,10 @@ def effects(plan: Plan, errors: Errors, gain: np.ndarray) -> Effects:
     influence = errors.joint[:, k:] * gain[:, None] + tiny.sum() * shift[:, None]
     influence /= white[..., k:].sum(1) + tiny.sum()
 
-    row_weight, heavier = _row_weights(plan, squares)
+    heavy = row_weights(plan, squares)
     spectrum = np.maximum(spectrum, tuning.LEAST_EFFECT)
     cells, inverse_df = np.count_nonzero(plan.table.sum(1), 1), inverse_df_of(plan, errors, sizes)
-    by_level = squares, row_weight, sizes, spectrum, heavier
+    by_level = squares, heavy.seen, heavy.if_independent, sizes, spectrum, heavy.in_overlap
     return Effects(*by_level, retained, influence, plan.available, cells, inverse_df, n_eff)
 
 
@@ -131,19 +131,3 @@ def inverse_df_of(plan: Plan, errors: Errors, sizes: np.ndarray) -> np.ndarray:
     units, rows = errors.effective_units(plan), np.column_stack([sizes, sizes.sum(-1)])
     excess = 1 / np.maximum(units - 1, 0.5) - 1 / np.maximum(rows - 1, 0.5)  # by level, and in all
     return np.maximum(excess[:, :-1].mean(-1) / len(plan.sizes), excess[:, -1]).clip(0)
-
-
-def _row_weights(plan: Plan, squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """φ and τ (U7): the weight of an effective row in each cell, and where the levels overlap."""
-    count = tuning.SMOOTHING_BINS
-    bins = grid(count).searchsorted(centred_ranks(plan.table.sum(1)))
-    table, squares = (in_bins(each, bins, count) for each in (plan.table, squares))
-    apart = np.square(np.subtract.outer(*[np.arange(count)] * 2) / (count * tuning.SMOOTHING_REACH))
-    far_reaching, near = 1 / (1 + apart) ** 2, np.exp(-apart / 2)
-    row_weight = (squares @ far_reaching) / (table @ far_reaching)
-
-    roots = np.sqrt(table @ (near / near.sum(1, keepdims=True)) / plan.sizes[:, None])
-    others = roots.sum(1, keepdims=True) - roots
-    error = (others - roots * (others * roots).sum(-1, keepdims=True)) ** 2 + _TINY * roots**2
-    heavier = (error * row_weight).sum(-1) / error.sum(-1) * plan.sizes / squares.sum(-1)
-    return gathered(row_weight, bins), heavier

@@ -7,23 +7,29 @@ import scipy as sp
 
 from .regression import Regression, parts, sums_by
 
-_RIDGE = 0.1  # in rows: a prior of SD 3 on each slope, which keeps it finite under separation
+RIDGE = 0.1  # in rows: a prior of SD 3 on each slope, which keeps it finite under separation
 _SETTLED = 0.02  # the χ² that a step must gain
 _MOST_STEPS = 80
 _ABSENT = 1e-50  # the odds of a level in a subclass that lacks it
 
 
 def fitted(
-    regression: Regression, levels: np.ndarray, rows: float, start: np.ndarray | None = None
+    regression: Regression,
+    levels: np.ndarray,
+    rows: float,
+    ridge: float,
+    start: np.ndarray | None = None,
 ) -> np.ndarray:
     """Each level's propensity in each row. The regression's masses are worth so many `rows`.
 
-    The propensities of a smaller model may be given to `start` from.
+    The slopes have a `ridge`, as a share of those rows. The propensities of a smaller model may be
+    given to `start` from.
     """
     subclasses, masses, totals, basis = regression
     shares, p = np.bincount(levels, masses)[:, None], len(basis)
     fit = (levels == np.arange(len(shares))[:, None]) * masses
-    observed = np.hstack([fit @ basis.T, seen := sums_by(fit, subclasses)])
+    seen = sums_by(fit, subclasses)
+    observed = np.hstack([fit @ basis.T, seen])
     if start is None:  # from the slopes of least squares
         first = np.hstack([observed[:, :p] / shares, np.log(np.maximum(seen / totals, _ABSENT))])
     else:
@@ -32,21 +38,23 @@ def fitted(
     first[:, :p] -= first[:, :p].mean(0)
     # The optimiser moves in units that give the loss about the same curvature in every direction.
     curvature = np.hstack([shares.repeat(p, 1), np.where(seen > 0, seen, np.inf)])
-    ridge = np.append(np.full(p, _RIDGE / rows), np.zeros(len(totals)))
+    penalty = np.append(np.full(p, ridge), np.zeros(len(totals)))
 
     def loss(move: np.ndarray) -> tuple[float, np.ndarray]:
         """The loss and its gradient. It leaves the propensities in `fit`."""
         coefficients = first + move.reshape(first.shape) / np.sqrt(curvature)
-        value = np.vdot(coefficients, ridge * coefficients / 2 - observed)
+        value = np.vdot(coefficients, penalty * coefficients / 2 - observed)
         expected = np.zeros((len(fit), p))
         for some in parts(max(p, len(fit)), len(levels)):
             odds = coefficients[:, :p] @ basis[some] + coefficients[:, p:].take(subclasses[some], 1)
-            odds = np.exp(np.maximum(odds - (top := odds.max(0)), -200))
-            np.divide(odds, total := odds.sum(0), out=fit[some])
+            top = odds.max(0)
+            odds = np.exp(np.maximum(odds - top, -200))
+            total = odds.sum(0)
+            np.divide(odds, total, out=fit[some])
             value += masses[some] @ (np.log(total) + top)
             expected += (fit[some] * masses[some]) @ basis[some].T
         expected = np.hstack([expected, sums_by(fit * masses, subclasses)])
-        return value, ((expected - observed + ridge * coefficients) / np.sqrt(curvature)).ravel()
+        return value, ((expected - observed + penalty * coefficients) / np.sqrt(curvature)).ravel()
 
     _minimise(loss, first.size, rows)
     return fit
@@ -59,9 +67,11 @@ def balancing(
 
     The `masses` give every level the same total in each subclass, and so will the new ones.
     """
-    j, factors = levels.max() + 1, np.empty(len(masses))
+    j = levels.max() + 1
     keys, count = subclasses * j + levels, (subclasses.max() + 1) * j
-    own = (levels == np.arange(j)[:, None]) * (masses := masses / masses.sum())
+    masses = masses / masses.sum()
+    own = (levels == np.arange(j)[:, None]) * masses
+    factors = np.empty(len(masses))
 
     def loss(move: np.ndarray) -> tuple[float, np.ndarray]:
         """The dual and its gradient. It leaves the factors in `factors`."""
@@ -70,8 +80,8 @@ def balancing(
         totals = np.bincount(keys, factors * masses, count).reshape(-1, j) + _ABSENT
         common = np.exp(np.log(totals).mean(1, keepdims=True))
         factors[:] *= (common / totals).take(keys)
-        gradient = (own * factors) @ basis.T + _RIDGE / rows * slopes
-        value = j * common.sum() + _RIDGE / rows * np.vdot(slopes, slopes) / 2
+        gradient = (own * factors) @ basis.T + RIDGE / rows * slopes
+        value = j * common.sum() + RIDGE / rows * np.vdot(slopes, slopes) / 2
         return value, (gradient - gradient.mean(0)).ravel() * j**0.5
 
     _minimise(loss, j * len(basis), rows)

@@ -35,6 +35,15 @@ class Sample(NamedTuple):
         """The weight of all that a row stands for."""
         return self.weights if self.repeats is None else self.weights * self.repeats
 
+    @property
+    def n_rows(self) -> int:
+        """The rows, with their repeats."""
+        return len(self.levels) if self.repeats is None else int(self.repeats.sum())
+
+    def indicators(self) -> np.ndarray:
+        """1 where a row has the level, and else 0: shape (J, n)."""
+        return (self.levels == np.arange(self.n_levels)[:, None]).astype(float)
+
     def table(self, amounts: np.ndarray) -> np.ndarray:
         """Sum an amount for each row by column, level and cell."""
         shape = (len(self.cells), self.n_levels, self.width)

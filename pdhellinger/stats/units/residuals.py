@@ -28,8 +28,7 @@ def of_scores(sample: Sample, plan: Plan, model: Adjustment) -> np.ndarray:
 
 def terms(sample: Sample, model: Adjustment, left: np.ndarray) -> Iterator[signs.Terms]:
     """The test's term for each unit, in batches. Leverage is restored unit by unit (C6)."""
-    shares = np.bincount(sample.levels, model.regression.masses)
-    labels = (signs.contrasts(shares) * np.sqrt(shares)) @ model.labels
+    labels = model.contrasts(sample)
     members, (tables, k, n) = [], left.shape
     if sample.units is not None:
         places = sample.units, np.arange(n)
@@ -49,6 +48,20 @@ def terms(sample: Sample, model: Adjustment, left: np.ndarray) -> Iterator[signs
             repeats = None if sample.repeats is None else sample.repeats[some]
         leverages = model.leverages[count][some]
         yield signs.Terms(vectors, leverages, np.zeros(len(leverages)), repeats)
+
+
+def degrees_of_freedom(sample: Sample, model: Adjustment) -> tuple[int, float]:
+    """The units, and about how many degrees of freedom the model and the levels leave of them.
+
+    The `terms` must have been made before.
+    """
+    if sample.units is None:
+        count, repeats = len(sample.levels), sample.repeats
+    else:
+        count, repeats = int(sample.units.max()) + 1, None
+    kept = np.minimum(np.square(1 - model.leverages[count]), 1)
+    units = count if repeats is None else sample.n_rows
+    return units, units * np.average(kept, weights=repeats) - (sample.n_levels - 1)
 
 
 def _leverages(sample: Sample, model: Adjustment, members: list[Any]) -> np.ndarray:

@@ -1,9 +1,4 @@
-"""The test: under independence the sign of each unit's term is as good as random.
-
-Random signs take their variance from terms that contain the effect, so that with few units their
-p-value has a floor. The blocks of a series therefore also get a t test (S3, S4), whose variance
-comes from what the level means leave.
-"""
+"""The test: under independence the sign of each unit's term is as good as random."""
 
 from collections.abc import Callable, Iterable
 from itertools import pairwise
@@ -18,7 +13,6 @@ from .plan import Plan, Sample
 LEAST_REMAINDER = 0.05  # the floor of 1 − leverage
 
 _LEAST_SKEW = 0.1  # as a share of that of a χ² with the same mean and variance
-_FIRST_WEIGHT = 1.5  # of the shift: with few units it needs the power most
 
 
 class Terms(NamedTuple):
@@ -109,7 +103,7 @@ def row_moments(sample: Sample, plan: Plan) -> Moments:
 
 
 class Reference(NamedTuple):
-    """For each column and order, the χ² that stands for Q_K under random signs (U10, U12)."""
+    """For each column and order, the χ² that stands for Q_K under independence (U12)."""
 
     orders: np.ndarray
     mean: np.ndarray  # (B, orders)
@@ -131,22 +125,30 @@ class Reference(NamedTuple):
         return cauchy_combination(each, self.weights)
 
 
-def reference(found: Moments, orders: np.ndarray, used: np.ndarray) -> Reference:
-    """Match three cumulants. `used` marks the orders that count, by column."""
-    freedom, cumulants, start = found.gram.shape[1] // orders[-1], [], 0
+def cumulants(found: Moments, orders: np.ndarray) -> np.ndarray:
+    """The first three of each Q_K under random signs (U10), as (3, B, orders)."""
+    freedom = found.gram.shape[1] // orders[-1]
+    by_order, start = [], 0
     for i, d in enumerate(orders * freedom):
         gram, heavy = found.gram[:, :d, :d], found.heavy[:, start : start + d * d].reshape(-1, d, d)
         diagonal = heavy.trace(axis1=1, axis2=2)
         # A term that stands alone has no variance, but is no evidence either.
         second = np.maximum(np.square(gram).sum((1, 2)) - diagonal, diagonal / 10)
         third = ((gram @ gram - 3 * heavy) * gram).sum((1, 2)) + 2 * found.powers[:, i]
-        cumulants.append((gram.trace(axis1=1, axis2=2), 2 * second, 8 * third))
+        by_order.append((gram.trace(axis1=1, axis2=2), 2 * second, 8 * third))
         start += d * d
-    mean, variance, third = np.array(cumulants).transpose(1, 2, 0)
+    return np.array(by_order).transpose(1, 2, 0)
+
+
+def reference(
+    matched: np.ndarray, orders: np.ndarray, used: np.ndarray, first_weight: float
+) -> Reference:
+    """Match three cumulants. `used` marks the orders that count, by column."""
+    mean, variance, third = matched
     mean = np.maximum(mean, 1e-30)
     variance = np.maximum(variance, 1e-6 * mean**2)
     third = np.maximum(third, _LEAST_SKEW * 2 * variance**2 / mean)
     # Where later scores are noisier than the first, as in pairs, they would drown it.
     weights = used * np.minimum(mean[:, :1] * orders / mean, 1) ** 2
-    weights[:, 0] = _FIRST_WEIGHT
+    weights[:, 0] = first_weight
     return Reference(orders, mean, variance, third, weights)

@@ -11,6 +11,10 @@ FEW_VALUES = 12  # (U4) So few values have no detail that the scores miss.
 INFLUENCE_WIDTHS = (1, 4, 7)  # (U6) The places in the grid at which the influence is followed.
 INFLUENCE_WIDER = 2  # (U6) It is read this many steps wider than the estimate, to keep out noise.
 
+# (U12) The weight of the shift among the test's orders, under random signs and with covariates:
+# with few units it needs the power most.
+SHIFT_WEIGHT, ADJUSTED_SHIFT_WEIGHT = 1.5, 2.0
+
 STUDENT = 2.4  # (U7) (t/z)² is about 1 + this/df at 95%.
 UNSEEN_EXTREMES = 2.5  # (U7) In λ′, for the extreme matched sets that a sample of 30 to 200 lacks.
 SMOOTHING_BINS, SMOOTHING_REACH = 29, 0.04  # (U7) The bins of t, and the distance in t, for φ.
@@ -50,7 +54,17 @@ LAG_TAPER, CLEAR_Z, VARIANCE_RATIO = 0.8, 3.0, 1.25
 
 # ── How the models of `adjust` grow (docs/method/covariates.md). Benchmark: `covariates`. Rows are
 # counted as the independent rows that they are worth (C1).
-# Smooth columns of a number: the least, and the total to which many rows raise those of all.
+# (C9) The p-values between which the evidence that the covariates tell the level rises from 0 to 1.
+EVIDENCE_PVALUES = 0.05, 0.0005
+# (C9) The columns that are taken without proof, as a share of the rows: the rows over the first,
+# and the second if the evidence is complete.
+AMPLE_ROWS, SHARE_IF_CONFOUNDED = 40_000, 1 / 8
+# So many terms may pass in any sample, while all columns stay under this share of the rows.
+FEW_TERMS, MOST_SHARE = 3, 1 / 3
+# Without evidence, the logit's ridge is this multiple of its coefficients, in rows of a level.
+SHRINKAGE = 1.0
+# Smooth columns of a number in the full model: the least, and the total to which many rows
+# raise those of all.
 SMOOTH_COLUMNS, SMOOTH_IN_ALL = 6, 30
 # A number is held fixed value by value if it has at most so many, each with J + so many rows,
 MOST_CODES, ROWS_PER_CODE = 64, 10
@@ -66,6 +80,8 @@ FACTORS, FACTORS_IN_ALL = 3, 16
 # The expected number of terms that enter the logit by chance (C3), and the most products that the
 # test's regression takes although they do not.
 CHANCE_TERMS, UNPROVEN_PRODUCTS = 0.5, 55
+# The least share of those chance terms in a small model, and the number for terms of degree two.
+LEAST_CHANCE, CHANCE_QUADRATICS = 0.1, 0.6
 # The score that raises the odds of such a product e-fold. A likelihood ratio would have 2, but what
 # is chosen for its score costs more power.
 SCORE_PER_LOG_ODDS = 3
@@ -85,5 +101,10 @@ BALANCED_BELOW = 25
 CONFOUNDING_PVALUE, FINER = 0.05, 4
 # The least share that the values' model must miss, also in units of 1/√rows, and the factor.
 LEAST_MISSED, MISSED_ERRORS, CONFOUNDING_BOUND = 0.04, 1.0, 10
+# The note on codes: the standard errors by which rows with one value must agree more than those
+# with so many adjacent values do.
+CODES_ERRORS, ADJACENT_VALUES = 1.65, 6
+# The note on few degrees of freedom: under so many are left, and under this share of the units'.
+FEW_DF, FEW_DF_SHARE = 10, 0.75
 # The note on dropout (C8): its p-value, and the least share of clusters that span levels.
 DROPOUT_PVALUE, SPANNING = 0.01, 0.1
