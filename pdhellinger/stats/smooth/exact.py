@@ -29,7 +29,7 @@ def counted_tails(stack: Stack, pvalues: np.ndarray, most_scores: np.ndarray | i
     for i in np.flatnonzero((pvalues <= TAIL) & (stack.sizes.sum(-1) <= _MOST_ROWS)):
         sizes = tuple(sorted(stack.sizes[i].tolist()))
         if (deals := _number_of_deals(sizes)) <= MOST_DEALS:
-            tail = _tail(sizes, stack.masses[i].tobytes(), int(orders[i]))
+            tail = _tail(sizes, stack.masses[i].tobytes(), int(orders[i]), stack.missing)
             shares[i] = max(tail.searchsorted(pvalues[i] * _MARGIN, "right"), 1) / deals
     return shares
 
@@ -62,10 +62,10 @@ def _members(sizes: tuple[int, ...]) -> list[Any]:
 
 
 @lru_cache(maxsize=256)
-def _tail(sizes: tuple[int, ...], profile: bytes, most: int) -> np.ndarray:
+def _tail(sizes: tuple[int, ...], profile: bytes, most: int, missing: bool) -> np.ndarray:
     """The approximate p-values of all deals that reach the `TAIL`, in ascending order."""
     masses, n = np.frombuffer(profile, np.int64), sum(sizes)
-    (scores,) = scores_for(masses[None], most, exact=True)
+    (scores,) = scores_for(masses[None], most, exact=True, missing=missing)
     available = scores.available[0]
     by_row = (scores.values[0, :available] * scores.inverse_roots).T.repeat(masses, axis=0)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy as sp
 
-from .. import tuning
+from .. import missing_cell, tuning
 from ..chi_square import SMALLEST_PVALUE, upper_tail
 from ..tables import Stack
 
@@ -45,8 +45,10 @@ class Jumps(NamedTuple):
 
 def may_jump(stack: Stack) -> np.ndarray:
     """The places of the tables with repeated values, and enough of them for a window to blur."""
-    cells, heaviest = np.count_nonzero(stack.masses, axis=1), stack.masses.max(-1)
-    repeated = (cells < _POOLED_CELLS) | (heaviest > _POOLED_SHARE * stack.masses.sum(-1))
+    masses = _of_values(stack, stack.masses)
+    cells = np.count_nonzero(masses, axis=1)
+    heaviest = masses.max(-1)
+    repeated = (cells < _POOLED_CELLS) | (heaviest > _POOLED_SHARE * masses.sum(-1))
     if not stack.sampling:
         repeated &= heaviest > 1
     return np.flatnonzero(repeated & (cells > tuning.FEW_NUMBERS))
@@ -107,7 +109,7 @@ def _deviance(stack: Stack, upper: np.ndarray) -> np.ndarray:
 
 def _neighbours(stack: Stack) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """For blocks of levels: the effective rows in two neighbouring cells, and the upper's share."""
-    empty = stack.masses == 0
+    empty = _of_values(stack, stack.masses) == 0
     # A table that was cut down to some of its levels may have empty cells anywhere.
     gaps = (empty[:, :-1] & ~empty[:, 1:]).any()
     order = np.argsort(empty, axis=-1, kind="stable")[:, None] if gaps else None
@@ -116,10 +118,15 @@ def _neighbours(stack: Stack) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         return cells if order is None else np.take_along_axis(cells, order, -1)
 
     for _, counts in stack.blocks():
-        counts = closed_up(counts).astype(float)
+        counts = closed_up(_of_values(stack, counts)).astype(float)
         both = counts[..., :-1] + counts[..., 1:]
         share = counts[..., 1:] / np.maximum(both, _TINY)
         if stack.sampling:
             variances = closed_up(stack.sampling.squares)
             both *= both / np.maximum(variances[..., :-1] + variances[..., 1:], _TINY**2)
         yield both, share
+
+
+def _of_values(stack: Stack, counts: np.ndarray) -> np.ndarray:
+    """The counts or masses without the cell of missing values, which has no neighbour."""
+    return missing_cell.observed(counts) if stack.missing else counts
