@@ -84,7 +84,8 @@ def chosen(suite: str, names: list[str]) -> list[str]:
 
 
 def run(suite: str, name: str) -> Verdicts:
-    start, verdicts = time.perf_counter(), Verdicts()
+    start = time.perf_counter()
+    verdicts = Verdicts()
     if suite == "speed":
         from threadpoolctl import threadpool_limits
 

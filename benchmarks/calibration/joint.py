@@ -46,19 +46,23 @@ def _null(draw: Callable, samples: int, rng: np.random.Generator) -> np.ndarray:
 
 def level(verdicts: Verdicts, samples: int = 100, halves: tuple[str, ...] = HALVES) -> None:
     """False rejections, and intervals that leave out 0."""
-    found, rows = _each(_null, halves, samples), []
+    found = _each(_null, halves, samples)
+    rows = []
     for (half, name), (pvalues, estimates, lows) in found.items():
         rates = (pvalues < 0.05).mean(), (pvalues < 0.001).mean(), (lows > 0).mean()
         rows.append((half, name, *(f"{x:.3f}" for x in (*rates, np.nanmean(estimates)))))
     header = ["", "design", "at 0.05", "at 0.001", "ci_low > 0", "mean estimate"]
     print_table(f"Joint: independence, {samples} samples each", header, rows)
     pvalues, _, lows = np.stack(list(found.values()), axis=1)
-    worst, limit = (pvalues < 0.05).mean(1).max(), _allowed(0.065, samples, len(found))
+    worst = (pvalues < 0.05).mean(1).max()
+    limit = _allowed(0.065, samples, len(found))
     verdicts.at_most("joint: rejections at 0.05, worst design", worst, limit)
     for alpha, rate in ((0.05, 0.065), (0.001, 0.002)):
-        share, limit = (pvalues < alpha).mean(), _allowed(rate, pvalues.size)
+        share = (pvalues < alpha).mean()
+        limit = _allowed(rate, pvalues.size)
         verdicts.at_most(f"joint: rejections at {alpha}, all designs", share, limit)
-    worst, limit = (lows > 0).mean(1).max(), _allowed(0.06, samples, len(found))
+    worst = (lows > 0).mean(1).max()
+    limit = _allowed(0.06, samples, len(found))
     verdicts.at_most("joint: ci_low above 0, worst design", worst, limit)
 
 
@@ -117,7 +121,9 @@ def peers() -> dict[str, Callable[[np.ndarray, np.ndarray], float]]:
 
 
 def _power(design, samples: int, rng: np.random.Generator) -> tuple[float, ...]:
-    tests, truth, rows = peers().values(), design.truth(design.weak), []
+    tests = peers().values()
+    truth = design.truth(design.weak)
+    rows = []
     for _ in range(samples):
         sample = design.sample(400, design.weak, rng)
         ours = joint(*sample)

@@ -7,7 +7,8 @@ from ..runner import Verdicts, parallel_map, print_table
 from .scenarios import Mix, N, Scenario, U
 from .simulate import generator, replicate, screen
 
-ROWS, REPS = 500, 500
+ROWS = 500
+REPS = 500
 
 
 def _humps(*centres: float, sd: float) -> Mix:
@@ -54,7 +55,8 @@ ZEROS = [(500, 0.1, 3), (500, 0.1, 1.5), (200, 0.2, 2), (2000, 0.03, 4), (5000, 
 
 def wrong_directions(design: tuple[int, float, float], reps: int = 4 * REPS) -> tuple[int, int]:
     """Of zero-inflated samples, how many are called a shift, and how many of those point down."""
-    (rows, share, ratio), rng = design, generator("zeros", design)
+    rows, share, ratio = design
+    rng = generator("zeros", design)
     level = np.arange(rows) % 2
     values = (rng.random((reps, rows)) < share) * rng.lognormal(size=(reps, rows)) * ratio**level
     shifts = screen(level, values, explain=True).query("kind == 'shift'")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,9 +21,9 @@ from ..options import Options
 from ..stats.batches import batches
 from ..stats.design import Design
 from ..stats.joint import inference
+from ..stats.joint.crossfit import CrossFit
 from ..stats.joint.features import FOLDS, Features
 from ..stats.joint.means import means_tests
-from ..stats.joint.models import CrossFit
 from ..stats.levels import rows_by_level
 from ..stats.rows import Ranking
 from ..stats.tuning import LEAST_IMPORTANCE
@@ -35,9 +35,13 @@ from .progress import Bar
 from .strata import Strata, Stratum, strata_of
 from .table import tidy
 
-MAX_COLUMNS, MAX_LEVELS, LEAST_ROWS, MAX_DRIVERS = 200, 30, 10, 5
+MAX_COLUMNS = 200
+MAX_LEVELS = 30
+LEAST_ROWS = 10  # in each of two levels
+MAX_DRIVERS = 5
 _MOST_REPEATS = 2_000_000  # rows that freq_weights are written out to
 _STEPS = FOLDS + 3  # of a comparison, for the progress bar
+_MOST_PATTERNS = 100  # of missing values, that are told apart
 _AT_ONCE = 1 << 20  # values of single columns
 
 
@@ -48,7 +52,8 @@ def measure_jointly(
     require("sklearn.ensemble", extra="sklearn", packages="scikit-learn")
     from threadpoolctl import threadpool_limits  # which scikit-learn brings
 
-    strata, widths = strata_of(request, renumber=False), request.pairs().sum(1)
+    strata = strata_of(request, renumber=False)
+    widths = request.pairs().sum(1)
     for each in comparisons:
         usable, _ = strata.at(each.stratum).usable(each, None, options.min_group_size)
         _check_size(widths[each.grouping], len(usable.codes), request.groupings[each.grouping].name)
@@ -67,7 +72,8 @@ def measure_jointly(
 def held_out_scores(request: Request, options: Options) -> tuple[Request, pd.Series]:
     """For a plot: the request with the score in place of its columns, and the result's row."""
     scores = np.full(len(request.groupings[0].levels.codes), np.nan)
-    table = tidy(request, [WHOLE], (), measure_jointly(request, [WHOLE], options, scores), options)
+    outcome = measure_jointly(request, [WHOLE], options, scores)
+    table = tidy(request, [WHOLE], (), outcome, options)
     return replace(request, continuous=[array_column(scores, "held-out score")]), table.iloc[0]
 
 
@@ -84,20 +90,32 @@ def _check_size(columns: int, levels: int, name: Any) -> None:
         )
 
 
+class _Singles(NamedTuple):
+    """Each column measured alone."""
+
+    fits: np.ndarray
+    pvalues: np.ndarray
+    used: np.ndarray  # whether the model may use it
+
+
 class _Joint:
     """The work on one comparison, which fills in `result`."""
 
     def __init__(self, request: Request, strata: Strata, own: Comparison, options: Options) -> None:
-        self._request, self._strata, self._comparison = request, strata, own
+        self._request = request
+        self._strata = strata
+        self._comparison = own
         self._stratum = strata.at(own.stratum)
-        self._members = members = np.flatnonzero(request.pairs()[own.grouping]).tolist()
+        self._members = np.flatnonzero(request.pairs()[own.grouping]).tolist()
+        self._nominal = [strata.nominal[k] for k in self._members]
+        self._names = [request.continuous[k].name for k in self._members]
+        self._classifier = options.classifier
         self._options = replace(
             options, joint=False, classifier=None, explain=False, progress=False
         )
-        self._classifier, self.result = options.classifier, Outcome.empty((1, 1), options)
-        self._nominal = [strata.nominal[k] for k in members]
+        self._alpha = 1 - options.confidence
         self._merged: dict[Any, None] = {}  # the columns with floating-point error
-        self._names = [request.continuous[k].name for k in members]
+        self.result = Outcome.empty((1, 1), options)
 
     def steps(self, kept: np.ndarray | None) -> Iterator[None]:
         """Do the work, and yield after each long step."""
@@ -105,6 +123,25 @@ class _Joint:
             self._alone()
         if len(self._members) < 2 or not self._find_rows():
             return
+        features = self._features()
+        singles = self._singles()
+        features.choose(singles.used)
+        yield
+        fitted = None
+        scores = np.zeros((len(self._rows), len(self._labels)), np.float32)
+        if len(features.source):
+            fitted = CrossFit(features, self._classifier)
+            for _ in range(FOLDS):
+                if not fitted.fit_next():
+                    self._note("joint_too_few", least=LEAST_ROWS)
+                    return
+                yield
+            scores[features.order] = fitted.scores()[:, features.level_codes]
+        yield
+        if self._review(scores, kept, complete=bool(singles.used.all())):
+            self._conclude(features, fitted, scores, singles)
+
+    def _features(self) -> Features:
         design = self._stratum.design.take(self._rows)._replace(repeats=None)
         features = Features(map(self._column, self._members), self._nominal, self._levels, design)
         self._design = features.design
@@ -112,71 +149,77 @@ class _Joint:
             self._note("joint_copies", count=features.copies)
         if self._merged:
             self._note("joint_merged", names=show_some(self._merged))
-        singles, pvalues, used = self._singles()
-        features.choose(used)
-        yield
-        fitted = CrossFit(features, self._classifier) if len(features.source) else None
-        scores = np.zeros((len(self._rows), len(self._labels)), np.float32)
-        if fitted:
-            for _ in range(FOLDS):
-                if not fitted.fit_next():
-                    return self._note("joint_too_few", least=LEAST_ROWS)
-                yield
-            scores[features.order] = fitted.scores()[:, features.level_codes]
-        yield
-        if not self._review(scores, kept, bool(used.all())):
-            return
+        return features
+
+    def _conclude(
+        self, features: Features, fitted: CrossFit | None, scores: np.ndarray, singles: _Singles
+    ) -> None:
+        """Give the result its numbers and, if they are significant, say what lies behind them."""
         pairs, held_out = self._pairs(scores)
         fit = inference.pooled_fit(pairs, len(self._labels))
-        if not fitted:  # a constant score would claim that V is surely 0
-            fit[:] = np.sort(singles, order="bhattacharyya")[0]
-        of_model, confidence = fit["bhattacharyya"].item(), self._options.confidence
-        inference.raise_to_best(fit, singles, pvalues, confidence)
-        means, models = (means_tests(features), len(fitted.blend)) if fitted else ((1, 1), 2)
-        pvalue = inference.combined_pvalue(means, pvalues, held_out, models)
-        self.result.fit[...], self.result.pvalue[...] = fit, pvalue
-        if pvalue >= 1 - confidence:
+        if fitted:
+            means = means_tests(features)
+            pvalue = inference.combined_pvalue(means, singles.pvalues, held_out, len(fitted.blend))
+        else:  # a constant score would claim that V is surely 0
+            fit[:] = np.sort(singles.fits, order="bhattacharyya")[0]
+            pvalue = inference.combined_pvalue((1, 1), singles.pvalues, held_out, 2)
+        of_model = fit["bhattacharyya"].item()
+        inference.raise_to_best(fit, singles.fits, singles.pvalues, self._options.confidence)
+        self.result.fit[...] = fit
+        self.result.pvalue[...] = pvalue
+        if pvalue >= self._alpha:
             return
-        if self._options.missing == "omit" and (gaps := features.gap_scores()):
+
+        gaps = features.gap_scores() if self._options.missing == "omit" else []
+        if gaps:
             self._note_gaps(*gaps)
         if of_model >= 1 and fit["bhattacharyya"] >= 1:
             self._note("unresolved")
         elif fitted and fit["bhattacharyya"] == of_model and fitted.still_rising():
             self._note("joint_rising")
         if "drivers" in self.result.extras:
-            self._name_drivers(fitted, 1 - singles["bhattacharyya"], pvalues)
+            self._name_drivers(fitted, singles)
 
     def _alone(self) -> None:
         """One column needs no model."""
-        result, (k,) = self.result, self._members
+        result = self.result
+        (k,) = self._members
         result.put(0, measure(self._strata, [self._comparison], self._options), k)
-        if "drivers" in result.extras and result.pvalue < 1 - self._options.confidence:
+        if "drivers" in result.extras and result.pvalue < self._alpha:
             result.extras["drivers"][...] = str(self._names[0])
 
     def _find_rows(self) -> bool:
         """Find the rows, each as often as it counts, and their levels. False if too few."""
-        stratum, comparison = self._stratum, self._comparison
+        stratum = self._stratum
+        comparison = self._comparison
         usable, labels = stratum.usable(comparison, None, self._options.min_group_size)
-        self.result.n[...], self.result.n_levels[...] = usable.n, len(usable.codes)
+        self.result.n[...] = usable.n
+        self.result.n_levels[...] = len(usable.codes)
         self.result.add_notes(note_of(fact, labels) for fact in usable.notes)
         if not usable.computable:
             return False
         everything = Ranking(np.zeros(stratum.n_rows), np.arange(stratum.n_rows), stratum.design)
         (found,) = stratum.divided(everything, [comparison])
         found = found.within(usable, len(comparison.sizes(stratum.totals[comparison.grouping])))
-        rows, levels, repeats = found.ranking.order, found.levels, found.ranking.repeats
+        rows = found.ranking.order
+        levels = found.levels
+        repeats = found.ranking.repeats
         if repeats is not None:
             most = max(_MOST_REPEATS, len(rows))
             if usable.n > most:  # every level keeps its share of `most`, or else all of its rows
                 chances = np.minimum(most / len(usable.codes) / np.bincount(levels, repeats), 1)
                 repeats = np.random.default_rng(0).binomial(repeats, chances[levels])
                 self._note("joint_thinned", count=repeats.sum())
-            rows, levels = rows.repeat(repeats), levels.repeat(repeats)
-        self._rows, self._levels = rows, levels.astype(np.intp)
+            rows = rows.repeat(repeats)
+            levels = levels.repeat(repeats)
+        self._rows = rows
+        self._levels = levels.astype(np.intp)
         self._labels = [labels[code] for code in usable.codes.tolist()]
-        if few := np.sort(np.bincount(self._levels))[-2] < LEAST_ROWS:
+        second_largest = np.sort(np.bincount(self._levels))[-2]
+        if second_largest < LEAST_ROWS:
             self._note("joint_too_few", least=LEAST_ROWS)
-        return not few
+            return False
+        return True
 
     def _column(self, k: int) -> np.ndarray:
         """A column's values, with those that differ only by floating-point error made equal."""
@@ -184,7 +227,8 @@ class _Joint:
         if self._options.ties == "exact":
             return values
         distinct, counts = np.unique(values, return_counts=True)
-        if (equal := without_float_error(distinct, counts > 1)) is distinct:
+        equal = without_float_error(distinct, counts > 1)
+        if equal is distinct:
             return values
         self._merged[self._request.continuous[k].name] = None
         return equal[distinct.searchsorted(values)]
@@ -201,34 +245,31 @@ class _Joint:
         """Measure each array as any column is measured, by default on all rows and levels."""
         stratum = Stratum(arrays, [levels or Levels(self._levels, self._labels)])
         stratum.design = design or self._design
-        clustered = stratum.design.clusters is not None
         design_options = self._options.design - {"cluster"}
-        if clustered:
+        if stratum.design.clusters is not None:
             design_options |= {"cluster"}
         options = replace(self._options, ties=ties, design=design_options, min_group_size=2)
         strata = Strata(lambda _: stratum, stratum.n_rows, nominal, in_order)
         return measure(strata, [WHOLE], options)
 
-    def _singles(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each column's own fit and p-value, and whether the model may use it.
-
-        A missing value counts as the lowest, so that these are measured on all rows too.
-        """
+    def _singles(self) -> _Singles:
+        """A missing value counts as a value, by default the lowest, so that all rows are used."""
         parts = []
         for part in batches(len(self._members), _AT_ONCE, len(self._rows)):
-            nominal, some = self._nominal[part], self._members[part]
-            arrays = [self._column(k) for k in some]
+            nominal = self._nominal[part]
+            arrays = [self._column(k) for k in self._members[part]]
             if self._options.missing == "omit":
                 arrays = [np.fmax(array, -np.inf) for array in arrays]
             own = exact = self._measure(arrays, nominal, self._options.ties)
             if self._options.ties == "auto" and any(own.note[0]):
                 exact = self._measure(arrays, nominal)
             # A model would tell levels apart by the rounding that `ties` looks past.
-            parts.append((own.fit[0], own.pvalue[0], ~(exact.estimate > own.estimate + 0.05)[0]))
+            rounded = exact.estimate > own.estimate + 0.05
+            parts.append((own.fit[0], own.pvalue[0], ~rounded[0]))
         fits, pvalues, used = map(np.concatenate, zip(*parts, strict=True))
         if not used.all():
             self._note("joint_ties", names=show_some(self._names[k] for k in np.flatnonzero(~used)))
-        return fits, pvalues, used
+        return _Singles(fits, pvalues, used)
 
     def _review(self, scores: np.ndarray, kept: np.ndarray | None, complete: bool) -> bool:
         """Take the notes and n_eff from one score for all levels. False if it has no estimate.
@@ -252,17 +293,20 @@ class _Joint:
 
     def _pairs(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The fit and the p-value of each two levels, on the difference of their scores."""
-        fits, pvalues = [], []
+        fits = []
+        pvalues = []
         by_level = rows_by_level(self._levels, len(self._labels))
         for a, b in combinations(range(len(by_level)), 2):
             rows = np.sort(np.append(by_level[a], by_level[b]))
-            odds, design = scores[rows, b] - scores[rows, a], self._design.take(rows)
+            odds = scores[rows, b] - scores[rows, a]
+            design = self._design.take(rows)
             sides = (self._levels[rows] == b).astype(np.int8)
             found = self._measure([odds], levels=Levels(sides, (a, b)), design=design)
             weights = np.ones(len(rows)) if design.weights is None else design.weights
             means = np.bincount(sides, weights * np.tanh(odds / 2)) / np.bincount(sides, weights)
             if means[1] <= means[0] or np.isnan(found.pvalue):  # no better than a guess
-                found.bhattacharyya[...], found.pvalue[...] = np.fmax(found.bhattacharyya, 1), 1
+                found.bhattacharyya[...] = np.fmax(found.bhattacharyya, 1)
+                found.pvalue[...] = 1
             fits.append(found.fit[0])
             pvalues.append(found.pvalue[0])
         return np.concatenate(fits), np.concatenate(pvalues)
@@ -270,17 +314,22 @@ class _Joint:
     def _note_gaps(self, patterns: np.ndarray, score: np.ndarray) -> None:
         """Say if the pattern of missing values has half of the result's V²."""
         counts = np.bincount(patterns)
-        rare = counts < max(np.sort(counts)[-100:][0] + (len(counts) > 100), LEAST_ROWS)
+        rare = counts < LEAST_ROWS
+        if len(counts) > _MOST_PATTERNS:
+            rare |= counts <= np.sort(counts)[-_MOST_PATTERNS]
         own = self._measure([np.where(rare[patterns], -1.0, patterns), score], [True, False])
         estimate = own.estimate.max(initial=0, where=own.pvalue < 0.05)
         if 2 * estimate**2 > self.result.estimate**2:
             self._note("joint_missing", estimate=estimate)
 
-    def _name_drivers(self, fitted: CrossFit | None, own: np.ndarray, pvalues: np.ndarray) -> None:
-        """A column is as important as what it adds to the others, or as its `own` V² if more."""
-        clear = pvalues < (1 - self._options.confidence) / len(own)
-        found = np.maximum(np.where(clear, own, 0), fitted.importances(len(own)) if fitted else 0)
-        found = found if found.any() else np.where(pvalues < 1 - self._options.confidence, own, 0)
+    def _name_drivers(self, fitted: CrossFit | None, singles: _Singles) -> None:
+        """A column is as important as what it adds to the others, or as its own V² if more."""
+        own = 1 - singles.fits["bhattacharyya"]
+        clear = singles.pvalues < self._alpha / len(own)
+        added = fitted.importances(len(own)) if fitted else 0
+        found = np.maximum(np.where(clear, own, 0), added)
+        if not found.any():
+            found = np.where(singles.pvalues < self._alpha, own, 0)
         first = np.argsort(-found, kind="stable")[:MAX_DRIVERS]
         first = first[found[first] > max(LEAST_IMPORTANCE * found.max(), 0)]
         self.result.extras["drivers"][...] = ", ".join(str(self._names[k]) for k in first)

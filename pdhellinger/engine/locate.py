@@ -7,16 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..inputs.column import Column
 from ..inputs.levels import as_index
 from ..inputs.request import Request
 from ..messages.listing import by_subject
 from ..messages.warning import warn
 from ..options import Options
 from ..stats.cells import consecutive
+from ..stats.levels import UsableLevels
 from ..stats.pairs import row_weights
 from ..stats.profiles import Profile
 from ..stats.ranges import parts, range_of_cells
-from ..stats.rows import Rows
+from ..stats.rows import Ranking, Rows
 from ..stats.tables import Stack
 from ..stats.ties.coarse import needing_coarse
 from ..stats.ties.float_error import merged
@@ -53,47 +55,78 @@ class Locator:
     """Finds the ranges of a request's pairs, on the rows and cells that their estimates used."""
 
     def __init__(self, request: Request, options: Options) -> None:
-        self._request, self._options = request, options
-        self._stratum = stratum = strata_of(request, renumber=True).at
-        self._ranking = lru_cache(1)(lambda i, column: stratum(i).ranking(column, options.missing))
+        self._request = request
+        self._options = options
+        self._stratum = strata_of(request, renumber=True).at
+        self._ranking = lru_cache(1)(self._rank)
+
+    def _rank(self, stratum: int, column: int) -> Ranking:
+        return self._stratum(stratum).ranking(column, self._options.missing)
 
     def ranges(
         self, grouping: int, column: int, stratum: int = 0, n_eff: float = inf, split: bool = True
     ) -> Ranges:
         """For a pair that has an estimate. Only the test can tell whether to `split` at all."""
-        here, own = self._stratum(stratum), self._request.continuous[column]
+        here = self._stratum(stratum)
+        own = self._request.continuous[column]
         whole = [Comparison(stratum, grouping)]
         (pair,) = here.pairs(self._ranking(stratum, column), whole, self._options)
         rows = pair.data
         assert isinstance(rows, Rows)
         profile = Profile.of(rows, row_weights(rows), n_eff)
-        n_cells, ties = rows.ranking.cells()[1:3]
-        if own.nominal or not split:
-            of_cells = np.arange(n_cells) * split
+        if split:
+            of_cells = self._range_of_cells(rows, pair.usable, profile, own.nominal)
         else:
-            stack = Stack.of([merged(rows.table(pair.usable))]) if ties else None
-            coarse = stack and self._options.ties == "auto" and needing_coarse(stack, [ties])
-            of_cells = range_of_cells(profile, bool(coarse))
-        if split and rows.ranking.missing:
-            of_cells = np.append(0, 1 + consecutive(of_cells[1:]))
-        shares, of_rows = profile.binned(of_cells), of_cells.take(profile.cells)
-        n = np.bincount(of_rows * len(shares) + profile.levels, rows.ranking.repeats, shares.size)
-        edges = of_rows.searchsorted(np.arange(shares.shape[1] + 1))
+            of_cells = np.zeros(rows.ranking.cells()[1], np.intp)
+        shares = profile.binned(of_cells)
+        n_levels, n_ranges = shares.shape
+        of_rows = of_cells.take(profile.cells)
+        n = np.bincount(of_rows * n_levels + profile.levels, rows.ranking.repeats, shares.size)
+        counts = n.astype(np.int64).reshape(n_ranges, n_levels)
+
+        edges = of_rows.searchsorted(np.arange(n_ranges + 1))
         ends = rows.ranking.order[np.c_[edges[:-1], edges[1:] - 1]]
         if rows.ranking.missing and not split:  # the one range starts at the least value
             ends[0, 0] = rows.observed().ranking.order[0]
-        ends = ends if here.rows is None else here.rows[ends]
-        nothing: list[Any] = [None] * len(ends)
-        low = high = label = nothing
-        if not own.nominal:
-            low, high = (as_index(own.values().array[at]).tolist() for at in ends.T)
-        elif split:
-            label = as_index(own.levels().labels).take(own.levels().codes[ends[:, 0]]).tolist()
+        if here.rows is not None:
+            ends = here.rows[ends]
+        low, high, label = _names(own, ends, split)
         if split and rows.ranking.missing:
-            low, high, label = [None, *low[1:]], [None, *high[1:]], [MISSING_LABEL, *label[1:]]
+            low[0] = high[0] = None
+            label[0] = MISSING_LABEL
         levels = as_index(pair.labels).take(pair.usable.codes).tolist()
-        counts = n.astype(np.int64).reshape(len(ends), -1)
         return Ranges(low, high, label, levels, counts, shares.T, parts(shares), ends)
+
+    def _range_of_cells(
+        self, rows: Rows, usable: UsableLevels, profile: Profile, nominal: bool
+    ) -> np.ndarray:
+        """Each label is a range of its own, and so are the missing values if they count."""
+        n_cells, ties = rows.ranking.cells()[1:3]
+        if nominal:
+            of_cells = np.arange(n_cells)
+        elif ties and self._options.ties == "auto":
+            stack = Stack.of([merged(rows.table(usable))])
+            of_cells = range_of_cells(profile, coarse=bool(needing_coarse(stack, [ties])))
+        else:
+            of_cells = range_of_cells(profile)
+        if rows.ranking.missing:
+            return np.append(0, 1 + consecutive(of_cells[1:]))
+        return of_cells
+
+
+def _names(column: Column, ends: np.ndarray, split: bool) -> tuple[list[Any], list[Any], list[Any]]:
+    """The ranges' least values, greatest values and labels, each in the column's own type."""
+    low: list[Any] = [None] * len(ends)
+    high = low.copy()
+    label = low.copy()
+    if not column.nominal:
+        values = column.values().array
+        low = as_index(values[ends[:, 0]]).tolist()
+        high = as_index(values[ends[:, 1]]).tolist()
+    elif split:
+        labels = column.levels()
+        label = as_index(labels.labels).take(labels.codes[ends[:, 0]]).tolist()
+    return low, high, label
 
 
 def locate_table(request: Request, options: Options) -> pd.DataFrame:
@@ -106,16 +139,19 @@ def locate_table(request: Request, options: Options) -> pd.DataFrame:
     warn(notes, closing, _MOST_NOTES)
 
     places, columns = np.nonzero(request.pairs()[[each.grouping for each in comparisons]])
-    n_eff, reject = np.asarray(table.get("n_eff", table["n"]), float), table["reject"].to_numpy()
-    locator, rows = Locator(request, options), []
+    n_eff = np.asarray(table.get("n_eff", table["n"]), float)
+    reject = table["reject"].to_numpy()
+    locator = Locator(request, options)
+    pairs = []  # the row of `table` for each of `rows`
+    rows = []
     for i in np.flatnonzero(table["estimate"].notna()):
         stratum, grouping, _ = comparisons[places[i]]
-        r = locator.ranges(grouping, columns[i], stratum, n_eff[i], reject[i])
-        rows += [
-            (r.low[k], r.high[k], r.label[k], r.levels[j], n, r.share[k, j], r.part[k], i)
-            for (k, j), n in np.ndenumerate(r.n)
-        ]
-    result = table.iloc[[row[-1] for row in rows], : table.columns.get_loc("estimate")].copy()
+        found = locator.ranges(grouping, columns[i], stratum, n_eff[i], reject[i])
+        for (k, j), n in np.ndenumerate(found.n):
+            names = found.low[k], found.high[k], found.label[k], found.levels[j]
+            rows.append((*names, n, found.share[k, j], found.part[k]))
+            pairs.append(i)
+    result = table.iloc[pairs, : table.columns.get_loc("estimate")].copy()
     for k, (name, dtype) in enumerate(_COLUMNS.items()):
         cells: Any = np.fromiter((np.nan if row[k] is None else row[k] for row in rows), dtype)
         result[name] = typed(cells) if dtype is object else cells

@@ -31,10 +31,14 @@ def cell_values(ranking: Ranking) -> np.ndarray | None:
 
 def of_tables(counts: np.ndarray, values: list[np.ndarray]) -> Contrast:
     """From (B, J, G) counts of rows, in cells that each hold one of their table's `values`."""
-    sizes, masses = counts.sum(-1), counts.sum(1)
+    sizes = counts.sum(-1)
+    masses = counts.sum(1)
     # Twice the mid-ranks are whole numbers, so equal mean ranks stay equal.
-    extremes = _extremes((counts @ (2 * masses.cumsum(-1) - masses)[..., None])[..., 0] / sizes)
-    auc, middles = _compared(counts[np.arange(len(counts))[:, None], extremes])
+    ranks = 2 * masses.cumsum(-1) - masses
+    rank_sums = (counts @ ranks[..., None])[..., 0]
+    extremes = _extremes(rank_sums / sizes)
+    tables = np.arange(len(counts))[:, None]
+    auc, middles = _compared(counts[tables, extremes])
     counts = counts / sizes[..., None]
     shares = in_bins(counts, bins_of(counts.sum(1), tuning.KIND_BINS), tuning.KIND_BINS)
     middles = np.array([own.take(cells) for own, cells in zip(values, middles, strict=True)])
@@ -43,9 +47,11 @@ def of_tables(counts: np.ndarray, values: list[np.ndarray]) -> Contrast:
 
 def of_rows(rows: Rows, weights: np.ndarray | None) -> Contrast:
     """From one pair's sorted rows, which have these `weights`."""
-    profile, values = Profile.of(rows, weights), rows.ranking.ascending()
+    profile = Profile.of(rows, weights)
+    values = rows.ranking.ascending()
     _, levels, amounts, totals, sizes = profile
-    masses = np.bincount(runs := numbered(values), amounts)
+    runs = numbered(values)
+    masses = np.bincount(runs, amounts)
     ranks = (2 * masses.cumsum() - masses).take(runs)
     extremes = _extremes(np.bincount(levels, amounts * ranks) / totals)
     compared = [np.bincount(runs, amounts * (levels == j)) for j in extremes]

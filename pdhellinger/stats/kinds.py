@@ -15,17 +15,21 @@ def kinds(shares: np.ndarray, sizes: np.ndarray, extremes: np.ndarray, coarse: b
     """
     # Every level weighs the same here, as in V. Else a small one that lies far out would look
     # like a narrow peak, whichever way it differs.
-    pooled, df = shares.mean(1), sizes.shape[1] - 1
-    x, root = centred_ranks(pooled), np.sqrt(pooled)
+    pooled = shares.mean(1)
+    df = sizes.shape[1] - 1
+    x = centred_ranks(pooled)
+    root = np.sqrt(pooled)
     basis = _polynomials(x, root, 2 if coarse else tuning.DEGREES)
     degrees = basis.any(1).sum(-1)
     means = (shares / np.maximum(root, 1e-150)[:, None]) @ basis
     means -= (sizes / sizes.sum(-1, keepdims=True))[:, None] @ means
     z = means * np.sqrt(sizes)[..., None]
     products = z.swapaxes(1, 2) @ z
-    total, of_ranks = products.trace(0, 1, 2), products[:, 0, 0]
+    total = products.trace(0, 1, 2)
+    of_ranks = products[:, 0, 0]
 
-    best, scores = np.zeros(len(x)), []
+    best = np.zeros(len(x))
+    scores = []  # of a shift and of a spread
     for patterns in _patterns(x[:, None]):
         directions = (patterns * root[:, None]) @ basis
         lengths = np.maximum(np.square(directions).sum(-1), 1e-12)
@@ -33,7 +37,8 @@ def kinds(shares: np.ndarray, sizes: np.ndarray, extremes: np.ndarray, coarse: b
         explained[degrees <= 2, 1:] = 0
         best = np.maximum(best, explained.max(-1))
         scores.append(np.maximum(explained[:, 0] + tuning.HEAD_START, explained.max(-1)))
-    noise, signal = (degrees - 1) * df, total - degrees * df
+    noise = (degrees - 1) * df
+    signal = total - degrees * df
     by_chance = sp.special.chdtri(noise, tuning.SHAPE_PVALUE)
     limit = np.maximum(by_chance, noise + tuning.SHAPE_SHARE * signal)
     shape = (degrees > 2) & (total - best > limit)
@@ -52,7 +57,8 @@ def _polynomials(x: np.ndarray, root: np.ndarray, degrees: int) -> np.ndarray:
     basis = np.zeros((len(x), degrees + 1, x.shape[1]))
     basis[:, 0] = root
     for k in range(1, degrees + 1):
-        new, earlier = (x * basis[:, k - 1])[:, None], basis[:, :k]
+        new = (x * basis[:, k - 1])[:, None]
+        earlier = basis[:, :k]
         for _ in range(2):  # the second projection removes what rounding left of the first
             new -= (new @ earlier.swapaxes(1, 2)) @ earlier
         length = np.sqrt(new @ new.swapaxes(1, 2))
@@ -62,7 +68,9 @@ def _polynomials(x: np.ndarray, root: np.ndarray, degrees: int) -> np.ndarray:
 
 def _patterns(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Those of a shift and of a spread, the smooth one first. Long tails and edges give steps."""
-    above, below = (1.0 * (side > np.array(tuning.EDGES)[:, None]) for side in (x, -x))
+    edges = np.array(tuning.EDGES)[:, None]
+    above = (x > edges).astype(float)
+    below = (x < -edges).astype(float)
     shifts = np.hstack([x, np.sign(x), above - below, above, below])
     return shifts, np.hstack([x * x, above + below])
 
@@ -71,7 +79,8 @@ def _order(
     shares: np.ndarray, sizes: np.ndarray, extremes: np.ndarray, coarse: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The largest gaps against the levels' order and along it, and whether the data deny it."""
-    tables, below = np.arange(len(sizes))[:, None], shares.cumsum(-1)
+    tables = np.arange(len(sizes))[:, None]
+    below = shares.cumsum(-1)
     lowest, highest = ((below[tables, j], sizes[tables, j]) for j in extremes.T[..., None])
     gaps = np.concatenate([_gaps((below, sizes), lowest), _gaps(highest, (below, sizes))], axis=1)
 
@@ -81,13 +90,15 @@ def _order(
     limit = np.maximum(tuning.CONTRARY, tuning.CONTRARY_SHARE * _rank_sum_z(counts))
     counts[tables[:, 0], :, counts.sum(1).argmax(-1)] = 0
     denied = gaps[tables[:, 0], extremes[:, 1]].max(-1) - tuning.CONTRARY_GAP > limit
-    denied |= (not coarse) & (-_rank_sum_z(counts) > limit)
+    if not coarse:
+        denied |= -_rank_sum_z(counts) > limit
     return gaps.max((1, 2)), -gaps.min((1, 2)), denied
 
 
 def _gaps(first: tuple[np.ndarray, ...], second: tuple[np.ndarray, ...]) -> np.ndarray:
     """As z, how far the first distribution functions exceed the second (E2). Each has its size."""
-    (f, m), (g, n) = ((below, sizes[..., None]) for below, sizes in (first, second))
+    f, m = first[0], first[1][..., None]
+    g, n = second[0], second[1][..., None]
     both = (m * f + n * g) / (m + n)
     # The pooled variance alone is far too small for a few extreme rows of a small level.
     variance = np.maximum(both * (1 - both) * (1 / m + 1 / n), f * (1 - f) / m + g * (1 - g) / n)
@@ -96,7 +107,8 @@ def _gaps(first: tuple[np.ndarray, ...], second: tuple[np.ndarray, ...]) -> np.n
 
 def _rank_sum_z(counts: np.ndarray) -> np.ndarray:
     """Wilcoxon's z, allowing for ties, for the second of two levels in (B, 2, bins) counts."""
-    masses, sizes = counts.sum(1) + 1e-100, counts.sum(-1)
+    masses = counts.sum(1) + 1e-100
+    sizes = counts.sum(-1)
     x = centred_ranks(masses)
     variance = (masses * x * x).sum(-1) * sizes.prod(-1) / masses.sum(-1) ** 2
     return (counts[:, 1] * x).sum(-1) / np.sqrt(variance + 1e-12)

@@ -20,7 +20,8 @@ class Profile(NamedTuple):
     @classmethod
     def of(cls, rows: Rows, weights: np.ndarray | None, n_eff: float = np.inf) -> Self:
         """For sorted rows that have these `weights`, and are worth at most `n_eff` rows in all."""
-        levels, repeats = rows.levels.astype(np.intp), rows.ranking.repeats
+        levels = rows.levels.astype(np.intp)
+        repeats = rows.ranking.repeats
         weights = np.ones(len(levels)) if weights is None else weights / weights.max()
         amounts = weights if repeats is None else weights * repeats
         totals = np.bincount(levels, amounts)

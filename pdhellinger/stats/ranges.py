@@ -15,9 +15,14 @@ def range_of_cells(profile: Profile, coarse: bool = False) -> np.ndarray:
 
     On the `coarse` scale, single values are a matter of recording, so ranges stay wide.
     """
-    n_levels, pooled = len(profile.sizes), profile.pooled()
-    refined = not coarse and n_levels <= _MOST_LEVELS
-    number = tuning.COARSE_RANGE_BINS if coarse else tuning.RANGE_BINS // (1 if refined else 4)
+    pooled = profile.pooled()
+    refined = not coarse and len(profile.sizes) <= _MOST_LEVELS
+    if coarse:
+        number = tuning.COARSE_RANGE_BINS
+    elif refined:
+        number = tuning.RANGE_BINS
+    else:
+        number = tuning.RANGE_BINS // 4
     bins = bins_of(pooled, number)
     edges = np.flatnonzero(np.diff(bins, prepend=-1, append=bins[-1] + 1))
     if len(edges) <= 2:

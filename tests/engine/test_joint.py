@@ -17,7 +17,7 @@ from pdhellinger import hellinger_dependence
 from pdhellinger.engine import joint
 from pdhellinger.messages.tags import has_warning
 from pdhellinger.stats.design import Design
-from pdhellinger.stats.joint import features, means, models
+from pdhellinger.stats.joint import crossfit, features, means
 
 XYZ = ["x", "y", "z"]
 NUMBERS = ["estimate", "ci_low", "ci_high", "pvalue", "n", "n_levels"]
@@ -197,7 +197,7 @@ def test_long_frames_are_fitted_to_a_sample_and_scored_in_full(frame, monkeypatc
             fitted.append(len(X))
             return super().fit(X, y)
 
-    monkeypatch.setattr(models, "_SAMPLE", 250)
+    monkeypatch.setattr(crossfit, "_SAMPLE", 250)
     found = row(frame, joint=Counting())
     assert fitted == [200] * 5
     assert found.ci_low < 0.4**0.5 < found.ci_high < found.ci_low + 0.12

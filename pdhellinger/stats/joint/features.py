@@ -7,6 +7,8 @@ import scipy as sp
 
 from ..cells import consecutive
 from ..design import Design
+from .copies import repeated_records
+from .hashing import hashed, renumbered
 
 FOLDS = 5
 _INDICATORS = 400  # for all columns of labels together
@@ -25,42 +27,56 @@ class Features:
         self, columns: Iterable[np.ndarray], nominal: list[bool], levels: np.ndarray, design: Design
     ) -> None:
         n = len(levels)
-        self._nominal, self._values = nominal, np.empty((len(nominal), n), np.float32)
-        key = _hashed(np.bincount(levels)[levels])
-        expected = np.full(n, float(n))  # a row's copies, if the columns were independent
+        self._nominal = nominal
+        self._values = np.empty((len(nominal), n), np.float32)
         self._gaps = np.zeros((len(nominal), n), bool)
-        for k, values in enumerate(columns):
-            distinct, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
-            missing = np.isnan(distinct)
-            ranks = (np.cumsum(counts) - counts / 2) / max(int(counts[~missing].sum()), 1)
-            scores = np.where(missing, np.inf, sp.special.ndtri(ranks))
-            self._values[k] = codes if nominal[k] else scores[codes]
-            key += _hashed(counts[codes] if nominal[k] else codes + n)
-            expected *= counts[codes] / n
-            self._gaps[k] = missing[codes]
-        key = _hashed(key)
+        key, expected = self._read(columns, levels)
         for k in np.flatnonzero(nominal).tolist():
             codes = self._values[k].astype(np.intp)
-            self._values[k] = _renumbered(codes, key)[codes]
-        self._columns = np.argsort([_hashed(key + v.view(np.uint32)).sum() for v in self._values])
-        pattern = np.zeros(n, np.uint64)
+            self._values[k] = renumbered(codes, key)[codes]
+        bits = self._values.view(np.uint32)
+        self._columns = np.argsort([hashed(key + column).sum() for column in bits])
+        pattern = np.zeros(n, np.uint64)  # the same for equal rows
         for k in self._columns.tolist():
-            pattern = _hashed(pattern + self._values[k].view(np.uint32))
+            pattern = hashed(pattern + bits[k])
 
-        independent = design.clusters is None and design.times is None
-        records = _records(pattern, expected, levels) if independent else None
-        self.design = design if records is None else design._replace(clusters=records)
-        self.copies = 0 if records is None else n - len(np.unique(records))
-        self.level_codes = _renumbered(levels, key)
-        key = _hashed(pattern + self.level_codes[levels].astype(np.uint64))
-        for array in (design.weights, design.times):
-            key = key if array is None else _hashed(key + consecutive(array).astype(np.uint64))
-        if (clusters := design.clusters) is not None:
-            key += _hashed(_renumbered(codes := consecutive(clusters), key)[codes])
-        self.order = np.random.default_rng(0).permutation(np.argsort(key))
+        self.design = design
+        self.copies = 0
+        if design.clusters is None and design.times is None:
+            records = repeated_records(pattern, expected, levels)
+            if records is not None:
+                self.design = design._replace(clusters=records)
+                self.copies = n - len(np.unique(records))
+        self.level_codes = renumbered(levels, key)
+        self.order = _shuffled(pattern + self.level_codes[levels].astype(np.uint64), design)
         self.levels = self.level_codes[levels[self.order]]
         self.sizes = np.bincount(self.levels)  # the rows of each level
         self.weights = np.ones(n) if design.weights is None else design.weights[self.order]
+
+    def _read(
+        self, columns: Iterable[np.ndarray], levels: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Store the columns' scores or codes, and where they are missing.
+
+        Returns a key for each row that no order or name changes, and the number of copies that the
+        row would have if the columns were independent.
+        """
+        n = len(levels)
+        key = hashed(np.bincount(levels)[levels])
+        expected = np.full(n, float(n))
+        for k, values in enumerate(columns):
+            distinct, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
+            missing = np.isnan(distinct)
+            if self._nominal[k]:
+                self._values[k] = codes
+                key += hashed(counts[codes])
+            else:
+                ranks = (np.cumsum(counts) - counts / 2) / max(int(counts[~missing].sum()), 1)
+                self._values[k] = np.where(missing, np.inf, sp.special.ndtri(ranks))[codes]
+                key += hashed(codes + n)
+            expected *= counts[codes] / n
+            self._gaps[k] = missing[codes]
+        return hashed(key), expected
 
     def choose(self, used: np.ndarray) -> None:
         """Make features of the columns that are marked. `source` gives each feature's column."""
@@ -69,8 +85,10 @@ class Features:
         for k in self._columns[used[self._columns]]:
             if self._nominal[k]:
                 found += [(k, code) for code in range(min(int(self._values[k].max()), most))]
-            elif np.ptp(np.minimum(self._values[k], 9)):
-                found += [(k, np.nan), (k, np.inf)][: 1 + np.isinf(self._values[k]).any()]
+            elif self._values[k].min() < self._values[k].max():
+                found.append((k, np.nan))
+                if self._gaps[k].any():
+                    found.append((k, np.inf))
         self.source = np.array([k for k, _ in found], np.intp)
         self._indicated = np.array([value for _, value in found])
 
@@ -86,15 +104,19 @@ class Features:
         One numbers the patterns. Many columns make every pattern rare, so the other weights each
         gap by how the levels differ in it. That is learnt on two folds, whose own rows get NaN.
         """
-        if not (gaps := [self._gaps[k] for k in self._columns if self._gaps[k].any()]):
+        gaps = [self._gaps[k] for k in self._columns if self._gaps[k].any()]
+        if not gaps:
             return []
-        rows = self.order[learnt := self.folds() < 2]
+        learnt = self.folds() < 2
+        rows = self.order[learnt]
         sums = [np.bincount(self.levels[learnt], own[rows], len(self.sizes)) for own in gaps]
         rates = np.array(sums) / np.bincount(self.levels, learnt).clip(1)
         axis = np.linalg.svd(rates - rates.mean(1, keepdims=True))[0][:, 0]
-        patterns, score = np.zeros(len(learnt), np.uint64), np.zeros(len(learnt))
+        patterns = np.zeros(len(learnt), np.uint64)
+        score = np.zeros(len(learnt))
         for weight, own in zip(np.rint(99 * axis), gaps, strict=True):  # whole, so that ties stay
-            patterns, score = _hashed(patterns + own), score + weight * own
+            patterns = hashed(patterns + own)
+            score += weight * own
         score[rows] = np.nan
         return [consecutive(patterns), score]
 
@@ -122,35 +144,13 @@ class Features:
         return np.argsort(np.lexsort((*keys, self.levels))) - starts[self.levels]
 
 
-def _records(pattern: np.ndarray, expected: np.ndarray, levels: np.ndarray) -> np.ndarray | None:
-    """Clusters of rows that repeat one record, if there are any.
-
-    Equal rows are no fault in discrete data. They are taken as repeats if chance does not explain
-    their number, and if such rows mostly share their level too.
-    """
-    codes, n = consecutive(pattern), len(levels)
-    counts = np.bincount(codes)[codes]
-    # Related columns make some combinations frequent, so many copies need stronger evidence.
-    suspect = (counts > np.where(counts <= 10, 2, 20) * expected) & (counts > 1)
-    suspect &= counts <= max(n / 20, 3)
-    if not suspect.any():
-        return None
-    alike = consecutive(codes[suspect] * (levels.max() + 1) + levels[suspect])
-    agreement = np.mean((np.bincount(alike)[alike] - 1) / (counts[suspect] - 1))
-    chance = np.square(np.bincount(levels) / n).sum()
-    if suspect.mean() > 1 / 2:  # then the copies that chance could explain are repeats too
-        suspect = counts <= max(n / 20, 3)
-    return np.where(suspect, codes, n + np.arange(n)) if 2 * agreement > 1 + chance else None
-
-
-def _renumbered(codes: np.ndarray, key: np.ndarray) -> np.ndarray:
-    """A new code for each code: the most frequent first, and then by the keys of their rows."""
-    return np.argsort(np.lexsort((np.bincount(codes, key >> np.uint64(40)), -np.bincount(codes))))
-
-
-def _hashed(numbers: np.ndarray) -> np.ndarray:
-    """Scramble whole numbers, as the SplitMix64 generator does."""
-    mixed = numbers.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        mixed = (mixed ^ (mixed >> np.uint64(shift))) * np.uint64(factor)
-    return mixed ^ (mixed >> np.uint64(31))
+def _shuffled(content: np.ndarray, design: Design) -> np.ndarray:
+    """A random order of the rows, which follows from their content and their design."""
+    key = hashed(content)
+    for array in (design.weights, design.times):
+        if array is not None:
+            key = hashed(key + consecutive(array).astype(np.uint64))
+    if design.clusters is not None:
+        codes = consecutive(design.clusters)
+        key += hashed(renumbered(codes, key)[codes])
+    return np.random.default_rng(0).permutation(np.argsort(key))

@@ -14,7 +14,8 @@ _WHITENED = 0.6
 
 def pooled_fit(pairs: np.ndarray, n_levels: int) -> np.ndarray:
     """The `intervals.FIT` of all levels, from that of each two (J3)."""
-    fit, d = np.zeros(1, intervals.FIT), intervals.distance(pairs["bhattacharyya"])
+    fit = np.zeros(1, intervals.FIT)
+    d = intervals.distance(pairs["bhattacharyya"])
     share = 2 / n_levels  # the most that a mean over all pairs keeps of their variance
     fit["bhattacharyya"] = pairs["bhattacharyya"].mean()
     fit["slope"] = share * np.average(pairs["slope"], weights=d * (2 - d) + 1e-3)

@@ -23,7 +23,7 @@ def means_tests(features: Features) -> tuple[float, float]:
     weights = features.weights / features.weights.sum()
     shares = np.bincount(levels, weights)
     groups = features.units() % _GROUPS
-    centre = sum(weights[rows] @ features.matrix(rows) for rows in features.chunks())
+    centre = np.sum([weights[rows] @ features.matrix(rows) for rows in features.chunks()], axis=0)
     whitening = _whitening(features, weights, centre)
 
     sums = np.zeros((_GROUPS * len(shares), len(features.source)))
