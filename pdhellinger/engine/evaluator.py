@@ -1,5 +1,6 @@
 """Apply the estimator, the test and `explain` to pairs, in batches where they allow it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
@@ -29,8 +30,11 @@ _LEAST_BINS = 512  # as other steps may hold so many, however few the cells
 def _stacking(n_levels: int, width: int, n: int) -> tuple[tuple[int, ...], int]:
     """What the tables of a stack share, and how many fill it: none if they are sparse."""
     widths = windows.grid_for(n)
-    capacity = -(-_STACK_SIZE // (n_levels * max(int(widths.bounds(width)[-1]), _LEAST_BINS)))
-    return (n_levels, width, widths.size), capacity * (n_levels <= DENSE_LEVELS)
+    shape = n_levels, width, widths.size
+    if n_levels > DENSE_LEVELS:
+        return shape, 0
+    bins = max(int(widths.bounds(width)[-1]), _LEAST_BINS)
+    return shape, math.ceil(_STACK_SIZE / (n_levels * bins))
 
 
 class Evaluator:
@@ -38,7 +42,9 @@ class Evaluator:
 
     def __init__(self, outcome: Outcome, options: Options, nominal: Sequence[bool]) -> None:
         """`nominal` says of each column whether its values are the codes of labels."""
-        self._outcome, self._options, self._nominal = outcome, options, nominal
+        self._outcome = outcome
+        self._options = options
+        self._nominal = nominal
         self._method = options.procedure
         self._explainer = Explainer(outcome, options) if options.explain else None
         self._waiting: dict[tuple[bool, bool, tuple[int, ...]], list[Task]] = defaultdict(list)
@@ -46,8 +52,10 @@ class Evaluator:
     def add(self, i: int, j: int, pair: Pair, columns: FloatColumns | None = None) -> None:
         """Take the pair of comparison i and column j."""
         usable, labels, data, stages = pair
-        outcome, nominal = self._outcome, self._nominal[j]
-        outcome.n[i, j], outcome.n_levels[i, j] = usable.n, len(usable.codes)
+        outcome = self._outcome
+        nominal = self._nominal[j]
+        outcome.n[i, j] = usable.n
+        outcome.n_levels[i, j] = len(usable.codes)
         position = i * len(self._nominal) + j
         for fact in usable.notes:
             self._note(position, fact, labels)
@@ -85,10 +93,14 @@ class Evaluator:
         """Take out the tables that floating-point error has split, and add them again merged."""
         for i in reversed(float_error.suspects([task.table.ties for task in tasks])):
             table = tasks[i].table
-            if tasks[i].unmerged is not None or (merged := float_error.merged(table)) is table:
+            if tasks[i].unmerged is not None:
+                continue
+            merged = float_error.merged(table)
+            if merged is table:
                 continue
             task = tasks.pop(i)
-            task.table, task.unmerged = merged, coarse.default_estimate(Stack.of([table]))[0]
+            task.table = merged
+            task.unmerged = coarse.default_estimate(Stack.of([table]))[0]
             self._note(task.position, Fact("float_error", exact=task.unmerged))
             if merged.constant:
                 self._add_constant(task.position)
@@ -96,17 +108,20 @@ class Evaluator:
                 self._queue(task)
 
     def _evaluate(self, tasks: list[Task], nominal: bool) -> None:
-        if past_ties := self._options.ties == "auto" and not nominal:
+        past_ties = self._options.ties == "auto" and not nominal
+        if past_ties:
             self._merge_close_values(tasks)
         if not tasks:
             return
-        stack, ties = Stack.of([task.table for task in tasks]), [task.table.ties for task in tasks]
+        stack = Stack.of([task.table for task in tasks])
+        ties = [task.table.ties for task in tasks]
         wide = coarse.needing_coarse(stack, ties) if past_ties else {}
         for i, estimates in wide.items():
             self._note_ties(tasks[i], estimates)
-        for places in filter(None, ([i for i in range(len(tasks)) if i not in wide], [*wide])):
-            some = [tasks[i] for i in places]
-            self._apply(some, stack.take(places), places[0] in wide, nominal)
+        others = [i for i in range(len(tasks)) if i not in wide]
+        for places, on_coarse in ((others, False), (list(wide), True)):
+            if places:
+                self._apply([tasks[i] for i in places], stack.take(places), on_coarse, nominal)
 
     def _note_ties(self, task: Task, found: coarse.Estimates) -> None:
         if self._method.kernels:
@@ -114,16 +129,18 @@ class Evaluator:
         elif not self._method.by_units:  # those look again, as the units may explain the ties
             exact = found.exact if task.unmerged is None else task.unmerged
             self._note(task.position, Fact("coarse_scale", exact=exact, pvalue=found.exact_pvalue))
-        if found.repeated and not (self._options.uses("cluster", "serial")):
+        if found.repeated and not self._options.uses("cluster", "serial"):
             self._note(task.position, Fact("repeated_rows"))
         if self._method.test == "normal":
             self._note(task.position, Fact("normal_test_on_ties"))
 
     def _apply(self, tasks: list[Task], stack: Stack, coarse: bool, nominal: bool) -> None:
-        outcome, positions = self._outcome, [task.position for task in tasks]
+        outcome = self._outcome
+        positions = [task.position for task in tasks]
         rows = [task.rows if self._method.needs_rows else None for task in tasks]
         fit, pvalues, n_eff, facts = self._method.evaluate(stack, rows, coarse, nominal)
-        outcome.fit.reshape(-1)[positions], outcome.pvalue.flat[positions] = fit, pvalues
+        outcome.fit.reshape(-1)[positions] = fit
+        outcome.pvalue.flat[positions] = pvalues
         if self._method.by_units:
             outcome.extras["n_eff"].flat[positions] = n_eff
         unresolved = (pvalues < 1 - self._options.confidence) & (fit["bhattacharyya"] >= 1)

@@ -28,7 +28,8 @@ class Ties(NamedTuple):
 
     def merged(self, cell: np.ndarray) -> "Ties":
         """The record once each cell has become part of `cell`. Its roundest value stands for it."""
-        starts, values = np.flatnonzero(np.diff(cell, prepend=-1)), self.values.tolist()
+        starts = np.flatnonzero(np.diff(cell, prepend=-1))
+        values = self.values.tolist()
         runs = (values[a:b] for a, b in zip(starts, [*starts[1:], None], strict=True))
         roundest = [min(run, key=lambda value: len(repr(value))) for run in runs]
         return Ties(np.array(roundest), np.logical_or.reduceat(self.tied, starts))
@@ -71,7 +72,8 @@ def pooled_ends(masses: np.ndarray) -> np.ndarray:
 
 def untied(masses: np.ndarray) -> np.ndarray:
     """Whether each row of `masses` is what so many distinct values would give."""
-    n, found = masses.sum(-1), masses.max(-1) == 1
+    n = masses.sum(-1)
+    found = masses.max(-1) == 1
     for rows in set(n[n > MAX_CELLS].tolist()):
         inner_ends = np.ceil((rows * (1 + _POOLED_EDGES) - 1) / 2).astype(np.intp)
         expected = lengths_from(_without_empty(inner_ends, rows))
@@ -97,7 +99,8 @@ def consecutive(codes: np.ndarray) -> np.ndarray:
 def row_cells(values: np.ndarray, order: np.ndarray, repeats: Repeats = None) -> Cells:
     """The cells of ``values[order]``, which ascend. Each of these may stand for `repeats` rows."""
     if len(order) <= MAX_CELLS:
-        cells = numbered(ascending := values.take(order))
+        ascending = values.take(order)
+        cells = numbered(ascending)
         number = int(cells[-1]) + 1
         if number == len(order) and repeats is None:
             return Cells(cells, number, None)
@@ -105,7 +108,8 @@ def row_cells(values: np.ndarray, order: np.ndarray, repeats: Repeats = None) ->
         distinct[cells] = ascending
         return Cells(cells, number, Ties.of(distinct, np.bincount(cells, repeats) > 1))
     ends, untied = _cell_ends(values, order, repeats)
-    masses, ties = lengths_from(ends), None
+    masses = lengths_from(ends)
+    ties = None
     if not untied:
         outermost, tied = cell_extremes(values, order, repeats, masses)
         ties = Ties.of(outermost[0], tied[0] | tied[1])

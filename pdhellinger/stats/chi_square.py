@@ -8,7 +8,8 @@ SMALLEST_PVALUE = float(np.finfo(float).tiny)
 
 def upper_tail(excess: np.ndarray, variance: np.ndarray, third: np.ndarray) -> np.ndarray:
     """The chance of lying `excess` above the mean, for a shifted χ² with these cumulants (19)."""
-    freedom, scale = 8 * variance**3 / third**2, third / (4 * variance)
+    freedom = 8 * variance**3 / third**2
+    scale = third / (4 * variance)
     return sp.special.chdtrc(freedom, np.maximum(excess / scale + freedom, 0))
 
 

@@ -17,7 +17,10 @@ class Fact:
     __slots__ = ("codes", "kind", "rows", "values")
 
     def __init__(self, kind: str, codes: Any = None, rows: Any = None, **values: Any) -> None:
-        self.kind, self.codes, self.rows, self.values = kind, codes, rows, values
+        self.kind = kind
+        self.codes = codes
+        self.rows = rows
+        self.values = values
 
 
 Facts = list[tuple[int, Fact]]  # each with the place of its pair in a batch

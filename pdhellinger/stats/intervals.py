@@ -17,7 +17,7 @@ FIT = np.dtype(
         ("large_slope", float),
         ("large_below", float),
         ("least_pvalue", float),  # about the smallest that so few clusters or blocks can give
-        ("unseen", float),  # u: the overlap that may hide in a gap, or around stray rows
+        ("unseen", float),  # u (25): the overlap that may hide in a gap, or around stray rows
         ("large_unseen", float),
     ]
 )
@@ -53,7 +53,8 @@ def score(fit: np.ndarray, pvalue: np.ndarray | float, confidence: float) -> Int
     """The default interval for B. It reaches 1 unless the test rejects at this confidence."""
     z = _z(confidence)
     b = 1 - distance(fit["bhattacharyya"])
-    low, large = _lower_limit(fit, "", z), _lower_limit(fit, "large_", z)
+    low = _lower_limit(fit, "", z)
+    large = _lower_limit(fit, "large_", z)
     low = np.maximum(low, fit["share"] * large) * np.less(pvalue, 1 - confidence)
     high = _limit(fit["bhattacharyya"], fit["slope"], fit["above"], z)
     return np.minimum(1 - high, b), np.maximum(1 - low, b)
@@ -69,6 +70,7 @@ def _lower_limit(fit: np.ndarray, prefix: str, z: float) -> np.ndarray:
 
 def _limit(bhattacharyya: np.ndarray, c: np.ndarray, r: np.ndarray, z: float) -> np.ndarray:
     """The root in D, on the side of z, of (D̂ − D)² = z²(c·D(2 − D) + r) (8)."""
-    d, k = distance(bhattacharyya), z * z * c
+    d = distance(bhattacharyya)
+    k = z * z * c
     half = np.sqrt(k * (k + d * (2 - d)) + (1 + k) * z * z * r)
     return np.minimum(np.maximum((d + k + np.copysign(half, z)) / (1 + k), 0), 1)

@@ -53,7 +53,8 @@ class Method:
         `rows` are each pair's `Rows`, or from Dask their `Stages`, if they are needed. `on_coarse`
         says that ties would pass for dependence, and `nominal` that the cells are labels.
         """
-        flips, found = self.flips if self.test == "permutation" else None, Found.nothing(len(stack))
+        flips = self.flips if self.test == "permutation" else None
+        found = Found.nothing(len(stack))
         if self.by_units:
             found = evaluate_pairs(stack, rows, on_coarse, flips, nominal)
         elif nominal:
@@ -71,35 +72,49 @@ class Method:
         return found
 
     def _of_numbers(self, found: Found, stack: Stack, rows: list[Any], on_coarse: bool) -> None:
-        """Fill in `found`, for independent rows."""
-        fit, pvalue, _, notes = found
-        scores = scale.resolved_scores(stack) if on_coarse else None
-        generator = np.random.default_rng
-        if rows[0] is not None:
-            values, levels, j = rows[0].canonical()
+        """Fill in `found`, for independent rows. The paper's methods take one pair at a time."""
+        canonical_rows = None if rows[0] is None else rows[0].canonical()
         if self.kernels is None:
             estimate = scale.estimate if on_coarse else by_value.of_numbers
-            fit[:] = small_levels.bounded(stack, estimate)
+            found.fit[:] = small_levels.bounded(stack, estimate)
         else:
-            kde = kde_estimate(values, levels, j, self.kernels, generator(self.flips.seed))
-            fit["bhattacharyya"], fit["variance"] = kde.bhattacharyya, kde.variance
-            # A half split averages over half of the rows, which doubles the variance.
-            halved = isinstance(self.kernels, SplitKDE)
-            fit["slope"] = (1 + halved) * (1 / stack.sizes).sum() / (2 * j * (j - 1))
-            notes += [(0, fact) for fact in kde.facts]
-            if np.isnan(kde.bhattacharyya):
+            self._estimate_by_kernels(found, stack, canonical_rows, self.kernels)
+            if np.isnan(found.fit["bhattacharyya"][0]):
                 return
-        if self.test == "smooth":
-            pvalue[:] = default_test(stack, scores)
-        elif self.test == "permutation":
-            statistic = partial(shuffled_statistic, coarse_scores=scores)
-            pvalue[:] = permutation_test(stack, *self.flips, statistic)
-        elif refusal := work_refusal(len(values), j):
-            notes.append((0, refusal))
+        if self.test == "normal":
+            self._test_by_kernels(found, canonical_rows)
         else:
-            pvalue[:] = normal_test(values, levels, j, self.kernels, generator(self.flips.seed))
+            found.pvalue[:] = self._test_by_scores(stack, on_coarse)
         if self.kernels is None:
-            notes += small_levels.warnings(stack, fit, pvalue)
+            found.notes.extend(small_levels.warnings(stack, found.fit, found.pvalue))
+
+    def _test_by_scores(self, stack: Stack, on_coarse: bool) -> np.ndarray:
+        scores = scale.resolved_scores(stack) if on_coarse else None
+        if self.test == "smooth":
+            return default_test(stack, scores)
+        statistic = partial(shuffled_statistic, coarse_scores=scores)
+        return permutation_test(stack, *self.flips, statistic)
+
+    def _estimate_by_kernels(
+        self, found: Found, stack: Stack, rows: Any, kernels: SplitKDE | KFoldKDE
+    ) -> None:
+        values, levels, j = rows
+        kde = kde_estimate(values, levels, j, kernels, np.random.default_rng(self.flips.seed))
+        found.fit["bhattacharyya"] = kde.bhattacharyya
+        found.fit["variance"] = kde.variance
+        found.fit["slope"] = (1 / stack.sizes).sum() / (2 * j * (j - 1))
+        if isinstance(kernels, SplitKDE):  # it averages over half of the rows
+            found.fit["slope"] *= 2
+        found.notes.extend((0, fact) for fact in kde.facts)
+
+    def _test_by_kernels(self, found: Found, rows: Any) -> None:
+        values, levels, j = rows
+        refusal = work_refusal(len(values), j)
+        if refusal:
+            found.notes.append((0, refusal))
+            return
+        rng = np.random.default_rng(self.flips.seed)
+        found.pvalue[:] = normal_test(values, levels, j, self.kernels, rng)
 
 
 def checked_method(method: Any) -> str | SplitKDE | KFoldKDE:

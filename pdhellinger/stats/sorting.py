@@ -81,7 +81,8 @@ def _misordered_runs(
     for start in range(0, len(keys) - 1, CHUNK):
         part = keys[start : start + CHUNK + 1]
         alike = (part[1:] ^ part[:-1]) <= positions
-        before, after = part[:-1][alike], part[1:][alike]
+        before = part[:-1][alike]
+        after = part[1:][alike]
         wrong = values[before & positions] > values[after & positions]
         found.append(before[wrong] & ~positions)
     leading = np.unique(np.concatenate(found))

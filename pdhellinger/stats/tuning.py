@@ -19,16 +19,16 @@ WIDTH_REACH = 4  # Widths this many steps from the centre get no weight.
 SLOPE_MARGIN = 1.05  # (12) The first-order variance runs a little low with few rows in the tails.
 SINGLE_ROWS_BIAS = 1 / 3  # (13) The multiple of (T·D)², for the bias from empty windows.
 SMOOTHING_BIAS = 2  # (14) The multiple of Δ², for the bias from smoothing.
-STRAY_ROWS = 2  # (29) The multiple of U·D, for the overlap that narrow windows miss at stray rows.
+STRAY_ROWS = 2  # (25) The overlap that stray rows hide, over what wider windows gain from them.
 
 NOISY_BELOW = 1 / 4  # (7) A level under this share of the mean size may be left out of the bound.
 
 # ── Jumps between neighbouring values. Set on the tuning frames of the `populations` calibration.
-# (28) From the first of these standard errors the upper limit allows for jumps, and from the second
+# (27) From the first of these standard errors the upper limit allows for jumps, and from the second
 # the estimate does. Each does so fully at `JUMPS_RAMP` more.
 JUMPS_SUSPECTED, JUMPS_BELIEVED, JUMPS_RAMP = 0.5, 1.5, 2
-JUMPS_NOISE = 0.25  # (28) Half is handed over if the windows lose the root of this many errors.
-JUMPS_PENALTY = 20  # (27) The factor on the jumps' p-value, which then adds 5% to the level.
+JUMPS_NOISE = 0.25  # (27) Half is handed over where the windows lose half a standard error.
+JUMPS_PENALTY = 20  # (28) The factor on the jumps' p-value, which then adds 5% to the level.
 
 # ── Ties that belong to single levels. Set on the `recording` and `populations` calibration.
 LEAST_CELLS = 12  # Fewer distinct values are taken as the points of a scale.

@@ -12,6 +12,7 @@ from .. import intervals, tuning
 from ..tables import Stack
 from ..ties import jumps
 from . import estimator as loo
+from .hand_over import handed_over
 from .roots import any_root, null_ratio
 
 _TINY = 1e-100
@@ -34,13 +35,12 @@ class LabelCounts:
 
     def roots(self, shape: np.ndarray) -> np.ndarray:
         """x (N4), the estimate of the root of each label's chance in each level."""
-        counts, rows, mu, w = self.counts, self.rows, self.expected, self.sparseness
-        direct = (
-            any_root(counts)
-            * (counts > 0)
-            * (1 + tuning.SINGLE_BONUS * self.single)
-            / any_root(rows)
-        )
+        counts = self.counts
+        rows = self.rows
+        mu = self.expected
+        w = self.sparseness
+        bonus = 1 + tuning.SINGLE_BONUS * self.single
+        direct = any_root(counts) * (counts > 0) * bonus / any_root(rows)
         # The nudge keeps rounding error from deciding an effective count that ends in a half.
         direct /= null_ratio(np.rint(rows + 1e-6), mu / rows)
         posterior = shape + counts
@@ -56,11 +56,13 @@ def of_numbers(stack: Stack) -> np.ndarray:
     """
     cells = np.count_nonzero(stack.masses, axis=1)
     few = cells <= tuning.FEW_NUMBERS
-    if few.any() and (j := stack.sizes.shape[1]) < tuning.MANY_LEVELS:
+    j = stack.sizes.shape[1]
+    if few.any() and j < tuning.MANY_LEVELS:
         few &= np.count_nonzero(stack.counts, axis=(1, 2)) < j * cells
     if not few.any():
         return _over_windows(stack)
-    fit, some = np.zeros(len(stack), intervals.FIT), stack.take(few.nonzero()[0])
+    fit = np.zeros(len(stack), intervals.FIT)
+    some = stack.take(few.nonzero()[0])
     fit[few] = loo.on_whole_rows(some, estimate, cells[few], centre=np.inf)
     if not few.all():
         fit[~few] = _over_windows(stack.take((~few).nonzero()[0]))
@@ -68,8 +70,9 @@ def of_numbers(stack: Stack) -> np.ndarray:
 
 
 def _over_windows(stack: Stack) -> np.ndarray:
-    """The fit over windows, which gives way to that by value as far as the values jump (28)."""
-    fit, places = loo.estimate(stack), jumps.may_jump(stack)
+    """The fit over windows, which gives way to that by value as far as the values jump."""
+    fit = loo.estimate(stack)
+    places = jumps.may_jump(stack)
     if not len(places):
         return fit
     errors = jumps.standard_errors(stack.take(places))
@@ -79,34 +82,14 @@ def _over_windows(stack: Stack) -> np.ndarray:
         some = stack.take(places)
         cells = np.count_nonzero(some.masses, axis=1)
         by_value = loo.on_whole_rows(some, estimate, cells, centre=np.inf)
-        fit[places] = _handed_over(fit[places], by_value, errors[suspect])
-    return fit
-
-
-def _handed_over(windows: np.ndarray, by_value: np.ndarray, errors: np.ndarray) -> np.ndarray:
-    """Blend two fits, for jumps of so many standard `errors`."""
-    suspected = np.clip((errors - tuning.JUMPS_SUSPECTED) / tuning.JUMPS_RAMP, 0, 1)
-    believed = np.clip((errors - tuning.JUMPS_BELIEVED) / tuning.JUMPS_RAMP, 0, 1)
-    # Smoothing can only lower D. A steep trend jumps too, but the windows lose nothing to it, and
-    # then their narrower interval stands.
-    d = intervals.distance(by_value["bhattacharyya"])
-    lost = np.maximum(d - intervals.distance(windows["bhattacharyya"]), 0)
-    variance = by_value["slope"] * d * (2 - d) + by_value["below"]
-    share = believed * lost**2 / (lost**2 + tuning.JUMPS_NOISE * variance + _TINY)
-
-    fit = windows.copy()
-    for name in ("bhattacharyya", "slope", "unseen"):
-        fit[name] += share * (by_value[name] - windows[name])
-    for name in ("below", "above"):
-        error = (1 - share) * np.sqrt(windows[name]) + share * np.sqrt(by_value[name])
-        fit[name] = np.square(error)
-    fit["above"] += np.square(suspected * (1 - share) * lost)
+        fit[places] = handed_over(fit[places], by_value, errors[suspect])
     return fit
 
 
 def estimate(stack: Stack) -> np.ndarray:
     """Each table's `intervals.FIT`."""
-    sizes, masses = stack.sizes[..., None] + 0.0, stack.masses[:, None] + 0.0
+    sizes = stack.sizes[..., None] + 0.0
+    masses = stack.masses[:, None] + 0.0
     shares = sizes / sizes.sum(1, keepdims=True)
 
     def blocks() -> Iterable[LabelCounts]:
@@ -119,18 +102,21 @@ def estimate(stack: Stack) -> np.ndarray:
 
 def fitted(blocks: Callable[[], Iterable[LabelCounts]], sizes: np.ndarray) -> np.ndarray:
     """The same from the cells, which come a few levels at a time, and the levels' (B, J) rows."""
-    j, shape = sizes.shape[1], _prior_shape(blocks())
+    j = sizes.shape[1]
+    shape = _prior_shape(blocks())
     totals = holders = np.zeros(1)
     for cells in blocks():
         roots = cells.roots(shape)
-        totals, holders = totals + roots.sum(1), holders + (cells.counts > 0).sum(1)
+        totals = totals + roots.sum(1)
+        holders = holders + (cells.counts > 0).sum(1)
     parts = []
     for cells in blocks():  # each level is set against the mean of the others
         own = roots if roots.shape[1] == j else cells.roots(shape)
         parts.append(_by_level(cells, own, (totals[:, None] - own) / (j - 1)))
     overlap, single, filled, lacking, missed, dimension, chancy = np.concatenate(parts, -1)
 
-    separated, precision = holders.max(-1) == 1, np.square(1 / sizes)
+    separated = holders.max(-1) == 1
+    precision = np.square(1 / sizes)
     hidden = np.maximum(np.sqrt(missed * lacking) - filled, 0)  # (N5)
     hidden, filled, single = (2 * each.mean(-1) for each in (hidden, filled, single))
     dimension = (dimension * precision).sum(-1) / precision.sum(-1)
@@ -146,7 +132,8 @@ def fitted(blocks: Callable[[], Iterable[LabelCounts]], sizes: np.ndarray) -> np
 def one_label(n_levels: int, smallest: int) -> np.void:
     """The fit if all rows have one label. It has c₀ as if every level were the smallest."""
     fit = np.zeros(1, intervals.FIT)
-    fit["bhattacharyya"], fit["slope"] = 1, 1 / (2 * (n_levels - 1) * smallest)
+    fit["bhattacharyya"] = 1
+    fit["slope"] = 1 / (2 * (n_levels - 1) * smallest)
     return fit[0]
 
 
@@ -154,8 +141,11 @@ def _prior_shape(blocks: Iterable[LabelCounts]) -> np.ndarray:
     """α (N3), from how often two rows of a rare label share a level: shape (B, 1, 1)."""
     sums = np.array([[0], [_TINY], [_TINY / 2]])
     for cells in blocks:
-        s, mu, w = cells.shares, cells.expected, cells.sparseness * (cells.masses > 1)
-        excess, pairs = cells.counts - mu, w * (1 - s) * (cells.masses - 1)
+        s = cells.shares
+        mu = cells.expected
+        w = cells.sparseness * (cells.masses > 1)
+        excess = cells.counts - mu
+        pairs = w * (1 - s) * (cells.masses - 1)
         excess = w * (excess * (excess - 1 + 2 * s) / np.maximum(mu, _TINY) - (1 - s))
         sums = sums + np.array([each.sum(-1).sum(-1) for each in (excess, pairs, pairs * s)])
     rho = np.clip(sums[0] / sums[1], 1e-9, 1)  # (N2)
@@ -163,7 +153,9 @@ def _prior_shape(blocks: Iterable[LabelCounts]) -> np.ndarray:
 
 
 def _by_level(cells: LabelCounts, own: np.ndarray, others: np.ndarray) -> np.ndarray:
-    overlap, empty = own * others, cells.counts == 0
+    overlap = own * others
+    empty = cells.counts == 0
+    chancy = -np.expm1(-cells.expected) * np.sqrt(np.sqrt(cells.sparseness))  # (N15)
     terms = (
         overlap,
         overlap * cells.single,
@@ -171,7 +163,7 @@ def _by_level(cells: LabelCounts, own: np.ndarray, others: np.ndarray) -> np.nda
         np.square(others) * empty,  # the others' chance of the labels that this level lacks
         cells.single / cells.rows,  # its own chance of them, by Good and Turing
         (1 - cells.sparseness) * ~empty,
-        -np.expm1(-cells.expected) * np.sqrt(np.sqrt(cells.sparseness)) / np.square(cells.rows),
+        chancy / np.square(cells.rows),
     )
     sums = np.array([each.sum(-1) for each in terms])
     sums[4] += 1 / cells.rows.min(-1)  # and that of one more row

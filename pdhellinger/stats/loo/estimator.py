@@ -34,7 +34,8 @@ class ByWidth(NamedTuple):
 def estimate(stack: Stack) -> np.ndarray:
     """Each table's `intervals.FIT`. The tables must share a grid of widths."""
     boxes = WeightedBoxes(stack, stack.sampling) if stack.sampling else Boxes(stack)
-    j, shape = stack.sizes.shape[1], (len(stack), len(boxes.bounds) // 2)
+    j = stack.sizes.shape[1]
+    shape = (len(stack), len(boxes.bounds) // 2)
     dimensions = np.broadcast_to(boxes.dimensions(), shape)
     weights, centre = _width_weights(boxes, dimensions)
     # Most bins belong to the narrow widths, on which most tables have no weight.
@@ -45,7 +46,8 @@ def estimate(stack: Stack) -> np.ndarray:
     while len(waiting):
         most = used[waiting[0]]
         size = max(IN_CACHE // (j * boxes.bounds[2 * most - 1]), 1)
-        tables, waiting = np.sort(waiting[:size]), waiting[size:]
+        tables = np.sort(waiting[:size])
+        waiting = waiting[size:]
         found = each_width(boxes.part(tables, most), dimensions[tables, :most])
         for field, some in zip(whole, found, strict=True):
             field[tables, ..., :most] = some
@@ -63,7 +65,8 @@ def on_whole_rows(
 
     Sums of weights become effective counts. The influence is read near the width `centre`.
     """
-    if not (sampling := stack.sampling):
+    sampling = stack.sampling
+    if not sampling:
         return method(stack)
     effects = sampling.design_effects(dimension[:, None] + 0.0)[..., 0]
     rows = np.maximum(np.rint(sampling.rows / effects), 2)
@@ -74,7 +77,8 @@ def on_whole_rows(
 def each_width(windows: Windows, dimensions: np.ndarray) -> ByWidth:
     """Estimate B on each width."""
     overlaps, singles = _overlaps(windows)
-    j, total = overlaps.shape[1], np.cumsum(overlaps, axis=1)[:, -1]
+    j = overlaps.shape[1]
+    total = np.cumsum(overlaps, axis=1)[:, -1]
     # Levels that each keep to a narrow range have fuller windows than independence would give
     # them. No more is taken to be lost to empty windows than the share that single rows bring.
     lost = np.divide(singles, 2 * total, out=np.ones_like(total), where=total > 1e-30)
@@ -123,8 +127,10 @@ def _log_loss(boxes: Boxes) -> np.ndarray:
 
 def _width_weights(boxes: Boxes, dimensions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """w_k and their centre k* (6), which is narrower than the width that best predicts levels."""
-    sizes, places = boxes.stack.sizes, np.arange(dimensions.shape[1])
-    freedom, row_weight = sizes.shape[1] - 1, (sizes[..., None] / boxes.rows).mean(1)
+    sizes = boxes.stack.sizes
+    places = np.arange(dimensions.shape[1])
+    freedom = sizes.shape[1] - 1
+    row_weight = (sizes[..., None] / boxes.rows).mean(1)
     usable = np.logical_and.accumulate(places < widths_for(boxes.rows.sum(1)), axis=-1)
     penalty = row_weight * freedom * (dimensions - 1) / 2
     loss = (_log_loss(boxes) + penalty) / row_weight[:, :1] + freedom / 2  # L_k (5)
@@ -149,13 +155,16 @@ def _overlaps(windows: Windows) -> tuple[np.ndarray, np.ndarray]:
     kept = list(windows.terms()) if stack.dense else None
     all_own = all_roots = np.zeros(1)
     for own, roots, _ in kept or windows.terms():
-        all_own, all_roots = all_own + own.sum(1)[:, None], all_roots + roots.sum(1)[:, None]
-    overlaps, singles = [], np.zeros(1)
+        all_own = all_own + own.sum(1)[:, None]
+        all_roots = all_roots + roots.sum(1)[:, None]
+    overlaps = []
+    singles = np.zeros(1)
     # Where all levels lie apart, `error_terms` needs what the windows would make of them.
     apart = stack.separated
     islands = {i: own for i, own in stack.islands.items() if stack.dense and not apart[i]}
     for own, roots, single in kept or windows.terms():
-        other_own, other_roots = all_own - own, all_roots - roots
+        other_own = all_own - own
+        other_roots = all_roots - roots
         for i, island in islands.items():
             peers = (island[:, None] == island) - np.eye(len(island))
             other_own[i] = np.einsum("ab,bc->ac", peers, own[i])
@@ -174,14 +183,19 @@ def _null_overlap(windows: Windows) -> np.ndarray:
 
     With large counts it is J(J − 1). Dividing by it removes the bias of small ones.
     """
-    stack, around = windows.stack, windows.around
+    stack = windows.stack
+    around = windows.around
     sizes = windows.by_bin(np.rint(windows.rows)) if stack.sampling else windows.rows  # whole rows
-    repeats, n = np.ones(sizes.shape[1], np.intp), stack.sizes.sum(-1, keepdims=True)
+    repeats = np.ones(sizes.shape[1], np.intp)
+    n = stack.sizes.sum(-1, keepdims=True)
     if not stack.dense:
         distinct, repeats = np.unique(sizes, return_counts=True)
         sizes = distinct[None, :, None]
-    elif not stack.sampling and ((sizes := np.sort(sizes, axis=1)) == sizes[0]).all():
-        sizes, n = sizes[:1], n[:1]
+    elif not stack.sampling:
+        sizes = np.sort(sizes, axis=1)
+        if (sizes == sizes[0]).all():
+            sizes = sizes[:1]
+            n = n[:1]
     # Where many windows share the sizes and a few whole numbers M, each M is worked out once.
     listed = len(sizes) == 1 and around.dtype.kind == "i" and n.item() < around.size
     shares = (np.arange(n.item() + 1) if listed else around) / n
@@ -189,7 +203,8 @@ def _null_overlap(windows: Windows) -> np.ndarray:
     for levels in batches(len(repeats), DENSE_LEVELS):
         ratio = null_ratio(sizes[:, levels], shares[:, None])
         repeated = ratio * repeats[levels, None]
-        total, squares = total + repeated.sum(1), squares + (repeated * ratio).sum(1)
+        total = total + repeated.sum(1)
+        squares = squares + (repeated * ratio).sum(1)
     products = total**2 - squares
     return windows.totals(windows.inside / n * (products.take(around) if listed else products))
 
@@ -197,7 +212,8 @@ def _null_overlap(windows: Windows) -> np.ndarray:
 def null_variance(sizes: np.ndarray, dimension: np.ndarray) -> np.ndarray:
     """s² (9), the second-order variance, which is all that remains under independence."""
     j = sizes.shape[-1]
-    s1, s2 = (1 / sizes).sum(-1), np.square(1 / sizes).sum(-1)
+    s1 = (1 / sizes).sum(-1)
+    s2 = np.square(1 / sizes).sum(-1)
     return np.maximum(dimension - 1, 1) * (s1**2 + j * (j - 2) * s2) / (6 * (j * (j - 1.0)) ** 2)
 
 
@@ -222,7 +238,8 @@ def error_terms(
     bridged = np.where(separated, 2 * np.maximum(by_level.min(-1), 0) / pairs, 0)
     kept = np.where(separated, bridged / np.maximum(bhattacharyya, 1e-100), 1)
     bhattacharyya = np.where(separated, bridged, bhattacharyya)
-    by_level, single = by_level * kept[:, None], single * kept
+    by_level = by_level * kept[:, None]
+    single = single * kept
     s1 = (1 / sizes).sum(-1)
     d = np.clip(1 - bhattacharyya, 0, 1)
     noise = null_variance(sizes, dimension)
@@ -236,7 +253,8 @@ def error_terms(
     noise = noise + null_slope * single
 
     fit = np.zeros(len(sizes), intervals.FIT)
-    fit["bhattacharyya"], fit["unseen"] = bhattacharyya - bridged, bridged
+    fit["bhattacharyya"] = bhattacharyya - bridged
+    fit["unseen"] = bridged
     fit["slope"] = tuning.SLOPE_MARGIN * slope
     # r (13, 14) allows for the bias that points each way: empty windows make D too large, and
     # smoothing makes it too small.

@@ -46,7 +46,8 @@ def _table() -> np.ndarray:
     table = smooth_root(np.arange(_TABULATED))
     k = np.arange(1, _EXACT_BELOW)
     table[k] = np.cumprod(k / (k - 0.5)) / np.sqrt(np.pi)
-    table[0], table[1] = 0, table[1] * (1 + SINGLE_BONUS)
+    table[0] = 0
+    table[1] *= 1 + SINGLE_BONUS
     return table
 
 

@@ -33,8 +33,11 @@ def bounded(stack: Stack, estimate: Estimate) -> np.ndarray:
     Each further level is on average at least half as far, in D, from L levels as they are from
     each other. So D ≥ (L − 1)/(J − 1) times the D of those L, whatever the others hold (7).
     """
-    fit, noisy, j = estimate(stack), noisy_levels(stack.sizes), stack.sizes.shape[1]
-    kept, rows = j - noisy.sum(-1), (stack.sizes * ~noisy).sum(-1)
+    fit = estimate(stack)
+    noisy = noisy_levels(stack.sizes)
+    j = stack.sizes.shape[1]
+    kept = j - noisy.sum(-1)
+    rows = (stack.sizes * ~noisy).sum(-1)
     alike = defaultdict(list)
     for i in ((kept >= 2) & (kept < j)).nonzero()[0]:
         alike[kept[i], windows.grid_for(round(rows[i])).size].append(i)
@@ -56,7 +59,8 @@ def too_few_rows(sizes: np.ndarray) -> np.ndarray:
 
 def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> Facts:
     """Notes on fragile results, each with its table's place in the stack."""
-    sizes, found = stack.sizes, _wide_intervals(stack, fit, pvalues)
+    sizes = stack.sizes
+    found = _wide_intervals(stack, fit, pvalues)
     for i in too_few_rows(sizes).nonzero()[0].tolist():
         few = sizes[i] < RELIABLE_ROWS
         found.append((i, Fact("few_rows", stack.codes[i, few], sizes[i, few])))
@@ -65,13 +69,15 @@ def warnings(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> Facts:
 
 def _wide_intervals(stack: Stack, fit: np.ndarray, pvalues: np.ndarray) -> Facts:
     """Say why an interval is wide, where a reader would conclude otherwise without that cause."""
-    sizes, rows = stack.sizes, stack.sizes.sum(-1)
+    sizes = stack.sizes
+    rows = stack.sizes.sum(-1)
     noisy = noisy_levels(sizes) & (sizes < AMPLE_ROWS)
     if not noisy.any() and rows.max() < _MANY_ROWS:
         return []
     bounds = (*intervals.score(fit, 0, 0.95), fit["bhattacharyya"], fit["large_bhattacharyya"])
     high, low, estimate, of_large = np.sqrt(intervals.distance(np.array(bounds)))
-    width, rejects = high - low, pvalues < 0.05
+    width = high - low
+    rejects = pvalues < 0.05
     # Levels of equal size would halve an interval that leaves the size of V open, or that allows
     # much where the test finds nothing,
     undecided = np.where(rejects, (width >= _WIDE) & (high >= 2 * low), high >= _ALLOWED)

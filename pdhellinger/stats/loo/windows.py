@@ -35,8 +35,10 @@ class WidthGrid:
 
     def __init__(self, size: int) -> None:
         """The widest few. Beyond `BINS` is a last width in which each cell is its own window."""
-        self.size, self.by_cell = size, size > len(BINS)
-        grids, end = [grid(bins) for bins in BINS[:size]], np.full(REACH + 1, np.inf)
+        self.size = size
+        self.by_cell = size > len(BINS)
+        grids = [grid(bins) for bins in BINS[:size]]
+        end = np.full(REACH + 1, np.inf)
         edges = np.concatenate([part for inner in grids for part in (-end, inner, end)])
         self.length = len(edges) - SPAN  # the number of bins, up to the width of cells
         self._gaps = (_BOUNDS[1 : 2 * len(grids) - 1 : 2, None] + np.arange(SPAN)).ravel()
@@ -115,16 +117,19 @@ class BinLayout:
         cuts, bins = widths.cuts_and_bins(masses, first=self._binned.size)
         bins = bins + np.arange(0, cuts.size, cuts.shape[1])[:, None]
         # Each cell's window, at each of the other widths in turn.
-        starts, stops = cuts.take(bins), cuts.take(bins + SPAN)
+        starts = cuts.take(bins)
+        stops = cuts.take(bins + SPAN)
         if widths.by_cell:
             own = np.broadcast_to(np.arange(masses.shape[1]), masses.shape)
-            starts, stops = np.hstack([starts, own]), np.hstack([stops, own + 1])
+            starts = np.hstack([starts, own])
+            stops = np.hstack([stops, own + 1])
         self._places = cuts[:, : self._binned.length + SPAN], starts, stops
 
     def sums(self, counts: np.ndarray, dtype: DTypeLike, which: Index) -> tuple[np.ndarray, ...]:
         """Sum (B, J, G) counts in each bin and in its window, given `which` row each table has."""
         cuts, starts, stops = (each[which] for each in self._places)
-        running, split = cumulated(counts, dtype), self._binned.length
+        running = cumulated(counts, dtype)
+        split = self._binned.length
         shape = *counts.shape[:2], split + starts.shape[1]
         inside: np.ndarray = np.empty(shape, dtype)
         around = np.empty_like(inside)
@@ -189,9 +194,12 @@ class Boxes(Windows):
 
     def __init__(self, stack: Stack) -> None:
         """All widths. The tables must share a grid."""
-        n, (profiles, which) = round(stack.sizes.sum(-1).max()), stack.profiles
+        n = round(stack.sizes.sum(-1).max())
+        profiles, which = stack.profiles
         dtype = float if stack.sampling else np.min_scalar_type(-max(n, 2**7) - 1)
-        self.stack, self.rows, widths = stack, stack.sizes[..., None], grid_for(n)
+        self.stack = stack
+        self.rows = stack.sizes[..., None]
+        widths = grid_for(n)
         self.layout = (LayoutWithMissing if stack.missing else BinLayout)(widths, profiles)
         self.bounds = self.layout.bounds
         self.which: Index = which if 1 < len(profiles) < len(stack) else slice(None)
@@ -202,10 +210,13 @@ class Boxes(Windows):
 
     def part(self, tables: np.ndarray, count: int) -> Self:
         """Some of the tables, at the first `count` widths."""
-        part, stop = copy(self), self.bounds[2 * count - 1]
-        part.stack, part.bounds = self.stack.take(tables), self.bounds[: 2 * count]
+        part = copy(self)
+        stop = self.bounds[2 * count - 1]
+        part.stack = self.stack.take(tables)
+        part.bounds = self.bounds[: 2 * count]
         pooled = np.s_[tables if len(self.inside) > 1 else slice(None), :stop]
-        part.inside, part.around = self.inside[pooled], self.around[pooled]
+        part.inside = self.inside[pooled]
+        part.around = self.around[pooled]
         part.kept = tuple(each[tables, :, :stop] for each in self.kept)
         part.rows = self.rows[tables, :, :count]
         return part
@@ -231,7 +242,8 @@ class WeightedBoxes(Boxes):
     def __init__(self, stack: Stack, sampling: Sampling) -> None:
         """Add what the sampling design says of the windows' variances."""
         super().__init__(stack)
-        inside, around = self.kept[0], np.maximum(self.kept[1], _TINY)
+        inside = self.kept[0]
+        around = np.maximum(self.kept[1], _TINY)
         effects = sampling.design_effects(self.dimensions())
         row_weight = self.layout.sums(sampling.squares, float, self.which)[1]
         row_weight *= self.by_bin(effects)

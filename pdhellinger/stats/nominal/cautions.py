@@ -26,7 +26,8 @@ def refuse_unique(found: Found, units: np.ndarray, masses: np.ndarray, kind: str
 
 def on_pooling(plan: Plan) -> list[Fact]:
     """Say if the test over units has fewer scores than there are labels."""
-    labels, own = np.count_nonzero(plan.table.sum(1)), plan.orders[-1] - 1
+    labels = np.count_nonzero(plan.table.sum(1))
+    own = plan.orders[-1] - 1
     if labels == own + 1:
         return []
     return [Fact("pooled_labels" if own else "untestable_labels", rare=labels - own, count=labels)]

@@ -15,7 +15,8 @@ from ..smooth.permutation import permutation_test
 from ..smooth.statistic import with_own_chance
 from ..tables import Stack
 
-_ROUNDS, _GOLDEN = 2, np.uint64(0x9E3779B97F4A7C15)
+_ROUNDS = 2
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _TINY = 1e-100
 _LEAST_SKEW = 0.05
 _MOST_CELLS = 2048  # of a table that is shuffled by default
@@ -43,10 +44,12 @@ def fingerprints(
 
 def canonical(stack: Stack) -> Stack:
     """The same tables, with the levels by their rows and the commonest label first."""
-    (tables, j), k = stack.sizes.shape, stack.masses.shape[1]
+    tables, j = stack.sizes.shape
+    k = stack.masses.shape[1]
     entries = stack.counts.reshape(-1, k)  # a row for each table and level, dense or sparse
     row, label = entries.nonzero()
-    sides, amounts = (row, row // j * k + label), entries[row, label]
+    sides = (row, row // j * k + label)
+    amounts = entries[row, label]
     by_level, by_label = fingerprints(sides, (tables * j, tables * k), amounts)
     levels = np.lexsort((by_level.reshape(-1, j), stack.sizes))
     labels = np.lexsort((by_label.reshape(-1, k), -stack.masses))
@@ -55,7 +58,8 @@ def canonical(stack: Stack) -> Stack:
         counts = stack.counts[each[..., None], levels[..., None], labels[:, None]]
     else:
         counts = stack.counts[levels[0]][:, labels[0]]
-    sizes, codes = stack.sizes[each, levels], stack.codes[each, levels]
+    sizes = stack.sizes[each, levels]
+    codes = stack.codes[each, levels]
     return Stack(counts, sizes, stack.masses[each, labels], codes, {})
 
 
@@ -64,11 +68,16 @@ class _Kernel:
 
     def __init__(self, m: np.ndarray, u: np.ndarray) -> None:
         """For groups of m rows along the last axis."""
-        n, pairs, e = m.sum(-1), m * (m - 1), u * m
+        n = m.sum(-1)
+        pairs = m * (m - 1)
+        e = u * m
         r = ((u * pairs).sum(-1) / (2 * (n - 1)))[..., None] - u * (m - 1)
         r /= n[..., None] - 2
         r1, r2, r3 = ((m * r**k).sum(-1) for k in (1, 2, 3))
-        self.weights, self.offsets, within, own = u, r, u + 2 * r, 2 * r
+        self.weights = u
+        self.offsets = r
+        within = u + 2 * r
+        own = 2 * r
         # Σ a_ik², and Σ a_ik³
         self.squares = (pairs * u * (u + 4 * r)).sum(-1) + 2 * (n - 2) * r2 + 2 * r1**2
         self.cubes = (pairs * (within**3 - own**3)).sum(-1) + 2 * (n - 4) * r3 + 6 * r1 * r2
@@ -89,9 +98,12 @@ def _cumulants(a: _Kernel, b: _Kernel, n: np.ndarray) -> tuple[np.ndarray, np.nd
         first, second = (cubes * each.cubes + triangles * each.triangles for each in (a, b))
         return first * second
 
-    plain, mixed = both(1, 0), both(2, -1)
-    three, four = 24 * plain + 8 * both(0, 1), 56 * plain + 24 * both(1, -1)  # rows
-    third, ways = np.zeros(1), n
+    plain = both(1, 0)
+    mixed = both(2, -1)
+    three = 24 * plain + 8 * both(0, 1)  # the ways that take three rows
+    four = 56 * plain + 24 * both(1, -1)
+    third = np.zeros(1)
+    ways = n
     for rows, term in enumerate((4 * plain, three, four, 48 * mixed, 64 * mixed), 2):
         ways = ways * np.maximum(n - rows + 1, 1)
         third = third + (n >= rows) * term / ways
@@ -107,14 +119,15 @@ def label_test(stack: Stack, shuffles: tuple[int, int] | None = None) -> np.ndar
     pvalues, single = _by_pairs(stack)
     sparse = single > tuning.SINGLE_ROWS_SHARE
     if shuffles:
-        test = (lambda some: _by_pairs(some)[0], _inverse_pearson)[int(sparse.item())]
+        test = _inverse_pearson if sparse.item() else _pvalues_by_pairs
         return permutation_test(stack, *shuffles, test)
     sparse &= stack.sizes.shape[1] * np.count_nonzero(stack.masses, axis=1) <= _MOST_CELLS
     sparse &= stack.dense  # with more levels, tables are shuffled one at a time, which is slow
     pvalues[sparse] = np.minimum(tuning.PAIRS_PENALTY * pvalues[sparse], 1)
     exact = np.ones(len(stack))
     for draws, worthwhile in _STAGES:
-        if len(some := np.flatnonzero(sparse & (exact <= worthwhile) & (pvalues * draws > 1))):
+        some = np.flatnonzero(sparse & (exact <= worthwhile) & (pvalues * draws > 1))
+        if len(some):
             exact[some] = permutation_test(stack.take(some), draws, 0, _inverse_pearson)
     return np.minimum(pvalues, exact)
 
@@ -126,9 +139,14 @@ def _inverse_pearson(stack: Stack) -> np.ndarray:
     return 1 / (by_level[..., 0] / stack.sizes).sum(-1)
 
 
+def _pvalues_by_pairs(stack: Stack) -> np.ndarray:
+    return _by_pairs(stack)[0]
+
+
 def _by_pairs(stack: Stack) -> tuple[np.ndarray, np.ndarray]:
     """The p-values from pairs of rows, and the share of the variance of X² that they leave out."""
-    sizes, masses = stack.sizes + 0.0, stack.masses + 0.0
+    sizes = stack.sizes + 0.0
+    masses = stack.masses + 0.0
     n = sizes.sum(-1)
     typical = np.square(masses).sum(-1, keepdims=True) / n[:, None]
     levels = _Kernel(sizes, 1 / sizes)
@@ -144,7 +162,8 @@ def _by_pairs(stack: Stack) -> tuple[np.ndarray, np.ndarray]:
     variance, third = _cumulants(levels, labels, n)
     statistic -= levels.step * labels.step  # for continuity: half of what one more pair adds
     spread = np.sqrt(np.maximum(variance, _TINY))
-    skew, freedom = third / spread**3, (sizes.shape[1] - 1) * ((masses > 0).sum(-1) - 1)
+    skew = third / spread**3
+    freedom = (sizes.shape[1] - 1) * ((masses > 0).sum(-1) - 1)
     skew += tuning.RARE_SKEW * np.maximum(skew - np.sqrt(8 / np.maximum(freedom, 1)), 0)
     pvalues = upper_tail(statistic / spread, np.ones(1), np.clip(skew, _LEAST_SKEW, 1e9))
     varies = labels.squares > 1e-9 * np.square(weights * masses).sum(-1) / n

@@ -73,7 +73,8 @@ def density(sample: Floats, points: Floats, bandwidth: float, kernel: Kernel) ->
     low = sample.searchsorted(_step(points, -radius), side="left")
     high = sample.searchsorted(_step(points, radius), side="right")
     covered = np.flatnonzero(high > low)
-    low, high = low[covered], high[covered]
+    low = low[covered]
+    high = high[covered]
 
     axis = _local_axis(sample, bandwidth, kernel.reach)
     positions = axis[low] + (points[covered] - sample[low]) / bandwidth
@@ -96,7 +97,10 @@ def _local_axis(sample: Floats, bandwidth: float, reach: float) -> Floats:
 
 
 class Epanechnikov(Kernel):
-    reach, rule_factor, sigma2, kappa2 = 0.995, 2.214, 3 / 5, 167 / 385
+    reach = 0.995
+    rule_factor = 2.214
+    sigma2 = 3 / 5
+    kappa2 = 167 / 385
 
     def profile(self, distance: Floats) -> Floats:
         return np.where(distance < self.reach, 0.75 * (1 - distance**2), 0.0)
@@ -108,7 +112,8 @@ class Epanechnikov(Kernel):
         # Squares are taken from the start of blocks of width 2; a window meets at most two blocks.
         starts = 2 * np.floor(sample / 2)
         offsets = sample - starts
-        first, second = cumulated(offsets), cumulated(offsets * offsets)
+        first = cumulated(offsets)
+        second = cumulated(offsets * offsets)
 
         def within_block(point: Floats, begin: Indices, end: Indices) -> Floats:
             linear = 2 * point * (first[end] - first[begin])
@@ -121,7 +126,8 @@ class Epanechnikov(Kernel):
 
 
 class Gaussian(Kernel):
-    reach, rule_factor = _GAUSSIAN_REACH, 1.0
+    reach = _GAUSSIAN_REACH
+    rule_factor = 1.0
 
     def __init__(self) -> None:
         # Cutting the tails puts both under 1% above the whole Gaussian's 1/(2√π) and 1/(2√(2π)).
@@ -139,8 +145,10 @@ class Gaussian(Kernel):
 
     def window_sums(self, sample: Floats, points: Floats, low: Indices, high: Indices) -> Floats:
         frequency = 2 * math.pi / _PERIOD
-        sample_turn, point_turn = np.exp(-1j * frequency * sample), np.exp(1j * frequency * points)
-        sample_wave, point_wave = sample_turn.copy(), point_turn.copy()
+        sample_turn = np.exp(-1j * frequency * sample)
+        point_turn = np.exp(1j * frequency * points)
+        sample_wave = sample_turn.copy()
+        point_wave = point_turn.copy()
         sums = (high - low).astype(np.float64)
         for harmonic in range(1, _HARMONICS + 1):
             prefix = cumulated(sample_wave, complex)

@@ -84,7 +84,8 @@ def _check_shared(settings: Settings) -> None:
     checks.choice("kernel", settings.kernel, KERNELS)
     checks.choice("transform", settings.transform, TRANSFORMS)
     checks.choice("interval", settings.interval, INTERVALS)
-    if not (isinstance(rule := settings.bandwidth, str) and rule in BANDWIDTH_RULES):
+    rule = settings.bandwidth
+    if not (isinstance(rule, str) and rule in BANDWIDTH_RULES):
         wanted = f"{', '.join(map(repr, BANDWIDTH_RULES))} or a positive, finite number"
         kind = str if isinstance(rule, str) else Real  # an unknown name is of the right type
         checks.number("bandwidth", rule, kind, lambda h: kind is Real and 0 < h < math.inf, wanted)

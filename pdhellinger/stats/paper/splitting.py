@@ -58,8 +58,10 @@ def kde_estimate(
     if isinstance(settings, KFoldKDE):
         n_folds = n_held_out = min(settings.folds, int(sizes.max()))
     else:
-        n_folds, n_held_out = 2, 1
-    if refusal := work_refusal(len(values), n_levels, n_held_out):
+        n_folds = 2
+        n_held_out = 1
+    refusal = work_refusal(len(values), n_levels, n_held_out)
+    if refusal:
         return KdeEstimate(math.nan, math.nan, (refusal,))
 
     rule = settings.bandwidth
@@ -70,14 +72,17 @@ def kde_estimate(
     else:
         values, rule = _rescale(values, rule)
 
-    folds, kernel = stratified_folds(levels, n_folds, rng), KERNELS[settings.kernel]
+    folds = stratified_folds(levels, n_folds, rng)
+    kernel = KERNELS[settings.kernel]
     totals, uncovered = held_out_sums(values, levels, folds, n_held_out, rule, kernel)
     # Cross-fitting averages over all rows instead of half (the paper's Proposition 2.1).
     held_out = sizes if isinstance(settings, KFoldKDE) else sizes / 2
     variance = float(first_order_variance(np.clip(totals, 0, n_levels - 1), held_out))
-    tied = any(map(_heavily_tied, by_level(levels, values)))
-    facts = [Fact("heavy_tie", share=_HEAVY_TIE_SHARE)] * tied
-    facts += [Fact("uncovered", share=uncovered)] * bool(uncovered > _UNCOVERED_SHARE)
+    facts = []
+    if any(_heavily_tied(sample) for sample in by_level(levels, values)):
+        facts.append(Fact("heavy_tie", share=_HEAVY_TIE_SHARE))
+    if uncovered > _UNCOVERED_SHARE:
+        facts.append(Fact("uncovered", share=uncovered))
     return KdeEstimate(float(totals.mean()) / (n_levels - 1), variance, tuple(facts))
 
 
@@ -90,23 +95,30 @@ def held_out_sums(
     held-out rows of level j, plus the same with j and l exchanged. A term whose own density f̂_j
     is 0 is dropped: it counts as 0.
     """
-    samples, sample_folds = by_level(levels, values), by_level(levels, folds)
-    n_levels, fallback = len(samples), spread(values)
+    samples = by_level(levels, values)
+    sample_folds = by_level(levels, folds)
+    n_levels = len(samples)
+    fallback = spread(values)
     # A level with fewer rows than folds is averaged over the folds that it has rows in.
     appearances = np.minimum(np.bincount(levels), turns)
-    totals, dropped = np.zeros(n_levels), 0.0
+    totals = np.zeros(n_levels)
+    dropped = 0.0
     for fold in range(turns):
         training = [sample[of != fold] for sample, of in zip(samples, sample_folds, strict=True)]
         bandwidths = [select_bandwidth(sample, rule, kernel, fallback) for sample in training]
         points, held = (each.compress(folds == fold) for each in (values, levels))
-        own, weights = np.zeros(len(points)), 1 / (np.bincount(held)[held] * appearances[held])
+        own = np.zeros(len(points))
+        weights = 1 / (np.bincount(held)[held] * appearances[held])
         for level, rows in enumerate(by_level(held, np.arange(len(points)))):
             own[rows] = density(training[level], points[rows], bandwidths[level], kernel)
         kept = own > 0
         dropped += float(weights[~kept].sum()) / n_levels
-        points, held, weights = points[kept], held[kept], weights[kept] / np.sqrt(own[kept])
+        points = points[kept]
+        held = held[kept]
+        weights = weights[kept] / np.sqrt(own[kept])
 
-        sums, by_row = np.zeros(n_levels), np.zeros(len(points))
+        sums = np.zeros(n_levels)
+        by_row = np.zeros(len(points))
         for level, (sample, bandwidth) in enumerate(zip(training, bandwidths, strict=True)):
             rows = np.flatnonzero(held != level)
             terms = weights[rows] * np.sqrt(density(sample, points[rows], bandwidth, kernel))
@@ -131,7 +143,8 @@ def rank_transform(values: Floats, levels: Indices, rng: Generator) -> tuple[Flo
     This spreads each tied value over an interval on which every level's density is flat, so the
     Bhattacharyya coefficients stay as they are and the pooled distribution is exactly uniform.
     """
-    n, runs = len(values), numbered(values)
+    n = len(values)
+    runs = numbered(values)
     if runs[-1] < n - 1:
         levels = levels[np.argsort(runs * n + rng.permutation(n))]
     return np.arange(1, n + 1, dtype=np.float64) / n, levels
@@ -175,7 +188,8 @@ def normal_test(
     """
     n = len(values)
     settings = settings or SplitKDE()
-    kernel, rule = KERNELS[settings.kernel], settings.bandwidth
+    kernel = KERNELS[settings.kernel]
+    rule = settings.bandwidth
     if not isinstance(rule, str) and settings.transform != "rank":
         rule = "silverman"
 
@@ -186,7 +200,8 @@ def normal_test(
 
     others = n_levels - 1
     inverse_shares = n / np.bincount(levels)
-    first, second = float(inverse_shares.sum()), float((inverse_shares**2).sum())
+    first = float(inverse_shares.sum())
+    second = float((inverse_shares**2).sum())
     excess = float(totals.sum()) / 2 - n_levels * others / 2
     bias = kernel.sigma2 * others * first / (4 * n * bandwidth)
     # Σ_{l<j} 2/(p_l p_j) = first² − second

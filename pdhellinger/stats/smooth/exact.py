@@ -28,7 +28,8 @@ def counted_tails(stack: Stack, pvalues: np.ndarray, most_scores: np.ndarray | i
     orders = highest_order(stack.sizes, most_scores)
     for i in np.flatnonzero((pvalues <= TAIL) & (stack.sizes.sum(-1) <= _MOST_ROWS)):
         sizes = tuple(sorted(stack.sizes[i].tolist()))
-        if (deals := _number_of_deals(sizes)) <= MOST_DEALS:
+        deals = _number_of_deals(sizes)
+        if deals <= MOST_DEALS:
             tail = _tail(sizes, stack.masses[i].tobytes(), int(orders[i]), stack.missing)
             shares[i] = max(tail.searchsorted(pvalues[i] * _MARGIN, "right"), 1) / deals
     return shares
@@ -64,7 +65,8 @@ def _members(sizes: tuple[int, ...]) -> list[Any]:
 @lru_cache(maxsize=256)
 def _tail(sizes: tuple[int, ...], profile: bytes, most: int, missing: bool) -> np.ndarray:
     """The approximate p-values of all deals that reach the `TAIL`, in ascending order."""
-    masses, n = np.frombuffer(profile, np.int64), sum(sizes)
+    masses = np.frombuffer(profile, np.int64)
+    n = sum(sizes)
     (scores,) = scores_for(masses[None], most, exact=True, missing=missing)
     available = scores.available[0]
     by_row = (scores.values[0, :available] * scores.inverse_roots).T.repeat(masses, axis=0)
@@ -80,11 +82,14 @@ def _tail(sizes: tuple[int, ...], profile: bytes, most: int, missing: bool) -> n
     within = np.arange(available) < orders[:, None]
     df = within.sum(-1) * (len(sizes) - 1.0)
     excess = ((n - 1) / n * within) @ energy.T - df[:, None]
-    moments, r23 = scores.moments[0, :, : len(orders)], scores.r23[0, 0, : len(orders)]
+    moments = scores.moments[0, :, : len(orders)]
+    r23 = scores.r23[0, 0, : len(orders)]
     variance, third = cumulants(df, moments, r23, np.array([sizes]))
-    variance, third = variance.T, third.T
+    variance = variance.T
+    third = third.T
     # The combination is never below the least of its p-values, so most deals need none.
-    freedom, scale = 8 * variance**3 / third**2, third / (4 * variance)
+    freedom = 8 * variance**3 / third**2
+    scale = third / (4 * variance)
     critical = (sp.special.chdtri(freedom, TAIL * 1.001) - freedom) * scale
     excess = excess[:, (excess >= critical).any(0)]
     return np.sort(cauchy_combination(upper_tail(excess, variance, third).T, np.ones(len(orders))))

@@ -32,11 +32,15 @@ def _shuffled(
     sizes: np.ndarray, masses: np.ndarray, total: int, rng: np.random.Generator
 ) -> Iterator[Stack]:
     """Stacks of random tables with these margins, as shuffling the labels would give."""
-    n_levels, width, n = len(sizes), len(masses), int(sizes.sum())
+    n_levels = len(sizes)
+    width = len(masses)
+    n = int(sizes.sum())
     by_rows = n <= _ROWS_PER_DRAW * n_levels * width
     if by_rows:
-        levels, cells = np.arange(n_levels).repeat(sizes), np.arange(width).repeat(masses)
-    batch = 1 if n_levels > DENSE_LEVELS else max(1, _BATCH // max(n_levels * width, n * by_rows))
+        levels = np.arange(n_levels).repeat(sizes)
+        cells = np.arange(width).repeat(masses)
+    numbers = max(n_levels * width, n if by_rows else 0)  # that one table takes
+    batch = 1 if n_levels > DENSE_LEVELS else max(1, _BATCH // numbers)
     for some in batches(total, batch):
         size = some.stop - some.start
         if by_rows:

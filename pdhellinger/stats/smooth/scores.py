@@ -45,7 +45,8 @@ def orthonormal(
         scores, hard = _factored(masses, k)
     else:
         scores = np.empty((profiles, k, width))
-        if len(easy := (~hard).nonzero()[0]):
+        easy = (~hard).nonzero()[0]
+        if len(easy):
             scores[easy], hard[easy] = _factored(masses[easy], k)
     available = np.full(profiles, k)
     if hard.any():
@@ -58,7 +59,8 @@ def _factored(masses: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
     raw = _raw_scores(masses, k)
     gram = np.empty((len(masses), k + 1, k + 1))
     np.matmul(raw[:, 1:], raw.swapaxes(1, 2), out=gram[:, 1:])  # quicker than a symmetric product
-    gram[:, 0, 0], gram[:, 0, 1:] = 1, gram[:, 1:, 0]
+    gram[:, 0, 0] = 1
+    gram[:, 0, 1:] = gram[:, 1:, 0]
     gram += _RIDGE * np.eye(k + 1)
     coefficients = _inverse(np.linalg.cholesky(gram))[:, 1:]
     return coefficients @ raw, np.square(coefficients).sum(-1).max(-1) >= _FACTORED_BELOW**2
@@ -87,14 +89,16 @@ def _raw_scores(masses: np.ndarray, k: int) -> np.ndarray:
     for m in range(2, k + 1):  # cos mθ = 2 cos θ cos(m − 1)θ − cos(m − 2)θ
         row = np.multiply(twice_cosine, raw[m - 1], out=raw[m])
         row -= raw[m - 2]
-    raw[1], raw[2] = raw[0] * x, raw[0] * (1.5 * x**2 - 0.5)
+    raw[1] = raw[0] * x
+    raw[2] = raw[0] * (1.5 * x**2 - 0.5)
     return raw[: k + 1].swapaxes(0, 1)
 
 
 def _inverse(lower: np.ndarray) -> np.ndarray:
     """Invert triangular matrices, a row at a time. `np.linalg.inv` takes many times as long."""
     diagonal = lower.diagonal(axis1=1, axis2=2)[..., None]
-    steps, inverse = lower / -diagonal, np.eye(lower.shape[1]) / diagonal
+    steps = lower / -diagonal
+    inverse = np.eye(lower.shape[1]) / diagonal
     for k in range(1, lower.shape[1]):
         inverse[:, k, None, :k] = steps[:, k, None, :k] @ inverse[:, :k, :k]
     return inverse
@@ -105,14 +109,17 @@ def _gram_schmidt(masses: np.ndarray, k: int, tried: int) -> tuple[np.ndarray, n
 
     Each score carries its coefficients along, in extra cells.
     """
-    raw, (profiles, width) = _raw_scores(masses, tried), masses.shape
+    raw = _raw_scores(masses, tried)
+    profiles, width = masses.shape
     most = np.minimum(np.count_nonzero(masses, axis=-1) - 1, k)
     basis = np.zeros((profiles, k + 1, width + tried))
     basis[:, 0, :width] = raw[:, 0]
     found = np.zeros(profiles, np.intp)
     for m in range(tried):
-        score, span = np.zeros((profiles, 1, width + tried)), basis[:, : m + 1]
-        score[:, 0, :width], score[:, 0, width + m] = raw[:, m + 1], 1
+        score = np.zeros((profiles, 1, width + tried))
+        span = basis[:, : m + 1]
+        score[:, 0, :width] = raw[:, m + 1]
+        score[:, 0, width + m] = 1
         across = span[..., :width].swapaxes(1, 2)
         for _ in range(2):  # the second projection removes what rounding left of the first
             score -= (score[..., :width] @ across) @ span
@@ -157,7 +164,8 @@ class Scores(NamedTuple):
 
 def _shells(values: np.ndarray, inverse: np.ndarray, available: np.ndarray) -> np.ndarray:
     """The terms of r₂₃ = Σ_abc (E f_a f_b f_c)², gathered by the largest index a of the three."""
-    shells, plain = np.zeros(values.shape[:2]), values * inverse[:, None]
+    shells = np.zeros(values.shape[:2])
+    plain = values * inverse[:, None]
     for a in range(min(available.max(), values.shape[1])):
         first = values[:, : a + 1]
         third = ((first * plain[:, a, None]) @ first.swapaxes(1, 2)) ** 2

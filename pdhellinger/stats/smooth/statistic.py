@@ -33,10 +33,13 @@ def by_cumulants(stack: Stack, most_scores: np.ndarray | int) -> np.ndarray:
     pvalues = np.empty(len(stack))
     for k in set(most.tolist()):
         pending = most == k
-        if len(some := (pending & guessed).nonzero()[0]):
+        some = (pending & guessed).nonzero()[0]
+        if len(some):
             found = _pvalues(stack.take(some), k, exact=False)
-            pvalues[some], pending[some] = found[0], np.abs(found / found[0] - 1).max(0) > _LEEWAY
-        if len(some := pending.nonzero()[0]):
+            pvalues[some] = found[0]
+            pending[some] = np.abs(found / found[0] - 1).max(0) > _LEEWAY
+        some = pending.nonzero()[0]
+        if len(some):
             (pvalues[some],) = _pvalues(stack.take(some), k, exact=True)
     return pvalues
 
@@ -48,7 +51,8 @@ def allowing_for_few_events(stack: Stack, pvalues: np.ndarray) -> np.ndarray:
     few = np.count_nonzero(stack.masses, axis=1) <= FEW_NUMBERS
     few &= events * (stack.sizes.min(-1) / n) < FEW_EXPECTED
     pvalues = pvalues.copy()
-    if len(some := few.nonzero()[0]):
+    some = few.nonzero()[0]
+    if len(some):
         pvalues[some] = with_own_chance(stack.take(some), pvalues[some])
     return pvalues
 
@@ -69,8 +73,11 @@ def with_own_chance(stack: Stack, pvalues: np.ndarray) -> np.ndarray:
 
 def _pvalues(stack: Stack, most: int, exact: bool) -> np.ndarray:
     """The p-values from `most` scores: one row if `exact`, or one for each guess at r₂₃."""
-    orders, (profiles, which) = ORDERS[most >= ORDERS], stack.profiles
-    energy, parts, start = np.zeros((len(stack), min(most, profiles.shape[1]))), [], 0
+    orders = ORDERS[most >= ORDERS]
+    profiles, which = stack.profiles
+    energy = np.zeros((len(stack), min(most, profiles.shape[1])))
+    parts = []
+    start = 0
     for scores in scores_for(profiles, most, exact, stack.missing):
         stop = start + len(scores.values)
         tables = ((which >= start) & (which < stop)).nonzero()[0]
@@ -94,7 +101,8 @@ def _energy(stack: Stack, tables: np.ndarray, scores: Scores, which: np.ndarray)
     """Σ_j Z_jk² / n_j for some tables, given `which` of the scores each has."""
     # Profiles are numbered as they first appear, so as many as there are tables stand in order.
     own = slice(None) if len(scores.values) in (1, len(tables)) else which
-    values, energy = scores.values[own].swapaxes(1, 2), np.zeros(1)
+    values = scores.values[own].swapaxes(1, 2)
+    energy = np.zeros(1)
     for levels, counts in stack.blocks():
         counts = counts[tables] * scores.inverse_roots[own, None]
         for some in batches(counts.shape[1], _LEVELS_AT_ONCE):
@@ -108,7 +116,8 @@ def cumulants(
 ) -> tuple[np.ndarray, np.ndarray]:
     """var (17) and k₃ (18) of each Q_K under independence."""
     ex, r13, skew = moments
-    j, n = sizes.shape[1], sizes.sum(-1, keepdims=True)
+    j = sizes.shape[1]
+    n = sizes.sum(-1, keepdims=True)
     s1 = (1 / sizes).sum(-1, keepdims=True)
     e = np.maximum(ex * (s1 - (j * j + 2 * j - 2) / n), 0)
     k3 = 8 * df + 12 * e + 4 * r23 * (s1 - (3 * j - 2) / n) + 6 * r13 * (s1 - j * j / n)

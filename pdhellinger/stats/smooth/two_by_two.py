@@ -21,7 +21,8 @@ def hypergeometric_tails(stack: Stack, pvalues: np.ndarray) -> np.ndarray:
     places = np.flatnonzero(np.count_nonzero(stack.masses, axis=1) == 2)
     if not len(places):
         return pvalues
-    sizes, masses = stack.sizes[places], stack.masses[places]
+    sizes = stack.sizes[places]
+    masses = stack.masses[places]
     n = sizes.sum(-1)
     rows = sizes.min(-1)
     events = n - masses.max(-1)
@@ -54,7 +55,8 @@ def _upper_tail(
     first = np.zeros(len(n))
     active = np.flatnonzero(start <= np.minimum(rows, marked))
     first[active] = _chance(start[active], rows[active], marked[active], n[active])
-    total, term = first.copy(), first[active]
+    total = first.copy()
+    term = first[active]
     steps = np.arange(_TERMS, dtype=float)
     while len(active):
         k = start[active, None] + steps
@@ -64,7 +66,8 @@ def _upper_tail(
         terms = term[:, None] * np.cumprod(ratios, axis=-1)
         total[active] += terms.sum(-1)
         unfinished = terms[:, -1] > 1e-13 * total[active]
-        active, term = active[unfinished], terms[unfinished, -1]
+        active = active[unfinished]
+        term = terms[unfinished, -1]
         steps += _TERMS
     return first, total
 

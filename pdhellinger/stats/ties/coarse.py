@@ -36,8 +36,10 @@ def needing_coarse(stack: Stack, ties: Sequence[Ties | None]) -> dict[int, Estim
     if not places:
         return {}
     suspects = stack.take(places)
-    exact, wide = default_estimate(suspects), default_estimate(suspects, estimate)
-    pvalues, tables = default_test(suspects), next(suspects.blocks())[1]
+    exact = default_estimate(suspects)
+    wide = default_estimate(suspects, estimate)
+    pvalues = default_test(suspects)
+    tables = next(suspects.blocks())[1]
     repeated = [
         not any(_independent(level, tied[i]) for level in table)
         for i, table in zip(places, tables, strict=True)
@@ -54,7 +56,8 @@ def _independent(counts: np.ndarray, ties: Ties) -> bool:
     own = counts.nonzero()[0]
     if len(own) < 4 or np.mean(ties.tied[own] & (counts[own] > 1)) < 1 / 2:
         return len(own) >= 4
-    centre, beside = counts[own[1:-1]], (counts[own[:-2]] + counts[own[2:]]) / 2
+    centre = counts[own[1:-1]]
+    beside = (counts[own[:-2]] + counts[own[2:]]) / 2
     rough = np.mean((centre - beside) ** 2 / (centre + beside / 2))
     with np.errstate(all="ignore"):  # values may be infinite
         gaps = np.diff(ties.values[own].astype(float))

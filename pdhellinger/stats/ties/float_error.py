@@ -54,7 +54,9 @@ def merged_cells(ties: Ties | None) -> np.ndarray | None:
 
 def merged(table: CountTable) -> CountTable:
     """The table with such cells added up, or `table` itself if it has none."""
-    if (ties := table.ties) is None or (cell := merged_cells(ties)) is None:
+    ties = table.ties
+    cell = merged_cells(ties)
+    if ties is None or cell is None:
         return table
     shape = table.counts.shape[1], padded(int(cell[-1]) + 1)
     entries = np.ones(len(cell), np.int64), (np.arange(len(cell)), cell)
@@ -65,7 +67,8 @@ def merged(table: CountTable) -> CountTable:
 
 def _joined(ties: Ties) -> np.ndarray:
     """For each cell but the first, whether it is the same value as the one before."""
-    values, tied = ties.values.astype(float, copy=False), ties.tied.nonzero()[0]
+    values = ties.values.astype(float, copy=False)
+    tied = ties.tied.nonzero()[0]
     joined = _isolated_runs(values)
     # Among values that each stand once, two may be as close by chance, unless one is a float32.
     cast = values.astype(np.float32) == values
@@ -78,12 +81,14 @@ def _joined(ties: Ties) -> np.ndarray:
 
 def _isolated_runs(values: np.ndarray) -> np.ndarray:
     """For each value but the first, whether it is within an isolated error of the one before."""
-    gaps, joined = values[1:] - values[:-1], _close(values)
+    gaps = values[1:] - values[:-1]
+    joined = _close(values)
     joined &= _within_error(values[:-1], values[1:])
     # Each run of joined values must be one value with its errors, and no dense stretch.
     first, last = np.flatnonzero(np.diff(joined, prepend=False, append=False)).reshape(-1, 2).T
     outer = np.concatenate([[np.inf], gaps, [np.inf]])
-    room, span = np.minimum(outer[first], outer[last + 1]), values[last] - values[first]
+    room = np.minimum(outer[first], outer[last + 1])
+    span = values[last] - values[first]
     alone = bool(joined.all())  # nothing else shows the scale of the column
     sound = _within_error(values[first], values[last], alone) & (_ISOLATION * span <= room)
     joined[joined] = sound.repeat(last - first)
@@ -92,7 +97,8 @@ def _isolated_runs(values: np.ndarray) -> np.ndarray:
 
 def _within_error(low: np.ndarray, high: np.ndarray, strict: bool = False) -> np.ndarray:
     both = np.array([low, high])
-    gap, size = high - low, np.abs(both).max(0)
+    gap = high - low
+    size = np.abs(both).max(0)
     # 300000.0 is a float32 too, but nothing says that it came from 300000.01.
     cast = ((both.astype(np.float32) == both) & (both * 16 % 1 != 0)).any(0)
     near = (gap <= _ULPS * size) | (cast & (gap <= _FLOAT32_ULP * size))

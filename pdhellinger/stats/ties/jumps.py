@@ -16,14 +16,15 @@ from ..chi_square import SMALLEST_PVALUE, upper_tail
 from ..tables import Stack
 
 # Untied values that were pooled fill more cells than this, and none holds so large a share.
-_POOLED_CELLS, _POOLED_SHARE = 700, 1 / 350
+_POOLED_CELLS = 700
+_POOLED_SHARE = 1 / 350
 _TINY = 1e-100
 
 
 class Jumps(NamedTuple):
     """For each table and each two neighbouring cells."""
 
-    statistic: np.ndarray  # X (25)
+    statistic: np.ndarray  # X
     freedom: np.ndarray  # its mean, if the two cells have the same shares of the levels
     upper: np.ndarray  # q: the share of their rows that is in the upper cell
 
@@ -61,7 +62,7 @@ def standard_errors(stack: Stack) -> np.ndarray:
 
 
 def with_jumps(stack: Stack, pvalues: np.ndarray) -> np.ndarray:
-    """The p-values of the smooth scores, or those of the jumps where they are far smaller (27)."""
+    """The p-values of the smooth scores, or those of the jumps where they are far smaller (28)."""
     places = may_jump(stack)
     if not len(places):
         return pvalues
@@ -69,7 +70,8 @@ def with_jumps(stack: Stack, pvalues: np.ndarray) -> np.ndarray:
     smaller = tuning.JUMPS_PENALTY * found.pvalues() < pvalues[places]
     if not smaller.any():
         return pvalues
-    places, found = places[smaller], Jumps(*(each[smaller] for each in found))
+    places = places[smaller]
+    found = Jumps(*(each[smaller] for each in found))
     # One row of a small level in a light cell can make Pearson's χ² huge, but not the deviance.
     capped = np.minimum(found.statistic, _deviance(stack.take(places), found.upper))
     of_jumps = found._replace(statistic=capped).pvalues()
@@ -100,7 +102,8 @@ def jumps(stack: Stack) -> Jumps:
 
 def _deviance(stack: Stack, upper: np.ndarray) -> np.ndarray:
     """The likelihood-ratio statistic of each two neighbouring cells."""
-    total, upper = np.zeros(1), upper[:, None]
+    total = np.zeros(1)
+    upper = upper[:, None]
     for both, share in _neighbours(stack):
         terms = sp.special.rel_entr(share, upper) + sp.special.rel_entr(1 - share, 1 - upper)
         total = total + 2 * (both * terms).sum(1)

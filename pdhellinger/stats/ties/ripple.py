@@ -10,7 +10,9 @@ from .. import tuning
 from ..batches import batches
 from ..tables import IN_CACHE, Stack, in_bins
 
-_LEFT, _CENTRE, _RIGHT = np.s_[..., :-2], np.s_[..., 1:-1], np.s_[..., 2:]
+_LEFT = np.s_[..., :-2]
+_CENTRE = np.s_[..., 1:-1]
+_RIGHT = np.s_[..., 2:]
 _OVER_LEVELS = "bjc,bjc,bjc->bc"
 
 
@@ -20,15 +22,18 @@ def rippled(stack: Stack, tied: np.ndarray) -> np.ndarray:
     parts = batches(len(stack), IN_CACHE, stack.sizes[0].size * tied[0].size)
     found = np.concatenate([ripple(stack.take(places[some]), tied[some]) for some in parts])
     heaps = _heaps(stack.masses) & tied
-    if stack.dense and len(some := np.flatnonzero(heaps.sum(-1) >= tuning.FEWEST_HEAPS)):
-        found[some] = np.maximum(found[some], ripple(*_between(stack.take(some), heaps[some])))
+    some = np.flatnonzero(heaps.sum(-1) >= tuning.FEWEST_HEAPS)
+    if stack.dense and len(some):
+        pooled, pooled_heaps = _between(stack.take(some), heaps[some])
+        found[some] = np.maximum(found[some], ripple(pooled, pooled_heaps))
     # A ripple that matters grows with the rows, so many rows can afford a higher bar.
     return found > np.maximum(tuning.RIPPLE_ERRORS, np.log10(stack.sizes.sum(-1)))
 
 
 def _heaps(masses: np.ndarray) -> np.ndarray:
     """The cells that hold far more rows than the two on either side."""
-    found, centre = np.zeros(masses.shape, bool), masses[:, 2:-2]
+    found = np.zeros(masses.shape, bool)
+    centre = masses[:, 2:-2]
     beside = (masses[:, :-4] + masses[:, 1:-3] + masses[:, 3:-1] + masses[:, 4:]) / 4
     beyond_chance = (centre - beside) ** 2 > tuning.HEAP_ERRORS**2 * beside
     found[:, 2:-2] = (centre > 2 * beside) & beyond_chance
@@ -63,7 +68,9 @@ def ripple(stack: Stack, tied: np.ndarray) -> np.ndarray:
         np.reciprocal(np.maximum(scale, 1, out=scale), out=scale)
         shares *= inverse[:, None]
         steps = shares[..., 1:] - shares[..., :-1]
-        share, left, right = shares[_CENTRE], steps[..., :-1], steps[..., 1:]
+        share = shares[_CENTRE]
+        left = steps[..., :-1]
+        right = steps[..., 1:]
         from_left += np.einsum(_OVER_LEVELS, left, left, scale)
         from_right += np.einsum(_OVER_LEVELS, right, right, scale)
         # Less what a row has in common with itself, the product has mean 0 under independence.
@@ -89,7 +96,8 @@ def _standardised(terms: np.ndarray, freedom: np.ndarray, weights: np.ndarray) -
     """The weighted sum over its error. One value is no ripple: the largest counts as the next."""
     terms = terms * weights
     largest = np.arange(len(terms)), terms.argmax(-1)
-    top, terms[largest] = terms[largest], 0
+    top = terms[largest]
+    terms[largest] = 0
     terms[largest] = np.minimum(top, terms.max(-1))
     error = np.sqrt((weights**2 * freedom).sum(-1))
     return terms.sum(-1) / np.where(error > 0, error, 1)
@@ -97,7 +105,8 @@ def _standardised(terms: np.ndarray, freedom: np.ndarray, weights: np.ndarray) -
 
 def _point_masses(counts: np.ndarray) -> np.ndarray:
     """The cells in which some level has a floor, a cap or a spike."""
-    filled, found = counts > 0, np.zeros((len(counts), counts.shape[2]), bool)
+    filled = counts > 0
+    found = np.zeros((len(counts), counts.shape[2]), bool)
     for end in (filled.argmax(-1), counts.shape[2] - 1 - filled[..., ::-1].argmax(-1)):
         capped = np.take_along_axis(counts, end[..., None], -1)[..., 0] >= tuning.CAP_ROWS
         found[capped.nonzero()[0], end[capped]] = True

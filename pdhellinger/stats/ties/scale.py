@@ -57,7 +57,8 @@ def _of_counts(stack: Stack) -> np.ndarray:
 
 class _SoftWindows(Windows):
     def __init__(self, stack: Stack) -> None:
-        self.stack, self.rows = stack, stack.sizes[..., None]
+        self.stack = stack
+        self.rows = stack.sizes[..., None]
         self._kernels = _kernels(stack.missing)
         self._n_bins = self._kernels.shape[1]
         self.bounds = self._n_bins * np.arange(len(WIDTHS) + 1).repeat(2)[1:-1]
