@@ -6,9 +6,8 @@ import pytest
 from scipy import stats
 
 from pdhellinger import hellinger_dependence
-from pdhellinger.stats import tuning
+from pdhellinger.stats import jumps, tuning
 from pdhellinger.stats.tables import Stack
-from pdhellinger.stats.ties import jumps
 
 ROWS, SAMPLES = 5000, 60
 LEVELS = np.arange(ROWS) % 2

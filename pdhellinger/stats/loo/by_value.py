@@ -8,9 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import intervals, tuning
+from .. import intervals, jumps, tuning
 from ..tables import Stack
-from ..ties import jumps
 from . import estimator as loo
 from .hand_over import handed_over
 from .roots import any_root, null_ratio

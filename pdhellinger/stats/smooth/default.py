@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..jumps import with_jumps
 from ..tables import Stack
-from ..ties.jumps import with_jumps
 from .exact import counted_tails
 from .scores import ORDERS
 from .statistic import allowing_for_few_events, by_cumulants, smooth_test

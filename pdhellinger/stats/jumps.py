@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy as sp
 
-from .. import missing_cell, tuning
-from ..chi_square import SMALLEST_PVALUE, upper_tail
-from ..tables import Stack
+from . import missing_cell, tuning
+from .chi_square import SMALLEST_PVALUE, upper_tail
+from .tables import Stack
 
 # Untied values that were pooled fill more cells than this, and none holds so large a share.
 _POOLED_CELLS = 700
