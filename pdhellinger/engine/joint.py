@@ -95,6 +95,7 @@ class _Singles(NamedTuple):
 
     fits: np.ndarray
     pvalues: np.ndarray
+    notes: np.ndarray
     used: np.ndarray  # whether the model may use it
 
 
@@ -164,7 +165,10 @@ class _Joint:
             fit[:] = np.sort(singles.fits, order="bhattacharyya")[0]
             pvalue = inference.combined_pvalue((1, 1), singles.pvalues, held_out, 2)
         of_model = fit["bhattacharyya"].item()
-        inference.raise_to_best(fit, singles.fits, singles.pvalues, self._options.confidence)
+        best = inference.raise_to_best(fit, singles.fits, singles.pvalues, self._options.confidence)
+        if best is not None:  # the other warnings are about the rows, and so were given already
+            notes = read_notes(singles.notes[best])
+            self.result.add_notes(each for each in notes if each.code == "fine_structure")
         self.result.fit[...] = fit
         self.result.pvalue[...] = pvalue
         if pvalue >= self._alpha:
@@ -265,11 +269,11 @@ class _Joint:
                 exact = self._measure(arrays, nominal)
             # A model would tell levels apart by the rounding that `ties` looks past.
             rounded = exact.estimate > own.estimate + 0.05
-            parts.append((own.fit[0], own.pvalue[0], ~rounded[0]))
-        fits, pvalues, used = map(np.concatenate, zip(*parts, strict=True))
+            parts.append((own.fit[0], own.pvalue[0], own.note[0], ~rounded[0]))
+        fits, pvalues, notes, used = map(np.concatenate, zip(*parts, strict=True))
         if not used.all():
             self._note("joint_ties", names=show_some(self._names[k] for k in np.flatnonzero(~used)))
-        return _Singles(fits, pvalues, used)
+        return _Singles(fits, pvalues, notes, used)
 
     def _review(self, scores: np.ndarray, kept: np.ndarray | None, complete: bool) -> bool:
         """Take the notes and n_eff from one score for all levels. False if it has no estimate.

@@ -113,6 +113,13 @@ def test_it_is_not_below_its_best_column(frame):
     assert 0.4 < found.ci_low < alone.ci_low
 
 
+def test_a_column_that_gives_the_result_brings_its_warning(frame):
+    frame["z"] = frame.index
+    bands = (frame.z // 5 % 2 == 1) | (frame.z > 950)  # too narrow for a linear model
+    assert "[fine_structure]" in row(frame, "z", bands.to_numpy(), joint=False).note
+    assert "[fine_structure]" in row(frame, by=bands.to_numpy(), joint=LINEAR).note
+
+
 def test_missing_values_are_used_and_noted(frame):
     frame.loc[(frame.g == "new") & (frame.index < 600), "z"] = np.nan
     found = row(frame, ["x", "z"])

@@ -9,8 +9,8 @@ ENTRIES = (
         "joint_too_few",
         WARNING,
         wording=(
-            "not computed: joint needs two levels with {least} or more rows, and every level in "
-            "several clusters (measure the columns one at a time)"
+            "not computed: joint needs two levels with {least} or more rows, and with cluster "
+            "every level in several clusters (measure the columns one at a time)"
         ),
         meaning=(
             "There are too few rows or clusters to fit a classifier on some and score the others."
@@ -33,7 +33,8 @@ ENTRIES = (
         WARNING,
         wording=(
             "the levels seem to be rounded differently in {names}, which the model therefore does "
-            "not use (ties='exact' uses them, and rows that repeat a unit need cluster=)"
+            "not use (ties='exact' counts the rounding itself as a difference, and rows that "
+            "repeat a unit need cluster=)"
         ),
         meaning=(
             "The named columns would let the classifier tell the levels apart by their rounding, "

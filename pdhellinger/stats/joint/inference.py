@@ -26,15 +26,21 @@ def pooled_fit(pairs: np.ndarray, n_levels: int) -> np.ndarray:
 
 def raise_to_best(
     fit: np.ndarray, singles: np.ndarray, pvalues: np.ndarray, confidence: float
-) -> None:
-    """Keep `fit` from falling below a column that is significant even as the best of so many."""
+) -> int | None:
+    """Keep `fit` from falling below a column that is significant even as the best of so many.
+
+    Returns that column, if its fit was taken.
+    """
     alpha = 1 - confidence
     overlaps = np.where(pvalues < alpha / len(singles), singles["bhattacharyya"], np.inf)
-    if overlaps.min() <= fit["bhattacharyya"]:
-        fit[:] = singles[overlaps.argmin()]
-        wide, usual = sp.special.ndtri([alpha / 2 / len(singles), alpha / 2])  # Bonferroni's rule
-        for name in ("slope", "below", "large_slope", "large_below"):
-            fit[name] *= (wide / usual) ** 2
+    best = int(overlaps.argmin())
+    if not overlaps[best] <= fit["bhattacharyya"]:
+        return None
+    fit[:] = singles[best]
+    wide, usual = sp.special.ndtri([alpha / 2 / len(singles), alpha / 2])  # Bonferroni's rule
+    for name in ("slope", "below", "large_slope", "large_below"):
+        fit[name] *= (wide / usual) ** 2
+    return best
 
 
 def combined_pvalue(
