@@ -13,6 +13,7 @@ from .runner import Verdicts
 SUITES = {
     "calibration": {
         "studies": "studies.studies",
+        "advice": "advice.advice",
         "scenarios": "estimates.scenarios",
         "levels": "estimates.small_levels",
         "sizes": "estimates.extreme_sizes",
