@@ -51,6 +51,8 @@ def draw_study(seed: int, number: int, fixed: Mapping[str, Any] | None = None) -
     _recording(factors)
     _effect(factors)
     _option(factors)
+    untied = factors["recording"] == "continuous" and factors["effect"] != "none"
+    factors.pick_if(untied, "point_mass", {0: 6, 0.1: 1, 0.4: 1}, 0)
     unknown = set(fixed) - set(factors.chosen)
     if unknown:
         names = ", ".join(factors.chosen)
@@ -175,7 +177,7 @@ def _recording(factors: _Chooser) -> None:
     # Values that are missing by level nearly always get a warning, and so test little.
     odds = {"none": 6, "values": 1.5, "values by level": 0.3, "labels and design": 1}
     missing = factors.pick("missing", odds)
-    factors.pick_if(missing.startswith("values"), "missing_as", ["omit"], "omit")
+    factors.pick_if(missing.startswith("values"), "missing_as", {"omit": 2, "value": 1}, "omit")
 
 
 def _effect(factors: _Chooser) -> None:

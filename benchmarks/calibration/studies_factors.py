@@ -49,6 +49,7 @@ class Study:
     strays: float  # the share of rows whose value belongs to another level
     jumps: float  # how far the levels differ in which neighbouring values they favour
     option: str  # "joint" adds two columns of noise, and "bins" gives the levels as a number
+    point_mass: float  # the share of the first level's values that one default value replaces
     shift: float = 0  # between the outermost levels, if given in place of `strength`
 
     def __str__(self) -> str:
@@ -208,6 +209,7 @@ KINDS: dict[str, Callable[[Study], bool]] = {
     "very uneven clusters": lambda study: study.unevenness > 1,
     "values that jump": lambda study: study.recording == "jumping",
     "rows in the wrong level": lambda study: study.strays > 0,
+    "a point mass in one level": lambda study: study.point_mass > 0,
     "latent V of 0.95 or more": lambda study: study.strength >= 0.95,
     "one level stored differently": lambda study: study.storage not in ("none", "text"),
     "many small levels": lambda study: study.levels == "many small",

@@ -102,6 +102,7 @@ def _shifted(study: Study, shift: float) -> Study:
         strength=0,
         strays=0,
         jumps=0,
+        point_mass=0,
         storage="none" if study.storage == "text" else study.storage,
         missing="values" if study.missing == "values by level" else study.missing,
     )

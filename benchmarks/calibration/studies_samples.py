@@ -149,7 +149,10 @@ def _values(
         other = (level + rng.integers(1, study.n_levels, standard.shape)) % study.n_levels
         source = np.where(rng.random(standard.shape) < study.strays, other, level)
     shifts, scales = study.shifts_and_scales
-    values = _recorded(study, shifts[source] + scales[source] * standard, level == 1)
+    latent = shifts[source] + scales[source] * standard
+    if study.point_mass:
+        latent[(level == 0) & (rng.random(latent.shape) < study.point_mass)] = 0
+    values = _recorded(study, latent, level == 1)
     if study.recording == "jumping":
         values += rng.random(values.shape) < study.moves[level, values.astype(int)]
     return values

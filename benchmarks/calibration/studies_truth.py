@@ -58,11 +58,19 @@ def _chances(study: Study, index: np.ndarray) -> np.ndarray:
     if study.recording == "jumping":
         moved = chances * study.moves[:, None]
         chances = chances - moved + np.roll(moved, 1, axis=-1)
+    if study.point_mass:
+        first = np.arange(study.n_levels) == 0
+        chances = _with_another_value(chances, np.where(first, study.point_mass, 0))
     if study.missing_as == "value":
-        rates = study.missing_rates[:, None, None]
-        missing = np.broadcast_to(rates, (*chances.shape[:2], 1))
-        chances = np.concatenate([(1 - rates) * chances, missing], axis=-1)
+        chances = _with_another_value(chances, study.missing_rates)
     return chances
+
+
+def _with_another_value(chances: np.ndarray, rates: np.ndarray) -> np.ndarray:
+    """A value of its own takes these shares of the levels."""
+    rates = rates[:, None, None]
+    own = np.broadcast_to(rates, (*chances.shape[:2], 1))
+    return np.concatenate([(1 - rates) * chances, own], axis=-1)
 
 
 def _index_nodes(study: Study) -> tuple[np.ndarray, np.ndarray]:

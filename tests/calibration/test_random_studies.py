@@ -25,6 +25,7 @@ def test_a_random_study_is_right(study):
 PLAIN = {"rows": 1000, "levels": "two even", "dependence": "none", "tilt": 0, "covariates": "none"}
 PLAIN |= {"recording": "continuous", "storage": "none", "missing": "none", "effect": "none"}
 PLAIN |= {"option": "none", "trial": "none", "strays": 0, "missing_as": "omit"}
+PLAIN |= {"point_mass": 0}
 
 
 @pytest.mark.parametrize(
@@ -64,7 +65,8 @@ def counted(study, groups, rows):
         weights = weights * inverse[stratum, group.astype(int)] / inverse.sum(1)[stratum]
     value = frame["y0"]
     if value.nunique() > 60 and study.recording != "jumping":  # steps that are finer in the tails
-        value = (np.arcsin(value.rank(pct=True) ** 0.5) * 40).round()
+        steps = (np.arcsin(value.rank(pct=True) ** 0.5) * 40).round()
+        value = steps.mask(value.duplicated(keep=False), -1)  # a point mass stays apart
     table = weights.groupby([group, value], observed=True).sum().unstack(fill_value=0).to_numpy()
     roots = np.sqrt(table / table.sum(1, keepdims=True))
     return np.sqrt(1 - (roots @ roots.T)[np.triu_indices(len(groups), 1)].mean())
@@ -85,6 +87,7 @@ EACH, REST, TWO = tuple((j,) for j in range(5)), ((4,), (0, 1, 2, 3)), ((0,), (3
         ({"recording": "jumping", "jumps": 0.8, "tilt": 0.5}, EACH),
         ({"recording": "rating", "effect": "shift", "strength": 0.99, "strays": 0.01}, EACH),
         ({"recording": "counts", "missing": "values by level", "missing_as": "value"}, REST),
+        ({"recording": "continuous", "point_mass": 0.4, "tilt": 0.5}, EACH),
         ({"trial": "patients", "levels": "two even", "covariates": "curved"}, EACH[:2]),
         ({"levels": "two even", "dependence": "matched sets", "covariates": "patient"}, EACH[:2]),
     ],
