@@ -20,6 +20,7 @@ from ..runner import Verdicts, print_table
 from . import covariate_designs as designs
 from .designs import autoregression
 from .simulate import generator
+from .units_trials import trials
 
 # For each number of rows: the draws, and the columns of each.
 EFFORT = {500: (40, 15), 5000: (20, 15), 50_000: (6, 12)}
@@ -42,7 +43,7 @@ def rates(
         table = sample(rng)
         rejected, quiet = table.pvalue < 0.05, ~table.note.map(has_warning)
         missed = (table.ci_low > truth) | (table.ci_high < truth)
-        noted = table.note.str.contains("fully removed")
+        noted = table.note.str.contains("[confounding]", regex=False)
         found.append(
             np.mean([rejected, rejected & quiet, noted, missed & quiet, table.estimate], 1)
         )
@@ -208,6 +209,7 @@ def power(verdicts: Verdicts) -> None:
     header = ["covariates", "rows", "levels", "adjust", "additive", "loss", "±"]
     print_table("Power", header, [(*r[:3], *(f"{x:.3f}" for x in r[3:])) for r in rows])
     verdicts.at_most("covariates: power lost, worst", max(row[5] for row in rows), 0.08)
+    trials(verdicts)
 
 
 def covariates(verdicts: Verdicts) -> None:

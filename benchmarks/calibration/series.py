@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from pdhellinger.messages.tags import has_warning
+
 from ..runner import Verdicts, parallel_map, print_table
 from .designs import Design, Drawn, autoregression, regimes
 from .simulate import generator
@@ -149,17 +151,19 @@ def sampled(design: Design, reps: int, rng: Any, step: float = 0) -> pd.DataFram
 def _rejections(task: tuple[str, Design]) -> list[float]:
     table = sampled(task[1], REPS, generator("series", task[0]))
     noted = table.note.str.contains(NON_STATIONARY).mean()
-    return [*((table.pvalue <= alpha).mean() for alpha in ALPHAS), noted]
+    quiet = (table.pvalue <= ALPHAS[0]) & ~table.note.map(has_warning)
+    return [*((table.pvalue <= alpha).mean() for alpha in ALPHAS), noted, quiet.mean()]
 
 
 def level(verdicts: Verdicts) -> None:
     for half, (short, slow) in HALVES.items():
         found = np.array(parallel_map(_rejections, (short | slow).items()))
         rows = [
-            (name, *(f"{100 * x:.{digits}f}" for x, digits in zip(each, (1, 2, 1), strict=True)))
+            (name, *(f"{100 * x:.{digits}f}" for x, digits in zip(each, (1, 2, 1, 1), strict=True)))
             for name, each in zip(short | slow, found, strict=True)
         ]
         header = ["design", "rejected at 0.05", "at 0.001", "called non-stationary"]
+        header.append("at 0.05 with no warning")
         print_table(f"True nulls, % of {REPS:,}: {half}", header, rows)
         ordinary, rest = found[: len(short)], found[len(short) :]
         worst = excess(ordinary[:, :2], REPS).max(0)
@@ -168,8 +172,9 @@ def level(verdicts: Verdicts) -> None:
         verdicts.at_most(
             f"series, {half}: called non-stationary, %", 100 * ordinary[:, 2].max(), 10
         )
-        ratio = excess(rest[:, 0], REPS, ALPHAS[0], LIMITS[0]).max()
-        verdicts.at_most(f"long memory, {half}: rejections / 0.05, less 2 errors", ratio, LIMITS[0])
+        ratio = excess(rest[:, 3], REPS, ALPHAS[0], LIMITS[0]).max()
+        name = f"long memory, {half}: rejections with no warning / 0.05, less 2 errors"
+        verdicts.at_most(name, ratio, LIMITS[0])
 
 
 def _step(name: str) -> list[float]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..stats.units.serial import labels_persist, matters
+from ..stats.units.time_order import labels_persist, matters
 from .strata import Rank, Stratum
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 import pdhellinger  # noqa: F401
+from benchmarks.calibration.series import long_memory as fractional_noise
 
 ROWS = np.arange(240)
 NOISE = np.random.default_rng(0).normal(size=len(ROWS))
@@ -61,3 +62,19 @@ def crossed_clusters():
 
 def wide_for_units():
     return measure(NOISE[ROWS // 15] + NOISE / 10 + 1.5 * HALVES, HALVES, cluster=ROWS // 15)
+
+
+def uneven_clusters():
+    cluster = np.repeat(ROWS, np.where(ROWS < 24, 100, 1))
+    return measure(NOISE[cluster], TURNS[cluster], cluster=cluster)
+
+
+def absent_under_weights():
+    event = (ROWS < 40) * 1.0
+    return measure(event, HALVES, weights=1 + 2 * event)
+
+
+def long_memory():
+    series = fractional_noise(np.random.default_rng(0), (40, len(ROWS)), 0.85)
+    frame = pd.DataFrame(series.T + HALVES[:, None])
+    return frame.hdep.measure(list(frame), by=HALVES, serial=True)

@@ -6,7 +6,7 @@ import pytest
 from benchmarks.calibration.designs import autoregression, regimes
 from benchmarks.calibration.simulate import generator
 from pdhellinger import hellinger_dependence
-from pdhellinger.stats.units import serial
+from pdhellinger.stats.units import time_order
 
 N = 480
 ROWS = np.arange(N)
@@ -103,11 +103,11 @@ def test_independent_rows_are_seldom_called_serial(kind, zeros):
     labels = regimes(rng, 3, N, kind)
     values = rng.normal(labels, 1 + labels, (1000, N))
     cells = values.argsort().argsort() * (rng.random(values.shape) >= zeros)
-    assert serial.matters(cells, labels).mean() < 0.01
+    assert time_order.matters(cells, labels).mean() < 0.01
 
 
 def test_a_series_matters_only_if_the_labels_persist_too():
     rng = generator("warning")
     cells = autoregression(rng, (100, N), [0.5]).argsort().argsort()
-    assert serial.matters(cells, regimes(rng, 3, N, 0.9)).all()
-    assert not serial.matters(cells, regimes(rng, 3, N, 0.0)).any()
+    assert time_order.matters(cells, regimes(rng, 3, N, 0.9)).all()
+    assert not time_order.matters(cells, regimes(rng, 3, N, 0.0)).any()

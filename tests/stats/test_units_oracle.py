@@ -50,7 +50,7 @@ def test_the_model_finds_a_known_autocorrelation():
         spectrum.Grid(times),
         designs.autoregression(rng, (1, n), [0.5, 0.3])[None],
     )
-    found = spectrum.modelled(grid, series, np.zeros(grid.size))
+    found, _ = spectrum.modelled(grid, series, np.zeros(grid.size))
     np.testing.assert_allclose(found[0, 0, :30], arma_acf([1, -0.5, -0.3], [1], 30), atol=0.05)
 
 
@@ -58,7 +58,7 @@ def test_the_gain_is_the_variance_that_blocks_hide():
     rng, n = generator("gain"), 1000
     labels = designs.regimes(rng, 2, n, 0.9)
     cells = designs.autoregression(rng, (200, n), [0.8]).argsort().argsort()
-    number, gain, _ = serial.blocks(Sample(cells, 1024, labels, 2, np.ones(n)), np.arange(n), None)
+    number, gain, *_ = serial.blocks(Sample(cells, 1024, labels, 2, np.ones(n)), np.arange(n), None)
     terms = np.outer(labels - 0.5, labels - 0.5) * linalg.toeplitz(
         np.arcsin(0.8 ** np.arange(n) / 2)
     )

@@ -74,6 +74,32 @@ ENTRIES = (
         },
     ),
     Entry(
+        "uneven_clusters",
+        WARNING,
+        wording=(
+            "a few large clusters dominate, so the test has little power: if every cluster should "
+            "count the same, divide the weights by its number of rows (weights = 1 / rows), which "
+            "changes the population from rows to clusters"
+        ),
+        meaning=(
+            "Rows count equally, so a cluster counts by its size. Choose the population by your "
+            "question, and not by the p-value. See [clusters](../guide/designs.md#clusters)."
+        ),
+    ),
+    Entry(
+        "absent_under_weights",
+        WARNING,
+        wording=(
+            "the weights depend on the value, and some level has no row with a common value: it "
+            "may have missed a few heavily weighted rows, which would pass for an effect (check "
+            "how each level was sampled)"
+        ),
+        meaning=(
+            "A value that is seldom sampled can be absent by chance, and the sample cannot show "
+            "what its weight would have been. The note is only given beside a p-value under 0.05."
+        ),
+    ),
+    Entry(
         "could_not_reject",
         WARNING,
         wording=(
@@ -97,6 +123,18 @@ ENTRIES = (
         meaning=(
             "The series seems to have a trend, a step or a random walk, or one level was sampled "
             "far more often than another."
+        ),
+    ),
+    Entry(
+        "long_memory",
+        WARNING,
+        wording=(
+            "the series seems to have long memory and the levels lie in a few long periods, so a "
+            "slow swing may pass for an effect (compare levels that recur many times)"
+        ),
+        meaning=(
+            "The autocorrelation fades so slowly that the p-value may be several times too small. "
+            "The note is only given beside a p-value between 0.000001 and 0.05."
         ),
     ),
     Entry(

@@ -13,6 +13,7 @@ from ..loo.by_value import LabelCounts, fitted
 from ..loo.small_levels import bounded
 from ..tables import Stack
 from ..units import signs
+from ..units.blend import blended
 from ..units.effects import inverse_df_of
 from ..units.energies import tabled_contrasts
 from ..units.few_units import with_few_units
@@ -26,6 +27,7 @@ from .statistic import fingerprints
 
 _MOST_TERMS = 512  # scores × (J − 1), whose square is the test's cost for each unit
 _LABELS_PER_SCORE = 8  # a label is cheap beside a smooth score, and none can stand for another
+_POOLED_LABELS = 8
 _TIED = 1e-9
 _TINY = 1e-6  # keeps a ratio of two vanishing variances at its fallback
 _NOTHING = 1e-18
@@ -50,6 +52,11 @@ def recoded(sample: Sample) -> Sample:
 class LabelScoring(Scoring):
     """For one column. Beyond a limit, the rarest labels share one score."""
 
+    @property
+    def can_pool(self) -> bool:
+        """With many labels, a table is too sparse for that."""
+        return bool(self.orders[-1] <= _POOLED_LABELS)
+
     def _scores(self, masses: np.ndarray, most_scores: int) -> tuple[np.ndarray, ...]:
         chances = masses[0] / self.sizes.sum()
         most = max(min(_LABELS_PER_SCORE * most_scores, _MOST_TERMS // (len(self.sizes) - 1)), 2)
@@ -59,7 +66,8 @@ class LabelScoring(Scoring):
         groups = np.arange(len(chances)) == np.flatnonzero(own)[:, None]
         if len(descending) > most:
             groups = np.vstack([groups, ~own])
-        shares, k = (groups @ chances)[:, None], np.array([len(groups)])
+        shares = (groups @ chances)[:, None]
+        k = np.array([len(groups)])
         scores = (groups - shares) / np.sqrt(shares + tuning.SCORE_DAMPING * chances @ chances)
         return scores[None], k, k
 
@@ -67,13 +75,15 @@ class LabelScoring(Scoring):
         return self._by_window(self.table)[..., None]
 
     def _fill(self, result: Found, total: Sums, setting: Setting) -> None:
-        errors, gain, kind, masses = total.errors, setting.gain, setting.kind, self.table.sum(1)
+        errors, gain, kind = total.errors, setting.gain, setting.kind
+        masses = self.table.sum(1)
         if kind != "row" and cautions.refuse_unique(result, errors.present.sum(1), masses, kind):
             return
 
         by_level, row_weight = self._row_weights(errors)
         # The share of the levels' variance that their differences retain, as pairs cancel some.
-        (_, j, k), apart = errors.scores.shape, errors.scores.sum((1, 2)) + _NOTHING
+        _, j, k = errors.scores.shape
+        apart = errors.scores.sum((1, 2)) + _NOTHING
         joint = errors.joint[:, :k].sum(-1) + _NOTHING
         retained = np.maximum((j * apart - joint) / ((j - 1) * apart), LEAST_EFFECT)
         retained *= 1 + (gain - 1) * np.maximum(1 - 1 / by_level.mean(), 0)
@@ -101,13 +111,20 @@ class LabelScoring(Scoring):
         wider = null._replace(variance=null.variance * ratio, third=null.third * ratio**1.5)
         energies = contrasts.energies(guarded=False) / (gain * (1 - total.moments.leverage))
         result.pvalue[:] = wider.pvalues(energies)
+        if self.can_pool:
+            used = null.weights > 0
+            result.pvalue[:] = blended(
+                result.pvalue, self, setting, stack, contrasts, row_weight, used
+            )
         with_few_units(result, self, total, setting, contrasts, null)
 
     def _row_weights(self, errors: Errors) -> tuple[np.ndarray, np.ndarray]:
         """γ (N12): the weight of one effective row in each level, and in each cell."""
-        seen, plain = np.maximum(errors.cells, 0), self.table * np.maximum(1 - self.chances, 0)
+        seen = np.maximum(errors.cells, 0)
+        plain = self.table * np.maximum(1 - self.chances, 0)
         # A level with a single label shows no variation, so its units are taken as its rows.
-        unit, varies = errors.squares[:-1] / np.maximum(self.sizes - 1, 0.5), plain.sum(-1) > _TINY
+        unit = errors.squares[:-1] / np.maximum(self.sizes - 1, 0.5)
+        varies = plain.sum(-1) > _TINY
         by_level = np.where(varies, seen.sum(-1) / np.maximum(plain.sum(-1), _TINY), unit)
         by_level = np.maximum(by_level, LEAST_EFFECT)
         level = by_level[..., None]

@@ -15,6 +15,11 @@ _UNEVEN = 0.1  # effective rows, as a share of the rows
 _OPEN = 0.7  # the width of an interval that says next to nothing
 
 
+def marked(columns: np.ndarray, fact: Fact) -> Facts:
+    """The fact, for each of the columns that are marked."""
+    return [(i, fact) for i in np.flatnonzero(columns).tolist()]
+
+
 def too_many_levels(n_levels: int) -> Fact | None:
     """The reason not to start, if there is one."""
     if n_levels <= MAX_LEVELS:
@@ -27,11 +32,12 @@ def on_units(plan: Plan, errors: Errors, kind: str) -> tuple[bool, list[Fact]]:
 
     Their `kind` is "row", "cluster" or "block".
     """
-    *_, units = effective = errors.effective_units(plan)
-    by_level, rows = effective[:-1], np.rint(plan.rows).astype(np.int64)
+    effective = errors.effective_units(plan)
+    by_level, units = effective[:-1], effective[-1]
+    rows = np.rint(plan.rows).astype(np.int64)
 
-    def about(kind: str, marked: np.ndarray, **values: object) -> Fact:
-        return Fact(kind, marked.nonzero()[0], rows[marked], **values)
+    def about(code: str, levels: np.ndarray, **values: object) -> Fact:
+        return Fact(code, levels.nonzero()[0], rows[levels], **values)
 
     if (lone := plan.sizes < _LEAST_UNITS).any():
         return False, [about("one_heavy_row", lone)]
@@ -42,7 +48,7 @@ def on_units(plan: Plan, errors: Errors, kind: str) -> tuple[bool, list[Fact]]:
     least = np.minimum(plan.rows / 2, RELIABLE_ROWS)
     uneven = plan.sizes < np.clip(plan.rows * _UNEVEN, least, AMPLE_ROWS)
     # A tenth of many levels cannot decide the result.
-    negligible = len(rows) // 10 * (len(rows) >= MANY_LEVELS)
+    negligible = len(rows) // 10 if len(rows) >= MANY_LEVELS else 0
     if uneven.sum() > negligible:
         found.append(about("uneven_weights", uneven, worth=plan.sizes[uneven].min()))
     elif too_few_rows(rows):
@@ -55,6 +61,27 @@ def on_units(plan: Plan, errors: Errors, kind: str) -> tuple[bool, list[Fact]]:
         elif units < _FEW_IN_ALL - 1e-6:
             found.append(Fact("few_clusters", count=int(units + 1e-6)))
     return True, found
+
+
+def on_absent_values(plan: Plan, errors: Errors, pvalues: np.ndarray) -> Facts:
+    """A note where the values decide the rows' weights, and a level lacks a common value (U16).
+
+    Its rows with that value may be few and heavy, and nothing in the sample can show that.
+    """
+    present = plan.table > 0
+    cells = present.sum((1, 2))
+    lost = (plan.rows - plan.sizes).sum()  # what the weights cost, in rows
+    doubtful = (pvalues < tuning.ABSENT_PVALUE) & (tuning.ROWS_PER_CELL * cells <= plan.rows.sum())
+    if lost < 1e-6 * plan.rows.sum() or not doubtful.any():
+        return []
+    # Kish's sizes of the cells add up to the rows if the weights are constant within each.
+    whole = plan.chances > 1 - 1e-9
+    squares = errors.cells * (1 - 1 / plan.sizes[:, None]) / np.maximum(1 - plan.chances, 1e-9)
+    sizes = np.where(whole, plan.table, plan.table**2 / np.maximum(squares, 1e-300))
+    regained = sizes.sum((1, 2)) - plan.sizes.sum()
+    expected = plan.rows[:, None] * plan.chances.mean(1, keepdims=True)
+    absent = (~present & (expected >= tuning.ABSENT_ROWS)).any((1, 2))
+    return marked(doubtful & absent & (regained > lost / 2), Fact("absent_under_weights"))
 
 
 def on_residual_df(units: int, df: float, kind: str) -> Fact | None:
@@ -70,5 +97,4 @@ def on_width(plan: Plan, errors: Errors, kind: str, fit: np.ndarray) -> Facts:
     if kind == "row" or fewest >= _FEW_IN_ALL:
         return []
     high, low = np.sqrt(intervals.distance(np.array(intervals.score(fit, 0, 0.95))))
-    note = Fact("wide_for_units", count=fewest, unit=kind)
-    return [(i, note) for i in np.flatnonzero(high - low >= _OPEN).tolist()]
+    return marked(high - low >= _OPEN, Fact("wide_for_units", count=fewest, unit=kind))

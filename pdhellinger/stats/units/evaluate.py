@@ -7,7 +7,7 @@ import numpy as np
 
 from ..facts import Fact, Found
 from ..tables import islands_of
-from . import cautions, confounding, pooled, residuals, serial, signs, sums
+from . import cautions, cluster_means, confounding, pooled, residuals, serial, signs, sums, tuning
 from .adjust import Adjustment
 from .energies import adjusted_contrasts
 from .plan import Sample, added, margins
@@ -30,9 +30,10 @@ def evaluate(
         groups = [(np.arange(columns), sample.units)]
     else:
         kind = "block"
-        counts, gain, suspect = serial.blocks(sample, times, model and model.regression)
+        blocks = serial.blocks(sample, times, model and model.regression)
+        counts, gain = blocks.counts, blocks.gain
         groups = [(np.flatnonzero(counts == c), serial.units(n, c)) for c in np.unique(counts)]
-        found.notes.extend((i, Fact("non_stationary")) for i in np.flatnonzero(suspect).tolist())
+        found.notes.extend(cautions.marked(blocks.non_stationary, Fact("non_stationary")))
     for some, units in groups:
         part = sample._replace(cells=sample.cells[some], units=units)
         islands = islands_of(setting.islands, some)
@@ -41,6 +42,10 @@ def evaluate(
             found.put(some, _unadjusted(part, own, scale))
         else:
             found.put(some, _adjusted(part, own, scale, model))
+    if times is not None:
+        least, most = tuning.LONG_MEMORY_PVALUES
+        doubtful = blocks.slow_swings & (least < found.pvalue) & (found.pvalue < most)
+        found.notes.extend(cautions.marked(doubtful & ~blocks.non_stationary, Fact("long_memory")))
     return found
 
 
@@ -58,13 +63,15 @@ def _adjusted(sample: Sample, setting: Setting, scale: type[Scoring], model: Adj
     terms = partial(residuals.terms, sample, model, left)
     moments = reduce(added, (signs.moments(each, plan.orders) for each in terms()))
     total = sums.Sums(sums.errors(weighted, plan), moments)
+    if setting.kind == "cluster":
+        total = total._replace(attendance=cluster_means.summed(weighted, plan))
     setting = setting._replace(
         terms=terms, contrasts=adjusted_contrasts(sample, model.labels, left)
     )
-    if sample.units is None and not np.ptp(sample.weights):
+    if sample.units is None and not np.ptp(sample.weights) and plan.can_pool:
         setting = setting._replace(pooled=pooled.of_residuals(sample, model, left))
     found = plan.finish(total, setting)
     found.notes.extend(confounding.facts(sample, model, left, found.pvalue))
     if few := cautions.on_residual_df(*residuals.degrees_of_freedom(sample, model), setting.kind):
-        found.notes.extend((i, few) for i in np.flatnonzero(~np.isnan(found.pvalue)).tolist())
+        found.notes.extend(cautions.marked(~np.isnan(found.pvalue), few))
     return found

@@ -4,6 +4,8 @@ Random signs would take a small level's variance from its own few events, which 
 With equal weights, these are the cumulants of the plain test.
 """
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -30,9 +32,9 @@ class Pooled(NamedTuple):
         freedom = sizes.shape[1] - 1
         shares = self.masses / np.maximum(self.masses.sum(-1, keepdims=True), _TINY)
         found = []
-        for k in orders.tolist():
+        shapes = _shapes(self.scores, shares, orders.tolist())
+        for k, (rank, moments, r23) in zip(orders.tolist(), shapes, strict=True):
             mean, second, third = _traces(self.gram[:, : k * freedom, : k * freedom])
-            rank, moments, r23 = _shape(self.scores[:, :k], shares)
             beyond = cumulants(np.zeros(1), moments[..., None], r23[:, None], sizes)
             unit = mean / (rank * freedom)
             variance = 2 * second + unit**2 * beyond[0][:, 0]
@@ -78,33 +80,41 @@ def _traces(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return first, np.square(matrices).sum((1, 2)), (matrices @ matrices * matrices).sum((1, 2))
 
 
-def _shape(scores: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The effective number of the scores, and the moments that (17) and (18) take.
+def _shapes(
+    scores: np.ndarray, shares: np.ndarray, orders: list[int]
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """For each order, the effective number of scores, and the moments that (17) and (18) take.
 
     These scores are not orthonormal, so they are scaled to have a typical variance of 1.
     """
     weighted = scores * shares[:, None]
-    first, second, third = _traces(weighted @ scores.swapaxes(1, 2))
-    scale = np.maximum(second, _TINY**2) / np.maximum(first, _TINY)
-    rank = np.maximum(first / scale, 1)
-    lengths = np.einsum("bka,bka->ba", scores, scores) / scale[:, None]
+    covariances = weighted @ scores.swapaxes(1, 2)
+    exact = max((k for k in orders if k <= _EXACT_SCORES), default=0)
+    thirds = np.square(_third_moments(scores[:, :exact], weighted[:, :exact]))
+    lengths = np.zeros((len(scores), scores.shape[2]))
+    for start, k in pairwise([0, *orders]):
+        first, second, third = _traces(covariances[:, :k, :k])
+        scale = np.maximum(second, _TINY**2) / np.maximum(first, _TINY)
+        rank = np.maximum(first / scale, 1)
+        lengths += np.einsum("bka,bka->ba", scores[:, start:k], scores[:, start:k])
+        squares = shares * lengths * lengths
 
-    squares = shares * lengths * lengths
-    ex = squares.sum(-1) - rank * (rank + 2)
-    r13 = np.square(weighted @ lengths[..., None]).sum((1, 2)) / scale
-    if_normal = rank**3 + 6 * rank**2 + 8 * third / scale**3
-    skew = (squares * lengths).sum(-1) - if_normal - (3 * rank + 12) * ex - 6 * r13
-    if scores.shape[1] <= _EXACT_SCORES:
-        r23 = _third_moments(scores, weighted) / scale**3
-    else:
-        held = 1 if scores.shape[2] <= _FEW_CELLS else _SHARE_HELD
-        r23 = np.maximum(held * (ex + rank * (rank + 4) + 1) - 3 * rank - 1, 0)
-    return rank, np.array([ex, r13, skew]), r23
+        ex = squares.sum(-1) / scale**2 - rank * (rank + 2)
+        r13 = np.square(weighted[:, :k] @ lengths[..., None]).sum((1, 2)) / scale**3
+        cubes = (squares * lengths).sum(-1) - 8 * third
+        skew = cubes / scale**3 - rank**2 * (rank + 6) - (3 * rank + 12) * ex - 6 * r13
+        if k <= exact:
+            r23 = thirds[:, :k, :k, :k].sum((1, 2, 3)) / scale**3
+        else:
+            held = 1 if scores.shape[2] <= _FEW_CELLS else _SHARE_HELD
+            r23 = np.maximum(held * (ex + rank * (rank + 4) + 1) - 3 * rank - 1, 0)
+        yield rank, np.array([ex, r13, skew]), r23
 
 
 def _third_moments(scores: np.ndarray, weighted: np.ndarray) -> np.ndarray:
-    """r₂₃ = Σ_abc (E f_a f_b f_c)²."""
-    total = np.zeros(len(weighted))
-    for a in range(scores.shape[1]):
-        total += np.square((weighted * scores[:, a, None]) @ scores.swapaxes(1, 2)).sum((1, 2))
-    return total
+    """E f_a f_b f_c, of shape (B, K, K, K)."""
+    k = scores.shape[1]
+    found = np.empty((len(weighted), k, k, k))
+    for a in range(k):
+        found[:, a] = (weighted * scores[:, a, None]) @ scores.swapaxes(1, 2)
+    return found

@@ -30,3 +30,8 @@ class Setting(NamedTuple):
     terms: TermSource = tuple  # read only for blocks, or if their signs are flipped
     contrasts: Contrasts | None = None  # under `adjust`; otherwise the weighted tables give them
     pooled: Pooled | None = None  # under `adjust`, if the units are rows of equal weight
+
+    @property
+    def adjusted(self) -> bool:
+        """Whether there are covariates."""
+        return self.contrasts is not None

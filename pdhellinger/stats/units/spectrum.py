@@ -64,11 +64,11 @@ def label_power(grid: Grid, levels: np.ndarray, weights: np.ndarray) -> np.ndarr
 
 def modelled(
     grid: Grid, residuals: np.ndarray, removed: np.ndarray, orders: Sequence[float] = (0,)
-) -> np.ndarray:
+) -> tuple[np.ndarray, np.ndarray]:
     """The residuals' autocorrelations at every lag, by an ARFIMA(p, d, 0) and a slow component.
 
     `removed` is the share of each frequency that was taken out with the level means. `orders` are
-    the values of d to choose from, of which the first is 0.
+    the values of d to choose from, of which the first is 0. Also returns whether d is above 0.
     """
     n, power = len(grid.places), grid.power(residuals)
     lags = min(_MOST_ORDER, n // 8 + 1) + 1
@@ -82,12 +82,13 @@ def modelled(
     best = (aic.argmin(0), *np.indices(aic.shape[1:]))
     response = np.maximum(_power(coefficients[best].astype(power.dtype), grid.size), 1e-30)
     spectrum = (errors * variances[..., 0])[best][..., None].astype(power.dtype) / response
-    if (long := best[0] > 0).any():
+    long = best[0] > 0
+    if long.any():
         chosen = np.take(orders, best[0][long])[:, None]
         spectrum[long] /= _differencing(np.arange(power.shape[-1]), grid.size, chosen)
     _add_slow(spectrum, power / n, removed)
     correlations = grid.lagged(spectrum)
-    return correlations / correlations[..., :1]
+    return correlations / correlations[..., :1], long
 
 
 def _differencing(frequencies: np.ndarray, size: int, orders: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 import scipy as sp
 
 from ..batches import batches, checkpoint
-from . import dropout, signs
+from . import cluster_means, signs
 from .plan import Plan, Sample, added
 
 _AT_ONCE = 1 << 17  # numbers for each column that one batch of units expands to
@@ -33,7 +33,7 @@ class Sums(NamedTuple):
 
     errors: Errors
     moments: signs.Moments
-    attendance: np.ndarray | int = 0  # of clusters, as `dropout.summed` gives it
+    attendance: np.ndarray | int = 0  # of clusters, as `cluster_means.summed` gives it
 
 
 class _Batch(NamedTuple):
@@ -51,7 +51,8 @@ def sums(sample: Sample, plan: Plan, clustered: bool = False) -> Sums:
         return Sums(errors(sample, plan), signs.row_moments(sample, plan))
     both = ((_errors(batch, plan), _terms(batch, plan)) for batch in _batches(sample, plan))
     parts = (Sums(own, signs.moments(terms, plan.orders)) for own, terms in both)
-    return reduce(added, parts)._replace(attendance=clustered and dropout.summed(sample, plan))
+    total = reduce(added, parts)
+    return total._replace(attendance=cluster_means.summed(sample, plan)) if clustered else total
 
 
 def errors(sample: Sample, plan: Plan) -> Errors:

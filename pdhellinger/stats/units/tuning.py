@@ -19,6 +19,13 @@ STUDENT = 2.4  # (U7) (t/z)² is about 1 + this/df at 95%.
 UNSEEN_EXTREMES = 2.5  # (U7) In λ′, for the extreme matched sets that a sample of 30 to 200 lacks.
 SMOOTHING_BINS, SMOOTHING_REACH = 29, 0.04  # (U7) The bins of t, and the distance in t, for φ.
 
+# (U15) The note on uneven clusters: the factor by which equal weights would lower the variance, and
+# the p-value below which there is no need for that.
+UNEVEN_GAIN, UNEVEN_PVALUE = 1.75, 0.01
+# (U16) The note on an absent value is for p-values below this, in tables with so many rows for each
+# occupied cell, if a level would have so many rows with that value.
+ABSENT_PVALUE, ROWS_PER_CELL, ABSENT_ROWS = 0.05, 8, 3
+
 # ── For `serial`. The equations are those of docs/method/series.md, and the benchmark `series`.
 # (S1) The orders of fractional differencing that are tried, for long memory. One above 0 must
 # gain so much in AIC over white noise, or it would cost power on independent rows.
@@ -46,6 +53,10 @@ TREND_T, STEP_T = 4.5, 6.0
 # It also counts so if one level is read this many times as often as another, and neighbouring rows
 # have this autocorrelation.
 RATE_RATIO, NOTABLE_AUTOCORRELATION = 3.0, 0.3
+
+# The note on long memory is for p-values between these, if half of the levels' variance lies in so
+# many cycles over the whole series.
+LONG_MEMORY_PVALUES, SLOW_CYCLES = (1e-6, 0.05), 4
 
 # (S6) The note that asks for `serial`. Later lags are tapered, or their noise would hide a short
 # autocorrelation. It must exceed 0 by so many standard errors, and raise the variance so many

@@ -1,4 +1,4 @@
-"""Whether clusters that lack a level differ from the rest, which biases a comparison (C8)."""
+"""Notes from the clusters' mean scores: on dropout (C8), and on very uneven sizes (U15)."""
 
 import numpy as np
 import scipy as sp
@@ -30,7 +30,7 @@ def summed(sample: Sample, plan: Plan) -> np.ndarray:
     return np.vstack([present @ powers, spanning, powers.sum(0)]).reshape(-1, 3, len(scores))
 
 
-def facts(attendance: np.ndarray, pvalues: np.ndarray) -> Facts:
+def dropout(attendance: np.ndarray, pvalues: np.ndarray) -> Facts:
     """A fact for each computed column in which the clusters without some level stand out."""
     having, (spanning, everyone) = attendance[:-2], attendance[-2:]
     sides = np.stack([having, everyone - having])
@@ -45,3 +45,18 @@ def facts(attendance: np.ndarray, pvalues: np.ndarray) -> Facts:
     limit = sp.special.ndtri(tuning.DROPOUT_PVALUE / (2 * len(variance))) ** 2
     differ = ((means[0] - means[1]) ** 2 > limit * variance).any(0) & ~np.isnan(pvalues)
     return [(i, Fact("dropout")) for i in np.flatnonzero(differ).tolist()]
+
+
+def uneven(attendance: np.ndarray, variances: np.ndarray, pvalues: np.ndarray) -> Facts:
+    """A fact for each column whose test would gain much if every cluster had the same weight.
+
+    `variances` (B, J) are those of the levels' mean first scores, with the weights as they are.
+    """
+    having, (spanning, everyone) = attendance[:-2], attendance[-2:]
+    if spanning[0, 0] >= tuning.SPANNING * everyone[0, 0]:
+        return []
+    counts, means = having[:, 0], having[:, 1] / having[:, 0]
+    if_even = (having[:, 2] - counts * means**2) / np.maximum(counts * (counts - 1), 1)
+    gains = variances.sum(-1) / (if_even.sum(0) + 1e-12)
+    noted = np.flatnonzero((gains > tuning.UNEVEN_GAIN) & (pvalues > tuning.UNEVEN_PVALUE))
+    return [(i, Fact("uneven_clusters")) for i in noted.tolist()]
