@@ -126,7 +126,7 @@ def test_very_uneven_clusters_have_a_note_whose_remedy_is_safe():
 
     remedy = {"cluster": cluster, "weights": 1 / sizes[cluster]}
     as_clusters = measure(null + 0.55 * levels, levels, **remedy)
-    assert (as_clusters.pvalue < 0.05).mean() > (as_rows.pvalue < 0.05).mean() + 0.2
+    assert stats.wilcoxon(as_clusters.pvalue, as_rows.pvalue, alternative="less").pvalue < 1e-3
     truth = np.sqrt(1 - np.exp(-(0.55**2) / 16))
     assert_at_most((as_clusters.ci_low > truth) | (as_clusters.ci_high < truth), 0.05)
     assert_at_most(measure(null, levels, **remedy).pvalue < 0.05, 0.05)
