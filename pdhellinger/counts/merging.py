@@ -1,12 +1,12 @@
 """How the summaries of parts become the summary of the whole."""
 
 import functools
+import sys
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from dask.sizeof import sizeof
 
 from ..stats.units.plan import added
 
@@ -18,7 +18,8 @@ class Mergeable:
 
     def __sizeof__(self) -> int:
         """A cluster places tasks, and spills their results, by this size."""
-        return sum(map(sizeof, vars(self).values()))
+        dask = sys.modules.get("dask.sizeof")  # profiles must work without it
+        return sum(map(dask.sizeof if dask else sys.getsizeof, vars(self).values()))
 
 
 def merge(parts: Sequence[Any]) -> Any:
@@ -35,8 +36,10 @@ def merge(parts: Sequence[Any]) -> Any:
         return narrow(np.array(parts, np.int64).sum(axis=0))
     if isinstance(parts[0], tuple):
         return functools.reduce(added, parts)
-    if isinstance(parts[0], int | float):
-        return sum(parts) if isinstance(parts[0], int) else max(parts)
+    if isinstance(parts[0], int):
+        return sum(parts)
+    if isinstance(parts[0], float):
+        return max(parts)
     if isinstance(parts[0], pd.DataFrame):
         return max(parts, key=len)
     return type(parts[0]).merged(parts)

@@ -93,6 +93,29 @@ class Sketch(Mergeable):
         """The number of rows."""
         return int(self.masses.sum())
 
+    def quantiles(self, shares: np.ndarray) -> np.ndarray:
+        """The values at which these shares of the rows are reached."""
+        ends = np.cumsum(self.masses, dtype=np.int64)
+        return self.values[ends.searchsorted(ends[-1] * np.asarray(shares))]
+
+    @property
+    def point_masses(self) -> np.ndarray:
+        """The rows that are known to be at each value. A pool's are, only if it is very heavy."""
+        masses = self.masses.astype(np.int64)
+        heaviest_pool = np.pi / 2 * self.n / self.size
+        return np.where(masses > 3 * heaviest_pool, masses, 0) if self.poolings else masses
+
+    def rows_below(self, values: np.ndarray) -> np.ndarray:
+        """About how many rows are less than these values, if each pool is evenly spread."""
+        ends = np.cumsum(self.masses, dtype=float)
+        at = self.point_masses
+        last = (self.values.searchsorted(values) - 1).clip(0)
+        following = np.append(self.values[1:], np.inf)[last]
+        with np.errstate(all="ignore"):  # the values may be the largest floats
+            passed = np.nan_to_num((values - self.values[last]) / (following - self.values[last]))
+        ahead = (self.masses - at)[last] * (1 - passed) * np.isfinite(following)
+        return np.where(values > self.values[0], ends[last] - ahead, 0)
+
     def cuts(self) -> np.ndarray:
         """The lowest value of each cell but the first."""
         if len(self.values) <= MAX_CELLS and not self.poolings and self.lumps is None:

@@ -13,6 +13,7 @@ from ..engine.comparisons import Comparisons
 from ..engine.outcome import Outcome
 from ..options import Options
 from .passes import measure_partitions
+from .side import DaskSide
 from .source import DaskSource
 
 _TO_PANDAS = "bring the columns to pandas with .compute()"
@@ -51,6 +52,7 @@ class _DaskPipeline(Pipeline):
     """The steps for rows that lie in partitions."""
 
     in_memory = False
+    side = DaskSide
 
     def checked(self, given: Given) -> Options:
         options = Options.of(given)

@@ -12,13 +12,13 @@ import pandas as pd
 
 from ..counts.merging import Summaries, narrow
 from ..counts.pairs import Counts
+from ..counts.reduction import Reduction, unchanged
 from ..counts.sketches import Lumps, Sketch
 from ..stats import missing_cell
 from ..stats.levels import UsableLevels, usable_levels
 from ..stats.rows import Rows
 from . import tree
 from .readers import Key, PartitionReader, changed
-from .tree import Step
 
 SKETCH_SIZE = 1 << 15
 COARSE_SKETCH_SIZE = 1 << 13
@@ -92,19 +92,24 @@ def with_cells(
         fine = _refinements(plan.usable) > 0
         leader = leaders.setdefault((key[0], fine), key) if plan.usable.n == n > 0 else key
         plans[key] = plan if leader == key else replace(plan, leader=leader)
-    first, finish = partial(_first_sketches, reader, plans), partial(_first_plans, plans, least)
-    plans = tree.reduce(frame, first, _blocks(plans), finish)
+    sketches = partial(_first_sketches, reader, plans)
+    first = Reduction(sketches, finalise=partial(_first_plans, plans, least))
+    plans = tree.reduce(frame, first, _blocks(plans))
     while todo := {key: plan for key, plan in plans.items() if plan.refinements}:
         plans |= summarised(frame, reader, todo, PairPlan.sketch, partial(_further_plans, todo))
     return {key: replace(plan, cuts=plans[plan.leader or key].cuts) for key, plan in plans.items()}
 
 
 def summarised(
-    frame: dd.DataFrame, reader: PartitionReader, plans: Plans, make: Summarise, finish: Step = dict
+    frame: dd.DataFrame,
+    reader: PartitionReader,
+    plans: Plans,
+    make: Summarise,
+    finish: Any = unchanged,
 ) -> Summaries:
     """One pass, which merges what ``make(plan, rows)`` gives for each of these pairs."""
     each = partial(_summaries, reader, plans, make)
-    found = tree.reduce(frame, each, _blocks(plans), finish) if plans else {}
+    found = tree.reduce(frame, Reduction(each, finalise=finish), _blocks(plans)) if plans else {}
     if found.keys() != plans.keys():
         changed()
     return found

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..counts import tallies
 from ..counts.merging import Summaries
+from ..counts.reduction import Reduction
 from ..counts.tallies import INDEX, Names, ValueCounts
 from ..inputs.arrays import array_column
 from ..inputs.column import Column
@@ -84,7 +85,7 @@ class DaskSource:
         limits |= {_names(Grouping(clusters)): MAX_LEVELS} if clusters else {}
         # Projecting lets Dask read only these columns from a file.
         self.partitions = self.partitions[[name for name in self._meta.names if name in used]]
-        found = tree.reduce(self.partitions, partial(tallies.survey, limits, counts))
+        found = tree.reduce(self.partitions, Reduction(partial(tallies.survey, limits, counts)))
         self._tallies, self.rows, self.frame = found["tallies"], found["rows"], found["head"]
 
         for column in (*request.continuous, *grouped, *clusters, *others):
@@ -133,7 +134,7 @@ class DaskSource:
             clusters = (c for c in request.design.get("cluster", ()) if not c.content.complete)
             unlisted = [c for c in clusters if c.content.storage in ("object", "category")]
             count = partial(self.reader(request).census, [column.handle for column in unlisted])
-            self._census = tree.reduce(self.partitions, count)
+            self._census = tree.reduce(self.partitions, Reduction(count))
             for column in unlisted:
                 labels = objects(sorted(self._census["markers"][column.handle], key=str))
                 numeric = column.content.converted is not None

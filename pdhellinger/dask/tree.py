@@ -8,49 +8,66 @@ import dask.dataframe as dd
 import pandas as pd
 from dask import delayed
 
-from ..counts.merging import Summaries, merge
+from ..counts.merging import Summaries
+from ..counts.reduction import Reduction
 
 FAN_IN = 8  # summaries that one task merges
 
-Step = Callable[[Any], Summaries]
-
 
 def reduce(
-    frame: dd.DataFrame, summarise: Step, blocks: Sequence[list[Any]] = (), finish: Step = dict
+    frame: dd.DataFrame, reduction: Reduction, blocks: Sequence[list[Any]] = ()
 ) -> Summaries:
-    """Merge what `summarise` gives for each partition, keeping their order.
+    """Run a reduction whose summaries are dicts, keeping the order of the partitions.
 
     Each of the `blocks` of keys has a tree of its own, so that no task holds the merged summaries
-    of all columns. `finish` runs on the worker at its root.
+    of all columns. The reduction is finalised on the worker at each root.
     """
     # Dask fuses this step with the reading of a file. As a task of its own it could be given to
     # another worker, and the whole partition would then cross the network.
     leaves = frame.map_partitions(
-        _summarise, _Boxed(summarise), meta=(None, object), enforce_metadata=False
+        _apply, _Boxed(reduction.chunk), meta=(None, object), enforce_metadata=False
     ).to_delayed()
-    last_job = delayed(_Boxed(finish), name=f"hdep-plan-{uuid.uuid4().hex}", traverse=False)
+    combine = _Boxed(reduction.combine)
+    finalise = _shared(reduction.finalise)
     roots = []
     for block in blocks or [[]]:
-        keys = _Boxed(block)
-        nodes = [delayed(_pick, pure=False)(x, keys) for x in leaves] if blocks[1:] else leaves
+        nodes = leaves
+        if len(blocks) > 1:
+            keys = _Boxed(block)
+            nodes = [delayed(_pick, pure=False)(leaf, keys) for leaf in leaves]
         while len(nodes) > 1:
-            groups = (nodes[start : start + FAN_IN] for start in range(0, len(nodes), FAN_IN))
-            nodes = [delayed(merge, pure=False)(group) for group in groups]
-        roots.append(delayed(_summarise, pure=False)(nodes[0], last_job))
-    return {key: value for root in delayed(roots).compute() for key, value in root.items()}
+            groups = [nodes[start : start + FAN_IN] for start in range(0, len(nodes), FAN_IN)]
+            nodes = [delayed(_apply, pure=False)(group, combine) for group in groups]
+        roots.append(delayed(_apply, pure=False)(nodes[0], finalise))
+    found: Summaries = {}
+    for root in delayed(roots).compute():
+        found |= root
+    return found
+
+
+def mapped(frame: dd.DataFrame, function: Callable[[pd.DataFrame], pd.DataFrame]) -> dd.DataFrame:
+    """The frame that `function` makes of each partition."""
+    meta = function(frame._meta)
+    return frame.map_partitions(_apply, _Boxed(function), meta=meta, enforce_metadata=False)
+
+
+def _shared(function: Callable[[Any], Any]) -> Any:
+    """A function as one node of the graph, which travels once however many tasks use it."""
+    return delayed(_Boxed(function), name=f"hdep-plan-{uuid.uuid4().hex}", traverse=False)
 
 
 class _Boxed:
     """A function or list that Dask treats as data, without looking inside."""
 
     def __init__(self, content: Any) -> None:
-        self.content, self._token = content, uuid.uuid4().hex
+        self.content = content
+        self._token = uuid.uuid4().hex
 
     def __dask_tokenize__(self) -> str:
         return self._token
 
 
-def _summarise(data: pd.DataFrame | Summaries, job: _Boxed) -> Summaries:
+def _apply(data: Any, job: _Boxed) -> Any:
     return job.content(data)
 
 
