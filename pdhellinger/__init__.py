@@ -1,6 +1,7 @@
 """How strongly does a number depend on a category? Importing this registers ``df.hdep``."""
 
 from . import compat as compat
+from .api.changes import Profile
 from .api.notes import notes
 from .arrays import DependenceResult, hellinger_dependence
 from .display.plots.estimates import forest, timeline
@@ -17,6 +18,7 @@ __all__ = [
     "HellingerAccessor",
     "HellingerWarning",
     "KFoldKDE",
+    "Profile",
     "SplitKDE",
     "forest",
     "heatmap",

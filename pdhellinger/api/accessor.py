@@ -1,6 +1,6 @@
 """The ``.hdep`` methods for frames, which pandas, Polars and Dask share."""
 
-from typing import TYPE_CHECKING, Any, Generic, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ from ..inputs.omissions import omissions, role_table
 from ..messages.warning import warn
 from ..messages.wording import show_some
 from ..options import FRAME_OPTIONS, OPTIONS, FrameOptions, TableOptions
+from .changes import Comparing
 from .pipeline import Pipeline
 from .signatures import passes_options, takes_options
 from .summary import first_look, table_one
@@ -32,7 +33,7 @@ _ROLES = "df.hdep.roles() gives the role of each column and the reason."
 _PLOT_ADVICE = "Style the Axes that it returns, and filter the frame to draw one stratum."
 
 
-class TableAccessor(Generic[Table]):
+class TableAccessor(Comparing[Table]):
     """Every method of ``df.hdep``. A back end gives its `_pipeline`, and may convert the tables."""
 
     def __init__(self, frame: Any) -> None:

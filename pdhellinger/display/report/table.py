@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import captions
+from ..changes import is_comparison, report_changes
 from ..results import Results, heading
 from ..text import Estimate, PValue, Rounded, check_count, numbered, rounded_apart
 from .footnotes import general_notes, note_cells, row_notes
@@ -46,9 +47,9 @@ def report(
     Parameters
     ----------
     table : DataFrame
-        A result of ``df.hdep.matrix``, ``measure``, ``pairwise`` or ``one_vs_rest``. It may have
-        been filtered, sorted, concatenated or read back from a file. Results of ``describe``
-        and ``locate`` have no estimate, and are refused.
+        A result of ``df.hdep.matrix``, ``measure``, ``pairwise``, ``one_vs_rest``, ``balance`` or
+        ``compare``. It may have been filtered, sorted, concatenated or read back from a file.
+        Results of ``describe`` and ``locate`` have no estimate, and are refused.
     layout : {"long", "wide"}, default "long"
         A row for each pair, or categoricals down and continuous columns across. The wide
         layout of one ``pairwise`` result has levels down and across.
@@ -100,6 +101,8 @@ def report(
 
     if isinstance(table, Report):
         raise TypeError("This is a report already. Print it, or export it, as with .to_latex().")
+    if is_comparison(table):
+        return report_changes(table, layout=layout, digits=digits, intervals=intervals, **settings)
     results, known = captions.read_known(table, settings)
 
     wide = layout == "wide"
