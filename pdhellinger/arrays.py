@@ -14,6 +14,7 @@ from .inputs.arrays import array_column, array_design, named_arrays
 from .inputs.column import Column
 from .inputs.request import Grouping, Request
 from .inputs.selector import read_named
+from .inputs.storage import check_in_memory
 from .options import OPTIONS, ArrayOptions, Options
 
 _TAKEN = [name for name in OPTIONS if name in ArrayOptions.__annotations__]
@@ -127,6 +128,7 @@ def hellinger_dependence(
     True
     """
     checked = Options.of(options)
+    check_in_memory(values, "values")
     if checked.joint and np.ndim(values) == 2:
         if hasattr(values, "toarray"):
             raise TypeError("joint takes no sparse matrix. Pass values.toarray().")
@@ -144,7 +146,7 @@ def hellinger_dependence(
             f"{n_labels:,}. Pass all values in one array, and a label for each in the other."
         )
     design = array_design(options, n, values)
-    request = Request([Grouping([by])], measured, None, design, checked.nominal, checked.bins)
+    request = Request([Grouping([by])], measured, design=design).with_options(checked)
     read_named(request)
     measure = measure_jointly if checked.joint else measure_request
     outcome = measure(request, of_all_levels(request), checked)

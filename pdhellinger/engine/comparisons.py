@@ -20,6 +20,7 @@ MAX_PAIRWISE_LEVELS = 1_000
 MAX_SIDE_BY_SIDE = 1_000
 MAX_RESULT_ROWS = 2_000_000  # which take about five minutes and a gigabyte
 REST = "(rest)"
+_FEWER_LEVELS = "Merge levels, or take fewer columns or strata"
 
 
 class Comparison(NamedTuple):
@@ -61,7 +62,7 @@ class _Labels:
 def of_all_levels(request: Request) -> list[Comparison]:
     """Each grouping as a whole, in each stratum."""
     groupings = range(len(request.groupings))
-    check_result_rows(request.n_strata * int(request.pairs().sum()), "Name fewer columns")
+    check_result_rows(request.n_strata * int(request.pairs().sum()), "Take fewer columns or strata")
     return [Comparison(stratum, i) for stratum in range(request.n_strata) for i in groupings]
 
 
@@ -72,13 +73,12 @@ def of_pairs(
     if reference is not None:
         first = _code_of(reference, by)
         others = sum(len(codes) - (first in codes) for codes in present)
-        check_result_rows(n_columns * others, "Merge levels")
+        check_result_rows(n_columns * others, _FEWER_LEVELS)
         pairs = ([(first, code) for code in codes if code != first] for codes in present)
     elif len(by.levels) <= MAX_PAIRWISE_LEVELS:
         n_pairs = sum(comb(len(codes), 2) for codes in present)
-        check_result_rows(
-            n_columns * n_pairs, "Name a reference= level, use one_vs_rest, merge levels"
-        )
+        fix = "Name a reference= level, use one_vs_rest, or take fewer columns or strata"
+        check_result_rows(n_columns * n_pairs, fix)
         pairs = (list(combinations(codes, 2)) for codes in present)
     else:
         raise ValueError(
@@ -93,7 +93,7 @@ def of_pairs(
 
 def of_each_level(present: Sequence[list[int]], n_columns: int = 1) -> list[Comparison]:
     """Each level against the rest, out of those `present` in each stratum."""
-    check_result_rows(n_columns * sum(map(len, present)), "Merge levels")
+    check_result_rows(n_columns * sum(map(len, present)), _FEWER_LEVELS)
     return [Comparison(s, 0, (code,)) for s, codes in enumerate(present) for code in codes]
 
 
@@ -101,8 +101,7 @@ def check_result_rows(rows: int, fix: str) -> None:
     """Refuse a result that would be too long, before any of it is computed."""
     if rows > MAX_RESULT_ROWS:
         raise ValueError(
-            f"The result would have {rows:,} rows, and the limit is {MAX_RESULT_ROWS:,}. {fix}, "
-            "or take some of the columns or strata in each call."
+            f"The result would have {rows:,} rows, and the limit is {MAX_RESULT_ROWS:,}. {fix}."
         )
 
 

@@ -11,7 +11,7 @@ from ..options import design_keys
 from .column import Column
 from .content import Content
 from .source import holds_times
-from .storage import Array, as_array, library_of
+from .storage import Array, as_array, check_in_memory, library_of
 
 
 def array_column(data: Any, name: str) -> Column:
@@ -42,6 +42,7 @@ def array_design(
     for option, data in design_keys(arguments).items():
         if data is True and holds_times(index := getattr(measured, "index", None)):
             data = index if index.is_unique else True
+        check_in_memory(data, option)
         named: list[tuple[Any, Any]] = []
         if option in ("cluster", "adjust") and len(getattr(data, "shape", ())) == 2:
             named = named_arrays(data, option)

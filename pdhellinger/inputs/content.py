@@ -164,9 +164,8 @@ class Content:
                 "errors='coerce')"
             )
         return (
-            f"holds labels ({show_some(odd or self.distinct.labels)}), not numbers or dates. Use "
-            "it as the categorical column, pass nominal=True to compare labels, convert it with "
-            "pd.to_numeric, or give it an order with pd.Categorical(..., ordered=True)"
+            f"holds labels ({show_some(odd or self.distinct.labels)}), not numbers or dates. If "
+            "they stand for those, convert them with pd.to_numeric or pd.to_datetime"
         )
 
     @property

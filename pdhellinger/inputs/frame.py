@@ -18,7 +18,7 @@ from .identifiers import names_unit
 from .request import Request
 from .source import COLLECTIONS, as_keys, holds_times
 from .spellings import folded
-from .storage import Array, as_array
+from .storage import Array, as_array, check_one_column
 from .text.layout import diagnose, has_row_numbers, shifted_names
 
 
@@ -94,6 +94,7 @@ class FrameSource:
             return self._from_series(key)
         if isinstance(key, pd.DataFrame):
             raise TypeError("Pass the names of columns, such as list(df.columns), not a DataFrame.")
+        check_one_column(key, "What was given as a column")
         if isinstance(key, Mapping) or (callable(key) and not self._positions(key)):
             return self._from_array(self.frame.index.map(key), key)
         arrow_like = hasattr(key, "null_count")

@@ -95,6 +95,19 @@ class NumberLine:
             return self.numbers
         return self._distances(self._middle)
 
+    @cached_property
+    def from_zero(self) -> np.ndarray:
+        """Each cell as the nearest float, with dates in seconds since 1970."""
+        return self.ticks if self.is_plain else self._distances(0)
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether the cells lie so close together that `from_zero` would blur their distances."""
+        if self.is_plain or self.missing.all():
+            return False
+        reach = np.nanmax(np.abs(self.centred))
+        return bool(0 < reach < 1e4 * np.spacing(np.nanmax(np.abs(self.from_zero))))
+
     def restored(self, number: float) -> Any:
         """The value at a place among the `numbers`. A cell's own number gives that very cell."""
         if self.is_plain:

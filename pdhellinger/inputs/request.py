@@ -8,6 +8,7 @@ import numpy as np
 
 from ..messages.note import Note, Notes, distinct
 from ..messages.wording import show
+from ..options import Options
 from .column import Column
 from .levels import Levels, check_level_count, cross
 from .storage import storage_of
@@ -57,8 +58,14 @@ class Request:
     design: dict[str, list[Column]] = field(default_factory=dict)  # by option; serial may have none
     nominal: bool = False  # whether labels may be measured
     bins: int | None = None  # into how many a grouping of numbers or times is cut
+    min_group_size: int = 1  # the fewest rows that such a bin may have
     in_order: bool = False  # the rows are ordered in time, and the call does not allow for that
     left_out: list[Note] = field(default_factory=list)
+
+    def with_options(self, options: Options) -> "Request":
+        """The request with the options that say how its columns are to be read."""
+        least = options.min_group_size
+        return replace(self, nominal=options.nominal, bins=options.bins, min_group_size=least)
 
     @property
     def n_strata(self) -> int:

@@ -5,8 +5,9 @@ from typing import Literal
 
 from ..messages.note import Note, Notes, note
 from ..messages.wording import show_some
+from ..stats.cells import MAX_CELLS
 from .column import Column
-from .content import MAX_CODES, Content
+from .content import MAX_CODES, Content, Values
 from .identifiers import is_identifier
 from .levels import MAX_LEVELS
 
@@ -32,7 +33,10 @@ def role_of(column: Column, *, codes_are_levels: bool = True) -> Role:
     """The role of a column that is not named, by what it is called and what it holds."""
     content = column.content
     if is_identifier(column):
-        reason = "is named like an identifier, and holds whole numbers. To use it, list it by name"
+        reason = (
+            "is named like an identifier, and holds whole numbers. To use it, name it as the "
+            "measured column or the grouping"
+        )
         codes = codes_are_levels and content.holds_codes
         return Role("skipped", reason, wanted_as="categorical" if codes else "continuous")
     role = infer_role(content, codes_are_levels=codes_are_levels)
@@ -48,6 +52,28 @@ def holds_labels(content: Content) -> bool:
         return False
     role = infer_role(content, codes_are_levels=False)
     return content.storage == "category" or "continuous" not in (role.role, role.wanted_as)
+
+
+def read_measured(column: Column, nominal: bool) -> Values:
+    """Read a column that is named to be measured, as labels if it holds those and `nominal` is set.
+
+    An error gives only the advice that would work for this column.
+    """
+    content = column.content
+    column.nominal = nominal and holds_labels(content)
+    try:
+        return column.values()
+    except TypeError as error:
+        if not holds_labels(content):
+            role = infer_role(content, codes_are_levels=False)
+            if nominal and role.wanted_as == "continuous":  # say why it is not taken as labels
+                raise TypeError(f"{content.name} cannot be measured: it {role.reason}.") from None
+            raise
+        advice = "Otherwise use it as the categorical column"
+        if content.distinct is not None and len(content.distinct) <= MAX_CELLS:
+            advice += ", pass nominal=True to compare labels"
+        advice += ", or give it an order with pd.Categorical(..., ordered=True)"
+        raise type(error)(f"{error} {advice}.") from None
 
 
 def infer_role(content: Content, *, codes_are_levels: bool = True) -> Role:

@@ -14,7 +14,7 @@ from .content import MAX_CODES
 from .design import read_repeats
 from .identifiers import repeats_units
 from .request import Grouping, Request
-from .roles import holds_labels, infer_role, role_of
+from .roles import infer_role, read_measured, role_of
 from .source import Source
 from .text.layout import diagnose
 
@@ -31,7 +31,7 @@ def select(source: Source, sides: Keys, design: Keys, options: Options) -> Reque
     those columns are given a role. `design` has the keys for each of its options.
     """
     categoricals, continuous, within, among = map(sides.get, SIDES)
-    request = Request([], [], nominal=options.nominal, bins=options.bins)
+    request = Request([], []).with_options(options)
     if within is not None and (columns := _find_all(source, within, grouping=True)):
         request.within = Grouping(columns, limited=False)
     if categoricals is not None:
@@ -104,12 +104,14 @@ def read_named(
         grouped = [column for grouping in request.labels for column in grouping.columns]
         many = [column for column in grouped if len(column.levels()) > MAX_CODES]
         for column in request.continuous:
-            column.nominal = request.nominal and holds_labels(column.content)
-            column.values()
+            read_measured(column, request.nominal)
     except (TypeError, ValueError) as error:
         cause = diagnose(source.frame) if source else ""
         if not cause and (swapped := _swapped(request)):
             cause = f"{swapped.text}."
+            if isinstance(error, TypeError):  # whose own advice would say the same
+                name = request.continuous[0].content.name
+                raise TypeError(f"{name} holds labels, not numbers or dates. {cause}") from None
         if cause:
             raise type(error)(f"{error} {cause}") from None
         raise

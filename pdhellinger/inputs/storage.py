@@ -11,6 +11,13 @@ Storage: TypeAlias = Literal["number", "time", "bool", "category", "complex", "o
 
 _KINDS: dict[str, Storage] = {"b": "bool", "c": "complex", "m": "time", "M": "time"}
 _KINDS |= dict.fromkeys("iuf", "number")
+# By library, the methods that bring a lazy frame's rows into memory.
+_FETCHING = {
+    "polars": ("collect",),
+    "dask": ("compute",),
+    "dask_expr": ("compute",),
+    "pyarrow": ("read_all", "to_table"),
+}
 
 
 def storage_of(dtype: Any) -> Storage:
@@ -36,7 +43,7 @@ def as_array(data: Any, name: str) -> Array:
         return from_polars(data)
     if library_of(data) == "pyarrow" and hasattr(data, "null_count"):
         return unwrap(pd.arrays.ArrowExtensionArray(data))
-    check_in_memory(data, name)
+    check_one_column(data, name)
     array = np.asanyarray(data)
     if array.ndim == 0:
         raise TypeError(f"{name} must be an array, a list or a Series; got {type(data).__name__}.")
@@ -54,10 +61,25 @@ def as_array(data: Any, name: str) -> Array:
 
 
 def check_in_memory(data: Any, name: str) -> None:
-    """Refuse a frame that is yet to be computed."""
-    method = {"polars": "collect", "dask": "compute", "dask_expr": "compute"}.get(library_of(data))
-    if method and hasattr(data, method) and hasattr(type(data), "columns"):
+    """Refuse a frame that is yet to be computed or read."""
+    library = library_of(data)
+    if library in ("duckdb", "_duckdb"):
+        raise TypeError(
+            f"{name} is a DuckDB relation, whose rows are not in memory. Fetch them with .df(), "
+            "and pass that frame or one of its columns."
+        )
+    methods = (method for method in _FETCHING.get(library, ()) if hasattr(type(data), method))
+    method = next(methods, None)
+    if method and (library == "pyarrow" or hasattr(type(data), "columns")):
         raise TypeError(f"{name} is a lazy frame. Call .{method}() on it first.")
+
+
+def check_one_column(data: Any, name: str) -> None:
+    """Refuse another library's table where one column belongs."""
+    check_in_memory(data, name)
+    kind = {"pyarrow": "an Arrow table", "polars": "a Polars frame"}.get(library_of(data))
+    if kind and hasattr(type(data), "columns"):
+        raise TypeError(f"{name} is {kind}, not one column. Pick one, as in table['name'].")
 
 
 def unwrap(array: Array) -> Array:

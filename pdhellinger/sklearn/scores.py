@@ -22,7 +22,7 @@ from ..inputs.design import read_entries
 from ..inputs.floats import EXACT, SparseColumns
 from ..inputs.identifiers import is_identifier
 from ..inputs.request import Grouping, Request
-from ..inputs.roles import holds_labels
+from ..inputs.roles import read_measured
 from ..inputs.storage import check_in_memory, objects
 from ..messages.listing import by_subject
 from ..messages.note import note
@@ -166,9 +166,7 @@ def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Optio
         arrays = X.T
     else:
         columns = list(_columns(X))
-        for column in columns:
-            column.nominal = options.nominal and holds_labels(column.content)
-        arrays = [column.values().array for column in columns]
+        arrays = [read_measured(column, options.nominal).array for column in columns]
     nominal = [column.nominal for column in columns] or [False] * len(arrays)
     entries = read_entries(array_design(arguments, n_samples, X), n_samples)
     stratum = Stratum(arrays, [classes], entries)
@@ -187,8 +185,9 @@ def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Optio
 def against_target(X: Any, y: Any, arguments: Mapping[str, Any], options: Options) -> Outcome:
     """An outcome with a row for each feature, whose values are the levels."""
     X = _matrix(X)
-    target, groupings = _target(y, X, "target"), []
-    target.nominal = options.nominal and holds_labels(target.content)
+    target = _target(y, X, "target")
+    read_measured(target, options.nominal)
+    groupings = []
     for column in _columns(X):
         levels = column.levels()
         # Only the narrow codes are kept, so that a sparse matrix is never dense as a whole.

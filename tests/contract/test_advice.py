@@ -5,8 +5,15 @@ import re
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 import xarray as xr
+from pyarrow.dataset import dataset
+
+import pdhellinger.polars  # noqa: F401
+from pdhellinger import hellinger_dependence
+from pdhellinger.sklearn import HellingerSelector, hellinger_classif, hellinger_regression
 
 LAT = np.linspace(-30.1, 30.7, 60)
 DAYS = pd.date_range("2000", periods=60, freq="MS")
@@ -100,3 +107,65 @@ def test_rows_that_are_grouped_by_their_time_are_checked_for_autocorrelation(by)
     frame["slow"] = pd.Series(noise(size=2000)).rolling(24, min_periods=1).mean()
     notes = frame.hdep.measure(["white", "slow"], by=by)["note"]
     assert notes.str.contains("serial=True").tolist() == [False, True]
+
+
+def test_nominal_is_advised_only_where_it_would_work():
+    frame = pd.DataFrame({"arm": ["a", "b"] * 50, "town": ["Ely", "Rye", "Ely", "Ayr"] * 25})
+    frame["ticket"] = [f"{k:03}-X{'ABC'[k % 3]}" for k in range(100)]
+    with pytest.raises(TypeError, match="nominal=True"):
+        frame.hdep.measure("town", "arm")
+    assert frame.hdep.measure("town", "arm", nominal=True)["n"].item() == 100
+    for call in (
+        lambda: frame.hdep.measure("ticket", "arm"),
+        lambda: frame.hdep.describe("ticket", "arm"),
+        lambda: hellinger_classif(frame[["ticket"]], frame["arm"], nominal=True),
+        lambda: frame.hdep.measure(np.arange(100), "arm", weights="town"),
+        lambda: frame.hdep.measure(np.arange(100), "arm", serial="town"),
+    ):
+        with pytest.raises(TypeError) as error:
+            call()
+        assert "nominal" not in str(error.value)
+
+
+def test_swapped_columns_get_that_advice_once(messy):
+    with pytest.raises(TypeError, match="swap the two") as error:
+        messy.hdep.measure("shop", by="x")
+    assert str(error.value).count("categorical") == 1
+
+
+def foreign_table(library, frame):
+    if library == "duckdb":
+        return pytest.importorskip("duckdb").from_df(frame), r"DuckDB relation.*\.df\(\)"
+    if library == "dataset":
+        return dataset(pa.table(frame)), r"\.to_table\(\)"
+    return pa.table(frame), "Arrow table, not one column"
+
+
+@pytest.mark.parametrize("library", ["duckdb", "arrow", "dataset"])
+def test_a_table_in_the_place_of_a_column_is_named(messy, library):
+    x, g = messy["x"], messy["open"]
+    table, advice = foreign_table(library, messy[["x"]].assign(y=1.0))
+    calls = [
+        lambda: hellinger_dependence(table, g),
+        lambda: hellinger_dependence(x, table),
+        lambda: hellinger_dependence(x, g, weights=table),
+        lambda: hellinger_classif(messy[["x"]], table),
+        lambda: messy.hdep.measure(table, "open"),
+        lambda: messy.hdep.measure("x", table),
+        lambda: messy.hdep.measure("x", ["open", table]),
+        lambda: messy.hdep.measure("x", "open", within=table),
+        lambda: messy.hdep.measure("x", "open", cluster=table),
+        lambda: messy.hdep.matrix(table),
+        lambda: pl.DataFrame({"x": x.to_numpy()}).hdep.measure("x", table),
+    ]
+    if library != "arrow":  # whose columns these read
+        calls += [
+            lambda: hellinger_dependence(table, g, joint=True),
+            lambda: hellinger_dependence(x, g, adjust=table),
+            lambda: hellinger_classif(table, g),
+            lambda: hellinger_regression(table, x),
+            lambda: HellingerSelector().fit(table, g),
+        ]
+    for call in calls:
+        with pytest.raises(TypeError, match=advice):
+            call()

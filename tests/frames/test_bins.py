@@ -41,6 +41,21 @@ def test_ties_stay_together_at_either_end(frame, sign):
     assert list(found.values()) == [50]
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("least", [5, 12])
+def test_ties_leave_no_bin_too_small_to_use(frame, sign, least):
+    for zeros in range(370, 490, 7):
+        frame["x"] = sign * np.maximum(np.arange(503) - zeros, 0)
+        row = frame.hdep.measure("y", "x", bins=5, min_group_size=least).iloc[0]
+        assert row["n"] == 503 and row["n_levels"] >= 2
+
+
+def test_few_rows_get_fewer_bins_and_a_note(frame):
+    table = frame[:43].hdep.measure("y", "x", bins=10)
+    assert (table["n"].item(), table["n_levels"].item()) == (43, 8)
+    assert "bins_merged" in set(pdhellinger.notes(table)["code"])
+
+
 def test_few_values_labels_and_groupers_are_not_cut(frame):
     frame["day"] = pd.date_range("2020", periods=503)
     frame["code"], frame["name"] = (

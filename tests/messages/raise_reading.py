@@ -66,7 +66,7 @@ def lost_letters():
 
 
 def numbers_as_labels():
-    return pd.DataFrame({"g": [f"{k % 20}.2k" for k in range(ROWS)], "x": X}).hdep.matrix()
+    return pd.DataFrame({"g": [f"<{k % 20}" for k in range(ROWS)], "x": X}).hdep.matrix()
 
 
 def shifted_names():
@@ -85,3 +85,8 @@ def swapped():
 def repeated_units():
     frame = pd.DataFrame({"arm": np.sort(ARM), "x": X, "patient_id": np.arange(ROWS) // 4})
     return frame.hdep.measure("x", by="arm")
+
+
+def bins_merged():
+    spend = np.maximum(np.arange(ROWS) - 93, 0)
+    return pd.DataFrame({"spend": spend, "x": X}).hdep.measure("x", by="spend", bins=5)

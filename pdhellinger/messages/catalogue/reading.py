@@ -54,6 +54,16 @@ ENTRIES = (
         gist="spellings of one number are one level",
     ),
     Entry(
+        "bins_merged",
+        REMARK,
+        wording="{column}: cut into {count:,} bins, so that none has under {least:,} rows",
+        meaning=(
+            "Some of the [quantile bins](columns.md#bins) would have had fewer rows than "
+            "`min_group_size`, so there are fewer bins, and no row is left out."
+        ),
+        gist="small bins were merged",
+    ),
+    Entry(
         "shared_name",
         REMARK,
         wording="{column}: the column at position {position}",
