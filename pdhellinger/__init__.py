@@ -4,8 +4,9 @@ from . import compat as compat
 from .api.changes import Profile
 from .api.notes import notes
 from .arrays import DependenceResult, hellinger_dependence
-from .display.plots.estimates import forest, timeline
+from .display.plots.forest import forest
 from .display.plots.heatmap import heatmap
+from .display.plots.timeline import timeline
 from .display.report.table import report
 from .messages.warning import HellingerWarning
 from .pandas import HellingerAccessor

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pdhellinger import forest, heatmap, timeline
+from pdhellinger import HellingerWarning, forest, heatmap, timeline
 
 pytestmark = pytest.mark.usefixtures("pyplot")
 
@@ -107,8 +107,58 @@ def test_timeline_takes_strata_numbers_and_names(daily):
     assert ax.lines[0].get_xdata().tolist() == [1, 2, *range(6, 13)] and ax.get_xlabel() == "month"
     weeks = timeline(daily[:90].hdep.one_vs_rest("b", day.to_period("W")[:90]))
     assert np.diff(weeks.lines[0].get_xdata()).tolist() == [7] * 4
-    table = daily.hdep.one_vs_rest("b", day.month_name())
-    assert names(timeline(table).get_xticklabels())[0] == table["level"][0]
+
+
+def places_of(times, saved=False):
+    """Where the line of a timeline has each of the `times`."""
+    frame = pd.DataFrame({"t": pd.Series(times).repeat(12).array})
+    frame["x"] = np.random.default_rng(0).normal(size=len(frame))
+    table = frame.hdep.measure("x", frame.index % 2, within="t")
+    table = pd.read_csv(io.StringIO(table.to_csv())) if saved else table
+    return timeline(table).lines[0].get_xdata()
+
+
+STEPS = np.array([0, 1, 2, 5, 11])
+HOURS = pd.to_timedelta(STEPS, "h")
+
+
+@pytest.mark.parametrize("saved", [False, True])
+@pytest.mark.parametrize(
+    ("times", "step"),
+    [
+        (pd.Timestamp("2023-10-29 00:00", tz="Europe/London") + HOURS, 1 / 24),
+        (HOURS * 7, 7 / 24),
+        (np.datetime64("9999-12-01", "s") + STEPS.astype("m8[D]"), 1),
+        (pd.Period("2020-01-06", "W") + STEPS, 7),
+        (2**62 + STEPS, 1),
+        ([f"{9 + step} Mar 2024" for step in STEPS], 1),
+    ],
+    ids=["clocks go back", "durations", "year 9999", "weeks", "large integers", "text"],
+)
+def test_timeline_places_values_at_their_distances(times, step, saved):
+    np.testing.assert_allclose(np.diff(places_of(times, saved)), np.diff(STEPS) * step, 1e-6)
+
+
+def test_timeline_places_bins_at_their_middles(daily):
+    table = daily.hdep.one_vs_rest("b", "day", bins=4)
+    middles = [(level.mid - pd.Timestamp(0)) / pd.Timedelta(1, "D") for level in table["level"]]
+    np.testing.assert_allclose(timeline(table).lines[0].get_xdata(), middles)
+
+
+def test_timeline_joins_text_only_in_an_order_that_was_given(daily):
+    seasons = ["winter", "spring", "summer", "autumn"]
+    season = pd.Categorical.from_codes(daily["day"].dt.quarter - 1, seasons, ordered=True)
+    ax = timeline(daily.hdep.one_vs_rest("b", season).iloc[::-1])
+    assert names(ax.get_xticklabels()) == seasons and ax.lines[0].get_linestyle() == "-"
+    with pytest.warns(HellingerWarning, match="periods_as_text"):
+        ax = timeline(daily.hdep.one_vs_rest("b", np.asarray(season)))
+    assert {line.get_linestyle() for line in ax.lines} == {"None"}
+
+
+def test_values_too_close_for_floats_are_drawn_from_the_least():
+    frame = pd.DataFrame({"g": np.arange(200) % 2, "tick": 2**62 + np.arange(200)})
+    ax = frame.hdep.plot("tick", "g")
+    assert f"minus {2**62:,}" in ax.get_xlabel() and 199 < np.ptp(ax.get_xlim()) < 260
 
 
 def test_timeline_says_what_it_needs(daily):

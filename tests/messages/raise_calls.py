@@ -4,7 +4,11 @@ import io
 
 import numpy as np
 import pandas as pd
+import polars as pl
+from matplotlib.figure import Figure
 
+import pdhellinger.polars  # noqa: F401
+from pdhellinger import timeline
 from pdhellinger.sklearn import HellingerSelector, hellinger_classif
 
 ROWS = 120
@@ -27,6 +31,16 @@ def empty_table():
 def strata_left_out():
     site = np.where((FRAME["arm"] == "a") & (X > 0), "north", "south")
     FRAME.assign(site=site).hdep.pairwise("x", by="arm", within="site")
+
+
+def types_set_apart():
+    frame = pl.DataFrame({"arm": FRAME["arm"].tolist(), "x": X, "wait": (9 * X).astype("m8[ms]")})
+    frame.hdep.describe(["x", "wait"], by="arm")
+
+
+def periods_as_text():
+    seasons = np.repeat(["spring", "summer", "autumn"], ROWS // 3)
+    timeline(FRAME.hdep.one_vs_rest("x", by=seasons), ax=Figure().subplots())
 
 
 def counts_as_weights():

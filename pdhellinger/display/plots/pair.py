@@ -13,6 +13,7 @@ from ...engine.strata import strata_of
 from ...inputs.column import Column
 from ...inputs.floats import to_floats
 from ...inputs.levels import as_index
+from ...inputs.number_line import NumberLine
 from ...inputs.request import Request
 from ...messages.wording import show_some
 from ...options import Options
@@ -87,7 +88,7 @@ def _band(found: Ranges, values: np.ndarray) -> marks.Band | None:
 
 
 def _on_axis(column: Column) -> tuple[np.ndarray, Numbers, str]:
-    """The values as a reader expects them, their axis, and the unit of durations."""
+    """The values as a reader expects them, their axis, and their unit if it needs saying."""
     array = column.values().array
     if column.nominal:
         names = as_texts(as_index(column.levels().labels))
@@ -96,18 +97,22 @@ def _on_axis(column: Column) -> tuple[np.ndarray, Numbers, str]:
         return to_floats(array), Labels(as_texts(array.categories)), ""
     if array.dtype.kind == "b":
         return to_floats(array), Labels(["False", "True"]), ""
-    if isinstance(array, pd.arrays.PeriodArray):
-        array = array.to_timestamp()
-    if array.dtype.kind == "M":
-        clock = pd.DatetimeIndex(array).tz_localize(None).to_numpy().astype("M8[us]")
-        return (clock - np.datetime64(0, "s")) / np.timedelta64(1, "s"), Dates(), ""
-    if array.dtype.kind == "m":
-        seconds = pd.TimedeltaIndex(array).to_numpy() / np.timedelta64(1, "s")
-        unit = time_unit(np.nanmax(np.abs(seconds), initial=0))
-        return seconds / SECONDS[unit], Numbers(), unit
-    if array.dtype.kind in "iu":  # to_floats would count huge integers from their minimum
-        return pd.Series(array).to_numpy(dtype=np.float64, na_value=np.nan), Numbers(), ""
-    return to_floats(array), Numbers(), ""
+    line = NumberLine.of(array)
+    if line.is_crowded:  # no axis could tell them apart, so it counts from the least
+        least = np.nanmin(line.centred)
+        origin = line.between(*[int(np.nanargmin(line.centred))] * 2)
+        if line.kind == "number":
+            return line.centred - least, Numbers(), f"minus {origin:,}"
+        unit = time_unit(np.nanmax(line.centred) - least)
+        return (line.centred - least) / SECONDS[unit], Numbers(), f"{unit} after {origin}"
+    if line.kind == "number":
+        return line.from_zero, Numbers(), ""
+    if line.kind == "duration":
+        unit = time_unit(np.nanmax(np.abs(line.numbers), initial=0))
+        return line.numbers / SECONDS[unit], Numbers(), unit
+    if isinstance(array, pd.arrays.DatetimeArray):  # as the clock on the wall shows them
+        line = NumberLine.of(array.tz_localize(None))
+    return line.from_zero, Dates(), ""
 
 
 def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> Axes:

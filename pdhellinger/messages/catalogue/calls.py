@@ -1,6 +1,6 @@
 """Notes on a whole call, which come through `warnings` and not in a table."""
 
-from ..entry import WARNING, Entry
+from ..entry import REMARK, WARNING, Entry
 
 TITLE = "What a call warns of"
 
@@ -46,6 +46,29 @@ ENTRIES = (
             "`pairwise`."
         ),
         gist="the table has no row for some strata",
+    ),
+    Entry(
+        "types_set_apart",
+        REMARK,
+        wording=(
+            "A Polars column holds one type, so the figures of other types stand in the added "
+            "columns {columns}"
+        ),
+        meaning=(
+            "`describe` or `locate` was given columns of several types, such as numbers and dates. "
+            "See [Polars](polars.md#columns-of-several-types)."
+        ),
+        gist="the figures of other types stand in added columns",
+    ),
+    Entry(
+        "periods_as_text",
+        WARNING,
+        wording=(
+            "The points are not joined, because {name} is text in alphabetical order. Convert it "
+            "to dates, or give it an order with pd.Categorical(..., ordered=True)"
+        ),
+        meaning="`timeline` could not tell in which order the periods follow each other.",
+        gist="the periods are text in alphabetical order, so the points are not joined",
     ),
     Entry(
         "counts_as_weights",
