@@ -9,6 +9,7 @@ import pandas as pd
 
 from .api.accessor import TableAccessor
 from .api.pipeline import Pipeline
+from .display.polars_table import polars_table
 from .inputs.column import Column
 from .inputs.frame import FrameSource
 from .inputs.identifiers import names_unit
@@ -40,7 +41,7 @@ class PolarsAccessor(TableAccessor[pl.DataFrame]):
         return Pipeline(lambda keys: _PolarsSource(self._frame.lazy(), keys))
 
     def _native(self, table: pd.DataFrame) -> pl.DataFrame:
-        result = pl.DataFrame([_series(str(name), column) for name, column in table.items()])
+        result = polars_table(table)
         vars(result)["attrs"] = table.attrs  # for captions
         return result
 
@@ -109,22 +110,3 @@ class _PolarsSource(FrameSource):
 def _pandas(series: pl.Series) -> pd.Series:
     array = from_polars(series)
     return pd.Series(array, dtype=array.dtype, copy=False)
-
-
-def _series(name: str, column: pd.Series) -> pl.Series:
-    """A column of a result. NaN becomes null, and labels that Polars has no type for, text."""
-    dtype = column.dtype
-    if isinstance(dtype, np.dtype) and dtype.kind in "iufbmM":
-        unit = "M8[D]" if dtype == "M8[s]" else dtype  # only a Date comes in as seconds
-        return pl.Series(name, column.to_numpy().astype(unit), nan_to_null=True)
-    cells = column.astype(object).where(column.notna(), None).tolist()
-    kinds = set(map(type, cells)) - {type(None)}
-    if len(kinds) != 1 or kinds & {tuple, pd.Interval, pd.Period}:
-        cells, kinds = [None if cell is None else str(cell) for cell in cells], {str}
-    if kinds == {int}:
-        own = getattr(pl, dtype.name, None) if dtype.kind in "iu" else None  # Int8 and the like
-        huge = any(abs(cell) >= 2**63 for cell in cells if cell)
-        return pl.Series(name, cells, own or (pl.Int128 if huge else pl.Int64))
-    if kinds == {str} and isinstance(dtype, pd.CategoricalDtype) and dtype.ordered:
-        return pl.Series(name, cells, pl.Enum([str(label) for label in dtype.categories]))
-    return pl.Series(name, cells, pl.String if kinds == {str} else None)

@@ -1,7 +1,7 @@
 """The table of `describe`: each level of a column in its own units."""
 
 from collections.abc import Iterator
-from itertools import compress
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -29,23 +29,28 @@ COLUMNS = ("level", "label", "n", "missing", "share", *FIGURES)
 def described(request: Request) -> Iterator[tuple[int, Described]]:
     """Each pair of the request's one grouping with its stratum, in the order of `measure`."""
     strata = strata_of(request, renumber=True)
+    measured = _measured(request)
     for at in range(request.n_strata):
         stratum = strata.at(at)
         (levels,) = stratum.groupings
         labels = as_index(levels.labels).tolist()
-        for column in _measured(request):
+        for column in measured:
             yield at, Described(column, levels.codes, labels, stratum.design, stratum.rows)
 
 
 def describe_table(request: Request, options: Options) -> pd.DataFrame:
     """A row for each number and level, and for each label of a column of labels and level."""
     check_names(request, COLUMNS, options)
-    check_result_rows(_count_rows(request), "Merge levels or labels")
-    by = {"categorical": request.groupings[0].name}
-    rows = [row | by | {"at": at} for at, each in described(request) for row in _records(each)]
-    columns = stratum_keys(request, np.array([row["at"] for row in rows], int))
+    check_result_rows(_count_rows(request), "Merge levels or labels, or take fewer columns")
+    strata, blocks = [], []
+    for at, each in described(request):
+        block = _block(each)
+        strata += [at] * len(block["n"])
+        blocks.append(block | {"categorical": [request.groupings[0].name] * len(block["n"])})
+    columns = stratum_keys(request, np.array(strata, int))
     for name in (*KEYS, *COLUMNS):
-        cells = objects([row.get(name, np.nan) for row in rows])
+        parts = (block.get(name, [np.nan] * len(block["n"])) for block in blocks)
+        cells = objects(list(chain.from_iterable(parts)))
         if name == "label":  # a NaN among them would turn whole labels into floats
             columns[name] = pd.Series(cells, dtype=object)
         else:
@@ -69,19 +74,21 @@ def _count_rows(request: Request) -> int:
     return per_level * len(cross([grouping.levels for grouping in request.labels]))
 
 
-def _records(each: Described) -> Iterator[dict[str, Any]]:
-    """One column's rows of the table, from ``continuous`` on."""
-    rows = [
-        {"continuous": each.name, "level": level, "n": n, "missing": size - n}
-        for level, n, size in zip(each.levels, each.n, each.sizes, strict=True)
-    ]
+def _block(each: Described) -> dict[str, list[Any]]:
+    """One column's part of the table, by the table's columns. What does not apply is absent."""
+    width = len(each.labels) if each.labels else 1
+    block = {
+        "continuous": [each.name] * (len(each.levels) * width),
+        "level": [level for level in each.levels for _ in range(width)],
+        "missing": (each.sizes - each.n).repeat(width).tolist(),
+    }
     if each.labels:
-        counts, shares = each.counts(each.values, len(each.labels))
-        for (j, k), n in np.ndenumerate(counts):
-            yield rows[j] | {"label": each.labels[k], "n": n, "share": shares[j, k]}
-        return
-    for row, own in zip(rows, each.exact_figures(), strict=True):
-        yield row | dict(zip(FIGURES, own, strict=True))
+        counts, shares = each.counts(each.values, width)
+        block["label"] = each.labels * len(each.levels)
+        return block | {"n": counts.ravel().tolist(), "share": shares.ravel().tolist()}
+    figures = each.exact_figures()
+    block["n"] = each.n.tolist()
+    return block | {name: [own[k] for own in figures] for k, name in enumerate(FIGURES)}
 
 
 def reading_notes(request: Request) -> list[Note]:

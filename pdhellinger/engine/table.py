@@ -57,7 +57,7 @@ def tidy(
         measured = [some[0] if len(some) == 1 else " + ".join(map(str, some)) for some in together]
     data[KEYS[1]] = _names(measured, grouping if options.joint else column)
     for key, codes in zip(keys, levels, strict=True):
-        data[key] = as_index(request.groupings[0].levels.labels).take(codes)
+        data[key] = _labels(as_index(request.groupings[0].levels.labels), codes)
 
     fields = {name: array[row, column] for name, array in outcome.fields(options).items()}
     *corrected, too_high = correct_family(fields["pvalue"], fields["floor"], options)
@@ -78,8 +78,18 @@ def stratum_keys(request: Request, strata: np.ndarray) -> dict[Hashable, Any]:
         return {}
     labels, names = request.within.levels.labels, (each.name for each in request.within.columns)
     if not isinstance(labels, pd.MultiIndex):
-        return {next(names): as_index(labels).take(strata)}
-    return {name: labels.levels[k].take(labels.codes[k][strata]) for k, name in enumerate(names)}
+        return {next(names): _labels(as_index(labels), strata)}
+    return {
+        name: _labels(labels.levels[k], labels.codes[k][strata]) for k, name in enumerate(names)
+    }
+
+
+def _labels(labels: pd.Index, codes: np.ndarray) -> pd.Index:
+    """The labels with these codes. Parquet can hold intervals, but no category of them."""
+    categories = getattr(labels, "categories", None)
+    if isinstance(categories, pd.IntervalIndex) and categories.is_monotonic_increasing:
+        labels = pd.Index(categories.array.take(labels.codes, allow_fill=True))
+    return labels.take(codes)
 
 
 def _names(names: Sequence[Hashable], positions: np.ndarray) -> Any:
@@ -99,6 +109,8 @@ def typed(cells: np.ndarray) -> Any:
         zones = {str(getattr(cell, "tz", None)) for cell in present}
         times = times_of(cells) if len(zones) == 1 else None
         return pd.Series(cells, dtype=object).array if times is None else times
+    if kinds == {np.longdouble} and len(set(map(float, present))) == len(set(present)):
+        return np.where(missing, np.nan, cells).astype(float)
     if pd.api.types.infer_dtype(present) == "integer":
         low, high = int(min(present)), int(max(present))
         if low < -(2**63) or high >= (2**64 if low >= 0 else 2**63):

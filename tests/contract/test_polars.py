@@ -95,3 +95,30 @@ def test_tables_can_be_shown(frame):
 
 def test_what_was_not_computed_is_null(frame):
     assert frame.hdep.measure("x", "g", min_group_size=100)["estimate"].to_list() == [None]
+
+
+def test_numbers_stay_numbers_beside_times(frame):
+    day = pl.Series([dt.date(2024, 1, 1 + (k or 0)) for k in STEPS])
+    frame = frame.with_columns(day=day, wait=day - dt.date(2023, 1, 1))
+    for method, name in (("describe", "max"), ("locate", "high")):
+        call = getattr(frame.hdep, method)
+        with pytest.warns(pdhellinger.HellingerWarning, match="types_set_apart"):
+            table = call(["day", "x", "wait"], "g")
+        for column, place in {"x": name, "day": f"{name}_date", "wait": f"{name}_duration"}.items():
+            alone = call(column, "g")[name]
+            assert table.filter(continuous=column)[place].equals(alone, check_dtypes=True)
+
+
+def test_the_medians_of_several_types_convert_as_the_reference_says(frame):
+    frame = frame.with_columns(wait=pl.duration(days=pl.Series(GROUP)))
+    table = frame.hdep.measure(["x", "wait"], "g", explain=True)
+    table = table.with_columns(pl.col("^median_.*$").cast(pl.Float64, strict=False))
+    alone = frame.hdep.measure("x", "g", explain=True)
+    assert table["median_lowest"].to_list() == [alone["median_lowest"].item(), None]
+
+
+def test_labels_in_seconds_keep_their_time_of_day(frame):
+    starts = np.array(["2024-05-01T06:00", "2024-05-01T14:00"], "M8[s]")
+    assert frame.hdep.one_vs_rest("x", starts[GROUP])["level"].to_list() == starts.tolist()
+    lengths = np.array([30, 90], "m8[s]")
+    assert frame.hdep.one_vs_rest("x", lengths[GROUP])["level"].to_list() == lengths.tolist()

@@ -7,6 +7,8 @@ from scipy import stats
 from statsmodels.stats.weightstats import DescrStatsW
 
 import pdhellinger  # noqa: F401
+from pdhellinger.engine.described import Described
+from pdhellinger.inputs.column import Column
 from pdhellinger.stats.descriptive import FIGURES, difference
 from pdhellinger.stats.design import Design
 
@@ -129,3 +131,30 @@ def test_the_mean_of_periods_is_the_nearest_period():
     years = pd.PeriodIndex(["2020"] * 9 + ["2019"] * 10 + ["2020"], freq="Y")
     table = pd.DataFrame({"year": years, "g": np.arange(20) // 10})
     assert table.hdep.describe("year", by="g")["mean"].astype(str).tolist() == ["2020", "2019"]
+
+
+@pytest.mark.parametrize("value", [1.0, 0.1, 1e9 / 7])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_a_constant_has_no_difference_and_no_interval(frame, value, weighted):
+    design = Design(frame["w"].to_numpy() if weighted else None)
+    found = difference(np.full(len(frame), value), frame.index < 77, design, 0.95)
+    assert found[0] == 0 and np.isnan(found[1:]).all()
+    estimate, low, high = difference(np.ones(len(frame), bool), frame.index < 77, design, 0.95)
+    assert low < estimate == 0 < high
+
+
+def test_any_levels_can_be_described_and_large_integers_differ_exactly():
+    ticks = 2**62 + np.r_[np.arange(30), np.arange(30) + 7, 0]
+    each = Described(Column.of("tick", ticks, 0), np.r_[np.arange(60) // 30, -1], ["a", "b"])
+    assert each.difference(each.values, 0.95)[0] == pytest.approx(7, rel=1e-14)
+    assert [each.restored(own[-1]) for own in each.figures()] == [2**62 + 29, 2**62 + 36]
+    overall = each.overall()
+    assert (overall.n.tolist(), overall.unassigned) == ([60], 1)
+    assert overall.exact_figures()[0][0] == 2**62 + 18
+
+
+def test_a_table_that_would_be_too_long_is_refused():
+    rows = np.arange(6000)
+    frame = pd.DataFrame({"product": pd.Categorical(rows % 1000), "shop": rows % 2001})
+    with pytest.raises(ValueError, match="2,001,000 rows, and the limit"):
+        frame.hdep.describe("product", by="shop")
