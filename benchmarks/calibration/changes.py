@@ -124,11 +124,11 @@ def random_halves(verdicts: Verdicts) -> None:
 
 
 def _zipf_labels(z: np.ndarray) -> np.ndarray:
-    return np.floor(np.exp(1.6 * z + 5)).astype(int).astype(str)
+    return np.char.add("item ", np.exp(1.6 * z + 5).astype(int).astype(str))
 
 
-def _with_gaps(z: np.ndarray) -> np.ndarray:
-    return np.where(z * 1000 % 1 < 0.2, np.nan, z)
+def _with_gaps(z: np.ndarray, share: float = 0.2) -> np.ndarray:
+    return np.where(z * 1000 % 1 < share, np.nan, z)
 
 
 # What the reference and the new rows record of a normal variable.
@@ -142,6 +142,7 @@ SHAPES = {
     "reference rounded": (lambda z: (10 * z).round(), lambda z: 10 * z),
     "new rows rounded": (lambda z: 10 * z, lambda z: (10 * z).round()),
     "both rounded, differently": (lambda z: (30 * z).round(1), lambda z: (30 * z).round()),
+    "a tenth set to 0": (np.asarray, lambda z: np.nan_to_num(_with_gaps(z, 0.1))),
     "six labels": (lambda z: z.clip(-2, 3).round().astype(int).astype(str),) * 2,
     "thousands of labels": (_zipf_labels,) * 2,
 }
@@ -169,12 +170,13 @@ def _rejections(task: tuple[str, int, int, int]) -> tuple:
 
 def level(verdicts: Verdicts, reps: int = 400) -> None:
     """False positives at 5%. Each side has more distinct values than a profile has cuts."""
-    tasks = [(shape, reps, 3000, clusters) for clusters in (0, 20) for shape in SHAPES]
+    alike = [shape for shape in SHAPES if shape != "a tenth set to 0"]
+    tasks = [(shape, reps, 3000, clusters) for clusters in (0, 20) for shape in alike]
     rows = parallel_map(_rejections, tasks)
     header = ["column", "rows a side", "clusters a side", "from rows", "from a profile"]
     print_table(f"False positives at 5%, in {reps} samples each", header, rows)
     error = np.sqrt(0.05 * 0.95 / reps)
-    for name, own in (("rows", rows[: len(SHAPES)]), ("clusters", rows[len(SHAPES) :])):
+    for name, own in (("rows", rows[: len(alike)]), ("clusters", rows[len(alike) :])):
         rates = [row[-1] for row in own]
         mean_limit = 0.05 + 3 * error / np.sqrt(len(rates))
         verdicts.at_most(f"profile, {name}: mean false positives", np.mean(rates), mean_limit)

@@ -16,7 +16,7 @@ from ..inputs.design import lacking_notes
 from ..messages.note import Notes, note
 from ..options import Options
 from ..stats import missing_cell
-from ..stats.cells import MAX_CELLS, Ties, grid, lengths_from, pooled_ends
+from ..stats.cells import MAX_CELLS, Ties, lengths_from, pooled_ends
 from ..stats.design import Design
 from ..stats.levels import usable_levels
 from ..stats.pairs import Stages
@@ -27,8 +27,9 @@ from .pairs import ColumnPair
 from .stacked import SIDES
 
 _HEAP_ROWS = 5  # from so many, the rows at a cut may be a point mass
-_CROWDED = 0.03  # a share of both sides' rows between two cuts, which could hide a V of 0.17
-_ROUGH_CELLS = 63  # about four values of a kept sketch to each
+_CROWDED = 0.01  # of a side's rows between two cuts, which is five times what the cuts aim at
+_CROWD_ROWS = 20
+_CROWDED_BY_BOTH = 0.03  # which could hide a V of 0.17
 
 
 class _Cells(NamedTuple):
@@ -70,19 +71,45 @@ def _cells_of(pair: ColumnPair, options: Options) -> _Cells:
     return _Cells([shared.reference.cells, shared.new.cells], shared.codes, values)
 
 
-def _of_numbers(reference: NumberCounts, new: NumberCounts, clustered: bool) -> _Cells:
+def _on_shared_cuts(
+    reference: NumberCounts, new: NumberCounts, clustered: bool
+) -> tuple[NumberCounts, NumberCounts, Notes]:
+    """Both sides in the same cells. A cell that one side crowds is divided, by its sketch.
+
+    That loses next to nothing while the other side has few rows there, wherever those lie.
+    """
     cuts = common_cuts([reference, new])
-    reference, new = reference.on(cuts), new.on(cuts)
+    sides = reference.on(cuts), new.on(cuts)
+    between = np.array([side.cells.totals()[BETWEEN] for side in sides])
+    shares = between / np.array([[max(side.sketch.n, 1)] for side in sides])
+    crowded = (shares >= _CROWDED) & (between >= _CROWD_ROWS)
+    by_both = shares.min(0) > _CROWDED_BY_BOTH
+    notes: Notes = ()
+    if by_both.any():
+        code = "hidden_in_cell" if clustered else "coarse_cells"
+        notes = (note(code, share=shares.min(0)[by_both].sum()),)
+    if clustered:  # sharing out would hide how much the clusters differ
+        crowded &= ~by_both
+    if not crowded.any():
+        return *sides, notes
+    more = cuts
+    for side, own in zip(sides, crowded, strict=True):
+        values = side.sketch.values
+        more = np.union1d(more, values[own[cuts.searchsorted(values)]])
+    # An exact side starts again from its own cuts, and so stays exact.
+    first, second = (
+        (before if before.exact else side).divided(more)
+        for before, side in zip((reference, new), sides, strict=True)
+    )
+    return first, second, notes
+
+
+def _of_numbers(reference: NumberCounts, new: NumberCounts, clustered: bool) -> _Cells:
+    reference, new, notes = _on_shared_cuts(reference, new, clustered)
+    cuts = new.cuts
     totals = np.array([reference.cells.totals(), new.cells.totals()])
     totals[:, MISSING_CELL] = 0
     at, between = totals[:, AT], totals[:, BETWEEN]
-
-    shared = (between / np.maximum(totals.sum(1, keepdims=True), 1)).min(0)
-    notes: Notes = ()
-    if crowded := shared[shared > _CROWDED].sum():
-        if not clustered:
-            return _from_sketches(reference, new, (note("coarse_cells", share=crowded),))
-        notes = (note("hidden_in_cell", share=crowded),)
 
     # A cut was chosen for having a row at it, so a cell of that value alone would favour one side.
     # It joins the rows above it, unless it is a point mass or nothing else could have been a cut.
@@ -111,19 +138,6 @@ def _of_numbers(reference: NumberCounts, new: NumberCounts, clustered: bool) -> 
 def _finite(values: np.ndarray) -> np.ndarray:
     """The cells beyond the first and the last cut have no value of their own."""
     return values.clip(-np.finfo(float).max, np.finfo(float).max)
-
-
-def _from_sketches(reference: NumberCounts, new: NumberCounts, notes: Notes) -> _Cells:
-    """Approximate counts on new cuts, for rows that the stored cuts do not cover."""
-    sketches = reference.distribution(), new.distribution()
-    cuts = np.unique([each.quantiles((1 + grid(_ROUGH_CELLS // 2)) / 2) for each in sketches])
-    sides = []
-    for counts, sketch in zip((reference, new), sketches, strict=True):
-        below = np.rint(sketch.rows_below(cuts))
-        masses = np.diff(below, prepend=0, append=sketch.n)
-        sides.append(CellCounts.of_totals(np.append(counts.cells.totals()[MISSING_CELL], masses)))
-    values = _finite(np.append(-np.inf, cuts))
-    return _Cells(sides, np.arange(-1, len(values)), values, np.zeros(len(values), bool), notes)
 
 
 def _pair(cells: _Cells, nominal: bool, options: Options, cluster: str) -> Pair:

@@ -11,6 +11,7 @@ from .merging import Mergeable
 
 NO_CLUSTER = -1  # the key of the rows that have none
 MISSING_CELL = 0  # that of the rows without a value
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 class RowFacts(NamedTuple):
@@ -80,6 +81,28 @@ class CellCounts(Mergeable):
         keys, cells, amounts = self.entries()
         places = self.keys.searchsorted(keys)
         return self.of_entries(self.keys, places, targets[cells], amounts, width)
+
+    def divided(self, parents: np.ndarray, weights: np.ndarray) -> Self:
+        """The counts in finer cells, which share out the rows of their ascending `parents`."""
+        keys, cells, amounts = self.entries()
+        firsts = parents.searchsorted(np.arange(self.width + 1))
+        is_divided = np.diff(firsts) > 1
+        whole = ~is_divided[cells]
+        entries = [(keys[whole], firsts[cells[whole]], amounts[whole])]
+        for cell in np.unique(cells[~whole]):
+            own = np.flatnonzero(cells == cell)
+            parts = np.arange(firsts[cell], firsts[cell + 1])
+            running = np.cumsum(weights[parts] + (not weights[parts].any()), dtype=float)
+            # Each cluster is rounded at another offset, or small ones would all go to one cell.
+            offsets = (0.5 + _GOLDEN * np.arange(len(own))) % 1
+            reached = np.floor(np.outer(amounts[own], running / running[-1]) + offsets[:, None])
+            shares = np.diff(reached.astype(np.int64), prepend=0)
+            rows, columns = shares.nonzero()
+            entries.append((keys[own[rows]], parts[columns], shares[rows, columns]))
+        keys, cells, amounts = map(np.concatenate, zip(*entries, strict=True))
+        return self.of_entries(
+            self.keys, self.keys.searchsorted(keys), cells, amounts, len(parents)
+        )
 
     def in_clusters(self) -> Self:
         """Those of the rows that have a cluster."""

@@ -91,6 +91,21 @@ class NumberCounts(Mergeable):
         tied = np.bincount(targets, repeats, width)[BETWEEN] > 0
         return replace(self, cuts=cuts, cells=self.cells.moved(targets, width), tied=tied)
 
+    def divided(self, cuts: np.ndarray) -> Self:
+        """The same rows on more cuts. Those between two of its own are shared out by the sketch."""
+        if self.exact:
+            return self.on(cuts)
+        below = self.sketch.rows_below(cuts)
+        at = self.sketch.rows_at(cuts)
+        edges = np.append(np.c_[below, below + at].ravel(), self.sketch.n)
+        weights = np.append(0, np.diff(edges, prepend=0).clip(0))
+        own = 2 + 2 * cuts.searchsorted(self.cuts)
+        parents = np.arange(len(weights))
+        parents = 1 + own.searchsorted(parents, "left") + own.searchsorted(parents, "right")
+        parents[MISSING_CELL] = MISSING_CELL
+        tied = self.tied[parents[BETWEEN] // 2]
+        return replace(self, cuts=cuts, cells=self.cells.divided(parents, weights), tied=tied)
+
     def distribution(self) -> Sketch:
         """Its values with their rows, from the cells or from the sketch: whichever is finer."""
         totals = self.cells.totals()

@@ -105,6 +105,11 @@ class Sketch(Mergeable):
         heaviest_pool = np.pi / 2 * self.n / self.size
         return np.where(masses > 3 * heaviest_pool, masses, 0) if self.poolings else masses
 
+    def rows_at(self, values: np.ndarray) -> np.ndarray:
+        """The rows that are known to be at each of these values."""
+        places = self.values.searchsorted(values).clip(max=len(self.values) - 1)
+        return np.where(self.values[places] == values, self.point_masses[places], 0)
+
     def rows_below(self, values: np.ndarray) -> np.ndarray:
         """About how many rows are less than these values, if each pool is evenly spread."""
         ends = np.cumsum(self.masses, dtype=float)
