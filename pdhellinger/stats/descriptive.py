@@ -1,5 +1,7 @@
 """A level's mean, SD and quantiles, and the difference between two levels' means or rates."""
 
+from typing import NamedTuple
+
 import numpy as np
 import scipy as sp
 
@@ -54,6 +56,51 @@ def quantile_places(n_rows: int, design: Design) -> tuple[np.ndarray, np.ndarray
     return rows[0], rows[1], fraction
 
 
+class _TwoMeans(NamedTuple):
+    """Two levels' means, and what the U independent units add to their errors."""
+
+    estimate: float  # the second mean less the first
+    means: np.ndarray  # (2,)
+    weights: np.ndarray  # (2, rows): each row's share of its level's weight
+    shares: np.ndarray  # (2, U): the same for each unit
+    errors: np.ndarray  # (2, U): each unit's part in a mean's error, corrected for its leverage
+    copies: np.ndarray  # (U,): a repeated row is several units
+    effective: np.ndarray  # (2,): the equal units that a level's count as
+    varies: bool  # whether some level has two distinct values
+
+    @property
+    def variances(self) -> np.ndarray:
+        """Of the two means."""
+        return np.square(self.errors) @ self.copies
+
+
+def _two_means(values: np.ndarray, second: np.ndarray, design: Design) -> _TwoMeans:
+    if design.clusters is None:
+        units = np.arange(len(values))
+        copies = masses_of(Design(repeats=design.repeats), len(values))
+    else:
+        units = np.unique(design.clusters, return_inverse=True)[1]
+        copies = np.ones(units.max() + 1)
+
+    def by_unit(of_rows: np.ndarray) -> np.ndarray:
+        return np.array([np.bincount(units, own) for own in of_rows]) / copies
+
+    sides = np.array([~second, second])
+    weights = sides * masses_of(design, len(values))
+    weights /= weights.sum(1, keepdims=True)
+    # Each level counts from one of its own values, so that a constant one has no rounding error.
+    anchors = np.nan_to_num(values[weights.argmax(1)], posinf=0, neginf=0)
+    distances = np.where(sides, values - anchors[:, None], 0)
+    offsets = (weights * distances).sum(1)
+    estimate = (anchors[1] - anchors[0]) + (offsets[1] - offsets[0])
+    shares = by_unit(weights)
+    effective = 1 / (np.square(shares) @ copies)
+    errors = by_unit(weights * (distances - offsets[:, None]))
+    errors /= np.sqrt(1 - 2 * shares + 1 / effective[:, None])
+    means, varies = anchors + offsets, bool(distances.any())
+    return _TwoMeans(estimate, means, weights, shares, errors, copies, effective, varies)
+
+
 @np.errstate(all="ignore")
 def difference(
     values: np.ndarray, second: np.ndarray, design: Design, confidence: float
@@ -64,61 +111,66 @@ def difference(
     clusters enter by a linearised variance, with a correction for each unit's leverage.
     Numbers that vary in neither level show no error, and so get no interval.
     """
-    rate, values = values.dtype == bool, values.astype(float)
+    is_rate = values.dtype == bool
     plain = design.weights is None and design.clusters is None
-    repeats = masses_of(Design(repeats=design.repeats), len(values))
-    units, copies = np.arange(len(values)), repeats  # a repeated row is several units
-    if design.clusters is not None:
-        units = np.unique(design.clusters, return_inverse=True)[1]
-        copies = np.ones(units.max() + 1)
-    sides = np.array([~second, second])
-    weights = sides * masses_of(design, len(values))
-    weights /= weights.sum(1, keepdims=True)
-    # Each level counts from one of its own values, so that a constant one has no rounding error.
-    anchors = np.nan_to_num(values[weights.argmax(1)], posinf=0, neginf=0)
-    distances = np.where(sides, values - anchors[:, None], 0)
-    offsets = (weights * distances).sum(1)
-    means = anchors + offsets
-    # For each level and unit: its share of the level's weight, and its part in the mean's error.
-    shares, errors = (
-        np.array([np.bincount(units, own) for own in each]) / copies
-        for each in (weights, weights * (distances - offsets[:, None]))
-    )
-    estimate = (anchors[1] - anchors[0]) + (offsets[1] - offsets[0])
-    effective = 1 / (np.square(shares) @ copies)
-    varies = rate or distances.any()
-    if not (varies and effective.min() >= _LEAST_UNITS and np.isfinite(errors).all()):
-        return np.array([estimate, np.nan, np.nan])
-    errors /= np.sqrt(1 - 2 * shares + 1 / effective[:, None])
-    variances = np.square(errors) @ copies
+    two = _two_means(values.astype(float), second, design)
+    shows_error = two.effective.min() >= _LEAST_UNITS and np.isfinite(two.errors).all()
+    if not (shows_error and (is_rate or two.varies)):
+        return np.array([two.estimate, np.nan, np.nan])
+    tail = (1 + confidence) / 2
+    if is_rate and plain:
+        t = sp.special.ndtri(tail)
+    else:
+        t = sp.special.stdtrit(_degrees_of_freedom(two.shares, two.copies, two.variances), tail)
+    if is_rate:
+        repeats = masses_of(Design(repeats=design.repeats), len(values))
+        sides = np.array([~second, second])
+        rarer = np.minimum(sides @ (repeats * values), sides @ (repeats * ~values))
+        down, up = _margins_of_rates(two, t, plain, rarer, repeats)
+    else:
+        down, up = _margins_of_means(two, t, plain)
+    return two.estimate + np.array([0, -down, up])
 
-    df, tail = _degrees_of_freedom(shares, copies, variances), (1 + confidence) / 2
-    t = sp.special.ndtri(tail) if rate and plain else sp.special.stdtrit(df, tail)
-    if rate:  # Wilson's interval for each level, at its effective size
-        r = errors.prod(0) @ copies / np.sqrt(variances).prod() if variances.all() else 0
-        spread = np.maximum(means * (1 - means), 0)
-        events = np.minimum(sides @ (repeats * values), sides @ (repeats * (1 - values)))
-        trust, independent = events / (events + FEW_EVENTS), np.square(weights) @ (1 / repeats)
-        # Few events tend to understate a level's design effect, so it leans on the larger one.
-        effects = np.where(events > 0, variances / spread, 1 / effective) / independent
-        effects = trust * effects + (1 - trust) * max(1, *effects)
-        k, r = t * t * independent * (1 if plain else effects), min(r, r * trust.min())
-        centre, half = (means + k / 2) / (1 + k), np.sqrt(k * spread + k * k / 4) / (1 + k)
-        margins = half + np.array([means - centre, centre - means])
-        # The difference is low when the second level is below its mean, and the first above.
-        first, last = margins[::-1, 0], margins[:, 1]
-        down, up = np.sqrt(np.maximum(first**2 + last**2 - 2 * r * first * last, 0))
-        return estimate + np.array([0, -down, up])
-    # Few effective units leave a mean skewed: its long side gets the Cornish–Fisher term. The
-    # levels' terms scale the error of the difference, so that what pairs cancel stays cancelled.
-    errors = np.array([-errors[0], errors[1], errors[1] - errors[0]])
-    squares = np.square(errors) @ copies
-    skew = np.nan_to_num(errors**3 @ copies / squares**1.5) * (2 * t * t + 1) / 6
-    factors = t + np.maximum([-skew, skew], 0) * (not plain)
-    of_levels = np.sqrt(np.square(factors[:, :2]) @ variances / variances.sum())
-    error = np.sqrt(squares[2]) * (squares[2] > 1e-24 * variances.sum())  # less is from rounding
-    down, up = error * np.fmax(of_levels, factors[:, 2])
-    return estimate + np.array([0, -down, up])
+
+def _margins_of_rates(
+    two: _TwoMeans, t: float, plain: bool, events: np.ndarray, repeats: np.ndarray
+) -> np.ndarray:
+    """From Wilson's interval for each level, at its effective size. `events` are the rarer kind."""
+    means, variances = two.means, two.variances
+    spread = np.maximum(means * (1 - means), 0)
+    trust = events / (events + FEW_EVENTS)
+    independent = np.square(two.weights) @ (1 / repeats)
+    # Few events tend to understate a level's design effect, so it leans on the larger one.
+    effects = np.where(events > 0, variances / spread, 1 / two.effective) / independent
+    effects = trust * effects + (1 - trust) * max(1, *effects)
+    k = t * t * independent * (1 if plain else effects)
+    centre = (means + k / 2) / (1 + k)
+    half = np.sqrt(k * spread + k * k / 4) / (1 + k)
+    margins = half + np.array([means - centre, centre - means])
+    correlation = 0.0
+    if variances.all():
+        correlation = two.errors.prod(0) @ two.copies / np.sqrt(variances).prod()
+        correlation = min(correlation, correlation * trust.min())
+    # The difference is low when the second level is below its mean, and the first above.
+    first, last = margins[::-1, 0], margins[:, 1]
+    return np.sqrt(np.maximum(first**2 + last**2 - 2 * correlation * first * last, 0))
+
+
+def _margins_of_means(two: _TwoMeans, t: float, plain: bool) -> np.ndarray:
+    """How far the interval reaches below the estimate, and above it."""
+    errors = np.array([-two.errors[0], two.errors[1], two.errors[1] - two.errors[0]])
+    squares = np.square(errors) @ two.copies
+    total = two.variances.sum()
+    error = np.sqrt(squares[2]) if squares[2] > 1e-24 * total else 0.0  # less is from rounding
+    factors = np.full(2, t)
+    if not plain:
+        # Few effective units leave a mean skewed: its long side gets the Cornish–Fisher term. The
+        # levels' terms scale the error of the difference, so what pairs cancel stays cancelled.
+        skew = np.nan_to_num(errors**3 @ two.copies / squares**1.5) * (2 * t * t + 1) / 6
+        each = t + np.maximum([-skew, skew], 0)
+        of_levels = np.sqrt(np.square(each[:, :2]) @ two.variances / total)
+        factors = np.fmax(of_levels, each[:, 2])
+    return error * factors
 
 
 def _degrees_of_freedom(shares: np.ndarray, copies: np.ndarray, variances: np.ndarray) -> float:
