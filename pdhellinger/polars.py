@@ -58,7 +58,8 @@ class _PolarsSource(FrameSource):
     """The columns that `keys` name, or all if a side is to be inferred, as a pandas frame."""
 
     def __init__(self, lazy: pl.LazyFrame, keys: Mapping[str, Any]) -> None:
-        self._lazy, names = lazy, lazy.collect_schema().names()
+        self._lazy = lazy
+        names = lazy.collect_schema().names()
         self._most_names = 2 * len(names) + 10  # a longer list has a value for each row
         self._outputs: dict[int, list[_Output]] = {}  # of each expression, by its id
         leaves = self._leaves(list(keys.values()))

@@ -30,7 +30,8 @@ class Explainer:
 
     def explain(self, tasks: list[Task], coarse: bool) -> None:
         """Fill in the pairs of one stack, from their tables where those are enough."""
-        weighted, tabled, values = self._options.uses("weights", "adjust"), [], []
+        weighted = self._options.uses("weights", "adjust")
+        tabled, values = [], []
         for task in tasks:
             rows, table, own = task.rows, task.table, task.table.values
             if np.isnan(self._outcome.pvalue.flat[task.position]):
@@ -49,7 +50,8 @@ class Explainer:
 
     def _write(self, tasks: list[Task], found: Contrast, coarse: bool) -> None:
         extras = {name: array.reshape(-1) for name, array in self._outcome.extras.items()}
-        positions, sizes = [task.position for task in tasks], found.sizes
+        positions = [task.position for task in tasks]
+        sizes = found.sizes
         extras["auc"][positions] = found.auc
         if "n_eff" in extras:
             sizes = sizes * np.fmin(extras["n_eff"][positions] / sizes.sum(-1), 1)[:, None]
@@ -62,7 +64,8 @@ class Explainer:
                 extras[f"median_{side}"][task.position] = self._median(task, *middle)
 
     def _median(self, task: Task, low: float, high: float) -> Any:
-        columns, column = task.columns, task.position % self._outcome.n.shape[1]
+        columns = task.columns
+        column = task.position % self._outcome.n.shape[1]
         if self._unchanged(columns, column):
             return low if low == high else low / 2 + high / 2
         (floats,) = columns[column : column + 1]

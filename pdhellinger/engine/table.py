@@ -42,7 +42,8 @@ def tidy(
     """
     numbers = np.array([(c.stratum, c.grouping, *c.levels) for c in comparisons], np.intp)
     numbers = numbers.reshape(len(comparisons), 2 + len(keys))
-    pairs, measured = request.pairs(), [each.name for each in request.continuous]
+    pairs = request.pairs()
+    measured = [each.name for each in request.continuous]
     wanted = pairs.sum(1, keepdims=True) if options.joint else pairs
     row, column = np.nonzero(wanted[numbers[:, 1]])
     if keys:
@@ -76,7 +77,8 @@ def stratum_keys(request: Request, strata: np.ndarray) -> dict[Hashable, Any]:
     """The columns of `within`, with the labels of these strata."""
     if not request.within:
         return {}
-    labels, names = request.within.levels.labels, (each.name for each in request.within.columns)
+    labels = request.within.levels.labels
+    names = (each.name for each in request.within.columns)
     if not isinstance(labels, pd.MultiIndex):
         return {next(names): _labels(as_index(labels), strata)}
     return {

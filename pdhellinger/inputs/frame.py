@@ -45,7 +45,8 @@ class FrameSource:
         """The columns that are not named. Notes tell of shared names and of shifted ones."""
         columns = []
         if roles:
-            named, repeated = request.named, self.frame.columns.duplicated(keep=False)
+            named = request.named
+            repeated = self.frame.columns.duplicated(keep=False)
             columns = [self._at(i, name) for i, name in enumerate(self.names) if i not in named]
             for column in columns if repeated.any() else ():
                 if repeated[column.origin]:
@@ -176,7 +177,8 @@ class FrameSource:
         return "object", id(key)
 
     def _from_series(self, series: pd.Series) -> Column:
-        index, name = self.frame.index, "unnamed" if series.name is None else series.name
+        index = self.frame.index
+        name = "unnamed" if series.name is None else series.name
         if series.index.equals(index):
             for position in self._positions(series.name):
                 if series.equals(self.frame.iloc[:, position]):
@@ -197,7 +199,8 @@ class FrameSource:
         return Column.of(name, aligned, self._identity(series), notes=notes)
 
     def _from_grouper(self, grouper: pd.Grouper) -> Column:
-        index, level = self.frame.index, grouper.level or 0
+        index = self.frame.index
+        level = grouper.level or 0
         if grouper.key is not None:
             column = self._named(grouper.key, grouping=False)
         elif grouper.level is None and index.nlevels > 1:

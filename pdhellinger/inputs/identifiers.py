@@ -63,7 +63,8 @@ def repeats_units(identifier: Content, levels: Levels) -> bool:
     if len(unit) <= MAX_CODES or (level_of[unit] != level).any():
         return False
     # By chance, each further row of a unit has its level with that level's share of the rows.
-    sizes, n_units = np.bincount(level), np.bincount(level_of[level_of >= 0])
+    sizes = np.bincount(level)
+    n_units = np.bincount(level_of[level_of >= 0])
     further = sizes - n_units
     log_chance = (further * np.log(np.maximum(sizes, 1) / len(unit))).sum()
     return bool(further.sum() >= _REPEATED * len(unit) and log_chance < np.log(_RISK))

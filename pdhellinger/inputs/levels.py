@@ -109,7 +109,8 @@ def cross(parts: Sequence[Levels]) -> Levels:
         order = seen.labels.argsort()
         seen = seen.keep(order[seen.labels[order] >= 0])
         earlier, last = np.divmod(seen.labels, max(len(part), 1))
-        codes, members = seen.codes, [*(member[earlier] for member in members), last]
+        codes = seen.codes
+        members = [*(member[earlier] for member in members), last]
     labels = pd.MultiIndex(
         levels=[as_index(part.labels) for part in parts], codes=members, verify_integrity=False
     )

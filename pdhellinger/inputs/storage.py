@@ -109,7 +109,8 @@ def from_arrow(array: Any) -> Any:
     """The ordinary equivalent of an ArrowExtensionArray, unless pandas handles it in full."""
     import pyarrow as pa
 
-    types, kind = pa.types, array.dtype.pyarrow_dtype
+    types = pa.types
+    kind = array.dtype.pyarrow_dtype
     native = (types.is_integer, types.is_boolean, types.is_string, types.is_large_string)
     if any(test(kind) for test in native):
         return array

@@ -142,7 +142,8 @@ def _scores(X: Any, outcome: Outcome, options: Options) -> tuple[np.ndarray, np.
 
 def warn_of_notes(X: Any, scores: np.ndarray, cells: np.ndarray) -> None:
     """Tell of the features that have no score, or one that needs a note to be read rightly."""
-    names, failed = objects(feature_names(X, len(scores))), np.isnan(scores)
+    names = objects(feature_names(X, len(scores)))
+    failed = np.isnan(scores)
     told = []
     for each in by_subject(cells[failed], names[failed], _HARMLESS):
         told.append(replace(each, text=f"No score for features {each.text}"))
@@ -157,7 +158,8 @@ def warn_of_notes(X: Any, scores: np.ndarray, cells: np.ndarray) -> None:
 def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Options) -> Outcome:
     """An outcome with a column for each feature. `arguments` hold the design's arrays."""
     X = _matrix(X)
-    n_samples, target = X.shape[0], _target(y, X, "classes")
+    n_samples = X.shape[0]
+    target = _target(y, X, "classes")
     classes = target.levels()
     columns: list[Column] = []
     if sparse.issparse(X):
@@ -199,7 +201,8 @@ def against_target(X: Any, y: Any, arguments: Mapping[str, Any], options: Option
 
 def as_table(X: Any, y: Any, design: Any, outcome: Outcome, options: Options) -> pd.DataFrame:
     """The outcome of `against_classes`, as ``df.hdep.matrix`` would give it."""
-    target, unread = getattr(y, "name", None), Content(np.zeros(0), "")
+    target = getattr(y, "name", None)
+    unread = Content(np.zeros(0), "")
     names = ["y" if target is None else target, *feature_names(X, outcome.n.size)]
     by, *features = (Column(name, unread, i) for i, name in enumerate(names))
     table = tidy(Request([Grouping([by])], features), [WHOLE], (), outcome, options)

@@ -174,7 +174,8 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
             A frame that `set_output` asks for keeps the columns' types.
         """
         validation.check_is_fitted(self)
-        X, output = as_matrix(X), _get_output_config("transform", self)["dense"]
+        X = as_matrix(X)
+        output = _get_output_config("transform", self)["dense"]
         if output == "default" and np.ma.isMaskedArray(X):
             return self._checked(X, reset=False)[:, self.get_support()]
         if output == "default" or library_of(X) not in ("polars", "pyarrow"):

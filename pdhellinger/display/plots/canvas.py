@@ -92,7 +92,8 @@ def name_ticks(ax: Axes, axis: Side, labels: Sequence[str], room: float, **style
     """
     lines = extent(labels)[1]
     if lines > 1 and room * 72 / (1.25 * lines) < SMALLEST_FONT + 1:
-        labels, lines = wrap_all([label.replace("\n", " ") for label in labels], 40, 1), 1
+        labels = wrap_all([label.replace("\n", " ") for label in labels], 40, 1)
+        lines = 1
     size = min(FONT, room * 72 / (1.25 * lines))
     step = 1 if size >= SMALLEST_FONT else math.ceil((SMALLEST_FONT + 1.5) / size)
     ticks = range(0, len(labels), step)

@@ -81,7 +81,8 @@ def forest(
         # Keep to the rows that an earlier plot named on this y axis, if the table has them.
         shared: list[str] = next(iter(canvas.earlier(ax, "y")), [])
         if len(shared) == len(order) and {*shared} <= {*names}:
-            order, which = pd.Index(names).get_indexer(shared), f"{len(shared):,}"
+            order = pd.Index(names).get_indexer(shared)
+            which = f"{len(shared):,}"
     value, low, high = (results.numbers[name][order] for name in ("estimate", "ci_low", "ci_high"))
     labels = _wrapped([names[at] for at in order], characters)
     left, lines = canvas.extent(labels)
@@ -97,7 +98,8 @@ def forest(
     limits = np.nanmin([0, *low]), min(1.05 * reach, max(reach, 1))
     ax.set_xlim(canvas.claim_range(ax, captions.MEASURE, *limits))
     rows = np.arange(len(order))
-    strong, size = results.strong[order], min(5.5, max(50 * room, 1.5))
+    strong = results.strong[order]
+    size = min(5.5, max(50 * room, 1.5))
     for chosen, colour, face in [(strong, BLUE, BLUE), (~strong, GREY, "white")]:
         ax.hlines(rows[chosen], low[chosen], high[chosen], color=colour, linewidth=1.4)
         ax.plot(value[chosen], rows[chosen], "o", color=colour, mfc=face, ms=size, **canvas.WHOLE)
@@ -114,7 +116,7 @@ def forest(
     legend = canvas.name_ticks(ax, "y", labels, room)
     ax.tick_params(axis="y", pad=8)
 
-    cut = f"{which} of {len(results):,} pairs" * (len(order) < len(results))
+    cut = f"{which} of {len(results):,} pairs" if len(order) < len(results) else ""
     level = captions.percent(known.get("confidence"))
     interval = "" if np.isnan(high).all() else f" with {level}confidence interval"
     label = canvas.fill([captions.MEASURE + interval], width + 1)

@@ -82,12 +82,14 @@ def heatmap(
     named, subject = results.down, captions.subject(results, grid=True)
     if "categorical" in named and results.levels and len(set(results.labels["categorical"])) == 1:
         named.remove("categorical")
-        against = f", against {results.reference}" * bool(results.reference)
+        against = f", against {results.reference}" if results.reference else ""
         subject = f"on {results.labels['categorical'][0]}{against}"
     pointed_at = results.pointed_at
     if results.reference and results.across == "continuous":  # the title names it
         named, pointed_at = [name for name in named if name != "level_a"], "the row's level"
-    down = [results.describe(at, named) + f" ({count})" * (count > 1) for at, count in rows]
+    down = [
+        results.describe(at, named) + (f" ({count})" if count > 1 else "") for at, count in rows
+    ]
     small = len(names) <= 6
     down = wrap_all(down, 32, 3 if len(down) <= 12 else 2)
     across = wrap_all(names, 16, 5) if small else wrap_all(names, 32, 2)
@@ -106,8 +108,10 @@ def heatmap(
     signs = [sign if results.levels and len(sign) == 1 else "" for sign in signs]
     _draw_cells(ax, results, cells, signs, vmax, width)
     legend = _legend(results, cells, known) + captions.signs(signs, pointed_at)
-    legend += ["Orange: high. Blue: low. Grey: no direction."] * bool({"↑", "↓"} & {*signs})
-    legend += ["Each row is a grouping, and each column is measured by it."] * bool(square)
+    if {"↑", "↓"} & {*signs}:
+        legend.append("Orange: high. Blue: low. Grey: no direction.")
+    if square:
+        legend.append("Each row is a grouping, and each column is measured by it.")
     legend += canvas.name_ticks(ax, "y", down, height / len(down))
     if small and longest < width / len(names):
         canvas.name_ticks(ax, "x", across, np.inf)

@@ -23,7 +23,8 @@ class Band(NamedTuple):
 
 def band(ax: Axes, marked: Band, pooled: Tally, scale: Scale, axis: Numbers) -> list[str]:
     """Shade a range, out to halfway to the values on either side."""
-    ends, limits = axis.place(np.array(marked[:2])), ax.get_xlim()
+    ends = axis.place(np.array(marked[:2]))
+    limits = ax.get_xlim()
     below, above = pooled.values[pooled.values < ends[0]], pooled.values[pooled.values > ends[1]]
     beside = [below.max(initial=-np.inf), above.min(initial=np.inf)]
     inner, outer = scale.forward(np.clip([ends, beside], *limits))
@@ -40,7 +41,8 @@ def in_detail(
     """Draw a histogram for each level, or a bar for each value. Returns what explains them."""
     pooled = Tally.pooled(tallies)
     if isinstance(axis, Labels):
-        view, discrete = View(Scale(), pooled.values[0], pooled.values[-1]), True
+        view = View(Scale(), pooled.values[0], pooled.values[-1])
+        discrete = True
     else:
         discrete = pooled.is_discrete()
         masses = np.empty(0) if discrete else point_masses(tallies)
@@ -113,7 +115,7 @@ def _histograms(
                 shift, align = (-2, "right") if left else (2, "left")
                 canvas.write(ax, text, place, (shift, 0), _FONT, va="top", ha=align)
     first = "Each level's histogram has the same area."
-    return [first, *["Orange part: rows at exactly one value."] * marked]
+    return [first, "Orange part: rows at exactly one value."] if marked else [first]
 
 
 def _stems(ax: Axes, tallies: list[Tally], view: View, inches: float) -> list[str]:
@@ -146,7 +148,8 @@ def _factors(ax: Axes, peaks: np.ndarray) -> np.ndarray:
 
 def _ranges(ax: Axes, tallies: list[Tally], offset: float, size: float, whiskers: bool) -> None:
     """Draw each level's median and quartiles, and with `whiskers` its 5th and 95th centiles."""
-    limits, rows = ax.get_xlim(), np.arange(len(tallies)) + offset
+    limits = ax.get_xlim()
+    rows = np.arange(len(tallies)) + offset
     ends = np.clip([tally.quantiles([0.05, 0.25, 0.75, 0.95]) for tally in tallies], *limits)
     if whiskers:
         ax.hlines(rows, ends[:, 0], ends[:, 3], color=LIGHT_BLUE, linewidth=size / 4)

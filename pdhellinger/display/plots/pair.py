@@ -47,29 +47,37 @@ def plot_pair(
     request: Request, row: pd.Series, options: Options, ax: Axes | None, order: Any = None
 ) -> Axes:
     """Draw the rows that the estimate in `row` used, for the one pair of `request`."""
-    settings, levels = dict(row.attrs["hdep"]), request.groupings[0].levels
-    values, axis, unit = _on_axis(column := request.continuous[0])
+    settings = dict(row.attrs["hdep"])
+    levels = request.groupings[0].levels
+    column = request.continuous[0]
+    values, axis, unit = _on_axis(column)
+    in_unit = f" ({unit})" if unit else ""
     band = None
     if row["reject"] and not settings.get("joint"):
         band = _band(Locator(request, options).ranges(0, 0, 0, row.get("n_eff", np.inf)), values)
-    name = read(row.to_frame().T).labels["continuous"][0] + f" ({unit})" * bool(unit)
+    name = read(row.to_frame().T).labels["continuous"][0] + in_unit
 
-    stratum, whole = strata_of(request, renumber=False).at(0), [WHOLE]
+    stratum = strata_of(request, renumber=False).at(0)
+    whole = [WHOLE]
     ranking = stratum.ranking(0)
     (pair,) = stratum.pairs(ranking, whole, options)
     if isinstance(rows := pair.data, Rows) and pd.notna(row["estimate"]):
-        codes, weights = pair.usable.codes[rows.levels], row_weights(rows)
+        codes = pair.usable.codes[rows.levels]
+        weights = row_weights(rows)
     else:  # the covariates may be why, so the levels are drawn as they are
         (rows,) = stratum.divided(ranking, whole)
-        codes, weights = rows.levels, rows.design.weights
+        codes = rows.levels
+        weights = rows.design.weights
         settings.pop("adjust", None)
-    ascending, repeats = rows.ranking.ascending(), rows.ranking.repeats
+    ascending = rows.ranking.ascending()
+    repeats = rows.ranking.repeats
     used = rows.ranking.order[ascending.searchsorted(ascending)]  # the first of equal values
     weights = weights if weights is None or repeats is None else weights * repeats
     used = used if stratum.rows is None else stratum.rows[used]
     tallies = split(values[used], codes, weights, repeats)
-    label = (str(column.name) + f" ({unit})" * bool(unit)) * bool(settings.get("joint"))
-    row, labels = row.mask(row.index == "continuous", name), as_index(levels.labels).tolist()
+    label = f"{column.name}{in_unit}" if settings.get("joint") else ""
+    row = row.mask(row.index == "continuous", name)
+    labels = as_index(levels.labels).tolist()
     return plot_levels(Picture(tallies, labels, row, settings, axis, label, band), order, ax)
 
 
@@ -99,12 +107,13 @@ def _on_axis(column: Column) -> tuple[np.ndarray, Numbers, str]:
         return to_floats(array), Labels(["False", "True"]), ""
     line = NumberLine.of(array)
     if line.is_crowded:  # no axis could tell them apart, so it counts from the least
-        least = np.nanmin(line.centred)
-        origin = line.between(*[int(np.nanargmin(line.centred))] * 2)
+        row = int(np.nanargmin(line.centred))
+        least = line.between(row, row)
+        distances = line.centred - line.centred[row]
         if line.kind == "number":
-            return line.centred - least, Numbers(), f"minus {origin:,}"
-        unit = time_unit(np.nanmax(line.centred) - least)
-        return (line.centred - least) / SECONDS[unit], Numbers(), f"{unit} after {origin}"
+            return distances, Numbers(), f"minus {least:,}"
+        unit = time_unit(np.nanmax(distances))
+        return distances / SECONDS[unit], Numbers(), f"{unit} after {least}"
     if line.kind == "number":
         return line.from_zero, Numbers(), ""
     if line.kind == "duration":
@@ -142,7 +151,9 @@ def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> 
     if len(canvas.siblings(ax, "y")) == 1:  # another panel may have other counts
         names = counted
     note = "; ".join(each.text for each in notes_in(row.get("note")))
-    remarks = captions.allowed_for(settings) + [f"Note: {note.removesuffix('.')}."] * bool(note)
+    remarks = captions.allowed_for(settings)
+    if note:
+        remarks = [*remarks, f"Note: {note.removesuffix('.')}."]
     if not any(np.isfinite(tally.values).any() for tally in tallies):
         empty = canvas.say_empty(ax, "No finite values to draw.")
         return canvas.finish(empty, _title(row, settings), remarks, width)
@@ -161,7 +172,7 @@ def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> 
     legend += canvas.name_ticks(ax, "y", names, height / len(used))
     label = label or as_text(row["continuous"])
     if scale.name != "linear":
-        near = f", linear near {axis.write(scale.centre)}" * (scale.name == "asinh")
+        near = f", linear near {axis.write(scale.centre)}" if scale.name == "asinh" else ""
         label += f" (log scale{near})"
     ax.set_xlabel(canvas.fill([label], width), fontsize=canvas.FONT, **canvas.AS_TYPED)
     return canvas.finish(ax, _title(row, settings), legend + remarks, width)

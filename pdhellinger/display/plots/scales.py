@@ -69,7 +69,8 @@ class Tally:
         if len(self) < 8 or self.rows.sum() < 1.25 * len(self):
             return None
         frequent = np.argsort(-self.rows, kind="stable")
-        anchor, held = self.values[frequent[0]], np.cumsum(self.rows[frequent]) / self.rows.sum()
+        anchor = self.values[frequent[0]]
+        held = np.cumsum(self.rows[frequent]) / self.rows.sum()
         for share in (0.5, 0.9, 0.999):
             values = np.sort(self.values[frequent[: max(np.searchsorted(held, share) + 1, 8)]])
             span, gaps = values[-1] - values[0], np.diff(values)
@@ -163,7 +164,8 @@ def choose_view(tallies: list[Tally], masses: np.ndarray, scale: Scale | None) -
 
     def view(scale: Scale) -> View:
         low, high = scale.forward(tamed.quantiles([0.05, 0.95]))
-        positions, reach = scale.forward(spread.values), 1.5 * (high - low)
+        positions = scale.forward(spread.values)
+        reach = 1.5 * (high - low)
         kept = [needed, spread.values[(positions >= low - reach) & (positions <= high + reach)]]
         # What lies just beyond is drawn too: it may be another level's form of the same top code.
         low, high = np.sort(scale.forward(np.concatenate(kept)))[[0, -1]]
@@ -192,7 +194,7 @@ def _without_sentinels(pooled: Tally) -> tuple[float, float]:
             logs = _logarithmic(pooled, values[0], 0).forward(values)
             for below, above in sorted(product(range(4), repeat=2), key=sum, reverse=True):
                 first, last = below, len(values) - 1 - above
-                gaps = [first - 1] * (below > 0) + [last] * (above > 0)
+                gaps = [at for at, cut in ((first - 1, below), (last, above)) if cut]
                 if last - first >= 2 and all(
                     values[at + 1] - values[at] > 3 * (values[last] - values[first])
                     and logs[at + 1] - logs[at] > 0.7 * (logs[last] - logs[first])
