@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from pdhellinger.stats.descriptive import difference
+from pdhellinger.stats.descriptive import difference, too_skewed
 from pdhellinger.stats.design import Design
 
 from ..runner import Verdicts, print_table
@@ -89,6 +89,50 @@ def differences(verdicts: Verdicts) -> None:
         ([name, *(f"{share:.1%}" for share in row)] for name, row in shares.iterrows()),
     )
     verdicts.at_least("difference: least coverage", shares.min(axis=None), 0.93)
+    _revenue(verdicts)
+
+
+class Shop(NamedTuple):
+    """Revenue for each visitor: most buy nothing, and the others spend a log-normal amount."""
+
+    buyers: float
+    sigma: float
+    sizes: tuple[int, int]
+    ratio: float = 1  # of the second level's mean to the first's
+    weighted: bool = False
+
+
+# The allowance for skew was settled on other shares, spreads and sizes. Never tune it on these.
+_SHOPS = {
+    "3% buy, 3,800 and 200": Shop(0.03, 1, (3800, 200)),
+    "5% buy, 900 and 100": Shop(0.05, 0.7, (900, 100)),
+    "20% buy, 1,500 and 150, weights": Shop(0.2, 1.2, (1500, 150), weighted=True),
+    "all buy, 400 and 40": Shop(1, 0.8, (400, 40)),
+    "5% buy, 1,000 and 1,000": Shop(0.05, 1, (1000, 1000), 1.3),
+    "5% buy, 1,500 and 150 who spend 1.5 times": Shop(0.05, 1, (1500, 150), 1.5),
+    "5% buy, 1,500 and 150 who spend 3 times": Shop(0.05, 1, (1500, 150), 3),
+}
+
+
+def _revenue(verdicts: Verdicts) -> None:
+    rng, rows, silent = generator("revenue"), [], []
+    for name, shop in _SHOPS.items():
+        second = np.repeat([False, True], shop.sizes)
+        truth = (shop.ratio - 1) * shop.buyers * np.exp(shop.sigma**2 / 2)
+        covered, flagged = np.zeros((2, SAMPLES), bool)
+        for k in range(SAMPLES):
+            spent = rng.lognormal(0, shop.sigma, len(second)) * np.where(second, shop.ratio, 1)
+            values = spent * (rng.random(len(second)) < shop.buyers)
+            design = Design(rng.lognormal(0, 0.5, len(second)) if shop.weighted else None)
+            _, low, high = difference(values, second, design, 0.95)
+            covered[k] = low <= truth <= high
+            flagged[k] = too_skewed(values, second, design)
+        silent.append((~covered & ~flagged).mean())
+        rows.append([name, *(f"{x:.1%}" for x in (covered.mean(), flagged.mean(), silent[-1]))])
+    print_table(
+        "The same for revenue", ["visitors", "covers", "flagged", "missed, not flagged"], rows
+    )
+    verdicts.at_least("difference in revenue: covered or flagged", 1 - max(silent), 0.93)
 
 
 def table_one(verdicts: Verdicts) -> None:

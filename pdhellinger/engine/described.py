@@ -9,7 +9,7 @@ import pandas as pd
 from ..inputs.column import Column
 from ..inputs.levels import as_index
 from ..inputs.number_line import NumberLine
-from ..stats.descriptive import FIGURES, difference, figures, masses_of, quantile_places
+from ..stats.descriptive import FIGURES, difference, figures, masses_of, quantile_places, too_skewed
 from ..stats.design import Design
 from ..stats.levels import level_sizes, rows_by_level
 
@@ -103,6 +103,10 @@ class Described:
     def difference(self, values: np.ndarray, confidence: float) -> np.ndarray:
         """Of two levels, the second's mean or rate of `values` less the first's, and its limits."""
         return difference(values, self.codes == 1, self.design, confidence)
+
+    def too_skewed(self, values: np.ndarray) -> bool:
+        """Whether the interval of that difference may miss, since a few large values carry it."""
+        return too_skewed(values, self.codes == 1, self.design)
 
 
 def _labels_of(column: Column) -> list[Any] | None:

@@ -11,6 +11,9 @@ from .tuning import FEW_EVENTS
 FIGURES = ("mean", "sd", "min", "q25", "median", "q75", "max")
 _QUANTILES = np.array([0, 0.25, 0.5, 0.75, 1])
 _LEAST_UNITS = 1.5  # effective rows or clusters in a level, below which nothing shows its error
+_CLEAR_SKEW = 3  # standard errors of a normal sample's skewness, up to which it counts as none
+_LONG_SIDE = 1 / 6  # tuned for coverage near 95%; a score interval's 1/2 covers 99.9% for revenue
+_DOUBTFUL_SKEW = 0.6  # of a level's mean: an exponential column has that with 11 rows
 
 
 def masses_of(design: Design, n: int) -> np.ndarray:
@@ -109,6 +112,7 @@ def difference(
 
     For independent, equal rows the interval is Welch's or, for booleans, Newcombe's. Weights and
     clusters enter by a linearised variance, with a correction for each unit's leverage.
+    If the values are clearly skewed and the levels differ in size, one side reaches further.
     Numbers that vary in neither level show no error, and so get no interval.
     """
     is_rate = values.dtype == bool
@@ -170,7 +174,34 @@ def _margins_of_means(two: _TwoMeans, t: float, plain: bool) -> np.ndarray:
         each = t + np.maximum([-skew, skew], 0)
         of_levels = np.sqrt(np.square(each[:, :2]) @ two.variances / total)
         factors = np.fmax(of_levels, each[:, 2])
-    return error * factors
+    # A level that missed the long tail has both too low a mean and too low a variance. So the
+    # variance is taken to grow on the way to the limit, as in Wilson's interval for a rate.
+    sizes = two.effective
+    skewness, sd = _pooled_shape(two)
+    growth = skewness * sd * (1 / sizes[1] - 1 / sizes[0])  # for each unit of the difference
+    lean = _LONG_SIDE * t * np.array([-growth, growth]) / np.sqrt(total)
+    return error * np.fmax(factors, t * (lean + np.sqrt(lean**2 + 1)))
+
+
+def _pooled_shape(two: _TwoMeans) -> tuple[float, float]:
+    """The skewness and the SD of one unit, from both levels, since a small one shows little."""
+    sizes = two.effective
+    sd = np.sqrt(two.variances @ sizes**2 / sizes.sum())
+    skewness = ((two.errors / sd) ** 3 @ two.copies) @ sizes**3 / sizes.sum()
+    by_chance = _CLEAR_SKEW**2 * 6 / sizes.sum()
+    if not skewness**2 > by_chance:
+        return 0.0, sd
+    return skewness - by_chance / skewness, sd
+
+
+@np.errstate(all="ignore")
+def too_skewed(values: np.ndarray, second: np.ndarray, design: Design) -> bool:
+    """Whether a mean rests on so few large values that the interval of `difference` may miss."""
+    if values.dtype == bool:
+        return False
+    two = _two_means(values.astype(float), second, design)
+    skewness, _ = _pooled_shape(two)
+    return bool(abs(skewness) / np.sqrt(two.effective.min()) > _DOUBTFUL_SKEW)
 
 
 def _degrees_of_freedom(shares: np.ndarray, copies: np.ndarray, variances: np.ndarray) -> float:

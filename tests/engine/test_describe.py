@@ -9,7 +9,7 @@ from statsmodels.stats.weightstats import DescrStatsW
 import pdhellinger  # noqa: F401
 from pdhellinger.engine.described import Described
 from pdhellinger.inputs.column import Column
-from pdhellinger.stats.descriptive import FIGURES, difference
+from pdhellinger.stats.descriptive import FIGURES, difference, too_skewed
 from pdhellinger.stats.design import Design
 
 PANDAS = ["mean", "std", "min", "25%", "50%", "75%", "max"]
@@ -94,11 +94,25 @@ def test_columns_are_read_as_measure_reads_them(frame):
         frame.rename(columns={"year": "mean"}).hdep.describe("x", by="arm", within="mean")
 
 
-def test_the_plain_difference_is_welchs(frame):
-    values, second = frame["w"].to_numpy(), frame.index < 20
+@pytest.mark.parametrize(("skewed", "size"), [(False, 20), (True, 101)])
+def test_the_plain_difference_is_welchs_for_symmetric_values_or_equal_levels(frame, skewed, size):
+    values, second = frame["w"].to_numpy()[:202], np.arange(202) < size
+    values = values if skewed else np.log(values)
     expected = stats.ttest_ind(values[second], values[~second], equal_var=False)
     found = difference(values, second, Design(), 0.9)
     np.testing.assert_allclose(found[1:], expected.confidence_interval(0.9))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_difference_holds_for_revenue_in_a_small_level(sign, weighted):
+    rng, samples, second = np.random.default_rng(0), 400, np.arange(1500) < 120
+    design = Design(rng.uniform(1, 2, 1500) if weighted else None)
+    revenue = sign * rng.lognormal(size=(samples, 1500)) * (rng.random((samples, 1500)) < 0.04)
+    _, low, high = np.array([difference(each, second, design, 0.95) for each in revenue]).T
+    assert ((low <= 0) & (high >= 0)).mean() > 0.95 - 3 * (0.95 * 0.05 / samples) ** 0.5
+    assert too_skewed(revenue[0], second, design)
+    assert not too_skewed(rng.exponential(size=1500), second, design)
 
 
 def test_pairs_as_clusters_give_the_paired_interval():
