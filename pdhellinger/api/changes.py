@@ -3,19 +3,21 @@
 import importlib
 import os
 from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
 from numbers import Real
 from typing import Any, Generic, Self, TypeVar
 
 import pandas as pd
 
 from ..changes import profiles, storage
+from ..changes.measuring import Fields, measured
 from ..changes.pairs import ColumnPair
 from ..changes.sides import Key, Side
 from ..changes.stacked import SIDE, stacked
 from ..changes.storage import Contents
 from ..changes.summaries import Summary, counted, described
 from ..changes.tables import measure_counts
-from ..changes.verdicts import Measured, verdicts
+from ..changes.verdicts import verdicts
 from ..engine.comparisons import of_all_levels
 from ..inputs.frame import FrameSource
 from ..inputs.portable import portable
@@ -204,16 +206,9 @@ def compare(
         if all(key in own for own in summaries):
             pairs[key] = ColumnPair.of(key, summaries[0][key], summaries[1][key], key in in_design)
 
-    comparable = [pair for pair in pairs.values() if not pair.retyped]
-    if given["missing"] == "omit":
-        comparable = [pair for pair in comparable if not pair.missing_only]
-    plain = {name: value for name, value in given.items() if name not in DESIGN}
-    measured = []
-    for designed, own in ((True, given), (False, plain)):
-        if some := [pair for pair in comparable if pair.in_design != designed]:
-            measured.append(_measured(some, sides, own))
-
-    table = verdicts(names, summaries, pairs, measured, options, threshold)
+    measure = partial(_measure, sides, given)
+    fields = measured(list(names), pairs.values(), measure, options, threshold)
+    table = verdicts(names, summaries, pairs, fields, options, threshold)
     table.attrs["hdep"] = _attrs(options, sides, threshold)
     labelled = zip(("reference", "new frame"), summaries, strict=True)
     warn(note("empty_frame", side=label) for label, own in labelled if own and not _rows(own))
@@ -352,16 +347,20 @@ def _design_keys(sides: Sequence[Side | Contents]) -> set[Key]:
     return keys
 
 
-def _measured(pairs: list[ColumnPair], sides: Sequence[Any], given: Given) -> Measured:
+def _measure(
+    sides: Sequence[Any], given: Given, pairs: Sequence[ColumnPair], designed: bool
+) -> Fields:
     """Measure columns between the sides: from their counts if either is a profile."""
+    if not designed:
+        given = {name: value for name, value in given.items() if name not in DESIGN}
     if stored := [side for side in sides if isinstance(side, Contents)]:
         options = Options.of(given)
         cluster = " × ".join(map(show, stored[0].cluster))
-        return Measured(pairs, measure_counts(pairs, options, cluster), options)
-    frame, measured, design = stacked(pairs, sides[0], sides[1], designed=bool(design_keys(given)))
+        return measure_counts(pairs, options, cluster).fields(options)
+    frame, columns, design = stacked(pairs, sides[0], sides[1], designed)
     pipeline = frame.hdep._pipeline
-    call = pipeline.call({**given, **design}, continuous=measured, by=SIDE)
-    return Measured(pairs, pipeline.measure(call, of_all_levels(call.request)), call.options)
+    call = pipeline.call({**given, **design}, continuous=columns, by=SIDE)
+    return pipeline.measure(call, of_all_levels(call.request)).fields(call.options)
 
 
 def _attrs(options: Options, sides: Sequence[Side | Contents], threshold: float) -> dict[str, Any]:

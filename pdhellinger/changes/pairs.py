@@ -1,6 +1,6 @@
 """One column on both sides: how it is to be compared, and the cells of its labels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ..counts.clusters import MISSING_CELL
 from ..counts.labels import MAX_LABELS, LabelCounts, aligned
+from ..inputs.identifiers import names_identifier
 from ..messages.note import Notes, note
 from .readers import retyped
 from .sides import Key
@@ -35,6 +36,7 @@ class ColumnPair:
     reference: Summary
     new: Summary
     in_design: bool
+    coarse: bool = False  # see `coarsened`
 
     @classmethod
     def of(cls, key: Key, reference: Summary, new: Summary, in_design: bool) -> Self:
@@ -53,15 +55,28 @@ class ColumnPair:
             return (note("missing_only", "design"),)
         if self.new.reader.kind == "objects":
             return (note("missing_only", "objects"),)
-        with_values = [side for side in (self.reference, self.new) if side.missing < 1]
-        if with_values and all(side.identifies(self.key[0]) for side in with_values):
-            return (note("missing_only"),)
-        return ()
+        many = bool(self._with_values) and all(side.could_identify for side in self._with_values)
+        named = many and names_identifier(self.key[0])
+        no_label_kept = not named and self._nearly_unique and self.labels.pooled == 1
+        return (note("missing_only"),) if named or no_label_kept else ()
+
+    @property
+    def _with_values(self) -> list[Summary]:
+        return [side for side in (self.reference, self.new) if side.missing < 1]
+
+    @property
+    def _nearly_unique(self) -> bool:
+        return bool(self._with_values) and all(side.nearly_unique for side in self._with_values)
+
+    @property
+    def by_presence(self) -> bool:
+        """Whether it is measured as having a value or not."""
+        return bool(self.missing_only) or (self.coarse and self.new.reader.ordered)
 
     @property
     def ordered(self) -> bool:
         """Whether it is measured as numbers, and not as labels."""
-        return self.new.reader.ordered and not self.missing_only
+        return self.new.reader.ordered and not self.by_presence
 
     @cached_property
     def labels(self) -> SharedLabels:
@@ -69,16 +84,31 @@ class ColumnPair:
         _, (reference, new) = aligned([self.reference.counts, self.new.counts])
         sides = np.array([reference.cells.totals(), new.cells.totals()])
         sides[:, MISSING_CELL] = 0
-        both = sides.sum(0)
-        kept = both > 0
-        if np.count_nonzero(kept) > MAX_LABELS:
-            # Only a choice by the rows of both sides together leaves the test its level.
-            kept = both > np.sort(both)[-(MAX_LABELS - _MOST_COMMON)]
-            least = np.maximum(_COMMON_SHARE * sides.sum(1, keepdims=True), _COMMON_ROWS)
-            kept |= (sides >= least).any(0)
+        both, totals = sides.sum(0), sides.sum(1, keepdims=True)
+        # Only a choice by the rows of both sides together leaves the test its level.
+        fewest = 0.0
+        if np.count_nonzero(both) > MAX_LABELS:
+            fewest = np.sort(both)[-(MAX_LABELS - _MOST_COMMON)]
+        row = totals.sum() / max(reference.seen + new.seen, 1)  # what one counts for, if weighted
+        if self._nearly_unique:
+            fewest = max(fewest, _COMMON_SHARE * totals.sum(), _COMMON_ROWS * row)
+        elif self.coarse:
+            smaller = max(min(reference.seen, new.seen), 1)
+            fewest = max(fewest, _COMMON_ROWS * totals.sum() / smaller)
+        common = sides >= np.maximum(_COMMON_SHARE * totals, _COMMON_ROWS * row)
+        kept = (both > fewest) | (common & (sides > 0)).any(0)
         codes = np.where(kept, np.cumsum(kept) - 1, np.count_nonzero(kept))
         codes[MISSING_CELL] = -1
         return SharedLabels(reference, new, codes, both[~kept].sum() / max(both.sum(), 1))
+
+    def coarsened(self) -> Self | None:
+        """Its common labels alone, or only whether it has a number, if that is a coarser view."""
+        coarse = replace(self, coarse=True)
+        if self.missing_only:
+            return None
+        if self.ordered:
+            return coarse if self.reference.missing != self.new.missing else None
+        return coarse if coarse.labels.pooled > self.labels.pooled else None
 
     @property
     def notes(self) -> Notes:

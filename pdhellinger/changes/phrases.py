@@ -62,7 +62,7 @@ def _distance(before: Any, now: Any) -> Any:
 
 
 def _of_labels(pair: ColumnPair, squared: float | None) -> list[str]:
-    """New and vanished labels, and the greatest shift if those leave much of `squared` open."""
+    """New and vanished labels, and the greatest shift if that is a tenth of `squared` or more."""
     shared = pair.labels
     labels = shared.new.labels
     cells = bucket_cells(labels) if shared.new.hashed else 1 + np.arange(len(labels))
@@ -80,7 +80,8 @@ def _of_labels(pair: ColumnPair, squared: float | None) -> list[str]:
     if gone.any():
         parts.append(f"lost {_listed(labels[gone], before[gone])}, {_percent(before[gone].sum())}")
     distances = _distance(before, now)
-    if squared is None or (parts and distances[new | gone].sum() >= squared / 2):
+    greatest = distances[~(new | gone)].max(initial=0)
+    if squared is None or (parts and not greatest >= 0.1 * squared > 0):
         return parts
     if squared == 0:  # no shift stands out from chance, so the commonest label stands for all
         distances = before + now

@@ -59,7 +59,7 @@ def _design_names(side: Side) -> dict[str, list[Hashable]]:
 
 
 def _encoder(pair: ColumnPair, reader: Reader) -> Encoder:
-    if pair.missing_only:
+    if pair.by_presence:
         return partial(_presence, reader)
     if pair.ordered:
         return reader.floats

@@ -14,7 +14,6 @@ from ..counts.numbers import FINE_SKETCH, KEPT_SKETCH, NO_CUTS, NumberCounts, cu
 from ..counts.reduction import Reduction
 from ..inputs.content import MAX_CODES
 from ..inputs.design import read_weights
-from ..inputs.identifiers import names_identifier
 from .readers import Reader, is_numeric, reader_for
 from .sides import Key, Part, Side, clusters_of
 
@@ -37,18 +36,23 @@ class Summary:
         totals = self.counts.cells.totals()
         return totals[MISSING_CELL] / totals.sum() if totals.any() else np.nan
 
-    def identifies(self, name: Any) -> bool:
-        """Whether its values tell rows or units apart, as identifiers and free text do."""
+    @property
+    def nearly_unique(self) -> bool:
+        """Whether it has labels that hardly repeat, as identifiers and free text do."""
+        if self.reader.kind != "labels":
+            return False
+        return self.counts.distinct > max(MAX_CODES, _NEARLY_UNIQUE * self.counts.seen)
+
+    @property
+    def could_identify(self) -> bool:
+        """Whether it has so many labels or whole numbers that they could stand for units."""
         if self.reader.kind == "labels":
             distinct, rows = self.counts.distinct, self.counts.seen
-            if distinct > MAX_CODES and distinct >= _NEARLY_UNIQUE * rows:
-                return True
         elif self.reader.kind == "numbers" and not (self.counts.sketch.values % 1).any():
             distinct, rows = len(self.counts.sketch.values), self.counts.sketch.n
         else:
             return False
-        many = distinct > _MANY_UNITS or distinct >= _NEARLY_UNIQUE * rows
-        return many and names_identifier(name)
+        return distinct > min(_MANY_UNITS, _NEARLY_UNIQUE * rows)
 
     def read_as(self, other: Self) -> Self:
         """A column without any value takes the kind of the `other`."""

@@ -28,6 +28,7 @@ from .stacked import SIDES
 
 _HEAP_ROWS = 5  # from so many, the rows at a cut may be a point mass
 _CROWDED = 0.01  # of a side's rows between two cuts, which is five times what the cuts aim at
+_POOLS = 12
 _CROWD_ROWS = 20
 _CROWDED_BY_BOTH = 0.03  # which could hide a V of 0.17
 
@@ -60,7 +61,7 @@ def measure_counts(pairs: Sequence[ColumnPair], options: Options, cluster: str) 
 
 
 def _cells_of(pair: ColumnPair, options: Options) -> _Cells:
-    if pair.missing_only:
+    if pair.by_presence:
         each = (pair.reference.counts.cells, pair.new.counts.cells)
         sides = [cells.moved(np.arange(cells.width).clip(max=1), 2) for cells in each]
         return _Cells(sides, np.zeros(2, np.intp), np.zeros(1))
@@ -95,7 +96,10 @@ def _on_shared_cuts(
     more = cuts
     for side, own in zip(sides, crowded, strict=True):
         values = side.sketch.values
-        more = np.union1d(more, values[own[cuts.searchsorted(values)]])
+        cells = cuts.searchsorted(values)
+        # Where both sides are rough, a cell must span several of their pools to even that out.
+        spaced = (np.arange(len(values)) % _POOLS == 0) | (side.sketch.point_masses > 0)
+        more = np.union1d(more, values[own[cells] & (spaced | ~by_both[cells])])
     # An exact side starts again from its own cuts, and so stays exact.
     first, second = (
         (before if before.exact else side).divided(more)

@@ -1,13 +1,11 @@
 """The table of a comparison: each column's status, numbers, change and notes."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..engine.correction import correct_family, noted
-from ..engine.outcome import Outcome
 from ..engine.table import typed
 from ..inputs.storage import objects
 from ..messages.note import Notes, note
@@ -20,27 +18,18 @@ from .summaries import Summary
 
 STATUSES = ("removed", "added", "retyped", "drifted", "unclear", "stable")
 ALERTS = STATUSES[:4]
-_NUMBERS = ("estimate", "ci_low", "ci_high", "pvalue", "floor")
-
-
-class Measured(NamedTuple):
-    """The outcome of some columns, under the options that applied to them."""
-
-    pairs: Sequence[ColumnPair]
-    outcome: Outcome
-    options: Options
+_NUMBERS = ("estimate", "ci_low", "ci_high", "pvalue", "pvalue_adj")
 
 
 def verdicts(
     names: Mapping[Key, Hashable],
     sides: Sequence[Mapping[Key, Summary]],
     pairs: Mapping[Key, ColumnPair],
-    measured: Sequence[Measured],
+    fields: Mapping[str, np.ndarray],
     options: Options,
     threshold: float,
 ) -> pd.DataFrame:
     """A row for each of the `names`. `sides` are the reference and the new one."""
-    fields = _fields(list(names), measured, options)
     rows = []
     for i, key in enumerate(names):
         reference, new = (side.get(key) for side in sides)
@@ -66,25 +55,11 @@ def verdicts(
             "column": typed(objects(list(names.values()))),
             "status": words["status"].astype(str),
             "alert": words["status"].isin(ALERTS),
-            **{name: fields[name] for name in (*_NUMBERS[:4], "pvalue_adj")},
+            **{name: fields[name] for name in _NUMBERS},
             **words[["missing_reference", "missing"]].astype(float),
             **words[["change", "note"]].astype(str),
         }
     )
-
-
-def _fields(keys: Sequence[Key], measured: Sequence[Measured], options: Options) -> dict[str, Any]:
-    """The numbers and the engine's notes of each column, corrected as one family."""
-    fields: dict[str, Any] = {name: np.full(len(keys), np.nan) for name in _NUMBERS}
-    fields["note"] = np.full(len(keys), "", object)
-    row_of = {key: i for i, key in enumerate(keys)}
-    for pairs, outcome, own_options in measured:
-        found = outcome.fields(own_options)
-        for name, cells in fields.items():
-            cells[[row_of[pair.key] for pair in pairs]] = found[name][0]
-    adjusted, reject, too_high = correct_family(fields["pvalue"], fields["floor"], options)
-    notes = noted(fields["note"], too_high, options)
-    return fields | {"pvalue_adj": adjusted, "reject": reject, "note": notes}
 
 
 def _status(row: Mapping[str, Any], threshold: float) -> str:

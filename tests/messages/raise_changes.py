@@ -71,6 +71,11 @@ def rare_labels_pooled():
     return frame.hdep.compare(frame)
 
 
+def coarser_view():
+    labels = np.array([f"label {i}" for i in np.random.default_rng(0).integers(300, size=1200)])
+    return _compared(np.where(np.arange(600) < 90, None, labels[:600]), labels[600:])
+
+
 def labels_hashed():
     return _many_labels().hdep.compare(_many_labels().hdep.profile())
 

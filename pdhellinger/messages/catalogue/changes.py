@@ -102,8 +102,20 @@ ENTRIES = (
         "rare_labels_pooled",
         REMARK,
         wording="too many labels: the rarest, {share:.0%} of the rows, count as one",
-        meaning="About 1,000 labels are kept apart. V misses a change among the others.",
+        meaning=(
+            "Up to 1,000 labels are kept apart, or in free text those with 1% of the rows. V "
+            "misses a change among the others."
+        ),
         gist="too many labels: the rarest count as one",
+    ),
+    Entry(
+        "coarser_view",
+        REMARK,
+        wording="the lower limit comes from the missing values and any common labels alone",
+        meaning=(
+            "The column's own interval was too wide to tell, but these alone differ by more than "
+            "the threshold, and V is at least as large as theirs."
+        ),
     ),
     Entry(
         "labels_hashed",
