@@ -1,10 +1,12 @@
 """The ``.hdep`` methods for frames, which pandas, Polars and Dask share."""
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 import pandas as pd
 
 from ..display.plots.pair import plot_pair
+from ..display.report.table_one.choices import MOST_LEVELS, Percent, Shown, Statistic
 from ..display.text import check_count
 from ..engine.describe import describe_table, reading_notes
 from ..engine.joint import held_out_scores
@@ -16,7 +18,8 @@ from ..options import FRAME_OPTIONS, OPTIONS, FrameOptions, TableOptions
 from .changes import Comparing
 from .pipeline import Pipeline
 from .signatures import passes_options, takes_options
-from .summary import first_look, table_one
+from .summary import first_look
+from .table_one import table_one
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
 
 
 Table = TypeVar("Table")
+Statistics = Statistic | Sequence[Statistic]
 
 _TOP = 20
 _DESCRIBE = tuple(o for o in OPTIONS if o in ("weights", "freq_weights", "nominal", "bins"))
@@ -194,7 +198,18 @@ class TableAccessor(Comparing[Table]):
         FRAME_OPTIONS, explain="default True without by", nominal="default True with by"
     )
     def summary(
-        self, columns: Any = None, *, by: Any = None, top: int = _TOP, **options: Any
+        self,
+        columns: Any = None,
+        *,
+        by: Any = None,
+        top: int = _TOP,
+        show: Sequence[Shown] | None = None,
+        statistics: Statistics | Mapping[Any, Statistics] | None = None,
+        names: Mapping[Any, str] | None = None,
+        digits: int | Mapping[Any, int] | None = None,
+        percent: Percent = "column",
+        max_levels: int | None = MOST_LEVELS,
+        **options: Any,
     ) -> "Report":
         """Show the strongest pairs of a frame or, with `by`, every column by level ("Table 1").
 
@@ -205,37 +220,58 @@ class TableAccessor(Comparing[Table]):
         by : name, index level, Series, array, pd.Grouper or list of them, optional
             The grouping of a Table 1. With a list, each combination of values is a level.
         top : int, default 20
-            Without `by`, the number of pairs to show.
+            Without `by`, the most pairs to show. The default shows fewer where that keeps the
+            printed table to 50 lines.
+        show : list of str, optional
+            What a Table 1 has beside its levels, in this order: "overall" (which always comes
+            first), "difference", "smd" (the standardised mean difference), "estimate" (V),
+            "pvalue" (V's test) and "classic" (the usual test of the statistic shown). By default
+            it has V, its p-value and, for two levels, the difference. ``[]`` gives the levels
+            alone.
+        statistics : str, list or dict, optional
+            "mean", "median", "range" or "counts", or a list of them, for all numbers with over
+            two values, or in a dict by column. By default, labels and a few codes get counts,
+            skewed numbers and dates their median, and other numbers their mean.
+        names : dict, optional
+            What a Table 1 calls its columns, `by` and `within`, as in ``{"age": "Age, years"}``.
+        digits : int or dict, optional
+            The decimals of the levels' figures and differences, for all columns or by column.
+        percent : {"column", "row"}, default "column"
+            Whether a percentage is of the level's rows, or of the label's.
+        max_levels : int or None, default 6
+            Only so many levels get a column, the largest first. None shows every level, and
+            every label of a column that has over 12.
         **options
-            Those of `matrix`, which are listed below.
+            Those of `matrix`, which are listed below. In a Table 1, `within` gives a section
+            for each subgroup.
 
         Returns
         -------
         pandas.io.formats.style.Styler
             As from `pdhellinger.report`: print it, show it in a notebook, or export it with
-            ``to_html``, ``to_latex``, ``to_typst``, ``to_markdown`` or ``to_excel``.
+            ``to_docx``, ``to_html``, ``to_latex``, ``to_typst``, ``to_markdown`` or ``to_excel``.
 
-            Without `by`, it has the pairs of `matrix` with the largest ``ci_low``, and a few
-            words on how the levels of each significant pair differ. Printed, it fits 80 columns.
+            Without `by`, it has the pairs of `matrix` with the largest ``ci_low``, and for each
+            significant one the level that stands apart. Near-copies share a row. Printed, it fits
+            80 columns.
 
-            With `by`, each level has a column. Numbers show their median and quartiles, and
-            their mean and SD. Labels and yes/no columns show counts and percentages. Each column
-            has V, its interval and its corrected p-value. With two levels, the table also has the
-            difference in means or rates. Lines below it say what was left out.
+            With `by`, each level has a column, and footnotes say how the figures came about.
 
         See Also
         --------
         matrix, measure : V as a tidy table.
         describe : The levels' figures as a tidy table.
+        pdhellinger.methods : Sentences for a methods section.
 
         Notes
         -----
-        The interval of a difference is Welch's for means and Newcombe's for rates, and is widened
-        to allow for `weights` and `cluster`. With `serial` or `adjust`, no difference is given.
-        The p-value is that of V, which tests for any difference between the distributions.
+        The levels' figures are of the rows as observed, whatever `adjust` is. The interval of a
+        difference is Welch's for means and Newcombe's for rates, and is widened to allow for
+        skewness, `weights` and `cluster`. With `serial` or `adjust`, no difference is given. The
+        classic tests are refused with any of these four options.
 
-        To see counts for a column of codes, such as a stage from 1 to 4, convert it to a category.
-        To choose the order of the levels, make `by` a category with that order.
+        An ordered category keeps its order in V and its test. To choose the order of the levels,
+        make `by` a category with that order.
 
         Examples
         --------
@@ -247,25 +283,29 @@ class TableAccessor(Comparing[Table]):
         Column  By    V [95% CI]          How levels differ
         ...
         income  vote  0.13 [0.09, 0.19]*  higher in level 1: ...
-        >>> print(voters.hdep.summary(["age"], by="vote"))
-        Columns by vote. ...
-                              vote = 0     vote = 1  Difference [95% CI]
+        >>> print(voters.hdep.summary(["age"], by="vote", show=["overall", "smd"]))
+        Characteristics by vote.
         ...
-          Median [Q1, Q3]  43 [34, 57]  45 [35, 60]
-          Mean (SD)        46.3 (16.4)  48.1 (16.4)  1.8 [-0.3, 3.9]
+        Characteristic      Overall     vote = 0     vote = 1    SMD
+        ...
+        n                       944          551          393
+        age, mean (SD)  47.0 (16.4)  46.3 (16.4)  48.1 (16.4)  0.109
         ...
         """
         check_count("top", top)
+        chosen: dict[str, Any] = {
+            "show": show,
+            "statistics": statistics,
+            "names": names,
+            "digits": digits,
+        }
+        chosen |= {"percent": percent, "max_levels": max_levels}
         if by is None:
+            _refuse_without_by(chosen)
             return first_look(self._pipeline, columns, top, options)
         if top != _TOP:
             raise ValueError("top applies without by. Name the columns that you want instead.")
-        if options.get("within") is not None:
-            raise ValueError(
-                "A Table 1 has no strata. Cross the two, as in by=['site', 'arm'], filter the "
-                "frame, or use describe and measure, which take within."
-            )
-        return table_one(self._pipeline, columns, by, options)
+        return table_one(self._pipeline, columns, by, chosen, options)
 
     @passes_options(_DESCRIBE, nominal="default True")
     def describe(self, continuous: Any, by: Any, *, within: Any = None, **options: Any) -> Table:
@@ -431,3 +471,10 @@ class TableAccessor(Comparing[Table]):
         price | continuous | text read as numbers with a decimal comma, 'n/a' as missing
         """
         return self._native(role_table(self._pipeline.source_for({"continuous": None})))
+
+
+def _refuse_without_by(chosen: Mapping[str, Any]) -> None:
+    defaults = {"percent": "column", "max_levels": MOST_LEVELS}
+    for name, value in chosen.items():
+        if value != defaults[name] if name in defaults else value is not None:
+            raise ValueError(f"{name} applies to a Table 1. Pass by=, or leave {name} out.")

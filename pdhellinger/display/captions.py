@@ -42,7 +42,7 @@ _DESIGN = {
 }
 # A table's attrs name these only when they were used.
 _UNUSED: dict[str, Any] = {**dict.fromkeys(_DESIGN), "ties": "auto", "nominal": False}
-_UNUSED |= {"joint": False, "bins": None}
+_UNUSED |= {"joint": False, "bins": None, "missing": "omit"}
 
 
 def read_known(table: pd.DataFrame, given: Mapping[str, Any]) -> tuple[Results, dict[str, Any]]:
@@ -72,7 +72,9 @@ def read_known(table: pd.DataFrame, given: Mapping[str, Any]) -> tuple[Results, 
     if "alpha" in settings and not _explains_marks(settings["alpha"], results):
         if "alpha" in given:
             one_stage = _correction(settings.get("correction", _TWO_STAGE[0])) not in _TWO_STAGE
-            shortcut = ", or set table['reject'] = table['pvalue_adj'] <= alpha" * one_stage
+            shortcut = (
+                ", or set table['reject'] = table['pvalue_adj'] <= alpha" if one_stage else ""
+            )
             raise ValueError(
                 f"alpha={given['alpha']!r} does not agree with the table's 'reject' column, and "
                 f"here alpha only describes it. Compute the table again with that alpha{shortcut}."
@@ -105,6 +107,11 @@ def _correction(name: Any) -> Any:
     return multitest_alias.get(name.lower(), name)
 
 
+def correction_name(correction: Any) -> str:
+    """Such as "Benjamini-Hochberg"."""
+    return _CORRECTIONS.get(_correction(correction), str(correction))
+
+
 def _explains_marks(alpha: float, results: Results) -> bool:
     if results.reject is None:
         return True
@@ -129,19 +136,23 @@ def measure(settings: Mapping[str, Any], subject: str = "") -> str:
     return f"{name} ({', '.join(details)})" if details else name
 
 
-def of_summary(title: str, results: Results, settings: Mapping[str, Any]) -> str:
-    """The caption of a summary, which names the estimator and test only if they are unusual."""
+def scale(settings: Mapping[str, Any]) -> str:
+    """What V is, for a summary, which names the estimator and test only if they are unusual."""
     usual = {"method": "loo", "test": "smooth"}
     name = measure({key: settings[key] for key in usual if settings[key] != usual[key]})
-    scale = f"V is the {name}, from 0 (all levels alike) to 1 (no overlap)."
-    return " ".join([title, scale, *allowed_for(settings), *marks(results, settings)])
+    return f"V is the {name}, from 0 (all levels alike) to 1 (no overlap)."
+
+
+def of_summary(title: str, results: Results, settings: Mapping[str, Any]) -> list[str]:
+    """The sentences of a first look's caption."""
+    return [title, scale(settings), *allowed_for(settings), *marks(results, settings)]
 
 
 def summary_headings(settings: Mapping[str, Any]) -> dict[str, str]:
     """Those of the columns of a summary."""
     interval = f"[{percent(settings['confidence'])}CI]"
     return {
-        "variable": "",
+        "variable": "Characteristic",
         "difference": f"Difference {interval}",
         "estimate": f"V {interval}",
         "pvalue_adj": "Adj. p" if settings["correction"] else "p",
@@ -152,9 +163,12 @@ def summary_headings(settings: Mapping[str, Any]) -> dict[str, str]:
 
 def marks(results: Results, settings: Mapping[str, Any]) -> list[str]:
     """The sentences on the signs that stand beside estimates, or in their place."""
-    failed = bool(np.isnan(results.numbers["estimate"]).any())
-    starred = [f"{MARK} {significant(settings)}."] * (results.reject is not None)
-    return starred + [f"{NOT_COMPUTED}: not computed."] * failed
+    sentences = []
+    if results.reject is not None:
+        sentences.append(f"{MARK} {significant(settings)}.")
+    if np.isnan(results.numbers["estimate"]).any():
+        sentences.append(f"{NOT_COMPUTED}: not computed.")
+    return sentences
 
 
 def signs(differences: list[str], level: str = "that level") -> list[str]:
@@ -187,7 +201,7 @@ def significant(settings: Mapping[str, Any]) -> str:
     if "alpha" in settings:
         text += f" at {settings['alpha']:g}"
     if correction := settings.get("correction"):
-        text += f" after {_CORRECTIONS.get(_correction(correction), correction)} correction"
+        text += f" after {correction_name(correction)} correction"
     elif "correction" in settings:
         text += " without correction for multiple tests"
     return text
@@ -201,16 +215,23 @@ def allowed_for(settings: Mapping[str, Any]) -> list[str]:
         parts.append("tied values taken as exact")
     if settings.get("nominal"):
         parts.append("labels are treated as unordered")
+    if settings.get("missing") == "value":
+        parts.append("in V and its test, being missing counts as one more value")
     if settings.get("bins"):
         parts.append(f"numbers that serve as groupings cut into at most {settings['bins']} bins")
     text = "; ".join(parts)
     sentences = [f"{text[0].upper()}{text[1:]}."] if text else []
-    return sentences + [JOINT] * bool(settings.get("joint"))
+    if settings.get("joint"):
+        sentences.append(JOINT)
+    return sentences
 
 
 def of_plot(results: Results, settings: Mapping[str, Any], rows: Any = slice(None)) -> list[str]:
     """The last sentences below a plot, which has no room for the notes on its `rows`."""
     noted = np.array(list(map(bool, results.notes))) & ~np.isnan(results.numbers["estimate"])
     count = int(noted[rows].sum())
-    which = "One estimate has" if count == 1 else f"{count:,} estimates have"
-    return allowed_for(settings) + [f"{which} a note in the table."] * bool(count)
+    sentences = allowed_for(settings)
+    if count:
+        which = "One estimate has" if count == 1 else f"{count:,} estimates have"
+        sentences.append(f"{which} a note in the table.")
+    return sentences

@@ -92,6 +92,10 @@ class Bar(float):
         return ("█" * whole + " ▏▎▍▌▋▊▉"[eighths]).ljust(self.WIDTH)[: self.WIDTH]
 
 
+class Heading(str):
+    """The title of a section of rows."""
+
+
 class Figures(str):
     """Text that has only numbers, and so follows the choice of a decimal point."""
 

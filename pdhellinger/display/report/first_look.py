@@ -14,6 +14,7 @@ from .. import captions, text
 from ..results import Results, read
 from ..text import Bar, Phrase
 from .footnotes import general_notes, merged, note_cells
+from .sentences import Paragraph
 from .styler import Report
 
 WIDTH = 80
@@ -64,7 +65,9 @@ def first_look(
     title = f"{counted(len(shown) + len(others), 'pair')}."
     title = f"The {len(shown):,} strongest of {title}" if omitted else title
     styler.remarks += [_ORDER, *[_LABELS] * (not known.get("nominal"))] * (len(shown) > _FEW_ROWS)
-    return styler.set_caption(captions.of_summary(title, results, known) if words else _NO_PAIR)
+    return styler.set_caption(
+        Paragraph.of(captions.of_summary(title, results, known)) if words else _NO_PAIR
+    )
 
 
 def _in_words(results: Results, at: int, locator: Locator, pair: np.ndarray) -> Phrase:

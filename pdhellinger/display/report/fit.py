@@ -24,8 +24,10 @@ class Font(NamedTuple):
 
 LATEX = Font(r"\footnotesize", 4.2, 4), Font(r"\scriptsize", 4.05, 3)  # in a 10 pt document
 TYPST = Font("9pt", 4.3, 4), Font("8pt", 3.85, 3)
-# Text is not narrowed below this many characters: a word, the rows of a Table 1, and a phrase.
-_WORD, _ROW_NAME, _PHRASE = 11, 17, 30
+WORD = Font("10", 4.7, 4), Font("9", 4.2, 3)  # in Times
+# Text is not narrowed below this many characters: a word, and a phrase.
+_WORD, _PHRASE = 11, 30
+_LONG_NAME, _ROW_NAME, _SHORT_NAME = 22, 17, 13  # the same for the rows of a Table 1
 _TEXT = Font("", 1, 1)
 
 
@@ -43,13 +45,16 @@ def fit(
     if sum(wanted.values()) <= small.room(text_width, len(wanted)):
         return small, [wanted]
     if not split or all(column.role != "index" for column in sheet.columns):
-        room, tight = smaller.room(text_width, len(wanted)), dict(wanted)
-        figures = [column for column in sheet.columns if column.role == "figures"]
-        room += sum(map(_slack, figures))
-        if sum(_narrowed(sheet, wanted, room, _PHRASE).values()) > room + 6 * (not figures):
-            # Names will wrap, so an interval may take a line too.
-            tight |= {at: _stacked(c) for at, c in enumerate(sheet.columns) if c.estimates}
-        tight = _narrowed(sheet, tight, room, _ROW_NAME if figures else _WORD)
+        room = smaller.room(text_width, len(wanted))
+        if sheet.by_level:
+            tight = _tightened(sheet, wanted, room, proportional=True)
+            room += _slack(sheet, tight)
+        else:
+            tight = dict(wanted)
+            if sum(_narrowed(sheet, wanted, room, _PHRASE).values()) > room + 6:
+                # Names will wrap, so an interval may take a line too.
+                tight |= {at: _stacked(c) for at, c in enumerate(sheet.columns) if c.estimates}
+            tight = _narrowed(sheet, tight, room)
         if not split or sum(tight.values()) <= room + 2:
             return smaller, [tight]
         small = smaller
@@ -64,12 +69,15 @@ def fit_text(sheet: Sheet, width: int) -> list[Widths]:
     wanted = dict(enumerate(map(_wanted, sheet.columns)))
 
     def fitted(block: Iterable[int]) -> tuple[Widths, float]:
-        room = _TEXT.room(width, len(widths := {at: whole[at] for at in block}))
+        widths = {at: whole[at] for at in block}
+        room = _TEXT.room(width, len(widths))
         if sum(widths.values()) > room:
             widths = _narrowed(sheet, {at: wanted[at] for at in widths}, room)
         return widths, room
 
     widths, room = fitted(wanted)
+    if sheet.by_level and sum(whole.values()) > room:
+        widths = _tightened(sheet, wanted, room, proportional=False)
     if sum(widths.values()) <= room:
         return [widths]
     blocks = list(map(fitted, _blocks(sheet, wanted, width, _TEXT)))
@@ -99,16 +107,38 @@ def _wanted(column: SheetColumn) -> int:
     return max(column.width, display_width(heading), 1)
 
 
-def _slack(column: SheetColumn) -> float:
-    """The characters that its figures leave free, as points and brackets are narrow."""
-    texts = [cell.text for cell in column.cells]
-    taken = (len(t) - sum(map(t.count, " ,.[]()")) / 3 + t.count("%") for t in texts)
-    return column.width - max(taken)
+def _tightened(sheet: Sheet, wanted: Widths, room: float, proportional: bool) -> Widths:
+    """A Table 1 in one piece, if that can be: intervals go below their numbers, then quartiles."""
+    estimates = [at for at, column in enumerate(sheet.columns) if column.estimates]
+    figures = [at for at, column in enumerate(sheet.columns) if column.role == "figures"]
+    attempts = (([], _LONG_NAME), (estimates, _ROW_NAME), (estimates + figures, _SHORT_NAME))
+    for stacked, floor in attempts:
+        widths = wanted | {at: min(_stacked(sheet.columns[at]), wanted[at]) for at in stacked}
+        space = room + _slack(sheet, widths) if proportional else room
+        widths = _narrowed(sheet, widths, space, floor)
+        if sum(widths.values()) <= space:
+            break
+    return widths
+
+
+def _slack(sheet: Sheet, widths: Widths) -> float:
+    """The characters that figures on one line leave free, as points and brackets are narrow."""
+    slack = 0.0
+    for at, column in enumerate(sheet.columns):
+        if column.role == "figures" and widths[at] >= column.width:
+            texts = [cell.text for cell in column.cells]
+            taken = (len(t) - sum(map(t.count, " ,.[]()")) / 3 + t.count("%") for t in texts)
+            slack += column.width - max(taken, default=0)
+    return slack
 
 
 def _stacked(column: SheetColumn) -> int:
     """The width of a column whose numbers stand over their intervals."""
-    return max([8, *(len(line) for cell in column.cells for line in cell.text.split(" ", 1))])
+    lines = [line for cell in column.cells for line in cell.text.split(" ", 1)]
+    if column.role == "figures":  # a count stays beside its percentage
+        lines += [cell.text for cell in column.cells if cell.text.endswith("%)")]
+    heading = min(max(map(len, column.header.text.split()), default=0), 14)
+    return max([8, heading, *map(len, lines)])
 
 
 def _blocks(sheet: Sheet, wanted: Widths, text_width: float, font: Font) -> list[Widths]:

@@ -9,10 +9,10 @@ import pandas as pd
 from markupsafe import Markup
 
 from ...support.checks import require
-from ..text import INDENT, Bar, Estimate, as_text
+from ..text import INDENT, Bar, as_text
 from .fit import LATEX, Font, Widths, fit, overflows_page
 from .rendering import untrimmed
-from .sheet import Cell, Sheet
+from .sheet import Cell, Sheet, SheetColumn
 
 _PREAMBLE = r"""% Best with \usepackage{booktabs} and, for the shading, \usepackage[table]{xcolor}.
 \begingroup
@@ -105,18 +105,22 @@ def _side(position: str | None, position_float: str | None) -> str | None:
     return _SIDES.get(position_float or "")
 
 
-def _boxed(cell: Cell, width: int, font: Font, align: str) -> str:
+def _boxed(cell: Cell, column: SheetColumn, width: int, font: Font) -> str:
     """Escape a cell, in a box that wraps it if it is too long."""
     if isinstance(cell.value, Bar):
         return rf"\rule{{{cell.value * width * font.character:.1f}pt}}{{1ex}}"
     if len(cell.text) <= width or isinstance(cell.text, Markup):
         return escape(cell.text)
-    if isinstance(cell.value, Estimate) or cell.text.endswith("CI]"):
+    is_header = cell is column.header
+    if cell.text.endswith("CI]") if is_header else column.numeric:
         body = r"\\".join(map(escape, cell.text.split(" ", 1)))  # over its interval
+    elif cell.text.startswith(INDENT):
+        body = r"\leftskip1em " + _breakable(cell.text.removeprefix(INDENT), width)
     else:
         body = _breakable(cell.text, width)
-    points = width * font.character
-    return rf"\parbox[{align}]{{{points:.0f}pt}}{{\raggedright\strut {body}\strut}}"
+    box = rf"\parbox[{'b' if is_header else 't'}]{{{width * font.character:.0f}pt}}"
+    ragged = r"\raggedleft" if column.right else r"\raggedright"
+    return rf"{box}{{{ragged}\strut {body}\strut}}"
 
 
 def _css(cell: Cell) -> str:
@@ -130,9 +134,12 @@ def _table(
 ) -> str:
     cells = pd.DataFrame(sheet.rows_of(widths), columns=list(widths), dtype=object)
     styler = cells.style.map(_css).hide(axis="index")
-    styler.format({at: partial(_boxed, width=widths[at], font=font, align="t") for at in widths})
+    boxed = {
+        at: partial(_boxed, column=sheet.columns[at], width=widths[at], font=font) for at in widths
+    }
+    styler.format(boxed)
     headers = {at: sheet.columns[at].header for at in widths}
-    styler.format_index(lambda at: _boxed(headers[at], widths[at], font, "b"), axis="columns")
+    styler.format_index(lambda at: boxed[at](headers[at]), axis="columns")
     if options["environment"] != "longtable":  # where pandas would write the CSS as it is
         styler.map_index(lambda at: _css(headers[at]), axis="columns")
     if not sheet.show_header:

@@ -12,7 +12,9 @@ from .printable import one_line, printable
 from .sheet import Cell, Sheet, marked
 
 # Words, the parts of snake_case and of CamelCase, and characters.
-_BREAKS = (" *[^ ]+", "[^_–]+[_–]?|[_–]", "[A-Z]*[^A-Z]+|[A-Z]+", ".")
+# Short brackets stay whole, as in "[Q1, Q3]" and "n (%)".
+_WORDS = r" *(?:\[[^]]{1,8}\]|[^ ])+(?: \([^)]{1,2}\))?"
+_BREAKS = (_WORDS, " *[^ ]+", "[^_–]+[_–]?|[_–]", "[A-Z]*[^A-Z]+|[A-Z]+", ".")
 # What CommonMark, GitHub, Jupyter or Pandoc would read as markup, leaving common cells legible.
 _MARKDOWN = re.compile(
     r"""[\\`*|~$^&{>@] | <(?!\d) | (?<![^\W_])_ | _(?![^\W_]) | (?<=\])[(\[:] | (?<=\[)\[
@@ -43,8 +45,10 @@ def aligned(sheet: Sheet, width: int) -> str:
     return "\n".join(line.rstrip().replace(INDENT, "  ") for line in lines)
 
 
-def _fitted(cell: Cell, width: int) -> list[str]:
+def _fitted(cell: Cell, width: int, numeric: bool) -> list[str]:
     """A phrase takes its next form if that saves a line, and its briefest in place of three."""
+    if numeric and cell.value is not None and display_width(cell.text) > width:
+        return [line for part in cell.text.split(" ", 1) for line in _wrapped(part, width)]
     is_phrase = isinstance(cell.value, Phrase) and cell.value == cell.text
     briefer = cell.value.briefer if is_phrase else ()
     forms = [_wrapped(text, width) for text in (cell.text, *briefer)]
@@ -55,7 +59,8 @@ def _fitted(cell: Cell, width: int) -> list[str]:
 def _lines(row: list[Cell], widths: Widths, sheet: Sheet) -> list[str]:
     """One row, in as many lines as its cells need."""
     right = [sheet.columns[at].right for at in widths]
-    lines = zip_longest(*map(_fitted, row, widths.values()), fillvalue="")
+    numeric = [sheet.columns[at].numeric for at in widths]
+    lines = zip_longest(*map(_fitted, row, widths.values(), numeric), fillvalue="")
     return ["  ".join(map(_padded, line, widths.values(), right)) for line in lines]
 
 

@@ -18,6 +18,7 @@ class Sentence(Bundled, str):
 
     columns: Collection[Hashable] = ()  # it needs one of these
     rows: Collection[int] = ()  # and one of these
+    also: Hashable = None  # a column that it needs as well
     unless: Collection[Hashable] = ()  # columns that say the same
 
     def stands(self, visible: Visible) -> bool:
@@ -25,6 +26,8 @@ class Sentence(Bundled, str):
         if self.columns and visible.columns.isdisjoint(self.columns):
             return False
         if self.rows and visible.rows.isdisjoint(self.rows):
+            return False
+        if self.also is not None and self.also not in visible.columns:
             return False
         return visible.columns.isdisjoint(self.unless)
 

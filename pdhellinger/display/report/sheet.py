@@ -8,7 +8,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
-from ..text import INDENT, Bar, Estimate, check_count, display_width
+from ..text import INDENT, Bar, Estimate, Heading, check_count, display_width
 from .footnotes import RowNotes, footnotes
 from .separators import Separators
 
@@ -78,6 +78,11 @@ class Sheet:
         return list(zip(*(column.cells for column in self.columns), strict=True))
 
     @property
+    def by_level(self) -> bool:
+        """Whether it is a Table 1."""
+        return any(column.role == "figures" for column in self.columns)
+
+    @property
     def notes(self) -> list[str]:
         """The texts in the column of notes, or the `RowNotes` that they were written from."""
         cells = (cell for column in self.columns if column.role == "notes" for cell in column.cells)
@@ -87,14 +92,17 @@ class Sheet:
     def rows_of(self, block: Iterable[int]) -> list[list[Cell]]:
         """The cells of some columns. A Table 1 in several parts loses the rows that one lacks."""
         rows = [[row[at] for at in block] for row in self.rows]
-        if all(column.role != "figures" for column in self.columns):
+        if not self.by_level or (rows and len(rows[0]) in (1, len(self.columns))):
             return rows
-        kept: list[list[Cell]] = [[Cell("")]]
+        kept: list[list[Cell]] = []
+        above_indented = False
         for row in reversed(rows):
-            heads = kept[-1][0].text.startswith(INDENT) and not row[0].text.startswith(INDENT)
-            if heads or len(row) == 1 or any(cell.text for cell in row[1:]):
+            indented = row[0].text.startswith(INDENT)
+            heads = isinstance(row[0].value, Heading) or (above_indented and not indented)
+            if heads or any(cell.text for cell in row[1:]):
                 kept.append(row)
-        return kept[:0:-1]
+                above_indented = indented
+        return kept[::-1]
 
     def footnoted(self) -> tuple[Self, list[tuple[str, str]]]:
         """With marks in place of the notes, and what stands below: each text after its mark."""

@@ -19,7 +19,7 @@ from pandas.io.formats.style import Styler
 
 from ..results import Results, heading
 from ..text import Bar, Difference, Estimate, Phrase, plain
-from . import excel, latex, plaintext, rendering, typst
+from . import excel, latex, plaintext, rendering, typst, word
 from .sentences import Paragraph, Sentence, Visible, standing
 from .separators import Separators
 from .sheet import save
@@ -270,6 +270,13 @@ class Report(Styler):
     def to_excel(self, excel_writer: Any, sheet_name: str = "Sheet1", **kwargs: Any) -> None:
         """Write the cells as shown, and the caption below them. No text becomes a formula."""
         excel.write(rendering.sheet(self), excel_writer, sheet_name, **kwargs)
+
+    def to_docx(self, target: Any) -> None:
+        """Write a Word table with its caption and notes. It needs the ``docx`` extra.
+
+        `target` is a path, a binary file, or an open ``docx.Document`` to add the table to.
+        """
+        word.write(rendering.sheet(self), target)
 
     def _css(self) -> dict[str, str]:
         css = dict(_CSS)

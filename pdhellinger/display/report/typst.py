@@ -3,9 +3,9 @@
 import re
 
 from markupsafe import Markup
-from pandas.io.formats.excel import CSSToExcelConverter
 
 from ..text import Bar
+from .colours import hex_colour
 from .fit import TYPST, Font, Widths, fit
 from .sheet import Cell, Sheet
 
@@ -69,11 +69,8 @@ def _cell(cell: Cell, width: int) -> str:
 
 
 def _colour(css: str) -> str | None:
-    code = CSSToExcelConverter.NAMED_COLORS.get(css.lower(), "")
-    code = f"#{code}" if code else css
-    if channels := re.fullmatch(r"rgb\((\d+), *(\d+), *(\d+)\)", code):
-        return channels[0]
-    return f'rgb("{code}")' if re.fullmatch(r"#([0-9a-fA-F]{3}){1,2}", code) else None
+    code = hex_colour(css)
+    return f'rgb("#{code}")' if code else None
 
 
 def _breakable(text: str, width: int) -> str:

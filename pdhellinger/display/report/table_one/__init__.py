@@ -1,0 +1,1 @@
+"""The "Table 1" of a paper: every column by the levels of one grouping."""
