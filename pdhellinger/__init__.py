@@ -2,6 +2,7 @@
 
 from . import compat as compat
 from .api.changes import Profile
+from .api.methods import methods
 from .api.notes import notes
 from .arrays import DependenceResult, hellinger_dependence
 from .display.plots.forest import forest
@@ -24,6 +25,7 @@ __all__ = [
     "forest",
     "heatmap",
     "hellinger_dependence",
+    "methods",
     "notes",
     "report",
     "timeline",

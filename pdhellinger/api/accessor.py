@@ -286,7 +286,7 @@ class TableAccessor(Comparing[Table]):
         >>> print(voters.hdep.summary(["age"], by="vote", show=["overall", "smd"]))
         Characteristics by vote.
         ...
-        Characteristic      Overall     vote = 0     vote = 1    SMD
+        Variable            Overall     vote = 0     vote = 1    SMD
         ...
         n                       944          551          393
         age, mean (SD)  47.0 (16.4)  46.3 (16.4)  48.1 (16.4)  0.109

@@ -23,7 +23,7 @@ _MANY_LEVELS = 100
 _MOST_BLOCKS = 20_000  # variables times subgroups times levels shown
 _ONLY_FOR_V = (
     *("method", "test", "n_resamples", "correction", "alpha", "min_group_size"),
-    *("ties", "joint", "explain"),
+    *("ties", "missing", "joint", "explain"),
 )
 
 

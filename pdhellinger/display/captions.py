@@ -152,7 +152,7 @@ def summary_headings(settings: Mapping[str, Any]) -> dict[str, str]:
     """Those of the columns of a summary."""
     interval = f"[{percent(settings['confidence'])}CI]"
     return {
-        "variable": "Characteristic",
+        "variable": "Variable",
         "difference": f"Difference {interval}",
         "estimate": f"V {interval}",
         "pvalue_adj": "Adj. p" if settings["correction"] else "p",

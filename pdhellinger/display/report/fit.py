@@ -24,10 +24,10 @@ class Font(NamedTuple):
 
 LATEX = Font(r"\footnotesize", 4.2, 4), Font(r"\scriptsize", 4.05, 3)  # in a 10 pt document
 TYPST = Font("9pt", 4.3, 4), Font("8pt", 3.85, 3)
-WORD = Font("10", 4.7, 4), Font("9", 4.2, 3)  # in Times
+WORD = Font("10", 5.3, 5), Font("8.5", 4.6, 4)  # with room for a typeface wider than Times
 # Text is not narrowed below this many characters: a word, and a phrase.
 _WORD, _PHRASE = 11, 30
-_LONG_NAME, _ROW_NAME, _SHORT_NAME = 22, 17, 13  # the same for the rows of a Table 1
+_LONG_NAME, _ROW_NAME, _SHORT_NAME = 22, 17, 11  # the same for the rows of a Table 1
 _TEXT = Font("", 1, 1)
 
 
@@ -111,7 +111,7 @@ def _tightened(sheet: Sheet, wanted: Widths, room: float, proportional: bool) ->
     """A Table 1 in one piece, if that can be: intervals go below their numbers, then quartiles."""
     estimates = [at for at, column in enumerate(sheet.columns) if column.estimates]
     figures = [at for at, column in enumerate(sheet.columns) if column.role == "figures"]
-    attempts = (([], _LONG_NAME), (estimates, _ROW_NAME), (estimates + figures, _SHORT_NAME))
+    attempts = [([], _LONG_NAME), (estimates, _ROW_NAME), (estimates + figures, _SHORT_NAME)]
     for stacked, floor in attempts:
         widths = wanted | {at: min(_stacked(sheet.columns[at]), wanted[at]) for at in stacked}
         space = room + _slack(sheet, widths) if proportional else room
@@ -137,7 +137,7 @@ def _stacked(column: SheetColumn) -> int:
     lines = [line for cell in column.cells for line in cell.text.split(" ", 1)]
     if column.role == "figures":  # a count stays beside its percentage
         lines += [cell.text for cell in column.cells if cell.text.endswith("%)")]
-    heading = min(max(map(len, column.header.text.split()), default=0), 14)
+    heading = min(max(map(len, column.header.text.split()), default=0), 20)
     return max([8, heading, *map(len, lines)])
 
 
@@ -153,8 +153,11 @@ def _blocks(sheet: Sheet, wanted: Widths, text_width: float, font: Font) -> list
     for at in rest:
         width = wanted[at] if sheet.columns[at].numeric else min(wanted[at], 12)
         full = used + width > font.room(text_width, len(blocks[-1]) + 1)
-        breaks = roles[at] == "section" or (full and roles[at] != "notes")
-        if breaks and blocks[-1] != lead:
+        if roles[at] == "section":
+            section = rest[rest.index(at) :]
+            needed = sum(min(wanted[each], 20) for each in section)
+            full = used + needed > font.room(text_width, len(blocks[-1]) + len(section))
+        if full and roles[at] != "notes" and blocks[-1] != lead:
             blocks.append(dict(lead))
             used = least
         blocks[-1][at] = wanted[at]

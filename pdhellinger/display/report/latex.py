@@ -109,10 +109,11 @@ def _boxed(cell: Cell, column: SheetColumn, width: int, font: Font) -> str:
     """Escape a cell, in a box that wraps it if it is too long."""
     if isinstance(cell.value, Bar):
         return rf"\rule{{{cell.value * width * font.character:.1f}pt}}{{1ex}}"
-    if len(cell.text) <= width or isinstance(cell.text, Markup):
+    stacks = column.stacks(cell, width)
+    if (len(cell.text) <= width and not stacks) or isinstance(cell.text, Markup):
         return escape(cell.text)
     is_header = cell is column.header
-    if cell.text.endswith("CI]") if is_header else column.numeric:
+    if stacks or (is_header and cell.text.endswith("CI]")):
         body = r"\\".join(map(escape, cell.text.split(" ", 1)))  # over its interval
     elif cell.text.startswith(INDENT):
         body = r"\leftskip1em " + _breakable(cell.text.removeprefix(INDENT), width)
@@ -198,4 +199,5 @@ def _breakable(text: str, longest: int) -> str:
         return str(text)
     pieces = re.findall(rf"[^_ ]{{1,{longest}}}[_ ]*|[_ ]+", text)
     source = "".join(escape(p) + ("" if p.endswith(" ") else r"\allowbreak{}") for p in pieces)
+    source = re.sub(r" (?=\((\\%|SD)\)|Q3\])", "~", source)  # a Table 1's "n (%)" stays whole
     return source.removesuffix(r"\allowbreak{}")

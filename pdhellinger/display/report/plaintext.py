@@ -9,7 +9,7 @@ from markupsafe import Markup
 from ..text import INDENT, Phrase, display_width
 from .fit import Widths, fit_text
 from .printable import one_line, printable
-from .sheet import Cell, Sheet, marked
+from .sheet import Cell, Sheet, SheetColumn, marked
 
 # Words, the parts of snake_case and of CamelCase, and characters.
 # Short brackets stay whole, as in "[Q1, Q3]" and "n (%)".
@@ -45,9 +45,9 @@ def aligned(sheet: Sheet, width: int) -> str:
     return "\n".join(line.rstrip().replace(INDENT, "  ") for line in lines)
 
 
-def _fitted(cell: Cell, width: int, numeric: bool) -> list[str]:
+def _fitted(cell: Cell, width: int, column: SheetColumn) -> list[str]:
     """A phrase takes its next form if that saves a line, and its briefest in place of three."""
-    if numeric and cell.value is not None and display_width(cell.text) > width:
+    if column.stacks(cell, width):
         return [line for part in cell.text.split(" ", 1) for line in _wrapped(part, width)]
     is_phrase = isinstance(cell.value, Phrase) and cell.value == cell.text
     briefer = cell.value.briefer if is_phrase else ()
@@ -59,8 +59,8 @@ def _fitted(cell: Cell, width: int, numeric: bool) -> list[str]:
 def _lines(row: list[Cell], widths: Widths, sheet: Sheet) -> list[str]:
     """One row, in as many lines as its cells need."""
     right = [sheet.columns[at].right for at in widths]
-    numeric = [sheet.columns[at].numeric for at in widths]
-    lines = zip_longest(*map(_fitted, row, widths.values(), numeric), fillvalue="")
+    columns = [sheet.columns[at] for at in widths]
+    lines = zip_longest(*map(_fitted, row, widths.values(), columns), fillvalue="")
     return ["  ".join(map(_padded, line, widths.values(), right)) for line in lines]
 
 

@@ -54,6 +54,12 @@ class SheetColumn:
         """Whether it holds bars."""
         return any(isinstance(cell.value, Bar) for cell in self.cells)
 
+    def stacks(self, cell: Cell, width: int) -> bool:
+        """Whether a cell has its brackets below its number. Those of one column do so together."""
+        if not self.numeric or cell is self.header or self.width <= width:
+            return False
+        return " [" in cell.text or display_width(cell.text) > width
+
     @cached_property
     def right(self) -> bool:
         """Whether it is set flush right. Bars are not, nor estimates, as some have a mark."""

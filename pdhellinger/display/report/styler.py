@@ -116,14 +116,15 @@ class Report(Styler):
         terminal = max(shutil.get_terminal_size().columns, pd.get_option("display.width") or 0)
         return plaintext.aligned(rendering.sheet(self).trimmed(max_rows), self.width or terminal)
 
-    def _visible(self) -> Visible:
+    def visible(self) -> Visible:
+        """The columns and rows that are not hidden."""
         names = (name for at, name in enumerate(self.columns) if at not in self.hidden_columns)
         return Visible(frozenset(names), frozenset(range(len(self.index))) - set(self.hidden_rows))
 
     def as_shown(self) -> Self:
         """A copy whose caption, remarks, notes and marks follow what is hidden."""
         new = copy.copy(self)
-        visible = self._visible()
+        visible = self.visible()
 
         def worded(text: Any) -> Any:
             if not isinstance(text, Paragraph | Sentence):

@@ -16,6 +16,9 @@ _MARGIN = 72  # points
 _TYPEFACE = "Times New Roman"
 _INDENT = 10  # points
 _HEAVY, _LIGHT = 8, 4  # rules, in eighths of a point
+_EMS = dict.fromkeys(" ,.;:-ijl", 0.34) | dict.fromkeys("[]()frt", 0.42)
+_EMS |= dict.fromkeys("%<≥DMWmw", 0.95)
+_BOLD = 1.12  # times as wide
 _TWIPS = 20  # in a point
 
 
@@ -92,13 +95,12 @@ def _add_table(document: Any, sheet: Sheet, widths: Widths, font: Font, text_wid
     from docx.shared import Pt
 
     columns = [sheet.columns[at] for at in widths]
-    points = [width * font.character + 2 * font.padding for width in widths.values()]
-    stretch = min(text_width / sum(points), 1.5)
+    points = _column_points(columns, list(widths.values()), font, text_width)
     table = document.add_table(0, len(columns))
     table.autofit = False
     _set_padding(table, font.padding)
     for column, width in zip(table.columns, points, strict=True):
-        column.width = Pt(width * stretch)
+        column.width = Pt(width)
 
     rows = sheet.rows_of(widths)
     if sheet.show_header:
@@ -123,6 +125,46 @@ def _add_table(document: Any, sheet: Sheet, widths: Widths, font: Font, text_wid
             _fill(target, cell, column, width, float(font.command), is_header)
             if stays:
                 target.paragraphs[0].paragraph_format.keep_with_next = True
+
+
+def _column_points(
+    columns: list[SheetColumn], widths: list[int], font: Font, text_width: float
+) -> list[float]:
+    """Figures get all that they need, since Word would break them anywhere. Text gets the rest."""
+    size = float(font.command)
+    least, wanted = [], []
+    for column, width in zip(columns, widths, strict=True):
+        texts = [_text(cell, column, width) for cell in column.cells]
+        lines = [line for text in texts for line in text.split("\n")]
+        words = lines if column.numeric else [word[:12] for line in lines for word in line.split()]
+        heading = _BOLD * _ems(column.header.text.split())
+        margins = 2 * font.padding + _inset(column)
+        least.append(size * max(_ems(words), heading) + margins)
+        wanted.append(size * max(_ems(lines), heading) + margins)
+    spare, lacking = text_width - sum(least), sum(wanted) - sum(least)
+    share = min(max(spare, 0) / lacking, 1) if lacking else 0
+    points = [low + share * (high - low) for low, high in zip(least, wanted, strict=True)]
+    stretch = min(text_width / sum(points), 1.3)
+    return [stretch * each for each in points]
+
+
+def _ems(texts: list[str]) -> float:
+    """The width of the widest, in a typeface as wide as any that may stand in for ours."""
+    widths = (sum(_EMS.get(char, 0.64) for char in text) for text in texts)
+    return max(widths, default=0)
+
+
+def _inset(column: SheetColumn) -> int:
+    """Points that keep an estimate, which is flush left, from the figures before it."""
+    return _INDENT // 2 if column.estimates else 0
+
+
+def _text(cell: Cell, column: SheetColumn, width: int) -> str:
+    is_header = cell is column.header
+    over_interval = is_header and cell.text.endswith("CI]") and len(cell.text) > width
+    if over_interval or column.stacks(cell, width):
+        return str(cell.text).replace(" ", "\n", 1)
+    return str(cell.text)
 
 
 def _heads(cells: list[Cell], following: list[list[Cell]]) -> bool:
@@ -152,14 +194,14 @@ def _fill(
     from docx.shared import Pt, RGBColor
 
     paragraph = _spaced(target.paragraphs[0], before=1.5, after=1.5)
-    text = str(cell.text)
+    text = _text(cell, column, width)
     if column.right:
         paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
     if text.startswith(INDENT):
         text = text.removeprefix(INDENT)
         paragraph.paragraph_format.left_indent = Pt(_INDENT)
-    if len(text) > width and (column.estimates or (column.numeric and not is_header)):
-        text = text.replace(" [", "\n[", 1) if " [" in text else text.replace(" (", "\n(", 1)
+    elif inset := _inset(column):
+        paragraph.paragraph_format.left_indent = Pt(inset)
 
     css = {name: str(value).strip() for name, value in cell.css}
     font = _add_run(paragraph, text, size).font

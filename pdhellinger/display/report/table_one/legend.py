@@ -25,7 +25,7 @@ _TESTS = {
     "chi_squared": "Counts were compared by Pearson's chi-squared test.",
     "yates": "Two-by-two tables had the chi-squared test with Yates's correction.",
     "fisher": "Fisher's exact test was used for {names}.",
-    "simulated_fisher": f"Fisher's test on {SIMULATIONS:,} simulated tables was used for {{names}}.",
+    "simulated_fisher": f"Fisher's test ({SIMULATIONS:,} simulated tables) served for {{names}}.",
     "untested": "No test was possible for {names}.",
 }
 
