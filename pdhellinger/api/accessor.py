@@ -16,9 +16,9 @@ from ..messages.warning import warn
 from ..messages.wording import show_some
 from ..options import FRAME_OPTIONS, OPTIONS, FrameOptions, TableOptions
 from .changes import Comparing
+from .first_look import first_look
 from .pipeline import Pipeline
 from .signatures import passes_options, takes_options
-from .summary import first_look
 from .table_one import table_one
 
 if TYPE_CHECKING:
@@ -30,7 +30,12 @@ if TYPE_CHECKING:
 Table = TypeVar("Table")
 Statistics = Statistic | Sequence[Statistic]
 
-_TOP = 20
+
+class _Default(int):
+    """A default that can be told from the same number when a user passes it."""
+
+
+_TOP = _Default(20)
 _DESCRIBE = tuple(o for o in OPTIONS if o in ("weights", "freq_weights", "nominal", "bins"))
 _LOCATE = tuple(o for o in OPTIONS if o not in ("method", "confidence", "explain", "joint"))
 _ROLES = "df.hdep.roles() gives the role of each column and the reason."
@@ -302,7 +307,7 @@ class TableAccessor(Comparing[Table]):
         chosen |= {"percent": percent, "max_levels": max_levels}
         if by is None:
             _refuse_without_by(chosen)
-            return first_look(self._pipeline, columns, top, options)
+            return first_look(self._pipeline, columns, top, top is _TOP, options)
         if top != _TOP:
             raise ValueError("top applies without by. Name the columns that you want instead.")
         return table_one(self._pipeline, columns, by, chosen, options)

@@ -96,14 +96,24 @@ class Heading(str):
     """The title of a section of rows."""
 
 
+class Folded(Bundled, str):
+    """A name that stands for `more` others too, and is written with their count."""
+
+    more = 0
+
+    @classmethod
+    def of(cls, name: str, more: int) -> str:
+        """The name itself, if it stands for no other."""
+        return cls(name).having(more=more) if more else name
+
+
 class Figures(str):
     """Text that has only numbers, and so follows the choice of a decimal point."""
 
 
 class Phrase(Bundled, str):
-    """A few words, with ever `briefer` forms for a long table in a terminal."""
+    """A few words, made of `parts`."""
 
-    briefer: Sequence["Phrase"] = ()
     parts: Sequence[str] = ()
 
     @classmethod
@@ -143,6 +153,8 @@ def plain(value: Any, precision: int | None = None, thousands: bool = False) -> 
         return format(value, spec)
     if isinstance(value, Bar):
         return str(value)
+    if isinstance(value, Folded):
+        return f"{value} +{value.more}"
     if is_missing(value):
         return ""
     if isinstance(value, Integral) and not isinstance(value, bool):

@@ -1,5 +1,6 @@
 """Fit a table to the width of a page, by counting characters."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -25,8 +26,8 @@ class Font(NamedTuple):
 LATEX = Font(r"\footnotesize", 4.2, 4), Font(r"\scriptsize", 4.05, 3)  # in a 10 pt document
 TYPST = Font("9pt", 4.3, 4), Font("8pt", 3.85, 3)
 WORD = Font("10", 5.3, 5), Font("8.5", 4.6, 4)  # with room for a typeface wider than Times
-# Text is not narrowed below this many characters: a word, and a phrase.
-_WORD, _PHRASE = 11, 30
+# Text is not narrowed below this many characters: a word, a finding, and any phrase.
+_WORD, _FINDING, _PHRASE = 11, 27, 30
 _LONG_NAME, _ROW_NAME, _SHORT_NAME = 22, 17, 11  # the same for the rows of a Table 1
 _TEXT = Font("", 1, 1)
 
@@ -165,6 +166,14 @@ def _blocks(sheet: Sheet, wanted: Widths, text_width: float, font: Font) -> list
     return [dict(sorted(block.items())) for block in blocks]
 
 
+def _roomy(column: SheetColumn) -> int:
+    """The width at which a finding takes two lines, and a name breaks only between its words."""
+    if column.phrases:
+        return _FINDING
+    words = (word for cell in column.cells for word in re.findall(r"[^ _]+_?", cell.text))
+    return min(max(map(display_width, words), default=0), _ROW_NAME)
+
+
 def _narrowed(sheet: Sheet, wanted: Widths, room: float, floor: int = _WORD) -> Widths:
     """Narrow the widest columns of text until the table fits, but not below `floor`."""
     widths = dict(wanted)
@@ -173,6 +182,14 @@ def _narrowed(sheet: Sheet, wanted: Widths, room: float, floor: int = _WORD) -> 
         for at, column in enumerate(sheet.columns)
         if at in widths and not column.numeric
     }
-    while sum(widths.values()) > room and (free := [at for at in least if widths[at] > least[at]]):
-        widths[max(free, key=widths.__getitem__)] -= 1
+    # A finding keeps room to be said in two lines, for as long as names can give way.
+    roomy = dict(least)
+    if any(column.phrases for column in sheet.columns):
+        roomy = {at: max(least[at], _roomy(sheet.columns[at])) for at in least}
+    for floors in (roomy, least):
+        while sum(widths.values()) > room:
+            free = [at for at in floors if widths[at] > floors[at]]
+            if not free:
+                break
+            widths[max(free, key=widths.__getitem__)] -= 1
     return widths

@@ -11,8 +11,6 @@ from ...messages.tags import SEPARATOR, read_notes
 from ..results import Results
 from ..text import Bundled
 
-_FEW_NOTES = 5  # up to which each keeps its names and figures
-
 
 class RowNotes(Bundled, str):
     """The text of a row's notes without their tags, which keeps the notes themselves."""
@@ -43,13 +41,13 @@ def row_notes(results: Results, rows: Sequence[int] | np.ndarray) -> RowNotes:
     return RowNotes("\n".join(lines)).having(about=dict(about))
 
 
-def merged(rows: list[Notes]) -> list[Notes]:
-    """Where there are many notes, let the gist of a code stand for all its different texts."""
+def merged(rows: list[Notes], always: bool = False) -> list[Notes]:
+    """Let the gist of a code stand for its different texts or, `always`, also for its only one."""
     different = distinct(note for notes in rows for note in notes)
-    if len(different) <= _FEW_NOTES:
-        return rows
     texts = Counter(note.code for note in different)
-    briefer = {note: replace(note, text=note.gist) for note in different if texts[note.code] > 1}
+    briefer = {
+        note: replace(note, text=note.gist) for note in different if always or texts[note.code] > 1
+    }
     return [distinct(briefer.get(note, note) for note in notes) for notes in rows]
 
 

@@ -6,11 +6,12 @@ from itertools import zip_longest
 
 from markupsafe import Markup
 
-from ..text import INDENT, Phrase, display_width
+from ..text import INDENT, display_width
 from .fit import Widths, fit_text
 from .printable import one_line, printable
 from .sheet import Cell, Sheet, SheetColumn, marked
 
+_PROSE = 80  # characters that a caption and notes may take below a narrower table
 # Words, the parts of snake_case and of CamelCase, and characters.
 # Short brackets stay whole, as in "[Q1, Q3]" and "n (%)".
 _WORDS = r" *(?:\[[^]]{1,8}\]|[^ ])+(?: \([^)]{1,2}\))?"
@@ -38,7 +39,7 @@ def aligned(sheet: Sheet, width: int) -> str:
         lines += [line for row in sheet.rows_of(widths) for line in _lines(row, widths, sheet)]
         lines.append(rule)
         longest = max(longest, len(rule))
-    width = min(max(longest, 60), 100, width)
+    width = min(max(longest, _PROSE), 100, width)
     lines[:0] = _wrapped(one_line(" ".join(sheet.caption.split())), width) if sheet.caption else []
     for note in notes:
         lines += _wrapped(one_line(marked(*note)), width, hanging="   ")
@@ -46,14 +47,9 @@ def aligned(sheet: Sheet, width: int) -> str:
 
 
 def _fitted(cell: Cell, width: int, column: SheetColumn) -> list[str]:
-    """A phrase takes its next form if that saves a line, and its briefest in place of three."""
     if column.stacks(cell, width):
         return [line for part in cell.text.split(" ", 1) for line in _wrapped(part, width)]
-    is_phrase = isinstance(cell.value, Phrase) and cell.value == cell.text
-    briefer = cell.value.briefer if is_phrase else ()
-    forms = [_wrapped(text, width) for text in (cell.text, *briefer)]
-    lines = min(forms[:2], key=len)
-    return lines if len(lines) < 3 else forms[-1]
+    return _wrapped(cell.text, width)
 
 
 def _lines(row: list[Cell], widths: Widths, sheet: Sheet) -> list[str]:

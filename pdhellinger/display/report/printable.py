@@ -8,7 +8,7 @@ import codecs
 import sys
 from dataclasses import replace
 
-from ..text import INDENT, Estimate, Phrase
+from ..text import INDENT, Estimate
 from .sheet import Cell, Sheet, SheetColumn
 
 _ARROWS = {"↑": "(+)", "↓": "(-)", "↔": "(<>)"}
@@ -41,8 +41,6 @@ def _cell(cell: Cell, explains: bool) -> Cell:
         text = ">=" + text[1:]
     if text and (explains or isinstance(value, Estimate)):
         text = text[:-1] + _ARROWS.get(text[-1], text[-1])
-    if isinstance(value, Phrase):
-        value = Phrase(one_line(value)).having(briefer=list(map(one_line, value.briefer)))
     return Cell(one_line(text), value, cell.css)
 
 

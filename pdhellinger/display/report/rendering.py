@@ -16,7 +16,7 @@ import pandas as pd
 from markupsafe import Markup
 from pandas.io.formats.style import Styler
 
-from ..text import Bar, Phrase, plain
+from ..text import Bar, plain
 from .footnotes import footnotes
 from .sheet import Cell, Sheet, SheetColumn, marked
 
@@ -35,7 +35,7 @@ def untrimmed() -> AbstractContextManager:
 
 def shown(value: Any) -> str:
     """What a formatter returned, as text. Markup stays markup."""
-    return value if isinstance(value, Markup | Phrase) else plain(value)
+    return value if isinstance(value, Markup) else plain(value)
 
 
 def sheet(styler: "Report", sparse_index: bool = False) -> Sheet:
@@ -52,8 +52,6 @@ def sheet(styler: "Report", sparse_index: bool = False) -> Sheet:
     def cell(element: dict[str, Any]) -> Cell:
         text = "" if _is_blank(styler, element) else shown(element["display_value"])
         value = element["value"] if element["type"] == "td" else None
-        if isinstance(text, Phrase):  # with other separators
-            value = text
         return Cell(text, value, css.get(element.get("id"), []))
 
     body, levels, count = context["body"], styler.index.nlevels, len(styler.columns)

@@ -56,11 +56,10 @@ class Separators:
             lambda match: match[0] if match[1] else self.in_figures(match[0]), text
         )
 
-    def in_phrase(self, phrase: Phrase) -> Phrase:
+    def in_phrase(self, phrase: Phrase) -> str:
         """Swap them in its figures, and leave its labels as they are."""
         parts = [self.in_figures(p) if isinstance(p, Figures) else p for p in phrase.parts]
-        briefer = [self.in_phrase(each) for each in phrase.briefer]
-        return Phrase("".join(parts) or phrase).having(briefer=briefer)
+        return "".join(parts) or phrase
 
     def in_cell(self, value: Any, text: Any, figures: bool) -> Any:
         """The `text` that a formatter made of a value. `figures` is for a column of such text."""

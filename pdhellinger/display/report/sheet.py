@@ -8,7 +8,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
-from ..text import INDENT, Bar, Estimate, Heading, check_count, display_width
+from ..text import INDENT, Bar, Estimate, Heading, Phrase, check_count, display_width
 from .footnotes import RowNotes, footnotes
 from .separators import Separators
 
@@ -53,6 +53,11 @@ class SheetColumn:
     def bars(self) -> bool:
         """Whether it holds bars."""
         return any(isinstance(cell.value, Bar) for cell in self.cells)
+
+    @cached_property
+    def phrases(self) -> bool:
+        """Whether it holds the words on a finding."""
+        return any(isinstance(cell.value, Phrase) for cell in self.cells)
 
     def stacks(self, cell: Cell, width: int) -> bool:
         """Whether a cell has its brackets below its number. Those of one column do so together."""

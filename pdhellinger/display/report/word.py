@@ -17,8 +17,8 @@ _TYPEFACE = "Times New Roman"
 _INDENT = 10  # points
 _HEAVY, _LIGHT = 8, 4  # rules, in eighths of a point
 _EMS = dict.fromkeys(" ,.;:-ijl", 0.34) | dict.fromkeys("[]()frt", 0.42)
-_EMS |= dict.fromkeys("%<≥DMWmw", 0.95)
-_BOLD = 1.12  # times as wide
+_EMS |= dict.fromkeys("%<≥DMNWmw", 0.95)
+_BOLD = 1.15  # times as wide
 _TWIPS = 20  # in a point
 
 
@@ -218,7 +218,11 @@ def _fill(
 def _add_run(paragraph: Any, text: str, size: float) -> Any:
     from docx.shared import Pt
 
-    run = paragraph.add_run(str(text) or " ")  # an empty cell would keep the document's size
+    # The mark that ends a paragraph has a size too, which sets the height of an empty cell.
+    if not paragraph.runs:
+        end_mark = _add_element(paragraph._p.get_or_add_pPr(), "rPr")
+        _add_element(end_mark, "sz", val=round(2 * size))
+    run = paragraph.add_run(str(text))
     run.font.size = Pt(size)
     return run
 
