@@ -5,7 +5,9 @@ from collections.abc import Collection, Hashable, Mapping
 from typing import Any, Unpack
 
 from ..display import captions
+from ..display.changes import is_comparison
 from ..display.methods import REFERENCE, of_measure
+from ..display.report.table import report
 from ..display.results import Results
 from ..options import Settings
 
@@ -18,8 +20,9 @@ def methods(table: Any, **settings: Unpack[Settings]) -> str:
     Parameters
     ----------
     table : DataFrame or report
-        A result of ``df.hdep.matrix``, ``measure``, ``pairwise`` or ``one_vs_rest``, or what
-        ``summary`` or `report` returned. The hidden columns of a report are not described.
+        A result of ``df.hdep.matrix``, ``measure``, ``pairwise``, ``one_vs_rest`` or ``compare``,
+        or what ``summary`` or `report` returned.
+        The hidden columns of a report are not described.
     **settings
         Needed only if a DataFrame no longer records how it was computed, as after ``read_csv``.
         They are those of `report`, and must include ``method``, ``test`` and ``confidence``.
@@ -41,6 +44,8 @@ def methods(table: Any, **settings: Unpack[Settings]) -> str:
 
     results: Results | None
     known: Mapping[str, Any]
+    if not isinstance(table, Report) and is_comparison(table):
+        table, settings = report(table, **settings), {}
     if not isinstance(table, Report):
         results, known = captions.read_known(table, settings)
         return _text([], results, known, results.present)

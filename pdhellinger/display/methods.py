@@ -92,6 +92,11 @@ def _handling(results: Results, settings: Mapping[str, Any]) -> Iterator[str]:
     for name, wording in _DESIGN.items():
         if settings.get(name):
             yield wording.format(as_text(settings[name]))
+    if "threshold" in settings:
+        yield (
+            "Each column was compared with its reference, and counted as drifted if the test was "
+            f"significant and the interval of V lay above {settings['threshold']:g}."
+        )
     if settings.get("joint"):
         yield (
             "Columns were measured together through the held-out scores of a classifier, which "

@@ -16,6 +16,7 @@ _POOL = 200  # the strongest findings, which are checked for copies
 _PER_COLUMN = 3  # and so many more of each column's and each grouping's own
 _LEAST_RECODING = 0.2  # the V below which a pair is not checked for being one
 _MOST_FAILED = 3  # rows for pairs that could not be computed
+_FULL = 8  # rows, below which a table simply has the strongest findings
 _QUARTER = 4
 
 
@@ -102,9 +103,9 @@ class Shortlist:
     def choose(self, size: int) -> np.ndarray:
         """So many rows, of which no column takes over a quarter while others have findings."""
         findings = self.findings
-        if len(findings) <= size:
+        if len(findings) <= size or size < _FULL:
             return self._in_order(np.append(findings, self.others)[:size])
-        sides, quota = self.sides[findings], max(size // _QUARTER, 1)
+        sides, quota = self.sides[findings], size // _QUARTER
         used = np.zeros(sides.max() + 1, np.intp)
         free = np.ones(len(findings), bool)
         for _ in range(size):

@@ -76,5 +76,5 @@ def _simulated_fisher(counts: np.ndarray) -> float:
     as_rare = 1
     for some in batches(SIMULATIONS, _CELLS_AT_ONCE, counts.size):
         drawn = tables.rvs(len(range(SIMULATIONS)[some]))
-        as_rare += np.count_nonzero(sp.special.gammaln(drawn + 1).sum((1, 2)) >= observed)
+        as_rare += int((sp.special.gammaln(drawn + 1).sum((1, 2)) >= observed).sum())
     return as_rare / (SIMULATIONS + 1)

@@ -69,4 +69,4 @@ def _ranges(codes: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 def _entropy(codes: np.ndarray) -> float:
     shares = np.unique(codes, return_counts=True)[1] / len(codes)
-    return -shares @ np.log(shares)
+    return float(-shares @ np.log(shares))

@@ -7,7 +7,8 @@ import numpy as np
 from .profiles import Profile
 
 # A level is tiny below this many rows or this share of all, unless that is usual among the levels.
-_TINY_ROWS, _TINY_SHARE = 20, 0.01
+_TINY_ROWS, _TINY_SHARE = 15, 0.01
+_USUAL = 0.75  # of the size of a large level
 _NEARLY = 0.9  # of the largest gap
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 
@@ -46,7 +47,7 @@ class Standing:
         """
         if len(scores) == 2:
             return int(scores.argmax()), True
-        usual = np.median(scores)
+        usual = np.median(scores[candidates] if candidates.sum() > 2 else scores)
         distances = np.abs(scores - usual) - 1 / np.sqrt(12 * self._profile.sizes)
         distances[(scores == usual) | ~candidates] -= 1
         level = int(distances.argmax())
@@ -80,7 +81,7 @@ class Standing:
 def sizeable(sizes: np.ndarray) -> np.ndarray:
     """The levels that are large enough to be named."""
     least = max(_TINY_ROWS, min(_TINY_SHARE * sizes.sum(), sizes.mean()))
-    least = min(least, np.quantile(sizes, 0.75))
+    least = min(least, _USUAL * np.quantile(sizes, 0.75))
     return sizes >= least * (1 - 1e-9)
 
 

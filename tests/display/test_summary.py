@@ -1,4 +1,4 @@
-"""The first look and the Table 1."""
+"""The first look and the Table 1, with their defaults."""
 
 import html
 import io
@@ -45,7 +45,7 @@ def flat(styler):
     return " ".join(str(styler).split())
 
 
-@pytest.mark.parametrize("top", [2, 4, 20])  # few pairs are explained in a pass of their own
+@pytest.mark.parametrize("top", [3, 4, 20])
 def test_the_first_look_has_the_strongest_pairs_of_matrix(trial, top):
     table = trial.drop(columns="id").hdep.matrix()
     table = table.sort_values(["ci_low", "estimate"], ascending=False, kind="stable")[:top]
@@ -61,19 +61,26 @@ def test_the_words_agree_with_the_data(trial):
     shares = (trial["score"] == 40).groupby(trial["arm"]).mean()
     assert words["arm"].to_dict() == {
         "age": f"higher in drug: median {medians['drug']:.4g} against {medians['control']:.4g}",
-        "dose": "differs in spread",
-        "score": f"40: {shares['drug']:.1%} in drug against {shares['control']:.1%} in control",
+        "dose": "wider in drug: quartiles {:.4g} to {:.4g} against {:.4g} to {:.4g}".format(
+            *(
+                np.quantile(trial["dose"][trial["arm"] == arm], q, method="averaged_inverted_cdf")
+                for arm in ("drug", "control")
+                for q in (0.25, 0.75)
+            )
+        ),
+        "score": f"40: {shares['drug']:.1%} in drug against {shares['control']:.1%}",
     }
     assert set(words["site"]) == {""}
 
 
 def test_the_first_look_says_what_it_left_out(trial):
     text = flat(trial.assign(memo=[f"text {at}" for at in trial.index]).hdep.summary(top=2))
-    assert "The 2 strongest of 9 pairs" in text and "Not shown: 7 weaker pairs" in text
-    assert "Left out 'id'" in text and "Left out 'memo'" in text
+    assert "2 of 9 pairs" in text and "Not shown: 7 other pairs" in text
+    assert "Left out 'id' (identifier); 'memo'" in text
     assert flat(trial.hdep.summary(["arm", "age"])).startswith("1 pair.")
     assert "bins=5" in flat(trial[["age", "dose"]].hdep.summary())
-    assert len(trial[["age", "dose"]].hdep.summary(bins=3).data) == 2
+    both_ways = flat(trial[["age", "dose"]].hdep.summary(bins=3))
+    assert both_ways.startswith("1 of 2 pairs") and "one way round" in both_ways
 
 
 def test_the_first_look_fits_80_columns_whatever_the_names(trial, monkeypatch):
@@ -90,15 +97,15 @@ def test_notes_that_differ_in_details_become_one():
     rows = [(note("small_levels", least=5, levels=f"level {k} (2 rows)"),) for k in range(6)]
     (one,) = set(merged(rows))
     assert one[0].text == "levels with fewer than min_group_size rows were left out"
-    assert merged(rows[:3]) == rows[:3]
+    assert merged(rows[:1] * 3) == rows[:1] * 3
 
 
 def test_table_one_has_the_figures_of_pandas_and_the_v_of_measure(trial):
-    styler = trial.hdep.summary(by="arm")
+    styler = trial.hdep.summary(by="arm", statistics=["median", "mean"])
     rows, drug = by_name(styler), trial[trial["arm"] == "drug"]
     names = ["age", "site", "cured", "dose", "score"]
     measured = rows[rows["estimate"].map(str) != ""]
-    assert measured.index.str.removesuffix(", n (%)").tolist() == names
+    assert measured.index.str.split("[ ,]").str[0].tolist() == names
     table = trial.hdep.measure(names, by="arm", nominal=True)
     assert list(map(limits, measured["estimate"])) == table.iloc[:, 2:5].values.tolist()
     assert measured["pvalue_adj"].tolist() == table["pvalue_adj"].tolist()
@@ -113,15 +120,15 @@ def test_table_one_has_the_figures_of_pandas_and_the_v_of_measure(trial):
     assert rows.loc["b", "drug"] == f"{(drug.site == 'b').sum()} ({(drug.site == 'b').mean():.1%})"
     counts = trial.groupby("arm")["cured"].sum()
     expected = confint_proportions_2indep(counts["drug"], 500, counts["control"], 500, "newcomb")
-    found = limits(rows.loc["cured, n (%)", "difference"])
+    found = limits(rows.loc["cured = True, n (%)", "difference"])
     np.testing.assert_allclose(found[1:], 100 * np.array(expected))
     assert "drug minus control" in flat(styler) and "Left out 'id'" in flat(styler)
 
 
 def test_the_design_reaches_the_difference(trial):
     def found(frame, **options):
-        rows = by_name(frame.hdep.summary(["dose"], by="arm", **options))
-        return limits(rows.loc["Mean (SD)", "difference"])
+        rows = by_name(frame.hdep.summary(["dose"], by="arm", statistics="mean", **options))
+        return limits(rows.loc["dose, mean (SD)", "difference"])
 
     plain, copies = found(trial), pd.concat([trial] * 4)
     np.testing.assert_allclose(found(trial.assign(f=4), freq_weights="f"), found(copies))
@@ -170,12 +177,12 @@ def test_awkward_columns_are_shown(trial):
     )
     styler = frame.hdep.summary(by="arm")
     cells, text = styler.data["drug"].tolist(), flat(styler)
-    assert {"2.5 [2.5, 2.5]", "inf", "2020-02-10", "2020-02"} <= set(cells)
+    assert {"500 (100.0%)", "inf", "2020-02-10", "2020-02"} <= set(cells)
     assert "stay (days)" in text and "e-08" in text and "nan" not in text
 
 
 def test_bins_are_rounded_and_separators_reach_the_figures(trial):
-    styler = trial.hdep.summary(["age"], by="dose", bins=2)
+    styler = trial.hdep.summary(["age"], by="dose", bins=2, statistics="median")
     ends = np.sort(trial["dose"])[[0, 499]]
     assert styler.columns[1] == f"[{ends[0]:.4g}, {ends[1]:.4g}]"
     table = styler.format(decimal=",").to_markdown().split("\n\n")[0].split("\n", 1)[1]
@@ -194,7 +201,7 @@ def test_users_text_stays_text(trial, awkward_names):
         assert "<b>" not in styler.to_markdown().replace("\\<", "")
         book = io.BytesIO()
         styler.to_excel(book)
-        assert "=1+1 & $a_b$" in pd.read_excel(book).iloc[:, 0].tolist()
+        assert pd.read_excel(book).iloc[:, 0].str.startswith("=1+1 & $a_b$").any()
 
 
 def test_other_back_ends_show_the_same(trial):
@@ -218,7 +225,6 @@ def test_other_back_ends_show_the_same(trial):
     [
         ({"top": 0}, ValueError, "top must be"),
         ({"top": 5, "by": "arm"}, ValueError, "top applies without by"),
-        ({"by": "arm", "within": "site"}, ValueError, "no strata"),
         ({"wieghts": "age"}, TypeError, "no option 'wieghts'"),
         ({"by": "arms"}, KeyError, "arm"),
         ({"columns": ["aeg"]}, KeyError, "age"),
@@ -240,4 +246,4 @@ def test_bins_of_times_keep_both_of_their_limits():
     times = pd.date_range("2019-03-01 00:13:58", periods=600, freq="71min")
     frame = pd.DataFrame({"pickup": times, "fare": np.arange(600.0) ** 2})
     (phrase,) = (p for p in frame.hdep.summary(bins=3).data["kind"] if "2019" in p.split(":")[0])
-    assert "…" not in phrase.split("median")[0] and "2019-03-30" in phrase
+    assert "…" not in phrase.split("median")[0] and ", 2019-03-10 19:42:58]" in phrase

@@ -145,7 +145,7 @@ class FirstLook:
             self._recodings(terse),
             self._not_shown(rows, shortened=results.notes != full.notes),
         ]
-        remarks = [paragraph for each in paragraphs if (paragraph := Paragraph.of(each))]
+        remarks: list[str] = [paragraph for each in paragraphs if (paragraph := Paragraph.of(each))]
         remarks += self._left_out(terse)
         return _Draft(columns, headings, roles, self._caption(results), remarks, results)
 
@@ -179,13 +179,17 @@ class FirstLook:
             for side in ("continuous", "categorical"):
                 for name in self._copies(row, side):
                     copies.setdefault(self._name(row, side), {})[name] = None
+        folded = (copy for row in rows.tolist() for copy in self._shortlist.copies.get(row, ()))
+        shown = {(second, first) for first, second in self._shortlist.sides[rows].tolist()}
+        if any(tuple(self._shortlist.sides[copy]) in shown for copy in folded):
+            yield "Each pair is shown one way round."
         if copies:
             most = 2 if terse else 3
             parts = (f"{name} for {show_some(own, most, str)}" for name, own in copies.items())
             yield f"+n: the row also stands for near-copies: {_listed(list(parts), most + 1)}."
 
     def _recodings(self, terse: bool) -> Iterator[str]:
-        pairs = {}
+        pairs: dict[frozenset[str], str] = {}
         for row in self._shortlist.recodings:
             names = self._name(row, "continuous"), self._name(row, "categorical")
             pairs.setdefault(frozenset(names), " by ".join(names))

@@ -79,6 +79,9 @@ def fit_text(sheet: Sheet, width: int) -> list[Widths]:
     widths, room = fitted(wanted)
     if sheet.by_level and sum(whole.values()) > room:
         widths = _tightened(sheet, wanted, room, proportional=False)
+        if sum(widths.values()) > room:  # one space between the columns is better than two tables
+            room += len(widths) - 1
+            widths = _tightened(sheet, wanted, room, proportional=False)
     if sum(widths.values()) <= room:
         return [widths]
     blocks = list(map(fitted, _blocks(sheet, wanted, width, _TEXT)))

@@ -31,12 +31,15 @@ def aligned(sheet: Sheet, width: int) -> str:
     longest = 0
     lines: list[str] = []
     for widths in fit_text(sheet, width) if sheet.rows else ():
-        rule = "-" * (sum(widths.values()) + 2 * len(widths) - 2)
+        gaps = len(widths) - 1
+        gap = 1 if sheet.by_level and sum(widths.values()) + 2 * gaps > width else 2
+        rule = "-" * (sum(widths.values()) + gap * gaps)
         header = [sheet.columns[at].header for at in widths]
         lines += ["", rule] if lines else [rule]
         if sheet.show_header:
-            lines += [*_lines(header, widths, sheet), rule]
-        lines += [line for row in sheet.rows_of(widths) for line in _lines(row, widths, sheet)]
+            lines += [*_lines(header, widths, sheet, gap), rule]
+        for row in sheet.rows_of(widths):
+            lines += _lines(row, widths, sheet, gap)
         lines.append(rule)
         longest = max(longest, len(rule))
     width = min(max(longest, _PROSE), 100, width)
@@ -52,12 +55,12 @@ def _fitted(cell: Cell, width: int, column: SheetColumn) -> list[str]:
     return _wrapped(cell.text, width)
 
 
-def _lines(row: list[Cell], widths: Widths, sheet: Sheet) -> list[str]:
+def _lines(row: list[Cell], widths: Widths, sheet: Sheet, gap: int) -> list[str]:
     """One row, in as many lines as its cells need."""
     right = [sheet.columns[at].right for at in widths]
     columns = [sheet.columns[at] for at in widths]
     lines = zip_longest(*map(_fitted, row, widths.values(), columns), fillvalue="")
-    return ["  ".join(map(_padded, line, widths.values(), right)) for line in lines]
+    return [(" " * gap).join(map(_padded, line, widths.values(), right)) for line in lines]
 
 
 def _wrapped(text: str, width: int, hanging: str = "") -> list[str]:
