@@ -85,7 +85,7 @@ def test_a_full_table_fits_a_screen_and_no_column_crowds_out_the_others(rng):
     numbers = rng.normal(size=(3000, 12)) + 0.4 * (groups + np.roll(groups, 1, axis=1))
     numbers[:, 0] = rng.normal(groups.sum(1))  # stronger, by every grouping, than all the rest
     frame = pd.DataFrame(np.c_[groups, numbers]).add_prefix("a_very_long_column_name_")
-    frame["void"] = np.nan
+    frame = frame.replace({0: "those who never answered", 1: "those who always did"})
     styler = frame.hdep.summary()
     lines = str(styler).splitlines()
     assert 44 < len(lines) <= 50 and max(map(len, lines)) <= 80 and "overstated" in flat(styler)
