@@ -123,7 +123,8 @@ def _of_objects(content: Content, expected: bool) -> Reader:
     if reading is None:
         return Reader("labels")
     strays, share = content.unreadable()
-    text = any(isinstance(label, str | bytes) for label in content.distinct.labels)
+    # A spreadsheet leaves a few cells of text among real numbers.
+    text = bool(np.mean([isinstance(x, str | bytes) for x in content.distinct.labels]) > 0.5)
     if expected:
         fits = share <= _MOST_STRAYS
     else:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..counts.clusters import MISSING_CELL, CellCounts
 from ..counts.numbers import AT, BETWEEN, NumberCounts, common_cuts
+from ..counts.units import stages_for
 from ..engine import workers
 from ..engine.evaluator import Evaluator
 from ..engine.outcome import Outcome
@@ -19,10 +20,8 @@ from ..stats import missing_cell
 from ..stats.cells import MAX_CELLS, Ties, lengths_from, pooled_ends
 from ..stats.design import Design
 from ..stats.levels import usable_levels
-from ..stats.pairs import Stages
 from ..stats.rows import Ranking, Rows
 from ..stats.tables import CountTable, islands, padded
-from ..stats.ties.float_error import merged_cells
 from .pairs import ColumnPair
 from .stacked import SIDES
 
@@ -177,11 +176,8 @@ def _pair(cells: _Cells, nominal: bool, options: Options, cluster: str) -> Pair:
     if not options.uses("cluster") or len(used) == 1:
         return Pair(usable, SIDES, table)
 
-    cuts = values[used][1:]
-    if options.ties == "auto" and not nominal and (merged := merged_cells(ties)) is not None:
-        cuts = cuts[np.diff(merged) > 0]
     rows = _as_rows(sides, values, used)
-    stages = Stages(cuts, len(SIDES), 1, True, nominal, missing and not nominal)
+    stages = stages_for(table, values[used][1:], nominal, options)
     stages = stages._replace(margins=stages.first(rows))
     return Pair(usable, SIDES, table, stages._replace(sums=stages.second(rows)))
 

@@ -89,7 +89,7 @@ class CellCounts(Mergeable):
         is_divided = np.diff(firsts) > 1
         whole = ~is_divided[cells]
         entries = [(keys[whole], firsts[cells[whole]], amounts[whole])]
-        for cell in np.unique(cells[~whole]):
+        for cell in np.unique(cells[~whole]).tolist():
             own = np.flatnonzero(cells == cell)
             parts = np.arange(firsts[cell], firsts[cell + 1])
             running = np.cumsum(weights[parts] + (not weights[parts].any()), dtype=float)

@@ -44,8 +44,8 @@ class Counts(Mergeable):
     @classmethod
     def merged(cls, parts: Sequence[Self]) -> Self:
         """The counts of all these rows together."""
-        both = np.array([p.ranges for p in parts]), np.array([p.ends for p in parts])
-        ranges, ends = (np.array([each[:, 0].min(0), each[:, 1].max(0)]) for each in both)
+        ranges = _outermost([part.ranges for part in parts])
+        ends = _outermost([part.ends for part in parts])
         rows = np.sum([part.rows_at_ends * (part.ends == ends) for part in parts], axis=0)
         counts = narrow(sum(part.counts.astype(np.int64) for part in parts))
         return cls(counts, ranges, ends, np.minimum(rows, 2).astype(np.uint8))
@@ -66,3 +66,9 @@ class Counts(Mergeable):
         missing = marked and bool(self.ends[0, 0] == missing_cell.marker(self.ends.dtype))
         apart = islands(*self.ranges)
         return CountTable(counts, usable.n, usable.codes, apart, ties, missing=missing)
+
+
+def _outermost(ranges: Sequence[np.ndarray]) -> np.ndarray:
+    """The least of the first rows, and the greatest of the second."""
+    stacked = np.array(ranges)
+    return np.array([stacked[:, 0].min(0), stacked[:, 1].max(0)])

@@ -68,10 +68,15 @@ class Sketch(Mergeable):
         cls, values: np.ndarray, repeats: np.ndarray | None, size: int, lumps: Lumps | None = None
     ) -> Self:
         """Summarise ascending values, each of which may stand for `repeats` rows."""
-        values = values if lumps is None else lumps.applied(values)
-        runs, rows = _run_starts(values), len(values)
-        masses = np.diff(runs, append=rows) if repeats is None else np.add.reduceat(repeats, runs)
-        if len(values := values[runs]) <= size:
+        if lumps is not None:
+            values = lumps.applied(values)
+        runs = _run_starts(values)
+        if repeats is None:
+            masses = np.diff(runs, append=len(values))
+        else:
+            masses = np.add.reduceat(repeats, runs)
+        values = values[runs]
+        if len(values) <= size:
             return cls(values, narrow(masses), size, lumps)
         starts = lumps.pools(values, masses, size) if lumps else _bin_starts(masses, _grid(size))
         pools = np.add.reduceat(masses, starts)
@@ -85,7 +90,8 @@ class Sketch(Mergeable):
         masses = np.concatenate([part.masses for part in parts], dtype=np.int64)
         order = values.argsort(kind="stable")  # which makes use of the sorted runs
         whole = cls.of(values[order], masses[order], parts[0].size, parts[0].lumps)
-        poolings, moved = max(part.poolings for part in parts), sum(part.moved for part in parts)
+        poolings = max(part.poolings for part in parts)
+        moved = sum(part.moved for part in parts)
         return replace(whole, poolings=whole.poolings + poolings, moved=whole.moved + moved)
 
     @property
@@ -125,7 +131,8 @@ class Sketch(Mergeable):
         """The lowest value of each cell but the first."""
         if len(self.values) <= MAX_CELLS and not self.poolings and self.lumps is None:
             return self.values[1:]
-        return self.values[_bin_starts(self.masses.astype(np.int64), _grid(MAX_CELLS - 1))[1:]]
+        starts = _bin_starts(self.masses.astype(np.int64), _grid(MAX_CELLS - 1))
+        return self.values[starts[1:]]
 
     def narrowed(self, surplus: int = 0) -> Lumps:
         """The ranges in which no cell can start, if `surplus` of the rows are not to be used."""

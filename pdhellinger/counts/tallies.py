@@ -61,14 +61,20 @@ class ValueCounts(Mergeable):
     def merged(cls, parts: Sequence[Self]) -> Self:
         """Tally all these rows together."""
         arrays = [joined(each) for each in zip(*(part.arrays for part in parts), strict=True)]
-        limit = max(part.limit for part in parts if len(part.arrays[0]) or not len(arrays[0]))
+        with_values = [part for part in parts if len(part.arrays[0])]
+        limit = max(part.limit for part in with_values or parts)
         counts = [part.counts for part in parts if part.counts is not None]
-        spans = [part.span for part in parts if part.span]
-        counts_rows = all(a[1] + 1 == b[0] for a, b in pairwise(spans))
-        span = (spans[0][0], spans[-1][1] if counts_rows else np.nan) if spans else ()
+        span = _joined_span([part.span for part in parts if part.span])
         if len(counts) < len(parts):
             return cls(tuple(array[:_EXAMPLES].copy() for array in arrays), None, limit, span)
         return replace(cls.of(arrays, limit, np.concatenate(counts)), span=span)
+
+
+def _joined_span(spans: Sequence[tuple[float, ...]]) -> tuple[float, ...]:
+    if not spans:
+        return ()
+    counts_rows = all(a[1] + 1 == b[0] for a, b in pairwise(spans))
+    return spans[0][0], spans[-1][1] if counts_rows else np.nan
 
 
 def survey(limits: Mapping[Names, int], counts: Names, partition: pd.DataFrame) -> Summaries:
@@ -80,13 +86,15 @@ def survey(limits: Mapping[Names, int], counts: Names, partition: pd.DataFrame) 
     repeats = [read_repeats(Content(column_of(partition, name), show(name))) for name in counts]
     tallies = {}
     for names, limit in limits.items():
-        first, *_ = arrays = [column_of(partition, name) for name in names]
+        arrays = [column_of(partition, name) for name in names]
+        first = arrays[0]
         plain = storage_of(first.dtype) in ("number", "time")
         tally = ValueCounts.of(arrays, limit if plain else MAX_LEVELS, *repeats)
         span = (float(first[0]), float(first[-1])) if counts_up(first) else (np.nan, np.nan)
         tallies[names] = replace(tally, span=span) if len(partition) else tally
     head = partition.iloc[_HEAD]
-    head = head.reset_index(drop=True) if head.index.dtype.kind in "iu" else head
+    if head.index.dtype.kind in "iu":
+        head = head.reset_index(drop=True)
     head = head.take(np.arange(len(head))).copy()
     return {"tallies": tallies, "rows": len(partition), "head": head}
 

@@ -14,6 +14,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..counts.pairs import Counts
+from ..counts.units import stages_for
 from ..engine import workers
 from ..engine.comparisons import Comparison, Comparisons
 from ..engine.evaluator import Evaluator
@@ -28,9 +30,8 @@ from ..stats.levels import usable_levels
 from ..stats.pairs import Stages
 from ..stats.rest import Rest
 from ..stats.tables import CountTable
-from ..stats.ties.float_error import merged_cells
 from ..stats.units.cautions import too_many_levels
-from .plans import PairPlan, summarised, with_cells
+from .plans import COUNTS, MARGINS, SUMS, PairPlan, Plans, summarised, with_cells
 from .readers import Key, changed
 from .source import DaskSource
 
@@ -56,7 +57,8 @@ def measure_partitions(
             yield
         evaluator.flush()
 
-    size, threads = 1 if options.procedure.random else _BLOCK_PAIRS, options.n_jobs or 1
+    size = 1 if options.procedure.random else _BLOCK_PAIRS
+    threads = options.n_jobs or 1
     workers.run(work, len(todo), size, threads, Bar(len(todo), options.progress))
     return with_column_notes(outcome, request, chosen)
 
@@ -67,7 +69,9 @@ class _Counted:
     def __init__(
         self, source: DaskSource, request: Request, pairs: list[Key], options: Options
     ) -> None:
-        self._request, self._options, self._census = request, options, source.census(request)
+        self._request = request
+        self._options = options
+        self._census = source.census(request)
         self._facts = source.cluster_facts(request)
         self._frame = source.partitions
         self._reader = replace(source.reader(request), marked=options.missing == "value")
@@ -76,28 +80,36 @@ class _Counted:
         rows = 0 if request.design else source.rows
         least = 1 if self._rest else options.min_group_size
         self._plans = with_cells(self._frame, self._reader, totals, rows, least)
-        todo = {key: plan for key, plan in self._plans.items() if plan.usable.computable}
-        if self._reader.marked:
-            todo = {key: plan.with_cut_above_missing() for key, plan in todo.items()}
-        self._counts = summarised(self._frame, self._reader, todo, PairPlan.counts)
-        if any(self._counts[key].counts.sum() != plan.usable.n for key, plan in todo.items()):
-            changed()
-        for key, plan in todo.items() if self._reader.marked else ():
-            assert plan.cuts is not None
-            self._counts[key], cuts = self._counts[key].without_empty_start(plan.cuts)
-            self._plans[key] = replace(plan, cuts=cuts)
+        self._counts = self._count()
         self._rest_of = lru_cache(maxsize=8)(self._make_rest)
         self._stages = self._sum_units(pairs) if options.by_units else {}
 
+    def _count(self) -> dict[Key, Counts]:
+        """The counts of the pairs that can be computed. A missing cell moves the cuts."""
+        todo = {key: plan for key, plan in self._plans.items() if plan.usable.computable}
+        if self._reader.marked:
+            todo = {key: plan.with_cut_above_missing() for key, plan in todo.items()}
+        counts = summarised(self._frame, self._reader, todo, COUNTS)
+        for key, plan in todo.items():
+            if counts[key].counts.sum() != plan.usable.n:
+                changed()
+            if self._reader.marked:
+                assert plan.cuts is not None
+                counts[key], cuts = counts[key].without_empty_start(plan.cuts)
+                self._plans[key] = replace(plan, cuts=cuts)
+        return counts
+
     def pair(self, j: int, comparison: Comparison) -> Pair:
         """Column j in this comparison."""
-        usable, census = self._plan(j, comparison).usable, self._census[comparison.stratum]
+        usable = self._plan(j, comparison).usable
+        census = self._census[comparison.stratum]
         labels = self._request.groupings[comparison.grouping].levels.labels
         if self._request.design:
             every, kept = census[comparison.grouping]
             lost = lost_levels(every, kept, labels, comparison)
             usable.notes.extend([*lacking_notes(census["lacking"]), *self._facts, *lost])
-        base, labels = self._base((j, comparison)), comparison.labels(labels)
+        base = self._base((j, comparison))
+        labels = comparison.labels(labels)
         if not usable.computable:
             return Pair(usable, labels, None)
         table = self._rest_of(base).table(*comparison.levels) if self._rest else self._table(base)
@@ -105,28 +117,33 @@ class _Counted:
 
     def _sum_units(self, pairs: list[Key]) -> dict[Key, Stages]:
         """The sums over units for these pairs, where they can be computed."""
-        plans, options = {}, self._options
+        plans = self._unit_plans(pairs)
+        todo = {key: p for key, p in plans.items() if not too_many_levels(len(p.usable.codes))}
+        frame, reader = self._frame, self._reader
+        for key, margins in summarised(frame, reader, todo, MARGINS).items():
+            todo[key] = replace(todo[key], stages=todo[key].stages._replace(margins=margins))
+        if self._options.uses("cluster"):
+            reader, frame = reader.by_cluster(frame, todo)
+        stages = {key: plan.stages for key, plan in plans.items()}
+        for key, sums in summarised(frame, reader, todo, SUMS).items():
+            stages[key] = todo[key].stages._replace(sums=sums)
+        return stages
+
+    def _unit_plans(self, pairs: list[Key]) -> Plans:
+        """The plans, with their `Stages`, of the pairs that have two levels and two cells."""
+        plans = {}
         for j, comparison in pairs:
-            plan, base = self._plan(j, comparison), self._base((j, comparison))
+            plan = self._plan(j, comparison)
+            base = self._base((j, comparison))
             cuts = self._plans[base].cuts
             if not plan.usable.computable or cuts is None or not len(cuts):
                 continue
-            cell = merged_cells(self._table(base).ties) if options.ties == "auto" else None
-            cuts = cuts if cell is None else cuts[np.diff(cell) > 0]
+            table = self._table(base)._replace(codes=plan.usable.codes)
             heaviest = self._census[comparison.stratum].get("heaviest", 1)
             nominal = self._request.continuous[j].nominal
-            missing = self._table(base).missing and not nominal
-            n_levels, clustered = len(plan.usable.codes), options.uses("cluster")
-            stages = Stages(cuts, n_levels, heaviest, clustered, nominal, missing)
+            stages = stages_for(table, cuts, nominal, self._options, heaviest)
             plans[j, comparison] = replace(plan, stages=stages)
-        frame, reader = self._frame, self._reader
-        for stage in ("margins", "sums"):
-            todo = {k: p for k, p in plans.items() if not too_many_levels(len(p.usable.codes))}
-            if stage == "sums" and options.uses("cluster"):
-                reader, frame = reader.by_cluster(frame, todo)
-            for key, found in summarised(frame, reader, todo, PairPlan.sums).items():
-                plans[key] = replace(todo[key], stages=todo[key].stages._replace(**{stage: found}))
-        return {key: plan.stages for key, plan in plans.items()}
+        return plans
 
     def _base(self, key: Key) -> Key:
         """The pair that is counted for this one."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import dask.dataframe as dd
 import numpy as np
@@ -40,7 +40,7 @@ class PairPlan:
     refinements: int = 0  # further sketches that may follow
     cuts: np.ndarray | None = None
     lumps: Lumps | None = None
-    stages: Any = None  # under `weights` or `cluster`, its `Stages` as far as they have come
+    stages: Any = None  # its `Stages`, under `weights` or `cluster`
 
     def sketch(self, rows: Rows) -> Sketch:
         """A further sketch of its sorted rows."""
@@ -58,21 +58,40 @@ class PairPlan:
         assert self.cuts is not None
         return Counts.of(rows, len(self.usable.codes), self.cuts)
 
+    def margins(self, rows: Rows) -> Any:
+        """Its rows' weighted table."""
+        return self.stages.first(rows)
+
     def sums(self, rows: Rows) -> Any:
-        """Its rows' weighted table or, once that is known, the sums over their whole units."""
-        return self.stages.first(rows) if self.stages.margins is None else self.stages.second(rows)
+        """The sums over its rows' whole units, given the weighted table of all."""
+        return self.stages.second(rows)
 
     def located(self, sketch: Sketch, refinements: int, surplus: int = 0) -> Self:
         """Add what a sketch tells of the cells, when `surplus` of its rows are not used."""
-        if not surplus and not (sketch.poolings and refinements):
+        can_sharpen = sketch.poolings and refinements
+        if not surplus and not can_sharpen:
             return replace(self, refinements=0, cuts=sketch.cuts(), lumps=None)
+        lumps = None
         # Lumps are right only if its own rows have too many distinct values to be a cell each.
-        lumps = sketch.narrowed(surplus) if sketch.poolings and surplus < sketch.size // 2 else None
+        if sketch.poolings and surplus < sketch.size // 2:
+            lumps = sketch.narrowed(surplus)
         return replace(self, refinements=refinements, lumps=lumps)
 
 
 Plans = dict[Key, PairPlan]
-Summarise = Callable[[PairPlan, Rows], Any]
+
+
+class PairPass(NamedTuple):
+    """What a pass makes of each pair's rows in a partition. The results are merged."""
+
+    chunk: Callable[[PairPlan, Rows], Any]
+    ascending: bool  # whether it needs the rows sorted
+
+
+SKETCHES = PairPass(PairPlan.sketch, ascending=True)
+COUNTS = PairPass(PairPlan.counts, ascending=True)
+MARGINS = PairPass(PairPlan.margins, ascending=False)
+SUMS = PairPass(PairPlan.sums, ascending=False)
 
 
 def with_cells(
@@ -90,13 +109,14 @@ def with_cells(
     for key in totals:
         plan = blank[key[1]]
         fine = _refinements(plan.usable) > 0
-        leader = leaders.setdefault((key[0], fine), key) if plan.usable.n == n > 0 else key
+        uses_all_rows = n > 0 and plan.usable.n == n
+        leader = leaders.setdefault((key[0], fine), key) if uses_all_rows else key
         plans[key] = plan if leader == key else replace(plan, leader=leader)
     sketches = partial(_first_sketches, reader, plans)
     first = Reduction(sketches, finalise=partial(_first_plans, plans, least))
     plans = tree.reduce(frame, first, _blocks(plans))
     while todo := {key: plan for key, plan in plans.items() if plan.refinements}:
-        plans |= summarised(frame, reader, todo, PairPlan.sketch, partial(_further_plans, todo))
+        plans |= summarised(frame, reader, todo, SKETCHES, partial(_further_plans, todo))
     return {key: replace(plan, cuts=plans[plan.leader or key].cuts) for key, plan in plans.items()}
 
 
@@ -104,24 +124,32 @@ def summarised(
     frame: dd.DataFrame,
     reader: PartitionReader,
     plans: Plans,
-    make: Summarise,
-    finish: Any = unchanged,
+    step: PairPass,
+    finalise: Callable[[Summaries], Summaries] = unchanged,
 ) -> Summaries:
-    """One pass, which merges what ``make(plan, rows)`` gives for each of these pairs."""
-    each = partial(_summaries, reader, plans, make)
-    found = tree.reduce(frame, Reduction(each, finalise=finish), _blocks(plans)) if plans else {}
+    """One pass, with a result for each of these pairs."""
+    if not plans:
+        return {}
+    chunk = partial(_summaries, reader, plans, step.chunk, step.ascending)
+    found = tree.reduce(frame, Reduction(chunk, finalise=finalise), _blocks(plans))
     if found.keys() != plans.keys():
         changed()
     return found
 
 
 def _summaries(
-    reader: PartitionReader, plans: Plans, make: Summarise, partition: pd.DataFrame
+    reader: PartitionReader,
+    plans: Plans,
+    chunk: Callable[[PairPlan, Rows], Any],
+    ascending: bool,
+    partition: pd.DataFrame,
 ) -> Summaries:
-    summaries, ascending = {}, make is not PairPlan.sums  # sums need no order
+    summaries = {}
     for key, rows in reader.rows(partition, plans, ascending):
-        if len((used := rows.within(plans[key].usable, len(plans[key].sizes))).levels):
-            summaries[key] = make(plans[key], used)
+        plan = plans[key]
+        used = rows.within(plan.usable, len(plan.sizes))
+        if len(used.levels):
+            summaries[key] = chunk(plan, used)
     return summaries
 
 
@@ -135,7 +163,9 @@ def _first_sketches(reader: PartitionReader, plans: Plans, partition: pd.DataFra
         if plan.leader is None:
             size = SKETCH_SIZE if _refinements(plan.usable) else COARSE_SKETCH_SIZE
             used = rows.within(plan.usable, len(plan.sizes)).ranking
-            values = used.values[used.order] if ascending else np.sort(used.values[used.order])
+            values = used.values[used.order]
+            if not ascending:
+                values.sort()
             summaries[key]["sketch"] = Sketch.of(values, used.repeats, size)
     return summaries
 
@@ -145,14 +175,18 @@ def _first_plans(before: Plans, least: int, summaries: Summaries) -> Plans:
     plans: Plans = {}
     leaders: dict[tuple[Key, int], Key] = {}
     for key, summary in summaries.items():
-        sizes, sketched = summary["sizes"].astype(np.int64), before[key].leader or key
-        plan, sketch = PairPlan(sizes, usable_levels(sizes, least)), summaries[sketched]["sketch"]
+        sizes = summary["sizes"].astype(np.int64)
+        plan = PairPlan(sizes, usable_levels(sizes, least))
+        if not plan.usable.computable:
+            plans[key] = plan
+            continue
+        sketched = before[key].leader or key
+        sketch = summaries[sketched]["sketch"]
         # Missing values can make a level too small, whose rows the sketch then has in excess.
         surplus = sketch.n - plan.usable.n
         refinements = _refinements(plan.usable) or int(surplus > 0)
-        if not plan.usable.computable:
-            plans[key] = plan
-        elif surplus or (leader := leaders.setdefault((sketched, refinements), key)) == key:
+        leader = key if surplus else leaders.setdefault((sketched, refinements), key)
+        if leader == key:
             plans[key] = plan.located(sketch, refinements, surplus)
         else:
             plans[key] = replace(plan, leader=leader)
@@ -173,4 +207,6 @@ def _blocks(plans: Plans) -> list[list[Key]]:
 
 
 def _refinements(usable: UsableLevels) -> int:
-    return 2 if usable.smallest < SMALL_LEVEL else int(usable.n <= FEW_ROWS)
+    if usable.smallest < SMALL_LEVEL:
+        return 2
+    return 1 if usable.n <= FEW_ROWS else 0

@@ -51,8 +51,9 @@ class PartitionReader:
         """
         found: Summaries = {"markers": {name: _markers(name, partition) for name in unlisted}}
         for s, stratum in self._strata(partition).items():
-            sizes = zip(stratum.unfiltered_totals, stratum.totals, strict=True)
-            found[s] = {"lacking": stratum.lacking, **dict(enumerate(map(np.array, sizes)))}
+            found[s] = {"lacking": stratum.lacking}
+            for i, sizes in enumerate(zip(stratum.unfiltered_totals, stratum.totals, strict=True)):
+                found[s][i] = np.array(sizes)
             if stratum.design.weights is not None:
                 found[s]["heaviest"] = float(stratum.design.weights.max(initial=0))
         return found
@@ -69,14 +70,19 @@ class PartitionReader:
                 present = np.ones(len(values), bool)
             # A cluster hands comparisons back as plain tuples, so the stratum goes by its place.
             for s, group in groupby(map(itemgetter(1), keys), itemgetter(0)):
-                if (stratum := strata.get(s)) is None:
+                if s not in strata:
                     continue
+                stratum = strata[s]
                 some = slice(None) if stratum.rows is None else stratum.rows
-                own, order, chosen = values[some], np.flatnonzero(present[some]), list(group)
-                order = order[own[order].argsort()] if ascending else order
+                own = values[some]
+                order = np.flatnonzero(present[some])
+                if ascending:
+                    order = order[own[order].argsort()]
+                chosen = list(group)
                 ranking = Ranking(own, order, stratum.design, marked=self.marked)
                 divided = stratum.divided(ranking, chosen)
-                yield from (((j, c), rows) for c, rows in zip(chosen, divided, strict=True))
+                for comparison, rows in zip(chosen, divided, strict=True):
+                    yield (j, comparison), rows
 
     def by_cluster(self, frame: dd.DataFrame, pairs: Collection[Key]) -> tuple[Self, dd.DataFrame]:
         """The reader for them, and the rows of these pairs with each cluster in one partition."""
@@ -128,7 +134,8 @@ class Dictionary:
         if len(both) > len(self.keys):
             changed()
         key_of = np.argsort(both.codes[: len(self.keys)])
-        return self.meanings[np.append(key_of[both.codes[len(self.keys) :]], -1)][local.codes]
+        local_keys = key_of[both.codes[len(self.keys) :]]
+        return self.meanings[np.append(local_keys, -1)][local.codes]
 
 
 def read_levels(
@@ -205,12 +212,14 @@ def _read_numbers(name: Hashable, dtype: Any, partition: pd.DataFrame) -> Read:
     elif array.dtype != dtype:
         array = pd.Series(array, dtype=array.dtype).astype(dtype).array
     array = unwrap(array)
-    if (kind := array.dtype.kind) in "mM" or isinstance(array.dtype, pd.PeriodDtype):
+    kind = array.dtype.kind
+    if kind in "mM" or isinstance(array.dtype, pd.PeriodDtype):
         values = array.view(np.int64) if isinstance(array, np.ndarray) else array.asi8
     else:
         values = array if isinstance(array, np.ndarray) else np.asarray(array, dtype=f"{kind}8")
     if len(values) < len(present):
-        values, known = np.zeros(len(present), values.dtype), values
+        known = values
+        values = np.zeros(len(present), known.dtype)
         values[present] = known
     return values, present & (values == values)
 

@@ -34,7 +34,8 @@ class DaskSource:
     """Finds columns by name. A column's `handle` is the name that a partition knows it by."""
 
     def __init__(self, frame: dd.DataFrame) -> None:
-        self.partitions, self.frame = frame, frame._meta
+        self.partitions = frame
+        self.frame = frame._meta
         self._meta = FrameSource(frame._meta)
         self._tallies: dict[Names, ValueCounts] = {}
         self._census: Summaries | None = None
@@ -70,23 +71,28 @@ class DaskSource:
             note_shifted_names(head, [*request.continuous, *others])
         grouped = [column for grouping in request.labels for column in grouping.columns]
         limits: dict[Names, int] = {(c.handle,): MAX_CODES for c in request.continuous}
-        limits |= {(c.handle,): MAX_CODES * ("categorical" in roles) for c in others}
+        most_codes = MAX_CODES if "categorical" in roles else 0
+        limits |= {(c.handle,): most_codes for c in others}
         clusters = request.design.get("cluster", [])
         limits |= {(c.handle,): MAX_LEVELS for c in (*grouped, *clusters)}
         used = {name for (name,) in limits} | {column.handle for column in request.design_columns}
         for option in request.design.keys() - {"cluster"}:
-            if (content := request.design[option][0].content).storage not in ("number", "bool"):
+            content = request.design[option][0].content
+            if content.storage not in ("number", "bool"):
                 raise TypeError(
                     f"With Dask, {option} must have a type of numbers. Convert {content.name} "
                     "first, with .astype(float) or dd.to_numeric."
                 )
         counts = tuple(column.handle for column in request.design.get("freq_weights", ()))
         limits |= {_names(grouping): MAX_LEVELS for grouping in request.labels}
-        limits |= {_names(Grouping(clusters)): MAX_LEVELS} if clusters else {}
+        if clusters:
+            limits[_names(Grouping(clusters))] = MAX_LEVELS
         # Projecting lets Dask read only these columns from a file.
         self.partitions = self.partitions[[name for name in self._meta.names if name in used]]
         found = tree.reduce(self.partitions, Reduction(partial(tallies.survey, limits, counts)))
-        self._tallies, self.rows, self.frame = found["tallies"], found["rows"], found["head"]
+        self._tallies = found["tallies"]
+        self.rows = found["rows"]
+        self.frame = found["head"]
 
         for column in (*request.continuous, *grouped, *clusters, *others):
             tally = self._tallies[column.handle,]
@@ -124,25 +130,34 @@ class DaskSource:
 
     def census(self, request: Request) -> Summaries:
         """The census of the whole frame. With strata or a design, it takes a pass."""
-        if self._census is None and (request.within or request.design):
-            for grouping in request.groupings:
-                if request.n_strata * len(grouping.levels) > _MOST_GROUPS:
-                    raise ValueError(
-                        f"With Dask, the strata times the levels of {show(grouping.name)} may be "
-                        f"at most {_MOST_GROUPS:,}. Filter the frame to some strata in each call."
-                    )
-            clusters = (c for c in request.design.get("cluster", ()) if not c.content.complete)
-            unlisted = [c for c in clusters if c.content.storage in ("object", "category")]
-            count = partial(self.reader(request).census, [column.handle for column in unlisted])
-            self._census = tree.reduce(self.partitions, Reduction(count))
-            for column in unlisted:
-                labels = objects(sorted(self._census["markers"][column.handle], key=str))
-                numeric = column.content.converted is not None
-                column.notes += label_doubts(labels, column.content.name, numeric)
-        elif self._census is None:
-            sizes = (g.levels.counts(self._tallies[_names(g)].counts) for g in request.groupings)
-            self._census = {0: {i: np.array([each, each]) for i, each in enumerate(sizes)}}
+        if self._census is None:
+            takes_pass = request.within or request.design
+            self._census = self._count_strata(request) if takes_pass else self._tallied(request)
         return self._census
+
+    def _tallied(self, request: Request) -> Summaries:
+        sizes = {}
+        for i, grouping in enumerate(request.groupings):
+            rows = grouping.levels.counts(self._tallies[_names(grouping)].counts)
+            sizes[i] = np.array([rows, rows])
+        return {0: sizes}
+
+    def _count_strata(self, request: Request) -> Summaries:
+        for grouping in request.groupings:
+            if request.n_strata * len(grouping.levels) > _MOST_GROUPS:
+                raise ValueError(
+                    f"With Dask, the strata times the levels of {show(grouping.name)} may be "
+                    f"at most {_MOST_GROUPS:,}. Filter the frame to some strata in each call."
+                )
+        clusters = (c for c in request.design.get("cluster", ()) if not c.content.complete)
+        unlisted = [c for c in clusters if c.content.storage in ("object", "category")]
+        count = partial(self.reader(request).census, [column.handle for column in unlisted])
+        census = tree.reduce(self.partitions, Reduction(count))
+        for column in unlisted:
+            labels = objects(sorted(census["markers"][column.handle], key=str))
+            numeric = column.content.converted is not None
+            column.notes += label_doubts(labels, column.content.name, numeric)
+        return census
 
     def cluster_facts(self, request: Request) -> tuple[Fact, ...]:
         """What pandas notes if nearly every row is a cluster. Their tally then has all rows."""
@@ -170,9 +185,11 @@ class DaskSource:
             readers.Dictionary(c.handle, c.content.array, np.insert(p.codes, len(p.codes), -1))
             for c, p in zip(grouping.columns, parts, strict=True)
         )
-        each = zip(dictionaries, tally.arrays, parts, strict=True)
-        levels = grouping.crossed([Levels(d.translate(a), p.labels, p.notes) for d, a, p in each])
-        combinations = tuple(levels.labels.codes) if parts[1:] else ()
+        on_tally = []
+        for dictionary, array, part in zip(dictionaries, tally.arrays, parts, strict=True):
+            on_tally.append(Levels(dictionary.translate(array), part.labels, part.notes))
+        levels = grouping.crossed(on_tally)
+        combinations = tuple(levels.labels.codes) if len(parts) > 1 else ()
         return levels, partial(readers.read_levels, dictionaries, combinations)
 
 
