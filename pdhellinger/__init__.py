@@ -2,11 +2,13 @@
 
 from . import compat as compat
 from .api.changes import Profile
+from .api.letters import letters
 from .api.methods import methods
 from .api.notes import notes
 from .arrays import DependenceResult, hellinger_dependence
 from .display.plots.forest import forest
 from .display.plots.heatmap import heatmap
+from .display.plots.love import love
 from .display.plots.timeline import timeline
 from .display.report.table import report
 from .messages.warning import HellingerWarning
@@ -25,6 +27,8 @@ __all__ = [
     "forest",
     "heatmap",
     "hellinger_dependence",
+    "letters",
+    "love",
     "methods",
     "notes",
     "report",

@@ -15,8 +15,11 @@ from ..inputs.omissions import omissions, role_table
 from ..messages.warning import warn
 from ..messages.wording import show_some
 from ..options import FRAME_OPTIONS, OPTIONS, FrameOptions, TableOptions
+from ..support import checks
+from .balance import balance_table
 from .changes import Comparing
 from .first_look import first_look
+from .letters import letters_for_plot
 from .pipeline import Pipeline
 from .signatures import passes_options, takes_options
 from .table_one import table_one
@@ -38,6 +41,7 @@ class _Default(int):
 _TOP = _Default(20)
 _DESCRIBE = tuple(o for o in OPTIONS if o in ("weights", "freq_weights", "nominal", "bins"))
 _LOCATE = tuple(o for o in OPTIONS if o not in ("method", "confidence", "explain", "joint"))
+_BALANCE = tuple(o for o in FRAME_OPTIONS if o not in ("weights", "adjust", "joint"))
 _ROLES = "df.hdep.roles() gives the role of each column and the reason."
 _PLOT_ADVICE = "Style the Axes that it returns, and filter the frame to draw one stratum."
 
@@ -407,6 +411,58 @@ class TableAccessor(Comparing[Table]):
         call = self._pipeline.call_on_rows("locate", options, **sides)
         return self._native(locate_table(call.request, call.options))
 
+    @passes_options(_BALANCE, nominal="default True")
+    def balance(self, continuous: Any, by: Any, *, weights: Any = None, **options: Any) -> Table:
+        """Check how well covariates are balanced between the levels, before and after weighting.
+
+        Parameters
+        ----------
+        continuous : name, Series, list of them or None
+            The covariates, which may be numbers or labels. With None, all other columns.
+        weights : name, Series or array, optional
+            The weights to judge, such as inverse probabilities of treatment. For a matched
+            sample, give the matched rows 1 and the others 0.
+
+        Returns
+        -------
+        DataFrame
+            Two rows for each covariate, with ``sample`` "before" and "after", or without weights
+            only the first. It has the columns of `measure`, and then ``smd`` and
+            ``variance_ratio``. The p-values are corrected within each sample.
+
+            With two levels, ``smd`` is the second's mean less the first's, over the root of the
+            mean of their unweighted variances, and ``variance_ratio`` is the second's weighted
+            variance over the first's. With more levels, each is that of the pair that differs
+            most. Labels and columns of two values get the SMD of the share that differs most, and
+            no variance ratio.
+
+        See Also
+        --------
+        pdhellinger.love : Draws the table.
+        pdhellinger.report : Formats it, with each level's effective sample size.
+
+        Notes
+        -----
+        Read the SMD and V together. The SMD sees only the means, and V can be 0 in a small sample
+        whose SMD is well over 0.1. The SMD and the variance ratio are of the observed values,
+        whatever `missing` is.
+
+        Examples
+        --------
+        >>> import pandas as pd, pdhellinger
+        >>> df = pd.DataFrame({"treated": [0, 0, 0, 1, 0, 1, 1, 1] * 20})
+        >>> df["smoker"] = df.index % 8 >= 4
+        >>> df["w"] = [4 / 3, 4 / 3, 4 / 3, 4, 4, 4 / 3, 4 / 3, 4 / 3] * 20
+        >>> table = df.hdep.balance("smoker", by="treated", weights="w")
+        >>> table.set_index("sample")[["estimate", "smd"]].abs().round(2)
+                estimate   smd
+        sample
+        before      0.36  1.15
+        after       0.00  0.00
+        """
+        given = {**options, "weights": weights}
+        return self._native(balance_table(self._pipeline, continuous, by, given))
+
     @takes_options(advice=_PLOT_ADVICE)
     def plot(
         self,
@@ -415,6 +471,7 @@ class TableAccessor(Comparing[Table]):
         *,
         ax: "Axes | None" = None,
         order: Any = None,
+        letters: bool = False,
         **options: Unpack[TableOptions],
     ) -> "Axes":
         """Draw each level's distribution, with the estimate and its interval in the title.
@@ -427,6 +484,9 @@ class TableAccessor(Comparing[Table]):
         order : list of levels or "median", optional
             A list of levels to draw first, or "median" to sort them all by their medians.
             By default, in sorted order.
+        letters : bool, default False
+            Compares each two levels as `pairwise` does, and writes the letters of
+            `pdhellinger.letters` beside them.
 
         Returns
         -------
@@ -445,6 +505,7 @@ class TableAccessor(Comparing[Table]):
         """
         call = self._pipeline.call(options, continuous=continuous, by=by)
         _, request, checked = call
+        checks.truth("letters", letters)
         if checked.joint and len(request.continuous) > 1:
             request, row = held_out_scores(request, checked)
         elif len(request.continuous) > 1:
@@ -455,7 +516,8 @@ class TableAccessor(Comparing[Table]):
             )
         else:
             row = self._pipeline.table(call).iloc[0]
-        return plot_pair(request, row, checked, ax, order)
+        lettered = letters_for_plot(self._pipeline, call) if letters else None
+        return plot_pair(request, row, checked, ax, order, lettered)
 
     def roles(self) -> Table:
         """Show the role that `matrix` gives each column when none is named.

@@ -218,6 +218,11 @@ def _has_attrs(table: Any) -> bool:
     return library_of(table) == "polars" or isinstance(table, pd.DataFrame)
 
 
+def typed_columns(table: pd.DataFrame) -> dict[Hashable, pd.Series]:
+    """The columns that `read` sees, as they are."""
+    return _columns(_as_frame(table))
+
+
 def _as_frame(table: Any) -> pd.DataFrame:
     """The table in pandas. Raises for what is no table in memory."""
     library = library_of(table).lstrip("_")

@@ -62,8 +62,9 @@ joint : bool or scikit-learn classifier, default False
     bound on V. You may pass your own classifier. It is for pandas, Polars and arrays, and needs
     scikit-learn.
 bins : int, optional
-    Cuts a grouping of numbers or times into this many quantile bins, as ``pd.qcut`` does, if it
-    has more distinct values than that. Equal values stay in one bin.
+    Cuts a grouping of numbers or times into this many quantile bins, if it has more distinct
+    values than that. Equal values stay in one bin, so with ties the bins differ from those of
+    ``pd.qcut``, and may be fewer. A bin under `min_group_size` joins a neighbour.
 explain : bool, default False
     Adds how the levels differ: ``kind`` ("shift", "spread", "shape" or "missing"), the levels
     with the ``lowest`` and the ``highest`` values, their medians (``median_lowest``,

@@ -7,7 +7,8 @@ import pandas as pd
 import polars as pl
 from matplotlib.figure import Figure
 
-import pdhellinger.polars  # noqa: F401
+import pdhellinger
+import pdhellinger.polars
 from pdhellinger import timeline
 from pdhellinger.sklearn import HellingerSelector, hellinger_classif
 
@@ -53,3 +54,8 @@ def target_not_classes():
 
 def identifier_feature():
     hellinger_classif(FRAME[["x"]].assign(patient_id=np.arange(ROWS)), FRAME["arm"])
+
+
+def no_letters():
+    frame = pd.DataFrame({"g": ["a", "b"] * 20 + ["c"], "y": range(41)})
+    pdhellinger.letters(frame.hdep.pairwise("y", "g"))

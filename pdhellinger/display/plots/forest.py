@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...support.docstrings import documented
-from .. import captions
+from .. import captions, changes
 from ..results import Results
 from ..text import Estimate, check_count, numbered, wrap_all
 from . import canvas
@@ -66,11 +66,18 @@ def forest(
     check_count("top", top, optional=True)
     if not isinstance(sort, bool | np.bool_):
         raise TypeError(f"sort must be True or False, not {sort!r}.")
+    threshold = None
+    compared = changes.is_comparison(table)
+    if compared:
+        threshold = changes.threshold_of(table)
+        table, sort = changes.as_results(table, sort), False
     results, known = captions.read_known(table, settings)
     if not len(results):
         return canvas.say_empty(ax)
 
     heading, names = _names(results)
+    if compared:
+        heading = "Change from the reference"
     strongest = np.argsort(-results.numbers["estimate"], kind="stable")  # NaN sorts last
     order = (strongest if sort else np.arange(len(results)))[:top]
     which = f"The {len(order):,} strongest" if sort else f"The first {len(order):,}"
@@ -94,7 +101,7 @@ def forest(
     canvas.claim(ax, "y", [names[at] for at in order])
     room = height / len(order)
 
-    reach = np.nanmax([0.1, *value, *high])
+    reach = np.nanmax([0.1, threshold or 0, *value, *high])
     limits = np.nanmin([0, *low]), min(1.05 * reach, max(reach, 1))
     ax.set_xlim(canvas.claim_range(ax, captions.MEASURE, *limits))
     rows = np.arange(len(order))
@@ -123,6 +130,9 @@ def forest(
     ax.set_xlabel(label, fontsize=canvas.FONT, **canvas.AS_TYPED)
     if results.reject is not None:
         legend.insert(0, f"Filled: {captions.significant(known)}.")
+    if threshold is not None:
+        ax.axvline(threshold, color=canvas.ORANGE, linestyle="--", linewidth=0.9)
+        legend.append(f"Dashed: the threshold of {threshold:g} for an alert.")
     legend += captions.signs(differences) + captions.of_plot(results, known, order)
     return canvas.finish(ax, [heading, cut], legend, width + 1.5)
 

@@ -1,5 +1,6 @@
 """What is drawn for each level: bars or stems, its median and range, and arrows for the rest."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from .canvas import BLUE, LIGHT_BLUE, Axes
 from .scales import Edges, Scale, Tally, View, choose_view, edges_of, point_masses
 
 _BASE = 0.33  # a histogram stands this far below its label, in rows
+_POINT = 5.5  # the width of a row's circle, in points
+_FEW_ROWS = 20  # up to which a level is drawn as its points
 _HEIGHT, _FONT = 0.74, canvas.FONT - 1.5
 
 
@@ -47,13 +50,21 @@ def in_detail(
         discrete = pooled.is_discrete()
         masses = np.empty(0) if discrete else point_masses(tallies)
         view = choose_view(tallies, masses, scale)
-    if discrete or view.low == view.high:
+    few = np.array([tally.rows.sum() <= _FEW_ROWS for tally in tallies])
+    few &= not isinstance(axis, Labels)
+    # A level that is drawn as its points has no height among the bars.
+    barred = [
+        replace(t, shares=0 * t.shares) if f else t for t, f in zip(tallies, few, strict=True)
+    ]
+    if discrete or view.low == view.high or few.all():
         axis.set_up(ax, view, np.array([view.low, view.high]), pooled, width)
-        legend = _stems(ax, tallies, view, width)
+        legend = [] if few.all() else _stems(ax, barred, view, width)
     else:
         edges = edges_of(tallies, masses, view)
         axis.set_up(ax, view, np.array([min(map(min, edges)), max(map(max, edges))]), pooled, width)
-        legend = _histograms(ax, tallies, edges, masses, view, axis)
+        legend = _histograms(ax, barred, edges, masses, view, axis)
+    if few.any():
+        legend += _points(ax, {int(at): tallies[at] for at in np.flatnonzero(few)}, view, width)
     rows = np.arange(len(tallies)) + _BASE
     ax.hlines(rows, *ax.get_xlim(), color="#bdbdbd", linewidth=0.6, zorder=0.9)
     if not isinstance(axis, Labels) or axis.ordered:
@@ -120,7 +131,7 @@ def _histograms(
 
 def _stems(ax: Axes, tallies: list[Tally], view: View, inches: float) -> list[str]:
     """Draw each value's share, and write it where there is room."""
-    shown = [tally.between(view.low, view.high) for tally in tallies]
+    shown = [tally.where(tally.shares > 0).between(view.low, view.high) for tally in tallies]
     factors = _factors(ax, np.array([tally.shares.max(initial=0) for tally in shown]))
     positions = view.scale.forward(Tally.pooled(shown).values)
     span = np.ptp(view.scale.forward(np.array(ax.get_xlim())))
@@ -134,6 +145,32 @@ def _stems(ax: Axes, tallies: list[Tally], view: View, inches: float) -> list[st
                 place = (value, min(top, at + _BASE - 0.25))
                 canvas.write(ax, _percent(share), place, (width / 2 + 1, 0), _FONT, va="top")
     return ["Bars: the share of a level at each value."]
+
+
+def _points(ax: Axes, tallies: dict[int, Tally], view: View, inches: float) -> list[str]:
+    """Draw a circle for each row, with an area by its weight. Those that would touch pile up."""
+    left, right = view.scale.forward(np.array(ax.get_xlim()))
+    across = (right - left) * _POINT / 72 / inches  # the width of a circle, on the scale
+    for at, tally in tallies.items():
+        shown = tally.between(view.low, view.high)
+        rows = shown.rows.astype(np.intp)
+        values = shown.values.repeat(rows)
+        areas = _POINT**2 * (shown.shares / shown.rows).repeat(rows) * tally.rows.sum()
+        tiers = _tiers(view.scale.forward(values), across)
+        step = min(0.15, _HEIGHT / (tiers.max(initial=0) + 1.5))
+        heights = at + _BASE - 0.12 - step * tiers
+        ax.scatter(values, heights, areas, fc=LIGHT_BLUE, ec=BLUE, linewidth=0.5, **canvas.WHOLE)
+    return [f"Circles: the rows of a level that has at most {_FEW_ROWS}."]
+
+
+def _tiers(places: np.ndarray, across: float) -> np.ndarray:
+    """For ascending places, the lowest tier on which each is clear of the one before."""
+    last = np.full(len(places), -np.inf)
+    tiers = np.zeros(len(places), np.intp)
+    for i, place in enumerate(places):
+        tiers[i] = np.argmax(place - last >= across)
+        last[tiers[i]] = place
+    return tiers
 
 
 def _factors(ax: Axes, peaks: np.ndarray) -> np.ndarray:

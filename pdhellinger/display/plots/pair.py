@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +22,18 @@ from ...stats.pairs import row_weights
 from ...stats.rows import Rows
 from .. import captions
 from ..results import notes_in, read
-from ..text import SECONDS, Estimate, PValue, as_text, as_texts, time_unit, wrap, wrap_all
+from ..text import (
+    NOT_COMPUTED,
+    SECONDS,
+    Estimate,
+    PValue,
+    as_text,
+    as_texts,
+    percent,
+    time_unit,
+    wrap,
+    wrap_all,
+)
 from . import canvas, marks
 from .axis import Dates, Labels, Numbers
 from .canvas import Axes
@@ -29,6 +41,13 @@ from .scales import Scale, Tally, split
 
 _MAX_HISTOGRAMS = 30
 _MAX_NAMED = 250
+
+
+class Letters(NamedTuple):
+    """The compact letter display of the levels."""
+
+    of_levels: Mapping[int, str]  # by code; a level whose pairs were not computed is absent
+    settings: Mapping[str, Any]  # of the comparisons
 
 
 class Picture(NamedTuple):
@@ -41,10 +60,17 @@ class Picture(NamedTuple):
     axis: Numbers = Numbers()  # what the values mean
     label: str = ""  # their name, if not that in `row`
     band: marks.Band | None = None  # a range to shade
+    missing: Mapping[int, float] = MappingProxyType({})  # each level's share, if it counts in V
+    letters: Letters | None = None
 
 
 def plot_pair(
-    request: Request, row: pd.Series, options: Options, ax: Axes | None, order: Any = None
+    request: Request,
+    row: pd.Series,
+    options: Options,
+    ax: Axes | None,
+    order: Any = None,
+    letters: Letters | None = None,
 ) -> Axes:
     """Draw the rows that the estimate in `row` used, for the one pair of `request`."""
     settings = dict(row.attrs["hdep"])
@@ -59,7 +85,7 @@ def plot_pair(
 
     stratum = strata_of(request, renumber=False).at(0)
     whole = [WHOLE]
-    ranking = stratum.ranking(0)
+    ranking = stratum.ranking(0, options.missing)
     (pair,) = stratum.pairs(ranking, whole, options)
     if isinstance(rows := pair.data, Rows) and pd.notna(row["estimate"]):
         codes = pair.usable.codes[rows.levels]
@@ -75,16 +101,21 @@ def plot_pair(
     weights = weights if weights is None or repeats is None else weights * repeats
     used = used if stratum.rows is None else stratum.rows[used]
     tallies = split(values[used], codes, weights, repeats)
+    missing = {}
+    if rows.ranking.missing:
+        gone = split(np.isnan(values[used]).astype(float), codes, weights, repeats)
+        missing = {code: float(tally.shares @ tally.values) for code, tally in gone.items()}
     label = f"{column.name}{in_unit}" if settings.get("joint") else ""
     row = row.mask(row.index == "continuous", name)
     labels = as_index(levels.labels).tolist()
-    return plot_levels(Picture(tallies, labels, row, settings, axis, label, band), order, ax)
+    picture = Picture(tallies, labels, row, settings, axis, label, band, missing, letters)
+    return plot_levels(picture, order, ax)
 
 
 def _band(found: Ranges, values: np.ndarray) -> marks.Band | None:
     """The main range, given the column's `values` as they are drawn."""
-    if len(found.part) < 2:
-        return None
+    if len(found.part) < 2 or np.isnan(values[found.rows[found.main]]).any():
+        return None  # the missing values have no place on the axis
     shares, names = found.share[found.main], as_texts(found.levels)
     most, least = (
         f"{shares[j]:.1%} of the rows of {wrap(names[j], 40, 1)}"
@@ -133,7 +164,7 @@ def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> 
 
     `order` is "median" or a list of levels. Those that a list leaves out follow those it names.
     """
-    levels, labels, row, settings, axis, label, band = picture
+    levels, labels, row, settings, axis, label, band, missing, letters = picture
     unordered = isinstance(axis, Labels) and not axis.ordered  # and so without quantiles
     detailed = len(levels) <= _MAX_HISTOGRAMS or unordered
     order = "median" if order is None and not detailed else order
@@ -142,6 +173,10 @@ def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> 
     names = as_texts(labels[code] for code in used)
     names = wrap_all(names, 28, 2) if detailed else wrap_all(names, 48, 1)
     counted = [f"{name} (n = {t.rows.sum():,.0f})" for name, t in zip(names, tallies, strict=True)]
+    if missing:
+        between = "\n" if detailed else ", "
+        shares = [f"{between}{percent(missing[code])} missing" for code in used]
+        counted = [name + share for name, share in zip(counted, shares, strict=True)]
 
     left = canvas.extent(counted)[0]
     pitch = float(np.clip(5 / max(len(used), 1), 0.4, 1.3)) if detailed else 0.11
@@ -152,6 +187,8 @@ def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> 
         names = counted
     note = "; ".join(each.text for each in notes_in(row.get("note")))
     remarks = captions.allowed_for(settings)
+    if empty_levels := [labels[code] for code in missing if code not in levels]:
+        remarks = [*remarks, f"All values are missing in {show_some(empty_levels)}."]
     if note:
         remarks = [*remarks, f"Note: {note.removesuffix('.')}."]
     if not any(np.isfinite(tally.values).any() for tally in tallies):
@@ -168,6 +205,8 @@ def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> 
         legend = marks.band(ax, band, Tally.pooled(tallies), scale, axis) + legend
     if settings.get("weights") or settings.get("adjust"):
         legend.insert(0, "The distributions are weighted.")
+    if letters is not None:
+        legend += _write_letters(ax, letters, used)
     canvas.open_frame(ax)
     legend += canvas.name_ticks(ax, "y", names, height / len(used))
     label = label or as_text(row["continuous"])
@@ -176,6 +215,18 @@ def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> 
         label += f" (log scale{near})"
     ax.set_xlabel(canvas.fill([label], width), fontsize=canvas.FONT, **canvas.AS_TYPED)
     return canvas.finish(ax, _title(row, settings), legend + remarks, width)
+
+
+def _write_letters(ax: Axes, letters: Letters, codes: list[int]) -> list[str]:
+    """Write each level's letters at the right. Returns what explains them."""
+    beside = {"xycoords": ax.get_yaxis_transform(), "va": "center", "weight": "bold"}
+    for at, code in enumerate(codes):
+        text = letters.of_levels.get(code, NOT_COMPUTED)
+        canvas.write(ax, text, (1, at), (8, 0), canvas.FONT, **beside)
+    legend = [f"Levels that share no letter differ ({captions.significant(letters.settings)})."]
+    if any(code not in letters.of_levels for code in codes):
+        legend.append(f"{NOT_COMPUTED}: not all its pairs were computed.")
+    return legend
 
 
 def _ordered(levels: dict[int, Tally], labels: Sequence[Any], order: Any) -> list[int]:

@@ -12,6 +12,7 @@ from .. import captions
 from ..changes import is_comparison, report_changes
 from ..results import Results, heading
 from ..text import Estimate, PValue, Rounded, check_count, numbered, rounded_apart
+from . import balance
 from .footnotes import general_notes, note_cells, row_notes
 from .sentences import Paragraph, about
 
@@ -127,7 +128,14 @@ def report(
         index = table.index.copy() if unique and table.index.nlevels == 1 else None
         roles = dict.fromkeys(results.labels, "label") | {"lowest": "section"}
         folded = _folded(results, corrected="pvalue_adj" in columns)
-        styler = Report.of(columns, _headings(results, known, intervals), roles, index, folded)
+        headings = _headings(results, known, intervals)
+        if balance.is_balance(results):
+            columns = balance.arranged(columns)
+            headings |= balance.HEADINGS
+            folded += balance.FOLDED
+        styler = Report.of(columns, headings, roles, index, folded)
+        if balance.is_balance(results):
+            styler.remarks = balance.remarks(known)
         styler.format("{:,.0f}", subset=[n for n in ("n", "n_eff") if n in columns], na_rep="")
     styler.general = general_notes(results)
     styler.computed = Computed(results, known)
@@ -195,7 +203,8 @@ def _wide(results: Results, estimates: list[Estimate]) -> tuple[pd.DataFrame, st
 
 def _shared(results: Results) -> list[Hashable]:
     """The names that are the same in all rows of a crowded table, and so move to its caption."""
-    if len(results) < 2 or not (results.explained or results.reference):
+    crowded = results.explained or results.reference or balance.is_balance(results)
+    if len(results) < 2 or not crowded:
         return []
     return [name for name in ("categorical", "continuous") if len(set(results.labels[name])) == 1]
 

@@ -71,6 +71,16 @@ ENTRIES = (
         gist="the periods are text in alphabetical order, so the points are not joined",
     ),
     Entry(
+        "no_letters",
+        WARNING,
+        wording=(
+            "{subject}: no letters for {levels}, since some pairs were not computed (the notes of "
+            "pairwise say why)"
+        ),
+        meaning="A letter would claim either a difference or none for a pair that was not tested.",
+        gist="some levels have no letters, since some pairs were not computed",
+    ),
+    Entry(
         "counts_as_weights",
         WARNING,
         wording=(
