@@ -1,10 +1,15 @@
 """How strongly does a number depend on a category? Importing this registers ``df.hdep``."""
 
 from . import compat as compat
+from .api.changes import Profile
+from .api.letters import letters
+from .api.methods import methods
 from .api.notes import notes
 from .arrays import DependenceResult, hellinger_dependence
-from .display.plots.estimates import forest, timeline
+from .display.plots.forest import forest
 from .display.plots.heatmap import heatmap
+from .display.plots.love import love
+from .display.plots.timeline import timeline
 from .display.report.table import report
 from .messages.warning import HellingerWarning
 from .pandas import HellingerAccessor
@@ -17,10 +22,14 @@ __all__ = [
     "HellingerAccessor",
     "HellingerWarning",
     "KFoldKDE",
+    "Profile",
     "SplitKDE",
     "forest",
     "heatmap",
     "hellinger_dependence",
+    "letters",
+    "love",
+    "methods",
     "notes",
     "report",
     "timeline",

@@ -22,7 +22,7 @@ from ..inputs.design import read_entries
 from ..inputs.floats import EXACT, SparseColumns
 from ..inputs.identifiers import is_identifier
 from ..inputs.request import Grouping, Request
-from ..inputs.roles import holds_labels
+from ..inputs.roles import read_measured
 from ..inputs.storage import check_in_memory, objects
 from ..messages.listing import by_subject
 from ..messages.note import note
@@ -142,7 +142,8 @@ def _scores(X: Any, outcome: Outcome, options: Options) -> tuple[np.ndarray, np.
 
 def warn_of_notes(X: Any, scores: np.ndarray, cells: np.ndarray) -> None:
     """Tell of the features that have no score, or one that needs a note to be read rightly."""
-    names, failed = objects(feature_names(X, len(scores))), np.isnan(scores)
+    names = objects(feature_names(X, len(scores)))
+    failed = np.isnan(scores)
     told = []
     for each in by_subject(cells[failed], names[failed], _HARMLESS):
         told.append(replace(each, text=f"No score for features {each.text}"))
@@ -157,7 +158,8 @@ def warn_of_notes(X: Any, scores: np.ndarray, cells: np.ndarray) -> None:
 def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Options) -> Outcome:
     """An outcome with a column for each feature. `arguments` hold the design's arrays."""
     X = _matrix(X)
-    n_samples, target = X.shape[0], _target(y, X, "classes")
+    n_samples = X.shape[0]
+    target = _target(y, X, "classes")
     classes = target.levels()
     columns: list[Column] = []
     if sparse.issparse(X):
@@ -166,9 +168,7 @@ def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Optio
         arrays = X.T
     else:
         columns = list(_columns(X))
-        for column in columns:
-            column.nominal = options.nominal and holds_labels(column.content)
-        arrays = [column.values().array for column in columns]
+        arrays = [read_measured(column, options.nominal).array for column in columns]
     nominal = [column.nominal for column in columns] or [False] * len(arrays)
     entries = read_entries(array_design(arguments, n_samples, X), n_samples)
     stratum = Stratum(arrays, [classes], entries)
@@ -187,8 +187,9 @@ def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Optio
 def against_target(X: Any, y: Any, arguments: Mapping[str, Any], options: Options) -> Outcome:
     """An outcome with a row for each feature, whose values are the levels."""
     X = _matrix(X)
-    target, groupings = _target(y, X, "target"), []
-    target.nominal = options.nominal and holds_labels(target.content)
+    target = _target(y, X, "target")
+    read_measured(target, options.nominal)
+    groupings = []
     for column in _columns(X):
         levels = column.levels()
         # Only the narrow codes are kept, so that a sparse matrix is never dense as a whole.
@@ -200,7 +201,8 @@ def against_target(X: Any, y: Any, arguments: Mapping[str, Any], options: Option
 
 def as_table(X: Any, y: Any, design: Any, outcome: Outcome, options: Options) -> pd.DataFrame:
     """The outcome of `against_classes`, as ``df.hdep.matrix`` would give it."""
-    target, unread = getattr(y, "name", None), Content(np.zeros(0), "")
+    target = getattr(y, "name", None)
+    unread = Content(np.zeros(0), "")
     names = ["y" if target is None else target, *feature_names(X, outcome.n.size)]
     by, *features = (Column(name, unread, i) for i, name in enumerate(names))
     table = tidy(Request([Grouping([by])], features), [WHOLE], (), outcome, options)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...engine.strata import strata_of
 from ...inputs.column import Column
 from ...inputs.floats import to_floats
 from ...inputs.levels import as_index
+from ...inputs.number_line import NumberLine
 from ...inputs.request import Request
 from ...messages.wording import show_some
 from ...options import Options
@@ -20,7 +22,18 @@ from ...stats.pairs import row_weights
 from ...stats.rows import Rows
 from .. import captions
 from ..results import notes_in, read
-from ..text import SECONDS, Estimate, PValue, as_text, as_texts, time_unit, wrap, wrap_all
+from ..text import (
+    NOT_COMPUTED,
+    SECONDS,
+    Estimate,
+    PValue,
+    as_text,
+    as_texts,
+    percent,
+    time_unit,
+    wrap,
+    wrap_all,
+)
 from . import canvas, marks
 from .axis import Dates, Labels, Numbers
 from .canvas import Axes
@@ -28,6 +41,13 @@ from .scales import Scale, Tally, split
 
 _MAX_HISTOGRAMS = 30
 _MAX_NAMED = 250
+
+
+class Letters(NamedTuple):
+    """The compact letter display of the levels."""
+
+    of_levels: Mapping[int, str]  # by code; a level whose pairs were not computed is absent
+    settings: Mapping[str, Any]  # of the comparisons
 
 
 class Picture(NamedTuple):
@@ -40,42 +60,62 @@ class Picture(NamedTuple):
     axis: Numbers = Numbers()  # what the values mean
     label: str = ""  # their name, if not that in `row`
     band: marks.Band | None = None  # a range to shade
+    missing: Mapping[int, float] = MappingProxyType({})  # each level's share, if it counts in V
+    letters: Letters | None = None
 
 
 def plot_pair(
-    request: Request, row: pd.Series, options: Options, ax: Axes | None, order: Any = None
+    request: Request,
+    row: pd.Series,
+    options: Options,
+    ax: Axes | None,
+    order: Any = None,
+    letters: Letters | None = None,
 ) -> Axes:
     """Draw the rows that the estimate in `row` used, for the one pair of `request`."""
-    settings, levels = dict(row.attrs["hdep"]), request.groupings[0].levels
-    values, axis, unit = _on_axis(column := request.continuous[0])
+    settings = dict(row.attrs["hdep"])
+    levels = request.groupings[0].levels
+    column = request.continuous[0]
+    values, axis, unit = _on_axis(column)
+    in_unit = f" ({unit})" if unit else ""
     band = None
     if row["reject"] and not settings.get("joint"):
         band = _band(Locator(request, options).ranges(0, 0, 0, row.get("n_eff", np.inf)), values)
-    name = read(row.to_frame().T).labels["continuous"][0] + f" ({unit})" * bool(unit)
+    name = read(row.to_frame().T).labels["continuous"][0] + in_unit
 
-    stratum, whole = strata_of(request, renumber=False).at(0), [WHOLE]
-    ranking = stratum.ranking(0)
+    stratum = strata_of(request, renumber=False).at(0)
+    whole = [WHOLE]
+    ranking = stratum.ranking(0, options.missing)
     (pair,) = stratum.pairs(ranking, whole, options)
     if isinstance(rows := pair.data, Rows) and pd.notna(row["estimate"]):
-        codes, weights = pair.usable.codes[rows.levels], row_weights(rows)
+        codes = pair.usable.codes[rows.levels]
+        weights = row_weights(rows)
     else:  # the covariates may be why, so the levels are drawn as they are
         (rows,) = stratum.divided(ranking, whole)
-        codes, weights = rows.levels, rows.design.weights
+        codes = rows.levels
+        weights = rows.design.weights
         settings.pop("adjust", None)
-    ascending, repeats = rows.ranking.ascending(), rows.ranking.repeats
+    ascending = rows.ranking.ascending()
+    repeats = rows.ranking.repeats
     used = rows.ranking.order[ascending.searchsorted(ascending)]  # the first of equal values
     weights = weights if weights is None or repeats is None else weights * repeats
     used = used if stratum.rows is None else stratum.rows[used]
     tallies = split(values[used], codes, weights, repeats)
-    label = (str(column.name) + f" ({unit})" * bool(unit)) * bool(settings.get("joint"))
-    row, labels = row.mask(row.index == "continuous", name), as_index(levels.labels).tolist()
-    return plot_levels(Picture(tallies, labels, row, settings, axis, label, band), order, ax)
+    missing = {}
+    if rows.ranking.missing:
+        gone = split(np.isnan(values[used]).astype(float), codes, weights, repeats)
+        missing = {code: float(tally.shares @ tally.values) for code, tally in gone.items()}
+    label = f"{column.name}{in_unit}" if settings.get("joint") else ""
+    row = row.mask(row.index == "continuous", name)
+    labels = as_index(levels.labels).tolist()
+    picture = Picture(tallies, labels, row, settings, axis, label, band, missing, letters)
+    return plot_levels(picture, order, ax)
 
 
 def _band(found: Ranges, values: np.ndarray) -> marks.Band | None:
     """The main range, given the column's `values` as they are drawn."""
-    if len(found.part) < 2:
-        return None
+    if len(found.part) < 2 or np.isnan(values[found.rows[found.main]]).any():
+        return None  # the missing values have no place on the axis
     shares, names = found.share[found.main], as_texts(found.levels)
     most, least = (
         f"{shares[j]:.1%} of the rows of {wrap(names[j], 40, 1)}"
@@ -87,7 +127,7 @@ def _band(found: Ranges, values: np.ndarray) -> marks.Band | None:
 
 
 def _on_axis(column: Column) -> tuple[np.ndarray, Numbers, str]:
-    """The values as a reader expects them, their axis, and the unit of durations."""
+    """The values as a reader expects them, their axis, and their unit if it needs saying."""
     array = column.values().array
     if column.nominal:
         names = as_texts(as_index(column.levels().labels))
@@ -96,18 +136,23 @@ def _on_axis(column: Column) -> tuple[np.ndarray, Numbers, str]:
         return to_floats(array), Labels(as_texts(array.categories)), ""
     if array.dtype.kind == "b":
         return to_floats(array), Labels(["False", "True"]), ""
-    if isinstance(array, pd.arrays.PeriodArray):
-        array = array.to_timestamp()
-    if array.dtype.kind == "M":
-        clock = pd.DatetimeIndex(array).tz_localize(None).to_numpy().astype("M8[us]")
-        return (clock - np.datetime64(0, "s")) / np.timedelta64(1, "s"), Dates(), ""
-    if array.dtype.kind == "m":
-        seconds = pd.TimedeltaIndex(array).to_numpy() / np.timedelta64(1, "s")
-        unit = time_unit(np.nanmax(np.abs(seconds), initial=0))
-        return seconds / SECONDS[unit], Numbers(), unit
-    if array.dtype.kind in "iu":  # to_floats would count huge integers from their minimum
-        return pd.Series(array).to_numpy(dtype=np.float64, na_value=np.nan), Numbers(), ""
-    return to_floats(array), Numbers(), ""
+    line = NumberLine.of(array)
+    if line.is_crowded:  # no axis could tell them apart, so it counts from the least
+        row = int(np.nanargmin(line.centred))
+        least = line.between(row, row)
+        distances = line.centred - line.centred[row]
+        if line.kind == "number":
+            return distances, Numbers(), f"minus {least:,}"
+        unit = time_unit(np.nanmax(distances))
+        return distances / SECONDS[unit], Numbers(), f"{unit} after {least}"
+    if line.kind == "number":
+        return line.from_zero, Numbers(), ""
+    if line.kind == "duration":
+        unit = time_unit(np.nanmax(np.abs(line.numbers), initial=0))
+        return line.numbers / SECONDS[unit], Numbers(), unit
+    if isinstance(array, pd.arrays.DatetimeArray):  # as the clock on the wall shows them
+        line = NumberLine.of(array.tz_localize(None))
+    return line.from_zero, Dates(), ""
 
 
 def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> Axes:
@@ -119,7 +164,7 @@ def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> 
 
     `order` is "median" or a list of levels. Those that a list leaves out follow those it names.
     """
-    levels, labels, row, settings, axis, label, band = picture
+    levels, labels, row, settings, axis, label, band, missing, letters = picture
     unordered = isinstance(axis, Labels) and not axis.ordered  # and so without quantiles
     detailed = len(levels) <= _MAX_HISTOGRAMS or unordered
     order = "median" if order is None and not detailed else order
@@ -128,6 +173,10 @@ def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> 
     names = as_texts(labels[code] for code in used)
     names = wrap_all(names, 28, 2) if detailed else wrap_all(names, 48, 1)
     counted = [f"{name} (n = {t.rows.sum():,.0f})" for name, t in zip(names, tallies, strict=True)]
+    if missing:
+        between = "\n" if detailed else ", "
+        shares = [f"{between}{percent(missing[code])} missing" for code in used]
+        counted = [name + share for name, share in zip(counted, shares, strict=True)]
 
     left = canvas.extent(counted)[0]
     pitch = float(np.clip(5 / max(len(used), 1), 0.4, 1.3)) if detailed else 0.11
@@ -137,7 +186,11 @@ def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> 
     if len(canvas.siblings(ax, "y")) == 1:  # another panel may have other counts
         names = counted
     note = "; ".join(each.text for each in notes_in(row.get("note")))
-    remarks = captions.allowed_for(settings) + [f"Note: {note.removesuffix('.')}."] * bool(note)
+    remarks = captions.allowed_for(settings)
+    if empty_levels := [labels[code] for code in missing if code not in levels]:
+        remarks = [*remarks, f"All values are missing in {show_some(empty_levels)}."]
+    if note:
+        remarks = [*remarks, f"Note: {note.removesuffix('.')}."]
     if not any(np.isfinite(tally.values).any() for tally in tallies):
         empty = canvas.say_empty(ax, "No finite values to draw.")
         return canvas.finish(empty, _title(row, settings), remarks, width)
@@ -152,14 +205,28 @@ def plot_levels(picture: Picture, order: Any = None, ax: Axes | None = None) -> 
         legend = marks.band(ax, band, Tally.pooled(tallies), scale, axis) + legend
     if settings.get("weights") or settings.get("adjust"):
         legend.insert(0, "The distributions are weighted.")
+    if letters is not None:
+        legend += _write_letters(ax, letters, used)
     canvas.open_frame(ax)
     legend += canvas.name_ticks(ax, "y", names, height / len(used))
     label = label or as_text(row["continuous"])
     if scale.name != "linear":
-        near = f", linear near {axis.write(scale.centre)}" * (scale.name == "asinh")
+        near = f", linear near {axis.write(scale.centre)}" if scale.name == "asinh" else ""
         label += f" (log scale{near})"
     ax.set_xlabel(canvas.fill([label], width), fontsize=canvas.FONT, **canvas.AS_TYPED)
     return canvas.finish(ax, _title(row, settings), legend + remarks, width)
+
+
+def _write_letters(ax: Axes, letters: Letters, codes: list[int]) -> list[str]:
+    """Write each level's letters at the right. Returns what explains them."""
+    beside = {"xycoords": ax.get_yaxis_transform(), "va": "center", "weight": "bold"}
+    for at, code in enumerate(codes):
+        text = letters.of_levels.get(code, NOT_COMPUTED)
+        canvas.write(ax, text, (1, at), (8, 0), canvas.FONT, **beside)
+    legend = [f"Levels that share no letter differ ({captions.significant(letters.settings)})."]
+    if any(code not in letters.of_levels for code in codes):
+        legend.append(f"{NOT_COMPUTED}: not all its pairs were computed.")
+    return legend
 
 
 def _ordered(levels: dict[int, Tally], labels: Sequence[Any], order: Any) -> list[int]:

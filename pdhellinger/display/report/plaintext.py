@@ -6,13 +6,16 @@ from itertools import zip_longest
 
 from markupsafe import Markup
 
-from ..text import INDENT, Phrase, display_width
+from ..text import INDENT, display_width
 from .fit import Widths, fit_text
 from .printable import one_line, printable
-from .sheet import Cell, Sheet, marked
+from .sheet import Cell, Sheet, SheetColumn, marked
 
+_PROSE = 80  # characters that a caption and notes may take below a narrower table
 # Words, the parts of snake_case and of CamelCase, and characters.
-_BREAKS = (" *[^ ]+", "[^_–]+[_–]?|[_–]", "[A-Z]*[^A-Z]+|[A-Z]+", ".")
+# Short brackets stay whole, as in "[Q1, Q3]" and "n (%)".
+_WORDS = r" *(?:\[[^]]{1,8}\]|[^ ])+(?: \([^)]{1,2}\))?"
+_BREAKS = (_WORDS, " *[^ ]+", "[^_–]+[_–]?|[_–]", "[A-Z]*[^A-Z]+|[A-Z]+", ".")
 # What CommonMark, GitHub, Jupyter or Pandoc would read as markup, leaving common cells legible.
 _MARKDOWN = re.compile(
     r"""[\\`*|~$^&{>@] | <(?!\d) | (?<![^\W_])_ | _(?![^\W_]) | (?<=\])[(\[:] | (?<=\[)\[
@@ -28,35 +31,36 @@ def aligned(sheet: Sheet, width: int) -> str:
     longest = 0
     lines: list[str] = []
     for widths in fit_text(sheet, width) if sheet.rows else ():
-        rule = "-" * (sum(widths.values()) + 2 * len(widths) - 2)
+        gaps = len(widths) - 1
+        gap = 1 if sheet.by_level and sum(widths.values()) + 2 * gaps > width else 2
+        rule = "-" * (sum(widths.values()) + gap * gaps)
         header = [sheet.columns[at].header for at in widths]
         lines += ["", rule] if lines else [rule]
         if sheet.show_header:
-            lines += [*_lines(header, widths, sheet), rule]
-        lines += [line for row in sheet.rows_of(widths) for line in _lines(row, widths, sheet)]
+            lines += [*_lines(header, widths, sheet, gap), rule]
+        for row in sheet.rows_of(widths):
+            lines += _lines(row, widths, sheet, gap)
         lines.append(rule)
         longest = max(longest, len(rule))
-    width = min(max(longest, 60), 100, width)
+    width = min(max(longest, _PROSE), 100, width)
     lines[:0] = _wrapped(one_line(" ".join(sheet.caption.split())), width) if sheet.caption else []
     for note in notes:
         lines += _wrapped(one_line(marked(*note)), width, hanging="   ")
     return "\n".join(line.rstrip().replace(INDENT, "  ") for line in lines)
 
 
-def _fitted(cell: Cell, width: int) -> list[str]:
-    """A phrase takes its next form if that saves a line, and its briefest in place of three."""
-    is_phrase = isinstance(cell.value, Phrase) and cell.value == cell.text
-    briefer = cell.value.briefer if is_phrase else ()
-    forms = [_wrapped(text, width) for text in (cell.text, *briefer)]
-    lines = min(forms[:2], key=len)
-    return lines if len(lines) < 3 else forms[-1]
+def _fitted(cell: Cell, width: int, column: SheetColumn) -> list[str]:
+    if column.stacks(cell, width):
+        return [line for part in cell.text.split(" ", 1) for line in _wrapped(part, width)]
+    return _wrapped(cell.text, width)
 
 
-def _lines(row: list[Cell], widths: Widths, sheet: Sheet) -> list[str]:
+def _lines(row: list[Cell], widths: Widths, sheet: Sheet, gap: int) -> list[str]:
     """One row, in as many lines as its cells need."""
     right = [sheet.columns[at].right for at in widths]
-    lines = zip_longest(*map(_fitted, row, widths.values()), fillvalue="")
-    return ["  ".join(map(_padded, line, widths.values(), right)) for line in lines]
+    columns = [sheet.columns[at] for at in widths]
+    lines = zip_longest(*map(_fitted, row, widths.values(), columns), fillvalue="")
+    return [(" " * gap).join(map(_padded, line, widths.values(), right)) for line in lines]
 
 
 def _wrapped(text: str, width: int, hanging: str = "") -> list[str]:
