@@ -25,7 +25,9 @@ _TESTS = {
     "chi_squared": "Counts were compared by Pearson's chi-squared test.",
     "yates": "Two-by-two tables had the chi-squared test with Yates's correction.",
     "fisher": "Fisher's exact test was used for {names}.",
-    "simulated_fisher": f"Fisher's test ({SIMULATIONS:,} simulated tables) served for {{names}}.",
+    "simulated_fisher": (
+        f"Fisher's exact test, on {SIMULATIONS:,} simulated tables, was used for {{names}}."
+    ),
     "untested": "No test was possible for {names}.",
 }
 
@@ -153,7 +155,10 @@ class Legend:
             yield about(f"It leaves out {counted(rows, 'row')} without a cluster.", "difference")
 
     def _difference_methods(self) -> Iterator[str]:
-        means = "Differences in means have Welch's interval, widened where the data are skewed."
+        means = (
+            "Differences in means have Welch's interval, which reaches further on one side where "
+            "the values are skewed and the groups differ in size."
+        )
         shares = "Differences in percentages have Newcombe's interval."
         yield from self._of("difference in means", means, "difference")
         yield from self._of("difference in shares", shares, "difference")
@@ -165,14 +170,15 @@ class Legend:
     def _smd(self, lead: str = "SMD: standardised mean difference,") -> Iterator[str]:
         if len(self.levels) == 2:
             first, second = self.levels
-            yield about(f"{lead} {second} minus {first}, over the pooled SD.", "smd")
+            scale = "over the root of the mean of their variances"
+            yield about(f"{lead} {second} minus {first}, {scale}.", "smd")
             yield from self._of("two labels", "Of two categories it is for the second.", "smd")
         else:
             yield about(f"{lead} the largest between two of the levels shown.", "smd")
         many = "Of more than two categories it is the Mahalanobis distance, which has no sign."
         yield from self._of("many labels", many, "smd")
         if self.options.uses("weights"):
-            yield about("Its means are weighted, and its SDs are not.", "smd")
+            yield about("Its means are weighted, and its variances are not.", "smd")
 
     def _pvalue(self) -> Iterator[str]:
         heading = captions.summary_headings(self.settings)["pvalue_adj"]

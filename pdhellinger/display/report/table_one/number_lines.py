@@ -176,7 +176,11 @@ class NumberLines:
         text = as_text(date.tz_localize(None))
         if self._unit == "days":
             return text.partition(" ")[0]
-        return text if self._decimals > 1 and self._unit == "seconds" else text.partition(".")[0]
+        whole, _, fraction = text.partition(".")
+        if self._unit == "seconds" and self._decimals > 1:
+            fraction = fraction[: self._decimals]
+            return f"{whole}.{fraction}".removesuffix(".")
+        return whole
 
 
 def _typical_seconds(figures: dict[str, np.ndarray], is_date: bool) -> float:
