@@ -27,7 +27,8 @@ def as_texts(values: Iterable[Any]) -> list[str]:
 def _rounded_bins(values: list[Any]) -> list[Any]:
     """The levels of ``bins=``, whose ends are observed values, as briefly as tells them apart."""
     bins = {v for v in values if isinstance(v, pd.Interval) and v.closed == "both"}
-    if not (ends := list({end for each in bins for end in (each.left, each.right)})):
+    ends = list({end for each in bins for end in (each.left, each.right)})
+    if not ends:
         return values
     short = dict(zip(ends, brief(ends), strict=True))
     texts = {b: f"[{short[b.left]}, {short[b.right]}]" for b in bins}

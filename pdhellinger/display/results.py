@@ -192,7 +192,8 @@ def read(table: pd.DataFrame) -> Results:
         if name in KNOWN or name in labels or name in explained:
             continue
         # pd.concat moves a stratum to the end when the first table lacks it.
-        keys, written = list(zip(*labels.values(), strict=True)), as_texts(values)
+        keys = list(zip(*labels.values(), strict=True))
+        written = as_texts(values)
         splits = len(set(zip(keys, written, strict=True))) > len(set(keys))
         is_measurement = splits and is_float_dtype(values) and (values.dropna() % 1 != 0).any()
         if splits and name != "drivers" and not is_measurement:

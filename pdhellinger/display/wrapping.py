@@ -12,13 +12,15 @@ def display_width(text: str) -> int:
     if text.isascii():
         return len(text)
     spacing = (char for char in text if unicodedata.category(char) not in ("Mn", "Me", "Cf"))
-    return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in spacing)
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in spacing)
 
 
 def numbered(labels: Iterable[str]) -> list[str]:
     """Make labels distinct by adding (2), (3), ... to repeats."""
     labels = list(labels)
-    taken, seen, result = set(labels), Counter[str](), []
+    taken = set(labels)
+    seen = Counter[str]()
+    result = []
     for label in labels:
         seen[label] += 1
         new = label

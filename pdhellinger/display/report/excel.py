@@ -103,7 +103,7 @@ def _with_options(
         if not isinstance(value, Real) or isinstance(value, Integral) or math.isnan(value):
             return cell
         if math.isinf(value) and inf_rep is not None:
-            return replace(cell, text="-" * (value < 0) + as_text(inf_rep))
+            return replace(cell, text=("-" if value < 0 else "") + as_text(inf_rep))
         return replace(cell, text=format(value, float_format[1:])) if float_format else cell
 
     body = [replace(column, cells=list(map(worded, column.cells))) for column in body]
@@ -111,7 +111,8 @@ def _with_options(
 
 
 def _renamed(columns: list[SheetColumn], names: Any, option: str) -> list[SheetColumn]:
-    if len(names := list(names)) != len(columns):
+    names = list(names)
+    if len(names) != len(columns):
         raise ValueError(
             f"{option} has {len(names)} names, but the sheet shows {len(columns)} such headings."
         )
@@ -122,8 +123,11 @@ def _renamed(columns: list[SheetColumn], names: Any, option: str) -> list[SheetC
 def _content(cell: Cell, right: bool) -> tuple[Any, str]:
     """The value to store and its CSS. An estimate with its interval and mark is text."""
     number_format = _number_format(cell)
-    rules = ["vertical-align: top"] + ["text-align: right"] * right
-    rules += [f"number-format: {number_format}"] * bool(number_format)
+    rules = ["vertical-align: top"]
+    if right:
+        rules.append("text-align: right")
+    if number_format:
+        rules.append(f"number-format: {number_format}")
     if len(cell.text) > _MAX_WIDTH - 3 or "\n" in cell.text:
         rules.append("white-space: normal")
     css = "; ".join(rules + [f"{name}: {value}" for name, value in cell.css])
@@ -132,16 +136,21 @@ def _content(cell: Cell, right: bool) -> tuple[Any, str]:
 
 def _number_format(cell: Cell) -> str | None:
     """Excel's code that shows the cell's value as its text, if there is one."""
-    value, match = cell.value, _NUMBER.fullmatch(cell.text)
+    value = cell.value
+    match = _NUMBER.fullmatch(cell.text)
     if not match or not isinstance(value, Real) or isinstance(value, Estimate):
         return None
-    decimals, end = len(match["decimals"] or ""), (match["end"] or "f")[0]
-    if format(value, f"{',' * bool(match['groups'])}.{decimals}{end}") != cell.text:
+    decimals = len(match["decimals"] or "")
+    end = (match["end"] or "f")[0]
+    grouping = "," if match["groups"] else ""
+    if format(value, f"{grouping}.{decimals}{end}") != cell.text:
         return None
-    code = "#,##" * bool(match["groups"]) + "0" + ("." + "0" * decimals) * bool(decimals)
+    code = "#,##0" if grouping else "0"
+    if decimals:
+        code += "." + "0" * decimals
     code += {"f": "", "%": "%", "e": "E+00"}[end]
     if isinstance(value, PValue) and end != "e":
-        least = decimals + 2 * (end == "%")
+        least = decimals + 2 if end == "%" else decimals
         bound = format(PValue(0), f".{decimals}{end}")
         # CSS needs the semicolon, so pandas reads § as Excel's separator of sections.
         return f'[<{10.0**-least:.{least}f}]"{bound}"§{code}'
@@ -167,13 +176,17 @@ def _styled(sheet: Sheet, below: list[str]) -> Any:
     """An ordinary Styler with the header, the cells and the texts `below` as its rows."""
     values, css = {}, {}
     for at, column in enumerate(sheet.columns):
-        cells = [_content(cell, column.right) for cell in [column.header, *column.cells]]
-        cells[:1] = [(cells[0][0], _HEADER + cells[0][1])] * sheet.show_header
-        for text in ["", *filter(None, below)] if any(below) else ():
-            cells.append(("" if at else str(text), "font-style: italic"))
+        cells = [_content(cell, column.right) for cell in column.cells]
+        if sheet.show_header:
+            heading, rules = _content(column.header, column.right)
+            cells.insert(0, (heading, _HEADER + rules))
+        if any(below):
+            for text in ["", *filter(None, below)]:
+                cells.append(("" if at else str(text), "font-style: italic"))
         if any(isinstance(value, str) and len(value) > _LONGEST for value, _ in cells):
             raise ValueError(f"An Excel cell holds at most {_LONGEST:,} characters. Shorten it.")
-        values[at], css[at] = [value for value, _ in cells], [rules for _, rules in cells]
+        values[at] = [value for value, _ in cells]
+        css[at] = [rules for _, rules in cells]
     return pd.DataFrame(values, dtype=object).style.apply(lambda _: pd.DataFrame(css), axis=None)
 
 

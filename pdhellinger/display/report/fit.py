@@ -150,7 +150,8 @@ def _blocks(sheet: Sheet, wanted: Widths, text_width: float, font: Font) -> list
     roles = [column.role for column in sheet.columns]
     lead = {at: wanted[at] for at, role in enumerate(roles) if role in ("index", "label")}
     least = min(sum(lead.values()), max(font.room(text_width, 0) / 5, 11 * len(lead)))
-    blocks, used = [dict(lead)], least
+    blocks = [dict(lead)]
+    used = least
     # The marks of the notes stay with the estimates that they are about.
     last = max((at for at, column in enumerate(sheet.columns) if column.estimates), default=0)
     rest = sorted(wanted.keys() - lead, key=lambda at: last + 0.5 if roles[at] == "notes" else at)

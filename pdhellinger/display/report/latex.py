@@ -161,7 +161,8 @@ def _finish(table: str, font: Font, notes: list[tuple[str, str]], longtable: boo
         + f"{_breakable(note, 40)}\\par\n"
         for mark, note in notes
     )
-    below = below and f"{{{font.command}\\raggedright\n{below}}}\n"
+    if below:
+        below = f"{{{font.command}\\raggedright\n{below}}}\n"
     size = rf"{font.command}\setlength{{\tabcolsep}}{{{font.padding}pt}}"
     if longtable:
         return f"{{{size}\\setlength{{\\LTcapwidth}}{{\\linewidth}}\n{table}}}\n{below}"

@@ -54,7 +54,9 @@ def sheet(styler: "Report", sparse_index: bool = False) -> Sheet:
         value = element["value"] if element["type"] == "td" else None
         return Cell(text, value, css.get(element.get("id"), []))
 
-    body, levels, count = context["body"], styler.index.nlevels, len(styler.columns)
+    body = context["body"]
+    levels = styler.index.nlevels
+    count = len(styler.columns)
     labels = next((row for row in context["head"] if _is(styler, row[-1], "col_heading")), None)
     names = next((row for row in context["head"] if row is not labels), None)
     columns = []
@@ -62,8 +64,10 @@ def sheet(styler: "Report", sparse_index: bool = False) -> Sheet:
         if not styler.hide_index_[at]:
             cells = [cell(row[at]) for row in body]
             keys = [[each["value"] for each in row[: at + 1]] for row in body]
-            for row in range(1, len(body)) if sparse_index and at < levels - 1 else []:
-                cells[row] = Cell("") if keys[row] == keys[row - 1] else cells[row]
+            if sparse_index and at < levels - 1:
+                for row in range(1, len(body)):
+                    if keys[row] == keys[row - 1]:
+                        cells[row] = Cell("")
             header = cell(names[at]) if names else Cell("")
             columns.append(SheetColumn(styler.index.names[at], header, cells, "index"))
     for at, name in enumerate(styler.columns):
@@ -92,7 +96,8 @@ def to_html(styler: "Report", buf: Any, **options: Any) -> str | None:
     def render(**context: Any) -> str:
         context["caption"] = _escaped(_caption(context["caption"]))
         for element in (each for row in context["head"] + context["body"] for each in row):
-            text, place = element.get("display_value"), _place(styler, element)
+            text = element.get("display_value")
+            place = _place(styler, element)
             if place and place[1] in places:
                 text = marks.get(shown(text), text)
             if isinstance(element["value"], Bar):
@@ -103,7 +108,8 @@ def to_html(styler: "Report", buf: Any, **options: Any) -> str | None:
                 element["class"] += f" {styler.tip_class}"
                 element["attributes"] += f' title="{_escaped(str(tip))}"'
         before, end, after = styler.template_html.render(**context).rpartition("</table>")
-        return before + (foot and f"  <tfoot>\n{foot}  </tfoot>\n") + end + after
+        footer = f"  <tfoot>\n{foot}  </tfoot>\n" if foot else ""
+        return before + footer + end + after
 
     writer.template_html = SimpleNamespace(render=render)
     return Styler.to_html(writer, buf, **options)

@@ -130,7 +130,8 @@ class Sheet:
         """At most so many rows and columns beside the index, and an ellipsis for the rest."""
         check_count("max_rows", max_rows, optional=True)
         check_count("max_columns", max_columns, optional=True)
-        columns, dots = self.columns, Cell("...")
+        columns = self.columns
+        dots = Cell("...")
         index = sum(column.role == "index" for column in columns)
         if max_columns and len(columns) > index + max_columns:
             rest = SheetColumn(None, dots, [dots] * len(self.rows))

@@ -30,7 +30,8 @@ def write(sheet: Sheet, text_width: float) -> str:
 
 
 def _table(sheet: Sheet, widths: Widths, font: Font) -> str:
-    columns, sizes = [sheet.columns[at] for at in widths], []
+    columns = [sheet.columns[at] for at in widths]
+    sizes = []
     for column, width in zip(columns, widths.values(), strict=True):
         fits = max(column.width, len(column.header.text)) <= width
         sizes.append("auto" if fits else f"{width * font.character + 2 * font.padding:.0f}pt")
