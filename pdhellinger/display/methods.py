@@ -37,8 +37,8 @@ _DESIGN = {
 # What a row's note says about the method. Other notes are about the data.
 _OF_NOTES = {
     "coarse_scale": (
-        "Where the groups had been rounded differently, they were compared after smoothing out "
-        "the rounding."
+        "Where the groups repeated different values, as after different rounding, they were "
+        "compared over wider ranges of values."
     ),
     "small_levels": "Groups with too few rows were left out of V and its test.",
 }

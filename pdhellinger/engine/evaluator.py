@@ -128,7 +128,9 @@ class Evaluator:
             self._note(task.position, Fact("paper_on_ties", coarse=found.coarse))
         elif not self._method.by_units:  # those look again, as the units may explain the ties
             exact = found.exact if task.unmerged is None else task.unmerged
-            self._note(task.position, Fact("coarse_scale", exact=exact, pvalue=found.exact_pvalue))
+            figures = {"exact": exact, "pvalue": found.exact_pvalue}
+            variant = "rounded" if found.rounded else ""
+            self._note(task.position, Fact("coarse_scale", variant=variant, **figures))
         if found.repeated and not self._options.uses("cluster", "serial"):
             self._note(task.position, Fact("repeated_rows"))
         if self._method.test == "normal":

@@ -22,7 +22,7 @@ from ..stats.rows import Ranking, Rows
 from ..stats.tables import Stack
 from ..stats.ties.coarse import needing_coarse
 from ..stats.ties.float_error import merged
-from .comparisons import Comparison, of_all_levels
+from .comparisons import Comparison, check_result_rows, of_all_levels
 from .loop import measure_request
 from .strata import strata_of
 from .table import check_names, tidy, typed
@@ -141,6 +141,9 @@ def locate_table(request: Request, options: Options) -> pd.DataFrame:
     places, columns = np.nonzero(request.pairs()[[each.grouping for each in comparisons]])
     n_eff = np.asarray(table.get("n_eff", table["n"]), float)
     reject = table["reject"].to_numpy()
+    labels = [len(each.levels()) if each.nominal else 1 for each in request.continuous]
+    least_ranges = np.where(reject, np.take(labels, columns), 1)
+    check_result_rows(int(least_ranges @ table["n_levels"]), "Merge levels or labels")
     locator = Locator(request, options)
     pairs = []  # the row of `table` for each of `rows`
     rows = []

@@ -23,6 +23,7 @@ _UNIT = re.compile(f"{_UNITS}|{_IDENTIFIER.pattern}")
 _HINT = re.compile(rf"id|index|level|unnamed|seqn|{_THINGS}")
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+")
 _REPEATED = 0.1  # the share of rows that must repeat a unit for that to matter
+_SMALL_AMOUNT, _UNEVEN = 25, 10  # its greatest value, and its commonest's rows over its rarest's
 _RISK = 1e-3  # that labels which vary freely are constant in every unit
 
 
@@ -47,6 +48,19 @@ def names_identifier(name: Hashable) -> bool:
 def names_unit(name: Hashable) -> bool:
     """Whether a name is that of an identifier, or like ``subject`` or ``school``."""
     return bool((words := _words(name)) and _UNIT.fullmatch(words))
+
+
+def holds_amounts(column: Column) -> bool:
+    """Whether a column like ``school`` or ``household`` holds years or a size, and no codes.
+
+    Such amounts are small, and either start well above 1 or have some far commoner than others.
+    """
+    content = column.content
+    if names_identifier(column.name) or content.storage != "number" or not content.distinct:
+        return False
+    values = np.asarray(content.distinct.labels, float)
+    uneven = content.sizes.max() >= _UNEVEN * content.sizes.min()
+    return bool(values.max() <= _SMALL_AMOUNT and (values.min() > 2 or uneven))
 
 
 def repeats_units(identifier: Content, levels: Levels) -> bool:

@@ -12,7 +12,7 @@ from .bins import binned
 from .column import Column
 from .content import MAX_CODES
 from .design import read_repeats
-from .identifiers import repeats_units
+from .identifiers import holds_amounts, repeats_units
 from .request import Grouping, Request
 from .roles import infer_role, read_measured, role_of
 from .source import Source
@@ -149,7 +149,8 @@ def leave_out(request: Request, column: Column, reason: str, variant: str = "") 
 
 
 def _hint_at_clusters(request: Request, identifiers: list[Column]) -> None:
-    for grouping in request.groupings if identifiers else ():
+    identifiers = [column for column in identifiers if not holds_amounts(column)]
+    for grouping in request.groupings:
         lengths = {len(column.content.array) for column in grouping.columns}
         units = (each.content for each in identifiers if lengths == {len(each.content.array)})
         if name := next((unit.name for unit in units if repeats_units(unit, grouping.levels)), ""):

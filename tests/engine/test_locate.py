@@ -144,3 +144,10 @@ def test_hundreds_of_levels():
     y = np.where((g < 100) & (rng.random(len(g)) < 0.4), 5.0, rng.normal(size=len(g)))
     table = locate(pd.DataFrame({"g": g, "y": y}), "y", "g")
     assert table["n"].sum() == len(g) and table.loc[table["part"].idxmax(), "high"] == 5
+
+
+def test_the_limit_on_rows_holds(monkeypatch):
+    monkeypatch.setattr("pdhellinger.engine.comparisons.MAX_RESULT_ROWS", 50)
+    frame = pd.DataFrame({"g": np.arange(1000) % 10})
+    with pytest.raises(ValueError, match="would have 100 rows"):
+        frame.assign(y=frame["g"].map("label {}".format)).hdep.locate("y", "g")

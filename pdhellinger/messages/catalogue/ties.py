@@ -9,18 +9,22 @@ ENTRIES = (
         "coarse_scale",
         WARNING,
         wording=(
-            "the levels repeat different values, as if they were rounded differently, so they were "
-            "compared after smoothing out the rounding (without that, ties='exact' gives "
-            "{exact:.2f}, {pvalue:p})"
+            "the levels repeat different values, so they were compared over wider ranges of values "
+            "(value by value, ties='exact' gives {exact:.2f}, {pvalue:p})"
         ),
         meaning=(
-            "The levels seem to be [rounded differently](../guide/reading.md#rounded-values), and "
-            "were compared after smoothing out the rounding."
+            "Single values are much commoner in some levels, as when rows repeat a unit or the "
+            "levels were [rounded differently](../guide/reading.md#rounded-values). That was "
+            "smoothed out, so that it does not pass for a difference."
         ),
-        gist=(
-            "the levels repeat different values, as if they were rounded differently, so they were "
-            "compared after smoothing out the rounding"
-        ),
+        gist="the levels repeat different values, so they were compared over wider ranges",
+        variants={
+            "rounded": (
+                "the levels repeat different values, as if they were rounded differently, so they "
+                "were compared after smoothing out the rounding (without that, ties='exact' gives "
+                "{exact:.2f}, {pvalue:p})"
+            ),
+        },
     ),
     Entry(
         "repeated_rows",

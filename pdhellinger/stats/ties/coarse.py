@@ -11,6 +11,7 @@ from ..loo import by_value, small_levels
 from ..smooth.default import default_test
 from ..smooth.statistic import smooth_test
 from ..tables import Stack
+from .causes import repeating_units, rounded_differently
 from .ripple import rippled
 from .scale import FEWEST_SCORES, estimate
 
@@ -22,6 +23,7 @@ class Estimates(NamedTuple):
     coarse: float
     exact_pvalue: float
     repeated: bool  # whether the ties look like rows that repeat a unit
+    rounded: bool  # and whether like different rounding
 
 
 def needing_coarse(stack: Stack, ties: Sequence[Ties | None]) -> dict[int, Estimates]:
@@ -40,29 +42,14 @@ def needing_coarse(stack: Stack, ties: Sequence[Ties | None]) -> dict[int, Estim
     wide = default_estimate(suspects, estimate)
     pvalues = default_test(suspects)
     tables = next(suspects.blocks())[1]
-    repeated = [
-        not any(_independent(level, tied[i]) for level in table)
-        for i, table in zip(places, tables, strict=True)
-    ]
+    own = [(table, tied[i]) for i, table in zip(places, tables, strict=True)]
+    repeated = [repeating_units(*each) for each in own]
+    rounded = [rounded_differently(*each) for each in own]
     same_pvalue = np.maximum(tuning.SAME_PVALUE * pvalues, tuning.BEYOND_DOUBT)
     matters = np.abs(exact - wide) >= tuning.SAME_ESTIMATE
     matters |= smooth_test(suspects, FEWEST_SCORES) > same_pvalue
-    found = map(Estimates, exact, wide, pvalues, repeated)
+    found = map(Estimates, exact, wide, pvalues, repeated, rounded)
     return {place: each for place, each, kept in zip(places, found, matters, strict=True) if kept}
-
-
-def _independent(counts: np.ndarray, ties: Ties) -> bool:
-    """Whether a level's values are mostly untied, or lie on a lattice with smooth counts."""
-    own = counts.nonzero()[0]
-    if len(own) < 4 or np.mean(ties.tied[own] & (counts[own] > 1)) < 1 / 2:
-        return len(own) >= 4
-    centre = counts[own[1:-1]]
-    beside = (counts[own[:-2]] + counts[own[2:]]) / 2
-    rough = np.mean((centre - beside) ** 2 / (centre + beside / 2))
-    with np.errstate(all="ignore"):  # values may be infinite
-        gaps = np.diff(ties.values[own].astype(float))
-        on_lattice = np.isclose(gaps, np.sort(gaps)[len(gaps) // 4], 1e-3, 0).mean() > 1 / 3
-    return bool(on_lattice and rough < tuning.ROUGH_COUNTS)
 
 
 def default_estimate(

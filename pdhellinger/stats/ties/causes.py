@@ -1,0 +1,44 @@
+"""Why the levels repeat different values: rounding, rows that repeat a unit, or neither."""
+
+import numpy as np
+
+from .. import tuning
+from ..cells import Ties
+
+_REGULAR = 0.8  # the share of a level's steps that are equal, if it was rounded
+_OFF_GRID = 0.3  # the share of another level's rows that lie between those steps
+
+
+def rounded_differently(table: np.ndarray, ties: Ties) -> bool:
+    """Whether one level keeps to a grid of values, and another often lies between them."""
+    for counts in table:
+        below = np.cumsum(counts) / counts.sum()
+        first, last = below.searchsorted([0.1, 0.9])
+        middle = slice(first, last + 1)
+        with np.errstate(all="ignore"):  # values may be infinite
+            steps = np.diff(ties.values[middle][counts[middle] > 0].astype(float))
+            regular = len(steps) >= 2 and np.isclose(steps, steps.min(), 1e-3, 0).mean() >= _REGULAR
+        between = table[:, middle][:, counts[middle] == 0].sum(1)
+        if regular and (between > _OFF_GRID * table[:, middle].sum(1)).any():
+            return True
+    return False
+
+
+def repeating_units(table: np.ndarray, ties: Ties) -> bool:
+    """Whether the ties look like rows that repeat the value of one unit."""
+    in_equal_sets = np.gcd.reduce(table, axis=None) > 1
+    return bool(in_equal_sets) or not any(_independent(counts, ties) for counts in table)
+
+
+def _independent(counts: np.ndarray, ties: Ties) -> bool:
+    """Whether a level's values are mostly untied, or lie on a lattice with smooth counts."""
+    own = counts.nonzero()[0]
+    if len(own) < 4 or np.mean(ties.tied[own] & (counts[own] > 1)) < 1 / 2:
+        return len(own) >= 4
+    centre = counts[own[1:-1]]
+    beside = (counts[own[:-2]] + counts[own[2:]]) / 2
+    rough = np.mean((centre - beside) ** 2 / (centre + beside / 2))
+    with np.errstate(all="ignore"):  # values may be infinite
+        gaps = np.diff(ties.values[own].astype(float))
+        on_lattice = np.isclose(gaps, np.sort(gaps)[len(gaps) // 4], 1e-3, 0).mean() > 1 / 3
+    return bool(on_lattice and rough < tuning.ROUGH_COUNTS)
