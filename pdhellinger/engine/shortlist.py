@@ -109,8 +109,9 @@ class Shortlist:
         used = np.zeros(sides.max() + 1, np.intp)
         free = np.ones(len(findings), bool)
         for _ in range(size):
-            excess = np.maximum(used[sides] + 1 - quota, 0).sum(1)
-            best = np.where(free, excess, 2 * size + 1).argmin()
+            # A frame has few groupings, so one of those goes over before a measured column does.
+            excess = np.maximum(used[sides] + 1 - quota, 0) @ [1, size]
+            best = np.where(free, excess, np.inf).argmin()
             free[best] = False
             used[sides[best]] += 1
         return findings[~free]
