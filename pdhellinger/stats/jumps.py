@@ -103,7 +103,7 @@ def jumps(stack: Stack) -> Jumps:
 def _deviance(stack: Stack, upper: np.ndarray) -> np.ndarray:
     """The likelihood-ratio statistic of each two neighbouring cells."""
     total = np.zeros(1)
-    upper = upper[:, None]
+    upper = np.clip(upper, 1e-12, 1 - 1e-12)[:, None]  # a cell may have next to no weight
     for both, share in _neighbours(stack):
         terms = sp.special.rel_entr(share, upper) + sp.special.rel_entr(1 - share, 1 - upper)
         total = total + 2 * (both * terms).sum(1)
