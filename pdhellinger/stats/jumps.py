@@ -38,6 +38,10 @@ class Jumps(NamedTuple):
         both = np.minimum(self.freedom[:, :-1], self.freedom[:, 1:])
         return np.maximum(2 * self.freedom.sum(-1) + 4 * (squared_correlation * both).sum(-1), 2)
 
+    def errors(self) -> np.ndarray:
+        """Z (26)."""
+        return self.excess() / np.sqrt(self.variance())
+
     def pvalues(self) -> np.ndarray:
         """From a χ² with the most skew that this variance allows."""
         variance = self.variance()
@@ -57,8 +61,15 @@ def may_jump(stack: Stack) -> np.ndarray:
 
 def standard_errors(stack: Stack) -> np.ndarray:
     """Z (26): how far each table's jumps are beyond chance."""
-    found = jumps(stack)
-    return found.excess() / np.sqrt(found.variance())
+    return jumps(stack).errors()
+
+
+def cautious_errors(stack: Stack, ignored: np.ndarray) -> np.ndarray:
+    """The same with each term capped, and without those that touch an `ignored` (B, G) cell."""
+    found = _capped(stack, jumps(stack))
+    ignored = _closed_up(stack, ignored[:, None])[:, 0]
+    kept = ~(ignored[:, :-1] | ignored[:, 1:])
+    return Jumps(found.statistic * kept, found.freedom * kept, found.upper).errors()
 
 
 def with_jumps(stack: Stack, pvalues: np.ndarray) -> np.ndarray:
@@ -72,9 +83,7 @@ def with_jumps(stack: Stack, pvalues: np.ndarray) -> np.ndarray:
         return pvalues
     places = places[smaller]
     found = Jumps(*(each[smaller] for each in found))
-    # One row of a small level in a light cell can make Pearson's χ² huge, but not the deviance.
-    capped = np.minimum(found.statistic, _deviance(stack.take(places), found.upper))
-    of_jumps = found._replace(statistic=capped).pvalues()
+    of_jumps = _capped(stack.take(places), found).pvalues()
     pvalues = pvalues.copy()
     pvalues[places] = np.minimum(pvalues[places], tuning.JUMPS_PENALTY * of_jumps)
     return pvalues
@@ -100,34 +109,37 @@ def jumps(stack: Stack) -> Jumps:
     return Jumps(statistic * used, (present - 1) * used, upper)
 
 
-def _deviance(stack: Stack, upper: np.ndarray) -> np.ndarray:
-    """The likelihood-ratio statistic of each two neighbouring cells."""
-    total = np.zeros(1)
-    upper = np.clip(upper, 1e-12, 1 - 1e-12)[:, None]  # a cell may have next to no weight
+def _capped(stack: Stack, found: Jumps) -> Jumps:
+    """Cap each term at its likelihood-ratio statistic.
+
+    One row of a small level in a light cell can make Pearson's χ² huge, but not that one.
+    """
+    upper = np.clip(found.upper, 1e-12, 1 - 1e-12)[:, None]  # a cell may have next to no weight
+    deviance = np.zeros(1)
     for both, share in _neighbours(stack):
         terms = sp.special.rel_entr(share, upper) + sp.special.rel_entr(1 - share, 1 - upper)
-        total = total + 2 * (both * terms).sum(1)
-    return total
+        deviance = deviance + 2 * (both * terms).sum(1)
+    return found._replace(statistic=np.minimum(found.statistic, deviance))
 
 
 def _neighbours(stack: Stack) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """For blocks of levels: the effective rows in two neighbouring cells, and the upper's share."""
-    empty = _of_values(stack, stack.masses) == 0
-    # A table that was cut down to some of its levels may have empty cells anywhere.
-    gaps = (empty[:, :-1] & ~empty[:, 1:]).any()
-    order = np.argsort(empty, axis=-1, kind="stable")[:, None] if gaps else None
-
-    def closed_up(cells: np.ndarray) -> np.ndarray:
-        return cells if order is None else np.take_along_axis(cells, order, -1)
-
     for _, counts in stack.blocks():
-        counts = closed_up(_of_values(stack, counts)).astype(float)
+        counts = _closed_up(stack, _of_values(stack, counts)).astype(float)
         both = counts[..., :-1] + counts[..., 1:]
         share = counts[..., 1:] / np.maximum(both, _TINY)
         if stack.sampling:
-            variances = closed_up(stack.sampling.squares)
+            variances = _closed_up(stack, stack.sampling.squares)
             both *= both / np.maximum(variances[..., :-1] + variances[..., 1:], _TINY**2)
         yield both, share
+
+
+def _closed_up(stack: Stack, cells: np.ndarray) -> np.ndarray:
+    """Move the empty cells of a (B, J, G) array to the end. Leaving out levels makes such gaps."""
+    empty = _of_values(stack, stack.masses) == 0
+    if not (empty[:, :-1] & ~empty[:, 1:]).any():
+        return cells
+    return np.take_along_axis(cells, np.argsort(empty, axis=-1, kind="stable")[:, None], -1)
 
 
 def _of_values(stack: Stack, counts: np.ndarray) -> np.ndarray:

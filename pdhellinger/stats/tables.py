@@ -131,7 +131,8 @@ class Stack:
     @classmethod
     def of(cls, tables: Sequence[CountTable]) -> Self:
         """Stack dense tables of one shape, or take a single sparse one."""
-        if dense := isinstance(tables[0].counts, np.ndarray):
+        dense = isinstance(tables[0].counts, np.ndarray)
+        if dense:
             counts = np.array([table.counts for table in tables])
         else:
             (counts,) = (table.counts for table in tables)

@@ -26,13 +26,14 @@ NOISY_BELOW = 1 / 4  # (7) A level under this share of the mean size may be left
 # ── Jumps between neighbouring values. Set on the tuning frames of the `populations` calibration.
 # (27) From the first of these standard errors the upper limit allows for jumps, and from the second
 # the estimate does. Each does so fully at `JUMPS_RAMP` more.
-JUMPS_SUSPECTED, JUMPS_BELIEVED, JUMPS_RAMP = 0.5, 1.5, 2
+JUMPS_SUSPECTED, JUMPS_BELIEVED, JUMPS_RAMP = 0.5, 2.5, 2
 JUMPS_NOISE = 0.25  # (27) Half is handed over where the windows lose half a standard error.
 JUMPS_PENALTY = 20  # (28) The factor on the jumps' p-value, which then adds 5% to the level.
 
 # ── Ties that belong to single levels. Set on the `recording` and `populations` calibration.
 LEAST_CELLS = 12  # Fewer distinct values are taken as the points of a scale.
 RIPPLE_ERRORS = 3  # (22) The standard errors that a ripple must exceed.
+FAINT_RIPPLE = 1  # So many are enough, if the jumps (26) exceed the former and move the estimate.
 HEAP_ERRORS = 3  # (22) A heap has twice the rows of its neighbours, and this many errors more.
 FEWEST_HEAPS = 4  # With so many, the ripple is also sought between the heaps and all else.
 LOPSIDED = 1.5  # (20) A peak counts for at most this many times the square of its lower side.

@@ -108,3 +108,13 @@ def test_smoothly_rounded_values_keep_their_narrow_intervals(monkeypatch):
     monkeypatch.setattr(tuning, "JUMPS_SUSPECTED", np.inf)
     windows = screen(values)
     assert (found.ci_high - found.ci_low).mean() < 1.1 * (windows.ci_high - windows.ci_low).mean()
+
+
+def test_by_default_a_faint_rounding_is_not_taken_for_jumps():
+    """The small level is on one lattice, and the large one on that and another."""
+    rng, levels = np.random.default_rng(9), np.arange(3000) < 150
+    steps = np.where(levels | (np.arange(3000) % 4 > 0), 0.1, 0.254)[:, None]
+    values = np.round(rng.normal(size=(3000, SAMPLES)) / steps) * steps
+    table = pd.DataFrame(values).assign(level=levels).hdep.matrix("level")
+    silent_misses = ((table.ci_low > 0) & (table.note == "")).sum()
+    assert silent_misses <= stats.binom.isf(1e-3, SAMPLES, 0.05)

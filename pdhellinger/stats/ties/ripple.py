@@ -6,8 +6,10 @@ A trend or a step does not, and so neither do counts, ratings or sharp edges.
 
 import numpy as np
 
-from .. import tuning
+from .. import intervals, jumps, tuning
 from ..batches import batches
+from ..loo import by_value
+from ..loo import estimator as loo
 from ..tables import IN_CACHE, Stack, in_bins
 
 _LEFT = np.s_[..., :-2]
@@ -27,7 +29,29 @@ def rippled(stack: Stack, tied: np.ndarray) -> np.ndarray:
         pooled, pooled_heaps = _between(stack.take(some), heaps[some])
         found[some] = np.maximum(found[some], ripple(pooled, pooled_heaps))
     # A ripple that matters grows with the rows, so many rows can afford a higher bar.
-    return found > np.maximum(tuning.RIPPLE_ERRORS, np.log10(stack.sizes.sum(-1)))
+    bar = np.maximum(tuning.RIPPLE_ERRORS, np.log10(stack.sizes.sum(-1)))
+    clear = found > bar
+    faint = np.intersect1d(
+        np.flatnonzero(~clear & (found > tuning.FAINT_RIPPLE)), jumps.may_jump(stack)
+    )
+    if len(faint):
+        clear[faint] = _borne_out(stack.take(faint), bar[faint])
+    return clear
+
+
+def _borne_out(stack: Stack, bar: np.ndarray) -> np.ndarray:
+    """Whether the jumps are beyond the `bar` away from point masses, and move the estimate.
+
+    The estimator would otherwise take a rounding that the ripple only hints at for dependence.
+    """
+    point_masses = np.any([_point_masses(counts) for _, counts in stack.blocks()], axis=0)
+    found = jumps.cautious_errors(stack, point_masses) > bar
+    for i in np.flatnonzero(found):
+        table = stack.take([i])
+        fits = np.append(loo.estimate(table), by_value.of_numbers(table))
+        over_windows, with_jumps = np.sqrt(intervals.distance(fits["bhattacharyya"]))
+        found[i] = with_jumps - over_windows >= tuning.SAME_ESTIMATE
+    return found
 
 
 def _heaps(masses: np.ndarray) -> np.ndarray:
