@@ -46,7 +46,7 @@ def _borne_out(stack: Stack, bar: np.ndarray) -> np.ndarray:
     """
     point_masses = np.any([_point_masses(counts) for _, counts in stack.blocks()], axis=0)
     found = jumps.cautious_errors(stack, point_masses) > bar
-    for i in np.flatnonzero(found):
+    for i in np.flatnonzero(found).tolist():
         table = stack.take([i])
         fits = np.append(loo.estimate(table), by_value.of_numbers(table))
         over_windows, with_jumps = np.sqrt(intervals.distance(fits["bhattacharyya"]))
