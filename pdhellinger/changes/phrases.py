@@ -33,7 +33,10 @@ def kind_of(reader: Reader) -> str:
 
 
 def change_of(pair: ColumnPair, estimate: float) -> str:
-    """The changes that account for most of V, and any labels that are new or gone."""
+    """The changes that account for most of V, and any labels that are new or gone.
+
+    With an `estimate` of 0, as for what may be chance, the median or the commonest label is given.
+    """
     if pair.retyped:
         return f"{kind_of(pair.reference.reader)} → {kind_of(pair.new.reader)}"
     before, now = pair.reference.missing, pair.new.missing
@@ -133,7 +136,7 @@ def _of_one_value(before: Sketch, now: Sketch, reader: Reader, squared: float) -
         i = 1  # as the rate of a column of 0 and 1
     elif not 0 < 0.3 * squared <= distances[i] or rows < _FEWEST_ROWS or both_constant:
         return ""
-    (value,) = _written([values[i]], reader, digits=10)
+    (value,) = _written([values[i]], reader, exact=True)
     if was[i] > 0:
         return f"value {value}: {_shares(was[i], share[i])}"
     if before.poolings and before.values[0] <= values[i] <= before.values[-1]:
@@ -147,13 +150,15 @@ def _mid_ranks(sketch: Sketch, values: np.ndarray) -> np.ndarray:
     return (below + through) / (2 * sketch.n)
 
 
-def _written(values: Sequence[float], reader: Reader, digits: int = 3) -> list[str]:
+def _written(values: Sequence[float], reader: Reader, exact: bool = False) -> list[str]:
     """Values in the column's own unit, as briefly as tells them apart."""
     different = len(set(values))
     if reader.kind == "numbers":
+        digits = 10 if exact else 3
         ways = ([_number(value, reader.origin, d) for value in values] for d in range(digits, 18))
     else:
-        ways = ([_time(value, reader, unit) for value in values] for unit in ("D", "s", "us"))
+        units = ("s", "us") if exact else ("D", "s", "us")
+        ways = ([_time(value, reader, unit) for value in values] for unit in units)
     for texts in ways:
         if len(set(texts)) == different:
             break
@@ -181,7 +186,8 @@ def _time(microseconds: float, reader: Reader, unit: str) -> str:
     if reader.zone:
         with suppress(KeyError, ValueError):  # a zone that has no standard name
             moment = moment.tz_localize("UTC").tz_convert(reader.zone).tz_localize(None)
-    return np.datetime_as_string(moment.to_datetime64(), unit).replace("T", " ")  # type: ignore[call-overload]
+    text = np.datetime_as_string(moment.to_datetime64(), unit)  # type: ignore[call-overload]
+    return text.removesuffix("T00:00:00").replace("T", " ")
 
 
 def _shares(before: float, now: float) -> str:

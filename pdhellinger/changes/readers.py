@@ -1,5 +1,6 @@
 """What kind of values a column holds, and how to read any of its rows on one scale."""
 
+import decimal
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, Literal
@@ -59,7 +60,8 @@ class Reader:
         """The labels of some rows. All objects that cannot be labels count as one."""
         if self.kind == "labels" and content.distinct is not None:
             return portable_levels(content.distinct)
-        codes = -np.asarray(pd.isna(content.array)).astype(np.int8)
+        with decimal.localcontext(traps=[]):  # pandas compares even a signalling NaN with itself
+            codes = -np.asarray(pd.isna(content.array)).astype(np.int8)
         return Levels(codes, objects([] if codes.all() else [True]))
 
 

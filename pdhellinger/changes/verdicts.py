@@ -36,7 +36,7 @@ def verdicts(
         own = {name: cells[i] for name, cells in fields.items()}
         if key in pairs:
             status = "retyped" if pairs[key].retyped else _status(own, threshold)
-            change = change_of(pairs[key], own["estimate"])
+            change = change_of(pairs[key], own["estimate"] if own["reject"] else 0)
             notes = _notes(pairs[key], status, own, options, threshold)
         else:
             (only,) = filter(None, (reference, new))

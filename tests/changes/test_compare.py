@@ -125,7 +125,7 @@ ODD = {
     "dates": TIMES,
     "durations": TIMES - TIMES[0],
     "lists": [[i] for i in ROWS],
-    "complex": ROWS * 1j,
+    "complex": [1j, Decimal("sNaN"), *ROWS[2:] * 1j],
     "mixed": [1, "1", None, (1, 2), dt.time(3), b"\xff"] * 100,
     "intervals": pd.cut(ROWS, 3),
     "extremes": [np.inf, -np.inf, 1e308, -1e308, 5e-324, np.nan] * 100,
