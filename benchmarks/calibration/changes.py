@@ -185,7 +185,7 @@ def level(verdicts: Verdicts, reps: int = 400) -> None:
 
 def _gaps(task: tuple[str, int, int]) -> tuple:
     shape, reference_rows, rows = task
-    rng = generator("profile agreement", *task)
+    rng = generator("profile agreement, not used for tuning", *task)
     shifts = np.array([0, 0.1, 0.3, 1, 3, 0, 0]).repeat(3)[:, None]
     spreads = np.array([1, 1, 1, 1, 1, 0.5, 1.5]).repeat(3)[:, None]
     values = rng.normal(size=(len(shifts), reference_rows))

@@ -18,7 +18,7 @@ import pdhellinger  # noqa: F401
 from ..runner import Verdicts, print_table
 
 ROWS, COLUMNS = 250_000, 30
-FILE_ROWS, BATCH_ROWS = 20_000_000, 250_000
+FILE_ROWS, BATCH_ROWS = 20_000_000, 100_000
 
 
 def make_frame(rows: int, columns: int, seed: int) -> pd.DataFrame:

@@ -58,7 +58,7 @@ class Side:
         self.columns = {key: every[key] for key in keys}
         designs = [column for columns in self.design.values() for column in columns]
         for column in (*self.columns.values(), *designs):
-            column.handle = column
+            column.handle = column.content
 
     def run(self, reduction: Reduction) -> Any:
         """The result of a reduction whose chunks are a `Part`."""
@@ -74,8 +74,9 @@ class Side:
         return pd.concat(frames, ignore_index=True)
 
 
-def _content(column: Column) -> Content:
-    return column.content
+def _content(handle: Content) -> Content:
+    """In memory, a column's handle is its content."""
+    return handle
 
 
 def clusters_of(contents: Sequence[Content]) -> RowFacts:

@@ -1,10 +1,12 @@
 """What a profile keeps, how profiles add up, and their file."""
 
 import datetime as dt
+import gc
 import json
 import os
 import subprocess
 import sys
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -243,6 +245,19 @@ def test_stored_profiles_still_open_and_mean_the_same(name):
     assert (profile + frame.hdep.profile(like=profile)).n_rows == 2 * len(frame)
     changed = frame.assign(number=3 * frame["number"], many=frame["many"].str.upper())
     assert changed.hdep.compare(profile, ["number", "many"])["estimate"].min() > 0.3
+
+
+def test_a_batch_is_freed_without_the_garbage_collector(request):
+    """Or many batches would pile up between two collections."""
+    gc.disable()
+    request.addfinalizer(gc.enable)
+    values = np.arange(3000.0)
+    held = weakref.ref(values)
+    profile = pd.DataFrame({"x": values}, copy=False).hdep.profile()
+    del values
+    if int(pd.__version__[0]) < 3:  # pandas 2 ties a frame and its accessor in a cycle of its own
+        gc.collect()
+    assert held() is None and profile.n_rows == 3000
 
 
 def test_profiles_need_no_extra():
