@@ -64,7 +64,7 @@ class NumberCounts(Mergeable):
     @classmethod
     def merged(cls, parts: Sequence[Self]) -> Self:
         """All these rows together, on the cuts that all parts can be counted on."""
-        sketch = Sketch.merged([part.sketch for part in parts])
+        sketch = Sketch.blended([part.sketch for part in parts])
         cuts = common_cuts(parts)
         if len(cuts) > MAX_CUTS:  # every part is exact
             whole = Sketch.merged([replace(part.distribution(), size=len(cuts)) for part in parts])

@@ -94,6 +94,21 @@ class Sketch(Mergeable):
         moved = sum(part.moved for part in parts)
         return replace(whole, poolings=whole.poolings + poolings, moved=whole.moved + moved)
 
+    @classmethod
+    def blended(cls, parts: Sequence[Self]) -> Self:
+        """As `merged`, but with each pool evenly spread, so that errors do not pile up one way.
+
+        It has no bound on its error, and stays close however many parts are added one by one.
+        """
+        if not any(part.poolings for part in parts):
+            return cls.merged(parts)
+        values = np.unique(np.concatenate([part.values for part in parts]))
+        below = np.sum([part.rows_below(values) for part in parts if part.n], axis=0)
+        ends = np.append(np.rint(below[1:]), sum(part.n for part in parts)).astype(np.int64)
+        masses = np.diff(ends, prepend=0)
+        whole = cls.of(values[masses > 0], masses[masses > 0], parts[0].size)
+        return replace(whole, poolings=1)
+
     @property
     def n(self) -> int:
         """The number of rows."""

@@ -86,6 +86,14 @@ def test_a_poor_first_batch_does_not_hide_a_change(start):
     assert table["estimate"][0] == pytest.approx(new.hdep.compare(old)["estimate"][0], abs=0.02)
 
 
+def test_a_hundred_batches_with_a_trend_raise_no_false_alert():
+    """Rounding each batch's quantiles down would move the sum's far from the rows'."""
+    rng = np.random.default_rng(0)
+    old, new = (pd.DataFrame({"x": rng.normal(np.linspace(0, 8, n))}) for n in (150_000, 20_000))
+    table = new.hdep.compare(in_batches(old, 1500))
+    assert table["status"].item() == "stable" and table["estimate"].item() < 0.02
+
+
 def test_cells_that_hide_the_rows_of_clusters_never_give_stable(old, new):
     model = old.hdep.profile(cluster="day")
     first, second = (
