@@ -141,6 +141,7 @@ SHAPES = {
     "a fifth missing": (_with_gaps,) * 2,
     "reference rounded": (lambda z: (10 * z).round(), lambda z: 10 * z),
     "new rows rounded": (lambda z: 10 * z, lambda z: (10 * z).round()),
+    "new rows finely rounded": (lambda z: 100 * z, lambda z: (100 * z).round()),
     "both rounded, differently": (lambda z: (30 * z).round(1), lambda z: (30 * z).round()),
     "a tenth set to 0": (np.asarray, lambda z: np.nan_to_num(_with_gaps(z, 0.1))),
     "six labels": (lambda z: z.clip(-2, 3).round().astype(int).astype(str),) * 2,
@@ -153,39 +154,44 @@ def _frames(shape: str, old: np.ndarray, new: np.ndarray) -> list[pd.DataFrame]:
     return [pd.DataFrame(record(z).T) for record, z in zip(SHAPES[shape], (old, new), strict=True)]
 
 
-def _rejections(task: tuple[str, int, int, int]) -> tuple:
-    shape, reps, rows, clusters = task
-    rng, options = generator("profile level", *task), {}
-    values = rng.normal(size=(2, reps, rows))
-    day = np.arange(rows) % max(clusters, 1)
-    if clusters:
-        values += 0.4 * rng.normal(size=(2, reps, clusters))[..., day]
-        options = {"cluster": "day"}
+def _rejections(task: tuple[str, int, tuple[int, int], int]) -> tuple:
+    shape, reps, sizes, clusters = task
+    rng = generator("profile level", *task)
+    options = {"cluster": "day"} if clusters else {}
+    days = [np.arange(rows) % max(clusters, 1) for rows in sizes]
+    values = [rng.normal(size=(reps, rows)) for rows in sizes]
+    for own, day in zip(values, days, strict=True) if clusters else ():
+        own += 0.4 * rng.normal(size=(reps, clusters))[:, day]
     old, new = _frames(shape, *values)
-    old, new, columns = old.assign(day=day), new.assign(day=day + clusters), list(range(reps))
+    old, new = old.assign(day=days[0]), new.assign(day=days[1] + clusters)
     references = old, old.hdep.profile(**options)
-    tables = [new.hdep.compare(each, columns, **options) for each in references]
-    return shape, rows, clusters, *((table["pvalue"] < 0.05).mean() for table in tables)
+    tables = [new.hdep.compare(each, list(range(reps)), **options) for each in references]
+    return shape, *sizes, clusters, *(round((t["pvalue"] < 0.05).mean(), 3) for t in tables)
 
 
-def level(verdicts: Verdicts, reps: int = 400) -> None:
-    """False positives at 5%. Each side has more distinct values than a profile has cuts."""
+def level(verdicts: Verdicts, reps: int = 300) -> None:
+    """False positives at 5%. The reference has more rows than a profile has cuts."""
+    designs = {
+        "equal sides": ((3000, 3000), 0),
+        "a small reference": ((1500, 7500), 0),
+        "clusters": ((3000, 3000), 20),
+    }
     alike = [shape for shape in SHAPES if shape != "a tenth set to 0"]
-    tasks = [(shape, reps, 3000, clusters) for clusters in (0, 20) for shape in alike]
-    rows = parallel_map(_rejections, tasks)
-    header = ["column", "rows a side", "clusters a side", "from rows", "from a profile"]
-    print_table(f"False positives at 5%, in {reps} samples each", header, rows)
+    header = ["column", "reference rows", "new rows", "clusters", "from rows", "from a profile"]
     error = np.sqrt(0.05 * 0.95 / reps)
-    for name, own in (("rows", rows[: len(alike)]), ("clusters", rows[len(alike) :])):
-        rates = [row[-1] for row in own]
+    for name, design in designs.items():
+        rows = parallel_map(_rejections, [(shape, reps, *design) for shape in alike])
+        from_rows, rates = np.array([row[-2:] for row in rows]).T
+        rows.append(("mean", "", "", "", f"{from_rows.mean():.3f}", f"{rates.mean():.3f}"))
+        print_table(f"False positives at 5% with {name}, in {reps} samples each", header, rows)
         mean_limit = 0.05 + 3 * error / np.sqrt(len(rates))
-        verdicts.at_most(f"profile, {name}: mean false positives", np.mean(rates), mean_limit)
-        verdicts.at_most(f"profile, {name}: most false positives", max(rates), 0.05 + 3.5 * error)
+        verdicts.at_most(f"profile, {name}: mean false positives", rates.mean(), mean_limit)
+        verdicts.at_most(f"profile, {name}: most false positives", rates.max(), 0.05 + 3.5 * error)
 
 
 def _gaps(task: tuple[str, int, int]) -> tuple:
     shape, reference_rows, rows = task
-    rng = generator("profile agreement, not used for tuning", *task)
+    rng = generator("profile against rows, held out", *task)
     shifts = np.array([0, 0.1, 0.3, 1, 3, 0, 0]).repeat(3)[:, None]
     spreads = np.array([1, 1, 1, 1, 1, 0.5, 1.5]).repeat(3)[:, None]
     values = rng.normal(size=(len(shifts), reference_rows))

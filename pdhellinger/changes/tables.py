@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..counts.clusters import MISSING_CELL, CellCounts
-from ..counts.numbers import AT, BETWEEN, NumberCounts, common_cuts
+from ..counts.numbers import BETWEEN, NumberCounts, common_cuts
 from ..counts.units import stages_for
 from ..engine import workers
 from ..engine.evaluator import Evaluator
@@ -17,15 +17,16 @@ from ..inputs.design import lacking_notes
 from ..messages.note import Notes, note
 from ..options import Options
 from ..stats import missing_cell
-from ..stats.cells import MAX_CELLS, Ties, lengths_from, pooled_ends
+from ..stats.cells import MAX_CELLS, Ties, centred_ranks, grid, lengths_from, pooled_ends
 from ..stats.design import Design
 from ..stats.levels import usable_levels
 from ..stats.rows import Ranking, Rows
 from ..stats.tables import CountTable, islands, padded
 from .pairs import ColumnPair
+from .readers import LARGEST
 from .stacked import SIDES
 
-_HEAP_ROWS = 5  # from so many, the rows at a cut may be a point mass
+_EDGES = grid(MAX_CELLS - 1)
 _CROWDED = 0.01  # of a side's rows between two cuts, which is five times what the cuts aim at
 _POOLS = 12
 _CROWD_ROWS = 20
@@ -108,39 +109,56 @@ def _on_shared_cuts(
 
 
 def _of_numbers(reference: NumberCounts, new: NumberCounts, clustered: bool) -> _Cells:
+    """The cells that the engine would make of the rows, as nearly as the counts allow."""
     reference, new, notes = _on_shared_cuts(reference, new, clustered)
-    cuts = new.cuts
-    totals = np.array([reference.cells.totals(), new.cells.totals()])
-    totals[:, MISSING_CELL] = 0
-    at, between = totals[:, AT], totals[:, BETWEEN]
-
-    # A cut was chosen for having a row at it, so a cell of that value alone would favour one side.
-    # It joins the rows above it, unless it is a point mass or nothing else could have been a cut.
-    apart = (at >= np.maximum(between[:, 1:], _HEAP_ROWS)).any(0)
-    starts = np.ones(totals.shape[1], bool)
-    starts[BETWEEN][1:] = apart
-    values = np.full(len(starts), -np.inf)
-    values[AT] = cuts
-    values[BETWEEN][1:] = cuts / 2 + np.append(cuts[1:], np.inf)[: len(cuts)] / 2
-    tied = totals.sum(0) > 1
+    masses = reference.cells.totals() + new.cells.totals()
+    masses[MISSING_CELL] = 0
+    tied = masses > 1
     tied[BETWEEN] = reference.tied | new.tied
+    parents, pieces = _pieces(masses, tied)
+    sides = [side.cells.divided(parents, pieces) for side in (reference, new)]
 
-    groups = np.cumsum(starts) - 1
-    masses = np.bincount(groups, totals.sum(0)).astype(np.int64)
-    used = np.flatnonzero(masses)
-    ends = pooled_ends(masses[used])
+    used = np.flatnonzero(pieces)
+    if masses[BETWEEN].any():
+        bins = _EDGES.searchsorted(centred_ranks(pieces[used]))
+        ends = np.append(np.flatnonzero(np.diff(bins)) + 1, len(used))
+    else:
+        ends = pooled_ends(pieces[used])
     pools = lengths_from(ends[1 - MAX_CELLS :])  # which leaves a cell for missing values
-    cell_of_group = np.zeros(len(masses), np.intp)
-    cell_of_group[used] = np.arange(len(pools)).repeat(pools)
-    targets = cell_of_group[groups]
-    least = values[starts][used[np.cumsum(pools) - pools]]
-    tied = np.bincount(targets, tied, len(pools))[: len(pools)] > 0
-    return _Cells([reference.cells, new.cells], targets, _finite(least), tied, notes)
+    targets = np.zeros(len(pieces), np.intp)
+    targets[used] = np.arange(len(pools)).repeat(pools)
+    least = _values_of(parents, new.cuts)[used[np.cumsum(pools) - pools]]
+    tied = np.bincount(targets[used], tied[parents[used]], len(pools)) > 0
+    return _Cells(sides, targets, least, tied, notes)
 
 
-def _finite(values: np.ndarray) -> np.ndarray:
-    """The cells beyond the first and the last cut have no value of their own."""
-    return values.clip(-np.finfo(float).max, np.finfo(float).max)
+def _pieces(masses: np.ndarray, tied: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Divide untied cells at the ranks where the engine's would end. Gives their cells and rows.
+
+    Every cut is a row of one side, and the engine would take that pattern for jumps between
+    repeated values. So the two sides count as evenly mixed from one cut to the next.
+    """
+    ends = np.cumsum(masses)
+    ranks = np.unique(np.ceil((ends[-1] * (1 + _EDGES) - 1) / 2).astype(np.int64))
+    ranks = ranks[(ranks > 0) & ~np.isin(ranks, ends)]
+    inside = ends.searchsorted(ranks)
+    dividing = ~tied[inside]
+    parents = np.append(inside[dividing], np.arange(len(ends)))
+    order = parents.argsort(kind="stable")
+    return parents[order], lengths_from(np.append(ranks[dividing], ends)[order])
+
+
+def _values_of(parents: np.ndarray, cuts: np.ndarray) -> np.ndarray:
+    """A value for each piece: its cut, or evenly spaced ones between the two around it."""
+    if not len(cuts):
+        return np.zeros(len(parents))
+    with np.errstate(over="ignore"):
+        beyond = cuts[[0, -1]] + np.array([-1, 1]) * (1 + np.abs(cuts[[0, -1]]))
+    bounds = np.r_[beyond[0], cuts, beyond[1]].clip(-LARGEST, LARGEST)
+    low, high = bounds[parents // 2], bounds[(parents + 1) // 2]
+    firsts = parents.searchsorted(parents)
+    shares = (1 + np.arange(len(parents)) - firsts) / (1 + np.bincount(parents)[parents])
+    return np.where(low == high, low, low * (1 - shares) + high * shares)
 
 
 def _pair(cells: _Cells, nominal: bool, options: Options, cluster: str) -> Pair:
@@ -176,17 +194,17 @@ def _pair(cells: _Cells, nominal: bool, options: Options, cluster: str) -> Pair:
     if not options.uses("cluster") or len(used) == 1:
         return Pair(usable, SIDES, table)
 
-    rows = _as_rows(sides, values, used)
-    stages = stages_for(table, values[used][1:], nominal, options)
+    rows = _as_rows(sides, used)
+    stages = stages_for(table, used[1:], nominal, options)
     stages = stages._replace(margins=stages.first(rows))
     return Pair(usable, SIDES, table, stages._replace(sums=stages.second(rows)))
 
 
-def _as_rows(sides: Sequence[CellCounts], values: np.ndarray, used: np.ndarray) -> Rows:
-    """A row for each count in the `used` cells, which stands for that many."""
+def _as_rows(sides: Sequence[CellCounts], used: np.ndarray) -> Rows:
+    """A row for each count in the `used` cells, which stands for that many. Its value is its cell."""
     entries = [side.entries() for side in sides]
     keys, cells, counts = map(np.concatenate, zip(*entries, strict=True))
     levels = np.repeat([0, 1], [len(own[0]) for own in entries])
     order = np.flatnonzero(np.isin(cells, used))
     design = Design(repeats=counts, clusters=keys)
-    return Rows(Ranking(values[cells], order, design), levels[order])
+    return Rows(Ranking(cells, order, design), levels[order])

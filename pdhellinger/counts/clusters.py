@@ -86,23 +86,21 @@ class CellCounts(Mergeable):
         """The counts in finer cells, which share out the rows of their ascending `parents`."""
         keys, cells, amounts = self.entries()
         firsts = parents.searchsorted(np.arange(self.width + 1))
-        is_divided = np.diff(firsts) > 1
-        whole = ~is_divided[cells]
-        entries = [(keys[whole], firsts[cells[whole]], amounts[whole])]
-        for cell in np.unique(cells[~whole]).tolist():
-            own = np.flatnonzero(cells == cell)
-            parts = np.arange(firsts[cell], firsts[cell + 1])
-            running = np.cumsum(weights[parts] + (not weights[parts].any()), dtype=float)
-            # Each cluster is rounded at another offset, or small ones would all go to one cell.
-            offsets = (0.5 + _GOLDEN * np.arange(len(own))) % 1
-            reached = np.floor(np.outer(amounts[own], running / running[-1]) + offsets[:, None])
-            shares = np.diff(reached.astype(np.int64), prepend=0)
-            rows, columns = shares.nonzero()
-            entries.append((keys[own[rows]], parts[columns], shares[rows, columns]))
-        keys, cells, amounts = map(np.concatenate, zip(*entries, strict=True))
-        return self.of_entries(
-            self.keys, self.keys.searchsorted(keys), cells, amounts, len(parents)
-        )
+        weights = weights + (np.add.reduceat(weights, firsts[:-1]) == 0)[parents]
+        running = np.append(0, np.cumsum(weights, dtype=float))
+        starts, stops = running[firsts[parents]], running[firsts[parents + 1]]
+        before, after = ((each - starts) / (stops - starts) for each in (running[:-1], running[1:]))
+
+        lengths = np.diff(firsts)[cells]
+        entry = np.arange(len(cells)).repeat(lengths)
+        parts = np.arange(len(entry)) + (firsts[cells] - np.cumsum(lengths) + lengths)[entry]
+        # Each count is rounded at another offset, or the small ones would all go to one cell.
+        offsets = (0.5 + _GOLDEN * entry) % 1
+        low, high = (np.floor(amounts[entry] * each[parts] + offsets) for each in (before, after))
+        shares = (high - low).astype(np.int64)
+        used = shares > 0
+        places = self.keys.searchsorted(keys)[entry]
+        return self.of_entries(self.keys, places[used], parts[used], shares[used], len(parents))
 
     def in_clusters(self) -> Self:
         """Those of the rows that have a cluster."""

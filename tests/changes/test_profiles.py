@@ -62,6 +62,14 @@ def test_v_is_within_a_hundredth_of_that_from_the_rows(saved, options):
     assert table["alert"].tolist() == [True] * 4 + [False] * 2
 
 
+def test_a_small_reference_does_not_pass_for_jumps():
+    """Each of its cells starts at one of its own rows, which random rows would not."""
+    rng = np.random.default_rng(0)
+    old, new = (pd.DataFrame(rng.normal(size=(rows, 4))) for rows in (5000, 50_000))
+    gaps = new.hdep.compare(old.hdep.profile())["estimate"] - new.hdep.compare(old)["estimate"]
+    assert gaps.abs().max() < 0.01
+
+
 def test_the_sum_of_batches_is_the_profile_of_all_rows(old, new):
     reference = old.hdep.profile(cluster="day")
     new.loc[:999, "rating"] = np.nan
