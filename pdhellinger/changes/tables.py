@@ -201,7 +201,7 @@ def _pair(cells: _Cells, nominal: bool, options: Options, cluster: str) -> Pair:
 
 
 def _as_rows(sides: Sequence[CellCounts], used: np.ndarray) -> Rows:
-    """A row for each count in the `used` cells, which stands for that many. Its value is its cell."""
+    """A row for each count in the `used` cells, with that many repeats and its cell as value."""
     entries = [side.entries() for side in sides]
     keys, cells, counts = map(np.concatenate, zip(*entries, strict=True))
     levels = np.repeat([0, 1], [len(own[0]) for own in entries])
