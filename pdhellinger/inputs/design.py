@@ -39,7 +39,8 @@ def read_entries(design: Mapping[str, Sequence[Column]], n_rows: int) -> list[En
     for option, columns in design.items():
         name = " × ".join(column.content.name for column in columns)
         if option == "cluster":
-            crossed = cross(parts := [column.levels(limited=False) for column in columns])
+            parts = [column.levels(limited=False) for column in columns]
+            crossed = cross(parts)
             rows = np.count_nonzero(crossed.codes >= 0)
             alone = len(crossed) >= _ALONE * rows >= 1.5 * max(map(len, parts)) > 0
             facts = (Fact("crossed_clusters"),) if alone and "freq_weights" not in design else ()
@@ -71,13 +72,15 @@ def read_weights(option: str, content: Content) -> np.ndarray:
     if not isinstance(array, np.ndarray):
         array = pd.Series(array).to_numpy(float, na_value=np.nan)
     weights = without_sas_zeros(np.asarray(array, float))
-    if (wrong := (weights < 0) | np.isinf(weights)).any():
+    wrong = (weights < 0) | np.isinf(weights)
+    if wrong.any():
         raise ValueError(
             f"{option} cannot be negative or infinite, but {content.name} holds "
             f"{weights[wrong][0]:g}. Correct it, or make it missing to leave the row out."
         )
     if option == "freq_weights":
-        if (wrong := weights > np.floor(weights)).any():
+        wrong = weights > np.floor(weights)
+        if wrong.any():
             raise ValueError(
                 f"freq_weights are counts of rows, but {content.name} holds {weights[wrong][0]}. "
                 "For sampling weights, pass it as weights= instead."
@@ -97,15 +100,20 @@ def design_of(
 ) -> tuple[Design, np.ndarray | None, dict[str, int]]:
     """The design of some rows, or of all. Also the rows that remain, and what the others lack."""
     arrays = [each.array if rows is None else each.array[rows] for each in entries]
-    lacking, gone = {}, np.zeros(len(arrays[0]) if arrays else 0, bool)
+    lacking = {}
+    gone = np.zeros(len(arrays[0]) if arrays else 0, bool)
     for each, array in zip(entries, arrays, strict=True):
         missing = np.isnan(array) if array.dtype.kind == "f" else array < 0
         lacking[each.name] = int(np.count_nonzero(missing))
-        gone = gone | missing | (array == 0 if each.option.endswith("weights") else False)
+        gone = gone | missing
+        if each.option.endswith("weights"):
+            gone |= array == 0
     if gone.any():
         kept = np.flatnonzero(~gone)
-        arrays, rows = [array[kept] for array in arrays], kept if rows is None else rows[kept]
-    one = dict(named := [(each.option, a) for each, a in zip(entries, arrays, strict=True)])
+        arrays = [array[kept] for array in arrays]
+        rows = kept if rows is None else rows[kept]
+    named = [(each.option, array) for each, array in zip(entries, arrays, strict=True)]
+    one = dict(named)
     time = next((each for each in entries if each.option == "serial"), None)
     design = Design(
         weights=one.get("weights"),

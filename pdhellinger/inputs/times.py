@@ -17,10 +17,12 @@ def grid_places(times: np.ndarray, name: str, written: Array) -> np.ndarray:
     """
     order = np.argsort(times, kind="stable")
     ascending = times[order]
-    if len(repeated := ascending[1:][ascending[1:] == ascending[:-1]]):
+    repeated = ascending[1:][ascending[1:] == ascending[:-1]]
+    if len(repeated):
         raise ValueError(_on_repeats(repeated, len(times), name, written))
     places = np.zeros(len(times), np.int64)
-    if len(gaps := np.minimum(np.diff(ascending), np.finfo(float).max)):
+    gaps = np.minimum(np.diff(ascending), np.finfo(float).max)
+    if len(gaps):
         typical = np.partition(gaps, (len(gaps) - 1) // 2)[(len(gaps) - 1) // 2]
         with np.errstate(over="ignore"):
             places[order[1:]] = np.clip(np.rint(gaps / typical * _TICKS), 1, _FARTHEST).cumsum()

@@ -24,11 +24,11 @@ from .units.sums import Sums, sums
 
 _TOGETHER = 1 << 15  # rows × columns
 _LIGHTEST = 1e-50  # as a share of the heaviest weight: the sixth power must not vanish
-_KEPT_ROWS = 1 << 18  # of the models that a stratum keeps beside its latest
+_KEPT_ROWS = 1 << 18  # of the models that are kept beside its latest
 
 
 class Covariates(tuple[np.ndarray, ...]):
-    """A stratum's covariates, which keep their latest models for the columns still to come."""
+    """The covariates of some rows, which keep their latest models for the columns still to come."""
 
     def model(self, key: Hashable, fit: Callable[[], Any]) -> Any:
         """The result of `fit`. Threads that ask for the same one wait for the first."""
@@ -80,10 +80,13 @@ def evaluate_pairs(
     stack: Stack, pairs: Sequence[Any], rippled: bool, flips: Flips | None, nominal: bool
 ) -> Found:
     """The numbers for a stack's `Rows` or `Stages`. Notes name levels by the caller's codes."""
-    n_levels, width, codes = stack.sizes.shape[1], stack.masses.shape[1], np.sort(stack.codes)
+    n_levels = stack.sizes.shape[1]
+    width = stack.masses.shape[1]
+    codes = np.sort(stack.codes)
     if refusal := too_many_levels(n_levels):
         return Found.nothing(len(pairs), [refusal])
-    found, scale = Found.nothing(len(pairs)), LabelScoring if nominal else Scoring
+    found = Found.nothing(len(pairs))
+    scale = LabelScoring if nominal else Scoring
     islands = {i: own[np.argsort(stack.codes[i])] for i, own in stack.islands.items()}
     if isinstance(pairs[0], Stages):
         for i, pair in enumerate(pairs):
@@ -92,7 +95,7 @@ def evaluate_pairs(
             found.put([i], pair.plan().finish(pair.sums, setting), codes)
         return found
     # Series are divided again by their number of blocks, so more of them are taken at once.
-    most = _TOGETHER * (1 if pairs[0].ranking.design.times is None else 8)
+    most = _TOGETHER if pairs[0].ranking.design.times is None else 8 * _TOGETHER
     for places, cells, shared in _alike(pairs, 0 if nominal else most):
         sample, times, model = shared.prepared(n_levels)
         if isinstance(model, Fact):
@@ -130,7 +133,8 @@ class _Unsorted:
 
     def __init__(self, pair: Rows) -> None:
         order, design = pair.ranking.order, pair.ranking.design
-        self.design, self.used = design, None  # of the whole stratum; its rows, unless all in order
+        self.design = design  # of all rows, with those that this pair lacks
+        self.used = None  # the pair's rows among them, unless it has all and in order
         if pair.ranking.complete and (design.times is None or (np.diff(design.times) > 0).all()):
             self.back = np.empty_like(order)  # the places of the rows among the sorted ones
             self.back[order] = np.arange(len(order))
@@ -144,7 +148,8 @@ class _Unsorted:
     def prepared(self, n_levels: int) -> tuple[Sample, np.ndarray | None, Adjustment | Fact | None]:
         """The sample of these rows, its times, and its covariates' model or a refusal."""
         design = self.design if self.used is None else self.design.take(self.used)
-        sample, model = _sample(self.levels, n_levels, design), None
+        sample = _sample(self.levels, n_levels, design)
+        model = None
         if design.covariates and not too_many_levels(n_levels):
             fit = partial(adjustment, sample, design.covariates, design.times is not None)
             kept = self.design.covariates

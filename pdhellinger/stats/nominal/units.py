@@ -39,9 +39,11 @@ def recoded(sample: Sample) -> Sample:
     Only labels that nothing else tells apart go by their first row.
     """
     (cells,), width = sample.cells, sample.width
-    sides, sizes = [cells, sample.levels], [width, sample.n_levels]
+    sides = [cells, sample.levels]
+    sizes = [width, sample.n_levels]
     if sample.units is not None:
-        sides, sizes = [*sides, sample.units], [*sizes, int(sample.units.max()) + 1]
+        sides = [*sides, sample.units]
+        sizes = [*sizes, int(sample.units.max()) + 1]
     first = np.full(width, len(cells))
     np.minimum.at(first, cells, np.arange(len(cells)))
     prints = fingerprints(sides, sizes, sample.masses)[0]
@@ -75,7 +77,9 @@ class LabelScoring(Scoring):
         return self._by_window(self.table)[..., None]
 
     def _fill(self, result: Found, total: Sums, setting: Setting) -> None:
-        errors, gain, kind = total.errors, setting.gain, setting.kind
+        errors = total.errors
+        gain = setting.gain
+        kind = setting.kind
         masses = self.table.sum(1)
         if kind != "row" and cautions.refuse_unique(result, errors.present.sum(1), masses, kind):
             return
@@ -159,6 +163,7 @@ class _Rows(NamedTuple):
 def _estimate(stack: Stack) -> np.ndarray:
     rows, sizes = cast(_Rows, stack.sampling)
     counts = stack.counts / stack.sizes[..., None] * rows
-    shares, masses = rows / rows.sum(1, keepdims=True), counts.sum(1, keepdims=True)
+    shares = rows / rows.sum(1, keepdims=True)
+    masses = counts.sum(1, keepdims=True)
     cells = LabelCounts(counts, rows, shares, masses)
     return fitted(lambda: [cells], sizes)

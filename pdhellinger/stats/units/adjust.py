@@ -63,10 +63,12 @@ def adjustment(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> Ad
         fit = _by_logit(sample, read, subclasses, indicators, rows)
     else:
         fit = _by_subclasses(sample, read, subclasses)
-    masses, labels = fit.regression.masses, _residual_labels(sample, fit)
+    masses = fit.regression.masses
+    labels = _residual_labels(sample, fit)
 
     facts = [Fact("weights_in_sets")] if _weights_vary_in_sets(sample, subclasses) else []
-    overlap, share = np.maximum(fit.overlap, NO_WEIGHT), fit.overlap @ masses
+    overlap = np.maximum(fit.overlap, NO_WEIGHT)
+    share = fit.overlap @ masses
     if share * np.bincount(sample.levels, sample.repeats).min() < _LEAST_OVERLAP:
         contrasts = np.linalg.matrix_rank((labels * masses) @ labels.T, 1e-6, hermitian=True)
         if fit.evidence == 1 or contrasts < sample.n_levels - 1:
@@ -103,7 +105,8 @@ def _by_logit(
     rows: float,
 ) -> _Fit:
     """The model where some covariates vary within the subclasses, learnt from so many `rows`."""
-    expansion, j = Expansion(read, indicators, sample, rows), sample.n_levels
+    expansion = Expansion(read, indicators, sample, rows)
+    j = sample.n_levels
     masses = expansion.masses
     linear = Regression.on(expansion.columns(expansion.curves(1)), subclasses, masses)
     size = Size.of(read, rows).given(_linear_pvalue(sample, read, linear, rows))
@@ -140,7 +143,8 @@ def _linear_pvalue(sample: Sample, read: list[Covariate], linear: Regression, ro
 
 def _residual_labels(sample: Sample, fit: _Fit) -> np.ndarray:
     """What the propensities and the regression leave of the level indicators, over √p (C6)."""
-    regression, labels = fit.regression, sample.indicators() - fit.chances
+    regression = fit.regression
+    labels = sample.indicators() - fit.chances
     regression.remove(labels)
     if np.ptp(sample.weights):  # heavy rows pull the fit their way, which would be a bias
         labels /= np.maximum(1 - regression.leverages(sample.repeats), signs.LEAST_REMAINDER)

@@ -11,7 +11,8 @@ _T_ORDERS = 2  # in the t test: a shift, and a change of spread
 def studentized(sample: Sample, plan: Plan, terms: TermSource, null: Reference) -> Reference:
     """From the terms of the sample's units, for the first orders of the signs' `null`."""
     assert sample.units is not None
-    orders, labels = null.orders[:_T_ORDERS], contrasts(plan.shares)
+    orders = null.orders[:_T_ORDERS]
+    labels = contrasts(plan.shares)
     vectors = np.concatenate([each.vectors[:, :, : orders[-1]] for each in terms()], 1)
     columns, blocks, _, freedom = vectors.shape
     (masses,) = sample._replace(cells=sample.units[None], width=blocks).table(sample.weights)
@@ -34,5 +35,6 @@ def studentized(sample: Sample, plan: Plan, terms: TermSource, null: Reference) 
         mean[:, i] = np.maximum(trace, null.mean[:, i] / len(sample.units))
         ranks[:, i] = np.maximum(trace**2 / (np.square(gram).sum((1, 2)) + 1e-100), 1)
     df = sizes.sum() * (sizes @ remainder) / (sizes @ sizes) * np.maximum(ranks / freedom, 1)
-    variance, third = 2 * mean**2 / ranks, 8 * mean**3 / ranks**2
+    variance = 2 * mean**2 / ranks
+    third = 8 * mean**3 / ranks**2
     return Reference(orders, mean, variance, third, null.weights[:, :_T_ORDERS], df)

@@ -39,9 +39,11 @@ def on_units(plan: Plan, errors: Errors, kind: str) -> tuple[bool, list[Fact]]:
     def about(code: str, levels: np.ndarray, **values: object) -> Fact:
         return Fact(code, levels.nonzero()[0], rows[levels], **values)
 
-    if (lone := plan.sizes < _LEAST_UNITS).any():
+    lone = plan.sizes < _LEAST_UNITS
+    if lone.any():
         return False, [about("one_heavy_row", lone)]
-    if (lone := by_level < _LEAST_UNITS).any():
+    lone = by_level < _LEAST_UNITS
+    if lone.any():
         return False, [about("one_unit", lone, unit=kind)]
 
     found = []
@@ -54,7 +56,8 @@ def on_units(plan: Plan, errors: Errors, kind: str) -> tuple[bool, list[Fact]]:
     elif too_few_rows(rows):
         found.append(about("few_rows", rows < RELIABLE_ROWS))
     if kind == "cluster":
-        if (few := by_level < _FEW_IN_A_LEVEL - 1e-6).sum() > negligible:
+        few = by_level < _FEW_IN_A_LEVEL - 1e-6
+        if few.sum() > negligible:
             found.append(
                 about("few_clusters", few, variant="levels", count=int(by_level.min() + 1e-6))
             )

@@ -32,12 +32,14 @@ def summed(sample: Sample, plan: Plan) -> np.ndarray:
 
 def dropout(attendance: np.ndarray, pvalues: np.ndarray) -> Facts:
     """A fact for each computed column in which the clusters without some level stand out."""
-    having, (spanning, everyone) = attendance[:-2], attendance[-2:]
+    having = attendance[:-2]
+    (spanning, everyone) = attendance[-2:]
     sides = np.stack([having, everyone - having])
     sides = sides[:, sides[:, :, 0, 0].min(0) >= _FEWEST]
     if not sides.size or spanning[0, 0] < tuning.SPANNING * everyone[0, 0]:
         return []
-    counts, means = sides[:, :, 0], sides[:, :, 1] / sides[:, :, 0]
+    counts = sides[:, :, 0]
+    means = sides[:, :, 1] / sides[:, :, 0]
     squares = sides[:, :, 2] - counts * means**2
     # Welch's variance is too small if the few happen to agree, and Student's if they vary more.
     pooled = squares.sum(0) / (counts.sum(0) - 2) * (1 / counts).sum(0)
@@ -52,10 +54,12 @@ def uneven(attendance: np.ndarray, variances: np.ndarray, pvalues: np.ndarray) -
 
     `variances` (B, J) are those of the levels' mean first scores, with the weights as they are.
     """
-    having, (spanning, everyone) = attendance[:-2], attendance[-2:]
+    having = attendance[:-2]
+    (spanning, everyone) = attendance[-2:]
     if spanning[0, 0] >= tuning.SPANNING * everyone[0, 0]:
         return []
-    counts, means = having[:, 0], having[:, 1] / having[:, 0]
+    counts = having[:, 0]
+    means = having[:, 1] / having[:, 0]
     if_even = (having[:, 2] - counts * means**2) / np.maximum(counts * (counts - 1), 1)
     gains = variances.sum(-1) / (if_even.sum(0) + 1e-12)
     noted = np.flatnonzero((gains > tuning.UNEVEN_GAIN) & (pvalues > tuning.UNEVEN_PVALUE))

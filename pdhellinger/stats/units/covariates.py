@@ -46,37 +46,45 @@ def refusal(covariates: Sequence[np.ndarray], n_levels: int = 2) -> str:
     labels.sort(key=lambda codes: codes.max(initial=0))
     columns = tuning.SMOOTH_COLUMNS * (len(covariates) - len(labels))
     columns += sum(int(each.max()) for each in labels[:-1] if _varies(each, labels[-1]))
-    if columns <= (most := most_columns(n_levels)):
+    most = most_columns(n_levels)
+    if columns <= most:
         return ""
+    whose = f" for {n_levels} levels" if most < MAX_COLUMNS else ""
     return (
         f"adjust expands to {columns:,} columns ({tuning.SMOOTH_COLUMNS} for a number, and one for "
         "each label but the first outside the covariate with the most labels), and the limit"
-        f"{f' for {n_levels} levels' * (most < MAX_COLUMNS)} is {most}: merge rare labels, or "
+        f"{whose} is {most}: merge rare labels, or "
         "cross two covariates into one"
     )
 
 
 def read(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> list[Covariate]:
     """Read each covariate. With `serial`, the rows are in time order."""
-    clusters = np.cumsum(np.diff(sample.levels, prepend=0) != 0) if serial else sample.units
-    rows, repeats, found = independent_rows(sample), sample.repeats, []
+    clusters = sample.units
+    if serial:  # each run of one level counts as a cluster
+        clusters = np.cumsum(np.diff(sample.levels, prepend=0) != 0)
+    rows = independent_rows(sample)
+    repeats = sample.repeats
+    found = []
 
     def rows_for(classes: np.ndarray) -> float:
         """Fewer, as far as both the covariate and the level are shared within clusters (C1)."""
         if clusters is None:
             return rows
-        sizes = np.bincount(clusters, repeats) * 1.0
+        sizes = np.bincount(clusters, repeats).astype(float)
         both = np.prod([_agreement(each, clusters, repeats) for each in (classes, sample.levels)])
         return float(rows / (1 + (sizes @ sizes / sizes.sum() - 1) * both))
 
     for array in arrays:
         codes = consecutive(array)
-        if array.dtype.kind != "f" or (count := codes.max() + 1) <= FEW_VALUES:
+        count = codes.max() + 1
+        if array.dtype.kind != "f" or count <= FEW_VALUES:
             found.append(Covariate(codes, rows_for(codes) if len(arrays) > 1 else rows))
             continue
         ends = pooled_ends(np.bincount(codes, repeats))
         bins = np.arange(len(ends)).repeat(lengths_from(ends))[codes]
-        ranks = centred_ranks(counts := np.bincount(bins, repeats))
+        counts = np.bincount(bins, repeats)
+        ranks = centred_ranks(counts)
         own = rows_for(np.rint(2.4 * ranks + 2).astype(np.intp)[bins])  # by fifths
         columns = min(int(own**0.5 / 3), tuning.SMOOTH_IN_ALL // len(arrays))
         curve = Curve(bins, ranks, _curves(ranks, counts, max(columns, tuning.SMOOTH_COLUMNS)))
@@ -105,10 +113,14 @@ def subclassified(
     candidates = labels if sum(map(np.max, labels)) > room else [each.codes for each in held]
     subclasses = candidates[-1] if candidates else np.zeros_like(read[0].codes)
     rows = min((each.rows for each in read if _varies(each.codes, subclasses)), default=0)
-    labels = [each for each in labels if _varies(each, subclasses)]
-    room = min(room, rows / tuning.ROWS_PER_COEFFICIENT) - sum(map(np.max, labels))
-    numbers = [each.codes for each in held if each.curve and _varies(each.codes, subclasses)]
-    return subclasses, labels + [each for each in numbers if (room := room - each.max()) >= 0], rows
+    indicators = [each for each in labels if _varies(each, subclasses)]
+    room = min(room, rows / tuning.ROWS_PER_COEFFICIENT) - sum(map(np.max, indicators))
+    for each in held:
+        if each.curve and _varies(each.codes, subclasses):
+            room -= each.codes.max()
+            if room >= 0:
+                indicators.append(each.codes)
+    return subclasses, indicators, rows
 
 
 def repeating(
@@ -133,8 +145,10 @@ def _varies(codes: np.ndarray, subclasses: np.ndarray) -> bool:
 
 def _curves(ranks: np.ndarray, counts: np.ndarray, columns: int) -> np.ndarray:
     """The normal score z, z², u, u² and cosines of the rank u, made orthonormal in that order."""
-    u, roots = (1 + ranks) / 2, np.sqrt(counts / counts.sum())
-    z, waves = sp.special.ndtri(u), np.cos(np.pi * np.outer(np.arange(3, columns - 1), u))
+    u = (1 + ranks) / 2
+    roots = np.sqrt(counts / counts.sum())
+    z = sp.special.ndtri(u)
+    waves = np.cos(np.pi * np.outer(np.arange(3, columns - 1), u))
     raw = np.vstack([u**0, z, z * z, ranks, ranks**2, waves])[: len(u)]
     orthonormal, triangle = np.linalg.qr((raw * roots).T)
     return (orthonormal.T / roots)[np.abs(triangle.diagonal()) > 1e-5][1:]
@@ -152,7 +166,8 @@ def _agreement(classes: np.ndarray, clusters: np.ndarray, repeats: np.ndarray | 
 
 def _is_rough(sample: Sample, codes: np.ndarray, curve: Curve) -> bool:
     """Whether rows of equal value are more alike in level than the curve explains, or less (C2)."""
-    counts, masses = np.bincount(codes, sample.repeats), sample.masses
+    counts = np.bincount(codes, sample.repeats)
+    masses = sample.masses
     if np.count_nonzero(counts == 1) > counts.sum() / 4:  # these would be compared with nothing
         return False
     left = sample.indicators()

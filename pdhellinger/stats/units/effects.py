@@ -37,7 +37,8 @@ class Effects(NamedTuple):
 
     def design_effects(self, dimensions: np.ndarray) -> np.ndarray:
         """κ (U4), of shape (B, J, widths), for these effective numbers of windows."""
-        wanted, last = np.maximum(dimensions - 1, 1)[..., None], self.available[:, None, None]
+        wanted = np.maximum(dimensions - 1, 1)[..., None]
+        last = self.available[:, None, None]
         k = np.arange(self.spectrum.shape[-1])
         late = (k < last) & (k >= last // 2)  # these also stand for the scores beyond the last
         weights = np.clip(np.minimum(wanted, last) - k, 0, 1)
@@ -93,14 +94,17 @@ class Effects(NamedTuple):
 
 def effects(plan: Plan, errors: Errors, gain: np.ndarray) -> Effects:
     """Form the ratios. `gain` (B,) restores the variance that the borders of blocks hide."""
-    density, k, j = plan.chances, plan.scores.shape[1], len(plan.sizes)
+    density = plan.chances
+    k = plan.scores.shape[1]
+    j = len(plan.sizes)
     # A level with a single value shows no variation, so its units are taken as its rows.
     fallback = 1e-6 * density**2
     squares = np.maximum(errors.cells, 0) + fallback * errors.squares[:-1, None]
     squares /= np.maximum(1 - density, 0) + fallback
     squares = np.maximum(squares, tuning.LEAST_EFFECT * plan.table * density) * (plan.table > 0)
 
-    white, tiny = plan.variances(squares), _TINY / plan.sizes[:, None]
+    white = plan.variances(squares)
+    tiny = _TINY / plan.sizes[:, None]
     spectrum = (errors.scores + tiny) / (white[..., :k] + tiny)
     spectrum *= 1 + (gain[:, None, None] - 1) * (1 - 1 / np.maximum(spectrum, 1))
     apart = errors.scores.sum(1) + tiny.sum()
@@ -121,13 +125,15 @@ def effects(plan: Plan, errors: Errors, gain: np.ndarray) -> Effects:
 
     heavy = row_weights(plan, squares)
     spectrum = np.maximum(spectrum, tuning.LEAST_EFFECT)
-    cells, inverse_df = np.count_nonzero(plan.table.sum(1), 1), inverse_df_of(plan, errors, sizes)
+    cells = np.count_nonzero(plan.table.sum(1), 1)
+    inverse_df = inverse_df_of(plan, errors, sizes)
     by_level = squares, heavy.seen, heavy.if_independent, sizes, spectrum, heavy.in_overlap
     return Effects(*by_level, retained, influence, plan.available, cells, inverse_df, n_eff)
 
 
 def inverse_df_of(plan: Plan, errors: Errors, sizes: np.ndarray) -> np.ndarray:
     """1/df (U7) of variances from these units, for levels worth so many (B, J) rows."""
-    units, rows = errors.effective_units(plan), np.column_stack([sizes, sizes.sum(-1)])
+    units = errors.effective_units(plan)
+    rows = np.column_stack([sizes, sizes.sum(-1)])
     excess = 1 / np.maximum(units - 1, 0.5) - 1 / np.maximum(rows - 1, 0.5)  # by level, and in all
     return np.maximum(excess[:, :-1].mean(-1) / len(plan.sizes), excess[:, -1]).clip(0)

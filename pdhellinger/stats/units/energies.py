@@ -39,7 +39,8 @@ def tabled_contrasts(plan: Plan, row_weight: np.ndarray) -> Contrasts:
 def adjusted_contrasts(sample: Sample, labels: np.ndarray, left: np.ndarray) -> Contrasts:
     """From what the covariates leave of the level indicators, and of the scores (C6)."""
     masses, scores = sample.masses, left.swapaxes(1, 2)
-    levels, squares = np.square(labels) * masses, np.square(scores)
+    levels = np.square(labels) * masses
+    squares = np.square(scores)
     expected = levels.sum(-1, keepdims=True) * (masses @ squares / masses.sum())[:, None]
     totals = _rounded((labels * masses) @ scores, masses.sum())
     return Contrasts(totals, levels @ squares, expected)

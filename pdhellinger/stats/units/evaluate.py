@@ -72,6 +72,7 @@ def _adjusted(sample: Sample, setting: Setting, scale: type[Scoring], model: Adj
         setting = setting._replace(pooled=pooled.of_residuals(sample, model, left))
     found = plan.finish(total, setting)
     found.notes.extend(confounding.facts(sample, model, left, found.pvalue))
-    if few := cautions.on_residual_df(*residuals.degrees_of_freedom(sample, model), setting.kind):
+    units, df = residuals.degrees_of_freedom(sample, model)
+    if few := cautions.on_residual_df(units, df, setting.kind):
         found.notes.extend(cautions.marked(~np.isnan(found.pvalue), few))
     return found

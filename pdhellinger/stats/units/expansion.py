@@ -162,7 +162,8 @@ class Expansion:
         variances = np.zeros(totals.shape[1:])
         squares = np.square(left).sum(0) * self.masses
         for some in parts(4 * len(second), len(squares)):
-            a, b = self._factors[some][first], self._factors[some][second]
+            a = self._factors[some][first]
+            b = self._factors[some][second]
             for total, each in zip(totals, left[some] * self.masses[some], strict=True):
                 total += (a * each) @ b.T
             variances += (a * a * squares[some]) @ (b * b).T

@@ -20,7 +20,8 @@ def with_few_units(
 
     Also find the least p-value: that of levels with no value in common (S7).
     """
-    pvalue, least = result.pvalue, result.fit["least_pvalue"]
+    pvalue = result.pvalue
+    least = result.fit["least_pvalue"]
     if setting.flips is not None:
         pvalue[:] = flipped_pvalues(setting.terms, null, pvalue, *setting.flips)
         if setting.kind != "row":  # all signs alike, either way
@@ -29,7 +30,8 @@ def with_few_units(
     if setting.kind == "row":
         return
 
-    units, freedom = total.errors.effective_units(plan), len(plan.sizes) - 1
+    units = total.errors.effective_units(plan)
+    freedom = len(plan.sizes) - 1
     energies = contrasts.energies() / setting.gain[:, None]
     # The F ratio of levels that lie apart, and the most that the signs' ratio can be.
     apart = result.n_eff * (1 / (plan.shares**3).sum() - 1) / freedom

@@ -30,7 +30,8 @@ def _flipped(terms: TermSource, column: int, total: int, seed: int) -> Iterator[
     observed = sum(each.counts @ each.restored()[column] for each in terms())
     keys, counts = [], []
     for each in terms():
-        vectors, (k, freedom) = each.restored()[column], each.vectors.shape[2:]
+        vectors = each.restored()[column]
+        (k, freedom) = each.vectors.shape[2:]
         mixer = np.sqrt(np.arange(2, k + 2)).repeat(freedom)
         keys.append((vectors * (np.e * vectors + observed)) @ mixer + np.pi * each.counts)
         counts.append(each.counts)
@@ -50,7 +51,8 @@ def _flipped(terms: TermSource, column: int, total: int, seed: int) -> Iterator[
 
 def _heads(repeats: np.ndarray, width: int, total: int, seed: int) -> Iterator[np.ndarray]:
     """How many of each unit's repeats get a plus sign: (units, resamples), a few at a time."""
-    rng, step = np.random.default_rng(seed), max(1, _SIGNS_AT_ONCE // max(len(repeats), width))
+    rng = np.random.default_rng(seed)
+    step = max(1, _SIGNS_AT_ONCE // max(len(repeats), width))
     single, waiting = repeats.max() == 1, []
     for start in range(0, total, step):
         shape = (min(step, total - start), len(repeats))

@@ -26,7 +26,8 @@ def fitted(
     given to `start` from.
     """
     subclasses, masses, totals, basis = regression
-    shares, p = np.bincount(levels, masses)[:, None], len(basis)
+    shares = np.bincount(levels, masses)[:, None]
+    p = len(basis)
     fit = (levels == np.arange(len(shares))[:, None]) * masses
     seen = sums_by(fit, subclasses)
     observed = np.hstack([fit @ basis.T, seen])
@@ -68,7 +69,8 @@ def balancing(
     The `masses` give every level the same total in each subclass, and so will the new ones.
     """
     j = levels.max() + 1
-    keys, count = subclasses * j + levels, (subclasses.max() + 1) * j
+    keys = subclasses * j + levels
+    count = (subclasses.max() + 1) * j
     masses = masses / masses.sum()
     own = (levels == np.arange(j)[:, None]) * masses
     factors = np.empty(len(masses))

@@ -70,7 +70,8 @@ def added(first: Summary, second: Summary) -> Summary:
 
 def margins(sample: Sample) -> Margins:
     """The first stage. It has no need of whole units."""
-    masses, levels = sample.masses, sample.levels.astype(np.intp, copy=False)
+    masses = sample.masses
+    levels = sample.levels.astype(np.intp, copy=False)
     amounts = sample.repeats, masses, masses * sample.weights
     totals = np.array([np.bincount(levels, each, sample.n_levels) for each in amounts], float)
     return Margins(sample.table(masses), totals, np.bool_(sample.missing))
@@ -84,7 +85,8 @@ class Plan:
         self.rows, weight, squares = found.totals  # each (J,)
         self.missing = bool(found.missing)
         self.scale = weight / squares
-        self.sizes, self.table = weight * self.scale, found.table * self.scale[:, None]
+        self.sizes = weight * self.scale
+        self.table = found.table * self.scale[:, None]
         self.shares = self.sizes / self.sizes.sum()  # each level's share of the weight
         self.chances = self.table / self.sizes[:, None]  # (B, J, C): each cell's share of a level
         masses = self.table.sum(1)
@@ -120,7 +122,8 @@ class Plan:
         widths = windows.first_widths(INFLUENCE_WIDTHS[-1] + 1)
         table = self.table
         if self.missing:
-            table, masses = missing_cell.observed(table), missing_cell.ranked(masses)
+            table = missing_cell.observed(table)
+            masses = missing_cell.ranked(masses)
         cuts, bins = widths.cuts_and_bins(masses, first=0)
         bins = bins.reshape(len(masses), widths.size, -1)[:, INFLUENCE_WIDTHS].swapaxes(1, 2)
         inside, around = np.empty((2, *self.table.shape[:2], widths.length))
@@ -132,5 +135,6 @@ class Plan:
         return influences
 
     def _by_window(self, weights: np.ndarray) -> np.ndarray:
-        roots = np.sqrt(weights / (sizes := self.sizes[:, None]))
+        sizes = self.sizes[:, None]
+        roots = np.sqrt(weights / sizes)
         return (roots.sum(1, keepdims=True) - roots) * np.sqrt(sizes / (weights + 0.5))

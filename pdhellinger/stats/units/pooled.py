@@ -44,7 +44,8 @@ class Pooled(NamedTuple):
 
 def of_tables(plan: Plan, row_weight: np.ndarray) -> Pooled:
     """For weighted rows, whose effective rows have these (B, J, C) weights."""
-    labels, scores = contrasts(plan.shares), plan.scores[:, : plan.orders[-1]]
+    labels = contrasts(plan.shares)
+    scores = plan.scores[:, : plan.orders[-1]]
     squares = row_weight * plan.shares[:, None] * plan.table.sum(1, keepdims=True)
     masses = np.square(labels).sum(0) @ squares
     if len(labels) == 1:  # two levels have one contrast, and so need one table

@@ -24,7 +24,9 @@ def fitted(
     expansion: Expansion, choice: Choice, subclasses: np.ndarray, sample: Sample
 ) -> Propensities:
     """Fit the logit, and fit it again if the shape of its link seems wrong."""
-    masses, j, terms = expansion.masses, sample.n_levels, choice.of_logit
+    masses = expansion.masses
+    j = sample.n_levels
+    terms = choice.of_logit
     rows = independent_rows(sample)
     regression = Regression.on(expansion.columns(terms), subclasses, masses)
     # Without evidence the slopes are shrunk, since with many of them chance alone parts the levels.

@@ -67,7 +67,8 @@ def degrees_of_freedom(sample: Sample, model: Adjustment) -> tuple[int, float]:
 def _leverages(sample: Sample, model: Adjustment, members: list[Any]) -> np.ndarray:
     """The share of its standard deviation that each unit's term loses to the regression."""
     subclasses, masses, totals, basis = model.regression
-    own, single = sample.weights, sample.weights / sample.masses.sum()
+    own = sample.weights
+    single = sample.weights / sample.masses.sum()
     others = np.bincount(subclasses, masses * own)[subclasses] - single * own
     usual = others / np.maximum(
         totals[subclasses] - single, 1e-9 * single

@@ -25,10 +25,12 @@ def row_weights(plan: Plan, squares: np.ndarray) -> RowWeights:
     """From Q (U2)."""
     count = tuning.SMOOTHING_BINS
     bins = grid(count).searchsorted(centred_ranks(plan.table.sum(1)))
-    table, squares = in_bins(plan.table, bins, count), in_bins(squares, bins, count)
+    table = in_bins(plan.table, bins, count)
+    squares = in_bins(squares, bins, count)
     steps = np.subtract.outer(np.arange(count), np.arange(count))
     apart = np.square(steps / (count * tuning.SMOOTHING_REACH))
-    far_reaching, near = 1 / (1 + apart) ** 2, np.exp(-apart / 2)
+    far_reaching = 1 / (1 + apart) ** 2
+    near = np.exp(-apart / 2)
     masses = table @ far_reaching
     seen = (squares @ far_reaching) / masses
 

@@ -59,7 +59,8 @@ class Scoring(Plan):
         def tested(used: np.ndarray) -> tuple[signs.Reference, np.ndarray]:
             """The reference under random signs, and the p-values, from these orders."""
             null = signs.reference(matched, self.orders, used, shift_weight)
-            pvalues, heavy = null.pvalues(energies), found.null_row_weight
+            pvalues = null.pvalues(energies)
+            heavy = found.null_row_weight
             return null, blended(pvalues, self, setting, stack, contrasts, heavy, used)
 
         null, result.pvalue[:] = tested(used)

@@ -91,7 +91,8 @@ def _effective_sizes(values: np.ndarray, n: int) -> np.ndarray:
 
 def _too_persistent(values: np.ndarray, labels: np.ndarray, n: int) -> np.ndarray:
     """Whether these autocorrelations leave too small an effective sample size."""
-    effective, least = _effective_sizes(values, n), tuning.LEAST_EFFECTIVE_SIZE
+    effective = _effective_sizes(values, n)
+    least = tuning.LEAST_EFFECTIVE_SIZE
     whole, shown = _variances(values * labels, np.array([n / _LONG_BLOCKS]))
     # Even long blocks may hide much of a steady cycle, which is stationary.
     hidden = (shown < (1 - tuning.BORDER_LOSS) * whole).any((1, 2)) & (effective.min(1) < 4 * least)

@@ -57,8 +57,12 @@ def contrasts(shares: np.ndarray) -> np.ndarray:
 
 def moments(terms: Terms, orders: np.ndarray) -> Moments:
     """Sum the units' terms."""
-    vectors, freedom, repeats = terms.restored(), terms.vectors.shape[-1], terms.counts
-    heavy, powers, lengths = [], [], np.zeros(vectors.shape[:2])
+    vectors = terms.restored()
+    freedom = terms.vectors.shape[-1]
+    repeats = terms.counts
+    heavy = []
+    powers = []
+    lengths = np.zeros(vectors.shape[:2])
     for start, stop in pairwise([0, *orders * freedom]):
         lengths += np.einsum("bgd,bgd->bg", vectors[..., start:stop], vectors[..., start:stop])
         heavy.append(_gram(vectors[..., :stop], lengths * repeats).reshape(len(vectors), -1))
@@ -83,8 +87,11 @@ def row_moments(sample: Sample, plan: Plan) -> Moments:
     tables = [sample.table(each) for each in (first, second, second * squares)]
     shares = leverages if sample.repeats is None else leverages * sample.repeats
 
-    orders, scores, labels = plan.orders, plan.scores[:, : plan.orders[-1]], contrasts(plan.shares)
-    lengths, products = np.square(labels).sum(0), labels[:, None] * labels
+    orders = plan.orders
+    scores = plan.scores[:, : plan.orders[-1]]
+    labels = contrasts(plan.shares)
+    lengths = np.square(labels).sum(0)
+    products = labels[:, None] * labels
     tables = [table * lengths[:, None] ** i for i, table in zip((0, 1, 3), tables, strict=True)]
     if len(labels) == 1:  # two levels have one contrast, and so need one table
         tables = [products[0] @ tables[0], products[0] @ tables[1], tables[2]]
@@ -130,7 +137,8 @@ def cumulants(found: Moments, orders: np.ndarray) -> np.ndarray:
     freedom = found.gram.shape[1] // orders[-1]
     by_order, start = [], 0
     for i, d in enumerate(orders * freedom):
-        gram, heavy = found.gram[:, :d, :d], found.heavy[:, start : start + d * d].reshape(-1, d, d)
+        gram = found.gram[:, :d, :d]
+        heavy = found.heavy[:, start : start + d * d].reshape(-1, d, d)
         diagonal = heavy.trace(axis1=1, axis2=2)
         # A term that stands alone has no variance, but is no evidence either.
         second = np.maximum(np.square(gram).sum((1, 2)) - diagonal, diagonal / 10)

@@ -73,7 +73,8 @@ def refined(
     while spreads.max(initial=0) > 0:
         checkpoint()
         sizes = np.bincount(subclasses, repeats)
-        if not (large := sizes >= least * (1 - _ROUNDING)).any():
+        large = sizes >= least * (1 - _ROUNDING)
+        if not large.any():
             break
         counts = large[subclasses] if repeats is None else large[subclasses] * repeats
         deviations: dict[int, np.ndarray] = {}
@@ -81,9 +82,10 @@ def refined(
             means = np.bincount(subclasses, axes[axis] * counts) / sizes
             left = deviations[axis] = axes[axis] - means[subclasses]
             spread = (left * counts) @ left
-            spreads[axis] = np.float32(spread) * (spread > _ROUNDING**2 * sizes.sum())
+            spreads[axis] = np.float32(spread) if spread > _ROUNDING**2 * sizes.sum() else 0
         above = (deviations[axis] > _ROUNDING) & (counts > 0)
         split = np.bincount(subclasses[above], minlength=len(sizes)) > 0
-        spreads[axis] *= split.any()
+        if not split.any():
+            spreads[axis] = 0
         subclasses = (np.arange(len(sizes)) + np.cumsum(split) - split)[subclasses] + above
     return subclasses

@@ -59,7 +59,8 @@ def errors(sample: Sample, plan: Plan) -> Errors:
     """The estimator's part of `sums`."""
     if sample.units is not None:
         return reduce(added, (_errors(batch, plan) for batch in _batches(sample, plan)))
-    squares = sample.table(amounts := sample.masses * sample.weights) * plan.scale[:, None] ** 2
+    amounts = sample.masses * sample.weights
+    squares = sample.table(amounts) * plan.scale[:, None] ** 2
     units = np.bincount(sample.levels, amounts, sample.n_levels) * plan.scale**2
     units = np.append(units, units.sum())
     squares /= np.maximum(1 - 1 / plan.sizes[:, None], signs.LEAST_REMAINDER)
@@ -86,13 +87,15 @@ def terms(sample: Sample, plan: Plan) -> Iterator[signs.Terms]:
 
 def _batches(sample: Sample, plan: Plan) -> Iterator[_Batch]:
     assert sample.units is not None
-    (tables, j, width), k = plan.table.shape, plan.scores.shape[1]
+    (tables, j, width) = plan.table.shape
+    k = plan.scores.shape[1]
     scores = plan.scores.swapaxes(1, 2).reshape(-1, k)
     influences = plan.influences.reshape(plan.table.size, -1)
     # The row of `scores` for each column of the entries.
     pooled = np.arange(len(scores), dtype=np.int32).reshape(-1, width).repeat(j, 0).ravel()
     pooled = np.resize(pooled, plan.table.size)
-    levels, count = sample.levels.astype(np.intp), int(sample.units.max(initial=0)) + 1
+    levels = sample.levels.astype(np.intp)
+    count = int(sample.units.max(initial=0)) + 1
     amounts = sample.masses * plan.scale[levels]
     step = max(1, _AT_ONCE // (j * k))
     members: list[Any] = [slice(None)]
@@ -102,7 +105,8 @@ def _batches(sample: Sample, plan: Plan) -> Iterator[_Batch]:
     for number, some in enumerate(members):
         checkpoint()
         size = min(step, count - number * step)
-        units, layers = sample.units[some] - number * step, np.arange(tables)[:, None] * j
+        units = sample.units[some] - number * step
+        layers = np.arange(tables)[:, None] * j
         layers = layers + levels[some]
         places = (layers * size + units).ravel(), (layers * width + sample.cells[:, some]).ravel()
         shape = (tables * j * size, tables * j * width)
@@ -115,7 +119,9 @@ def _batches(sample: Sample, plan: Plan) -> Iterator[_Batch]:
 
 
 def _errors(batch: _Batch, plan: Plan) -> Errors:
-    entries, masses, sizes = batch.entries, batch.masses, plan.sizes[:, None]
+    entries = batch.entries
+    masses = batch.masses
+    sizes = plan.sizes[:, None]
     # A unit draws its level's mean towards itself, and so hides this much of its own error.
     restored = 1 / np.maximum(1 - masses / sizes, signs.LEAST_REMAINDER)
 
@@ -140,7 +146,9 @@ def _errors(batch: _Batch, plan: Plan) -> Errors:
 
 def _terms(batch: _Batch, plan: Plan) -> signs.Terms:
     """U8, and each unit's leverage on it (U9)."""
-    masses, k, contrasts = batch.masses, plan.orders[-1], signs.contrasts(plan.shares)
+    masses = batch.masses
+    k = plan.orders[-1]
+    contrasts = signs.contrasts(plan.shares)
     totals = batch.scores[..., :k]
     vectors = contrasts @ totals.reshape(*totals.shape[:2], -1)
     vectors = vectors.reshape(len(totals), len(contrasts), -1, k).transpose(0, 2, 3, 1)

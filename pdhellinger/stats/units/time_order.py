@@ -41,7 +41,8 @@ def matters(cells: np.ndarray, levels: np.ndarray) -> np.ndarray:
     for _ in range(2):  # the ranks, then their distance from the level's mean
         series = less_level_means(np.abs(series), levels)
         terms = series * sp.ndimage.correlate1d(series, ahead, mode="constant", origin=origin)
-        total, squares = terms.sum(-1), np.einsum("bn,bn->b", series, series)
+        total = terms.sum(-1)
+        squares = np.einsum("bn,bn->b", series, series)
         clear = total > tuning.CLEAR_Z * np.sqrt(np.einsum("bn,bn->b", terms, terms)) + 1e-6
         found |= clear & (2 * total > (tuning.VARIANCE_RATIO - 1) * squares)
     return found
