@@ -78,12 +78,13 @@ ENTRIES = (
         WARNING,
         wording=(
             "a few large clusters dominate, so the test has little power: if every cluster should "
-            "count the same, divide the weights by its number of rows (weights = 1 / rows), which "
-            "changes the population from rows to clusters"
+            "count the same, weight each row by 1 / the rows of its cluster, which changes the "
+            "population from rows to clusters"
         ),
         meaning=(
-            "Rows count equally, so a cluster counts by its size. Choose the population by your "
-            "question, and not by the p-value. See [clusters](../guide/designs.md#clusters)."
+            "Rows count equally, so a cluster counts by its size. Pass the new weights as "
+            "`weights`, times any that you have. Choose the population by your question, and not "
+            "by the p-value. See [clusters](../guide/designs.md#clusters)."
         ),
     ),
     Entry(
