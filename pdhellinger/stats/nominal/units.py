@@ -113,7 +113,7 @@ class LabelScoring(Scoring):
         seen, expected = (np.square(each).sum() + _NOTHING for each in contrasts[1:])
         ratio = max(expected / seen, 1)
         wider = null._replace(variance=null.variance * ratio, third=null.third * ratio**1.5)
-        energies = contrasts.energies(guarded=False) / (gain * (1 - total.moments.leverage))
+        energies = contrasts.energies(guard=0) / (gain * (1 - total.moments.leverage))
         result.pvalue[:] = wider.pvalues(energies)
         if self.can_pool:
             used = null.weights > 0

@@ -31,6 +31,7 @@ class Adjustment(NamedTuple):
     overlap: np.ndarray  # (n,): each row's overlap weight; 1 if the covariates tell nothing
     neighbours: np.ndarray  # (n,): subclasses that are finer than the regression's
     repeating: list[np.ndarray]  # the values of numbers that repeat, but are taken for a curve
+    evidence: float  # that the covariates tell the level (C9)
     size: Size | None  # unless the subclasses hold every covariate fixed
     facts: list[Fact]
     leverages: dict[int, np.ndarray]  # of the units, by their number, once they are known
@@ -81,7 +82,16 @@ def adjustment(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> Ad
     spread = (1 / np.bincount(sample.levels, masses)) @ (fit.chances * (1 - fit.chances))
     repeating = covariates.repeating(read, subclasses, indicators)
     return Adjustment(
-        fit.regression, labels, spread, overlap, fit.neighbours, repeating, fit.size, facts, {}
+        fit.regression,
+        labels,
+        spread,
+        overlap,
+        fit.neighbours,
+        repeating,
+        fit.evidence,
+        fit.size,
+        facts,
+        {},
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..chi_square import cauchy_combination
 from ..smooth.statistic import allowing_for_few_events
 from ..tables import Stack
-from . import pooled, signs, tuning
+from . import pooled, signs
 from .energies import Contrasts
 from .plan import Plan
 from .setting import Setting
@@ -31,10 +31,10 @@ def blended(
 
     def by_pooling(terms: pooled.Pooled, shift_weight: float) -> np.ndarray:
         null = signs.reference(terms.cumulants(plan.orders, rows), plan.orders, used, shift_weight)
-        return null.pvalues(contrasts.energies(guarded=False))
+        return null.pvalues(contrasts.energies(guard=setting.evidence))
 
     if setting.pooled is not None:
-        return by_pooling(setting.pooled, tuning.ADJUSTED_SHIFT_WEIGHT)
+        return by_pooling(setting.pooled, setting.shift_weight)
     if setting.adjusted:
         return by_signs
     # Here all is as in the plain test.

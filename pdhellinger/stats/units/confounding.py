@@ -39,7 +39,7 @@ def facts(sample: Sample, model: Adjustment, left: np.ndarray, pvalues: np.ndarr
         adjacent = codes // tuning.ADJACENT_VALUES
         as_codes |= could_account(codes, adjacent, max(pairs, 1) ** -0.5, tuning.CODES_ERRORS)
     found = [(i, Fact("codes_as_curve")) for i in rejected[as_codes].tolist()]
-    if model.size.evidence or model.size.fullness == 1:
+    if model.evidence or model.size.fullness == 1:
         tested = model.regression.subclasses
         biased = could_account(model.neighbours, tested, rows**-0.5, tuning.MISSED_ERRORS)
         found += [(i, Fact("confounding")) for i in rejected[biased & ~as_codes].tolist()]

@@ -19,10 +19,10 @@ class Contrasts(NamedTuple):
     seen: np.ndarray
     expected: np.ndarray
 
-    def energies(self, guarded: bool = True) -> np.ndarray:
-        """|Σ U|², of shape (B, K)."""
-        guard = np.minimum(self.seen / np.maximum(self.expected, 1e-300), 1) if guarded else 1
-        return (self.totals**2 * guard).sum(1)
+    def energies(self, guard: float = 1) -> np.ndarray:
+        """|Σ U|², of shape (B, K), with this share of the cut."""
+        cut = 1 - np.minimum(self.seen / np.maximum(self.expected, 1e-300), 1)
+        return (self.totals**2 * (1 - guard * cut)).sum(1)
 
 
 def tabled_contrasts(plan: Plan, row_weight: np.ndarray) -> Contrasts:

@@ -65,9 +65,8 @@ def _adjusted(sample: Sample, setting: Setting, scale: type[Scoring], model: Adj
     total = sums.Sums(sums.errors(weighted, plan), moments)
     if setting.kind == "cluster":
         total = total._replace(attendance=cluster_means.summed(weighted, plan))
-    setting = setting._replace(
-        terms=terms, contrasts=adjusted_contrasts(sample, model.labels, left)
-    )
+    contrasts = adjusted_contrasts(sample, model.labels, left)
+    setting = setting._replace(terms=terms, contrasts=contrasts, evidence=model.evidence)
     if sample.units is None and not np.ptp(sample.weights) and plan.can_pool:
         setting = setting._replace(pooled=pooled.of_residuals(sample, model, left))
     found = plan.finish(total, setting)

@@ -8,7 +8,7 @@ from ..loo import by_value, small_levels
 from ..tables import Stack
 from ..ties import ripple
 from ..ties import scale as coarse_scale
-from . import cautions, cluster_means, signs, sums, tuning
+from . import cautions, cluster_means, signs, sums
 from .blend import blended
 from .effects import Effects, effects
 from .energies import tabled_contrasts
@@ -54,11 +54,10 @@ class Scoring(Plan):
         contrasts = setting.contrasts or tabled_contrasts(self, found.row_weight)
         energies = contrasts.energies() / (setting.gain[:, None] * (1 - total.moments.leverage))
         matched = signs.cumulants(total.moments, self.orders)
-        shift_weight = tuning.ADJUSTED_SHIFT_WEIGHT if setting.adjusted else tuning.SHIFT_WEIGHT
 
         def tested(used: np.ndarray) -> tuple[signs.Reference, np.ndarray]:
             """The reference under random signs, and the p-values, from these orders."""
-            null = signs.reference(matched, self.orders, used, shift_weight)
+            null = signs.reference(matched, self.orders, used, setting.shift_weight)
             pvalues = null.pvalues(energies)
             heavy = found.null_row_weight
             return null, blended(pvalues, self, setting, stack, contrasts, heavy, used)

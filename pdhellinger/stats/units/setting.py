@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..tables import Islands
+from . import tuning
 from .energies import Contrasts
 from .plan import Sample
 from .pooled import Pooled
@@ -30,8 +31,15 @@ class Setting(NamedTuple):
     terms: TermSource = tuple  # read only for blocks, or if their signs are flipped
     contrasts: Contrasts | None = None  # under `adjust`; otherwise the weighted tables give them
     pooled: Pooled | None = None  # under `adjust`, if the units are rows of equal weight
+    evidence: float = 0  # that the covariates tell the level (C9)
 
     @property
     def adjusted(self) -> bool:
         """Whether there are covariates."""
         return self.contrasts is not None
+
+    @property
+    def shift_weight(self) -> float:
+        """That of the first order (U12). What a model leaves of confounding is mostly a shift."""
+        bonus = tuning.RANDOMISED_BONUS * (1 - self.evidence) if self.adjusted else 0
+        return tuning.SHIFT_WEIGHT + bonus

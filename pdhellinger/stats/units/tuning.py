@@ -11,9 +11,9 @@ FEW_VALUES = 12  # (U4) So few values have no detail that the scores miss.
 INFLUENCE_WIDTHS = (1, 4, 7)  # (U6) The places in the grid at which the influence is followed.
 INFLUENCE_WIDER = 2  # (U6) It is read this many steps wider than the estimate, to keep out noise.
 
-# (U12) The weight of the shift among the test's orders, under random signs and with covariates:
-# with few units it needs the power most.
-SHIFT_WEIGHT, ADJUSTED_SHIFT_WEIGHT = 1.5, 2.0
+# (U12) The weight of the shift among the test's orders, since with few units it needs the power
+# most. It gets more under covariates that show no sign of confounding.
+SHIFT_WEIGHT, RANDOMISED_BONUS = 1.5, 0.5
 
 STUDENT = 2.4  # (U7) (t/z)² is about 1 + this/df at 95%.
 UNSEEN_EXTREMES = 2.5  # (U7) In λ′, for the extreme matched sets that a sample of 30 to 200 lacks.
