@@ -69,7 +69,7 @@ LAG_TAPER, CLEAR_Z, VARIANCE_RATIO = 0.8, 3.0, 1.25
 EVIDENCE_PVALUES = 0.05, 0.0005
 # (C9) The columns that are taken without proof, as a share of the rows: the rows over the first,
 # and the second if the evidence is complete.
-AMPLE_ROWS, SHARE_IF_CONFOUNDED = 40_000, 1 / 8
+AMPLE_ROWS, SHARE_IF_CONFOUNDED = 8_000, 1 / 8
 # So many terms may pass in any sample, while all columns stay under this share of the rows.
 FEW_TERMS, MOST_SHARE = 3, 1 / 3
 # Without evidence, the logit's ridge is this multiple of its coefficients, in rows of a level.
