@@ -45,7 +45,9 @@ SUITES = {
         "joint-power": "joint.power",
         "joint-correlated": "joint.correlated",
         "differences": "summaries.differences",
-        "table-one": "summaries.table_one",
+        "differences-adjusted": "surveys.adjusted_differences",
+        "surveys": "surveys.surveys",
+        "table-one": "table_one.agreement",
     },
     "speed": {
         "tall": "long.tall",

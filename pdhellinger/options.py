@@ -14,7 +14,7 @@ from .stats.paper.settings import KFoldKDE, SplitKDE
 from .support import checks
 from .support.cores import cores
 
-DESIGN = ("weights", "freq_weights", "cluster", "serial", "adjust")
+DESIGN = ("weights", "freq_weights", "cluster", "strata", "serial", "adjust")
 
 Names = Sequence[str]
 MethodName = Literal["loo", "split", "kfold"]
@@ -36,6 +36,7 @@ class _Shared(TypedDict, total=False):
     weights: Any
     freq_weights: Any
     cluster: Any
+    strata: Any
     serial: Any
     adjust: Any
     ties: Ties
@@ -119,7 +120,7 @@ class Options:
     @property
     def by_units(self) -> bool:
         """Whether the errors are read from units, and not from independent, equal rows."""
-        return self.uses("weights", "cluster", "serial", "adjust")
+        return self.uses("weights", "cluster", "strata", "serial", "adjust")
 
     @cached_property
     def procedure(self) -> methods.Method:
@@ -175,10 +176,29 @@ class Options:
                 "serial and cluster do not combine. For many series, use cluster alone: it allows "
                 "for any dependence within each. For a result per series, use serial and within."
             )
+        if self.uses("strata"):
+            self._check_strata()
         if self.uses("serial") and self.uses("freq_weights"):
             raise ValueError(
                 "serial and freq_weights do not combine, since the rows that a count stands for "
                 "would share a time. Pass the counts as weights= instead."
+            )
+
+    def _check_strata(self) -> None:
+        if self.uses("serial"):
+            raise ValueError(
+                "strata are those of a survey, and do not combine with serial. For a result for "
+                "each series, use within."
+            )
+        if self.test == "permutation":
+            raise ValueError(
+                "The permutation test takes no account of strata. Use test='smooth', or leave "
+                "strata out."
+            )
+        if self.uses("freq_weights") and not self.uses("cluster"):
+            raise ValueError(
+                "With strata, freq_weights need cluster too. Repeat each row as often as it "
+                "counts, as in df.loc[df.index.repeat(counts)]."
             )
 
 

@@ -39,7 +39,7 @@ class _Default(int):
 
 
 _TOP = _Default(20)
-_DESCRIBE = tuple(o for o in OPTIONS if o in ("weights", "freq_weights", "nominal", "bins"))
+_DESCRIBE = ("confidence", "weights", "freq_weights", "cluster", "strata", "bins", "nominal")
 _LOCATE = tuple(o for o in OPTIONS if o not in ("method", "confidence", "explain", "joint"))
 _BALANCE = tuple(o for o in FRAME_OPTIONS if o not in ("weights", "adjust", "joint"))
 _ROLES = "df.hdep.roles() gives the role of each column and the reason."
@@ -148,7 +148,13 @@ class TableAccessor(Comparing[Table]):
 
     @takes_options(FRAME_OPTIONS)
     def pairwise(
-        self, continuous: Any, by: Any, *, reference: Any = None, **options: Unpack[FrameOptions]
+        self,
+        continuous: Any,
+        by: Any,
+        *,
+        reference: Any = None,
+        difference: bool = False,
+        **options: Unpack[FrameOptions],
     ) -> Table:
         """Measure each pair of levels, as `measure` would on the rows of those two.
 
@@ -157,6 +163,11 @@ class TableAccessor(Comparing[Table]):
         reference : label, optional
             Compare only this level, as ``level_a``, with each of the others. Without it, `by` may
             have up to 1,000 levels.
+        difference : bool, default False
+            Adds ``difference``, the mean of ``level_b`` less that of ``level_a``, with the limits
+            ``difference_low`` and ``difference_high``. Of two labels it is the difference in the
+            later one's share, and of more it is NaN. The intervals are those of `summary`, and
+            are not corrected for multiple testing.
 
         Returns
         -------
@@ -177,7 +188,8 @@ class TableAccessor(Comparing[Table]):
         2       b       c    True  80
         """
         call = self._pipeline.call(options, continuous=continuous, by=by)
-        return self._native(self._pipeline.table_of_pairs(call, reference))
+        with_difference = checks.truth("difference", difference)
+        return self._native(self._pipeline.table_of_pairs(call, reference, with_difference))
 
     @takes_options(FRAME_OPTIONS)
     def one_vs_rest(self, continuous: Any, by: Any, **options: Unpack[FrameOptions]) -> Table:
@@ -317,8 +329,23 @@ class TableAccessor(Comparing[Table]):
         return table_one(self._pipeline, columns, by, chosen, options)
 
     @passes_options(_DESCRIBE, nominal="default True")
-    def describe(self, continuous: Any, by: Any, *, within: Any = None, **options: Any) -> Table:
+    def describe(
+        self,
+        continuous: Any,
+        by: Any,
+        *,
+        within: Any = None,
+        intervals: bool = False,
+        **options: Any,
+    ) -> Table:
         """Give each level's counts, mean, SD and quartiles, or the shares of its labels.
+
+        Parameters
+        ----------
+        intervals : bool, default False
+            Adds ``ci_low`` and ``ci_high``, the interval of each mean or share. It is Student's
+            for a mean and Wilson's for a share, and allows for `weights`, `cluster` and `strata`
+            by Taylor linearisation.
 
         Returns
         -------
@@ -361,7 +388,7 @@ class TableAccessor(Comparing[Table]):
         """
         sides = {"continuous": continuous, "by": by, "within": within}
         call = self._pipeline.call_on_rows("describe", options, **sides)
-        table = describe_table(call.request, call.options)
+        table = describe_table(call.request, call.options, checks.truth("intervals", intervals))
         warn(reading_notes(call.request))
         return self._native(table)
 

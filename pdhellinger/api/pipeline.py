@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..engine import comparisons
+from ..engine import comparisons, differences
 from ..engine.comparisons import Comparisons
 from ..engine.joint import measure_jointly
 from ..engine.loop import measure_request
@@ -57,24 +57,35 @@ class Pipeline:
 
     def call_on_rows(self, method: str, given: Given, **sides: Any) -> Call:
         """As `call`, for a `method` that reads the rows, and takes labels unless told not to."""
+        self._check_in_memory(method)
+        by_paper = given.get("method", "loo") != "loo" or given.get("test") == "normal"
+        return self.call({"nominal": not by_paper, **given}, **sides)
+
+    def _check_in_memory(self, method: str) -> None:
         if not self.in_memory:
             raise ValueError(
                 f"{method} needs all rows in one place. Bring the columns to pandas with "
                 ".compute(), or use measure."
             )
-        by_paper = given.get("method", "loo") != "loo" or given.get("test") == "normal"
-        return self.call({"nominal": not by_paper, **given}, **sides)
 
     def table(self, call: Call) -> pd.DataFrame:
         """Compare all levels of each grouping."""
         return self._tidy(call, comparisons.of_all_levels(call.request), ())
 
-    def table_of_pairs(self, call: Call, reference: Any) -> pd.DataFrame:
+    def table_of_pairs(self, call: Call, reference: Any, difference: bool = False) -> pd.DataFrame:
         """Compare each two levels, or each with the `reference`."""
-        by = call.request.groupings[0]
+        request, options = call.request, call.options
+        if difference:
+            self._check_in_memory("difference=True")
+            differences.check_options(options)
+            check_names(request, differences.COLUMNS, options)
+        by = request.groupings[0]
         chosen = comparisons.of_pairs(by, self.present(call), reference, _width(call))
         _warn_if_empty(chosen, call.request)
-        return self._tidy(call, chosen, ("level_a", "level_b"))
+        table = self._tidy(call, chosen, ("level_a", "level_b"))
+        if difference:
+            return table.assign(**differences.difference_columns(request, chosen, options))
+        return table
 
     def table_against_rest(self, call: Call) -> pd.DataFrame:
         """Compare each level with all the others."""

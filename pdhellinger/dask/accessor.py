@@ -73,7 +73,7 @@ class _DaskPipeline(Pipeline):
 
 def _needing_rows(options: Options) -> Iterator[tuple[str, str]]:
     """The given options that counts cannot serve, each with what to do instead."""
-    for option in ("serial", "adjust"):
+    for option in ("strata", "serial", "adjust"):
         if options.uses(option):
             yield option, "Leave it out"
     for option in ("explain", "joint", "bins"):

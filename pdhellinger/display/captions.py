@@ -37,6 +37,7 @@ _DESIGN = {
     "weights": "weighted by {}",
     "freq_weights": "rows counted by {}",
     "cluster": "clustered by {}",
+    "strata": "stratified by {}",
     "serial": "allowing for serial correlation in {}",
     "adjust": "adjusted for {}",
 }

@@ -30,7 +30,7 @@ _DESIGN = {
     "weights": "Rows had the sampling weights {}.",
     "freq_weights": "Each row stood for the number of independent observations in {}.",
     "cluster": "Intervals and tests allowed for any dependence within the clusters of {}.",
-    "strata": "They allowed for the sampling strata {}.",
+    "strata": "Variances were estimated within the sampling strata of {}.",
     "serial": "Intervals and tests allowed for serial correlation in {}.",
     "adjust": "V and its test were adjusted for {}, among the rows at which the groups overlap.",
 }

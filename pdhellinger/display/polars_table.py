@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..engine import differences
+from ..engine.describe import LIMITS
 from ..engine.table import typed_values
 from ..messages.note import note
 from ..messages.warning import warn
@@ -16,7 +18,8 @@ from ..stats.descriptive import FIGURES
 if TYPE_CHECKING:
     import polars as pl
 
-_MEASURED = (*FIGURES, "low", "high")  # of `describe` and `locate`, in the columns' own units
+# Those of `describe`, `locate` and `pairwise` that are in the measured columns' own units.
+_MEASURED = (*FIGURES, *LIMITS, "low", "high", *differences.COLUMNS)
 _MOST_DIGITS = 38  # of a Polars Decimal
 
 

@@ -24,6 +24,7 @@ from .table import KEYS, check_names, stratum_keys, typed, typed_values
 __all__ = ["Described", "describe_table", "described", "reading_notes"]
 
 COLUMNS = ("level", "label", "n", "missing", "share", *FIGURES)
+LIMITS = ("ci_low", "ci_high")  # of the mean, or of a label's share
 
 
 def described(request: Request) -> Iterator[tuple[int, Described]]:
@@ -38,23 +39,26 @@ def described(request: Request) -> Iterator[tuple[int, Described]]:
             yield at, Described(column, levels.codes, labels, stratum.design, stratum.rows)
 
 
-def describe_table(request: Request, options: Options) -> pd.DataFrame:
+def describe_table(request: Request, options: Options, intervals: bool = False) -> pd.DataFrame:
     """A row for each number and level, and for each label of a column of labels and level."""
-    check_names(request, COLUMNS, options)
+    names = (*COLUMNS, *LIMITS) if intervals else COLUMNS
+    check_names(request, names, options)
     check_result_rows(_count_rows(request), "Merge levels or labels, or take fewer columns")
     strata, blocks = [], []
     for at, each in described(request):
         block = _block(each)
+        if intervals:
+            block |= _limits(each, options.confidence)
         strata += [at] * len(block["n"])
         blocks.append(block | {"categorical": [request.groupings[0].name] * len(block["n"])})
     columns = stratum_keys(request, np.array(strata, int))
-    for name in (*KEYS, *COLUMNS):
+    for name in (*KEYS, *names):
         parts = (block.get(name, [np.nan] * len(block["n"])) for block in blocks)
         cells = objects(list(chain.from_iterable(parts)))
         if name == "label":  # a NaN among them would turn whole labels into floats
             columns[name] = pd.Series(cells, dtype=object)
         else:
-            columns[name] = typed_values(cells) if name in FIGURES else typed(cells)
+            columns[name] = typed_values(cells) if name in (*FIGURES, *LIMITS) else typed(cells)
     return pd.DataFrame(columns)
 
 
@@ -89,6 +93,19 @@ def _block(each: Described) -> dict[str, list[Any]]:
     figures = each.exact_figures()
     block["n"] = each.n.tolist()
     return block | {name: [own[k] for own in figures] for k, name in enumerate(FIGURES)}
+
+
+def _limits(each: Described, confidence: float) -> dict[str, list[Any]]:
+    """The `LIMITS` for the rows of a column's block."""
+    if each.labels:
+        by_label = [each.intervals(each.values == k, confidence) for k in range(len(each.labels))]
+        limits = np.stack(by_label, axis=1).reshape(-1, 2).T.tolist()
+    elif each.is_yes_or_no:
+        limits = each.intervals(each.values == 1, confidence).T.tolist()
+    else:
+        numbers = each.intervals(each.values, confidence).T
+        limits = [list(map(each.restored, side)) for side in numbers]
+    return dict(zip(LIMITS, limits, strict=True))
 
 
 def reading_notes(request: Request) -> list[Note]:

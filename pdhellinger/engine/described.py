@@ -9,9 +9,11 @@ import pandas as pd
 from ..inputs.column import Column
 from ..inputs.levels import as_index
 from ..inputs.number_line import NumberLine
+from ..stats.adjusted_difference import adjusted_difference
 from ..stats.descriptive import FIGURES, difference, figures, masses_of, quantile_places, too_skewed
 from ..stats.design import Design
 from ..stats.levels import level_sizes, rows_by_level
+from ..stats.means import interval_of_mean
 
 _AS_OBSERVED = Design()
 
@@ -66,6 +68,11 @@ class Described:
         """The time from which the `values` count in seconds, or None if they are not times."""
         return None if self.line.kind == "number" else self.line.restored(0.0)
 
+    @property
+    def is_yes_or_no(self) -> bool:
+        """Whether its numbers are all 0 or 1, so that their mean is a rate."""
+        return self.line.is_plain and bool(np.isin(self.values, (0, 1)).all())
+
     def restored(self, value: float, is_spread: bool = False) -> Any:
         """A figure of the `values` in the column's own type."""
         return self.line.span(value) if is_spread else self.line.restored(value)
@@ -102,7 +109,14 @@ class Described:
 
     def difference(self, values: np.ndarray, confidence: float) -> np.ndarray:
         """Of two levels, the second's mean or rate of `values` less the first's, and its limits."""
-        return difference(values, self.codes == 1, self.design, confidence)
+        compare = adjusted_difference if self.design.covariates else difference
+        return compare(values, self.codes == 1, self.design, confidence)
+
+    def intervals(self, values: np.ndarray, confidence: float) -> np.ndarray:
+        """The (J, 2) limits of each level's mean or share of `values`."""
+        rows = rows_by_level(self.codes, len(self.levels))
+        found = [interval_of_mean(values[own], self.design.take(own), confidence) for own in rows]
+        return np.reshape(found, (-1, 2))
 
     def too_skewed(self, values: np.ndarray) -> bool:
         """Whether the interval of that difference may miss, since a few large values carry it."""

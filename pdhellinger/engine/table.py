@@ -29,7 +29,7 @@ def check_names(request: Request, keys: Names, options: Options) -> None:
         if name in (*KEYS, *keys, *FIELDS, *extra_fields(options)) or names.count(name) > 1:
             raise ValueError(
                 f"within={show(name)} would give the result two columns of that name. Pass "
-                f"it renamed, as in within=df[{show(name)}].rename('stratum')."
+                f"it renamed, as in within=df[{show(name)}].rename('subgroup')."
             )
 
 

@@ -46,6 +46,11 @@ class Sample:
     def _own(array: np.ndarray, rows: np.ndarray | None) -> np.ndarray:
         return array if rows is None else array[rows]
 
+    @property
+    def needs_whole_design(self) -> bool:
+        """Whether a difference must allow for more than weights."""
+        return any(each.option in ("cluster", "adjust") for each in self._entries)
+
     def design(self, *options: str) -> tuple[Design, np.ndarray | None]:
         """The design of some options, or of all, and the rows that have what those need."""
         entries = [each for each in self._entries if not options or each.option in options]
@@ -78,8 +83,8 @@ class Study:
 
     def __init__(self, request: Request, most_levels: int | None) -> None:
         levels = request.groupings[0].levels
-        # Covariates and times change V and its test, and none of these figures.
-        design = {k: v for k, v in request.design.items() if k not in ("adjust", "serial")}
+        # Times change V and its test, and none of these figures.
+        design = {k: v for k, v in request.design.items() if k != "serial"}
         entries = read_entries(design, len(levels.codes))
         counts = [each.array for each in entries if each.option == "freq_weights"]
         repeats = np.nan_to_num(counts[0]).astype(np.int64) if counts else None
@@ -158,7 +163,7 @@ class Breakdown:
 
     @cached_property
     def _designed(self) -> Described:
-        if self._sample.observed.clusters is None:
+        if not self._sample.needs_whole_design:
             return self.weighted
         return self._described(*self._sample.design())
 
@@ -172,7 +177,12 @@ class Breakdown:
         if len(each.n) != 2 or not each.n.all():
             return None
         values = each.values if labels is None else np.isin(each.values, labels)
-        return each.difference(values, confidence)
+        found = each.difference(values, confidence)
+        return None if np.isnan(found[0]) else found
+
+    def too_skewed(self) -> bool:
+        """Whether so few large values carry a mean that the interval of `difference` may miss."""
+        return self._designed.too_skewed(self._designed.values)
 
     @np.errstate(all="ignore")  # a level may have no values
     def smd(self) -> float:

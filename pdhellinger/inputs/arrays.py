@@ -44,9 +44,9 @@ def array_design(
             data = index if index.is_unique else True
         check_in_memory(data, option)
         named: list[tuple[Any, Any]] = []
-        if option in ("cluster", "adjust") and len(getattr(data, "shape", ())) == 2:
+        if option in ("cluster", "strata", "adjust") and len(getattr(data, "shape", ())) == 2:
             named = named_arrays(data, option)
-        elif option in ("cluster", "adjust") and isinstance(data, list):
+        elif option in ("cluster", "strata", "adjust") and isinstance(data, list):
             nested = all(hasattr(x, "__len__") and not isinstance(x, str | tuple) for x in data)
             named = list(enumerate(data)) if nested else []
         columns = [array_column(array, f"{option}[{show(key)}]") for key, array in named]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..stats.cells import consecutive
 from ..stats.design import Design
 from ..stats.facts import Fact
 from ..stats.pairs import Covariates
@@ -31,6 +32,7 @@ class Entries(NamedTuple):
     array: np.ndarray
     written: Any = None  # times as they were written, so that a message can quote one
     facts: tuple[Fact, ...] = ()  # about all rows in memory
+    sizes: np.ndarray | None = None  # of a survey's strata: the clusters of each
 
 
 def read_entries(design: Mapping[str, Sequence[Column]], n_rows: int) -> list[Entries]:
@@ -45,6 +47,9 @@ def read_entries(design: Mapping[str, Sequence[Column]], n_rows: int) -> list[En
             alone = len(crossed) >= _ALONE * rows >= 1.5 * max(map(len, parts)) > 0
             facts = (Fact("crossed_clusters"),) if alone and "freq_weights" not in design else ()
             found.append(Entries(option, name, crossed.codes, facts=facts))
+        elif option == "strata":
+            codes = cross([column.levels(limited=False) for column in columns]).codes
+            found.append(Entries(option, name, codes))
         elif option == "adjust":
             found += [Entries(option, c.content.name, _covariate(c, clusters)) for c in columns]
         elif option == "serial":
@@ -54,7 +59,22 @@ def read_entries(design: Mapping[str, Sequence[Column]], n_rows: int) -> list[En
             found.append(Entries(option, name, read_weights(option, columns[0].content)))
     if reason := refusal([each.array for each in found if each.option == "adjust"]):
         raise ValueError(f"{reason}.")
-    return found
+    return _nested(found) if "strata" in design else found
+
+
+def _nested(entries: list[Entries]) -> list[Entries]:
+    """Number the clusters within their strata, and count them. By default each row is one."""
+    by_option = {each.option: each for each in entries}
+    strata = by_option["strata"]
+    rows = Entries("cluster", "", np.arange(len(strata.array)))
+    clusters = by_option.get("cluster", rows)
+    pairs = clusters.array.astype(np.int64) * (int(strata.array.max(initial=0)) + 2) + strata.array
+    codes = np.where(clusters.array < 0, -1, consecutive(pairs))
+    known = (codes >= 0) & (strata.array >= 0)
+    _, first = np.unique(codes[known], return_index=True)
+    sizes = np.bincount(strata.array[known][first], minlength=strata.array.max(initial=0) + 1)
+    others = [each for each in entries if each.option not in ("cluster", "strata")]
+    return [*others, clusters._replace(array=codes), strata._replace(sizes=sizes)]
 
 
 def read_weights(option: str, content: Content) -> np.ndarray:
@@ -115,10 +135,13 @@ def design_of(
     named = [(each.option, array) for each, array in zip(entries, arrays, strict=True)]
     one = dict(named)
     time = next((each for each in entries if each.option == "serial"), None)
+    survey = next((each.sizes for each in entries if each.option == "strata"), None)
     design = Design(
         weights=one.get("weights"),
         repeats=one["freq_weights"].astype(np.int64) if "freq_weights" in one else None,
         clusters=one.get("cluster"),
+        strata=one.get("strata"),
+        stratum_sizes=None if survey is None else survey[one["strata"]],
         times=time and grid_places(one["serial"], time.name, time.written),
         covariates=Covariates(array for option, array in named if option == "adjust"),
     )

@@ -91,7 +91,7 @@ class Request:
     @property
     def attrs(self) -> dict[str, str]:
         """What was allowed for, for a caption."""
-        joint = {"cluster": " × "}
+        joint = {"cluster": " × ", "strata": " × "}
         return {
             option: joint.get(option, ", ").join(str(c.name) for c in columns) or "row order"
             for option, columns in self.design.items()

@@ -19,7 +19,7 @@ from .source import Source
 from .text.layout import diagnose
 
 SIDES = ("categoricals", "continuous", "within", "among")
-_SEVERAL = ("cluster", "adjust")  # the options that take several columns
+_SEVERAL = ("cluster", "strata", "adjust")  # the options that take several columns
 
 Keys = dict[str, Any]  # the columns that are given for some arguments
 
@@ -43,7 +43,8 @@ def select(source: Source, sides: Keys, design: Keys, options: Options) -> Reque
     if continuous is not None:
         request.continuous = _find_all(source, continuous, grouping=False)
     for option, keys in design.items():
-        columns = [] if keys is True else _find_all(source, keys, grouping=option == "cluster")
+        as_levels = option in ("cluster", "strata")
+        columns = [] if keys is True else _find_all(source, keys, grouping=as_levels)
         if keys is not True and len(columns) != 1 and not (columns and option in _SEVERAL):
             raise ValueError(f"{option} takes one column, not {len(columns)}. Name one.")
         request.design[option] = columns

@@ -105,6 +105,7 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
         weights: Any = None,
         freq_weights: Any = None,
         cluster: Any = None,
+        strata: Any = None,
         serial: Any = None,
         adjust: Any = None,
     ) -> Self:
@@ -126,6 +127,8 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
             Counts: each row stands for that many independent rows.
         cluster : array_like of shape (n_samples,), or a list or frame of them, optional
             Identifies rows that belong together, such as the visits of one patient.
+        strata : array_like of shape (n_samples,), or a list or frame of them, optional
+            The sampling strata of a survey, within which the clusters are numbered.
         serial : True or array_like of shape (n_samples,), optional
             The time of each row in a time series, or True if the rows are in time order.
         adjust : array_like of shape (n_samples,), or a list or frame of them, optional
@@ -140,6 +143,7 @@ class HellingerSelector(SelectorMixin, BaseEstimator):
             "weights": weights,
             "freq_weights": freq_weights,
             "cluster": cluster,
+            "strata": strata,
             "serial": serial,
             "adjust": adjust,
         }

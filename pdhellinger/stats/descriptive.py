@@ -6,6 +6,7 @@ import numpy as np
 import scipy as sp
 
 from .design import Design
+from .survey import SurveyStrata
 from .tuning import FEW_EVENTS
 
 FIGURES = ("mean", "sd", "min", "q25", "median", "q75", "max")
@@ -112,6 +113,7 @@ def difference(
 
     For independent, equal rows the interval is Welch's or, for booleans, Newcombe's. Weights and
     clusters enter by a linearised variance, with a correction for each unit's leverage.
+    Under a survey's strata it is that of Taylor linearisation, but for a rate of few events.
     If the values are clearly skewed and the levels differ in size, one side reaches further.
     Numbers that vary in neither level show no error, and so get no interval.
     """
@@ -122,18 +124,32 @@ def difference(
     if not (shows_error and (is_rate or two.varies)):
         return np.array([two.estimate, np.nan, np.nan])
     tail = (1 + confidence) / 2
+    repeats = masses_of(Design(repeats=design.repeats), len(values))
+    sides = np.array([~second, second])
+    rarer = np.minimum(sides @ (repeats * values), sides @ (repeats * (1 - values)))
+    of_survey = _margin_in_strata(two, design, tail)
+    if of_survey and not (is_rate and rarer.min() < 2 * FEW_EVENTS):
+        return two.estimate + np.array([0, -of_survey, of_survey])
     if is_rate and plain:
         t = sp.special.ndtri(tail)
     else:
         t = sp.special.stdtrit(_degrees_of_freedom(two.shares, two.copies, two.variances), tail)
     if is_rate:
-        repeats = masses_of(Design(repeats=design.repeats), len(values))
-        sides = np.array([~second, second])
-        rarer = np.minimum(sides @ (repeats * values), sides @ (repeats * ~values))
         down, up = _margins_of_rates(two, t, plain, rarer, repeats)
     else:
         down, up = _margins_of_means(two, t, plain)
     return two.estimate + np.array([0, -down, up])
+
+
+def _margin_in_strata(two: _TwoMeans, design: Design, tail: float) -> float:
+    """That of Taylor linearisation, as survey software gives it, or 0 without strata."""
+    if design.clusters is None:
+        return 0
+    strata = SurveyStrata.of(design, np.unique(design.clusters, return_inverse=True)[1])
+    if strata is None:
+        return 0
+    errors = two.errors * np.sqrt(1 - 2 * two.shares + 1 / two.effective[:, None])  # uncorrected
+    return sp.special.stdtrit(strata.df, tail) * np.sqrt(strata.variance(errors[1] - errors[0]))
 
 
 def _margins_of_rates(

@@ -11,6 +11,8 @@ class Design(NamedTuple):
     weights: np.ndarray | None = None  # positive floats
     repeats: np.ndarray | None = None  # the number of rows that each stands for
     clusters: np.ndarray | None = None  # codes
+    strata: np.ndarray | None = None  # a survey's, as codes; then there are clusters too
+    stratum_sizes: np.ndarray | None = None  # the clusters of each row's, in the whole survey
     times: np.ndarray | None = None  # distinct places on a grid, which may have vast gaps
     covariates: tuple[np.ndarray, ...] = ()  # integers are the codes of labels, floats are numbers
 

@@ -13,6 +13,7 @@ from .design import Design
 from .facts import Fact, Found
 from .nominal.units import LabelScoring, recoded
 from .rows import Rows
+from .survey import SurveyStrata
 from .tables import Stack, islands_of, padded
 from .units.adjust import Adjustment, adjustment
 from .units.cautions import too_many_levels
@@ -70,7 +71,7 @@ class Stages(NamedTuple):
 
     def _sample(self, rows: Rows) -> Sample:
         cells = self.cuts.searchsorted(rows.ranking.values[rows.ranking.order], "right")
-        sample = _sample(rows.levels, self.n_levels, rows.design, self.heaviest)
+        sample = sample_of(rows.levels, self.n_levels, rows.design, self.heaviest)
         return sample._replace(
             cells=cells[None], width=padded(len(self.cuts) + 1), missing=self.missing
         )
@@ -108,13 +109,15 @@ def evaluate_pairs(
     return found
 
 
-def _sample(levels: np.ndarray, n_levels: int, design: Design, heaviest: float = 0) -> Sample:
+def sample_of(levels: np.ndarray, n_levels: int, design: Design, heaviest: float = 0) -> Sample:
     """Rows with their design, but for its times and covariates. They have no columns yet."""
     weights = np.ones(len(levels))
     if design.weights is not None:
         weights = np.maximum(design.weights / (heaviest or design.weights.max()), _LIGHTEST)
     units = None if design.clusters is None else consecutive(design.clusters)
-    return Sample(np.zeros(0), 0, levels.astype(np.intp), n_levels, weights, design.repeats, units)
+    strata = None if units is None else SurveyStrata.of(design, units)
+    levels = levels.astype(np.intp)
+    return Sample(np.zeros(0), 0, levels, n_levels, weights, design.repeats, units, strata=strata)
 
 
 def row_weights(rows: Rows) -> np.ndarray | None:
@@ -148,7 +151,7 @@ class _Unsorted:
     def prepared(self, n_levels: int) -> tuple[Sample, np.ndarray | None, Adjustment | Fact | None]:
         """The sample of these rows, its times, and its covariates' model or a refusal."""
         design = self.design if self.used is None else self.design.take(self.used)
-        sample = _sample(self.levels, n_levels, design)
+        sample = sample_of(self.levels, n_levels, design)
         model = None
         if design.covariates and not too_many_levels(n_levels):
             fit = partial(adjustment, sample, design.covariates, design.times is not None)

@@ -48,6 +48,10 @@ freq_weights : name, Series or array, optional
 cluster : name, Series, array or list of them, optional
     Identifies rows that belong together, such as the visits of one patient. The interval and
     the p-value then allow for any dependence within a cluster.
+strata : name, Series, array or list of them, optional
+    The sampling strata of a survey. The interval and the p-value then rest on how the clusters
+    differ within each stratum. Clusters are numbered within strata, and without `cluster` each
+    row is one. For a separate result in each part of the data, use `within` instead.
 serial : True, name, Series or array, optional
     The time of each row in a time series, or True if the rows are in time order. The interval
     and the p-value then allow for autocorrelation. Autocorrelated rows show larger

@@ -17,7 +17,7 @@ import pdhellinger.polars
 import pdhellinger.xarray
 from pdhellinger.sklearn import hellinger_classif
 
-ROW_OPTIONS = ("weights", "freq_weights", "cluster", "serial", "adjust")
+ROW_OPTIONS = ("weights", "freq_weights", "cluster", "strata", "serial", "adjust")
 
 
 def through_pandas(frame, call, *names, **options):

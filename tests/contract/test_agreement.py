@@ -142,4 +142,6 @@ def test_signatures_agree_on_options_and_defaults(function):
     parameters = inspect.signature(function).parameters.values()
     found = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
     expected = {k: v for k, v in DEFAULTS.items() if k not in ENTRY_POINTS[function]}
-    assert {k: v for k, v in found.items() if k not in ("within", "dim", "reference")} == expected
+    assert {
+        k: v for k, v in found.items() if k not in ("within", "dim", "reference", "difference")
+    } == expected

@@ -23,6 +23,7 @@ from pdhellinger.options import OPTIONS
 SETTINGS = {
     "weights": ["w"],
     "cluster": ["c"],
+    "strata": ["s"],
     "serial": ["t"],
     "freq_weights": ["k"],
     "adjust": ["z", "s", ["z", "s"]],
@@ -42,7 +43,7 @@ SETTINGS = {
     "progress": [False],
 }
 IN_EVERY_CALL = {"rng": 0, "n_resamples": 39}
-BY_UNITS = {"weights", "cluster", "serial", "adjust"}
+BY_UNITS = {"weights", "cluster", "strata", "serial", "adjust"}
 RARITY = dict.fromkeys(BY_UNITS, 2) | {"joint": 15}  # the odds against an option; joint is slow
 
 ROUNDING = 1e-7  # sums of floats are taken in another order, and models are fitted by iteration
@@ -67,6 +68,10 @@ def allowed(options):
         return False
     if "joint" in options and options.keys() & {"adjust", "method", "test"}:
         return False
+    if "strata" in options:
+        counts_alone = "freq_weights" in options and "cluster" not in options
+        if counts_alone or options.keys() & {"serial", "test"}:
+            return False
     return not ("serial" in options and options.keys() & {"cluster", "freq_weights"})
 
 
@@ -105,7 +110,9 @@ class Case:
             return False
         if back_end == "dask":
             flips = options.get("test") == "permutation" and names & BY_UNITS
-            return not (names & {"serial", "adjust", "explain"} or flips or by_the_paper(options))
+            return not (
+                names & {"strata", "serial", "adjust", "explain"} or flips or by_the_paper(options)
+            )
         if back_end in ("arrays", "sklearn") and isinstance(options.get("adjust"), list):
             return False  # the fixture passes single columns
         lacks = {"arrays": {"correction", "alpha"}, "sklearn": {"correction", "alpha", "explain"}}

@@ -162,5 +162,5 @@ def test_importing_loads_no_slow_or_optional_package():
 def test_the_demo_prints_a_first_look_and_a_table_one(capsys):
     demo.main()
     text = capsys.readouterr().out
-    assert "The 8 strongest of" in text and "Dole minus Clinton" in text
+    assert "8 of 10 pairs" in text and "Dole minus Clinton" in text
     assert max(map(len, text.splitlines())) <= 80

@@ -78,3 +78,17 @@ def long_memory():
     series = fractional_noise(np.random.default_rng(0), (40, len(ROWS)), 0.85)
     frame = pd.DataFrame(series.T + HALVES[:, None])
     return frame.hdep.measure(list(frame), by=HALVES, serial=True)
+
+
+def _survey(clusters, in_a_stratum):
+    psu = np.arange(clusters).repeat(20)
+    frame = pd.DataFrame({"y": np.random.default_rng(0).normal(size=len(psu))})
+    return frame.hdep.measure("y", frame.index % 2, cluster=psu, strata=psu // in_a_stratum)
+
+
+def single_cluster_strata():
+    return _survey(21, 2)
+
+
+def few_survey_df():
+    return _survey(10, 2)

@@ -13,6 +13,7 @@ from ..changes import is_comparison, report_changes
 from ..results import Results, heading
 from ..text import Estimate, PValue, Rounded, check_count, numbered, rounded_apart
 from . import balance
+from . import differences as in_own_units
 from .footnotes import general_notes, note_cells, row_notes
 from .sentences import Paragraph, about
 
@@ -129,13 +130,19 @@ def report(
         roles = dict.fromkeys(results.labels, "label") | {"lowest": "section"}
         folded = _folded(results, corrected="pvalue_adj" in columns)
         headings = _headings(results, known, intervals)
+        remarks = []
+        if in_own_units.has_differences(columns):
+            columns = in_own_units.arranged(columns)
+            headings |= {in_own_units.NAME: in_own_units.heading(known), "kind": "How they differ"}
+            remarks = [in_own_units.remark(known, results.reference)]
+            folded += ["n", "n_eff", "pvalue"] if "pvalue_adj" in columns else ["n", "n_eff"]
         if balance.is_balance(results):
+            remarks = balance.remarks(known)
             columns = balance.arranged(columns)
             headings |= balance.HEADINGS
             folded += balance.FOLDED
         styler = Report.of(columns, headings, roles, index, folded)
-        if balance.is_balance(results):
-            styler.remarks = balance.remarks(known)
+        styler.remarks = remarks
         styler.format("{:,.0f}", subset=[n for n in ("n", "n_eff") if n in columns], na_rep="")
     styler.general = general_notes(results)
     styler.computed = Computed(results, known)
@@ -204,6 +211,7 @@ def _wide(results: Results, estimates: list[Estimate]) -> tuple[pd.DataFrame, st
 def _shared(results: Results) -> list[Hashable]:
     """The names that are the same in all rows of a crowded table, and so move to its caption."""
     crowded = results.explained or results.reference or balance.is_balance(results)
+    crowded = crowded or in_own_units.NAME in results.others
     if len(results) < 2 or not crowded:
         return []
     return [name for name in ("categorical", "continuous") if len(set(results.labels[name])) == 1]

@@ -101,6 +101,26 @@ ENTRIES = (
         ),
     ),
     Entry(
+        "single_cluster_strata",
+        WARNING,
+        wording=(
+            "{count:,} of the {total:,} strata had a single cluster, which was set against the "
+            "mean of all, so the interval is somewhat too wide (merge each with a similar stratum)"
+        ),
+        meaning=(
+            "A stratum needs two clusters to show its variance. If you filtered the rows of a "
+            "survey, pass the whole frame and name the subpopulation as `within`."
+        ),
+        gist="some strata had a single cluster, so the interval is somewhat too wide",
+    ),
+    Entry(
+        "few_survey_df",
+        WARNING,
+        wording="the strata leave only {df} degrees of freedom: the numbers may not hold",
+        meaning="There are too few clusters within the strata. Read the result as a hint.",
+        gist="the strata leave few degrees of freedom: the numbers may not hold",
+    ),
+    Entry(
         "could_not_reject",
         WARNING,
         wording=(

@@ -6,11 +6,12 @@ from .. import intervals
 from ..facts import Fact, Facts
 from ..loo.small_levels import AMPLE_ROWS, MANY_LEVELS, RELIABLE_ROWS, too_few_rows
 from . import tuning
-from .plan import MAX_LEVELS, Plan
+from .plan import MAX_LEVELS, Plan, Sample
 from .sums import Errors
 
 _LEAST_UNITS = 1.5  # effective units in a level, below which nothing shows its error
 _FEW_IN_A_LEVEL, _FEW_IN_ALL = 5, 15  # effective clusters
+_FEW_DF = 8  # clusters less strata
 _UNEVEN = 0.1  # effective rows, as a share of the rows
 _OPEN = 0.7  # the width of an interval that says next to nothing
 
@@ -64,6 +65,18 @@ def on_units(plan: Plan, errors: Errors, kind: str) -> tuple[bool, list[Fact]]:
         elif units < _FEW_IN_ALL - 1e-6:
             found.append(Fact("few_clusters", count=int(units + 1e-6)))
     return True, found
+
+
+def on_strata(sample: Sample | None, columns: int) -> Facts:
+    """Notes on a survey's strata, for every column."""
+    if sample is None or sample.strata is None:
+        return []
+    found = []
+    if lone := int(np.count_nonzero(sample.strata.sizes == 1)):
+        found.append(Fact("single_cluster_strata", count=lone, total=len(sample.strata.sizes)))
+    if sample.strata.df < _FEW_DF:
+        found.append(Fact("few_survey_df", df=sample.strata.df))
+    return [(i, fact) for i in range(columns) for fact in found]
 
 
 def on_absent_values(plan: Plan, errors: Errors, pvalues: np.ndarray) -> Facts:

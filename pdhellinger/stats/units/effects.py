@@ -133,7 +133,7 @@ def effects(plan: Plan, errors: Errors, gain: np.ndarray) -> Effects:
 
 def inverse_df_of(plan: Plan, errors: Errors, sizes: np.ndarray) -> np.ndarray:
     """1/df (U7) of variances from these units, for levels worth so many (B, J) rows."""
-    units = errors.effective_units(plan)
+    units = errors.effective_units(plan) * (1 - errors.lost_df) + errors.lost_df
     rows = np.column_stack([sizes, sizes.sum(-1)])
     excess = 1 / np.maximum(units - 1, 0.5) - 1 / np.maximum(rows - 1, 0.5)  # by level, and in all
     return np.maximum(excess[:, :-1].mean(-1) / len(plan.sizes), excess[:, -1]).clip(0)

@@ -10,6 +10,7 @@ from .flips import flipped_pvalues
 from .plan import Plan
 from .setting import Setting
 from .signs import Reference
+from .stratified import stratified
 from .sums import Sums
 
 
@@ -18,6 +19,7 @@ def with_few_units(
 ) -> None:
     """Follow the χ² for random signs with actual signs, or for blocks with the t test (S5).
 
+    Under a survey's strata the signs are not random, and an F test takes their place (V2).
     Also find the least p-value: that of levels with no value in common (S7).
     """
     pvalue = result.pvalue
@@ -28,6 +30,10 @@ def with_few_units(
             least[:] = 2.0 ** (1 - sum(len(each.shares) for each in setting.terms()))
         return
     if setting.kind == "row":
+        return
+    if setting.sample is not None and setting.sample.strata is not None:
+        within = stratified(setting.sample.strata, setting.terms, null)
+        pvalue[:] = within.pvalues(contrasts.energies())
         return
 
     units = total.errors.effective_units(plan)

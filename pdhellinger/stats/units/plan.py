@@ -7,6 +7,7 @@ import numpy as np
 from .. import missing_cell
 from ..loo import windows
 from ..smooth.scores import ORDERS, plain_scores
+from ..survey import SurveyStrata
 from .tuning import INFLUENCE_WIDTHS
 
 MAX_LEVELS = 200
@@ -29,6 +30,7 @@ class Sample(NamedTuple):
     repeats: np.ndarray | None = None
     units: np.ndarray | None = None  # codes from 0; without them each row is a unit
     missing: bool = False  # whether cell 0 holds the missing values
+    strata: SurveyStrata | None = None  # of the units
 
     @property
     def masses(self) -> np.ndarray:

@@ -31,6 +31,7 @@ class Scoring(Plan):
         result = Found.nothing(len(self.table), notes)
         if not possible:
             return result
+        result.notes.extend(cautions.on_strata(setting.sample, len(self.table)))
         self._fill(result, total, setting)
         if setting.kind == "row" and not setting.adjusted:
             result.notes.extend(cautions.on_absent_values(self, total.errors, result.pvalue))

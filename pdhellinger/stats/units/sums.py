@@ -8,6 +8,7 @@ import numpy as np
 import scipy as sp
 
 from ..batches import batches, checkpoint
+from ..survey import Spread
 from . import cluster_means, signs
 from .plan import Plan, Sample, added
 
@@ -22,6 +23,7 @@ class Errors(NamedTuple):
     joint: np.ndarray  # (B, K + 3): of the sum over the levels, for scores and influences
     present: np.ndarray  # (B, J, C): the units that have rows in a cell, if they are not rows
     squares: np.ndarray  # (J + 1,): the units' squared weights in each level, and in all
+    lost_df: float = 0  # the share of the degrees of freedom that a survey's strata take
 
     def effective_units(self, plan: Plan) -> np.ndarray:
         """How many units of equal weight each level is worth, and then all of them."""
@@ -52,13 +54,15 @@ def sums(sample: Sample, plan: Plan, clustered: bool = False) -> Sums:
     both = ((_errors(batch, plan), _terms(batch, plan)) for batch in _batches(sample, plan))
     parts = (Sums(own, signs.moments(terms, plan.orders)) for own, terms in both)
     total = reduce(added, parts)
+    total = total._replace(errors=_within_strata(total.errors, sample, plan))
     return total._replace(attendance=cluster_means.summed(sample, plan)) if clustered else total
 
 
 def errors(sample: Sample, plan: Plan) -> Errors:
     """The estimator's part of `sums`."""
     if sample.units is not None:
-        return reduce(added, (_errors(batch, plan) for batch in _batches(sample, plan)))
+        found = reduce(added, (_errors(batch, plan) for batch in _batches(sample, plan)))
+        return _within_strata(found, sample, plan)
     amounts = sample.masses * sample.weights
     squares = sample.table(amounts) * plan.scale[:, None] ** 2
     units = np.bincount(sample.levels, amounts, sample.n_levels) * plan.scale**2
@@ -121,9 +125,7 @@ def _batches(sample: Sample, plan: Plan) -> Iterator[_Batch]:
 def _errors(batch: _Batch, plan: Plan) -> Errors:
     entries = batch.entries
     masses = batch.masses
-    sizes = plan.sizes[:, None]
-    # A unit draws its level's mean towards itself, and so hides this much of its own error.
-    restored = 1 / np.maximum(1 - masses / sizes, signs.LEAST_REMAINDER)
+    restored = _restored(batch, plan)
 
     def by_entry(by_unit: np.ndarray) -> np.ndarray:
         return np.tile(by_unit.ravel(), len(plan.table)).repeat(np.diff(entries.indptr))
@@ -135,13 +137,38 @@ def _errors(batch: _Batch, plan: Plan) -> Errors:
     cells = by_cell(by_entry(restored) * entries.data * (entries.data - 2 * expected))
     cells = cells + plan.chances**2 * (restored * masses**2).sum(-1, keepdims=True)
 
-    scale = (np.sqrt(restored) / sizes)[..., None]
-    means = batch.scores - masses[..., None] * plan.means[:, :, None]
-    means *= scale
+    means, joint = _deviations(batch, plan)
     scores = np.einsum("bjgk,bjgk->bjk", means, means)
-    joint = np.concatenate([means.sum(1), (batch.influences * scale).sum(1)], -1)
     units = np.square(np.vstack([masses, masses.sum(0)])).sum(-1)
     return Errors(cells, scores, np.einsum("bgk,bgk->bk", joint, joint), by_cell(None), units)
+
+
+def _restored(batch: _Batch, plan: Plan) -> np.ndarray:
+    """A unit draws its level's mean towards itself, and so hides part of its own error."""
+    return 1 / np.maximum(1 - batch.masses / plan.sizes[:, None], signs.LEAST_REMAINDER)
+
+
+def _deviations(batch: _Batch, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+    """Each unit's part in the error of each level's mean scores, and of the sums over levels."""
+    scale = (np.sqrt(_restored(batch, plan)) / plan.sizes[:, None])[..., None]
+    means = batch.scores - batch.masses[..., None] * plan.means[:, :, None]
+    means *= scale
+    return means, np.concatenate([means.sum(1), (batch.influences * scale).sum(1)], -1)
+
+
+def _within_strata(found: Errors, sample: Sample, plan: Plan) -> Errors:
+    """Under a survey's strata, only what varies within each is an error (V1)."""
+    if sample.strata is None:
+        return found
+    scores, joint = Spread(sample.strata), Spread(sample.strata)
+    for batch in _batches(sample, plan):
+        for spread, terms in zip((scores, joint), _deviations(batch, plan), strict=True):
+            spread.add(np.moveaxis(terms, -2, 0)[..., None])
+    return found._replace(
+        scores=scores.covariance()[..., 0, 0],
+        joint=joint.covariance()[..., 0, 0],
+        lost_df=1 - sample.strata.df / max(len(sample.strata.of_units) - 1, 1),
+    )
 
 
 def _terms(batch: _Batch, plan: Plan) -> signs.Terms:

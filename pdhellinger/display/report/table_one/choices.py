@@ -92,8 +92,6 @@ class Choices:
 
 def beyond_difference(options: Options) -> str:
     """What the design has that the interval of a difference cannot allow for, if anything."""
-    if options.uses("adjust"):
-        return "the covariates"
     return "serial correlation" if options.uses("serial") else ""
 
 

@@ -12,6 +12,7 @@ from ....options import Options
 from ....stats.classic import SIMULATIONS
 from ... import captions
 from ...results import Results
+from ...text import as_text
 from ..sentences import Paragraph, Sentence, about
 from .choices import Choices, beyond_difference
 from .lines import Line
@@ -114,7 +115,7 @@ class Legend:
         yield from self._weighting()
         if self.options.uses("adjust"):
             yield "The levels' figures are as observed."
-            yield about("Only V and p are adjusted.", *MEASURED)
+            yield about("V and p are adjusted.", *MEASURED)
         if len(self.levels) < self.study.n_levels:
             shown = f"The {len(self.levels):,} largest of the {self.study.n_levels:,} levels"
             yield f"{shown} are shown." if len(self.levels) > 1 else "The largest level is shown."
@@ -142,10 +143,21 @@ class Legend:
             first, second = self.levels
             text = f"Difference: {second} minus {first}, in {' or '.join(used)}."
             yield about(text, "difference")
+            if self.options.uses("adjust"):
+                covariates = as_text(self.settings["adjust"])
+                text = f"It is adjusted for {covariates}, and so is not that of the figures shown."
+                yield about(text, "difference")
+                text = "Like V, it speaks for the rows whose covariates occur in both levels."
+                yield about(text, "difference")
             yield about("Its intervals are not corrected for multiple testing.", "difference")
         if self.choices.percent == "row":
             text = "It compares the percentages of each column."
             yield from self._of("difference in shares", text, "difference")
+        skewed = dict.fromkeys(self.subjects[at] for at in self._rows.get("skewed", ()))
+        text = f"A few large values carry the mean of {', '.join(skewed)}"
+        yield from self._of(
+            "skewed", f"{text}, a skew that can make the interval too narrow.", "difference"
+        )
         columns = ["difference"] if used else []
         yield from self._of("no mean", "No difference is given without a mean.", *columns)
         whole = self.study.whole
@@ -155,6 +167,22 @@ class Legend:
             yield about(f"It leaves out {counted(rows, 'row')} without a cluster.", "difference")
 
     def _difference_methods(self) -> Iterator[str]:
+        if self.options.uses("adjust"):
+            text = (
+                "Differences were adjusted for the covariates with overlap weights, by regressing "
+                "the residuals of the outcome on those of the group, and have sandwich intervals."
+            )
+            yield about(text, "difference")
+        elif self.options.uses("strata"):
+            text = (
+                "The intervals of differences are from Taylor linearisation within the strata, and "
+                "for percentages of few events from Newcombe's method."
+            )
+            yield about(text, "difference")
+        else:
+            yield from self._plain_difference_methods()
+
+    def _plain_difference_methods(self) -> Iterator[str]:
         means = (
             "Differences in means have Welch's interval, which reaches further on one side where "
             "the values are skewed and the groups differ in size."

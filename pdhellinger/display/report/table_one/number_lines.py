@@ -140,6 +140,8 @@ class NumberLines:
                 cell = digits.difference_cell(found, self._decimals, self._chosen_digits)
                 line.cells["difference"] = cell
                 line.facts.add("difference in means")
+                if each.too_skewed():
+                    line.facts.add("skewed")
         return line
 
     def _cell(self, statistic: str, figures: dict[str, Any]) -> str:
