@@ -18,6 +18,7 @@ def pooled_fit(pairs: np.ndarray, n_levels: int) -> np.ndarray:
     d = intervals.distance(pairs["bhattacharyya"])
     share = 2 / n_levels  # the most that a mean over all pairs keeps of their variance
     fit["bhattacharyya"] = pairs["bhattacharyya"].mean()
+    fit["unseen"] = pairs["unseen"].mean()
     fit["slope"] = share * np.average(pairs["slope"], weights=d * (2 - d) + 1e-3)
     for side in ("below", "above"):  # near 0, the folds' dependence doubles the variance
         fit[side] = 2 * share * pairs[side].mean()

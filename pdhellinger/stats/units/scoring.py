@@ -4,6 +4,7 @@ import numpy as np
 
 from .. import intervals
 from ..facts import Fact, Found
+from ..jumps import with_jumps
 from ..loo import by_value, small_levels
 from ..tables import Stack
 from ..ties import ripple
@@ -64,6 +65,8 @@ class Scoring(Plan):
             return null, blended(pvalues, self, setting, stack, contrasts, heavy, used)
 
         null, result.pvalue[:] = tested(used)
+        if setting.flips is None:
+            result.pvalue[:] = with_jumps(stack, result.pvalue)
         coarse = np.full(len(self.table), setting.rippled)
         if setting.rippled and setting.kind != "row":
             coarse = _rippled_in_units(stack, found, total.errors)
@@ -76,7 +79,8 @@ class Scoring(Plan):
             result.fit[coarse] = small_levels.bounded(some, coarse_scale.estimate)
             scores = coarse_scale.resolved_scores(some.rounded(np.rint(found.rows[coarse])))
             used[coarse] &= self.orders <= scores[:, None]
-            null, result.pvalue[:] = tested(used)
+            null, on_coarse = tested(used)
+            result.pvalue[coarse] = on_coarse[coarse]
 
         if not result.notes:
             result.notes.extend(cautions.on_width(self, total.errors, setting.kind, result.fit))
