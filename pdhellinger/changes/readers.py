@@ -60,7 +60,8 @@ class Reader:
         """The labels of some rows. All objects that cannot be labels count as one."""
         if self.kind == "labels" and content.distinct is not None:
             return portable_levels(content.distinct)
-        with decimal.localcontext(traps=[]):  # pandas compares even a signalling NaN with itself
+        with decimal.localcontext() as context:
+            context.traps[decimal.InvalidOperation] = False  # pandas compares a signalling NaN
             codes = -np.asarray(pd.isna(content.array)).astype(np.int8)
         return Levels(codes, objects([] if codes.all() else [True]))
 
