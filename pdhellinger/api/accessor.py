@@ -288,8 +288,9 @@ class TableAccessor(Comparing[Table]):
         -----
         The levels' figures are of the rows as observed, whatever `adjust` is. The interval of a
         difference is Welch's for means and Newcombe's for rates, and is widened to allow for
-        skewness, `weights` and `cluster`. With `serial` or `adjust`, no difference is given. The
-        classic tests are refused with any of these four options.
+        skewness, `weights` and `cluster`. With `adjust` it is the adjusted difference, for the
+        same population as V, and with `serial` none is given. The classic tests are refused with
+        any of these options.
 
         An ordered category keeps its order in V and its test. To choose the order of the levels,
         make `by` a category with that order.

@@ -1,4 +1,4 @@
-"""The difference between two levels' means or rates, with covariates held fixed (C9).
+"""The difference between two levels' means or rates, with covariates held fixed (V3).
 
 It is the regression of what the covariates leave of the values on what they leave of the level.
 That weighs each row by its overlap, and so speaks for the same population as V.
