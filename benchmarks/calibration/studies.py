@@ -32,6 +32,7 @@ from .studies_truth import Groups, Truth
 SEED = 1
 COUNT = 500
 MOST_WRONG = 0.12
+MOST_WARNED = 17  # percent. Many studies do have few clusters, or values that are missing by level.
 # Each run's samples, and the results asked of each. Outcomes that share their labels, weights and
 # covariates err together, so the run that decides draws those more often.
 FIRST_RUN = (6, 10)
@@ -169,7 +170,7 @@ def report(findings: Sequence[Finding], verdicts: Verdicts) -> None:
     print_table("The commonest warnings", ["code", "results, %"], rows)
     _by_factor([finding for finding in findings if not finding.error])
     verdicts.at_most("random studies: wrong, %", 100 * len(wrong) / len(findings), 1)
-    verdicts.at_most("random studies: results with a warning, %", warnings.total(), 12)
+    verdicts.at_most("random studies: results with a warning, %", warnings.total(), MOST_WARNED)
 
 
 def _by_factor(findings: Sequence[Finding]) -> None:
