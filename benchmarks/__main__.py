@@ -48,6 +48,10 @@ SUITES = {
         "differences-adjusted": "surveys.adjusted_differences",
         "surveys": "surveys.surveys",
         "table-one": "table_one.agreement",
+        "changes-faults": "changes.faults",
+        "changes-halves": "changes.random_halves",
+        "changes-agreement": "changes.agreement",
+        "changes-level": "changes.level",
     },
     "speed": {
         "tall": "long.tall",
@@ -64,11 +68,15 @@ SUITES = {
         "joint": "joint.joint",
         "bins": "joint.bins",
         "summary": "first_look.first_look",
+        "changes-growth": "changes.growth",
+        "changes-file": "changes.large_file",
+        "evidently": "changes.against_evidently",
         "scale": "scale.scale",
         "dask": "dask_cluster.dask_cluster",
     },
 }
-ON_REQUEST = ("scale", "dask")  # they need gigabytes of memory or of disk
+# The first two need gigabytes of memory or of disk, and Evidently needs pandas 2.
+ON_REQUEST = ("scale", "dask", "evidently")
 
 
 def part(suite: str, name: str) -> Callable[[Verdicts], None]:

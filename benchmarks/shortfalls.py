@@ -27,8 +27,11 @@ SHORTFALLS = {
     "long memory, tuning: rejections / 0.05, less 2 errors": Shortfall(
         1.6, 0.18, "a slow swing of long memory can coincide with two eras"
     ),
-    "labels, held out: least coverage": Shortfall(
-        0.887, 0.02, "rare labels in two levels of 40 rows, beside one of 2,000, inflate a small V"
+    "profile, other columns: greatest gap in V": Shortfall(
+        0.024, 0.005, "a profile has fewer cells than rows have, and they were chosen beforehand"
+    ),
+    "profile, thousands of labels: greatest gap in V": Shortfall(
+        0.174, 0.02, "labels beyond the commonest 1,000 are counted in groups, as a note says"
     ),
     "labels in units, held out: least coverage": Shortfall(0.912, 0.02, _UNSEEN),
     "labels in units, held out: mean rejections / nominal at 0.001": Shortfall(9.9, 1.8, _UNSEEN),

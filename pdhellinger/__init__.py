@@ -1,10 +1,10 @@
 """How strongly does a number depend on a category? Importing this registers ``df.hdep``."""
 
 from . import compat as compat
-from .api.changes import Profile
 from .api.letters import letters
 from .api.methods import methods
 from .api.notes import notes
+from .api.profile import Profile
 from .arrays import DependenceResult, hellinger_dependence
 from .display.plots.forest import forest
 from .display.plots.heatmap import heatmap

@@ -204,19 +204,23 @@ class Options:
 
 #: Every option that the entry points share, in the order of their signatures.
 OPTIONS = (
-    *("method", "test", "n_resamples", "confidence", "correction", "alpha", "min_group_size"),
-    *(
-        "ties",
-        "missing",
-        *DESIGN,
-        "joint",
-        "bins",
-        "explain",
-        "nominal",
-        "rng",
-        "n_jobs",
-        "progress",
-    ),
+    "method",
+    "test",
+    "n_resamples",
+    "confidence",
+    "correction",
+    "alpha",
+    "min_group_size",
+    "ties",
+    "missing",
+    *DESIGN,
+    "joint",
+    "bins",
+    "explain",
+    "nominal",
+    "rng",
+    "n_jobs",
+    "progress",
 )
 FRAME_OPTIONS = ("within", *OPTIONS)
 DEFAULTS = {name: getattr(Options, name, None) for name in OPTIONS}

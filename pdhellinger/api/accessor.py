@@ -1,7 +1,7 @@
 """The ``.hdep`` methods for frames, which pandas, Polars and Dask share."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, Unpack
 
 import pandas as pd
 
@@ -17,10 +17,11 @@ from ..messages.wording import show_some
 from ..options import FRAME_OPTIONS, OPTIONS, FrameOptions, TableOptions
 from ..support import checks
 from .balance import balance_table
-from .changes import Comparing
+from .compare import COMPARE_OPTIONS, compare
 from .first_look import first_look
 from .letters import letters_for_plot
 from .pipeline import Pipeline
+from .profile import Profile, opened, profile
 from .signatures import passes_options, takes_options
 from .table_one import table_one
 
@@ -43,10 +44,10 @@ _DESCRIBE = ("confidence", "weights", "freq_weights", "cluster", "strata", "bins
 _LOCATE = tuple(o for o in OPTIONS if o not in ("method", "confidence", "explain", "joint"))
 _BALANCE = tuple(o for o in FRAME_OPTIONS if o not in ("weights", "adjust", "joint"))
 _ROLES = "df.hdep.roles() gives the role of each column and the reason."
-_PLOT_ADVICE = "Style the Axes that it returns, and filter the frame to draw one stratum."
+_PLOT_ADVICE = "Style the Axes that it returns, and filter the frame to draw one subgroup."
 
 
-class TableAccessor(Comparing[Table]):
+class TableAccessor(Generic[Table]):
     """Every method of ``df.hdep``. A back end gives its `_pipeline`, and may convert the tables."""
 
     def __init__(self, frame: Any) -> None:
@@ -546,6 +547,108 @@ class TableAccessor(Comparing[Table]):
             row = self._pipeline.table(call).iloc[0]
         lettered = letters_for_plot(self._pipeline, call) if letters else None
         return plot_pair(request, row, checked, ax, order, lettered)
+
+    @passes_options(COMPARE_OPTIONS, missing='default "value"')
+    def compare(
+        self, reference: Any, columns: Any = None, *, threshold: float = 0.1, **options: Any
+    ) -> Table:
+        """Find what changed from a reference frame to this one, with a row for every column.
+
+        Columns are matched by name. Numbers and times are compared by their order, and other
+        columns as labels. Being missing counts as a value. Identifiers, free text and the
+        columns that options such as `cluster` name are compared by their missing share alone.
+
+        Parameters
+        ----------
+        reference : DataFrame or Profile
+            The earlier data, in pandas, Polars or Dask, or their stored counts. A profile lends
+            its `cluster` to the call, and takes no other option of the study design.
+        columns : name or list of them, optional
+            The columns to compare. By default, those of either side, but for any that were left
+            out of a profile.
+        threshold : float, default 0.1
+            The V above which a change matters. For a normal shift, 0.1 is a Cohen's d of 0.28.
+
+        Returns
+        -------
+        DataFrame
+            The reference's columns in their order, then the added ones, named in ``column``.
+            ``alert`` is True if the ``status`` is "added" or "removed", "retyped" (as from
+            numbers to labels or to text), or "drifted": significant, with ``ci_low`` over the
+            threshold. It is False for "stable", where ``ci_high`` is at most the threshold, and
+            for "unclear". ``estimate``, ``ci_low``, ``ci_high``, ``pvalue`` and ``pvalue_adj``
+            are as in `measure`. ``missing_reference`` and ``missing`` are the shares of missing
+            values. ``change`` says in a few words what changed, and ``note`` what else you
+            should know.
+
+        Raises
+        ------
+        KeyError, TypeError, ValueError
+            For a bad option, or a named column that is not there. What a compared column holds
+            never raises.
+
+        Warns
+        -----
+        HellingerWarning
+            If either side has no rows.
+
+        See Also
+        --------
+        profile : Keep a reference without its rows.
+        pdhellinger.report, pdhellinger.forest : Show the result with the alerts first.
+
+        Examples
+        --------
+        >>> import pandas as pd, pdhellinger
+        >>> old = pd.DataFrame({"age": range(20, 70), "plan": ["free", "paid"] * 25})
+        >>> new = old.assign(age=old["age"] * 12).drop(columns="plan")
+        >>> new.hdep.compare(old)[["column", "status", "alert", "change"]]
+          column   status  alert           change
+        0    age  drifted   True  median 44 → 528
+        1   plan  removed   True  labels → absent
+        """
+        return self._native(compare(self._pipeline, opened(reference), columns, threshold, options))
+
+    def profile(
+        self, columns: Any = None, *, cluster: Any = None, like: Profile | None = None
+    ) -> Profile:
+        """Count the frame's columns, so that it can serve as a reference without its rows.
+
+        Parameters
+        ----------
+        columns : name or list of them, optional
+            The columns to count. By default all, but for any that were left out of `like`.
+        cluster : name, Series, pd.Grouper or list of them, optional
+            Identifies rows that belong together, such as those of one day. The profile then keeps
+            counts for each cluster, of which there may be 2,000. By default, that of `like`.
+        like : Profile, optional
+            Takes the cells of this profile, so that the two can be added or compared.
+
+        Returns
+        -------
+        Profile
+            It has ``save``, ``compare`` and ``+``. Without clusters, its file takes at most 50 kB
+            a column. It holds some observed values, and so is not anonymous.
+
+        Raises
+        ------
+        KeyError, TypeError, ValueError
+            For an unknown column, too many clusters, or a `cluster` that `like` does not have.
+
+        See Also
+        --------
+        compare : What changed since.
+
+        Examples
+        --------
+        >>> import pandas as pd, pdhellinger
+        >>> old = pd.DataFrame({"plan": ["free", "paid"] * 50})
+        >>> new = pd.DataFrame({"plan": ["free", "paid", "free", "paid", "trial"] * 20})
+        >>> new.hdep.compare(old.hdep.profile())[["column", "alert", "change"]]
+          column  alert                  change
+        0   plan   True  new label 'trial', 20%
+        """
+        return profile(self._pipeline, columns, cluster, like)
 
     def roles(self) -> Table:
         """Show the role that `matrix` gives each column when none is named.

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.table import typed
+from ..engine.dtypes import typed
 from ..inputs.storage import objects
 from ..messages.note import Notes, note
 from ..messages.tags import read_notes, tagged

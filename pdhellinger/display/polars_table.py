@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..engine import differences
 from ..engine.describe import LIMITS
-from ..engine.table import typed_values
+from ..engine.dtypes import typed_values
 from ..messages.note import note
 from ..messages.warning import warn
 from ..messages.wording import show_some

@@ -18,8 +18,9 @@ from ..options import Options
 from ..stats.descriptive import FIGURES
 from .comparisons import check_result_rows
 from .described import Described
+from .dtypes import typed, typed_values
 from .strata import strata_of
-from .table import KEYS, check_names, stratum_keys, typed, typed_values
+from .table import KEYS, check_names, stratum_keys
 
 __all__ = ["Described", "describe_table", "described", "reading_notes"]
 

@@ -13,8 +13,8 @@ from ..inputs.storage import objects
 from ..options import Options
 from .comparisons import Comparisons
 from .described import Described
+from .dtypes import typed_values
 from .strata import Stratum, strata_of
-from .table import typed_values
 
 COLUMNS = ("difference", "difference_low", "difference_high")
 

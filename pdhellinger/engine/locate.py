@@ -23,9 +23,10 @@ from ..stats.tables import Stack
 from ..stats.ties.coarse import needing_coarse
 from ..stats.ties.float_error import merged
 from .comparisons import Comparison, check_result_rows, of_all_levels
+from .dtypes import typed
 from .loop import measure_request
 from .strata import strata_of
-from .table import check_names, tidy, typed
+from .table import check_names, tidy
 
 MISSING_LABEL = "(missing)"
 _MOST_NOTES = 10  # in the one warning

@@ -1,11 +1,9 @@
 """What a report shows, for the writers of each format: plain rows."""
 
-import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
-from pathlib import Path
 from typing import Any, Self
 
 from ..text import INDENT, Bar, Estimate, Heading, Phrase, check_count, display_width
@@ -147,19 +145,3 @@ class Sheet:
 def marked(mark: str, text: str) -> str:
     """A footnote in a format that has no superscripts. Markup stays markup."""
     return f"{mark}: " + text if mark else text
-
-
-def save(text: str, buf: Any, encoding: str | None) -> str | None:
-    """Return `text`, or write it to a path or an open file."""
-    if isinstance(buf, str | os.PathLike):
-        content = text.encode(encoding or "utf-8")  # fails before an old file is lost
-        Path(buf).expanduser().write_bytes(content)
-    elif encoding is not None:
-        raise ValueError("encoding applies to a path only. Pass one, or leave encoding out.")
-    elif buf is None:
-        return text
-    elif hasattr(buf, "write"):
-        buf.write(text)
-    else:
-        raise TypeError(f"buf must be a path or an open text file, not {type(buf).__name__}.")
-    return None

@@ -20,9 +20,9 @@ from pandas.io.formats.style import Styler
 from ..results import Results, heading
 from ..text import Bar, Difference, Estimate, Phrase, plain
 from . import excel, latex, plaintext, rendering, typst, word
+from .files import save
 from .sentences import Paragraph, Sentence, Visible, standing
 from .separators import Separators
-from .sheet import save
 
 # White to a blue that black text still stands out on (contrast 6:1).
 _LIGHT, _DARK = np.array([247, 251, 255]), np.array([58, 143, 204])
