@@ -1,7 +1,5 @@
 """The demo: ``python -m pdhellinger`` summarises a real data set."""
 
-import sys
-
 _NAMES = {"PID": "party", "educ": "education", "selfLR": "left_right", "TVnews": "tv_news"}
 
 
@@ -18,8 +16,7 @@ def main() -> None:
         '>>> voters.hdep.summary(["age", "income", "left_right"], by="vote")\n'
         f"{voters.hdep.summary(['age', 'income', 'left_right'], by='vote')}"
     )
-    encoding = sys.stdout.encoding or "utf-8"  # which may have no bars
-    print(text.encode(encoding, "replace").decode(encoding))
+    print(text)
 
 
 if __name__ == "__main__":

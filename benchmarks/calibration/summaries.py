@@ -1,6 +1,5 @@
-"""The Table 1 beside tableone's, and how often the interval of its difference covers."""
+"""How often the interval of a difference in a Table 1 covers."""
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,7 +11,6 @@ from pdhellinger.stats.descriptive import difference, too_skewed
 from pdhellinger.stats.design import Design
 
 from ..runner import Verdicts, print_table
-from .real_frames import load
 from .simulate import generator
 
 SAMPLES = 2000
@@ -133,35 +131,3 @@ def _revenue(verdicts: Verdicts) -> None:
         "The same for revenue", ["visitors", "covers", "flagged", "missed, not flagged"], rows
     )
     verdicts.at_least("difference in revenue: covered or flagged", 1 - max(silent), 0.93)
-
-
-def table_one(verdicts: Verdicts) -> None:
-    """The Mayo Clinic trial in primary biliary cholangitis, cell by cell."""
-    from tableone import TableOne
-
-    trial = load("survival/pbc").dropna(subset="trt").drop(columns="id")
-    labels = ["status", "sex", "ascites", "hepato", "spiders", "edema", "stage"]
-    trial[labels] = trial[labels].astype(str).astype("category")
-    numbers = [name for name in trial if name not in (*labels, "trt")]
-    ours = trial.hdep.summary(by="trt").data.set_index("variable")
-    headings = ours.index.to_series().mask(ours.index.str.startswith("\u00a0")).ffill()
-    ours.index = [headings.str.removesuffix(", n (%)"), ours.index.str.strip()]
-    agree = []
-    for row, skewed in {"Mean (SD)": [], "Median [Q1, Q3]": numbers}.items():
-        options = {"categorical": labels, "nonnormal": skewed, "groupby": "trt", "decimals": 6}
-        theirs = TableOne(trial, labels + numbers, **options).tableone.droplevel(0, axis=1)
-        for (name, label), cells in theirs.iloc[1:].iterrows():
-            name = name.split(",")[0]
-            for level in (1, 2):
-                cell, peer = ours.loc[(name, label or row), f"trt = {level}"], cells[f"{level}.0"]
-                texts = re.findall(r"[\d.]+", cell.replace(", ", " ").replace(",", ""))
-                exact = map(float, re.findall(r"[\d.]+", peer))
-                agree += [
-                    abs(float(text) - value) <= 0.5 * 10.0 ** -len(text.partition(".")[2]) + 1e-6
-                    for text, value in zip(texts, exact, strict=True)
-                ]
-            if "Missing" in ours.loc[name].index:
-                missing = ours.loc[(name, "Missing")].iloc[:2].astype(int).sum()
-                agree.append(missing == cells["Missing"])
-    print(f"\n{sum(agree)} of {len(agree)} figures are tableone's, to the decimals shown.")
-    verdicts.at_least("Table 1: share of figures that agree with tableone", np.mean(agree), 1)

@@ -17,7 +17,6 @@ from ..messages.warning import warn
 from ..messages.wording import show, show_some
 
 MAX_PAIRWISE_LEVELS = 1_000
-MAX_SIDE_BY_SIDE = 1_000
 MAX_RESULT_ROWS = 2_000_000  # which take about five minutes and a gigabyte
 REST = "(rest)"
 _FEWER_LEVELS = "Merge levels, or take fewer columns or strata"
@@ -103,19 +102,6 @@ def check_result_rows(rows: int, fix: str) -> None:
         raise ValueError(
             f"The result would have {rows:,} rows, and the limit is {MAX_RESULT_ROWS:,}. {fix}."
         )
-
-
-def check_side_by_side(by: Grouping, method: str = "summary(by=)") -> None:
-    """Refuse a grouping with too many levels for a table that gives each one a column."""
-    if len(by.levels) <= MAX_SIDE_BY_SIDE:
-        return
-    uncut = (column for column in by.columns if not column.derived)
-    numbers = any(column.content.storage in ("number", "time") for column in uncut)
-    fix = "Pass bins=4 to cut it into quartiles" if numbers else "Merge levels"
-    raise ValueError(
-        f"For {method}, {show(by.name)} has {len(by.levels):,} levels, and the limit is "
-        f"{MAX_SIDE_BY_SIDE:,}. {fix}, or use describe for a row for each level."
-    )
 
 
 def _code_of(label: Any, by: Grouping) -> int:

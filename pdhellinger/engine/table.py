@@ -53,9 +53,10 @@ def tidy(
     data = stratum_keys(request, stratum)
     data[KEYS[0]] = _names([each.name for each in request.groupings], grouping)
     if options.joint:
-        together = (list(compress(measured, wanted)) for wanted in pairs)
-        measured = [some[0] if len(some) == 1 else " + ".join(map(str, some)) for some in together]
-    data[KEYS[1]] = _names(measured, grouping if options.joint else column)
+        joined = [_joined(list(compress(measured, own))) for own in pairs]
+        data[KEYS[1]] = _names(joined, grouping)
+    else:
+        data[KEYS[1]] = _names(measured, column)
     for key, codes in zip(keys, levels, strict=True):
         data[key] = _labels(as_index(request.groupings[0].levels.labels), codes)
 
@@ -91,6 +92,13 @@ def _labels(labels: pd.Index, codes: np.ndarray) -> pd.Index:
     if isinstance(categories, pd.IntervalIndex) and categories.is_monotonic_increasing:
         labels = pd.Index(categories.array.take(labels.codes, allow_fill=True))
     return labels.take(codes)
+
+
+def _joined(names: Sequence[Hashable]) -> Hashable:
+    """The name of columns that are measured together. A single one keeps its type."""
+    if len(names) == 1:
+        return names[0]
+    return " + ".join(map(str, names))
 
 
 def _names(names: Sequence[Hashable], positions: np.ndarray) -> Any:

@@ -309,8 +309,13 @@ def _few_whole_numbers(array: Array) -> int:
             part = np.asarray(part[~np.asarray(part.isna())])
         if part.dtype.kind == "f":
             part = without_sas_zeros(part[part == part])
-        seen.update((part if size == 32 else np.unique(part)).tolist())
-        if len(seen) > MAX_CODES or not all(np.isfinite(float(x)) and x == int(x) for x in seen):
+        if start:  # the first part is too short to be worth a sort
+            part = np.unique(part)
+        seen.update(part.tolist())
+        if len(seen) > MAX_CODES:
             return 0
-        start, size = start + size, min(size * 32, 2**18)
+        if not all(np.isfinite(float(x)) and x == int(x) for x in seen):
+            return 0
+        start += size
+        size = min(size * 32, 2**18)
     return len(seen)
