@@ -23,7 +23,8 @@ from .simulate import generator
 from .units_trials import trials
 
 # For each number of rows: the draws, and the columns of each.
-EFFORT = {500: (40, 15), 5000: (20, 15), 50_000: (6, 12)}
+EFFORT = {100: (40, 15), 500: (40, 15), 5000: (20, 15), 50_000: (6, 12)}
+SIZES = (500, 5000, 50_000)
 HEADER = ["false rejections", "with no warning", "noted", "misses with no warning", "estimate"]
 ADDITIVE = {"MOST_PRODUCTS": 0, "LINK_COLUMNS": 0, "SPLIT_ROWS": (1e9, 1e9)}
 Sample = Callable[[np.random.Generator], pd.DataFrame]
@@ -61,7 +62,7 @@ def simulated(design: designs.Design, n: int, j: int, rng: Any, shift: float = 0
     return measured(levels, drawn.mean + noise + shift * levels / (j - 1), adjust=drawn.covariates)
 
 
-def null_rates(chosen: dict[str, designs.Design], sizes: Iterable[int] = EFFORT) -> dict:
+def null_rates(chosen: dict[str, designs.Design], sizes: Iterable[int] = SIZES) -> dict:
     return {
         (name, n, j): rates(partial(simulated, design, n, j), EFFORT[n][0], name, n, j)
         for name, design in chosen.items()
@@ -91,6 +92,8 @@ def level(verdicts: Verdicts) -> None:
     _judge(verdicts, "Main designs", keys, null_rates(designs.MAIN))
     _judge(verdicts, "Held-out designs", keys, null_rates(designs.HELD_OUT))
     _judge(verdicts, "Kang and Schafer", keys, null_rates({"": designs.kang_schafer}), hold=False)
+    codes = null_rates({"codes": designs.site_codes}, [100])
+    _judge(verdicts, "Codes with three rows each", keys, codes)
 
 
 def real_rates(chosen: dict[str, tuple]) -> dict:

@@ -24,24 +24,29 @@ def facts(sample: Sample, model: Adjustment, left: np.ndarray, pvalues: np.ndarr
     slopes = totals @ np.linalg.pinv(weighted @ model.labels.T, 1e-9, hermitian=True)
     rest = left - slopes @ model.labels
 
-    def could_account(
-        groups: np.ndarray, parents: np.ndarray, noise: float, errors: float
-    ) -> np.ndarray:
-        """Whether these groups show so much of a miss, and enough for the result."""
-        values = (_missed(rest, sample, groups, parents) * energies).sum(-1) / energy
-        levels = max(_missed(model.labels, sample, groups, parents).mean(), 0)
-        bound = tuning.CONFOUNDING_BOUND * rows * values * (levels + noise)
-        return (values > max(tuning.LEAST_MISSED, errors * noise)) & (energy < bound)
+    def could_account(values: np.ndarray, levels: float, noise: float) -> np.ndarray:
+        """Whether these missed shares of the scores and of the levels are enough for the result."""
+        bound = tuning.CONFOUNDING_BOUND * rows * values * (max(levels, 0) + noise)
+        return (values > tuning.LEAST_MISSED) & (energy < bound)
 
     as_codes = np.zeros(len(rejected), bool)
+    strongest = rest[np.arange(len(rest)), energies.argmax(-1)]
     for codes in model.repeating:
-        pairs = rows * (rows / (codes.max() + 1) - 1) / 2  # about so many have an equal value
         adjacent = codes // tuning.ADJACENT_VALUES
-        as_codes |= could_account(codes, adjacent, max(pairs, 1) ** -0.5, tuning.CODES_ERRORS)
+        values = _missed(strongest, sample, codes, adjacent)
+        levels = _missed(model.labels, sample, codes, adjacent).mean()
+        counts = np.bincount(codes, sample.repeats) * rows / sample.n_rows
+        noise = max(counts @ (counts - 1) / 2, 1) ** -0.5  # from the pairs with an equal value
+        # Codes that confound show in the levels too, though less clearly.
+        clear = values + max(levels, 0) / 2 > tuning.CODES_ERRORS * noise
+        as_codes |= clear & could_account(values, levels, noise)
     found = [(i, Fact("codes_as_curve")) for i in rejected[as_codes].tolist()]
     if model.evidence or model.size.fullness == 1:
-        tested = model.regression.subclasses
-        biased = could_account(model.neighbours, tested, rows**-0.5, tuning.MISSED_ERRORS)
+        groups = model.neighbours, model.regression.subclasses
+        values = (_missed(rest, sample, *groups) * energies).sum(-1) / energy
+        levels = _missed(model.labels, sample, *groups).mean()
+        noise = rows**-0.5
+        biased = (values > tuning.MISSED_ERRORS * noise) & could_account(values, levels, noise)
         found += [(i, Fact("confounding")) for i in rejected[biased & ~as_codes].tolist()]
     return found
 
