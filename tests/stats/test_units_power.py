@@ -85,7 +85,8 @@ def test_codes_with_few_rows_each_do_not_mislead_silently():
         levels = rng.random(110) < special.expit(effect[site])
         noise = rng.normal(size=(8, 110))
         coded.append(measure(1.5 * effect[site] + noise, levels, adjust=site))
-        smooth.append(measure(site / 20 + 0.7 * levels + noise, levels, adjust=site))
+        arms = rng.integers(2, size=110)  # here the number is no code, for the arms or the values
+        smooth.append(measure(site / 20 + 0.7 * arms + noise, arms, adjust=site))
     coded = pd.concat(coded)
     assert has(coded, "codes_as_curve").any()
     assert_at_most((coded.pvalue < 0.05) & (coded.note == ""), 0.1)

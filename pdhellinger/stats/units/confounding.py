@@ -36,7 +36,8 @@ def facts(sample: Sample, model: Adjustment, left: np.ndarray, pvalues: np.ndarr
         values = _missed(strongest, sample, codes, adjacent)
         levels = _missed(model.labels, sample, codes, adjacent).mean()
         counts = np.bincount(codes, sample.repeats) * rows / sample.n_rows
-        noise = max(counts @ (counts - 1) / 2, 1) ** -0.5  # from the pairs with an equal value
+        pairs = float(counts @ (counts - 1)) / 2  # of rows with an equal value
+        noise = max(pairs, 1) ** -0.5
         # Codes that confound show in the levels too, though less clearly.
         clear = values + max(levels, 0) / 2 > tuning.CODES_ERRORS * noise
         as_codes |= clear & could_account(values, levels, noise)

@@ -114,7 +114,7 @@ CONFOUNDING_PVALUE, FINER = 0.05, 4
 LEAST_MISSED, MISSED_ERRORS, CONFOUNDING_BOUND = 0.04, 1.0, 10
 # The note on codes: the standard errors by which rows with one value must agree more than those
 # with so many adjacent values do.
-CODES_ERRORS, ADJACENT_VALUES = 1.65, 6
+CODES_ERRORS, ADJACENT_VALUES = 2.0, 6
 # The note on few degrees of freedom: under so many are left, and under this share of the units'.
 FEW_DF, FEW_DF_SHARE = 10, 0.75
 # The note on dropout (C8): its p-value, and the least share of clusters that span levels.
