@@ -25,8 +25,13 @@ def adjusted_difference(
     model = adjustment(sample, design.covariates, serial=False)
     if isinstance(model, Fact) or not np.isfinite(values).all():
         return np.full(3, np.nan)
-    left = np.array([values - values[0].astype(float), second], float)
+    both = np.array([values - values[0].astype(float), second], float)
+    left = both.copy()
     model.regression.remove(left)
+    needed, model = model.larger_for(left[:1] / (np.abs(left[0]).max() or 1))
+    if needed.any():
+        left = both
+        model.regression.remove(left)
     (contrast,) = model.contrasts(sample)
     of_values, of_level = left @ (sample.masses * contrast)
     estimate = of_values / of_level

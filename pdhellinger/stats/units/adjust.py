@@ -4,7 +4,8 @@ It never sees the values, so it may choose its terms by how well they tell the l
 brackets are the equations of docs/method/covariates.md.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..facts import Fact
 from . import covariates, logit, propensities, signs, splitting, tuning
 from .covariates import Covariate
 from .expansion import Expansion
+from .omitted import Omitted
 from .overlap import NO_WEIGHT, overlap_weights
 from .plan import Sample
 from .regression import Regression, sums_by
@@ -35,6 +37,16 @@ class Adjustment(NamedTuple):
     size: Size | None  # unless the subclasses hold every covariate fixed
     facts: list[Fact]
     leverages: dict[int, np.ndarray]  # of the units, by their number, once they are known
+    omitted: Omitted | None
+    larger: Callable[[], "Adjustment | Fact"]  # the model that has the omitted terms too
+
+    def larger_for(self, values: np.ndarray) -> tuple[np.ndarray, "Adjustment"]:
+        """Which columns need a larger model, by their (B, n) residuals, and that model."""
+        if self.omitted is not None:
+            needed = self.omitted.matter(values, self.labels)
+            if needed.any() and isinstance(larger := self.larger(), Adjustment):
+                return needed, larger
+        return np.zeros(len(values), bool), self
 
     def contrasts(self, sample: Sample) -> np.ndarray:
         """The `labels` in an orthonormal basis of their J − 1 dimensions."""
@@ -51,9 +63,12 @@ class _Fit(NamedTuple):
     neighbours: np.ndarray
     evidence: float
     size: Size | None = None
+    omitted: Omitted | None = None
 
 
-def adjustment(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> Adjustment | Fact:
+def adjustment(
+    sample: Sample, arrays: Sequence[np.ndarray], serial: bool, larger: bool = False
+) -> Adjustment | Fact:
     """Fit the model, or say why there is none. With `serial`, the rows are in time order."""
     read = covariates.read(sample, arrays, serial)
     as_read = [each.curve.ranks if each.curve else each.codes for each in read]
@@ -61,7 +76,7 @@ def adjustment(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> Ad
         return Fact("too_many_columns", reason=reason)
     subclasses, indicators, rows = covariates.subclassified(read, sample.n_levels)
     if rows:
-        fit = _by_logit(sample, read, subclasses, indicators, rows)
+        fit = _by_logit(sample, read, subclasses, indicators, rows, larger)
     else:
         fit = _by_subclasses(sample, read, subclasses)
     masses = fit.regression.masses
@@ -92,6 +107,8 @@ def adjustment(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> Ad
         fit.size,
         facts,
         {},
+        fit.omitted,
+        cache(partial(adjustment, sample, arrays, serial, larger=True)),
     )
 
 
@@ -113,6 +130,7 @@ def _by_logit(
     subclasses: np.ndarray,
     indicators: list[np.ndarray],
     rows: float,
+    larger: bool,
 ) -> _Fit:
     """The model where some covariates vary within the subclasses, learnt from so many `rows`."""
     expansion = Expansion(read, indicators, sample, rows)
@@ -122,6 +140,8 @@ def _by_logit(
     size = Size.of(read, rows).given(_linear_pvalue(sample, read, linear, rows))
     del linear  # it is as large as the covariates
     choice = expansion.screened(subclasses, sample.indicators(), size)
+    if larger:
+        choice = choice.including(expansion.quadratics())
     chances, indices, link = propensities.fitted(expansion, choice, subclasses, sample)
     axes = splitting.axes(read, choice.relevance, indices, masses)
     nested = splitting.nested(subclasses, axes, sample, choice.size)
@@ -133,7 +153,11 @@ def _by_logit(
         even = masses * overlap / np.bincount(sample.levels, masses)[sample.levels]
         overlap *= logit.balancing(basis, nested.balanced, sample.levels, even, rows)
     regression = Regression.on(expansion.columns(choice.of_regression, link), nested.tested, masses)
-    return _Fit(chances, overlap, regression, nested.neighbours, choice.size.evidence, choice.size)
+    omitted = None
+    if not larger and rows <= tuning.OMITTED_UP_TO:
+        omitted = Omitted.of(expansion.columns(expansion.quadratics()), regression, rows)
+    size = choice.size
+    return _Fit(chances, overlap, regression, nested.neighbours, size.evidence, size, omitted)
 
 
 def _linear_pvalue(sample: Sample, read: list[Covariate], linear: Regression, rows: float) -> float:

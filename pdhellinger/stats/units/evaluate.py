@@ -23,7 +23,7 @@ def evaluate(
 ) -> Found:
     """Both stages and the finish. If there are `times`, the rows must be in their order."""
     columns, n = sample.cells.shape
-    found = Found.nothing(columns, model.facts if model else ())
+    found = Found.nothing(columns)
     if times is None:
         kind = "row" if sample.units is None else "cluster"
         gain = np.ones(columns)
@@ -60,6 +60,11 @@ def _adjusted(sample: Sample, setting: Setting, scale: type[Scoring], model: Adj
     weighted = sample._replace(weights=sample.weights * model.overlap)
     plan = scale(margins(weighted), MOST_SCORES["adjusted"])
     left = residuals.of_scores(sample, plan, model)
+    needed, larger = model.larger_for(left[:, 0])
+    if needed.any():
+        return _by_two_models(
+            sample, setting, scale, needed, (model._replace(omitted=None), larger)
+        )
     terms = partial(residuals.terms, sample, model, left)
     moments = reduce(added, (signs.moments(each, plan.orders) for each in terms()))
     total = sums.Sums(sums.errors(weighted, plan), moments)
@@ -70,8 +75,27 @@ def _adjusted(sample: Sample, setting: Setting, scale: type[Scoring], model: Adj
     if sample.units is None and not np.ptp(sample.weights) and plan.can_pool:
         setting = setting._replace(pooled=pooled.of_residuals(sample, model, left))
     found = plan.finish(total, setting)
+    found.notes[:0] = Found.nothing(len(left), model.facts).notes
     found.notes.extend(confounding.facts(sample, model, left, found.pvalue))
     units, df = residuals.degrees_of_freedom(sample, model)
     if few := cautions.on_residual_df(units, df, setting.kind):
         found.notes.extend(cautions.marked(~np.isnan(found.pvalue), few))
+    return found
+
+
+def _by_two_models(
+    sample: Sample,
+    setting: Setting,
+    scale: type[Scoring],
+    second: np.ndarray,
+    models: tuple[Adjustment, Adjustment],
+) -> Found:
+    """Adjust the columns marked as `second` by the second model, and the others by the first."""
+    found = Found.nothing(len(second))
+    for some, model in zip((np.flatnonzero(~second), np.flatnonzero(second)), models, strict=True):
+        if len(some):
+            part = sample._replace(cells=sample.cells[some])
+            islands = islands_of(setting.islands, some)
+            own = setting._replace(islands=islands, gain=setting.gain[some], sample=part)
+            found.put(some, _adjusted(part, own, scale, model))
     return found

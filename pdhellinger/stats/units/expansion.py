@@ -34,6 +34,11 @@ class Choice(NamedTuple):
     relevance: np.ndarray  # how much each covariate tells of the level
     size: Size
 
+    def including(self, terms: np.ndarray) -> "Choice":
+        """With these terms in both models."""
+        of_logit, of_regression = (np.unique(np.vstack([own, terms]), axis=0) for own in self[:2])
+        return self._replace(of_logit=of_logit, of_regression=of_regression)
+
 
 class Expansion:
     """A column is the product of two factors, the first of which is the constant."""
@@ -59,6 +64,19 @@ class Expansion:
     def curves(self, degree: Any) -> np.ndarray:
         """The terms of the numbers' curves, up to a degree."""
         return self._curves[self._degrees[self._curves[:, 1]] <= degree]
+
+    def quadratics(self) -> np.ndarray:
+        """All terms of degree two or, if they are too many, the squares alone."""
+        squares = self.curves(2)[self._degrees[self.curves(2)[:, 1]] == 2]
+        linear = np.flatnonzero(self._degrees == 1)
+        a, b = np.nonzero(self._owners[linear, None] < self._owners[linear])
+        most = min(
+            tuning.MOST_OMITTED, self.rows * tuning.MOST_SHARE, self.room - len(self.curves(1))
+        )
+        for terms in (np.vstack([squares, np.column_stack([linear[a], linear[b]])]), squares):
+            if len(terms) <= most:
+                return terms
+        return squares[:0]
 
     def columns(self, terms: np.ndarray, more: Sequence[np.ndarray] = ()) -> np.ndarray:
         """The columns of these terms, the indicators, and `more`."""

@@ -72,6 +72,9 @@ EVIDENCE_PVALUES = 0.05, 0.0005
 AMPLE_ROWS, SHARE_IF_CONFOUNDED = 8_000, 1 / 8
 # So many terms may pass in any sample, while all columns stay under this share of the rows.
 FEW_TERMS, MOST_SHARE = 3, 1 / 3
+# (C11) The p-value at which the values call for all terms of degree two. These may take this share
+# of the degrees of freedom, and are tried up to so many terms and rows.
+OMITTED_PVALUE, OMITTED_SHARE, MOST_OMITTED, OMITTED_UP_TO = 0.05, 0.5, 60, 3_000
 # Without evidence, the logit's ridge is this multiple of its coefficients, in rows of a level.
 SHRINKAGE = 1.0
 # Smooth columns of a number in the full model: the least, and the total to which many rows
