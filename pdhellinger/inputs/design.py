@@ -10,7 +10,7 @@ from ..stats.cells import consecutive
 from ..stats.design import Design
 from ..stats.facts import Fact
 from ..stats.pairs import Covariates
-from ..stats.units.covariates import refusal
+from ..stats.units.covariates import SCALE_VALUES, refusal
 from .column import Column
 from .content import Content
 from .floats import to_floats, without_sas_zeros
@@ -158,7 +158,9 @@ def _covariate(column: Column, clusters: Sequence[Column]) -> np.ndarray:
     content = column.content
     if not (names_unit(column.name) and content.whole):
         role = infer_role(content)
-        if "continuous" in (role.role, role.wanted_as):
+        is_scale = content.storage == "number" and role.role == "categorical"
+        is_scale = is_scale and len(column.levels(limited=False)) >= SCALE_VALUES
+        if is_scale or "continuous" in (role.role, role.wanted_as):
             cells = pd.Index(content.array)
             if not any(cells.equals(pd.Index(each.content.array)) for each in clusters):
                 return _without_float32_error(without_sas_zeros(to_floats(column.values().array)))

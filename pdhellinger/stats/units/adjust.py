@@ -70,7 +70,7 @@ def adjustment(
     sample: Sample, arrays: Sequence[np.ndarray], serial: bool, larger: bool = False
 ) -> Adjustment | Fact:
     """Fit the model, or say why there is none. With `serial`, the rows are in time order."""
-    read = covariates.read(sample, arrays, serial)
+    read = covariates.read(sample, arrays, serial, larger)
     as_read = [each.curve.ranks if each.curve else each.codes for each in read]
     if reason := covariates.refusal(as_read, sample.n_levels):
         return Fact("too_many_columns", reason=reason)
@@ -155,7 +155,10 @@ def _by_logit(
     regression = Regression.on(expansion.columns(choice.of_regression, link), nested.tested, masses)
     omitted = None
     if not larger and rows <= tuning.OMITTED_UP_TO:
-        omitted = Omitted.of(expansion.columns(expansion.quadratics()), regression, rows)
+        squares, values = expansion.quadratics(), covariates.scale_indicators(read)
+        omitted = Omitted.of(expansion.columns(squares, values), regression, rows)
+        if omitted is None and values:  # too many for these rows
+            omitted = Omitted.of(expansion.columns(squares), regression, rows)
     size = choice.size
     return _Fit(chances, overlap, regression, nested.neighbours, size.evidence, size, omitted)
 

@@ -14,6 +14,7 @@ from .regression import Regression, sums_by
 MAX_COLUMNS = 200
 MAX_COEFFICIENTS = 2000
 FEW_VALUES = 12  # so many whole numbers are read as labels, and a transform must not change that
+SCALE_VALUES = 7  # from so many, a number may be a rating scale
 
 
 class Curve(NamedTuple):
@@ -58,8 +59,14 @@ def refusal(covariates: Sequence[np.ndarray], n_levels: int = 2) -> str:
     )
 
 
-def read(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> list[Covariate]:
-    """Read each covariate. With `serial`, the rows are in time order."""
+def read(
+    sample: Sample, arrays: Sequence[np.ndarray], serial: bool, larger: bool = False
+) -> list[Covariate]:
+    """Read each covariate. With `serial`, the rows are in time order.
+
+    A number with few values is a label. But in a small sample a rating scale would cost too much
+    that way, and so it gets a curve, except in the `larger` model.
+    """
     clusters = sample.units
     if serial:  # each run of one level counts as a cluster
         clusters = np.cumsum(np.diff(sample.levels, prepend=0) != 0)
@@ -78,7 +85,9 @@ def read(sample: Sample, arrays: Sequence[np.ndarray], serial: bool) -> list[Cov
     for array in arrays:
         codes = consecutive(array)
         count = codes.max() + 1
-        if array.dtype.kind != "f" or count <= FEW_VALUES:
+        sparse = count * (tuning.ROWS_PER_CODE + sample.n_levels) > rows
+        as_scale = count >= SCALE_VALUES and sparse and not larger
+        if array.dtype.kind != "f" or (count <= FEW_VALUES and not as_scale):
             found.append(Covariate(codes, rows_for(codes) if len(arrays) > 1 else rows))
             continue
         ends = pooled_ends(np.bincount(codes, repeats))
@@ -121,6 +130,12 @@ def subclassified(
             if room >= 0:
                 indicators.append(each.codes)
     return subclasses, indicators, rows
+
+
+def scale_indicators(read: list[Covariate]) -> list[np.ndarray]:
+    """A column for each value of the rating scales, which may after all be codes."""
+    scales = [each.codes for each in read if each.curve and each.codes.max() < FEW_VALUES]
+    return [codes == value for codes in scales for value in range(1, codes.max() + 1)]
 
 
 def repeating(
