@@ -27,6 +27,7 @@ class Jumps(NamedTuple):
     statistic: np.ndarray  # X
     freedom: np.ndarray  # its mean, if the two cells have the same shares of the levels
     upper: np.ndarray  # q: the share of their rows that is in the upper cell
+    rows: np.ndarray  # M
 
     def excess(self) -> np.ndarray:
         """The sum of X over its mean."""
@@ -60,8 +61,15 @@ def may_jump(stack: Stack) -> np.ndarray:
 
 
 def standard_errors(stack: Stack) -> np.ndarray:
-    """Z (26): how far each table's jumps are beyond chance."""
-    return jumps(stack).errors()
+    """Z (26): how far each table's jumps are beyond chance, for the estimate.
+
+    A term counts only as far as its lighter cell bears it out. A point mass among untied values
+    makes two huge terms, although the windows see it, and single values would not bear an estimate.
+    """
+    found = jumps(stack)
+    lighter = found.rows * np.minimum(found.upper, 1 - found.upper)
+    most = np.maximum(tuning.JUMP_PER_ROW * lighter, found.freedom)
+    return found._replace(statistic=np.minimum(found.statistic, most)).errors()
 
 
 def cautious_errors(stack: Stack, ignored: np.ndarray) -> np.ndarray:
@@ -69,7 +77,7 @@ def cautious_errors(stack: Stack, ignored: np.ndarray) -> np.ndarray:
     found = _capped(stack, jumps(stack))
     ignored = _closed_up(stack, ignored[:, None])[:, 0]
     kept = ~(ignored[:, :-1] | ignored[:, 1:])
-    return Jumps(found.statistic * kept, found.freedom * kept, found.upper).errors()
+    return found._replace(statistic=found.statistic * kept, freedom=found.freedom * kept).errors()
 
 
 def with_jumps(stack: Stack, pvalues: np.ndarray) -> np.ndarray:
@@ -106,7 +114,7 @@ def jumps(stack: Stack) -> Jumps:
     statistic = between / np.maximum(upper * (1 - upper), 1e-12)
     if stack.sampling:  # variances from few units raise the mean, as they do that of an F ratio
         statistic /= 1 + 2 * stack.sampling.inverse_df[:, None]
-    return Jumps(statistic * used, (present - 1) * used, upper)
+    return Jumps(statistic * used, (present - 1) * used, upper, rows)
 
 
 def _capped(stack: Stack, found: Jumps) -> Jumps:

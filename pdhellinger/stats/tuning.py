@@ -29,6 +29,8 @@ NOISY_BELOW = 1 / 4  # (7) A level under this share of the mean size may be left
 JUMPS_SUSPECTED, JUMPS_BELIEVED, JUMPS_RAMP = 0.5, 2.5, 2
 JUMPS_NOISE = 0.25  # (27) Half is handed over where the windows lose half a standard error.
 JUMPS_PENALTY = 20  # (28) The factor on the jumps' p-value, which then adds 5% to the level.
+# (26) For the estimate, the most that a term counts for each row of its lighter cell.
+JUMP_PER_ROW = 4
 
 # ── Ties that belong to single levels. Set on the `recording` and `populations` calibration.
 LEAST_CELLS = 12  # Fewer distinct values are taken as the points of a scale.
