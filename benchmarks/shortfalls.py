@@ -18,14 +18,10 @@ _CACHE = "`serial` outgrows the processor's cache at a million rows"
 _RANKS = "we must rank the stored values, which f_classif only adds up"
 _SUMS = "every score is summed over every cluster"
 _SCORES = "each weighted column needs its own 32 scores"
-_UNSEEN = "a weighted sample often misses a heavily weighted label altogether"
 
 SHORTFALLS = {
-    "random studies: results with a warning, %": Shortfall(
-        12.2, 2.6, "many studies do have few clusters, two lattices or values missing by level"
-    ),
-    "long memory, tuning: rejections / 0.05, less 2 errors": Shortfall(
-        1.6, 0.18, "a slow swing of long memory can coincide with two eras"
+    "joint: power less the better peer's, worst shift": Shortfall(
+        -0.16, 0.1, "the test of means weighs all directions alike, and not the one that is shared"
     ),
     "profile, other columns: greatest gap in V": Shortfall(
         0.024, 0.005, "a profile has fewer cells than rows have, and they were chosen beforehand"
@@ -33,8 +29,6 @@ SHORTFALLS = {
     "profile, thousands of labels: greatest gap in V": Shortfall(
         0.174, 0.02, "labels beyond the commonest 1,000 are counted in groups, as a note says"
     ),
-    "labels in units, held out: least coverage": Shortfall(0.912, 0.02, _UNSEEN),
-    "labels in units, held out: mean rejections / nominal at 0.001": Shortfall(9.9, 1.8, _UNSEEN),
     "paper's tables: largest gap in coverage, points": Shortfall(
         5.7, 2.4, "two folds at n = 500 and σ = 1.5 cover 82%, where the paper has 76%"
     ),

@@ -173,8 +173,9 @@ class Options:
             )
         if self.uses("serial") and self.uses("cluster"):
             raise ValueError(
-                "serial and cluster do not combine. For many series, use cluster alone: it allows "
-                "for any dependence within each. For a result per series, use serial and within."
+                "serial and cluster do not combine. For many unrelated series, use cluster alone. "
+                "If they share shocks, average them by time and use serial. For a result for each "
+                "series, use serial and within."
             )
         if self.uses("strata"):
             self._check_strata()

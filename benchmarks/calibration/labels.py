@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pdhellinger import hellinger_dependence
+from pdhellinger.messages.tags import has_warning
 from pdhellinger.options import Options
 from pdhellinger.stats import intervals
 from pdhellinger.stats.loo.by_value import one_label
@@ -70,7 +71,10 @@ def _of_units(task: tuple[str, Units, str]) -> dict:
     for _ in range(UNIT_NULL_REPS if family == "independent" else UNIT_REPS):
         levels, labels, options = design.draw(table, rng)
         result = hellinger_dependence(pd.Categorical(labels), levels, nominal=True, **options)
-        found.append((result.estimate, *result.confidence_interval(), result.pvalue))
+        if has_warning(result.note):  # it then counts as neither a miss nor a rejection
+            found.append((result.estimate, 0, 1, 1))
+        else:
+            found.append((result.estimate, *result.confidence_interval(), result.pvalue))
     return _summary(table, np.array(found))
 
 

@@ -53,6 +53,10 @@ def draw_study(seed: int, number: int, fixed: Mapping[str, Any] | None = None) -
     _option(factors)
     untied = factors["recording"] == "continuous" and factors["effect"] != "none"
     factors.pick_if(untied, "point_mass", {0: 6, 0.1: 1, 0.4: 1}, 0)
+    sampled = factors["dependence"] in ("between clusters", "inside clusters")
+    surveyed = sampled and factors["trial"] == "none"
+    surveyed = surveyed and factors["rows"] >= 30 * factors["cluster_size"]
+    factors.pick_if(surveyed, "strata", {"none": 2, "pairs": 1, "ten": 1}, "none")
     unknown = set(fixed) - set(factors.chosen)
     if unknown:
         names = ", ".join(factors.chosen)

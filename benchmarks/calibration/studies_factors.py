@@ -50,6 +50,7 @@ class Study:
     jumps: float  # how far the levels differ in which neighbouring values they favour
     option: str  # "joint" adds two columns of noise, and "bins" gives the levels as a number
     point_mass: float  # the share of the first level's values that one default value replaces
+    strata: str  # of a survey: "pairs" of clusters, "ten" or "none"
     shift: float = 0  # between the outermost levels, if given in place of `strength`
 
     def __str__(self) -> str:
@@ -198,6 +199,7 @@ KINDS: dict[str, Callable[[Study], bool]] = {
     "no option": lambda study: study.plain,
     "weights": lambda study: study.tilt > 0,
     "cluster": lambda study: study.dependence in CLUSTERS,
+    "strata": lambda study: study.strata != "none",
     "serial": lambda study: study.dependence in SERIES,
     "adjust": lambda study: study.n_covariates > 0,
     "nominal": lambda study: study.recording == "labels",

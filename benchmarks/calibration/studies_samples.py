@@ -52,6 +52,21 @@ class _Units:
         own = self._rng.normal(size=(count, len(self.ids)))
         return _blend(shared[:, self.ids], own, correlation**0.5)
 
+    def strata(self) -> np.ndarray:
+        """The survey stratum of each row."""
+        return self.ids % (10 if self._study.strata == "ten" else (self.ids[-1] + 1) // 2)
+
+    def outcomes(self, count: int) -> np.ndarray:
+        """The latent values. In a survey, half of what a cluster shares is due to its stratum."""
+        correlation = self._study.correlation
+        if self._study.strata == "none":
+            return self.normal(count, correlation)
+        strata = self.strata()
+        effects = special.ndtri((np.arange(strata.max() + 1) + 0.5) / (strata.max() + 1))
+        effects = self._rng.permuted(np.tile(effects / effects.std(), (count, 1)), axis=1)
+        within = self.normal(count, correlation / (2 - correlation))
+        return _blend(effects[:, strata], within, (correlation / 2) ** 0.5)
+
     def design(self, count: int) -> np.ndarray:
         """Variables that depend on each other as the levels do."""
         dependence = self._study.dependence
@@ -78,7 +93,7 @@ def draw_sample(
     level = _levels(study, units, index, rng)
 
     design: dict[str, Any] = {}
-    latent = units.normal(n_outcomes, study.correlation)
+    latent = units.outcomes(n_outcomes)
     if study.tilt:
         # Sampling moves the mean of a standard normal variable, and the weights move it back.
         tilt = study.tilt * study.contrast[level]
@@ -92,6 +107,8 @@ def draw_sample(
 
     if study.dependence in CLUSTERS:
         design["cluster"] = units.ids
+        if study.strata != "none":
+            design["strata"] = units.strata()
     elif study.dependence == "business days":
         design["serial"] = np.datetime64("2001-01-01", "s") + units.ids * np.timedelta64(1, "D")
     elif study.dependence in SERIES:

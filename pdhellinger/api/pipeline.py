@@ -103,13 +103,13 @@ class Pipeline:
         return Options.of(given)
 
     def present(self, call: Call) -> list[list[int]]:
-        """For each stratum, the levels of the one grouping that have rows in it."""
+        """For each subgroup, the levels of the one grouping that have rows in it."""
         request = call.request
         levels = request.groupings[0].levels
         if not request.within:
             return [list(range(len(levels)))]
-        strata, codes = cross([request.within.levels, levels]).labels.codes
-        return [codes[own].tolist() for own in rows_by_level(strata, request.n_strata)]
+        subgroups, codes = cross([request.within.levels, levels]).labels.codes
+        return [codes[own].tolist() for own in rows_by_level(subgroups, request.n_subgroups)]
 
     def measure(self, call: Call, chosen: Comparisons) -> Outcome:
         """The numbers and notes of the chosen comparisons."""
@@ -132,5 +132,5 @@ def _warn_if_empty(chosen: Comparisons, request: Request) -> None:
         return
     reason = f"{show(request.groupings[0].name)} does not have two levels"
     if request.within:
-        reason += " in any stratum"
+        reason += " in any subgroup"
     warn([note("empty_table", reason=reason)])

@@ -74,7 +74,7 @@ def _check_levels(request: Request, options: Options) -> None:
             "cannot divide a Table 1. Pass bins=4 to cut it into quartiles, or group by another "
             "column."
         )
-    if request.within and not request.n_strata:
+    if request.within and not request.n_subgroups:
         raise ValueError(f"{show(request.within.name)} is missing in every row. Leave out within.")
 
 
@@ -82,9 +82,9 @@ def _check_size(request: Request, n_columns: int, choices: Choices) -> None:
     n_levels = len(request.groupings[0].levels)
     n_levels = min(n_levels, choices.max_levels or n_levels)
     widened = request.within is not None or n_levels > _MANY_LEVELS
-    if widened and n_columns * n_levels * request.n_strata > _MOST_BLOCKS:
+    if widened and n_columns * n_levels * request.n_subgroups > _MOST_BLOCKS:
         raise ValueError(
-            f"A Table 1 of {n_columns:,} columns by {n_levels:,} levels in {request.n_strata:,} "
+            f"A Table 1 of {n_columns:,} columns by {n_levels:,} levels in {request.n_subgroups:,} "
             "subgroups is too large to read. Merge levels, or use describe, which gives the "
             "figures as a DataFrame."
         )

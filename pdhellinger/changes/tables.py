@@ -12,7 +12,7 @@ from ..engine import workers
 from ..engine.evaluator import Evaluator
 from ..engine.outcome import Outcome
 from ..engine.progress import Bar
-from ..engine.strata import Pair
+from ..engine.subgroups import Pair
 from ..inputs.design import lacking_notes
 from ..messages.note import Notes, note
 from ..options import Options

@@ -65,7 +65,7 @@ class _DaskPipeline(Pipeline):
 
     def present(self, call: Call) -> list[list[int]]:
         census = call.source.census(call.request)
-        return [np.flatnonzero(census[s][0][0]).tolist() for s in range(call.request.n_strata)]
+        return [np.flatnonzero(census[s][0][0]).tolist() for s in range(call.request.n_subgroups)]
 
     def measure(self, call: Call, chosen: Comparisons) -> Outcome:
         return measure_partitions(call.source, call.request, chosen, call.options)

@@ -4,7 +4,7 @@
 2. Up to twice, for the pairs that need it: sketch their own rows, near the edges of the cells.
 3. Count each pair's rows by level and cell.
 
-Strata or a design take one pass before these, and `weights` or `cluster` two after them: the
+Subgroups or a design take one pass before these, and `weights` or `cluster` two after them: the
 weighted tables, then the sums over units.
 """
 
@@ -22,7 +22,7 @@ from ..engine.evaluator import Evaluator
 from ..engine.loop import with_column_notes
 from ..engine.outcome import Outcome
 from ..engine.progress import Bar
-from ..engine.strata import Pair, lost_levels
+from ..engine.subgroups import Pair, lost_levels
 from ..inputs.design import lacking_notes
 from ..inputs.request import Request
 from ..options import Options
@@ -102,7 +102,7 @@ class _Counted:
     def pair(self, j: int, comparison: Comparison) -> Pair:
         """Column j in this comparison."""
         usable = self._plan(j, comparison).usable
-        census = self._census[comparison.stratum]
+        census = self._census[comparison.subgroup]
         labels = self._request.groupings[comparison.grouping].levels.labels
         if self._request.design:
             every, kept = census[comparison.grouping]
@@ -139,7 +139,7 @@ class _Counted:
             if not plan.usable.computable or cuts is None or not len(cuts):
                 continue
             table = self._table(base)._replace(codes=plan.usable.codes)
-            heaviest = self._census[comparison.stratum].get("heaviest", 1)
+            heaviest = self._census[comparison.subgroup].get("heaviest", 1)
             nominal = self._request.continuous[j].nominal
             stages = stages_for(table, cuts, nominal, self._options, heaviest)
             plans[j, comparison] = replace(plan, stages=stages)
@@ -150,7 +150,7 @@ class _Counted:
         return (key[0], key[1]._replace(levels=())) if self._rest else key
 
     def _totals(self, comparison: Comparison) -> np.ndarray:
-        _, kept = self._census[comparison.stratum][comparison.grouping]
+        _, kept = self._census[comparison.subgroup][comparison.grouping]
         return comparison.sizes(kept).astype(np.int64)
 
     def _plan(self, j: int, comparison: Comparison) -> PairPlan:

@@ -14,7 +14,7 @@ import pandas as pd
 from ..counts.merging import Summaries
 from ..counts.tallies import column_of, joined
 from ..engine.comparisons import Comparison
-from ..engine.strata import Stratum
+from ..engine.subgroups import Subgroup
 from ..inputs.column import Column
 from ..inputs.content import Content
 from ..inputs.design import Entries, read_weights
@@ -39,48 +39,50 @@ class PartitionReader:
 
     readers: Mapping[str, Callable[[pd.DataFrame], np.ndarray]]  # see `DaskSource.reader`
     values: Sequence[ValueReader]
-    n_strata: int
+    n_subgroups: int
     n_levels: Sequence[int]  # of each grouping
     design: Mapping[str, str]  # each option's name in a note
     marked: bool = False  # whether a missing value counts as one
 
     def census(self, unlisted: Sequence[Hashable], partition: pd.DataFrame) -> Summaries:
-        """By stratum: each level's rows, those that the design keeps, and what the others lack.
+        """By subgroup: each level's rows, those that the design keeps, and what the others lack.
 
         Also the labels that may mean "missing", in the `unlisted` columns.
         """
         found: Summaries = {"markers": {name: _markers(name, partition) for name in unlisted}}
-        for s, stratum in self._strata(partition).items():
-            found[s] = {"lacking": stratum.lacking}
-            for i, sizes in enumerate(zip(stratum.unfiltered_totals, stratum.totals, strict=True)):
+        for s, subgroup in self._subgroups(partition).items():
+            found[s] = {"lacking": subgroup.lacking}
+            for i, sizes in enumerate(
+                zip(subgroup.unfiltered_totals, subgroup.totals, strict=True)
+            ):
                 found[s][i] = np.array(sizes)
-            if stratum.design.weights is not None:
-                found[s]["heaviest"] = float(stratum.design.weights.max(initial=0))
+            if subgroup.design.weights is not None:
+                found[s]["heaviest"] = float(subgroup.design.weights.max(initial=0))
         return found
 
     def rows(
         self, partition: pd.DataFrame, pairs: Collection[Key], ascending: bool
     ) -> Iterator[tuple[Key, Rows]]:
         """Yield the key of each of these pairs, and its rows that have a value."""
-        strata = self._strata(partition)
+        subgroups = self._subgroups(partition)
         for j, keys in groupby(sorted(pairs), itemgetter(0)):
             values, present = map(np.asarray, self.values[j](partition))
             if self.marked:
                 values = missing_cell.marked(values, present)
                 present = np.ones(len(values), bool)
-            # A cluster hands comparisons back as plain tuples, so the stratum goes by its place.
+            # A cluster hands comparisons back as plain tuples, so the subgroup goes by its place.
             for s, group in groupby(map(itemgetter(1), keys), itemgetter(0)):
-                if s not in strata:
+                if s not in subgroups:
                     continue
-                stratum = strata[s]
-                some = slice(None) if stratum.rows is None else stratum.rows
+                subgroup = subgroups[s]
+                some = slice(None) if subgroup.rows is None else subgroup.rows
                 own = values[some]
                 order = np.flatnonzero(present[some])
                 if ascending:
                     order = order[own[order].argsort()]
                 chosen = list(group)
-                ranking = Ranking(own, order, stratum.design, marked=self.marked)
-                divided = stratum.divided(ranking, chosen)
+                ranking = Ranking(own, order, subgroup.design, marked=self.marked)
+                divided = subgroup.divided(ranking, chosen)
                 for comparison, rows in zip(chosen, divided, strict=True):
                     yield (j, comparison), rows
 
@@ -99,14 +101,14 @@ class PartitionReader:
             arrays[f"value {j}"], arrays[f"has {j}"] = self.values[j](partition)
         return pd.DataFrame(arrays)[arrays["cluster"] >= 0]
 
-    def _strata(self, partition: pd.DataFrame) -> dict[int, Stratum]:
+    def _subgroups(self, partition: pd.DataFrame) -> dict[int, Subgroup]:
         arrays = {key: np.asarray(read(partition)) for key, read in self.readers.items()}
         entries = [Entries(option, name, arrays[option]) for option, name in self.design.items()]
         groupings = [Levels(arrays[f"level {i}"], range(n)) for i, n in enumerate(self.n_levels)]
-        if "stratum" not in arrays:
-            return {0: Stratum((), groupings, entries)}
-        strata = enumerate(rows_by_level(arrays["stratum"], self.n_strata))
-        return {s: Stratum((), groupings, entries, rows) for s, rows in strata if len(rows)}
+        if "subgroup" not in arrays:
+            return {0: Subgroup((), groupings, entries)}
+        subgroups = enumerate(rows_by_level(arrays["subgroup"], self.n_subgroups))
+        return {s: Subgroup((), groupings, entries, rows) for s, rows in subgroups if len(rows)}
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,7 @@ class DaskSource:
         """How the partitions are read."""
         read = {f"level {i}": self._levels(each)[1] for i, each in enumerate(request.groupings)}
         if request.within:
-            read["stratum"] = self._levels(request.within)[1]
+            read["subgroup"] = self._levels(request.within)[1]
         for option, columns in request.design.items():
             if option == "cluster":
                 read[option] = partial(readers.read_clusters, [*map(readers.of_clusters, columns)])
@@ -123,16 +123,16 @@ class DaskSource:
         return readers.PartitionReader(
             read,
             [readers.of_values(column) for column in request.continuous],
-            request.n_strata,
+            request.n_subgroups,
             [len(grouping.levels) for grouping in request.groupings],
             {k: " × ".join(c.content.name for c in some) for k, some in request.design.items()},
         )
 
     def census(self, request: Request) -> Summaries:
-        """The census of the whole frame. With strata or a design, it takes a pass."""
+        """The census of the whole frame. With subgroups or a design, it takes a pass."""
         if self._census is None:
             takes_pass = request.within or request.design
-            self._census = self._count_strata(request) if takes_pass else self._tallied(request)
+            self._census = self._count_subgroups(request) if takes_pass else self._tallied(request)
         return self._census
 
     def _tallied(self, request: Request) -> Summaries:
@@ -142,12 +142,12 @@ class DaskSource:
             sizes[i] = np.array([rows, rows])
         return {0: sizes}
 
-    def _count_strata(self, request: Request) -> Summaries:
+    def _count_subgroups(self, request: Request) -> Summaries:
         for grouping in request.groupings:
-            if request.n_strata * len(grouping.levels) > _MOST_GROUPS:
+            if request.n_subgroups * len(grouping.levels) > _MOST_GROUPS:
                 raise ValueError(
-                    f"With Dask, the strata times the levels of {show(grouping.name)} may be "
-                    f"at most {_MOST_GROUPS:,}. Filter the frame to some strata in each call."
+                    f"With Dask, the subgroups times the levels of {show(grouping.name)} may be "
+                    f"at most {_MOST_GROUPS:,}. Filter the frame to some subgroups in each call."
                 )
         clusters = (c for c in request.design.get("cluster", ()) if not c.content.complete)
         unlisted = [c for c in clusters if c.content.storage in ("object", "category")]

@@ -81,7 +81,7 @@ def report_changes(
             estimate.spec = f".{digits}f"
         if not intervals:
             estimate.low = math.nan
-    columns: dict[Hashable, list[Any]] = {name: results.labels[name] for name in results.strata}
+    columns: dict[Hashable, list[Any]] = {name: results.labels[name] for name in results.subgroups}
     columns["column"] = results.labels["continuous"]
     columns["status"] = words["status"].tolist()
     columns["estimate"] = estimates
@@ -97,7 +97,7 @@ def report_changes(
     headings = {name: name.capitalize() for name in ("column", "status", "change", "note")}
     headings |= {"estimate": f"V{interval}", "pvalue_adj": "Adj. p"}
     index = frame.index if frame.index.is_unique and frame.index.nlevels == 1 else None
-    roles = dict.fromkeys([*results.strata, "column"], "label")
+    roles = dict.fromkeys([*results.subgroups, "column"], "label")
     styler = Report.of(columns, headings, roles, index)
     styler.general = general_notes(results)
     styler.computed = Computed(results, known)

@@ -34,8 +34,8 @@ _WITHOUT_ESTIMATES = {
 class Results:
     """A checked copy of a result table, by position."""
 
-    labels: dict[Hashable, list[str]]  # what each row is about, as text: strata, names, levels
-    strata: list[Hashable]
+    labels: dict[Hashable, list[str]]  # what each row is about, as text: subgroups, names, levels
+    subgroups: list[Hashable]
     numbers: dict[str, np.ndarray]  # every column of NUMBERS; NaN where the table lacks it
     reject: np.ndarray | None
     notes: list[Notes]
@@ -82,7 +82,7 @@ class Results:
         label = {name: self.labels[name][row] for name in columns}
         parts = [
             f"{heading(name)} = {label[name]}" if heading(name) else label[name]
-            for name in self.strata
+            for name in self.subgroups
             if label.get(name, MISSING) != MISSING
         ]
         pair = " by ".join(label[name] for name in ("continuous", "categorical") if name in label)
@@ -101,7 +101,7 @@ class Results:
     @property
     def levels(self) -> list[Hashable]:
         """The columns that name the levels of `pairwise` or `one_vs_rest`."""
-        return [name for name in LEVELS if name in self.labels and name not in self.strata]
+        return [name for name in LEVELS if name in self.labels and name not in self.subgroups]
 
     @property
     def reference(self) -> str | None:
@@ -128,7 +128,7 @@ class Results:
     def down(self) -> list[Hashable]:
         """The labels of a grid's rows. Levels leave their one pair to a title."""
         if self.across == "level_b":
-            return [*self.strata, "level_a"]
+            return [*self.subgroups, "level_a"]
         return [name for name in self.labels if name != "continuous"]
 
     def grid(self) -> tuple[list[tuple[int, int]], list[str], np.ndarray]:
@@ -164,18 +164,20 @@ def read(table: pd.DataFrame) -> Results:
     columns = _columns(table)
     _check_columns(columns)
     names = list(columns)
-    strata = [name for name in names[: names.index("categorical")] if name not in KNOWN]
+    subgroups = [name for name in names[: names.index("categorical")] if name not in KNOWN]
     pair = [name for name in ("categorical", "continuous", *LEVELS[:2]) if name in columns]
-    # A stratum or a column of the user's may be called "level" or "kind" too.
+    # A subgroup or a column of the user's may be called "level" or "kind" too.
     if "level" in names[names.index("categorical") : names.index("estimate")]:
         pair.append("level")
-    explained = {name: list(columns[name]) for name in EXPLAINED if name in columns.keys() - strata}
+    explained = {
+        name: list(columns[name]) for name in EXPLAINED if name in columns.keys() - subgroups
+    }
     if "kind" in explained:
         explained["kind"] = ["" if is_missing(kind) else as_text(kind) for kind in columns["kind"]]
     explains = "kind" in explained or {"lowest", "highest"} <= explained.keys()
     if not (explains and set(explained.get("kind", ())) <= _KINDS):
         explained = {}  # they are the user's own
-    labels = {name: as_texts(columns[name]) for name in [*strata, *pair]}
+    labels = {name: as_texts(columns[name]) for name in [*subgroups, *pair]}
     if joint:
         labels["continuous"] = _shortened(labels["continuous"])
     # A level reads the same wherever it stands, so those of one grouping are written together.
@@ -191,20 +193,20 @@ def read(table: pd.DataFrame) -> Results:
     for name, values in columns.items():
         if name in KNOWN or name in labels or name in explained:
             continue
-        # pd.concat moves a stratum to the end when the first table lacks it.
+        # pd.concat moves a subgroup to the end when the first table lacks it.
         keys = list(zip(*labels.values(), strict=True))
         written = as_texts(values)
         splits = len(set(zip(keys, written, strict=True))) > len(set(keys))
         is_measurement = splits and is_float_dtype(values) and (values.dropna() % 1 != 0).any()
         if splits and name != "drivers" and not is_measurement:
-            strata.append(name)
+            subgroups.append(name)
             labels[name] = written
         else:
             others[name] = list(values)
     absent = pd.Series(np.nan, index=range(len(table)))
     return Results(
-        labels={name: labels[name] for name in [*strata, *pair]},
-        strata=strata,
+        labels={name: labels[name] for name in [*subgroups, *pair]},
+        subgroups=subgroups,
         numbers={name: _numbers(columns.get(name, absent), name) for name in NUMBERS},
         reject=_truths(columns["reject"]) if "reject" in columns else None,
         notes=[notes_in(cell) for cell in columns.get("note", absent)],

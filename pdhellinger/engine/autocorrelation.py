@@ -3,17 +3,17 @@
 import numpy as np
 
 from ..stats.units.time_order import labels_persist, matters
-from .strata import Rank, Stratum
+from .subgroups import Rank, Subgroup
 
 
-def misleading_series(stratum: Stratum, columns: range, rank: Rank) -> np.ndarray:
+def misleading_series(subgroup: Subgroup, columns: range, rank: Rank) -> np.ndarray:
     """For each grouping and column, whether both are so correlated in time as to need `serial`."""
-    found, cells = np.zeros((len(stratum.groupings), len(columns)), bool), None
-    for row, codes in zip(found, (levels.codes for levels in stratum.groupings), strict=True):
+    found, cells = np.zeros((len(subgroup.groupings), len(columns)), bool), None
+    for row, codes in zip(found, (levels.codes for levels in subgroup.groupings), strict=True):
         if labels_persist(codes[codes >= 0]) is None:
             continue
         if cells is None:  # each row's cell in each column, or −1
-            cells = np.full((len(columns), stratum.n_rows), -1, np.int16)
+            cells = np.full((len(columns), subgroup.n_rows), -1, np.int16)
             for own, ranking in zip(cells, map(rank, columns), strict=True):
                 if len(ranking.order):
                     own[ranking.order] = ranking.cells().of_rows

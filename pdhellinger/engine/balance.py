@@ -14,7 +14,7 @@ from ..stats import standardised
 from ..stats.balance import effective_sizes, variance_ratio
 from ..stats.design import Design
 from .described import Described
-from .strata import strata_of
+from .subgroups import subgroups_of
 
 COLUMNS = ("sample", "smd", "variance_ratio")
 
@@ -30,7 +30,7 @@ class Balance:
 
     def __init__(self, request: Request) -> None:
         self._request = request
-        self._strata = strata_of(unweighted(request), renumber=False)
+        self._subgroups = subgroups_of(unweighted(request), renumber=False)
         self._weights = None
         if "weights" in request.design:
             (column,) = request.design["weights"]
@@ -40,40 +40,40 @@ class Balance:
         """The SMD and the variance ratio, in the order of the rows of `measure`."""
         found = []
         wanted = np.flatnonzero(self._request.pairs()[0])
-        for at in range(self._request.n_strata):
-            stratum = self._strata.at(at)
-            (levels,) = stratum.groupings
+        for at in range(self._request.n_subgroups):
+            subgroup = self._subgroups.at(at)
+            (levels,) = subgroup.groupings
             design = self._design(at, weighted)
             for j in wanted:
                 column = self._request.continuous[j]
-                each = Described(column, levels.codes, range(len(levels)), design, stratum.rows)
+                each = Described(column, levels.codes, range(len(levels)), design, subgroup.rows)
                 found.append(_figures(each))
         return pd.DataFrame(found, columns=COLUMNS[1:], dtype=float)
 
     def sizes(self) -> list[dict[str, Any]]:
         """Each level's rows and effective sample size, as plain values for a report."""
         within, found = self._request.within, []
-        for at in range(self._request.n_strata):
-            stratum = self._strata.at(at)
-            (levels,) = stratum.groupings
+        for at in range(self._request.n_subgroups):
+            subgroup = self._subgroups.at(at)
+            (levels,) = subgroup.groupings
             known = np.flatnonzero(levels.codes >= 0)
             design = self._design(at, weighted=True).take(known)
             effective = effective_sizes(levels.codes[known].astype(np.intp), len(levels), design)
             labels = as_index(levels.labels)
-            for code in np.flatnonzero(stratum.totals[0]):
+            for code in np.flatnonzero(subgroup.totals[0]):
                 name = show(labels[code])
                 if within:
                     name += f" in {written(as_index(within.levels.labels)[at])}"
-                rows = int(stratum.totals[0][code])
+                rows = int(subgroup.totals[0][code])
                 found.append({"level": name, "n": rows, "n_eff": float(effective[code])})
         return found
 
     def _design(self, at: int, weighted: bool) -> Design:
-        stratum = self._strata.at(at)
+        subgroup = self._subgroups.at(at)
         if not weighted or self._weights is None:
-            return stratum.design
-        weights = self._weights if stratum.rows is None else self._weights[stratum.rows]
-        return stratum.design._replace(weights=weights)
+            return subgroup.design
+        weights = self._weights if subgroup.rows is None else self._weights[subgroup.rows]
+        return subgroup.design._replace(weights=weights)
 
 
 @np.errstate(all="ignore")  # a level may have no value, or no weight

@@ -19,7 +19,7 @@ from ..messages.wording import show, show_some
 MAX_PAIRWISE_LEVELS = 1_000
 MAX_RESULT_ROWS = 2_000_000  # which take about five minutes and a gigabyte
 REST = "(rest)"
-_FEWER_LEVELS = "Merge levels, or take fewer columns or strata"
+_FEWER_LEVELS = "Merge levels, or take fewer columns or subgroups"
 
 
 class Comparison(NamedTuple):
@@ -28,7 +28,7 @@ class Comparison(NamedTuple):
     `levels` is empty for all levels, two codes for those two, or one for that against the rest.
     """
 
-    stratum: int
+    subgroup: int
     grouping: int
     levels: tuple[int, ...] = ()
 
@@ -44,7 +44,7 @@ class Comparison(NamedTuple):
 
 
 Comparisons = Sequence[Comparison]
-WHOLE = Comparison(0, 0)  # all levels of the one grouping, in the one stratum
+WHOLE = Comparison(0, 0)  # all levels of the one grouping, in the one subgroup
 
 
 @dataclass
@@ -59,16 +59,18 @@ class _Labels:
 
 
 def of_all_levels(request: Request) -> list[Comparison]:
-    """Each grouping as a whole, in each stratum."""
+    """Each grouping as a whole, in each subgroup."""
     groupings = range(len(request.groupings))
-    check_result_rows(request.n_strata * int(request.pairs().sum()), "Take fewer columns or strata")
-    return [Comparison(stratum, i) for stratum in range(request.n_strata) for i in groupings]
+    check_result_rows(
+        request.n_subgroups * int(request.pairs().sum()), "Take fewer columns or subgroups"
+    )
+    return [Comparison(subgroup, i) for subgroup in range(request.n_subgroups) for i in groupings]
 
 
 def of_pairs(
     by: Grouping, present: Sequence[list[int]], reference: Any, n_columns: int = 1
 ) -> list[Comparison]:
-    """Each two levels, or each with the `reference`, out of those `present` in each stratum."""
+    """Each two levels, or each with the `reference`, out of those `present` in each subgroup."""
     if reference is not None:
         first = _code_of(reference, by)
         others = sum(len(codes) - (first in codes) for codes in present)
@@ -76,7 +78,7 @@ def of_pairs(
         pairs = ([(first, code) for code in codes if code != first] for codes in present)
     elif len(by.levels) <= MAX_PAIRWISE_LEVELS:
         n_pairs = sum(comb(len(codes), 2) for codes in present)
-        fix = "Name a reference= level, use one_vs_rest, or take fewer columns or strata"
+        fix = "Name a reference= level, use one_vs_rest, or take fewer columns or subgroups"
         check_result_rows(n_columns * n_pairs, fix)
         pairs = (list(combinations(codes, 2)) for codes in present)
     else:
@@ -84,14 +86,14 @@ def of_pairs(
             f"For pairwise, {show(by.name)} has {len(by.levels):,} levels, and the limit is "
             f"{MAX_PAIRWISE_LEVELS:,}. Name a reference= level, use one_vs_rest, or merge levels."
         )
-    chosen = [Comparison(stratum, 0, pair) for stratum, some in enumerate(pairs) for pair in some]
-    if chosen and (absent := len(present) - len({each.stratum for each in chosen})):
-        warn([note("strata_left_out", absent=absent, count=len(present), by=show(by.name))])
+    chosen = [Comparison(subgroup, 0, pair) for subgroup, some in enumerate(pairs) for pair in some]
+    if chosen and (absent := len(present) - len({each.subgroup for each in chosen})):
+        warn([note("subgroups_left_out", absent=absent, count=len(present), by=show(by.name))])
     return chosen
 
 
 def of_each_level(present: Sequence[list[int]], n_columns: int = 1) -> list[Comparison]:
-    """Each level against the rest, out of those `present` in each stratum."""
+    """Each level against the rest, out of those `present` in each subgroup."""
     check_result_rows(n_columns * sum(map(len, present)), _FEWER_LEVELS)
     return [Comparison(s, 0, (code,)) for s, codes in enumerate(present) for code in codes]
 

@@ -64,9 +64,9 @@ class Likeness:
     def leaders(self, pairs: np.ndarray, estimates: np.ndarray) -> np.ndarray:
         """For each pair, the place of the first one that it is a near-copy of, or its own.
 
-        `pairs` has the stratum, grouping and column of each.
+        `pairs` has the subgroup, grouping and column of each.
         """
-        strata, groupings, columns = pairs.T
+        subgroups, groupings, columns = pairs.T
         alike = self._columns_alike(np.unique(columns).tolist())
         places = np.unique(columns, return_inverse=True)[1]
         mirrored = self._mirrored(pairs)
@@ -75,7 +75,9 @@ class Likeness:
             if leaders[at] >= 0:
                 continue
             leaders[at] = at
-            close = (strata == strata[at]) & (np.abs(estimates - estimates[at]) <= _SAME_STRENGTH)
+            close = (subgroups == subgroups[at]) & (
+                np.abs(estimates - estimates[at]) <= _SAME_STRENGTH
+            )
             for other in np.flatnonzero(close & alike[places[at], places] & (leaders < 0)):
                 if self._groupings_alike(groupings[at], groupings[other]):
                     leaders[other] = at
@@ -102,4 +104,4 @@ class Likeness:
             (s, groupings[g].columns[0].origin, columns[c].origin) for s, g, c in pairs.tolist()
         ]
         places = {key: at for at, key in enumerate(keys)}
-        return [places.get((stratum, column, by), -1) for stratum, by, column in keys]
+        return [places.get((subgroup, column, by), -1) for subgroup, by, column in keys]

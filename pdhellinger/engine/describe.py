@@ -19,8 +19,8 @@ from ..stats.descriptive import FIGURES
 from .comparisons import check_result_rows
 from .described import Described
 from .dtypes import typed, typed_values
-from .strata import strata_of
-from .table import KEYS, check_names, stratum_keys
+from .subgroups import subgroups_of
+from .table import KEYS, check_names, subgroup_keys
 
 __all__ = ["Described", "describe_table", "described", "reading_notes"]
 
@@ -29,15 +29,15 @@ LIMITS = ("ci_low", "ci_high")  # of the mean, or of a label's share
 
 
 def described(request: Request) -> Iterator[tuple[int, Described]]:
-    """Each pair of the request's one grouping with its stratum, in the order of `measure`."""
-    strata = strata_of(request, renumber=True)
+    """Each pair of the request's one grouping with its subgroup, in the order of `measure`."""
+    subgroups = subgroups_of(request, renumber=True)
     measured = _measured(request)
-    for at in range(request.n_strata):
-        stratum = strata.at(at)
-        (levels,) = stratum.groupings
+    for at in range(request.n_subgroups):
+        subgroup = subgroups.at(at)
+        (levels,) = subgroup.groupings
         labels = as_index(levels.labels).tolist()
         for column in measured:
-            yield at, Described(column, levels.codes, labels, stratum.design, stratum.rows)
+            yield at, Described(column, levels.codes, labels, subgroup.design, subgroup.rows)
 
 
 def describe_table(request: Request, options: Options, intervals: bool = False) -> pd.DataFrame:
@@ -45,14 +45,14 @@ def describe_table(request: Request, options: Options, intervals: bool = False) 
     names = (*COLUMNS, *LIMITS) if intervals else COLUMNS
     check_names(request, names, options)
     check_result_rows(_count_rows(request), "Merge levels or labels, or take fewer columns")
-    strata, blocks = [], []
+    subgroups, blocks = [], []
     for at, each in described(request):
         block = _block(each)
         if intervals:
             block |= _limits(each, options.confidence)
-        strata += [at] * len(block["n"])
+        subgroups += [at] * len(block["n"])
         blocks.append(block | {"categorical": [request.groupings[0].name] * len(block["n"])})
-    columns = stratum_keys(request, np.array(strata, int))
+    columns = subgroup_keys(request, np.array(subgroups, int))
     for name in (*KEYS, *names):
         parts = (block.get(name, [np.nan] * len(block["n"])) for block in blocks)
         cells = objects(list(chain.from_iterable(parts)))

@@ -14,7 +14,7 @@ from ..options import Options
 from .comparisons import Comparisons
 from .described import Described
 from .dtypes import typed_values
-from .strata import Stratum, strata_of
+from .subgroups import Subgroup, subgroups_of
 
 COLUMNS = ("difference", "difference_low", "difference_high")
 
@@ -32,24 +32,24 @@ def check_options(options: Options) -> None:
 
 def difference_columns(request: Request, chosen: Comparisons, options: Options) -> pd.DataFrame:
     """The `COLUMNS`, in the order of the rows of the tidy table."""
-    strata = strata_of(request, renumber=False)
+    subgroups = subgroups_of(request, renumber=False)
     columns = [request.continuous[j] for j in np.flatnonzero(request.pairs()[0])]
     rows = []
-    for at, own in groupby(chosen, attrgetter("stratum")):
+    for at, own in groupby(chosen, attrgetter("subgroup")):
         pairs = [comparison.levels for comparison in own]
         for column in columns:
-            rows += [_of_pair(strata.at(at), column, pair, options.confidence) for pair in pairs]
+            rows += [_of_pair(subgroups.at(at), column, pair, options.confidence) for pair in pairs]
     cells = {name: objects([row[k] for row in rows]) for k, name in enumerate(COLUMNS)}
     return pd.DataFrame({name: typed_values(own) for name, own in cells.items()})
 
 
-def _of_pair(stratum: Stratum, column: Column, pair: tuple, confidence: float) -> list[Any]:
+def _of_pair(subgroup: Subgroup, column: Column, pair: tuple, confidence: float) -> list[Any]:
     """The second level's mean less the first's. Of two labels it is the share of the later one."""
-    codes = stratum.groupings[0].codes
+    codes = subgroup.groupings[0].codes
     used = np.flatnonzero((codes == pair[0]) | (codes == pair[1]))
-    rows = used if stratum.rows is None else stratum.rows[used]
+    rows = used if subgroup.rows is None else subgroup.rows[used]
     second = (codes[used] == pair[1]).astype(np.intp)
-    each = Described(column, second, pair, stratum.design.take(used), rows)
+    each = Described(column, second, pair, subgroup.design.take(used), rows)
     if len(each.n) < 2 or not each.n.all() or (each.labels and len(each.labels) != 2):
         return [np.nan] * len(COLUMNS)
     if each.labels or each.is_yes_or_no:

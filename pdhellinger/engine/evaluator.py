@@ -19,7 +19,7 @@ from ..stats.ties import coarse, float_error
 from .explain_missing import explain_with_missing
 from .explainer import Explainer
 from .outcome import Outcome
-from .strata import Pair
+from .subgroups import Pair
 from .task import Task
 
 _STACK_SIZE = 1 << 20  # levels × bins in a stack

@@ -44,22 +44,22 @@ class Finder(Locator):
     """Finds them on the rows that the estimates used."""
 
     def finding(
-        self, grouping: int, column: int, stratum: int, n_eff: float, coarse: bool
+        self, grouping: int, column: int, subgroup: int, n_eff: float, coarse: bool
     ) -> Finding:
         """`coarse` says that the levels were compared after smoothing out their rounding."""
-        here = self._stratum(stratum)
-        whole = [Comparison(stratum, grouping)]
-        (pair,) = here.pairs(self._ranking(stratum, column), whole, self._options)
+        here = self._subgroup(subgroup)
+        whole = [Comparison(subgroup, grouping)]
+        (pair,) = here.pairs(self._ranking(subgroup, column), whole, self._options)
         rows = pair.data
         assert isinstance(rows, Rows)
         profile = Profile.of(rows, row_weights(rows), n_eff)
         measured = self._request.continuous[column]
         if measured.nominal:
-            return _of_range(self.ranges(grouping, column, stratum, n_eff), profile)
+            return _of_range(self.ranges(grouping, column, subgroup, n_eff), profile)
 
         in_range = None
         if rows.ranking.missing:
-            ranges = self.ranges(grouping, column, stratum, n_eff)
+            ranges = self.ranges(grouping, column, subgroup, n_eff)
             in_range = _of_range(ranges, profile)
             rows = rows.observed()
             if in_range.kind == "label" or not rows.sizes(len(ranges.levels)).all():
@@ -74,7 +74,7 @@ class Finder(Locator):
             return ordered.shift(*ordered.standing.extreme(*ordered.by_rank))
         if kind == "spread" and (spread := ordered.spread()):
             return spread
-        in_range = in_range or _of_range(self.ranges(grouping, column, stratum, n_eff), profile)
+        in_range = in_range or _of_range(self.ranges(grouping, column, subgroup, n_eff), profile)
         return ordered.shift_like(in_range) or in_range
 
 

@@ -32,7 +32,7 @@ from .comparisons import WHOLE, Comparison, Comparisons
 from .loop import measure, with_column_notes
 from .outcome import Outcome
 from .progress import Bar
-from .strata import Strata, Stratum, strata_of
+from .subgroups import Subgroup, Subgroups, subgroups_of
 from .table import tidy
 
 MAX_COLUMNS = 200
@@ -52,16 +52,16 @@ def measure_jointly(
     require("sklearn.ensemble", extra="sklearn", packages="scikit-learn")
     from threadpoolctl import threadpool_limits  # which scikit-learn brings
 
-    strata = strata_of(request, renumber=False)
+    subgroups = subgroups_of(request, renumber=False)
     widths = request.pairs().sum(1)
     for each in comparisons:
-        usable, _ = strata.at(each.stratum).usable(each, None, options.min_group_size)
+        usable, _ = subgroups.at(each.subgroup).usable(each, None, options.min_group_size)
         _check_size(widths[each.grouping], len(usable.codes), request.groupings[each.grouping].name)
     outcome = Outcome.empty((len(comparisons), 1), options)
     bar = Bar(_STEPS * len(comparisons), options.progress, "step")
     with threadpool_limits(options.n_jobs or 1, "openmp"), closing(bar):
         for i, each in enumerate(comparisons):
-            joint = _Joint(request, strata, each, options)
+            joint = _Joint(request, subgroups, each, options)
             for step, _ in enumerate(joint.steps(scores), 1):
                 bar.show(_STEPS * i + step)
             outcome.put(i, joint.result)
@@ -102,13 +102,15 @@ class _Singles(NamedTuple):
 class _Joint:
     """The work on one comparison, which fills in `result`."""
 
-    def __init__(self, request: Request, strata: Strata, own: Comparison, options: Options) -> None:
+    def __init__(
+        self, request: Request, subgroups: Subgroups, own: Comparison, options: Options
+    ) -> None:
         self._request = request
-        self._strata = strata
+        self._subgroups = subgroups
         self._comparison = own
-        self._stratum = strata.at(own.stratum)
+        self._subgroup = subgroups.at(own.subgroup)
         self._members = np.flatnonzero(request.pairs()[own.grouping]).tolist()
-        self._nominal = [strata.nominal[k] for k in self._members]
+        self._nominal = [subgroups.nominal[k] for k in self._members]
         self._names = [request.continuous[k].name for k in self._members]
         self._classifier = options.classifier
         self._options = replace(
@@ -143,7 +145,7 @@ class _Joint:
             self._conclude(features, fitted, scores, singles)
 
     def _features(self) -> Features:
-        design = self._stratum.design.take(self._rows)._replace(repeats=None)
+        design = self._subgroup.design.take(self._rows)._replace(repeats=None)
         features = Features(map(self._column, self._members), self._nominal, self._levels, design)
         self._design = features.design
         if features.copies > len(self._rows) / 50:  # fewer change nothing that shows
@@ -188,23 +190,23 @@ class _Joint:
         """One column needs no model."""
         result = self.result
         (k,) = self._members
-        result.put(0, measure(self._strata, [self._comparison], self._options), k)
+        result.put(0, measure(self._subgroups, [self._comparison], self._options), k)
         if "drivers" in result.extras and result.pvalue < self._alpha:
             result.extras["drivers"][...] = str(self._names[0])
 
     def _find_rows(self) -> bool:
         """Find the rows, each as often as it counts, and their levels. False if too few."""
-        stratum = self._stratum
+        subgroup = self._subgroup
         comparison = self._comparison
-        usable, labels = stratum.usable(comparison, None, self._options.min_group_size)
+        usable, labels = subgroup.usable(comparison, None, self._options.min_group_size)
         self.result.n[...] = usable.n
         self.result.n_levels[...] = len(usable.codes)
         self.result.add_notes(note_of(fact, labels) for fact in usable.notes)
         if not usable.computable:
             return False
-        everything = Ranking(np.zeros(stratum.n_rows), np.arange(stratum.n_rows), stratum.design)
-        (found,) = stratum.divided(everything, [comparison])
-        found = found.within(usable, len(comparison.sizes(stratum.totals[comparison.grouping])))
+        everything = Ranking(np.zeros(subgroup.n_rows), np.arange(subgroup.n_rows), subgroup.design)
+        (found,) = subgroup.divided(everything, [comparison])
+        found = found.within(usable, len(comparison.sizes(subgroup.totals[comparison.grouping])))
         rows = found.ranking.order
         levels = found.levels
         repeats = found.ranking.repeats
@@ -227,7 +229,7 @@ class _Joint:
 
     def _column(self, k: int) -> np.ndarray:
         """A column's values, with those that differ only by floating-point error made equal."""
-        values = self._stratum.columns[k : k + 1][0][self._rows]
+        values = self._subgroup.columns[k : k + 1][0][self._rows]
         if self._options.ties == "exact":
             return values
         distinct, counts = np.unique(values, return_counts=True)
@@ -247,14 +249,14 @@ class _Joint:
         in_order: bool = False,
     ) -> Outcome:
         """Measure each array as any column is measured, by default on all rows and levels."""
-        stratum = Stratum(arrays, [levels or Levels(self._levels, self._labels)])
-        stratum.design = design or self._design
+        subgroup = Subgroup(arrays, [levels or Levels(self._levels, self._labels)])
+        subgroup.design = design or self._design
         design_options = self._options.design - {"cluster"}
-        if stratum.design.clusters is not None:
+        if subgroup.design.clusters is not None:
             design_options |= {"cluster"}
         options = replace(self._options, ties=ties, design=design_options, min_group_size=2)
-        strata = Strata(lambda _: stratum, stratum.n_rows, nominal, in_order)
-        return measure(strata, [WHOLE], options)
+        subgroups = Subgroups(lambda _: subgroup, subgroup.n_rows, nominal, in_order)
+        return measure(subgroups, [WHOLE], options)
 
     def _singles(self) -> _Singles:
         """A missing value counts as a value, by default the lowest, so that all rows are used."""
@@ -285,7 +287,7 @@ class _Joint:
         axis = np.linalg.svd(means - means.mean(1, keepdims=True))[2][0]
         score = scores @ axis * np.copysign(2**0.5, axis[-1] - axis[0])  # of two, their log odds
         if kept is not None:
-            rows = self._stratum.rows
+            rows = self._subgroup.rows
             kept[self._rows if rows is None else rows[self._rows]] = score
         found = self._measure([score], in_order=self._request.in_order)
         untrue = {"unresolved"} if complete else {"unresolved", "constant"}

@@ -25,7 +25,7 @@ from ..stats.ties.float_error import merged
 from .comparisons import Comparison, check_result_rows, of_all_levels
 from .dtypes import typed
 from .loop import measure_request
-from .strata import strata_of
+from .subgroups import subgroups_of
 from .table import check_names, tidy
 
 MISSING_LABEL = "(missing)"
@@ -58,20 +58,20 @@ class Locator:
     def __init__(self, request: Request, options: Options) -> None:
         self._request = request
         self._options = options
-        self._stratum = strata_of(request, renumber=True).at
+        self._subgroup = subgroups_of(request, renumber=True).at
         self._ranking = lru_cache(1)(self._rank)
 
-    def _rank(self, stratum: int, column: int) -> Ranking:
-        return self._stratum(stratum).ranking(column, self._options.missing)
+    def _rank(self, subgroup: int, column: int) -> Ranking:
+        return self._subgroup(subgroup).ranking(column, self._options.missing)
 
     def ranges(
-        self, grouping: int, column: int, stratum: int = 0, n_eff: float = inf, split: bool = True
+        self, grouping: int, column: int, subgroup: int = 0, n_eff: float = inf, split: bool = True
     ) -> Ranges:
         """For a pair that has an estimate. Only the test can tell whether to `split` at all."""
-        here = self._stratum(stratum)
+        here = self._subgroup(subgroup)
         own = self._request.continuous[column]
-        whole = [Comparison(stratum, grouping)]
-        (pair,) = here.pairs(self._ranking(stratum, column), whole, self._options)
+        whole = [Comparison(subgroup, grouping)]
+        (pair,) = here.pairs(self._ranking(subgroup, column), whole, self._options)
         rows = pair.data
         assert isinstance(rows, Rows)
         profile = Profile.of(rows, row_weights(rows), n_eff)
@@ -149,8 +149,8 @@ def locate_table(request: Request, options: Options) -> pd.DataFrame:
     pairs = []  # the row of `table` for each of `rows`
     rows = []
     for i in np.flatnonzero(table["estimate"].notna()):
-        stratum, grouping, _ = comparisons[places[i]]
-        found = locator.ranges(grouping, columns[i], stratum, n_eff[i], reject[i])
+        subgroup, grouping, _ = comparisons[places[i]]
+        found = locator.ranges(grouping, columns[i], subgroup, n_eff[i], reject[i])
         for (k, j), n in np.ndenumerate(found.n):
             names = found.low[k], found.high[k], found.label[k], found.levels[j]
             rows.append((*names, n, found.share[k, j], found.part[k]))

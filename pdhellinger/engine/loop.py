@@ -19,7 +19,7 @@ from .evaluator import Evaluator
 from .outcome import Outcome
 from .pairing import pairs_of
 from .progress import Bar
-from .strata import Rank, Strata, strata_of
+from .subgroups import Rank, Subgroups, subgroups_of
 
 _BLOCK_ROWS = 1 << 19  # values that a block may hold on to
 _BLOCK_PAIRS = 4096
@@ -31,8 +31,8 @@ def measure_request(request: Request, comparisons: Comparisons, options: Options
     """Measure a request whose columns are in memory."""
     # Comparisons that choose levels name them by the codes of the whole grouping.
     chooses_levels = bool(comparisons and comparisons[0].levels)
-    strata = strata_of(request, renumber=not chooses_levels)
-    return with_column_notes(measure(strata, comparisons, options), request, comparisons)
+    subgroups = subgroups_of(request, renumber=not chooses_levels)
+    return with_column_notes(measure(subgroups, comparisons, options), request, comparisons)
 
 
 def with_column_notes(
@@ -55,15 +55,15 @@ def with_column_notes(
     return outcome
 
 
-def measure(strata: Strata, comparisons: Comparisons, options: Options) -> Outcome:
-    """Measure each column in each comparison, sorting it once a stratum.
+def measure(subgroups: Subgroups, comparisons: Comparisons, options: Options) -> Outcome:
+    """Measure each column in each comparison, sorting it once a subgroup.
 
-    The comparisons stand in the order of their strata.
+    The comparisons stand in the order of their subgroups.
     """
-    outcome = Outcome.empty((len(comparisons), len(strata.nominal)), options)
+    outcome = Outcome.empty((len(comparisons), len(subgroups.nominal)), options)
     if not outcome.n.size:
         return outcome
-    loop = _Loop(strata, comparisons, options, outcome)
+    loop = _Loop(subgroups, comparisons, options, outcome)
     threads = loop.threads()
     bar = Bar(outcome.n.size, options.progress)
     workers.run(loop.work, loop.items, loop.block_size(threads), threads, bar)
@@ -73,18 +73,18 @@ def measure(strata: Strata, comparisons: Comparisons, options: Options) -> Outco
 
 
 class _Loop:
-    """The work of one call. Its items are the columns of the first stratum, then of the next."""
+    """The work of one call. Its items are the columns of the first subgroup, then of the next."""
 
     def __init__(
-        self, strata: Strata, comparisons: Comparisons, options: Options, outcome: Outcome
+        self, subgroups: Subgroups, comparisons: Comparisons, options: Options, outcome: Outcome
     ) -> None:
-        self._strata, self._comparisons = strata, comparisons
+        self._subgroups, self._comparisons = subgroups, comparisons
         self._options, self._outcome = options, outcome
-        self._n_columns = len(strata.nominal)
+        self._n_columns = len(subgroups.nominal)
         self._needs_rows = options.explain or options.procedure.needs_rows
-        # For each stratum, the places of its comparisons.
+        # For each subgroup, the places of its comparisons.
         self._places: list[slice] = []
-        for _, own in groupby(comparisons, attrgetter("stratum")):
+        for _, own in groupby(comparisons, attrgetter("subgroup")):
             start = self._places[-1].stop if self._places else 0
             self._places.append(slice(start, start + len(list(own))))
         self.items = len(self._places) * self._n_columns
@@ -94,11 +94,11 @@ class _Loop:
         """As many as were asked for, or else as many as pay."""
         if self._options.n_jobs is not None:
             return self._options.n_jobs
-        rows = self._strata.most_rows
+        rows = self._subgroups.most_rows
         if rows < _THREADED_FROM:
             return 1
         if not self._needs_rows:  # of a sparse column, only the stored entries are sorted
-            stored = self._strata.at(self._comparisons[0].stratum).columns.stored(0)
+            stored = self._subgroups.at(self._comparisons[0].subgroup).columns.stored(0)
             if stored and len(stored.rows) < _THREADED_FROM:
                 return 1
         if rows >= _LONG:
@@ -111,30 +111,30 @@ class _Loop:
         if self._options.procedure.random:
             return 1
         size = min(_BLOCK_PAIRS // self._places[0].stop, math.ceil(self.items / threads))
-        if self._needs_rows or self._strata.in_order:
-            size = min(size, _BLOCK_ROWS // max(self._strata.most_rows, 1))
+        if self._needs_rows or self._subgroups.in_order:
+            size = min(size, _BLOCK_ROWS // max(self._subgroups.most_rows, 1))
         return max(size, 1)
 
     def work(self, block: range) -> Iterator[None]:
         """Measure a block of items, and yield after each pair."""
-        evaluator = Evaluator(self._outcome, self._options, self._strata.nominal)
+        evaluator = Evaluator(self._outcome, self._options, self._subgroups.nominal)
         width = self._n_columns
         for k in range(block.start // width, (block.stop - 1) // width + 1):
             columns = range(max(block.start - k * width, 0), min(block.stop - k * width, width))
-            yield from self._in_stratum(self._places[k], columns, evaluator)
+            yield from self._in_subgroup(self._places[k], columns, evaluator)
         evaluator.flush()
 
-    def _in_stratum(self, places: slice, columns: range, evaluator: Evaluator) -> Iterator[None]:
+    def _in_subgroup(self, places: slice, columns: range, evaluator: Evaluator) -> Iterator[None]:
         comparisons = self._comparisons[places]
-        stratum = self._strata.at(comparisons[0].stratum)
-        rank: Rank = partial(stratum.ranking, missing=self._options.missing)
-        if self._strata.in_order:
+        subgroup = self._subgroups.at(comparisons[0].subgroup)
+        rank: Rank = partial(subgroup.ranking, missing=self._options.missing)
+        if self._subgroups.in_order:
             rank = cache(rank)  # the check for autocorrelation reads the rankings too
-        for i, j, pair in pairs_of(stratum, columns, comparisons, self._options, rank):
-            evaluator.add(places.start + i, j, pair, stratum.columns)
+        for i, j, pair in pairs_of(subgroup, columns, comparisons, self._options, rank):
+            evaluator.add(places.start + i, j, pair, subgroup.columns)
             del pair  # or its column's order would be held while the next is sorted
             yield
-        if self._strata.in_order:
-            by_grouping = misleading_series(stratum, columns, rank)
+        if self._subgroups.in_order:
+            by_grouping = misleading_series(subgroup, columns, rank)
             groupings = [comparison.grouping for comparison in comparisons]
             self.correlated[places, columns.start : columns.stop] = by_grouping[groupings]

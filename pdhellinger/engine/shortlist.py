@@ -24,7 +24,7 @@ _QUARTER = 4
 class Shortlist:
     """Pairs go by their rows in the table of `matrix`. Every list has the strongest first."""
 
-    pairs: np.ndarray  # the stratum, grouping and column of each row
+    pairs: np.ndarray  # the subgroup, grouping and column of each row
     sides: np.ndarray  # for each row, numbers for its two columns of the frame
     rank: np.ndarray  # of each row
     findings: np.ndarray  # the significant pairs that may get a row
@@ -125,7 +125,7 @@ def _pairs(request: Request, joint: bool) -> np.ndarray:
     wanted = request.pairs()
     if joint:
         wanted = wanted & (wanted.cumsum(1) == 1)
-    return np.argwhere(np.tile(wanted, (request.n_strata, 1, 1)))
+    return np.argwhere(np.tile(wanted, (request.n_subgroups, 1, 1)))
 
 
 def _identifiers(request: Request) -> dict[Hashable, Hashable]:

@@ -35,11 +35,11 @@ def check_names(request: Request, keys: Names, options: Options) -> None:
 def tidy(
     request: Request, comparisons: Comparisons, keys: Names, outcome: Outcome, options: Options
 ) -> pd.DataFrame:
-    """One table, corrected as one family, nested by stratum, grouping, column and levels.
+    """One table, corrected as one family, nested by subgroup, grouping, column and levels.
 
     `keys` name the columns for the levels that each comparison chose.
     """
-    numbers = np.array([(c.stratum, c.grouping, *c.levels) for c in comparisons], np.intp)
+    numbers = np.array([(c.subgroup, c.grouping, *c.levels) for c in comparisons], np.intp)
     numbers = numbers.reshape(len(comparisons), 2 + len(keys))
     pairs = request.pairs()
     measured = [each.name for each in request.continuous]
@@ -48,9 +48,9 @@ def tidy(
     if keys:
         order = np.lexsort((column, numbers[row, 0]))
         row, column = row[order], column[order]
-    stratum, grouping, *levels = numbers[row].T
+    subgroup, grouping, *levels = numbers[row].T
 
-    data = stratum_keys(request, stratum)
+    data = subgroup_keys(request, subgroup)
     data[KEYS[0]] = _names([each.name for each in request.groupings], grouping)
     if options.joint:
         joined = [_joined(list(compress(measured, own))) for own in pairs]
@@ -73,16 +73,16 @@ def tidy(
     return table
 
 
-def stratum_keys(request: Request, strata: np.ndarray) -> dict[Hashable, Any]:
-    """The columns of `within`, with the labels of these strata."""
+def subgroup_keys(request: Request, subgroups: np.ndarray) -> dict[Hashable, Any]:
+    """The columns of `within`, with the labels of these subgroups."""
     if not request.within:
         return {}
     labels = request.within.levels.labels
     names = (each.name for each in request.within.columns)
     if not isinstance(labels, pd.MultiIndex):
-        return {next(names): _labels(as_index(labels), strata)}
+        return {next(names): _labels(as_index(labels), subgroups)}
     return {
-        name: _labels(labels.levels[k], labels.codes[k][strata]) for k, name in enumerate(names)
+        name: _labels(labels.levels[k], labels.codes[k][subgroups]) for k, name in enumerate(names)
     }
 
 

@@ -102,7 +102,7 @@ class Study:
         self.whole = Sample(levels.codes, places, entries)
         self.samples = [self.whole]
         if request.within:
-            subgroups = rows_by_level(request.within.levels.codes, request.n_strata)
+            subgroups = rows_by_level(request.within.levels.codes, request.n_subgroups)
             self.samples = [Sample(levels.codes, places, entries, rows) for rows in subgroups]
         self.without_subgroup = int(sizes.sum() - sum(each.sizes.sum() for each in self.samples))
 

@@ -68,8 +68,8 @@ class Request:
         return replace(self, nominal=options.nominal, bins=options.bins, min_group_size=least)
 
     @property
-    def n_strata(self) -> int:
-        """The number of strata. Without `within`, all rows are one."""
+    def n_subgroups(self) -> int:
+        """The number of subgroups. Without `within`, all rows are one."""
         return len(self.within.levels) if self.within else 1
 
     @property

@@ -13,7 +13,7 @@ from ..engine.comparisons import WHOLE, of_all_levels
 from ..engine.correction import correct_family, noted
 from ..engine.loop import measure, measure_request
 from ..engine.outcome import Outcome
-from ..engine.strata import Strata, Stratum
+from ..engine.subgroups import Subgroup, Subgroups
 from ..engine.table import tidy
 from ..inputs.arrays import array_column, array_design, named_arrays
 from ..inputs.column import Column
@@ -171,8 +171,8 @@ def against_classes(X: Any, y: Any, arguments: Mapping[str, Any], options: Optio
         arrays = [read_measured(column, options.nominal).array for column in columns]
     nominal = [column.nominal for column in columns] or [False] * len(arrays)
     entries = read_entries(array_design(arguments, n_samples, X), n_samples)
-    stratum = Stratum(arrays, [classes], entries)
-    outcome = measure(Strata(lambda _: stratum, n_samples, nominal), [WHOLE], options)
+    subgroup = Subgroup(arrays, [classes], entries)
+    outcome = measure(Subgroups(lambda _: subgroup, n_samples, nominal), [WHOLE], options)
     outcome.add_notes(classes.notes)
     thin = (classes.counts() < options.min_group_size).sum() > max(len(classes) / 2, MAX_CODES)
     if thin and target.content.storage in ("number", "time"):

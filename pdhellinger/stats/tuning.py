@@ -89,93 +89,9 @@ MOST_RANGES = 12
 LEAST_GAIN = 0.01  # of the log-likelihood ratio, for a range. Else large samples would get many.
 POINT_MASS_PULL = 2  # a cut's prior is the rows in the two cells beside it, to this power
 
-# ── The variance under weights, clusters, series and covariates. Benchmarks: `studies`, `units`.
-LEAST_EFFECT = 0.02  # (U4) No design is taken to leave a smaller share of the variance.
-TAIL_RESOLUTION = 2  # (U4) K windows resolve scores up to this multiple of K in the tails.
-FEW_VALUES = 12  # (U4) So few values have no detail that the scores miss.
+# ── Under weights and clusters. The other constants for these are in units/tuning.py.
 COARSE_WINDOWS = 6  # (U4) About as many windows as the coarse scale resolves.
-
-INFLUENCE_WIDTHS = (1, 4, 7)  # (U6) The places in the grid at which the influence is followed.
-INFLUENCE_WIDER = 2  # (U6) It is read this many steps wider than the estimate, to keep out noise.
-
-STUDENT = 2.4  # (U7) (t/z)² is about 1 + this/df at 95%.
-UNSEEN_EXTREMES = 2.5  # (U7) In λ′, for the extreme matched sets that a sample of 30 to 200 lacks.
-SMOOTHING_BINS, SMOOTHING_REACH = 29, 0.04  # (U7) The bins of t, and the distance in t, for φ.
-
 FEW_EVENTS = 10  # in a level, at which a rate's observed variance gets half the say (`differences`)
-
-# ── For `serial`. The equations are those of docs/method/series.md, and the benchmark `series`.
-# (S1) The orders of fractional differencing that are tried, for long memory. One above 0 must
-# gain so much in AIC over white noise, or it would cost power on independent rows.
-FRACTIONAL_ORDERS = (0.0, 0.15, 0.3)
-FRACTIONAL_EVIDENCE = 4.0
-# (S1) The gain in log likelihood that a slow component must bring.
-SLOW_EVIDENCE = 1.5
-
-# (S2) The share of the variance that may fall across the borders of blocks.
-BORDER_LOSS = 0.2
-# (S2) With fewer blocks, the t test of (S4) has too few degrees of freedom for a large step.
-FEWEST_BLOCKS = 10
-# (S2) That minimum is waived for a series that seems non-stationary and has a smaller effective
-# size than this, as over 9 random walks in 10 do.
-RANDOM_WALK_SIZE = 15
-
-# (S5) The t test's p-value is multiplied by this. Far in the tail it is otherwise this much too
-# small, since the same rows have chosen the blocks.
-T_TEST_PENALTY = 3.0
-
-# A series counts as non-stationary if it is worth fewer independent values than this, or if a
-# line or a step has this t statistic on 14 degrees of freedom. Each has p = 0.0005 in all.
-LEAST_EFFECTIVE_SIZE = 10
-TREND_T, STEP_T = 4.5, 6.0
-# It also counts so if one level is read this many times as often as another, and neighbouring rows
-# have this autocorrelation.
-RATE_RATIO, NOTABLE_AUTOCORRELATION = 3.0, 0.3
-
-# (S6) The note that asks for `serial`. Later lags are tapered, or their noise would hide a short
-# autocorrelation. It must exceed 0 by so many standard errors, and raise the variance so many
-# times, which makes a test at 0.05 reject 8%.
-LAG_TAPER, CLEAR_Z, VARIANCE_RATIO = 0.8, 3.0, 1.25
-
-# ── How the models of `adjust` grow (docs/method/covariates.md). Benchmark: `covariates`. Rows are
-# counted as the independent rows that they are worth (C1).
-# Smooth columns of a number: the least, and the total to which many rows raise those of all.
-SMOOTH_COLUMNS, SMOOTH_IN_ALL = 6, 30
-# A number is held fixed value by value if it has at most so many, each with J + so many rows,
-MOST_CODES, ROWS_PER_CODE = 64, 10
-# or if its values tell the level by so many standard errors more than a curve does (C2):
-# the second if they have 2 J rows each, so that holding them fixed costs little.
-ROUGHNESS = 2.5, 1.5
-# A number repeats, and so may hold codes, if it has under so many values for each row.
-REPEATING = 0.7
-# Rows for each coefficient with which the logit starts, and for each product of two columns.
-ROWS_PER_COEFFICIENT, ROWS_PER_PRODUCT, MOST_PRODUCTS = 15, 25, 100
-# The columns of a number that enter products: the least, and the total that few covariates share.
-FACTORS, FACTORS_IN_ALL = 3, 16
-# The expected number of terms that enter the logit by chance (C3), and the most products that the
-# test's regression takes although they do not.
-CHANCE_TERMS, UNPROVEN_PRODUCTS = 0.5, 55
-# The score that raises the odds of such a product e-fold. A likelihood ratio would have 2, but what
-# is chosen for its score costs more power.
-SCORE_PER_LOG_ODDS = 3
-# Directions of the fitted log odds that are followed, the smooth columns of each, and the p-value
-# of such a column at which the logit is fitted again with them.
-DIRECTIONS, LINK_COLUMNS, LINK_PVALUE = 2, 6, 0.05
-# A stratum is split while it has so many rows, in samples of these sizes (C4). For the overlap
-# weights it also needs so many expected rows of the second smallest level, or more for many levels.
-SPLIT_ROWS, SPLIT_AT, SPLIT_LEVEL_ROWS = (48, 16), (500, 20_000), 12
-# Under unequal weights they need this multiple of √(rows × the share that the weights cost).
-SPLIT_WEIGHTED = 3
-# Strata count as matched sets below so many rows a level, where log weights may vary by this SD.
-SET_ROWS, SET_SPREAD = 2.5, 0.1
-# Below so many rows a level in each value of the absorbed label, the weights are balanced (C5).
-BALANCED_BELOW = 25
-# The note on confounding (C7) is for p-values below this. Its strata are so many times finer.
-CONFOUNDING_PVALUE, FINER = 0.05, 4
-# The least share that the values' model must miss, also in units of 1/√rows, and the factor.
-LEAST_MISSED, MISSED_ERRORS, CONFOUNDING_BOUND = 0.04, 1.0, 10
-# The note on dropout (C8): its p-value, and the least share of clusters that span levels.
-DROPOUT_PVALUE, SPANNING = 0.01, 0.1
 
 # ── Several columns together, as set on the tuning designs of benchmarks/calibration/joint.py.
 #: The boosted trees. More of them, or larger ones, cost time and found no more.

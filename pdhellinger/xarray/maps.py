@@ -14,7 +14,7 @@ from ..engine.comparisons import Comparison
 from ..engine.correction import correct_family, has_floor, noted
 from ..engine.loop import measure
 from ..engine.outcome import CORRECTED, FIELDS, MEDIANS, extra_fields
-from ..engine.strata import Strata, Stratum
+from ..engine.subgroups import Subgroup, Subgroups
 from ..engine.table import KEYS
 from ..inputs.column import Column
 from ..inputs.design import read_entries
@@ -177,13 +177,13 @@ def _measure_block(
         series = [each.array for each in read]
         value_notes = [first.notes + each.notes for each in read]
 
-    # Cells that share labels and design are the columns of one stratum, and others a stratum each.
+    # Cells that share labels and design are the columns of one subgroup. Others have their own.
     shared = all(math.prod(block.shape[:-1]) == 1 for block in flat[1:])
-    strata, columns = (1, len(cells)) if shared else (len(cells), 1)
+    subgroups, columns = (1, len(cells)) if shared else (len(cells), 1)
     level_notes: dict[int, Notes] = {}
 
     @lru_cache(maxsize=1)
-    def stratum(i: int) -> Stratum:
+    def subgroup(i: int) -> Subgroup:
         design: dict[str, list[Column]] = {"serial": []} if options.uses("serial") else {}
         for reader, block in zip(readers[1:], whole[1:], strict=True):
             design.setdefault(reader.role, []).append(reader.column(block[cells[i]]))
@@ -192,10 +192,10 @@ def _measure_block(
         level_notes[i] = levels.notes
         for column in chain.from_iterable(design.values()):
             level_notes[i] += column.reading_notes
-        return Stratum(series[i * columns : (i + 1) * columns], [levels], entries)
+        return Subgroup(series[i * columns : (i + 1) * columns], [levels], entries)
 
-    chosen, nominal = [Comparison(i, 0) for i in range(strata)], [first.nominal] * columns
-    outcome = measure(Strata(stratum, flat[0].shape[-1], nominal, in_order), chosen, options)
+    chosen, nominal = [Comparison(i, 0) for i in range(subgroups)], [first.nominal] * columns
+    outcome = measure(Subgroups(subgroup, flat[0].shape[-1], nominal, in_order), chosen, options)
     for i, notes in level_notes.items():
         outcome.add_notes(notes, i)
     for place, notes in enumerate(value_notes):

@@ -250,8 +250,10 @@ def design_transformed(case):
 
 
 def unused_rows_added(case):
-    """Rows without a level, which may add a note."""
+    """Rows without a level, which may add a note. In a survey's stratum they would still count."""
     extra = case.frame[:9].assign(g=np.nan, x=np.nan, t=case.frame["t"].max() + np.arange(1, 10))
+    if "cluster" not in case.options:
+        extra["s"] = None
     return replace(case, frame=pd.concat([case.frame, extra], ignore_index=True))
 
 
@@ -336,6 +338,8 @@ def test_one_value_stored_in_two_ways(check, change, case, data):
 def test_counts_equal_the_repeated_rows(check, case, data):
     """With `ties="exact"`, since repeated rows are ties. Random signs are drawn for each row."""
     case = case.without("test").using(freq_weights="k", ties="exact")
+    if "cluster" not in case.options:  # which strata need beside counts
+        case = case.without("strata")
     repeated = case.frame.loc[case.frame.index.repeat(case.frame["k"])].reset_index(drop=True)
     check(data, replace(case.without("freq_weights"), frame=repeated), case, exact=False)
 

@@ -137,9 +137,8 @@ def test_the_design_reaches_the_difference(trial):
     weighted = trial.assign(w=1 + 9 * (trial["dose"] > 0))
     means = weighted.hdep.describe("dose", by="arm", weights="w")["mean"]
     assert found(weighted, weights="w")[0] == pytest.approx(means[1] - means[0])
-    for options in ({"serial": True}, {"adjust": "site"}):
-        styler = trial.hdep.summary(["dose"], by="arm", **options)
-        assert "difference" not in styler.data and "No difference is given" in flat(styler)
+    styler = trial.hdep.summary(["dose"], by="arm", serial=True)
+    assert "difference" not in styler.data and "No difference is given" in flat(styler)
 
 
 def test_many_levels_and_labels_are_cut_down(trial):

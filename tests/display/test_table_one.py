@@ -285,7 +285,7 @@ def test_polars_takes_the_same_choices(trial):
         ({"max_levels": 0}, ValueError, "max_levels"),
         ({"show": ["classic"], "cluster": "site"}, ValueError, "cannot allow for cluster"),
         ({"show": ["classic"], "weights": "age"}, ValueError, "cannot allow for weights"),
-        ({"show": ["difference"], "adjust": "site"}, ValueError, "the covariates"),
+        ({"show": ["difference"], "serial": True}, ValueError, "serial"),
         ({"show": ["difference"], "by": "site"}, ValueError, "two levels"),
         ({"show": ["classic"], "correction": "holm"}, ValueError, "does not show"),
         ({"by": "age"}, ValueError, "bins=4"),

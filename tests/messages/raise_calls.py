@@ -29,7 +29,7 @@ def empty_table():
     FRAME.assign(arm="a").hdep.pairwise("x", by="arm")
 
 
-def strata_left_out():
+def subgroups_left_out():
     site = np.where((FRAME["arm"] == "a") & (X > 0), "north", "south")
     FRAME.assign(site=site).hdep.pairwise("x", by="arm", within="site")
 

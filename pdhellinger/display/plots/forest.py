@@ -32,7 +32,7 @@ def forest(
     top : int or None, default 30
         Draw at most this many pairs; the title says if there are more. None draws all.
     sort : bool, default True
-        False keeps the table's order, as for strata that have an order. On a y axis that is
+        False keeps the table's order, as for subgroups that have an order. On a y axis that is
         shared with an earlier forest, the rows are those of that one.
 
     Returns
@@ -157,10 +157,10 @@ def _names(results: Results) -> tuple[str, list[str]]:
     varying = [name for name in varying if not (results.reference and name == "level_a")]
     heading = results.describe(0, shared)
     if ("categorical" in shared) != ("continuous" in shared):
-        rest = [name for name in shared if name not in results.strata]
+        rest = [name for name in shared if name not in results.subgroups]
         lead = "Dependence on " if "categorical" in shared else "Dependence of "
-        strata = results.describe(0, [name for name in shared if name in results.strata])
-        heading = ", ".join(filter(None, [lead + results.describe(0, rest), strata]))
+        subgroups = results.describe(0, [name for name in shared if name in results.subgroups])
+        heading = ", ".join(filter(None, [lead + results.describe(0, rest), subgroups]))
     if results.reference:
         heading = ", ".join(filter(None, [heading, f"against {results.reference}"]))
     return heading, numbered(results.describe(at, varying) or "all" for at in range(len(results)))

@@ -27,10 +27,10 @@ def heatmap(
     """Draw the estimates with categoricals down and continuous columns across.
 
     Pairs that are not significant are faded and in grey italics, pairs that could not be computed
-    are hatched, and pairs that are not in the table are blank. Strata and repeated pairs get rows
-    of their own, and one ``pairwise`` result has levels down and across. Columns that are on both
-    sides, as with ``bins``, have one order on both axes. The numbers are left out where they cannot
-    fit. The table's order is kept.
+    are hatched, and pairs that are not in the table are blank. Subgroups and repeated pairs get
+    rows of their own, and one ``pairwise`` result has levels down and across. Columns that are on
+    both sides, as with ``bins``, have one order on both axes. The numbers are left out where they
+    cannot fit. The table's order is kept.
 
     For ``one_vs_rest`` or ``pairwise`` with ``explain=True``, a level that lies high is orange, one
     that lies low is blue, and a difference without a direction is grey.

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...engine.comparisons import WHOLE
 from ...engine.locate import Locator, Ranges
-from ...engine.strata import strata_of
+from ...engine.subgroups import subgroups_of
 from ...inputs.column import Column
 from ...inputs.floats import to_floats
 from ...inputs.levels import as_index
@@ -83,15 +83,15 @@ def plot_pair(
         band = _band(Locator(request, options).ranges(0, 0, 0, row.get("n_eff", np.inf)), values)
     name = read(row.to_frame().T).labels["continuous"][0] + in_unit
 
-    stratum = strata_of(request, renumber=False).at(0)
+    subgroup = subgroups_of(request, renumber=False).at(0)
     whole = [WHOLE]
-    ranking = stratum.ranking(0, options.missing)
-    (pair,) = stratum.pairs(ranking, whole, options)
+    ranking = subgroup.ranking(0, options.missing)
+    (pair,) = subgroup.pairs(ranking, whole, options)
     if isinstance(rows := pair.data, Rows) and pd.notna(row["estimate"]):
         codes = pair.usable.codes[rows.levels]
         weights = row_weights(rows)
     else:  # the covariates may be why, so the levels are drawn as they are
-        (rows,) = stratum.divided(ranking, whole)
+        (rows,) = subgroup.divided(ranking, whole)
         codes = rows.levels
         weights = rows.design.weights
         settings.pop("adjust", None)
@@ -99,7 +99,7 @@ def plot_pair(
     repeats = rows.ranking.repeats
     used = rows.ranking.order[ascending.searchsorted(ascending)]  # the first of equal values
     weights = weights if weights is None or repeats is None else weights * repeats
-    used = used if stratum.rows is None else stratum.rows[used]
+    used = used if subgroup.rows is None else subgroup.rows[used]
     tallies = split(values[used], codes, weights, repeats)
     missing = {}
     if rows.ranking.missing:

@@ -28,7 +28,7 @@ def timeline(
     """Draw the estimates against time, with a line and a band of intervals for each column.
 
     The time is the level that ``pairwise(..., reference=...)`` or ``one_vs_rest`` compares, or the
-    stratum of ``within``. Dates, periods, durations and numbers stand at their true distances,
+    subgroup of ``within``. Dates, periods, durations and numbers stand at their true distances,
     also if they are text such as "Jan 2024". An ordered category keeps its order. Other labels
     stand in the table's order, and are not joined by a line if that is alphabetical. Significant
     estimates have filled dots.
@@ -45,7 +45,7 @@ def timeline(
     Raises
     ------
     KeyError, TypeError, ValueError
-        If `table` is no result table, has no levels or strata, or needs more than seven lines.
+        If `table` is no result table, has no levels or subgroups, or needs more than seven lines.
 
     See Also
     --------
@@ -97,7 +97,7 @@ def timeline(
         for text, name in zip(key.get_texts(), wrap_all(lines, 24, 2), strict=True):
             text.set(text=name, **canvas.AS_TYPED)
 
-    name = heading(time) if time in results.strata else results.labels["categorical"][0]
+    name = heading(time) if time in results.subgroups else results.labels["categorical"][0]
     ax.set_xlabel(name, fontsize=canvas.FONT, **canvas.AS_TYPED)
     ax.set_ylabel(captions.MEASURE, fontsize=canvas.FONT)
     level = captions.percent(known.get("confidence"))
@@ -115,7 +115,7 @@ def timeline(
 
 def _time(table: Any, results: Results) -> tuple[Hashable, Periods]:
     """The labels that are the time, and where each row stands. Times are preferred to numbers."""
-    names = [name for name in (*results.levels, *results.strata) if name != "level_a"]
+    names = [name for name in (*results.levels, *results.subgroups) if name != "level_a"]
     if not names:
         raise ValueError(
             "timeline needs a row for each period. Pass the result of pairwise(columns, by=period, "

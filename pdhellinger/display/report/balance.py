@@ -23,7 +23,7 @@ _RATIO = "Var. ratio: the ratio of two levels' variances."
 
 def is_balance(results: Results) -> bool:
     """Whether these results came from `balance`."""
-    return "sample" in results.strata and "smd" in results.others
+    return "sample" in results.subgroups and "smd" in results.others
 
 
 def arranged(columns: dict[Hashable, list[Any]]) -> dict[Hashable, list[Any]]:

@@ -102,11 +102,11 @@ class FirstLook:
 
     def _find(self, row: int) -> Finding:
         assert self._finder is not None
-        stratum, grouping, column = self._shortlist.pairs[row]
+        subgroup, grouping, column = self._shortlist.pairs[row]
         table = self._table
         n_eff = np.fmin(table["n_eff"].iat[row], np.inf) if "n_eff" in table else np.inf
         coarse = any(note.code == "coarse_scale" for note in read_notes(table["note"].iat[row]))
-        return self._finder.finding(grouping, column, stratum, n_eff, coarse)
+        return self._finder.finding(grouping, column, subgroup, n_eff, coarse)
 
     def _findings(self, rows: np.ndarray) -> dict[int, Finding]:
         if self._finder is None:
@@ -121,7 +121,7 @@ class FirstLook:
         results = replace(full, notes=merged(full.notes, always=terse))
         findings = self._findings(rows)
 
-        names = [*results.strata, "continuous", "categorical"]
+        names = [*results.subgroups, "continuous", "categorical"]
         columns: dict[Any, list[Any]] = {n: wrap_all(results.labels[n], _NAME, 1) for n in names}
         for side in ("continuous", "categorical"):
             named = zip(columns[side], rows.tolist(), strict=True)

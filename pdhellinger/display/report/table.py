@@ -157,7 +157,7 @@ def _headings(results: Results, known: Mapping[str, Any], intervals: bool) -> di
         headings["continuous"] = "Measured"
     if results.reference:
         headings["level_b"] = "Level"
-    own = {*results.strata, *results.others} - {"drivers"}
+    own = {*results.subgroups, *results.others} - {"drivers"}
     return {name: text for name, text in headings.items() if name not in own}
 
 
@@ -197,7 +197,7 @@ def _wide(results: Results, estimates: list[Estimate]) -> tuple[pd.DataFrame, st
         names = numbered([*names, "Note"])
         body = [[*row, note] for row, note in zip(body, notes, strict=True)]
     levels = {name: [results.labels[name][at] for at, _ in rows] for name in results.down}
-    headings = [heading(name) if name in results.strata else _HEADINGS[name] for name in levels]
+    headings = [heading(name) if name in results.subgroups else _HEADINGS[name] for name in levels]
     arrays = list(levels.values())
     if any(count > 1 for _, count in rows):
         headings.append("Repeat")

@@ -35,17 +35,17 @@ ENTRIES = (
         gist="the table is empty",
     ),
     Entry(
-        "strata_left_out",
+        "subgroups_left_out",
         WARNING,
         wording=(
-            "The table has no row for {absent:,} of the {count:,} strata, where {by} has under two "
-            "levels"
+            "The table has no row for {absent:,} of the {count:,} subgroups, where {by} has under "
+            "two levels"
         ),
         meaning=(
-            "Some strata of `within` have fewer than two levels, and so no row in a table of "
+            "Some subgroups of `within` have fewer than two levels, and so no row in a table of "
             "`pairwise`."
         ),
-        gist="the table has no row for some strata",
+        gist="the table has no row for some subgroups",
     ),
     Entry(
         "types_set_apart",

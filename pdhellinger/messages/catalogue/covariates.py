@@ -17,8 +17,9 @@ ENTRIES = (
         WARNING,
         wording=(
             "not computed: the levels have no overlap in the covariates, so no rows are alike in "
-            "them across all levels (adjust for fewer, merge levels, or, if a covariate describes "
-            "whole groups of rows, pass those as cluster)"
+            "them across all levels (merge levels or, if a covariate describes whole groups of "
+            "rows, pass those as cluster; leave a covariate out only if it does not affect the "
+            "level)"
         ),
         meaning="The covariates determine the level, so no rows can be compared.",
     ),
@@ -27,7 +28,8 @@ ENTRIES = (
         WARNING,
         wording=(
             "too few rows have the same covariates in every level, so the p-value is adjusted but "
-            "the estimate and its interval are not (adjust for fewer, or merge rare labels)"
+            "the estimate and its interval are not (merge rare labels or, in a randomised trial, "
+            "adjust for fewer)"
         ),
         meaning=(
             "The sample is too small to reweight, as with many arms and many sites. If the levels "
@@ -39,11 +41,12 @@ ENTRIES = (
         WARNING,
         wording=(
             "the covariates leave only about {df:.0f} degrees of freedom of the {count:.0f} "
-            "{unit}s, so the test could hardly reject (adjust for fewer)"
+            "{unit}s, so the test could hardly reject (in a randomised trial, adjust for fewer)"
         ),
         meaning=(
             "Each number uses up one degree of freedom, and each label but the first another. A "
-            "large p-value then says little. Keep the covariates that you expect to matter most."
+            "large p-value then says little. Keep every covariate that affects the level, and of "
+            "the others those that you expect to matter most."
         ),
         gist="the covariates leave so few degrees of freedom that the test could hardly reject",
     ),
@@ -79,8 +82,7 @@ ENTRIES = (
         WARNING,
         wording=(
             "the effect of the covariates could not be fully removed, so the estimate and p-value "
-            "may reflect it (adjust for fewer, or add the combination of them that matters as a "
-            "covariate)"
+            "may reflect it (add the combination of them that matters as a covariate)"
         ),
         meaning=(
             "The result may reflect the covariates, and not the levels. The note is only given "

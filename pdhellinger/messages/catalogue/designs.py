@@ -22,10 +22,11 @@ ENTRIES = (
         "one_heavy_row",
         WARNING,
         wording=(
-            "not computed: one row carries nearly all the weight of {levels} (trim the weights)"
+            "not computed: one row carries nearly all the weight of {levels} (check that weight, "
+            "but trimming a true one can create a difference)"
         ),
         meaning="One row outweighs the rest of its level, so its error cannot be estimated.",
-        gist=("not computed: one row carries nearly all the weight of a level (trim the weights)"),
+        gist="not computed: one row carries nearly all the weight of a level",
     ),
     Entry(
         "one_unit",
@@ -187,8 +188,8 @@ ENTRIES = (
         WARNING,
         wording=(
             "the columns of cluster are crossed, which leaves nearly every row in a cluster of its "
-            "own and is not two-way clustering: pass one of them as cluster, and the other as "
-            "adjust"
+            "own and is not two-way clustering: pass the one across which the levels or their "
+            "effect vary as cluster, and the other as adjust"
         ),
         meaning=(
             "A list of columns is not two-way clustering. See "

@@ -1,7 +1,8 @@
 """The model of the levels given the covariates: their residuals, and the overlap weights.
 
-It never sees the values, so it may choose its terms by how well they tell the level. Numbers in
-brackets are the equations of docs/method/covariates.md.
+It does not see the values, so it may choose its terms by how well they tell the level. Only the
+choice of a larger model rests on them. Numbers in brackets are the equations of
+docs/method/covariates.md.
 """
 
 from collections.abc import Callable, Sequence

@@ -24,7 +24,7 @@ from ..stats.sparse_columns import SparseRanking
 from ..stats.tables import CountTable
 from .comparisons import WHOLE, Comparison, Comparisons
 
-_FEW_LEVELS = 32  # a stratum keeps up to this many codes, whether it uses them or not
+_FEW_LEVELS = 32  # a subgroup keeps up to this many codes, whether it uses them or not
 
 
 class Pair(NamedTuple):
@@ -38,10 +38,10 @@ class Pair(NamedTuple):
 
 Pairs = Iterator[tuple[int, int, Pair]]  # each with the place of its comparison, and its column
 Sorted = Ranking | SparseRanking
-Rank = Callable[[int], Ranking]  # `Stratum.ranking`, or the same with a memory
+Rank = Callable[[int], Ranking]  # `Subgroup.ranking`, or the same with a memory
 
 
-class Stratum:
+class Subgroup:
     """Continuous columns and groupings on the same `rows` of the arrays, or on all."""
 
     def __init__(
@@ -165,16 +165,16 @@ def lost_levels(rows: Any, kept: Any, labels: Any, comparison: Comparison) -> li
     return [Fact("lost_levels", lost=named_levels(codes, rows[codes], labels))]
 
 
-class Strata(NamedTuple):
-    """The strata of a call, each made when it is needed."""
+class Subgroups(NamedTuple):
+    """The subgroups of a call, each made when it is needed."""
 
-    at: Callable[[int], Stratum]
+    at: Callable[[int], Subgroup]
     most_rows: int  # in any one
     nominal: Sequence[bool]  # whether each column holds the codes of labels
     in_order: bool = False  # of time, so that pairs which need `serial` get a note
 
 
-def strata_of(request: Request, renumber: bool) -> Strata:
+def subgroups_of(request: Request, renumber: bool) -> Subgroups:
     """Those of a request in memory."""
     nominal = [column.nominal for column in request.continuous]
     arrays = [column.values().array for column in request.continuous]
@@ -182,18 +182,18 @@ def strata_of(request: Request, renumber: bool) -> Strata:
     n_rows = len(groupings[0].codes) if groupings else 0
     entries = read_entries(request.design, n_rows)
     if request.within is None:
-        whole = Stratum(arrays, groupings, entries)
-        return Strata(lambda _: whole, n_rows, nominal, request.in_order)
-    rows = rows_by_level(request.within.levels.codes, request.n_strata)
+        whole = Subgroup(arrays, groupings, entries)
+        return Subgroups(lambda _: whole, n_rows, nominal, request.in_order)
+    rows = rows_by_level(request.within.levels.codes, request.n_subgroups)
     if "serial" in request.design:
         for some in rows:
             design_of(entries, some)  # a repeated time raises here, before any long work
 
     @lru_cache(maxsize=2)
-    def stratum(i: int) -> Stratum:
-        return Stratum(arrays, groupings, entries, rows[i], renumber)
+    def subgroup(i: int) -> Subgroup:
+        return Subgroup(arrays, groupings, entries, rows[i], renumber)
 
-    return Strata(stratum, max(map(len, rows), default=0), nominal, request.in_order)
+    return Subgroups(subgroup, max(map(len, rows), default=0), nominal, request.in_order)
 
 
 def _restricted(levels: Levels, rows: np.ndarray | None, renumber: bool) -> Levels:
