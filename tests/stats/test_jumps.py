@@ -118,3 +118,18 @@ def test_by_default_a_faint_rounding_is_not_taken_for_jumps():
     table = pd.DataFrame(values).assign(level=levels).hdep.matrix("level")
     silent_misses = ((table.ci_low > 0) & (table.note == "")).sum()
     assert silent_misses <= stats.binom.isf(1e-3, SAMPLES, 0.05)
+
+
+@pytest.mark.parametrize("masses", [1, 3])
+@pytest.mark.parametrize("rows", [200, 500])
+def test_point_masses_among_untied_values_are_left_to_the_windows(rows, masses):
+    rng = np.random.default_rng(0)
+    levels = np.repeat([0, 1], rows)
+    values = rng.normal(size=(2 * rows, 30))
+    replaced = (rng.random(values.shape) < 0.6) & (levels == 1)[:, None]
+    values[replaced] = rng.choice([0.0, -1.0, 1.0][:masses], replaced.sum())
+    found = pd.DataFrame(values).hdep.measure(list(range(30)), levels)
+    truth = np.sqrt(1 - np.sqrt(0.4))
+    # The bias is under the spread of single estimates, and the interval is not far wider.
+    assert abs(found["estimate"].mean() - truth) < found["estimate"].std()
+    assert found["ci_low"].median() > truth - 5 * found["estimate"].std()

@@ -7,6 +7,7 @@ from ..cells import Ties
 
 _REGULAR = 0.8  # the share of a level's steps that are equal, if it was rounded
 _OFF_GRID = 0.3  # the share of another level's rows that lie between those steps
+_FINEST_STEP = 1e-12  # of a grid, as a share of its greatest value
 
 
 def rounded_differently(table: np.ndarray, ties: Ties) -> bool:
@@ -15,13 +16,21 @@ def rounded_differently(table: np.ndarray, ties: Ties) -> bool:
         below = np.cumsum(counts) / counts.sum()
         first, last = below.searchsorted([0.1, 0.9])
         middle = slice(first, last + 1)
-        with np.errstate(all="ignore"):  # values may be infinite
-            steps = np.diff(ties.values[middle][counts[middle] > 0].astype(float))
-            regular = len(steps) >= 2 and np.isclose(steps, steps.min(), 1e-3, 0).mean() >= _REGULAR
         between = table[:, middle][:, counts[middle] == 0].sum(1)
-        if regular and (between > _OFF_GRID * table[:, middle].sum(1)).any():
+        off_grid = (between > _OFF_GRID * table[:, middle].sum(1)).any()
+        if off_grid and _is_grid(ties.values[middle][counts[middle] > 0]):
             return True
     return False
+
+
+@np.errstate(all="ignore")  # values may be infinite
+def _is_grid(values: np.ndarray) -> bool:
+    """Whether most steps are equal. Those near the limit of a float's precision tell nothing."""
+    values = values.astype(float)
+    steps = np.diff(values)
+    if len(steps) < 2 or steps.min() < _FINEST_STEP * np.abs(values).max():
+        return False
+    return bool(np.isclose(steps, steps.min(), 1e-3, 0).mean() >= _REGULAR)
 
 
 def repeating_units(table: np.ndarray, ties: Ties) -> bool:
