@@ -36,6 +36,7 @@ SUITES = {
         "series-level": "series.level",
         "series-steps": "series.steps",
         "covariates-level": "covariates.level",
+        "covariates-curved": "covariates.curved",
         "covariates-real": "covariates.real",
         "covariates-options": "covariates.options",
         "covariates-coverage": "covariates.coverage",

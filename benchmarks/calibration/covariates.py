@@ -215,6 +215,24 @@ def power(verdicts: Verdicts) -> None:
     trials(verdicts)
 
 
+def _curved_sample(n: int, d: int, rng: np.random.Generator) -> pd.DataFrame:
+    z = rng.normal(size=(d, n))
+    index = z.sum(0) ** 2 / d - 1
+    levels = rng.random(n) < expit(rng.choice([0.35, 0.7]) * index)
+    slopes = np.linspace(0.3, 1.2, 10)[:, None]
+    return measured(levels, rng.normal(slopes * index), adjust=list(z))
+
+
+def curved(verdicts: Verdicts) -> None:
+    """Small samples in which many weak squares and products add up to confounding."""
+    sizes = (60, 2), (80, 4), (120, 3), (150, 5), (250, 7), (600, 6)
+    found = {size: rates(partial(_curved_sample, *size), 100, "curved", size) for size in sizes}
+    rows = [(*size, *shown(*figures)) for size, figures in found.items()]
+    print_table("Curved confounding", ["rows", "covariates", *HEADER], rows)
+    worst = max(means[1] - 2 * errors[1] for means, errors in found.values())
+    verdicts.at_most("curved confounding: false rejections less 2 errors, worst", worst, 0.06)
+
+
 def covariates(verdicts: Verdicts) -> None:
-    for part in (level, real, options, coverage, power):
+    for part in (level, curved, real, options, coverage, power):
         part(verdicts)

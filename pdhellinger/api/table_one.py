@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ..display.report.styler import Report
 
 _MANY_LEVELS = 100
+_IDENTIFIER_LEVELS = 1_000
 _MOST_BLOCKS = 20_000  # variables times subgroups times levels shown
 _ONLY_FOR_V = (
     *("method", "test", "n_resamples", "correction", "alpha", "min_group_size"),
@@ -68,7 +69,7 @@ def _check_levels(request: Request, options: Options) -> None:
     by = request.groupings[0]
     count = len(by.levels)
     single = np.count_nonzero(by.levels.codes >= 0) < 2 * count
-    if count > _MANY_LEVELS and single and not options.uses("freq_weights"):
+    if count > _IDENTIFIER_LEVELS and single and not options.uses("freq_weights"):
         raise ValueError(
             f"{show(by.name)} has {count:,} distinct values, with under two rows each, so it "
             "cannot divide a Table 1. Pass bins=4 to cut it into quartiles, or group by another "

@@ -91,9 +91,9 @@ def test_the_guide_is_short_and_has_no_formulas():
     assert "$" not in re.sub(r"```.*?```|`[^`\n]*`", "", guide, flags=re.DOTALL)
 
 
-def test_the_changelog_starts_with_this_version():
+def test_the_changelog_s_last_release_is_this_version():
     assert (
-        re.search(r"^## (\S+)", PAGES["CHANGELOG.md"], re.MULTILINE)[1] == pdhellinger.__version__
+        re.search(r"^## (\d\S+)", PAGES["CHANGELOG.md"], re.MULTILINE)[1] == pdhellinger.__version__
     )
 
 
