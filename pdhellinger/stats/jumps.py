@@ -137,7 +137,8 @@ def _neighbours(stack: Stack) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         both = counts[..., :-1] + counts[..., 1:]
         share = counts[..., 1:] / np.maximum(both, _TINY)
         if stack.sampling:
-            variances = _closed_up(stack, stack.sampling.squares)
+            # A few units may agree by chance, so no count is surer than that of independent rows.
+            variances = np.maximum(_closed_up(stack, stack.sampling.squares), counts)
             both *= both / np.maximum(variances[..., :-1] + variances[..., 1:], _TINY**2)
         yield both, share
 

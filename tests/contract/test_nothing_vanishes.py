@@ -53,7 +53,7 @@ def test_it_is_named_in_its_own_stratum_among_many_levels(agree):
 
 def test_a_stratum_without_a_pair_of_levels_is_told_of():
     frame = FRAME[(FRAME["half"] == 0) | (FRAME["g"] == "a")]
-    with pytest.warns(UserWarning, match="no row for 1 of the 2 strata"):
+    with pytest.warns(UserWarning, match="no row for 1 of the 2 subgroups"):
         assert len(frame.hdep.pairwise("y", "g", within="half")) == 3
 
 

@@ -12,7 +12,7 @@ import pytest
 from scipy import stats
 
 from pdhellinger import KFoldKDE, hellinger_dependence
-from pdhellinger.engine import strata, workers
+from pdhellinger.engine import subgroups, workers
 from pdhellinger.engine.progress import Bar
 from pdhellinger.stats import batches
 
@@ -46,8 +46,8 @@ def test_a_pair_is_the_same_to_the_bit_in_any_company(n):
 
 def test_each_column_is_sorted_once(monkeypatch):
     frame, labels, values = mixed_frame(450)
-    sorted_rows, calls = strata.sorted_rows, []
-    monkeypatch.setattr(strata, "sorted_rows", lambda v: calls.append(1) or sorted_rows(v))
+    sorted_rows, calls = subgroups.sorted_rows, []
+    monkeypatch.setattr(subgroups, "sorted_rows", lambda v: calls.append(1) or sorted_rows(v))
     frame.hdep.matrix(labels, values)
     assert len(calls) == len(values)
 
@@ -209,8 +209,8 @@ def test_progress_bar(progress, terminal, delay, shown, capsys, monkeypatch):
     assert ("/15 [" in capsys.readouterr().err) == shown
 
 
-def test_the_warning_of_strata_without_a_pair_points_at_the_call():
+def test_the_warning_of_subgroups_without_a_pair_points_at_the_call():
     frame = pd.DataFrame({"site": list("aaabbb"), "arm": list("xxyxxx"), "y": range(6)})
-    with pytest.warns(UserWarning, match="no row for 1 of the 2 strata") as caught:
+    with pytest.warns(UserWarning, match="no row for 1 of the 2 subgroups") as caught:
         frame.hdep.pairwise("y", by="arm", within="site")
     assert caught[0].filename == __file__

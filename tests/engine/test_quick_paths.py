@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from pdhellinger.engine import strata
+from pdhellinger.engine import subgroups
 from pdhellinger.inputs import floats as columns
 from pdhellinger.sklearn import hellinger_classif
 from pdhellinger.stats import cells, sorting
@@ -133,8 +133,8 @@ def test_counts_are_sorted_whatever_follows_their_first_rows(odd):
 
 
 def test_the_warning_on_series_sorts_no_long_column_again(monkeypatch):
-    sorts, sort, n = [], strata.sorted_rows, 2000
-    monkeypatch.setattr(strata, "sorted_rows", lambda values: sorts.append(1) or sort(values))
+    sorts, sort, n = [], subgroups.sorted_rows, 2000
+    monkeypatch.setattr(subgroups, "sorted_rows", lambda values: sorts.append(1) or sort(values))
     walks = np.random.default_rng(0).normal(size=(n, 3)).cumsum(0)
     frame = pd.DataFrame(walks, pd.date_range("2000", periods=n)).assign(era=np.arange(n) // 1000)
     assert frame.hdep.matrix("era")["note"].str.contains("serial").all()

@@ -56,10 +56,10 @@ def test_each_is_corrected_over_its_own_rows(df):
 
 
 def test_many_levels_and_one_sort(monkeypatch):
-    from pdhellinger.engine import strata
+    from pdhellinger.engine import subgroups
 
-    sort, calls = strata.sorted_rows, []
-    monkeypatch.setattr(strata, "sorted_rows", lambda values: calls.append(1) or sort(values))
+    sort, calls = subgroups.sorted_rows, []
+    monkeypatch.setattr(subgroups, "sorted_rows", lambda values: calls.append(1) or sort(values))
     frame = pd.DataFrame({"g": np.arange(5500) % 1100, "y": np.arange(5500) % 7})
     assert len(frame.hdep.one_vs_rest("y", "g").dropna()) == 1100
     assert len(frame.hdep.pairwise("y", "g", reference=5).dropna()) == 1099
@@ -81,7 +81,7 @@ def test_finding_the_reference(df):
         df.hdep.pairwise("income", "region", reference="West")
 
 
-def test_a_stratum_without_the_reference_says_so(df):
+def test_a_subgroup_without_the_reference_says_so(df):
     some = df[(df["sex"] == "m") | (df["region"] != "east")]
     table = some.hdep.pairwise("income", "region", reference="east", within="sex")
     assert table["estimate"].isna().tolist() == [True, True, False, False]

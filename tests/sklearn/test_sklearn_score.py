@@ -17,7 +17,7 @@ from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 
 from pdhellinger import KFoldKDE
-from pdhellinger.engine import strata
+from pdhellinger.engine import subgroups
 from pdhellinger.sklearn import hellinger_classif, hellinger_regression
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -130,8 +130,8 @@ def test_regression_equals_the_matrix_and_sorts_once(store, options, monkeypatch
     y = rng.normal(0, 1 + X[:, 2])
     X[::9, 1] = np.nan
     table = pd.DataFrame(X).assign(y=y).hdep.matrix([0, 1, 2, 3], "y", **options)
-    sorts, sort = [], strata.sorted_rows
-    monkeypatch.setattr(strata, "sorted_rows", lambda *given: sorts.append(1) or sort(*given))
+    sorts, sort = [], subgroups.sorted_rows
+    monkeypatch.setattr(subgroups, "sorted_rows", lambda *given: sorts.append(1) or sort(*given))
     scores = hellinger_regression(store(X), y, **options)
     np.testing.assert_array_equal(scores, table[["estimate", "pvalue"]].T)
     assert scores[0].argmax() == 2 and len(sorts) == 1

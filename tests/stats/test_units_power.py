@@ -157,3 +157,40 @@ def test_long_memory_has_a_note_only_between_long_periods():
     assert_at_least(has(eras, "long_memory")[eras.pvalue < 0.05], 0.4)
     assert not has(eras, "long_memory")[eras.pvalue > 0.05].any()
     assert "long_memory" not in set(pdhellinger.notes(turns).code)
+
+
+def few_large_clusters():
+    """Seven days against 31, with 300 rows each."""
+    days = np.arange(38).repeat(300)
+    return days, days >= 31
+
+
+@pytest.mark.parametrize("labels", [False, True])
+@pytest.mark.parametrize("share", [0.2, 0.9])
+def test_events_in_every_cluster_of_one_level_and_none_of_the_other_are_found(share, labels):
+    days, later = few_large_clusters()
+    events = generator("events", share).random(len(days)) < share * later
+    values = pd.Categorical(events) if labels else events.astype(float)
+    assert (
+        pdhellinger.hellinger_dependence(values, later, cluster=days, nominal=labels).pvalue < 0.01
+    )
+
+
+@pytest.mark.parametrize("change", ["spread", "most missing", "all missing"])
+def test_a_large_effect_that_is_no_shift_is_found_in_few_clusters(change):
+    days, later = few_large_clusters()
+    rng = generator("no shift", change)
+    values = rng.normal(size=len(days))
+    if change == "spread":
+        values[later] *= 10
+    else:
+        values[later & (rng.random(len(days)) < (0.9 if change == "most missing" else 1))] = np.nan
+    assert measure([values], later, cluster=days, missing="value").pvalue.item() < 0.01
+
+
+def test_two_clusters_that_agree_by_chance_show_no_jumps():
+    days = np.arange(22).repeat(170)
+    values = generator("two days").gamma(2, size=(60, len(days))).round(1)
+    found = measure(values, days >= 20, cluster=days)
+    assert_at_most(found.pvalue < 0.001, 0.01)
+    assert_at_most(found.ci_low > 0.1, 0.01)

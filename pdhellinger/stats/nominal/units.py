@@ -106,7 +106,9 @@ class LabelScoring(Scoring):
         if self.orders[-1] == 1:
             return
 
-        contrasts = setting.contrasts or tabled_contrasts(self, row_weight)
+        contrasts = setting.contrasts or tabled_contrasts(
+            self, row_weight, total.errors, setting.kind
+        )
         matched = signs.cumulants(total.moments, self.orders)
         null = signs.reference(matched, self.orders, np.ones((1, 1), bool), 1)
         # A level that misses a label shows a large contrast and too small a variance (N13).

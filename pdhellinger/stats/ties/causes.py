@@ -10,27 +10,32 @@ _OFF_GRID = 0.3  # the share of another level's rows that lie between those step
 _FINEST_STEP = 1e-12  # of a grid, as a share of its greatest value
 
 
+@np.errstate(all="ignore")  # values may be infinite
 def rounded_differently(table: np.ndarray, ties: Ties) -> bool:
     """Whether one level keeps to a grid of values, and another often lies between them."""
     for counts in table:
         below = np.cumsum(counts) / counts.sum()
         first, last = below.searchsorted([0.1, 0.9])
         middle = slice(first, last + 1)
+        step = _step_of_grid(ties.values[middle][counts[middle] > 0])
+        if not step:
+            continue
         between = table[:, middle][:, counts[middle] == 0].sum(1)
-        off_grid = (between > _OFF_GRID * table[:, middle].sum(1)).any()
-        if off_grid and _is_grid(ties.values[middle][counts[middle] > 0]):
-            return True
+        for other in table[between > _OFF_GRID * table[:, middle].sum(1), middle]:
+            steps = np.diff(ties.values[middle][other > 0].astype(float)) / step
+            if not np.allclose(steps, steps.round(), 0, 1e-3):  # else it is this grid, moved
+                return True
     return False
 
 
-@np.errstate(all="ignore")  # values may be infinite
-def _is_grid(values: np.ndarray) -> bool:
-    """Whether most steps are equal. Those near the limit of a float's precision tell nothing."""
+def _step_of_grid(values: np.ndarray) -> float:
+    """The least step if most are equal to it, or 0. Those near a float's precision tell nothing."""
     values = values.astype(float)
     steps = np.diff(values)
     if len(steps) < 2 or steps.min() < _FINEST_STEP * np.abs(values).max():
-        return False
-    return bool(np.isclose(steps, steps.min(), 1e-3, 0).mean() >= _REGULAR)
+        return 0
+    regular = np.isclose(steps, steps.min(), 1e-3, 0).mean() >= _REGULAR
+    return float(steps.min()) if regular else 0
 
 
 def repeating_units(table: np.ndarray, ties: Ties) -> bool:

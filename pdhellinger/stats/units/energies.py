@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .plan import Plan, Sample
+from .sums import Errors
 
 
 class Contrasts(NamedTuple):
@@ -25,8 +26,10 @@ class Contrasts(NamedTuple):
         return (self.totals**2 * (1 - guard * cut)).sum(1)
 
 
-def tabled_contrasts(plan: Plan, row_weight: np.ndarray) -> Contrasts:
-    """From the weighted tables."""
+def tabled_contrasts(plan: Plan, row_weight: np.ndarray, errors: Errors, kind: str) -> Contrasts:
+    """From the weighted tables, for units of this `kind`."""
+    if kind != "row":
+        row_weight = _lent_to_constant_levels(plan, row_weight, errors)
     k, shares = plan.orders[-1], plan.shares[:, None]
     squares = np.square(plan.scores[:, :k]).swapaxes(1, 2)
     tables = plan.table, shares * plan.table.sum(1, keepdims=True)
@@ -34,6 +37,26 @@ def tabled_contrasts(plan: Plan, row_weight: np.ndarray) -> Contrasts:
     seen, expected = (levels @ ((each * row_weight) @ squares) for each in tables)
     totals = plan.sizes[:, None] * plan.means[..., :k] / np.sqrt(shares)
     return Contrasts(_rounded(totals, plan.sizes.sum()), seen, expected)
+
+
+def _lent_to_constant_levels(plan: Plan, row_weight: np.ndarray, errors: Errors) -> np.ndarray:
+    """φ, where a level with a single value takes that of the others, scaled to its own units.
+
+    Its own φ counts each unit as one row. That would excuse a total lack of events, although the
+    other levels show that events are spread over all units.
+    """
+    constant = (np.count_nonzero(plan.table, axis=-1) == 1)[..., None]
+    if not constant.any():
+        return row_weight
+    unit_weight = (errors.squares[:-1] / plan.sizes)[:, None]
+    others = ~constant * plan.table
+    masses = others.sum(1, keepdims=True)
+    lent, theirs = (
+        (others * each).sum(1, keepdims=True) / np.maximum(masses, 1e-300)
+        for each in (row_weight, unit_weight)
+    )
+    lent = lent * np.maximum(unit_weight / np.maximum(theirs, 1e-300), 1)
+    return np.where(constant & (masses > 0), np.minimum(lent, row_weight), row_weight)
 
 
 def adjusted_contrasts(sample: Sample, labels: np.ndarray, left: np.ndarray) -> Contrasts:

@@ -53,13 +53,17 @@ class Scoring(Plan):
         rows = (self.sizes / found.row_weight.max(-1)).min(-1, keepdims=True)
         used = np.maximum(2, rows / 2) + 1e-6 >= self.orders
         used &= self.available[:, None] > self.orders // 2
-        contrasts = setting.contrasts or tabled_contrasts(self, found.row_weight)
+        contrasts = setting.contrasts or tabled_contrasts(
+            self, found.row_weight, total.errors, setting.kind
+        )
         energies = contrasts.energies() / (setting.gain[:, None] * (1 - total.moments.leverage))
         matched = signs.cumulants(total.moments, self.orders)
 
+        least_ratio = found.retained[:, :1] if setting.kind == "cluster" else 0
+
         def tested(used: np.ndarray) -> tuple[signs.Reference, np.ndarray]:
             """The reference under random signs, and the p-values, from these orders."""
-            null = signs.reference(matched, self.orders, used, setting.shift_weight)
+            null = signs.reference(matched, self.orders, used, setting.shift_weight, least_ratio)
             pvalues = null.pvalues(energies)
             heavy = found.null_row_weight
             return null, blended(pvalues, self, setting, stack, contrasts, heavy, used)

@@ -149,14 +149,19 @@ def cumulants(found: Moments, orders: np.ndarray) -> np.ndarray:
 
 
 def reference(
-    matched: np.ndarray, orders: np.ndarray, used: np.ndarray, first_weight: float
+    matched: np.ndarray,
+    orders: np.ndarray,
+    used: np.ndarray,
+    first_weight: float,
+    least_ratio: np.ndarray | float = 0,
 ) -> Reference:
     """Match three cumulants. `used` marks the orders that count, by column."""
     mean, variance, third = matched
     mean = np.maximum(mean, 1e-30)
     variance = np.maximum(variance, 1e-6 * mean**2)
     third = np.maximum(third, _LEAST_SKEW * 2 * variance**2 / mean)
-    # Where later scores are noisier than the first, as in pairs, they would drown it.
-    weights = used * np.minimum(mean[:, :1] * orders / mean, 1) ** 2
+    # Where later scores are noisier than the first, as in pairs, they would drown it. But a large
+    # effect in a later score looks like noise too, and so `least_ratio` sets a floor.
+    weights = used * np.minimum(np.maximum(mean[:, :1] * orders / mean, least_ratio), 1) ** 2
     weights[:, 0] = first_weight
     return Reference(orders, mean, variance, third, weights)
