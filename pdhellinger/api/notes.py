@@ -87,7 +87,8 @@ def _note_columns(table: Any) -> tuple[pd.Index, list[list[Any]]]:
         return pd.RangeIndex(1), [[table.note]]
     raise TypeError(
         "notes takes a result table, such as df.hdep.matrix() returns, not a "
-        f"{type(table).__name__}. For an xarray result, pass result.to_dataframe()."
+        f"{type(table).__name__}. For a summary, call measure or matrix with its options. For "
+        "an xarray result, pass result.to_dataframe()."
     )
 
 

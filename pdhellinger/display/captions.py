@@ -12,7 +12,10 @@ from .results import Results, read
 from .text import MARK, NOT_COMPUTED, as_text
 
 MEASURE = "Hellinger dependence"
-JOINT = "For columns taken together, the dependence is at least the lower limit."
+JOINT = (
+    "For columns taken together, a lower bound is estimated, so the dependence is at least the "
+    "lower limit."
+)
 _METHODS = {
     "loo": "leave-one-out estimator",
     "split": "split-sample kernel estimator",

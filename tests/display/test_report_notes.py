@@ -114,3 +114,10 @@ def test_a_joint_estimate_that_may_be_chance_is_no_lower_bound():
     for intervals in (True, False):
         text = str(report(table, joint=True, intervals=intervals))
         assert ">=0.40" in text and "0.52" in text and ">=0.52" not in text
+
+
+def test_a_note_on_many_pairs_of_levels_is_one_footnote():
+    frame = pd.DataFrame({"level": np.arange(48) % 6, "y": np.arange(48.0) ** 2})
+    pairs = frame.hdep.pairwise("y", by="level")
+    assert pairs["note"].nunique() == 15
+    assert str(report(pairs)).count("too few rows") == 1

@@ -95,9 +95,9 @@ def test_the_first_look_fits_80_columns_whatever_the_names(trial, monkeypatch):
 
 def test_notes_that_differ_in_details_become_one():
     rows = [(note("small_levels", least=5, levels=f"level {k} (2 rows)"),) for k in range(6)]
-    (one,) = set(merged(rows))
+    (one,) = set(merged(rows, most=1))
     assert one[0].text == "levels with fewer than min_group_size rows were left out"
-    assert merged(rows[:1] * 3) == rows[:1] * 3
+    assert merged(rows[:1] * 3, most=1) == rows[:1] * 3
 
 
 def test_table_one_has_the_figures_of_pandas_and_the_v_of_measure(trial):

@@ -288,10 +288,15 @@ def test_polars_takes_the_same_choices(trial):
         ({"show": ["difference"], "serial": True}, ValueError, "serial"),
         ({"show": ["difference"], "by": "site"}, ValueError, "two levels"),
         ({"show": ["classic"], "correction": "holm"}, ValueError, "does not show"),
-        ({"by": "age"}, ValueError, "bins=4"),
         ({"by": None, "digits": 0}, ValueError, "Pass by="),
     ],
 )
 def test_mistakes(trial, options, error, message):
     with pytest.raises(error, match=message):
         trial.hdep.summary(**{"by": "arm", **options})
+
+
+def test_a_measurement_cannot_divide_the_table():
+    frame = pd.DataFrame({"age": np.arange(1500) / 7, "dose": np.arange(1500) % 50})
+    with pytest.raises(ValueError, match="bins=4"):
+        frame.hdep.summary(["dose"], by="age")

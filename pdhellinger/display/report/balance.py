@@ -17,7 +17,10 @@ HEADINGS: dict[Hashable, str] = {
 FOLDED = ("pvalue", "pvalue_adj", "n", "n_eff", "n_levels")
 
 _FIGURES: tuple[Hashable, ...] = ("smd", "variance_ratio")
-_SMD = "SMD: standardised mean difference, on the scale of the unweighted sample."
+_SMD = (
+    "SMD: standardised mean difference, on the scale of the unweighted sample. For labels it is "
+    "that of the label that differs most."
+)
 _RATIO = "Var. ratio: the ratio of two levels' variances."
 
 

@@ -1,5 +1,6 @@
 """The differences of a `pairwise` table, each as one cell beside V."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from numbers import Real
 from typing import Any
@@ -22,22 +23,28 @@ def has_differences(columns: Mapping[Hashable, list[Any]]) -> bool:
 
 def arranged(columns: Mapping[Hashable, list[Any]]) -> dict[Hashable, list[Any]]:
     """The columns, with each difference and its limits in one, before V."""
-    rows = zip(*(columns[name] for name in COLUMNS), strict=True)
+    rows = list(zip(*(columns[name] for name in COLUMNS), strict=True))
+    measured = columns.get("continuous", [""] * len(rows))
+    widths = defaultdict(list)  # the differences of one column share their decimals
+    for name, (_, low, high) in zip(measured, rows, strict=True):
+        if isinstance(low, Real) and isinstance(high, Real):
+            widths[name].append(float(high) - float(low))
+    decimals = {name: decimals_showing(np.array(own), 2) for name, own in widths.items()}
+    differences = [_cell(row, decimals.get(n, 0)) for n, row in zip(measured, rows, strict=True)]
     result: dict[Hashable, list[Any]] = {}
     for name, cells in columns.items():
         if name == "estimate":
-            result[NAME] = [_cell(row) for row in rows]
+            result[NAME] = differences
         if name not in COLUMNS:
             result[name] = cells
     return result
 
 
-def _cell(figures: tuple[Any, ...]) -> Any:
+def _cell(figures: tuple[Any, ...], decimals: int) -> Any:
     if is_missing(figures[0]):
         return None
     if all(isinstance(figure, Real) for figure in figures):
-        found = np.array(figures, float)
-        return difference_cell(found, decimals_showing(found[2] - found[1], 2), None)
+        return difference_cell(np.array(figures, float), decimals, None)
     estimate, low, high = brief(list(figures))
     return estimate if is_missing(figures[1]) else f"{estimate} [{low}, {high}]"
 

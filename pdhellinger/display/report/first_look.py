@@ -118,7 +118,7 @@ class FirstLook:
     def _draft(self, size: int, terse: bool) -> _Draft:
         rows = self._shortlist.choose(size)
         full = read(self._table.take(rows))
-        results = replace(full, notes=merged(full.notes, always=terse))
+        results = replace(full, notes=merged(full.notes, most=0 if terse else 1))
         findings = self._findings(rows)
 
         names = [*results.subgroups, "continuous", "categorical"]

@@ -41,13 +41,11 @@ def row_notes(results: Results, rows: Sequence[int] | np.ndarray) -> RowNotes:
     return RowNotes("\n".join(lines)).having(about=dict(about))
 
 
-def merged(rows: list[Notes], always: bool = False) -> list[Notes]:
-    """Let the gist of a code stand for its different texts or, `always`, also for its only one."""
+def merged(rows: list[Notes], most: int) -> list[Notes]:
+    """Let the gist of a code stand for its different texts, if there are more than `most`."""
     different = distinct(note for notes in rows for note in notes)
     texts = Counter(note.code for note in different)
-    briefer = {
-        note: replace(note, text=note.gist) for note in different if always or texts[note.code] > 1
-    }
+    briefer = {note: replace(note, text=note.gist) for note in different if texts[note.code] > most}
     return [distinct(briefer.get(note, note) for note in notes) for notes in rows]
 
 

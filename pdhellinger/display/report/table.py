@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
@@ -14,7 +15,7 @@ from ..results import Results, heading
 from ..text import Estimate, PValue, Rounded, check_count, numbered, rounded_apart
 from . import balance
 from . import differences as in_own_units
-from .footnotes import general_notes, note_cells, row_notes
+from .footnotes import general_notes, merged, note_cells, row_notes
 from .sentences import Paragraph, about
 
 if TYPE_CHECKING:
@@ -34,6 +35,8 @@ _HEADINGS: dict[Hashable, str] = {
 }
 _EFFECTIVE = "Eff. n: the number of independent rows that would be as precise."
 _AUC = "AUC: the chance that a row of the highest level exceeds one of the lowest."
+
+_MOST_TEXTS = 4  # footnotes of one kind, in a table whose rows name their levels
 
 
 def report(
@@ -106,6 +109,8 @@ def report(
     if is_comparison(table):
         return report_changes(table, layout=layout, digits=digits, intervals=intervals, **settings)
     results, known = captions.read_known(table, settings)
+    if results.levels:  # a note on a level would return for each of its pairs
+        results = replace(results, notes=merged(results.notes, _MOST_TEXTS))
 
     wide = layout == "wide"
     intervals = intervals and {"ci_low", "ci_high"} <= results.present
