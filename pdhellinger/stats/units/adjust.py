@@ -185,7 +185,10 @@ def _residual_labels(sample: Sample, fit: _Fit) -> np.ndarray:
     labels = sample.indicators() - fit.chances
     regression.remove(labels)
     if np.ptp(sample.weights):  # heavy rows pull the fit their way, which would be a bias
-        labels /= np.maximum(1 - regression.leverages(sample.repeats), signs.LEAST_REMAINDER)
+        pull = regression.leverages(sample.repeats)
+        if sample.units is not None:  # and the rows of a cluster pull together
+            pull = np.maximum(pull, regression.unit_leverages(labels, sample.units)[sample.units])
+        labels /= np.maximum(1 - pull, signs.LEAST_REMAINDER)
         regression.remove(labels)
     labels[np.abs(labels) < 1e-9] = 0  # the covariates fix these, and the rest is rounding error
     labels /= np.sqrt(np.bincount(sample.levels, regression.masses))[:, None]

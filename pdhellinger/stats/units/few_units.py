@@ -32,7 +32,7 @@ def with_few_units(
     if setting.kind == "row":
         return
     if setting.sample is not None and setting.sample.strata is not None:
-        within = stratified(setting.sample.strata, setting.terms, null)
+        within = stratified(setting.sample.strata, setting.terms, null, setting.adjusted)
         pvalue[:] = within.pvalues(contrasts.energies())
         return
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import scipy as sp
 
 from ..batches import batches
 
@@ -44,6 +45,17 @@ class Regression(NamedTuple):
         """The pull of each row, or of one of its repeats, on its own fit."""
         own = np.einsum("pn,pn->n", self.basis, self.basis) + 1 / self.totals[self.subclasses]
         return own * self.masses / (1 if repeats is None else repeats)
+
+    def unit_leverages(self, labels: np.ndarray, units: np.ndarray) -> np.ndarray:
+        """The pull of each unit on its own fit, in the pattern of its rows' residual `labels`."""
+        rows = np.arange(len(units) + 1)
+        means = sp.sparse.csr_array((self.totals[self.subclasses] ** -0.5, self.subclasses, rows))
+        pull = np.zeros(units.max() + 1)
+        for each in labels:
+            members = sp.sparse.csr_array((self.masses * each, (units, rows[:-1])))
+            pull += (members @ means).power(2).sum(1)
+            pull += sum(np.square(members @ column) for column in self.basis)
+        return pull / np.bincount(units, np.square(labels).sum(0) * self.masses + 1e-100)
 
     def remove(self, series: np.ndarray) -> None:
         """Subtract from each of some series its fit."""

@@ -1,7 +1,6 @@
 """The test's terms under `adjust`: products of what the covariates leave (C6)."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import scipy as sp
@@ -36,7 +35,7 @@ def terms(sample: Sample, model: Adjustment, left: np.ndarray) -> Iterator[signs
         scores = np.ascontiguousarray(left.reshape(-1, n).T)
     count = members[0].shape[0] if members else n
     if count not in model.leverages:
-        model.leverages[count] = _leverages(sample, model, members)
+        model.leverages[count] = _leverages(sample, model)
     for some in batches(count, _AT_ONCE, k * len(labels)):
         repeats = None
         if members:
@@ -64,9 +63,9 @@ def degrees_of_freedom(sample: Sample, model: Adjustment) -> tuple[int, float]:
     return units, units * np.average(kept, weights=repeats) - (sample.n_levels - 1)
 
 
-def _leverages(sample: Sample, model: Adjustment, members: list[Any]) -> np.ndarray:
+def _leverages(sample: Sample, model: Adjustment) -> np.ndarray:
     """The share of its standard deviation that each unit's term loses to the regression."""
-    subclasses, masses, totals, basis = model.regression
+    subclasses, masses, totals, _ = model.regression
     own = sample.weights
     single = sample.weights / sample.masses.sum()
     others = np.bincount(subclasses, masses * own)[subclasses] - single * own
@@ -76,12 +75,7 @@ def _leverages(sample: Sample, model: Adjustment, members: list[Any]) -> np.ndar
     if sample.units is None:
         hat = model.regression.leverages(sample.repeats)
     else:
-        means = sp.sparse.csr_array(
-            (totals[subclasses] ** -0.5, subclasses, np.arange(len(subclasses) + 1))
-        )
-        hat = np.sum([(each @ means).power(2).sum(1) for each in members], 0)
-        hat += sum(np.square(each @ column) for each in members for column in basis)
+        hat = model.regression.unit_leverages(model.contrasts(sample), sample.units)
         squares = np.square(model.labels).sum(0) * masses + 1e-100
-        hat /= np.bincount(sample.units, squares) * sample.masses.sum() ** 2
         usual, own = sums_by(np.array([usual, own]) * squares, sample.units)
     return 1 - np.sqrt(np.maximum((1 - hat) * (1 - hat + hat * usual / own), 0))

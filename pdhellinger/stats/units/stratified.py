@@ -10,12 +10,18 @@ from .signs import LEAST_REMAINDER, Reference, TermSource
 _LEAST_SHARE = 1e-3
 
 
-def stratified(strata: SurveyStrata, terms: TermSource, null: Reference) -> Reference:
-    """The reference for the orders of the signs' `null`, which takes no account of strata."""
+def stratified(
+    strata: SurveyStrata, terms: TermSource, null: Reference, adjusted: bool
+) -> Reference:
+    """The reference for the orders of the signs' `null`, which takes no account of strata.
+
+    A leverage is the share that a term lost of its variance or, if `adjusted`, of its deviation.
+    """
     spread = Spread(strata)
     for batch in terms():
-        remainder = np.maximum(1 - batch.leverages, LEAST_REMAINDER)
-        vectors = batch.restored() * np.sqrt(remainder)[:, None]
+        vectors = batch.restored()
+        if not adjusted:
+            vectors *= np.sqrt(np.maximum(1 - batch.leverages, LEAST_REMAINDER))[:, None]
         spread.add(vectors.swapaxes(0, 1))
     covariance = spread.covariance()
     freedom = covariance.shape[-1] // null.orders[-1]
