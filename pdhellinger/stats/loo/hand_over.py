@@ -4,6 +4,7 @@ import numpy as np
 
 from .. import intervals, tuning
 
+_ERRORS_IN_A_LIMIT = 1.96
 _TINY = 1e-100
 
 
@@ -24,5 +25,8 @@ def handed_over(windows: np.ndarray, by_value: np.ndarray, errors: np.ndarray) -
     for name in ("below", "above"):
         error = (1 - share) * np.sqrt(windows[name]) + share * np.sqrt(by_value[name])
         fit[name] = np.square(error)
+    # The windows' own lower limit still holds, so the new one need not reach below it.
+    down_to_it = np.sqrt(windows["below"]) + share * lost / _ERRORS_IN_A_LIMIT
+    fit["below"] = np.minimum(fit["below"], np.square(down_to_it))
     fit["above"] += np.square(suspected * (1 - share) * lost)
     return fit
