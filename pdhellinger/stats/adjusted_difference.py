@@ -14,6 +14,8 @@ from .pairs import sample_of
 from .tuning import FEW_EVENTS
 from .units import residuals
 from .units.adjust import adjustment
+from .units.plan import Sample
+from .units.signs import LEAST_REMAINDER
 
 
 @np.errstate(all="ignore")
@@ -41,8 +43,10 @@ def adjusted_difference(
     terms = np.concatenate([batch.restored().ravel() for batch in batches])
     units, df = residuals.degrees_of_freedom(sample, model)
     if sample.strata is None:
-        variance = np.square(terms) @ np.concatenate([batch.counts for batch in batches])
-        variance *= (df + 1) / df  # for the level's own slope
+        counts = np.concatenate([batch.counts for batch in batches])
+        pull = _shares_of_slope(sample, contrast) / counts
+        variance = np.square(terms) / np.maximum(1 - pull, LEAST_REMAINDER) @ counts
+        df /= units * (np.square(pull) @ counts)  # Satterthwaite's, for units of uneven pull
     else:
         variance = sample.strata.variance(terms)
         df -= units - 1 - sample.strata.df
@@ -57,6 +61,14 @@ def adjusted_difference(
     elif not np.ptp(values.astype(float)):
         margins[:] = np.nan  # a constant shows no error
     return estimate + np.array([0, -margins[0], margins[1]])
+
+
+def _shares_of_slope(sample: Sample, contrast: np.ndarray) -> np.ndarray:
+    """Each unit's share of what the estimate rests on, which is its leverage on the estimate."""
+    amounts = sample.masses * np.square(contrast)
+    if sample.units is not None:
+        amounts = np.bincount(sample.units, amounts)
+    return amounts / amounts.sum()
 
 
 def _fewest_events(events: np.ndarray, second: np.ndarray) -> int:
