@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import sklearn
+from sklearn.calibration import CalibratedClassifierCV
 from sklearn.compose import make_column_transformer
 from sklearn.ensemble import ExtraTreesClassifier, IsolationForest, VotingClassifier
 from sklearn.feature_selection import RFE
@@ -102,9 +103,14 @@ def test_what_cannot_work_is_refused_with_the_reason(classifier, error, message)
 
 
 def test_a_fitted_model_is_refused():
-    frozen = pytest.importorskip("sklearn.frozen")
     values, levels, _ = on_a_circle(2)
-    model = frozen.FrozenEstimator(GaussianNB().fit(values, levels))
+    fitted = GaussianNB().fit(values, levels)
+    try:
+        from sklearn.frozen import FrozenEstimator
+
+        model = FrozenEstimator(fitted)
+    except ImportError:  # before scikit-learn 1.6
+        model = CalibratedClassifierCV(fitted, cv="prefit")
     with pytest.raises(ValueError, match="unfitted"):
         hellinger_dependence(values, levels, joint=model)
 
