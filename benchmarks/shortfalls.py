@@ -17,7 +17,7 @@ class Shortfall(NamedTuple):
 _CACHE = "`serial` outgrows the processor's cache at a million rows"
 _RANKS = "we must rank the stored values, which f_classif only adds up"
 _SUMS = "every score is summed over every cluster"
-_SCORES = "each weighted column needs its own 32 scores"
+_SCORES = "each weighted column needs its own 32 scores, and two variances of them"
 
 SHORTFALLS = {
     "joint: power less the better peer's, worst shift": Shortfall(
@@ -41,8 +41,8 @@ SHORTFALLS = {
     "sparse, no ties: ours / f_classif": Shortfall(34, 7, _RANKS),
     "wide, cluster, 2 levels: over plain": Shortfall(5.2, 1, _SUMS),
     "wide, cluster, 5 levels: over plain": Shortfall(7, 1.4, _SUMS),
-    "wide, weights, 2 levels: over plain": Shortfall(9.4, 2, _SCORES),
-    "wide, weights, 5 levels: over plain": Shortfall(7.2, 1.5, _SCORES),
+    "wide, weights, 2 levels: over plain": Shortfall(12.4, 2, _SCORES),
+    "wide, weights, 5 levels: over plain": Shortfall(9.7, 1.5, _SCORES),
     "2 levels, pairs: time over plain": Shortfall(11.5, 2.3, _SUMS),
     "5 levels, pairs: time over plain": Shortfall(11, 2.2, _SUMS),
     "2 levels: time for 10× the rows": Shortfall(13.1, 2.6, _CACHE),
