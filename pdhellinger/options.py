@@ -15,6 +15,9 @@ from .support import checks
 from .support.cores import cores
 
 DESIGN = ("weights", "freq_weights", "cluster", "strata", "serial", "adjust")
+#: Those of them that take several columns, and those whose columns are read as labels.
+SEVERAL_COLUMNS = ("cluster", "strata", "adjust")
+READ_AS_LABELS = ("cluster", "strata")
 
 Names = Sequence[str]
 MethodName = Literal["loo", "split", "kfold"]

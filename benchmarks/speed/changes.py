@@ -6,7 +6,6 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -16,6 +15,7 @@ import pandas as pd
 import pdhellinger  # noqa: F401
 
 from ..runner import Verdicts, print_table
+from .racing import least_seconds
 
 ROWS, COLUMNS = 250_000, 30
 FILE_ROWS, BATCH_ROWS = 20_000_000, 100_000
@@ -36,16 +36,6 @@ def make_frame(rows: int, columns: int, seed: int) -> pd.DataFrame:
     return pd.DataFrame(data)
 
 
-def seconds(call: Callable[[], object], turns: int) -> float:
-    """The least processor time, which other programs disturb less than the clock's."""
-    times = []
-    for _ in range(turns):
-        start = time.process_time()
-        call()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
 def against_evidently(verdicts: Verdicts) -> None:
     """Evidently needs pandas 2, and so an environment of its own."""
     from evidently import Report
@@ -54,10 +44,10 @@ def against_evidently(verdicts: Verdicts) -> None:
     old, new = (make_frame(ROWS, COLUMNS, seed) for seed in (0, 1))
     reference = old.hdep.profile()
     with warnings.catch_warnings(action="ignore"):
-        theirs = seconds(lambda: Report([DataDriftPreset()]).run(new, old), 2)
+        theirs = least_seconds(lambda: Report([DataDriftPreset()]).run(new, old), 2)
     times = {
-        "compare, two frames": seconds(lambda: new.hdep.compare(old, n_jobs=1), 3),
-        "compare, with a profile": seconds(lambda: new.hdep.compare(reference), 3),
+        "compare, two frames": least_seconds(lambda: new.hdep.compare(old, n_jobs=1), 3),
+        "compare, with a profile": least_seconds(lambda: new.hdep.compare(reference), 3),
         "Evidently's DataDriftPreset": theirs,
     }
     rows = [(name, f"{took:.3g}", f"{theirs / took:.3g}") for name, took in times.items()]
@@ -70,8 +60,8 @@ def growth(verdicts: Verdicts) -> None:
     times: dict[str, list[float]] = {"compare": [], "profile": []}
     for rows in (ROWS, 10 * ROWS):
         old, new = (make_frame(rows, COLUMNS // 3, seed) for seed in (0, 1))
-        times["compare"].append(seconds(lambda a=new, b=old: a.hdep.compare(b, n_jobs=1), 3))
-        times["profile"].append(seconds(old.hdep.profile, 3))
+        times["compare"].append(least_seconds(lambda a=new, b=old: a.hdep.compare(b, n_jobs=1), 3))
+        times["profile"].append(least_seconds(old.hdep.profile, 3))
     table = [(name, f"{few:.3g}", f"{many:.3g}") for name, (few, many) in times.items()]
     print_table("Seconds", ["", f"{ROWS:,} rows", f"{10 * ROWS:,} rows"], table)
     for name, (few, many) in times.items():

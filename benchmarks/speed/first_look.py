@@ -1,9 +1,7 @@
 """``summary()`` on 100 real frames, and the speed of a Table 1 against tableone."""
 
 import re
-import time
 import warnings
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,8 +13,10 @@ from ..calibration.real_frames import load
 from ..calibration.simulate import generator
 from ..calibration.table_one import studies
 from ..runner import Verdicts, print_table
+from .racing import least_seconds
 
 _FINDING = re.compile(r"\b(in|when) .+ against \S")
+_TURNS = 3
 
 
 def frame_names(count: int = 100) -> list[str]:
@@ -27,15 +27,6 @@ def frame_names(count: int = 100) -> list[str]:
     index = index[index["Rows"].between(100, 100_000) & index["Cols"].between(4, 150)]
     names = (index["Package"] + "/" + index["Item"].str.split().str[0]).to_numpy()
     return generator("first look").permutation(names)[:count].tolist()
-
-
-def _seconds(call: Callable[[], object]) -> float:
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        call()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def _unnamed(shown: pd.DataFrame) -> int:
@@ -70,9 +61,11 @@ def _crowded(frame: pd.DataFrame, styler: Any) -> bool:
 def _against_tableone(verdicts: Verdicts) -> None:
     rows = []
     for title, study in studies().items():
-        theirs = _seconds(lambda study=study: str(study.theirs()))
+        theirs = least_seconds(lambda study=study: str(study.theirs()), _TURNS)
         for name, options in {"overall, SMD, classic": {}, "the default": {"show": None}}.items():
-            ratio = theirs / _seconds(lambda own=study, given=options: str(own.ours(**given)))
+            ratio = theirs / least_seconds(
+                lambda own=study, given=options: str(own.ours(**given)), _TURNS
+            )
             rows.append([title, name, ratio])
     printed = ([title, name, f"{ratio:.1f}"] for title, name, ratio in rows)
     print_table("Table 1, printed", ["study", "columns", "times as fast as tableone"], printed)
@@ -88,7 +81,10 @@ def first_look(verdicts: Verdicts) -> None:
         unnamed += _unnamed(styler.data)
         crowded += _crowded(frame, styler)
         with warnings.catch_warnings(action="ignore"):  # on the columns that matrix leaves out
-            seconds = _seconds(frame.hdep.matrix), _seconds(frame.hdep.summary)
+            seconds = (
+                least_seconds(frame.hdep.matrix, _TURNS),
+                least_seconds(frame.hdep.summary, _TURNS),
+            )
         found.append((max(map(display_width, lines)), len(lines), *seconds))
     width, length, matrix, summary = np.array(found).T
     measures = {

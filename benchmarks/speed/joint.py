@@ -1,6 +1,5 @@
 """Several columns together beside hyppo, and every column against every other beside phik."""
 
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -10,19 +9,9 @@ import pandas as pd
 import pdhellinger  # noqa: F401
 
 from ..runner import Verdicts, print_table
-from .racing import extra_memory
+from .racing import extra_memory, least_seconds
 
 _TIMED = 5  # of hyppo's 1,000 permutations, each of which costs the same
-
-
-def _seconds(call: Callable[[], object], turns: int = 1) -> float:
-    """The least processor time of a call."""
-    times = []
-    for _ in range(turns):
-        start = time.process_time()
-        call()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def _frame(rows: int, columns: int) -> pd.DataFrame:
@@ -45,17 +34,18 @@ def joint(verdicts: Verdicts) -> None:
     small, long, longest = _frame(5000, 10), _frame(100_000, 20), _frame(1_000_000, 20)
     parts = [part.drop(columns="level").to_numpy() for _, part in small.groupby("level")]
     Energy().test(*(part[:50] for part in parts), reps=2, auto=False)  # which compiles it
-    ours = _seconds(_joint(small), turns=3)
+    ours = least_seconds(_joint(small), turns=3)
     once, several = (
-        _seconds(partial(Energy().test, *parts, reps=reps, auto=False)) for reps in (1, 1 + _TIMED)
+        least_seconds(partial(Energy().test, *parts, reps=reps, auto=False))
+        for reps in (1, 1 + _TIMED)
     )
     energy = once + 999 * (several - once) / _TIMED
     times = {
         "5,000 × 10": ours,
         "hyppo's energy test, 1,000 permutations (extrapolated)": energy,
-        "hyppo's energy test, by its χ²": _seconds(partial(Energy().test, *parts)),
-        "100,000 × 20": (shorter := _seconds(_joint(long), turns=2)),
-        "1,000,000 × 20": (longer := _seconds(_joint(longest))),
+        "hyppo's energy test, by its χ²": least_seconds(partial(Energy().test, *parts)),
+        "100,000 × 20": (shorter := least_seconds(_joint(long), turns=2)),
+        "1,000,000 × 20": (longer := least_seconds(_joint(longest))),
     }
     rows = [(name, f"{seconds:.3g}") for name, seconds in times.items()]
     print_table("Joint: processor time", ["", "seconds"], rows)
@@ -69,8 +59,10 @@ def bins(verdicts: Verdicts) -> None:
     from phik import phik_matrix
 
     frame = _frame(100_000, 20).drop(columns="level")
-    ours = _seconds(partial(frame.hdep.matrix, bins=5, nominal=True, n_jobs=1, progress=False), 2)
-    theirs = _seconds(partial(phik_matrix, frame, interval_cols=list(frame), njobs=1))
+    ours = least_seconds(
+        partial(frame.hdep.matrix, bins=5, nominal=True, n_jobs=1, progress=False), 2
+    )
+    theirs = least_seconds(partial(phik_matrix, frame, interval_cols=list(frame), njobs=1))
     rows = [("matrix(bins=5, nominal=True)", f"{ours:.3g}"), ("phik_matrix", f"{theirs:.3g}")]
     print_table("Every column against every other, at 100,000 × 20", ["", "seconds"], rows)
     verdicts.at_least("bins: phik's time over ours", theirs / ours, 3)

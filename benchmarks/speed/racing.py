@@ -30,6 +30,16 @@ def race(title: str, contenders: Contenders, turns: int) -> dict[str, float]:
     return ratios
 
 
+def least_seconds(call: Callable[[], object], turns: int = 1) -> float:
+    """The least processor time, which other programs disturb less than the clock's."""
+    times = []
+    for _ in range(turns):
+        start = time.process_time()
+        call()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
 def ours(frame: pd.DataFrame, *names: str, n_jobs: int | None = 1) -> Callable[[], object]:
     return partial(frame.hdep.matrix, *names, n_jobs=n_jobs, progress=False)
 

@@ -15,13 +15,12 @@ from ..inputs.content import Content
 from ..inputs.levels import cross
 from ..inputs.portable import portable, portable_levels, spelling
 from ..inputs.request import Request
+from ..options import READ_AS_LABELS, SEVERAL_COLUMNS
 
 #: A column's name, and how many columns of that name stand before it.
 Key = tuple[Hashable, int]
 #: Some rows, as the content of each column by its `handle`.
 Part = Callable[[Any], Content]
-
-_SEVERAL = ("cluster", "adjust", "strata")  # the options that take several columns
 
 
 class Side:
@@ -46,9 +45,9 @@ class Side:
     def _find(self, option: str, keys: Any) -> list[Column]:
         if keys is True:
             return []
-        grouping = option in ("cluster", "strata")
+        grouping = option in READ_AS_LABELS
         columns = [self.source.find(key, grouping=grouping) for key in self.source.split(keys)]
-        if len(columns) != 1 and not (columns and option in _SEVERAL):
+        if len(columns) != 1 and not (columns and option in SEVERAL_COLUMNS):
             raise ValueError(f"{option} takes one column, not {len(columns)}. Name one.")
         return columns
 

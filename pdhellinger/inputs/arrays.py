@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..messages.wording import show
-from ..options import design_keys
+from ..options import SEVERAL_COLUMNS, design_keys
 from .column import Column
 from .content import Content
 from .source import holds_times
@@ -44,9 +44,9 @@ def array_design(
             data = index if index.is_unique else True
         check_in_memory(data, option)
         named: list[tuple[Any, Any]] = []
-        if option in ("cluster", "strata", "adjust") and len(getattr(data, "shape", ())) == 2:
+        if option in SEVERAL_COLUMNS and len(getattr(data, "shape", ())) == 2:
             named = named_arrays(data, option)
-        elif option in ("cluster", "strata", "adjust") and isinstance(data, list):
+        elif option in SEVERAL_COLUMNS and isinstance(data, list):
             nested = all(hasattr(x, "__len__") and not isinstance(x, str | tuple) for x in data)
             named = list(enumerate(data)) if nested else []
         columns = [array_column(array, f"{option}[{show(key)}]") for key, array in named]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..messages.note import Note, note
 from ..messages.wording import show
-from ..options import Options
+from ..options import READ_AS_LABELS, SEVERAL_COLUMNS, Options
 from .bins import binned
 from .column import Column
 from .content import MAX_CODES
@@ -19,7 +19,6 @@ from .source import Source
 from .text.layout import diagnose
 
 SIDES = ("categoricals", "continuous", "within", "among")
-_SEVERAL = ("cluster", "strata", "adjust")  # the options that take several columns
 
 Keys = dict[str, Any]  # the columns that are given for some arguments
 
@@ -43,9 +42,9 @@ def select(source: Source, sides: Keys, design: Keys, options: Options) -> Reque
     if continuous is not None:
         request.continuous = _find_all(source, continuous, grouping=False)
     for option, keys in design.items():
-        as_levels = option in ("cluster", "strata")
+        as_levels = option in READ_AS_LABELS
         columns = [] if keys is True else _find_all(source, keys, grouping=as_levels)
-        if keys is not True and len(columns) != 1 and not (columns and option in _SEVERAL):
+        if keys is not True and len(columns) != 1 and not (columns and option in SEVERAL_COLUMNS):
             raise ValueError(f"{option} takes one column, not {len(columns)}. Name one.")
         request.design[option] = columns
     given = {"categorical": categoricals, "continuous": continuous}

@@ -152,6 +152,12 @@ def _margin_in_strata(two: _TwoMeans, design: Design, tail: float) -> float:
     return sp.special.stdtrit(strata.df, tail) * np.sqrt(strata.variance(errors[1] - errors[0]))
 
 
+def wilson(rates: np.ndarray, k: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The centre and the half-width of Wilson's interval. `k` is z² over the effective rows."""
+    spread = np.maximum(rates * (1 - rates), 0)
+    return (rates + k / 2) / (1 + k), np.sqrt(k * spread + k * k / 4) / (1 + k)
+
+
 def _margins_of_rates(
     two: _TwoMeans, t: float, plain: bool, events: np.ndarray, repeats: np.ndarray
 ) -> np.ndarray:
@@ -164,8 +170,7 @@ def _margins_of_rates(
     effects = np.where(events > 0, variances / spread, 1 / two.effective) / independent
     effects = trust * effects + (1 - trust) * max(1, *effects)
     k = t * t * independent * (1 if plain else effects)
-    centre = (means + k / 2) / (1 + k)
-    half = np.sqrt(k * spread + k * k / 4) / (1 + k)
+    centre, half = wilson(means, k)
     margins = half + np.array([means - centre, centre - means])
     correlation = 0.0
     if variances.all():

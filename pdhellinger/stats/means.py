@@ -4,7 +4,7 @@ import numpy as np
 import scipy as sp
 
 from .cells import consecutive
-from .descriptive import masses_of
+from .descriptive import masses_of, wilson
 from .design import Design
 from .survey import SurveyStrata
 
@@ -39,8 +39,8 @@ def interval_of_mean(values: np.ndarray, design: Design, confidence: float) -> n
         k = t * t * np.square(weights) @ (1 / repeats)
     else:  # and the rows of a cluster may all be alike
         k = t * t * np.square(np.bincount(consecutive(design.clusters), weights)).sum()
-    half = np.sqrt(k * spread + k * k / 4)
-    return np.clip((mean + k / 2 + np.array([-half, half])) / (1 + k), 0, 1)
+    centre, half = wilson(mean, k)
+    return np.clip(centre + np.array([-half, half]), 0, 1)
 
 
 def _linearised(errors: np.ndarray, repeats: np.ndarray, design: Design) -> tuple[float, float]:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ..facts import Fact, Found
-from ..tables import islands_of
 from . import cautions, cluster_means, confounding, pooled, residuals, serial, signs, sums, tuning
 from .adjust import Adjustment
 from .energies import adjusted_contrasts
@@ -36,8 +35,7 @@ def evaluate(
         found.notes.extend(cautions.marked(blocks.non_stationary, Fact("non_stationary")))
     for some, units in groups:
         part = sample._replace(cells=sample.cells[some], units=units)
-        islands = islands_of(setting.islands, some)
-        own = setting._replace(islands=islands, kind=kind, gain=gain[some], sample=part)
+        own = setting._replace(kind=kind, gain=gain).of_columns(some, part)
         if model is None:
             found.put(some, _unadjusted(part, own, scale))
         else:
@@ -95,7 +93,5 @@ def _by_two_models(
     for some, model in zip((np.flatnonzero(~second), np.flatnonzero(second)), models, strict=True):
         if len(some):
             part = sample._replace(cells=sample.cells[some])
-            islands = islands_of(setting.islands, some)
-            own = setting._replace(islands=islands, gain=setting.gain[some], sample=part)
-            found.put(some, _adjusted(part, own, scale, model))
+            found.put(some, _adjusted(part, setting.of_columns(some, part), scale, model))
     return found

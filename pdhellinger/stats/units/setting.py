@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..tables import Islands
+from ..tables import Islands, islands_of
 from . import tuning
 from .energies import Contrasts
 from .plan import Sample
@@ -32,6 +32,11 @@ class Setting(NamedTuple):
     contrasts: Contrasts | None = None  # under `adjust`; otherwise the weighted tables give them
     pooled: Pooled | None = None  # under `adjust`, if the units are rows of equal weight
     evidence: float = 0  # that the covariates tell the level (C9)
+
+    def of_columns(self, some: np.ndarray, sample: Sample) -> "Setting":
+        """That of some of the columns, which are those of `sample`."""
+        islands = islands_of(self.islands, some)
+        return self._replace(islands=islands, gain=self.gain[some], sample=sample)
 
     @property
     def adjusted(self) -> bool:
